@@ -1,0 +1,1 @@
+"""Check a mathematical derivation one step at a time."""

@@ -1,0 +1,131 @@
+"""The records that every command produces and every output format is written from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from stepcheck.claims import Verdict
+
+
+class Finding(StrEnum):
+    ERRATUM = "erratum"
+    GARBLED = "garbled"
+    ROUNDING = "rounding"
+    ASSUMPTION = "assumption"
+
+
+class Role(StrEnum):
+    """What a record is in its derivation or document."""
+
+    STEP = "step"
+    RESULT = "result"  # a final formula
+    NUMBER = "number"  # a figure judged at its printed digits
+    CROSS_CHECK = "cross-check"
+    DEFINITION = "definition"
+    ASSUMPTION = "assumption"
+    THEOREM = "theorem"
+
+
+@dataclass(frozen=True)
+class Edit:
+    """Replace a stretch of a file's own text. Lines and columns count from 1; the end is open."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    replacement: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """One step of a derivation, one link of a document, or one claim.
+
+    `claim`, `fix`, `holds_if` and `derived` are LaTeX. The other strings are plain text, in which
+    `$...$` marks mathematics. `path`, `line` and `column` locate a script's statement or a link.
+    """
+
+    source: str
+    id: str
+    claim: str
+    verdict: Verdict
+    method: str
+    finding: Finding | None = None
+    counterexample: Mapping[str, str] | None = None
+    values: tuple[str, str] | None = None  # the two sides at the counterexample
+    fix: str | None = None
+    holds_if: str | None = None
+    failed: bool = False  # something to look at: the exit status is 1
+    role: Role = Role.STEP
+    path: str | None = None
+    line: int | None = None
+    end_line: int | None = None
+    column: int | None = None
+    cell: int | None = None  # in a notebook, from 1
+    edits: tuple[Edit, ...] = ()  # `fix`, as changes to the file
+    label: str = ""  # where a reader finds it: "Appendix B, d1"
+    section: str = ""
+    tag: str | None = None  # the paper's equation number: "B1"
+    says: str | None = None  # the claim in words, where the paper makes it in prose
+    reason: str | None = None  # the rule that derives it, in a few words
+    derived: str | None = None  # what the rule gave; with an empty `claim`, the step itself
+    note: str | None = None
+    rests_on: tuple[str, ...] = ()  # ids of the records that it uses directly
+    assumptions: tuple[str, ...] = ()  # LaTeX conditions in force
+    rests_on_failed: tuple[str, ...] = ()
+    affects_result: bool | None = None  # whether a finding reaches a final formula
+    cross_check: str | None = None  # the outcome of the comparison in mpmath
+    contradicted: bool = False  # the comparison in mpmath contradicts the judge
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    style: str = "line"  # "line", "points" or "bars"
+    errors: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plot:
+    """The data of a figure. It is drawn only when a report needs it."""
+
+    id: str
+    caption: str
+    x_label: str
+    y_label: str
+    curves: tuple[Curve, ...]
+    logarithmic: str = ""  # "", "x", "y" or "xy"
+    section: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A paper or a document. `text` is a document's decoded content, to quote and to patch."""
+
+    name: str
+    title: str = ""
+    reference: str = ""
+    assumptions: tuple[str, ...] = ()
+    plots: tuple[Plot, ...] = ()
+    text: str | None = None
+    encoding: str = "utf-8"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why the tool could not do part of its job: the exit status is 2."""
+
+    message: str
+    path: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    command: str  # "audit", "check" or "verify"
+    records: tuple[Record, ...]
+    sources: tuple[Source, ...] = ()
+    problems: tuple[Problem, ...] = ()

@@ -1,0 +1,150 @@
+"""Traversal and substitution."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from stepcheck.terms.nodes import (
+    Add,
+    Derivative,
+    Divide,
+    Evaluated,
+    Indexed,
+    Integral,
+    Limit,
+    Multiply,
+    Negate,
+    Number,
+    Product,
+    Sum,
+    Symbol,
+    Term,
+)
+
+Binder: TypeAlias = Integral | Sum | Product | Limit | Evaluated
+
+
+def children(term: Term) -> list[Term]:
+    found: list[Term] = []
+    for name in term.__match_args__:
+        part = getattr(term, name)
+        if isinstance(part, Term):
+            found.append(part)
+        elif isinstance(part, tuple):
+            found.extend(item for item in part if isinstance(item, Term))
+    return found
+
+
+def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
+    """The node with `change` applied to each child. The variable of an operator is left alone."""
+    changed: dict[str, Any] = {}
+    for name in term.__match_args__:
+        part = getattr(term, name)
+        if isinstance(part, Term) and name != "variable":
+            if (new := change(part)) is not part:
+                changed[name] = new
+        elif isinstance(part, tuple) and part and isinstance(part[0], Term):
+            parts = tuple(map(change, part))
+            if any(one is not other for one, other in zip(parts, part, strict=True)):
+                changed[name] = parts
+    return replace(term, **changed) if changed else term
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    """Every node, parents first, from left to right."""
+    stack = [term]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend(reversed(children(node)))
+
+
+def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
+    """Apply `change` to every node, children first."""
+    return change(map_children(term, lambda child: rewrite(child, change)))
+
+
+def free_symbols(term: Term) -> frozenset[Symbol]:
+    if isinstance(term, Symbol):
+        return frozenset((term,))
+    if isinstance(term, Binder) and not _is_antiderivative(term):
+        limits = children(term)[2:]
+        return (free_symbols(term.body) - {term.variable}).union(*map(free_symbols, limits))
+    return frozenset().union(*map(free_symbols, children(term)))
+
+
+def fresh_symbol(like: Symbol, *terms: Term) -> Symbol:
+    """A symbol that occurs in none of the terms."""
+    taken = {node for term in terms for node in subterms(term) if isinstance(node, Symbol)}
+    symbol = like
+    while symbol in taken:
+        symbol = Symbol(symbol.name + "'")
+    return symbol
+
+
+def substitute(term: Term, values: Mapping[Symbol, Term]) -> Term:
+    """Replace free symbols, all at once, renaming bound variables that would capture a value."""
+    if not values:
+        return term
+    if isinstance(term, Symbol):
+        return values.get(term, term)
+    if isinstance(term, Derivative | Binder):
+        return _substitute_under_operator(term, values)
+    result = map_children(term, lambda child: substitute(child, values))
+    return _named_member(result) if isinstance(result, Indexed) else result
+
+
+def rational_value(term: Term) -> Fraction | None:
+    """The value of plain arithmetic on numbers, powers aside."""
+    if isinstance(term, Number):
+        return term.value
+    if not isinstance(term, Add | Negate | Multiply | Divide):
+        return None
+    values = []
+    for child in children(term):
+        if (value := rational_value(child)) is None:
+            return None
+        values.append(value)
+    if isinstance(term, Add):
+        return sum(values, Fraction(0))
+    if isinstance(term, Negate):
+        return -values[0]
+    if isinstance(term, Divide):
+        return values[0] / values[1] if values[1] else None
+    product = Fraction(1)
+    for value in values:
+        product *= value
+    return product
+
+
+def _is_antiderivative(term: Term) -> bool:
+    return isinstance(term, Integral) and term.lower is None
+
+
+def _substitute_under_operator(term: Derivative | Binder, values: Mapping[Symbol, Term]) -> Term:
+    variable, free = term.variable, free_symbols(term.body)
+    inner = {symbol: value for symbol, value in values.items() if symbol in free - {variable}}
+    captures = any(variable in free_symbols(value) for value in inner.values())
+    stays_free = isinstance(term, Derivative) or _is_antiderivative(term)
+    moved = stays_free and values.get(variable, variable) != variable
+    if captures or moved:
+        renamed = fresh_symbol(variable, term, *values.values())
+        inner[variable] = renamed
+    else:
+        renamed = variable
+    shell = map_children(replace(term, body=Number(Fraction(0))), lambda c: substitute(c, values))
+    assert isinstance(shell, Derivative | Binder)
+    result = replace(shell, body=substitute(term.body, inner), variable=renamed)
+    if stays_free and renamed != variable:
+        # Differentiate or integrate first, and only then put the value in.
+        return Evaluated(result, renamed, None, values.get(variable, variable))
+    return result
+
+
+def _named_member(term: Indexed) -> Term:
+    indices = [rational_value(index) for index in term.indices]
+    if any(index is None for index in indices):
+        return term
+    stem, caret, label = term.name.partition("^")
+    return Symbol(f"{stem}_{{{','.join(map(str, indices))}}}{caret}{label}", span=term.span)
