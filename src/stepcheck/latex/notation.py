@@ -31,3 +31,10 @@ class Notation:
     operand: str | None = None
     # Whether a slash takes the whole product after it, so that `1/2\pi` is `1/(2\pi)`.
     wide_slash: bool = True
+    # Whether `\frac{d}{dx}(a) b`, `\sin a/b` and `a + b|_0^1` reach as far as they can.
+    wide_operators: bool = False
+
+    @property
+    def variables(self) -> frozenset[str]:
+        """The names that the unknown functions usually take as arguments."""
+        return frozenset(symbol.name for usual in self.functions.values() for symbol in usual)

@@ -27,7 +27,7 @@ Binder: TypeAlias = Integral | Sum | Product | Limit | Evaluated
 
 def children(term: Term) -> list[Term]:
     found: list[Term] = []
-    for name in term.__match_args__:
+    for name in _fields(term):
         part = getattr(term, name)
         if isinstance(part, Term):
             found.append(part)
@@ -39,7 +39,7 @@ def children(term: Term) -> list[Term]:
 def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     """The node with `change` applied to each child. The variable of an operator is left alone."""
     changed: dict[str, Any] = {}
-    for name in term.__match_args__:
+    for name in _fields(term):
         part = getattr(term, name)
         if isinstance(part, Term) and name != "variable":
             if (new := change(part)) is not part:
@@ -116,6 +116,10 @@ def rational_value(term: Term) -> Fraction | None:
     for value in values:
         product *= value
     return product
+
+
+def _fields(term: Term) -> tuple[str, ...]:
+    return term.__match_args__
 
 
 def _is_antiderivative(term: Term) -> bool:

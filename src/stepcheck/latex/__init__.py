@@ -1,0 +1,19 @@
+"""Read LaTeX into the tree, and print the tree as LaTeX."""
+
+from stepcheck.latex.errors import ReadError
+from stepcheck.latex.guess import guess_notation, readings
+from stepcheck.latex.notation import Notation
+from stepcheck.latex.printer import to_latex
+from stepcheck.latex.reader import read, read_approach
+from stepcheck.latex.statements import is_statement
+
+__all__ = [
+    "Notation",
+    "ReadError",
+    "guess_notation",
+    "is_statement",
+    "read",
+    "read_approach",
+    "readings",
+    "to_latex",
+]

@@ -1,0 +1,71 @@
+"""The notation of a formula that stands alone, and its other plausible readings."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from stepcheck.latex.errors import ReadError
+from stepcheck.latex.notation import Notation
+from stepcheck.latex.reader import read
+from stepcheck.latex.tokens import Token, tokenize
+from stepcheck.latex.vocabulary import FUNCTION_SPELLINGS
+from stepcheck.terms import Term
+
+_FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi")
+
+
+def guess_notation(texts: Iterable[str]) -> Notation:
+    """A letter is a function if it never stands without a bracket and looks like one."""
+    evidence: dict[str, list[str]] = {}
+    for text in texts:
+        tokens = tokenize(text)
+        for at, token in enumerate(tokens):
+            if token.kind == "letter" and token.text.lstrip("\\") not in FUNCTION_SPELLINGS:
+                evidence.setdefault(token.text, []).append(_use(tokens, at))
+            elif token.kind == "letter" and token.text == "B":
+                evidence.setdefault("B", []).append(_use(tokens, at))
+    functions = [
+        letter
+        for letter, uses in evidence.items()
+        if "bare" not in uses
+        and letter not in ("e", "d", r"\pi")
+        and (letter in _FUNCTION_LETTERS or {"primed", "listed"} & {*uses} or {*uses} == {"simple"})
+    ]
+    known = {"B": "beta"} if {*evidence.get("B", ())} == {"listed"} else {}
+    return Notation({name: () for name in functions if name not in known}, known)
+
+
+def readings(text: str, notation: Notation) -> list[Term]:
+    """The usual reading first, then each different one that the same ink allows."""
+    found = [read(text, notation)]
+    others = []
+    if "/" in text:
+        others.append(replace(notation, wide_slash=not notation.wide_slash))
+    if any(mark in text for mark in ("/", "|", "partial", "{d", "vert")):
+        others.append(replace(notation, wide_operators=not notation.wide_operators))
+    for other in others:
+        with suppress(ReadError):
+            if (term := read(text, other)) not in found:
+                found.append(term)
+    return found
+
+
+def _use(tokens: list[Token], at: int) -> str:
+    after = at + 1
+    while tokens[after].is_sign("'"):
+        after += 1
+    if [token.text for token in tokens[after : after + 3]] == ["^", "{", "("]:
+        closing = next((i for i in range(after, len(tokens)) if tokens[i].is_sign("}")), after)
+        after = closing + 1
+    if not tokens[after].is_sign("("):
+        return "bare"
+    if after > at + 1:
+        return "primed"
+    depth = 0
+    for length, token in enumerate(tokens[after:]):
+        depth += token.is_sign("(", "{", "[") - token.is_sign(")", "}", "]")
+        if depth == 1 and token.is_sign(","):
+            return "listed"
+        if depth == 0:
+            return "simple" if length == 2 and tokens[after + 1].kind == "letter" else "bracket"
+    return "bracket"

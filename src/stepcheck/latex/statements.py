@@ -1,0 +1,265 @@
+"""Relations, chains, membership, connectives and the notations that hold a condition."""
+
+from collections.abc import Callable
+
+from stepcheck.latex.cursor import Cursor
+from stepcheck.latex.errors import ReadError
+from stepcheck.latex.names import at_name, read_name, spell
+from stepcheck.latex.vocabulary import COMPARISONS
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Cases,
+    Comparison,
+    Connective,
+    Logic,
+    Member,
+    Negate,
+    Relation,
+    Term,
+    all_of,
+    compare,
+)
+
+_CONDITION_WORDS = ("if", "for", "when", "where")
+_OTHERWISE_WORDS = ("otherwise", "else", "elsewhere")
+_SIGN_MARKS: dict[str, Comparison] = {
+    "+": ">",
+    ">0": ">",
+    r"\ge0": ">=",
+    "0": ">=",
+    "-": "<",
+    "<0": "<",
+    r"\le0": "<=",
+    "*": "!=",
+}
+
+
+def is_statement(term: Term) -> bool:
+    return isinstance(term, Relation | Member | Logic)
+
+
+def read_statement(cursor: Cursor) -> Term:
+    """A statement or, with no relation in it, an expression."""
+    start = cursor.token.start
+    left = _joined(cursor, "or", r"\lor", _conjunction)
+    links: list[Term] = []
+    while cursor.at(r"\Rightarrow", r"\Leftrightarrow"):
+        connective: Connective = "implies" if cursor.advance().text == r"\Rightarrow" else "iff"
+        right = _joined(cursor, "or", r"\lor", _conjunction)
+        links.append(_logic(connective, [left, right], cursor, start))
+        left = right
+    return all_of(links) if links else left
+
+
+def read_cases(cursor: Cursor) -> Term:
+    start = cursor.advance().start
+    values, conditions, otherwise = [], [], None
+    with cursor.nested():
+        while not cursor.at(r"\end{cases}") and otherwise is None:
+            value = cursor.expression()
+            cursor.accept(",", ";")
+            cursor.expect("&")
+            if cursor.at_word(*_OTHERWISE_WORDS):
+                cursor.advance()
+                otherwise = value
+            else:
+                cursor.index += cursor.at_word(*_CONDITION_WORDS)
+                values.append(value)
+                conditions.append(_condition(cursor))
+            cursor.accept(",", ";", ".")
+            if not cursor.at(r"\end{cases}"):
+                cursor.expect("\\\\")
+    cursor.expect(r"\end{cases}")
+    if not values:
+        raise ReadError("these cases have no condition", start)
+    return Cases(tuple(values), tuple(conditions), otherwise, span=cursor.span_from(start))
+
+
+def indicator_length(cursor: Cursor) -> int:
+    """How many tokens spell the `1` of an indicator, if one stands here."""
+    for spelling in (("1",), (None, "1"), (None, "{", "1", "}")):
+        fonts = (r"\mathbf", r"\mathbb", r"\mathds", r"\mathbbm")
+        if all(
+            cursor.peek(at).text in ((text,) if text else fonts) for at, text in enumerate(spelling)
+        ):
+            return len(spelling) if cursor.peek(len(spelling)).is_sign("_") else 0
+    return 0
+
+
+def read_indicator(cursor: Cursor) -> Term:
+    """`\\mathbf{1}_{x > 0}` or `\\mathbf{1}_{\\mathbb{R}^+}(x)`."""
+    start = cursor.token.start
+    cursor.index += indicator_length(cursor) + 1
+    inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
+    is_set = cursor.peek().is_sign(r"\mathbb")
+    if any(token.is_sign(*COMPARISONS, r"\in") for token in inside) and not is_set:
+        if cursor.peek().is_sign(r"\{"):
+            condition = cursor.bracketed(lambda: cursor.bracketed(lambda: _condition(cursor)))
+        else:
+            condition = cursor.bracketed(lambda: _condition(cursor))
+    else:
+        holds = cursor.bracketed(lambda: _read_set(cursor))
+        condition = holds(cursor.bracketed(cursor.expression))
+    return Cases((ONE,), (condition,), ZERO, span=cursor.span_from(start))
+
+
+def _condition(cursor: Cursor) -> Term:
+    start = cursor.token.start
+    if not is_statement(condition := read_statement(cursor)):
+        raise ReadError("expected a condition, such as x > 0", start)
+    return condition
+
+
+def _logic(connective: Connective, operands: list[Term], cursor: Cursor, start: int) -> Term:
+    if not all(map(is_statement, operands)):
+        raise ReadError("only statements can be joined in this way", start)
+    return Logic(connective, tuple(operands), span=cursor.span_from(start))
+
+
+def _joined(
+    cursor: Cursor, connective: Connective, sign: str, read: Callable[[Cursor], Term]
+) -> Term:
+    start = cursor.token.start
+    operands = [read(cursor)]
+    while cursor.at(sign) or cursor.at_word(connective):
+        cursor.advance()
+        operands.append(read(cursor))
+    return _logic(connective, operands, cursor, start) if operands[1:] else operands[0]
+
+
+def _conjunction(cursor: Cursor) -> Term:
+    return _joined(cursor, "and", r"\land", _listed_chains)
+
+
+def _listed_chains(cursor: Cursor) -> Term:
+    """`a > 0, b > 0`, and `a, b > 0` for short."""
+    start = cursor.token.start
+    chains: list[Term] = []
+    waiting: list[Term] = []
+    while True:
+        chain = _chain(cursor, waiting)
+        if is_statement(chain):
+            chains.append(chain)
+            waiting = []
+        else:
+            waiting.append(chain)
+        after = cursor.peek()
+        if not cursor.at(",") or after.kind == "end" or after.is_sign("\\\\", r"\end{cases}"):
+            break
+        cursor.advance()
+    if waiting and (chains or waiting[1:]):
+        raise ReadError("a list is neither an expression nor a statement", start)
+    if waiting:
+        return waiting[0]
+    return _logic("and", chains, cursor, start) if chains[1:] else chains[0]
+
+
+def _chain(cursor: Cursor, others: list[Term]) -> Term:
+    start = cursor.token.start
+    if cursor.accept(r"\neg"):
+        with cursor.nested():
+            return _logic("not", [_chain(cursor, [])], cursor, start)
+    if _at_bracketed_statement(cursor):
+        return cursor.bracketed(lambda: read_statement(cursor))
+    left = cursor.expression()
+    if cursor.at(r"\in", r"\notin"):
+        inside = cursor.advance().text == r"\in"
+        holds = _read_set(cursor)
+        found = [holds(element) for element in (*others, left)]
+        return all_of(found if inside else (Logic("not", (each,)) for each in found))
+    links: list[Term] = []
+    while operator := _comparison(cursor):
+        right_start = cursor.token.start
+        right = cursor.expression()
+        if others and operator == "=":
+            raise ReadError("a list stands before this equation", start)
+        links.extend(Relation(operator, other, right) for other in others)
+        links.append(Relation(operator, left, right, span=cursor.span_from(start)))
+        left, start, others = right, right_start, []
+    if len(links) > 1:
+        first = next(link.span for link in links if link.span)
+        return Logic("and", tuple(links), span=cursor.span_from(first[0]))
+    return links[0] if links else left
+
+
+def _comparison(cursor: Cursor) -> Comparison | None:
+    if cursor.at(r"\not") and cursor.peek().is_sign("="):
+        cursor.index += 2
+        return "!="
+    return COMPARISONS[cursor.advance().text] if cursor.at(*COMPARISONS) else None
+
+
+def _at_bracketed_statement(cursor: Cursor) -> bool:
+    if not cursor.at("(", "{"):
+        return False
+    at, closing = cursor.index + 1, cursor.closing_index(cursor.index)
+    while at < closing:
+        token = cursor.tokens[at]
+        if token.is_sign(*COMPARISONS, r"\in", r"\land", r"\lor", r"\neg", r"\Rightarrow"):
+            return True
+        if token.is_sign(r"\begin{cases}"):
+            return False
+        at = cursor.closing_index(at) + 1
+    return False
+
+
+def _read_set(cursor: Cursor) -> Callable[[Term], Term]:
+    """A set, as the statement that a given element lies in it."""
+    if cursor.at(r"\{"):
+        members = cursor.bracketed(cursor.listed)
+
+        def among(element: Term) -> Term:
+            options = tuple(compare(element, "=", member) for member in members)
+            return Logic("or", options) if options[1:] else options[0]
+
+        return among
+    if cursor.at("(", "["):
+        return _interval(cursor)
+    return _number_set(cursor)
+
+
+def _interval(cursor: Cursor) -> Callable[[Term], Term]:
+    above: Comparison = ">" if cursor.advance().text == "(" else ">="
+    with cursor.nested():
+        lower = cursor.expression()
+        cursor.expect(",")
+        upper = cursor.expression()
+    if not cursor.at(")", "]"):
+        raise cursor.unexpected(") or ]")
+    below: Comparison = "<" if cursor.advance().text == ")" else "<="
+
+    def within(element: Term) -> Term:
+        bounds = [compare(element, above, lower), compare(element, below, upper)]
+        finite = [bound for bound in bounds if bound.right not in (INFINITY, Negate(INFINITY))]
+        return all_of(finite) if finite else Member(element, "reals")
+
+    return within
+
+
+def _number_set(cursor: Cursor) -> Callable[[Term], Term]:
+    start = cursor.token.start
+    if not at_name(cursor):
+        raise cursor.unexpected("a set")
+    name = read_name(cursor)
+    mark = "*" if name.starred else spell(name.subscript)
+    if cursor.accept("^"):
+        mark = mark or spell(cursor.raw_argument())
+    letter = name.stem.removeprefix(r"\mathbb").removeprefix(r"\mathbf")
+    if letter not in ("{R}", "{Z}", "{N}") or (mark and mark not in _SIGN_MARKS):
+        raise ReadError("this set is not an interval, the reals, integers or naturals", start)
+
+    def belongs(element: Term) -> Term:
+        parts = [] if letter == "{R}" and mark else [_member(element, letter)]
+        if letter == "{N}":
+            parts.append(compare(element, ">=", 1 if mark in ("+", ">0", "*") else 0))
+        elif mark:
+            parts.append(compare(element, _SIGN_MARKS[mark], 0))
+        return all_of(parts)
+
+    return belongs
+
+
+def _member(element: Term, letter: str) -> Term:
+    return Member(element, "reals" if letter == "{R}" else "integers")

@@ -1,0 +1,5 @@
+"""The error of crossing the bridge."""
+
+
+class ConversionError(ValueError):
+    """A construct that has no counterpart on the other side."""
