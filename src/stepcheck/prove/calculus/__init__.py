@@ -1,0 +1,1 @@
+"""Exact arguments for integrals, sums, products and limits."""
