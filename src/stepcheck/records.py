@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import chain
 
 from stepcheck.claims import Verdict
 
@@ -129,3 +130,11 @@ class Report:
     records: tuple[Record, ...]
     sources: tuple[Source, ...] = ()
     problems: tuple[Problem, ...] = ()
+    files: tuple[str, ...] = ()  # whatever else was read: macros, master files, settings
+
+    @property
+    def inputs(self) -> frozenset[str]:
+        """Every file behind the report, so that none is written over."""
+        named = (entry.path for entry in self.records), (entry.path for entry in self.problems)
+        documents = (source.name for source in self.sources if source.text is not None)
+        return frozenset(filter(None, chain(self.files, documents, *named)))
