@@ -1,5 +1,6 @@
 """Each command calls its engine. Engines are imported late, so that `--help` waits for none."""
 
+import os
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -30,7 +31,7 @@ def run_audit(arguments: Namespace) -> Report:
 def run_check(arguments: Namespace) -> Report:
     settings = _settings(arguments)
     if arguments.timeout is not None:
-        settings = replace(settings, timeout=arguments.timeout)
+        settings = replace(settings, limits=replace(settings.limits, timeout=arguments.timeout))
     with progress_bar("Checking") as progress:
         from stepcheck.documents import check
 
@@ -58,8 +59,10 @@ def run_draft(arguments: Namespace) -> str:
 def _settings(arguments: Namespace) -> "Settings":
     from stepcheck.settings import SettingsError, load_settings
 
+    first = Path(arguments.paths[0])
+    folder = next(filter(os.path.isdir, (first, first.parent)), None)
     try:
-        settings = load_settings(Path(arguments.paths[0]))
+        settings = load_settings(folder)
     except SettingsError as error:
         raise Refusal(str(error)) from error
     return replace(
