@@ -114,11 +114,10 @@ class Formula:
             new = " " + new
         if re.search(r"\\[A-Za-z]+$", new) and self.file.text[last : last + 1].isalpha():
             new += " "
-        bare_argument = any(begin < first and last == stop for begin, stop in self.calls)
-        return self.file.edit(first, last, f"{{{new}}}" if bare_argument and new[1:] else new)
+        return self.file.edit(first, last, new)
 
     def _cover(self, start: int, end: int) -> tuple[int, int, int, int]:
-        """The least stretch of `text` around a span that is just what a stretch of the file gives."""
+        """The least span of `text` around this one that a stretch of the file gives, and that."""
         if start >= end:
             return self._cover_gap(start)
         first, last = min(self.starts[start:end]), max(self.ends[start:end])
@@ -126,7 +125,7 @@ class Formula:
             known = start, end, first, last
             whole = _balanced(self.file.typed(first, last)) or not _balanced(self.text[start:end])
             for begin, stop in self.calls:
-                inside = begin < first and last <= stop
+                inside = begin < first and last < stop
                 if begin < last and first < stop and not (inside and whole):
                     first, last = min(first, begin), max(last, stop)
             for index, (begin, stop) in enumerate(zip(self.starts, self.ends, strict=True)):

@@ -1,0 +1,280 @@
+"""Find the formulas in Markdown of any common dialect, or in plain text with dollar signs."""
+
+import html
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+
+from stepcheck.documents.blocks import Boundary
+from stepcheck.documents.reading.definitions import DEFINERS, read_definitions
+from stepcheck.documents.reading.dollars import is_formula
+from stepcheck.documents.reading.formulas import DISPLAYS, Collector
+from stepcheck.documents.reading.mathjax import read_macro_tables
+from stepcheck.documents.reading.outline import Mark, outline, scope_kind, without_quote_marks
+from stepcheck.documents.reading.passage import Passage
+from stepcheck.documents.reading.tokens import Stream, Token, tokenize
+from stepcheck.documents.reading.transcript import Transcript
+
+_FRONT_MATTER = re.compile(
+    r"\s*---[ \t]*\n(?=\s*[\w#\"'])(?:.*\n){1,500}?(?:---|\.\.\.)[ \t]*(?:\n|$)"
+)
+_START = re.compile(
+    r"(?P<comment><!--|^[ \t]*%(?=[ \t]*stepcheck))|(?P<role>\{math\}`|\$`)|(?P<code>`+)"
+    r"|(?P<dollars>\$\$)|(?P<dollar>\$)|(?P<bracket>\\{1,2}[(\[])"
+    rf"|(?P<environment>\\begin\{{(?:{'|'.join(DISPLAYS)})\*?\}})"
+    rf"|(?P<definition>(?:{'|'.join(map(re.escape, DEFINERS))})(?![A-Za-z]))|(?P<escape>\\[$`\\])"
+    r"|(?P<hidden><(?:pre|code|script|style)\b[^<>]{0,300}>|\{%-? *(?:highlight|comment)\b)"
+    r"|(?P<division>^[ \t]*:::+.*)|(?P<details></?details\b[^<>]{0,300}>)"
+    r"|(?P<address>\]\([^\s()]{0,2000}\)|https?://[^\s$]+)",
+    re.MULTILINE,
+)
+_PARAGRAPH_END = re.compile(r"\n[ \t]*\n")
+_DOLLAR = re.compile(r"\\(?:text|mbox)\w*\{[^{}]{0,300}\}|\\.|(\$)|\n[ \t]*\n", re.DOTALL)
+_MARKUP = re.compile(
+    r"</?[A-Za-z][^<>\n]{0,300}>|\{%[^{}\n]{0,300}%\}|\{[#.][^{}\n]{0,300}\}|\{[a-z:]{1,20}\}"
+    r"|\*+|(?<!\w)_+|_++(?!\w)|[\[\]]|^[ \t]*:[\w-]+:.*|^[ \t]*(?:[-+]|\d+[.)])(?= )",
+    re.MULTILINE,
+)
+_ESCAPED = re.compile(r"&(?:lt|gt|amp|nbsp|minus|#\d{1,6});|(?<!\\)\\[_*]|(?<=\d)%")
+_LATEX_SIGN = re.compile(r"[\\=^_<>+]")
+_PROSE_LINE = re.compile(r"^[ \t]*(?:#+ |[A-Za-z]{2,},?(?: [A-Za-z]+,?){3})", re.MULTILINE)
+
+
+class MarkdownWalk:
+    def __init__(self, passage: Passage, out: Transcript, *, plain_text: bool = False) -> None:
+        self.out = out
+        self.passage = passage
+        front = _FRONT_MATTER.match(passage.text) if passage.starts is None else None
+        self.position = front.end() if front and ":" in front[0] else 0
+        marks = list(outline(passage.text, self.position, len(passage.text)))
+        if plain_text:
+            marks = [mark for mark in marks if mark.event in ("section", "math")]
+        self.text = without_quote_marks(passage.text, marks)
+        self.marks = [mark for mark in marks if mark.event != "quote"]
+        self._divisions: list[str] = []
+        self._occurrences: dict[str, list[int]] = {}
+        self._walls = [mark.start for mark in self.marks if self._is_wall(mark)]
+
+    def run(self) -> None:
+        self.out.macros.allow_for(len(self.text))
+        self._definitions(self.text[: self.position])
+        for mark in self.marks:
+            self._scan(mark.start)
+            # What only looks like a list or like code, inside a formula, is passed over.
+            if mark.start >= self.position or mark.event == "end":
+                self._mark(mark)
+        self._scan(len(self.text))
+        self.out.say("\n\n")
+
+    def _is_wall(self, mark: Mark) -> bool:
+        fence = self.text[mark.start : mark.end][:40].lstrip().startswith(("```", "~~~"))
+        return mark.event == "section" or (mark.event == "skip" and fence)
+
+    def _mark(self, mark: Mark) -> None:
+        if mark.event == "section":
+            title = " ".join(_MARKUP.sub("", mark.title).split())
+            self.out.add(Boundary("section", title=title, level=mark.level))
+            if "$" in mark.title or "<!--" in mark.title:
+                return
+        elif mark.event == "math":
+            self._formula(mark.start, mark.end, displayed=True)
+        elif mark.event == "begin":
+            self.out.begin(mark.name, mark.name)
+        elif mark.event == "end":
+            self.out.end(mark.name)
+        elif mark.event == "item":
+            self.out.add(Boundary("item"))
+        self.position = max(self.position, mark.end)
+
+    def _scan(self, limit: int) -> None:
+        """Read up to `limit`. A formula or a comment that starts before it may run past it."""
+        while self.position < limit:
+            found = _START.search(self.text, self.position, limit)
+            words = self.text[self.position : found.start() if found else limit]
+            self.out.say(html.unescape(_MARKUP.sub("", words)))
+            self.position = found.end() if found else limit
+            if found:
+                getattr(self, f"_at_{found.lastgroup}")(found)
+
+    def _find(self, closer: str, *, within_paragraph: bool = False) -> int | None:
+        """The next unescaped `closer`. All are listed once, so that a missing one costs nothing."""
+        at = self._next(r"(?<!\\)\$(?=\$)" if closer == "$$" else re.escape(closer))
+        limit = self._next(_PARAGRAPH_END.pattern) if within_paragraph else len(self.text)
+        return at if at < limit else None
+
+    def _next(self, pattern: str) -> int:
+        if pattern not in self._occurrences:
+            starts = [found.start() for found in re.finditer(pattern, self.text)]
+            self._occurrences[pattern] = [*starts, len(self.text)]
+        starts = self._occurrences[pattern]
+        return starts[bisect_left(starts, min(self.position, len(self.text)))]
+
+    def _at_comment(self, found: re.Match[str]) -> None:
+        closer = "-->" if found[0] == "<!--" else "\n"
+        end = self._find(closer)
+        if end is not None or closer == "\n":
+            end = len(self.text) if end is None else end
+            self.out.comment(self.passage, found.start(), self.text[found.end() : end].strip("-"))
+            self.position = end + len(closer)
+
+    def _at_role(self, found: re.Match[str]) -> None:
+        closer = "`$" if found[0] == "$`" else "`"
+        end = self._find(closer, within_paragraph=True)
+        if end is None:
+            self.position -= 1
+        else:
+            self._formula(found.end(), end, displayed=False)
+            self.position = end + len(closer)
+
+    def _at_code(self, found: re.Match[str]) -> None:
+        if len(found[0]) <= 10:
+            end = self._next(f"(?<!`){found[0]}(?!`)")
+            # ``Quotation marks'' in LaTeX's style are no code.
+            quoted = found[0] == "``" and self._next("''") < end
+            if end < self._next(_PARAGRAPH_END.pattern) and not quoted:
+                self.position = end + len(found[0])
+
+    def _at_dollars(self, found: re.Match[str]) -> None:
+        end = self._find("$$")
+        if end is not None and not self._runs_into_prose(end):
+            before = self.text[max(found.start() - 200, 0) : found.start()].rpartition("\n")[2]
+            content = self.text[found.end() : end]
+            inline = bool(re.search(r"[A-Za-z]", before)) and "\n" not in content
+            after = self.text[end + 2 : end + 200].partition("\n")[0]
+            inline = inline or bool(re.match(r"[ ,]+[A-Za-z]", after) and "\n" not in content)
+            self._formula(found.end(), end, displayed=not inline)
+            self.position = end + 2
+            if label := re.compile(r"[ \t]*\([\w:.-]+\)[ \t]*$", re.M).match(self.text, end + 2):
+                self.position = label.end()
+        else:
+            self._unclosed(found, "$$")
+
+    def _runs_into_prose(self, end: int) -> bool:
+        """Whether the closer at `end` belongs to a later formula, this one having lost its own."""
+        wall = bisect_left(self._walls, self.position)
+        if wall < len(self._walls) and self._walls[wall] < end:
+            return True
+        blank = self._next(_PARAGRAPH_END.pattern)
+        if blank >= end:
+            return False
+        if self._next_prose_line(blank) < end:
+            return True
+        # The supposed closer starts a paragraph, and a formula follows it at once.
+        opens = re.compile(r"\n[ \t]*\n[ \t]*$").search(self.text, max(end - 20, blank), end)
+        return bool(opens and re.compile(r"\$\$[ \t]*\n?[ \t]*[^\s(]").match(self.text, end))
+
+    def _next_prose_line(self, start: int) -> int:
+        position, self.position = self.position, start
+        at = self._next(f"(?m){_PROSE_LINE.pattern}")
+        self.position = position
+        return at
+
+    def _unclosed(self, found: re.Match[str], closer: str) -> None:
+        end = min(self._next(_PARAGRAPH_END.pattern), self._next(r"\$\$|\\begin\{(?:eq|align)"))
+        if _LATEX_SIGN.search(self.text, found.end(), end):
+            error = f"this formula is never closed with {closer}"
+            self._formula(found.end(), end, displayed=True, error=error)
+            self.position = end
+
+    def _at_dollar(self, found: re.Match[str]) -> None:
+        start = found.end()
+        for piece in _DOLLAR.finditer(self.text, start):
+            if piece[1]:
+                before, after = self.text[max(start - 2, 0) : start - 1], piece.end()
+                content = self.text[start : piece.start()]
+                if is_formula(content, before, self.text[after : after + 1]):
+                    self._formula(start, piece.start(), displayed=False)
+                    self.position = after
+                    return
+            if piece[0][0] != "\\":
+                break
+        self.out.say("$")
+
+    def _at_bracket(self, found: re.Match[str]) -> None:
+        displayed = found[0][-1] == "["
+        closer = found[0][:-1] + ("]" if displayed else ")")
+        end = self._find(closer, within_paragraph=not displayed)
+        if end is None or self._runs_into_prose(end) or self._next(re.escape(found[0])) < end:
+            return
+        # Markdown also writes `\[1\]` for plain brackets.
+        if not displayed or _LATEX_SIGN.search(self.text, found.end(), end):
+            self._formula(found.end(), end, displayed=displayed)
+            self.position = end + len(closer)
+
+    def _at_environment(self, found: re.Match[str]) -> None:
+        closer = found[0].replace("begin", "end", 1)
+        end = self._find(closer)
+        if end is None or self._next(re.escape(found[0])) < end:
+            self._unclosed(found, closer)
+        else:
+            self._formula(found.start(), end + len(closer), displayed=True)
+            self.position = end + len(closer)
+
+    def _at_definition(self, found: re.Match[str]) -> None:
+        end = min(self._next(_PARAGRAPH_END.pattern), found.end() + 2000)
+        stream = Stream(tokenize(self.text, found.end(), end))
+        DEFINERS[found[0]](found[0], stream, self.out.macros)
+        self.position = max(self.position, stream.reach)
+
+    def _at_escape(self, found: re.Match[str]) -> None:
+        self.out.say(found[0][1])
+
+    def _at_address(self, _: re.Match[str]) -> None:
+        """A link's address may hold dollar signs, and is no prose."""
+
+    def _at_hidden(self, found: re.Match[str]) -> None:
+        name = re.findall("[a-z]+", found[0])[0]
+        closer = f"</{name}>" if found[0][0] == "<" else f"end{name}"
+        end = self._find(closer)
+        if end is None:
+            return
+        if "math/tex" in found[0]:
+            self._formula(found.end(), end, displayed="display" in found[0])
+        elif name == "script":
+            read_macro_tables(self.text[found.end() : end], self.out.macros)
+        self.position = end + len(closer)
+        if found[0][0] == "{":
+            self.position = min(self._next("%}") + 2, len(self.text))
+
+    def _at_division(self, found: re.Match[str]) -> None:
+        info = found[0].strip(" \t:")
+        if info.startswith("{math}"):
+            end = self._next(r"(?m)^[ \t]*:::")
+            options = re.compile(r"(?:\n[ \t]*:[\w-]+:.*)*").match(self.text, found.end(), end)
+            self._formula(options.end() if options else found.end(), end, displayed=True)
+            self.position = end
+        elif info.startswith("{code"):
+            self.position = self._next(r"(?m)^[ \t]*:::")
+        if info:
+            self._divisions.append(f":::{len(self._divisions)}")
+            if kind := scope_kind(info.lstrip("{")):
+                self.out.begin(self._divisions[-1], kind)
+        elif self._divisions:
+            self.out.end(self._divisions.pop())
+
+    def _at_details(self, found: re.Match[str]) -> None:
+        summary = re.compile(r"\s*<summary>\W*(\w+)").match(self.text, found.end())
+        if found[0][1] == "/":
+            self.out.end("details")
+        elif summary and (kind := scope_kind(summary[1])):
+            self.out.begin("details", kind)
+
+    def _definitions(self, front_matter: str) -> None:
+        read_definitions(front_matter, self.out.macros)
+        read_macro_tables(front_matter, self.out.macros)
+
+    def _formula(self, start: int, end: int, *, displayed: bool, error: str | None = None) -> None:
+        found = Collector(Stream(self._tokens(start, end)), self.out.macros, self.out.limits)
+        found.collect()
+        found.error = found.error or error
+        found.stream.reach = end
+        self.out.formula(self.passage, found, Token("$", start, start + 1, False), displayed)
+
+    def _tokens(self, start: int, end: int) -> Iterator[Token]:
+        """A formula's tokens, without the escapes that only shield it from Markdown."""
+        for found in _ESCAPED.finditer(self.text, start, end):
+            yield from tokenize(self.text, start, found.start())
+            text = {"%": r"\%", r"\_": "_", r"\*": "*"}.get(found[0]) or html.unescape(found[0])
+            yield Token({"%": r"\%"}.get(text, text or " "), *found.span(), False)
+            start = found.end()
+        yield from tokenize(self.text, start, end)
