@@ -1,0 +1,62 @@
+"""Exact proofs by normal forms, sign analysis and cases, on FLINT's polynomials.
+
+Each answer holds at the real points that meet the assumptions and where the terms are defined.
+Integrals, sums, limits and unknown functions are atoms, identified up to their normal forms.
+"""
+
+from collections.abc import Iterable
+
+from stepcheck.claims import Claim
+from stepcheck.prove.algebra.express import express
+from stepcheck.prove.algebra.hypotheses import Hypotheses
+from stepcheck.prove.algebra.inequalities import Inequalities
+from stepcheck.prove.algebra.limits import Budget, GiveUp, Impossible
+from stepcheck.prove.algebra.search import VACUOUS, Search
+from stepcheck.prove.algebra.signsets import ANY, members
+from stepcheck.prove.algebra.translate import Translator
+from stepcheck.terms import Term, compare
+
+__all__ = ["equal", "normalise", "prove", "signs"]
+
+# A unit is about one operation on small polynomials.
+_PROOF_BUDGET = 40_000
+_QUERY_BUDGET = 10_000
+_FAILURES = (GiveUp, Impossible, RecursionError)
+
+
+def prove(claim: Claim) -> str | None:
+    """The name of an exact argument for the claim, or None if none was found."""
+    try:
+        method = Search(Budget(_PROOF_BUDGET)).prove(claim.statement, claim.assumptions)
+    except _FAILURES:
+        return None
+    return None if method == VACUOUS else method
+
+
+def equal(left: Term, right: Term, assumptions: Iterable[Term] = ()) -> str | None:
+    return prove(Claim(compare(left, "=", right), tuple(assumptions)))
+
+
+def signs(term: Term, assumptions: Iterable[Term] = ()) -> frozenset[int]:
+    """Those of -1, 0 and 1 that could not be ruled out as the sign of the term."""
+
+    def find(translator: Translator, _: Hypotheses) -> int:
+        return Inequalities(translator.facts).signs(translator.value(term))
+
+    try:
+        found = Search(Budget(_QUERY_BUDGET)).within(tuple(assumptions), find)
+    except _FAILURES:
+        found = ANY
+    return frozenset(members(found))
+
+
+def normalise(term: Term, assumptions: Iterable[Term] = ()) -> Term:
+    """An equal term, as one quotient of expanded sums. It may be defined at more points."""
+
+    def rewrite(translator: Translator, _: Hypotheses) -> Term:
+        return express(translator.facts, translator.value(term))
+
+    try:
+        return Search(Budget(_PROOF_BUDGET)).within(tuple(assumptions), rewrite)
+    except _FAILURES:
+        return term

@@ -1,0 +1,270 @@
+"""The value of each row of the function table, with its domain stated as facts."""
+
+from collections.abc import Callable
+
+from flint import fmpz
+
+from stepcheck.prove.algebra import special
+from stepcheck.prove.algebra.express import express, is_pole
+from stepcheck.prove.algebra.facts import Facts, Question
+from stepcheck.prove.algebra.limits import Impossible
+from stepcheck.prove.algebra.pieces import odd
+from stepcheck.prove.algebra.powers import (
+    absolute,
+    exponential,
+    integer_power,
+    logarithm,
+    size_power,
+    square_root,
+)
+from stepcheck.prove.algebra.ring import Value
+from stepcheck.prove.algebra.rounding import floor_of
+from stepcheck.prove.algebra.signsets import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    is_definite,
+    members,
+    within,
+)
+from stepcheck.prove.algebra.trigonometry import Turn, inverse, turn
+from stepcheck.terms import Logic, Member, Term, all_of, compare
+
+_LONGEST_PRODUCT = 60
+
+
+class Unsettled(Exception):
+    """The value depends on the answer to a question, and until then the term is an atom."""
+
+    def __init__(self, question: Question | None) -> None:
+        self.question = question
+
+
+def divide(facts: Facts, top: Value, bottom: Value) -> Value:
+    facts.state(bottom, NONZERO)
+    return top / bottom
+
+
+def power(facts: Facts, base: Value, exponent: Value) -> Value:
+    ring = facts.ring
+    if (number := exponent.rational()) is not None:
+        if number < 0:
+            facts.state(base, NONZERO)
+        if number.q == 1:
+            return integer_power(facts, base, int(number.p))
+        facts.state(base, NONNEGATIVE)
+        return size_power(facts, base, number)
+    signs = facts.signs(base)
+    if signs & ZERO and facts.signs(exponent) == NEGATIVE:
+        facts.state(base, NONZERO)
+        signs = facts.signs(base)
+    if signs & NEGATIVE and facts.integers.excludes(exponent):
+        facts.state(base, NONNEGATIVE)
+        signs = facts.signs(base)
+    if signs == ZERO:
+        facts.state(exponent, NONNEGATIVE)
+        return ring.one - sign(facts, exponent)
+    if not is_definite(signs):
+        raise Unsettled(base)
+    size = exponential(facts, exponent * logarithm(facts, base))
+    if signs == POSITIVE:
+        return size
+    if not facts.integers.includes(exponent):
+        facts.integers.add(exponent)
+    cosine, sine = turn(facts, exponent * ring.pi())
+    facts.state(sine, ZERO)
+    return size * cosine
+
+
+def sign(facts: Facts, value: Value) -> Value:
+    signs = facts.signs(value)
+    if is_definite(signs):
+        return facts.ring.number(members(signs)[0])
+    if signs & ZERO:
+        raise Unsettled(value)
+    return absolute(facts, value) / value
+
+
+def _root(facts: Facts, value: Value, degree: Value) -> Value:
+    exponent = divide(facts, facts.ring.one, degree)
+    if facts.integers.includes(degree / 2) or facts.integers.excludes(degree):
+        facts.state(value, NONNEGATIVE)
+    signs = facts.signs(value)
+    if within(signs, NONNEGATIVE):
+        return power(facts, value, exponent)
+    if signs & POSITIVE or (signs & ZERO and exponent.rational() is None):
+        raise Unsettled(value)
+    return -power(facts, -value, exponent)
+
+
+def _ln(facts: Facts, value: Value) -> Value:
+    facts.state(value, POSITIVE)
+    return logarithm(facts, value)
+
+
+def _log(facts: Facts, value: Value, base: Value) -> Value:
+    facts.state(base - 1, NONZERO)
+    return divide(facts, _ln(facts, value), _ln(facts, base))
+
+
+def _circular(facts: Facts, angle: Value) -> Turn:
+    facts.angles.append(angle)
+    return turn(facts, angle)
+
+
+def _hyperbolic(facts: Facts, value: Value) -> Turn:
+    rising = exponential(facts, value)
+    return (rising + 1 / rising) / 2, (rising - 1 / rising) / 2
+
+
+def _six(pair: Callable[[Facts, Value], Turn], suffix: str) -> dict[str, Callable[..., Value]]:
+    return {
+        "cos" + suffix: lambda facts, x: pair(facts, x)[0],
+        "sin" + suffix: lambda facts, x: pair(facts, x)[1],
+        "tan" + suffix: lambda facts, x: divide(facts, *pair(facts, x)[::-1]),
+        "cot" + suffix: lambda facts, x: divide(facts, *pair(facts, x)),
+        "sec" + suffix: lambda facts, x: divide(facts, facts.ring.one, pair(facts, x)[0]),
+        "csc" + suffix: lambda facts, x: divide(facts, facts.ring.one, pair(facts, x)[1]),
+    }
+
+
+def _asin(facts: Facts, value: Value) -> Value:
+    facts.state(1 - value, NONNEGATIVE)
+    facts.state(1 + value, NONNEGATIVE)
+    return inverse(facts, "asin", value)
+
+
+def _acos(facts: Facts, value: Value) -> Value:
+    return facts.ring.pi() / 2 - _asin(facts, value)
+
+
+def _atan(facts: Facts, value: Value) -> Value:
+    return inverse(facts, "atan", value)
+
+
+def _asinh(facts: Facts, value: Value) -> Value:
+    return _ln(facts, value + square_root(facts, value**2 + 1))
+
+
+def _acosh(facts: Facts, value: Value) -> Value:
+    facts.state(value - 1, NONNEGATIVE)
+    return _ln(facts, value + square_root(facts, value**2 - 1))
+
+
+def _atanh(facts: Facts, value: Value) -> Value:
+    return (_ln(facts, 1 + value) - _ln(facts, 1 - value)) / 2
+
+
+def _of_reciprocal(outer: Callable[[Facts, Value], Value]) -> Callable[[Facts, Value], Value]:
+    return lambda facts, value: outer(facts, divide(facts, facts.ring.one, value))
+
+
+def _largest(facts: Facts, first: Value, *others: Value) -> Value:
+    for other in others:
+        first = (first + other + absolute(facts, first - other)) / 2
+    return first
+
+
+def _binomial(facts: Facts, top: Value, bottom: Value) -> Value:
+    ring, count = facts.ring, bottom.rational()
+    if count is not None and count.q == 1 and count <= _LONGEST_PRODUCT:
+        if count < 0:
+            return ring.zero
+        return special.falling(top, int(count.p)) / fmpz.fac_ui(int(count.p))
+    whole = special.reciprocal_gamma(facts, top + 1)
+    if whole.is_zero():
+        facts.integers.add(bottom)
+        signs = facts.signs(bottom)
+        if signs == NEGATIVE:
+            return ring.zero
+        if signs & NEGATIVE:
+            raise Unsettled(bottom)
+        return turn(facts, bottom * ring.pi())[0] * _binomial_off_poles(
+            facts, bottom - top - 1, bottom
+        )
+    if facts.integers.excludes(bottom) or not facts.signs(whole) & ZERO:
+        return _binomial_off_poles(facts, top, bottom)
+
+    def cases() -> list[Term]:
+        shifted = express(facts, top + 1)
+        fractional = Logic("not", (Member(shifted, "integers"),))
+        return [
+            compare(shifted, ">", 0),
+            all_of((fractional, compare(shifted, "<", 0))),
+            is_pole(shifted),
+        ]
+
+    raise Unsettled(cases)
+
+
+def _binomial_off_poles(facts: Facts, top: Value, bottom: Value) -> Value:
+    result = special.gamma(facts, top + 1) * special.reciprocal_gamma(facts, bottom + 1)
+    return result * special.reciprocal_gamma(facts, top - bottom + 1)
+
+
+def _double_factorial(facts: Facts, value: Value) -> Value:
+    ring = facts.ring
+    if facts.integers.excludes(value):
+        raise Impossible
+    facts.state(value + 1, NONNEGATIVE)
+    even = power(facts, ring.number(2), value / 2) * special.gamma(facts, value / 2 + 1)
+    if facts.integers.includes(value / 2):
+        return even
+    if facts.integers.includes((value + 1) / 2):
+        return even * square_root(facts, 2 / ring.pi())
+    facts.integers.add(value)
+    is_odd = (1 - turn(facts, value * ring.pi())[0]) / 2
+    return even * (1 + is_odd * (square_root(facts, 2 / ring.pi()) - 1))
+
+
+def _beta(facts: Facts, first: Value, second: Value) -> Value:
+    above = special.gamma(facts, first) * special.gamma(facts, second)
+    return above * special.reciprocal_gamma(facts, first + second)
+
+
+def _zeta(facts: Facts, value: Value) -> Value:
+    facts.state(value - 1, NONZERO)
+    return special.zeta(facts, value)
+
+
+CALLS: dict[str, Callable[..., Value]] = {
+    "sqrt": square_root,
+    "root": _root,
+    "exp": exponential,
+    "ln": _ln,
+    "log": _log,
+    **_six(_circular, ""),
+    **_six(_hyperbolic, "h"),
+    "asin": _asin,
+    "acos": _acos,
+    "atan": _atan,
+    "acsc": _of_reciprocal(_asin),
+    "asec": _of_reciprocal(_acos),
+    "acot": _of_reciprocal(_atan),
+    "asinh": _asinh,
+    "acosh": _acosh,
+    "atanh": _atanh,
+    "acsch": _of_reciprocal(_asinh),
+    "asech": _of_reciprocal(_acosh),
+    "acoth": _of_reciprocal(_atanh),
+    "abs": absolute,
+    "sign": sign,
+    "floor": floor_of,
+    "ceil": lambda facts, x: -floor_of(facts, -x),
+    "max": _largest,
+    "min": lambda facts, *values: -_largest(facts, *(-value for value in values)),
+    "factorial": lambda facts, x: special.gamma(facts, x + 1),
+    "double_factorial": _double_factorial,
+    "binomial": _binomial,
+    "gamma": special.gamma,
+    "digamma": special.digamma,
+    "beta": _beta,
+    "zeta": _zeta,
+    "erf": special.erf,
+    "erfc": lambda facts, x: 1 - special.erf(facts, x),
+    "erfi": lambda _, x: odd("erfi", x),
+    "normal_cdf": special.normal_cdf,
+    "normal_pdf": special.normal_pdf,
+}

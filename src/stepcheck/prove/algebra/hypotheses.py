@@ -1,0 +1,174 @@
+"""Taking statements as true: inequalities become facts, and equations become rules."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from stepcheck import terms
+from stepcheck.prove.algebra.constants import is_constant
+from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.limits import GiveUp, Impossible
+from stepcheck.prove.algebra.polynomials import Polynomial, coefficients
+from stepcheck.prove.algebra.ring import Generator, Ring, Value, bits_of
+from stepcheck.prove.algebra.signsets import ANY, NONZERO, OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.translate import Translator
+from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, subterms
+
+_OPPOSITE: dict[str, terms.Comparison] = {
+    "=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">",
+}  # fmt: skip
+
+
+def negation(statement: Term) -> Term:
+    """True exactly where the statement is false. Where that is undefined, so is this."""
+    match statement:
+        case Relation(operator, left, right) if operator in _OPPOSITE:
+            return Relation(_OPPOSITE[operator], left, right)
+        case Logic("not", (operand,)):
+            return operand
+        case Logic("and", operands):
+            return Logic("or", tuple(map(negation, operands)))
+        case Logic("or", operands):
+            return Logic("and", tuple(map(negation, operands)))
+        case Logic("implies" | "iff"):
+            return negation(plain(statement))
+    return Logic("not", (statement,))
+
+
+def plain(statement: Term) -> Term:
+    """The statement with `and` or `or` at the top, or as a literal. A chain means each link."""
+    match statement:
+        case Logic("not", (Relation() | Logic() as operand,)):
+            opposite = negation(operand)
+            return opposite if opposite == statement else plain(opposite)
+        case Logic("implies" | "iff" as connective, operands):
+            links = list(zip(operands, operands[1:], strict=False))
+            if connective == "iff":
+                links += [(second, first) for first, second in links]
+            return all_of(Logic("or", (negation(first), second)) for first, second in links)
+    return statement
+
+
+@dataclass
+class Hypotheses:
+    literals: list[Term] = field(default_factory=list)
+    alternatives: list[tuple[Term, ...]] = field(default_factory=list)
+
+    def add(self, statements: Iterable[Term]) -> None:
+        for statement in map(plain, statements):
+            if isinstance(statement, Logic) and statement.connective == "and":
+                self.add(statement.operands)
+            elif isinstance(statement, Logic) and statement.connective == "or":
+                self.alternatives.append(statement.operands)
+            else:
+                self.literals.append(statement)
+
+
+def assume(translator: Translator, literals: list[Term]) -> None:
+    """Simple statements go first, since they decide how the functions in the others are read."""
+    for literal in sorted(literals, key=_rank):
+        # A hypothesis that is out of reach is left out, which only makes the proof harder.
+        with suppress(GiveUp):
+            _assume_one(translator, literal)
+
+
+def _rank(literal: Term) -> tuple[int, int]:
+    if isinstance(literal, Member) and isinstance(literal.element, Symbol):
+        return -1, 0
+    functions = sum(
+        isinstance(part, terms.Call | terms.Cases | terms.Apply | terms.Indexed)
+        or (isinstance(part, terms.Power) and not _is_integer(part.exponent))
+        for part in subterms(literal)
+    )
+    if isinstance(literal, Relation):
+        return functions, 0 if literal.operator == "=" else 2
+    return functions, 1
+
+
+def _is_integer(term: Term) -> bool:
+    return isinstance(term, terms.Number) and term.value.denominator == 1
+
+
+def _assume_one(translator: Translator, literal: Term) -> None:
+    facts = translator.facts
+    match literal:
+        case Relation(operator, left, right) if operator in OF_COMPARISON:
+            difference = translator.value(left) - translator.value(right)
+            facts.state(difference, OF_COMPARISON[operator])
+            if operator == "=":
+                _solve(facts, difference)
+        case Member(element, "integers"):
+            value = translator.value(element)
+            if facts.integers.excludes(value):
+                raise Impossible
+            if not facts.integers.includes(value):
+                facts.integers.add(value)
+                if not (value.bottom.is_one() and facts.ring.lone(value.top)):
+                    _name_integer(facts, value, element)
+        case Logic("not", (Member(element, "integers"),)):
+            value = translator.value(element)
+            if facts.integers.includes(value):
+                raise Impossible
+            facts.integers.outside.append(value)
+            facts.state(value, NONZERO)
+
+
+def _name_integer(facts: Facts, value: Value, term: Term) -> None:
+    """With k for the integer n/2, the symbol n is 2k from here on."""
+    named = facts.ring.create("atom", term=term)
+    facts.integers.add(named.value)
+    facts.state(value - named.value, ZERO)
+    _solve(facts, value - named.value, named)
+
+
+def _solve(facts: Facts, difference: Value, kept: Generator | None = None) -> None:
+    ring = facts.ring
+    if difference.rational() is not None:
+        return
+    factors = [
+        factor
+        for factor, _ in ring.factors(difference.top)[1]
+        if facts.signs(difference.ring.whole(factor)) & ZERO
+    ]
+    if not factors:
+        raise Impossible
+    if len(factors) > 1:
+        facts.questions.append((ring.occurring(factors[0])[0], ring.whole(factors[0])))
+        return
+    options = []
+    for generator in ring.occurring(factors[0]):
+        if generator is not kept and _can_rewrite(ring, generator, factors[0]):
+            parts = coefficients(factors[0], generator.index)
+            leading = parts[-1]
+            if leading.is_constant() or within(facts.signs(ring.whole(leading)), NONZERO):
+                integer = bool(facts.integers.generators >> generator.index & 1)
+                awkward = not leading.is_constant(), integer and not (leading * leading).is_one()
+                rank = len(parts), bool(generator.inputs), integer, awkward, generator.index
+                options.append((rank, generator, leading))
+    if options:
+        (count, _, integer, *_), generator, leading = min(options, key=lambda option: option[0])
+        rest = leading * generator.value.top ** (count - 1) - factors[0]
+        value = ring.whole(rest) / ring.whole(leading)
+        if generator.signs != ANY:
+            facts.state(generator.value, generator.signs)
+        ring.rewrite(generator, count - 1, value)
+        if integer and count == 2:
+            if facts.integers.excludes(value):
+                raise Impossible
+            facts.integers.add(value)
+
+
+def _can_rewrite(ring: Ring, generator: Generator, equation: Polynomial) -> bool:
+    """Whether the rule would end: nothing else in the equation may lead back to the generator."""
+    bit = 1 << generator.index
+    if generator.index in ring.rules or is_constant(ring, generator.value.top):
+        return False
+    reached, seen = bits_of(equation) & ~bit, 0
+    while reached != seen:
+        seen = reached
+        for other in ring.generators:
+            if seen >> other.index & 1:
+                reached |= other.ancestors
+                if other.index in ring.rules:
+                    reached |= ring.rules[other.index][1].uses
+    return not reached & bit

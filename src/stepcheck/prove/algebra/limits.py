@@ -1,0 +1,25 @@
+"""The ways in which an attempt ends early."""
+
+
+class GiveUp(Exception):
+    """The attempt is out of reach or out of budget. It says nothing of the claim."""
+
+
+class Impossible(Exception):
+    """No point meets the hypotheses with every term defined."""
+
+
+class Crowded(Exception):
+    """The ring has no room for another generator."""
+
+
+class Budget:
+    """Counts work instead of time, so that a claim gets the same answer on every machine."""
+
+    def __init__(self, units: int) -> None:
+        self.left = units
+
+    def spend(self, units: int = 1) -> None:
+        self.left -= units
+        if self.left < 0:
+            raise GiveUp

@@ -1,0 +1,110 @@
+"""Small operations on FLINT's multivariate polynomials. A variable is named by its position."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpz
+
+from stepcheck.prove.algebra.limits import GiveUp
+
+Polynomial: TypeAlias = Any
+Monomial: TypeAlias = tuple[tuple[int, int], ...]
+Factors: TypeAlias = list[tuple[Polynomial, int]]
+
+# Above this degree FLINT's dense algorithms (gcd, factoring) are not started.
+DENSE_DEGREE = 200
+_FACTORED_TERMS = 300
+_FACTORED_BITS = 80
+
+
+def support(polynomial: Polynomial) -> list[int]:
+    if polynomial.is_zero():
+        return []
+    return [index for index, degree in enumerate(polynomial.degrees()) if degree]
+
+
+def degree_in(polynomial: Polynomial, index: int) -> int:
+    return int(polynomial.degrees()[index])
+
+
+def monomials(polynomial: Polynomial) -> Iterator[tuple[Monomial, fmpq]]:
+    for exponents, coefficient in polynomial.terms():
+        yield tuple((at, int(power)) for at, power in enumerate(exponents) if power), coefficient
+
+
+def summands(polynomial: Polynomial) -> list[Polynomial]:
+    context = polynomial.context()
+    return [context.term(number, exponents) for exponents, number in polynomial.terms()]
+
+
+def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
+    """The coefficients of the powers of one variable, lowest first."""
+    if degree_in(polynomial, index) > DENSE_DEGREE:
+        raise GiveUp
+    variable, found = polynomial.context().gen(index), []
+    while not polynomial.is_zero():
+        polynomial, rest = divmod(polynomial, variable)
+        found.append(rest)
+    return found
+
+
+def collect(polynomial: Polynomial, inner: Callable[[int], bool]) -> dict[Monomial, Polynomial]:
+    """For each monomial in the other variables, its coefficient in the `inner` ones."""
+    groups: dict[Monomial, dict[tuple[int, ...], fmpq]] = {}
+    kept = {index for index in support(polynomial) if inner(index)}
+    for exponents, number in polynomial.terms():
+        outer = tuple((at, int(n)) for at, n in enumerate(exponents) if n and at not in kept)
+        inside = tuple(n if at in kept else 0 for at, n in enumerate(exponents))
+        groups.setdefault(outer, {})[inside] = number
+    return {outer: polynomial.context().from_dict(group) for outer, group in groups.items()}
+
+
+def content(polynomial: Polynomial) -> fmpq:
+    """The rational whose removal leaves coprime integer coefficients, the leading one positive."""
+    top, bottom = fmpz(0), fmpz(1)
+    for number in polynomial.coeffs():
+        top, bottom = top.gcd(number.p), bottom.lcm(number.q)
+    return fmpq(top if polynomial.leading_coefficient() > 0 else -top, bottom)
+
+
+def factorise(polynomial: Polynomial) -> tuple[fmpq, Factors]:
+    """A rational and primitive factors, which are irreducible unless the polynomial is huge."""
+    if polynomial.is_constant():
+        return polynomial.leading_coefficient(), []
+    context, common = polynomial.context(), polynomial.term_content()
+    factors: Factors = []
+    if not common.is_one():
+        factors = [(context.gen(at), int(n)) for at, n in enumerate(common.degrees()) if n]
+        polynomial = polynomial / common
+    number = content(polynomial)
+    if len(polynomial) > 1:
+        primitive = polynomial / number
+        if _stays_whole(primitive):
+            factors.append((primitive, 1))
+        else:
+            factors += [(part / content(part), int(n)) for part, n in primitive.factor()[1]]
+    return number, factors
+
+
+def _stays_whole(polynomial: Polynomial) -> bool:
+    """For a polynomial that no variable divides: whether it is plainly irreducible, or huge."""
+    total = polynomial.total_degree()
+    if total == 1 or total > DENSE_DEGREE or len(polynomial) > _FACTORED_TERMS:
+        return True
+    for index, degree in enumerate(polynomial.degrees()):
+        if degree == 1 and len(polynomial.derivative(index)) in (1, len(polynomial) - 1):
+            return True
+    return False
+
+
+def prime_powers(number: fmpq) -> list[tuple[fmpz, int]]:
+    """The factors of a rational's size. A cofactor that is too hard to split stays whole."""
+    found = []
+    for whole, direction in ((abs(number.p), 1), (number.q, -1)):
+        if whole != 1:
+            small = whole.bit_length() <= _FACTORED_BITS
+            if whole.bit_length() > 20_000:
+                raise GiveUp
+            parts = whole.factor() if small else whole.factor_smooth(14, 0)
+            found += [(prime, direction * int(power)) for prime, power in parts]
+    return found

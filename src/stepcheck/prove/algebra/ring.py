@@ -1,0 +1,325 @@
+"""Rational functions over the rationals in generators that stand for real numbers.
+
+Everything rests on one invariant. At each point that meets the hypotheses, every generator has a
+real value, every rule is true, and no `Value` has a denominator that vanishes.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import comb
+from typing import Literal, TypeAlias
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
+
+from stepcheck.prove.algebra.limits import Budget, Crowded, GiveUp, Impossible
+from stepcheck.prove.algebra.polynomials import (
+    DENSE_DEGREE,
+    Factors,
+    Monomial,
+    Polynomial,
+    coefficients,
+    factorise,
+    support,
+)
+from stepcheck.prove.algebra.signsets import ANY, POSITIVE
+from stepcheck.terms import Term
+
+# With u for the first input: log is ln|u|, root is |u|^(1/degree), power is u^degree, cyclotomic
+# is 2 cos(pi/degree) and rgamma is 1/Gamma(u). An atom is its term, and nothing is known of it.
+Kind: TypeAlias = Literal[
+    "atom", "pi", "exp", "log", "root", "power", "abs", "floor", "cos", "sin", "cyclotomic",
+    "asin", "atan", "normal_cdf", "erfi", "rgamma", "digamma", "zeta",
+]  # fmt: skip
+Operand: TypeAlias = "Value | int | fmpz | fmpq"
+
+_MOST_TERMS = 20_000
+_MOST_BITS = 400_000
+
+
+@dataclass(eq=False, slots=True)
+class Generator:
+    kind: Kind
+    index: int
+    value: Value
+    inputs: tuple[Value, ...]
+    degree: int
+    term: Term | None
+    signs: int
+    ancestors: int  # a bit for this generator and for each that its inputs rest on
+
+
+class Value:
+    """A quotient of polynomials. `uses` has a bit for each generator that may occur in it."""
+
+    __slots__ = ("bottom", "ring", "top", "uses")
+
+    def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial, uses: int) -> None:
+        self.ring = ring
+        self.top = top
+        self.bottom = bottom
+        self.uses = uses
+
+    def is_zero(self) -> bool:
+        return bool(self.top.is_zero())
+
+    def rational(self) -> fmpq | None:
+        if self.bottom.is_one() and self.top.is_constant():
+            number: fmpq = self.top.leading_coefficient()
+            return number
+        return None
+
+    def __neg__(self) -> Value:
+        return Value(self.ring, -self.top, self.bottom, self.uses)
+
+    def __add__(self, other: Operand) -> Value:
+        ring = self.ring
+        if not isinstance(other, Value):
+            return Value(ring, self.top + self.bottom * other, self.bottom, self.uses)
+        uses = self.uses | other.uses
+        if self.bottom == other.bottom:
+            return ring.quotient(self.top + other.top, self.bottom, uses)
+        common = ring.gcd(self.bottom, other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        top = ring.times(self.top, theirs) + ring.times(other.top, mine)
+        return ring.quotient(top, ring.times(self.bottom, theirs), uses)
+
+    def __sub__(self, other: Operand) -> Value:
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> Value:
+        return -self + other
+
+    def __mul__(self, other: Operand) -> Value:
+        ring = self.ring
+        if not isinstance(other, Value):
+            return Value(ring, self.top * other, self.bottom, self.uses) if other else ring.zero
+        top, bottom = ring.times(self.top, other.top), ring.times(self.bottom, other.bottom)
+        return ring.quotient(top, bottom, self.uses | other.uses)
+
+    def __truediv__(self, other: Operand) -> Value:
+        """The caller must know that the divisor does not vanish."""
+        if not isinstance(other, Value):
+            return Value(self.ring, self.top / other, self.bottom, self.uses)
+        return self * Value(self.ring, other.bottom, other.top, other.uses)
+
+    def __rtruediv__(self, other: int | fmpq) -> Value:
+        return self.ring.quotient(self.bottom * other, self.top, self.uses)
+
+    def __pow__(self, exponent: int) -> Value:
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        if exponent == 1:
+            return self
+        if not (expands(self.top, exponent) and expands(self.bottom, exponent)):
+            raise GiveUp
+        top, bottom = self.top**exponent, self.bottom**exponent
+        self.ring.budget.spend((len(top) + len(bottom)) // 8)
+        return self.ring.quotient(top, bottom, self.uses)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def expands(polynomial: Polynomial, exponent: int, most_terms: int = _MOST_TERMS) -> bool:
+    """Whether a power is small enough to be multiplied out."""
+    count = len(polynomial)
+    if count == 0 or exponent <= 1:
+        return True
+    bits = max(number.height_bits() for number in polynomial.coeffs())
+    if count == 1:
+        return bool((bits - 1) * exponent <= _MOST_BITS)
+    if exponent > DENSE_DEGREE or bits * exponent > _MOST_BITS:
+        return False
+    if comb(exponent + count - 1, exponent) <= most_terms:
+        return True
+    box = 1
+    for degree in polynomial.degrees():
+        box *= degree * exponent + 1
+    return box <= most_terms
+
+
+class Ring:
+    def __init__(self, size: int, budget: Budget) -> None:
+        self.context = fmpq_mpoly_ctx.get(("g", size), "lex")
+        self.size = size
+        self.budget = budget
+        self.unit = self.context.constant(1)
+        self.zero, self.one = self.number(0), self.number(1)
+        self.generators: list[Generator] = []
+        # index -> (degree, value): that power of the generator is rewritten as the value.
+        self.rules: dict[int, tuple[int, Value]] = {}
+        self.ruled = 0
+        self.revision = 0  # rises when a new rule may change values that already exist
+        self._factored: dict[str, tuple[fmpq, Factors]] = {}
+
+    def number(self, number: int | fmpz | fmpq) -> Value:
+        return Value(self, self.context.constant(number), self.unit, 0)
+
+    def whole(self, polynomial: Polynomial) -> Value:
+        return self.quotient(polynomial, self.unit, bits_of(polynomial))
+
+    def monomial(self, monomial: Monomial) -> Value:
+        result = self.unit
+        for index, power in monomial:
+            result = result * self.context.gen(index) ** power
+        return self.whole(result)
+
+    def create(
+        self,
+        kind: Kind,
+        *inputs: Value,
+        degree: int = 0,
+        term: Term | None = None,
+        signs: int = ANY,
+    ) -> Generator:
+        index = len(self.generators)
+        if index == self.size:
+            raise Crowded
+        ancestors = 1 << index
+        for given in inputs:
+            ancestors |= self.ancestors(given.top) | self.ancestors(given.bottom)
+        value = Value(self, self.context.gen(index), self.unit, 1 << index)
+        self.generators.append(
+            Generator(kind, index, value, inputs, degree, term, signs, ancestors)
+        )
+        return self.generators[-1]
+
+    def pi(self) -> Value:
+        return (self.of_kind("pi") or [self.create("pi", signs=POSITIVE)])[0].value
+
+    def of_kind(self, kind: Kind) -> list[Generator]:
+        return [generator for generator in self.generators if generator.kind == kind]
+
+    def is_replaced(self, generator: Generator) -> bool:
+        return generator.index in self.rules and self.rules[generator.index][0] == 1
+
+    def occurring(self, polynomial: Polynomial) -> list[Generator]:
+        return [self.generators[index] for index in support(polynomial)]
+
+    def ancestors(self, polynomial: Polynomial) -> int:
+        found = 0
+        for generator in self.occurring(polynomial):
+            found |= generator.ancestors
+        return found
+
+    def lone(self, polynomial: Polynomial) -> Generator | None:
+        """The generator that the polynomial consists of, if it is just that."""
+        if len(polynomial) == 1 == polynomial.total_degree() == polynomial.leading_coefficient():
+            return self.occurring(polynomial)[0]
+        return None
+
+    def relate(self, generator: Generator, degree: int, value: Value) -> None:
+        """Give a generator that occurs in no value yet the rule `generator^degree = value`."""
+        self.rules[generator.index] = degree, value
+        self.ruled |= 1 << generator.index
+
+    def rewrite(self, generator: Generator, degree: int, value: Value) -> None:
+        self.relate(generator, degree, value)
+        self.revision += 1
+
+    def current(self, value: Value) -> Value:
+        """The value under the rules as they now stand."""
+        if self.revision and value.uses & self.ruled:
+            return self.quotient(value.top, value.bottom, value.uses)
+        return value
+
+    def factors(self, polynomial: Polynomial) -> tuple[fmpq, Factors]:
+        key = str(polynomial)
+        if key not in self._factored:
+            self.budget.spend(4 + len(polynomial))
+            self._factored[key] = factorise(polynomial)
+        return self._factored[key]
+
+    def factors_of(self, value: Value) -> tuple[fmpq, Factors]:
+        """Factors of the denominator get negative exponents."""
+        value = self.current(value)
+        number, above = self.factors(value.top)
+        if value.bottom.is_one():
+            return number, above
+        divisor, below = self.factors(value.bottom)
+        return number / divisor, above + [(factor, -power) for factor, power in below]
+
+    def times(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        if (work := len(first) * len(second)) > 100:
+            self.budget.spend(work // 100)
+        return first * second
+
+    def gcd(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        if first.is_one() or second.is_one():
+            return self.unit
+        if len(first) > 1 and len(second) > 1:
+            self.budget.spend(2 + (len(first) + len(second)) // 4)
+            if max(first.total_degree(), second.total_degree()) > DENSE_DEGREE:
+                return first.term_content().gcd(second.term_content())
+        return first.gcd(second)
+
+    def quotient(self, top: Polynomial, bottom: Polynomial, uses: int) -> Value:
+        self.budget.spend()
+        if uses & self.ruled:
+            top, bottom, uses = self._reduced(top, bottom, uses)
+        if bottom.is_one():
+            return Value(self, top, bottom, uses)
+        if bottom.is_zero():
+            raise Impossible
+        if top.is_zero():
+            return self.zero
+        if not (common := self.gcd(top, bottom)).is_one():
+            top, bottom = top / common, bottom / common
+        if (leading := bottom.leading_coefficient()) != 1:
+            top, bottom = top / leading, bottom / leading
+        return Value(self, top, bottom, uses)
+
+    def _reduced(
+        self, top: Polynomial, bottom: Polynomial, uses: int
+    ) -> tuple[Polynomial, Polynomial, int]:
+        while True:
+            above, below = top.degrees(), bottom.degrees()
+            for index, (degree, value) in reversed(self.rules.items()):
+                if above[index] >= degree or below[index] >= degree:
+                    top, top_scale = self._apply(top, index, degree, value)
+                    bottom, bottom_scale = self._apply(bottom, index, degree, value)
+                    top, bottom = self.times(top, bottom_scale), self.times(bottom, top_scale)
+                    uses |= value.uses
+                    break
+            else:
+                return top, bottom, uses
+
+    def _apply(
+        self, polynomial: Polynomial, index: int, degree: int, value: Value
+    ) -> tuple[Polynomial, Polynomial]:
+        """Rewrite one power everywhere, giving a numerator and a denominator."""
+        step, result, scale, factor = self.context.gen(index) ** degree, 0, self.unit, self.unit
+        if polynomial.degrees()[index] > DENSE_DEGREE * degree:
+            return self._apply_sparse(polynomial, index, degree, value), self.unit
+        while True:
+            self.budget.spend()
+            polynomial, rest = divmod(polynomial, step)
+            result = result + self.times(rest, factor)
+            if polynomial.is_zero():
+                return result, scale
+            factor = self.times(factor, value.top)
+            if not value.bottom.is_one():
+                result, scale = self.times(result, value.bottom), self.times(scale, value.bottom)
+
+    def _apply_sparse(
+        self, polynomial: Polynomial, index: int, degree: int, value: Value
+    ) -> Polynomial:
+        result = self.zero.top
+        for exponents, number in polynomial.terms():
+            count, rest = divmod(int(exponents[index]), degree)
+            if not (value.bottom.is_one() and expands(value.top, count)):
+                raise GiveUp
+            lowered = (*exponents[:index], rest, *exponents[index + 1 :])
+            result += self.times(self.context.term(number, lowered), value.top**count)
+        return result
+
+    def substitute(self, polynomial: Polynomial, generator: Generator, value: Value) -> Value:
+        result = self.zero
+        for coefficient in reversed(coefficients(polynomial, generator.index)):
+            result = result * value + self.whole(coefficient)
+        return result
+
+
+def bits_of(polynomial: Polynomial) -> int:
+    return sum(1 << index for index in support(polynomial))

@@ -1,0 +1,132 @@
+"""The search for a proof: normal forms first, then signs, then cases."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from stepcheck.prove.algebra.cases import case_splits
+from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, negation, plain
+from stepcheck.prove.algebra.inequalities import Inequalities
+from stepcheck.prove.algebra.limits import Budget, Crowded, GiveUp, Impossible
+from stepcheck.prove.algebra.operators import matching_conditions
+from stepcheck.prove.algebra.ring import Ring, Value
+from stepcheck.prove.algebra.signsets import ANY, OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.translate import Translator
+from stepcheck.prove.algebra.vanishing import normal_form_name, vanishes
+from stepcheck.terms import Logic, Member, Relation, Term
+
+Result = TypeVar("Result")
+
+VACUOUS = "no point meets the assumptions"
+_RING_SIZES = (12, 32, 96)
+_DEEPEST = 12
+
+
+class Search:
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+
+    def prove(self, goal: Term, given: tuple[Term, ...], depth: int = 0) -> str | None:
+        """An argument that the goal is false at no point where all that is given is true."""
+        goal = plain(goal)
+        if isinstance(goal, Logic) and goal.connective == "and":
+            return _joined(self.prove(part, given, depth) for part in goal.operands)
+        if isinstance(goal, Logic) and goal.connective == "or":
+            *others, last = goal.operands
+            return self.prove(last, (*given, *map(negation, others)), depth)
+        try:
+            outcome = self.within(given, lambda *setting: self._attempt(goal, given, *setting))
+        except Impossible:
+            return VACUOUS
+        if isinstance(outcome, str):
+            return outcome
+        if not outcome or depth == _DEEPEST:
+            return None
+        method = _joined(self.prove(goal, (*given, case), depth + 1) for case in outcome)
+        if method in (None, VACUOUS) or len(outcome) == 1 or "by cases" in str(method):
+            return method
+        return f"{method}, by cases"
+
+    def within(
+        self, given: tuple[Term, ...], work: Callable[[Translator, Hypotheses], Result]
+    ) -> Result:
+        """Do the work in a ring that holds the hypotheses, the smallest that has room."""
+        hypotheses = Hypotheses()
+        hypotheses.add(given)
+        for size in _RING_SIZES:
+            self.budget.spend(10)
+            facts = Facts(Ring(size, self.budget))
+            for statement in given:
+                if isinstance(statement, Logic) and statement.connective == "not":
+                    facts.decided[statement.operands[0]] = False
+                facts.decided[statement] = True
+            translator = Translator(facts, lambda one, other: self._matches(one, other, given))
+            try:
+                assume(translator, hypotheses.literals)
+                return work(translator, hypotheses)
+            except Crowded:
+                continue
+        raise GiveUp
+
+    def _matches(self, first: Term, second: Term, given: tuple[Term, ...]) -> bool:
+        conditions = matching_conditions(first, second, given)
+        return conditions is not None and all(
+            self.prove(goal, known) not in (None, VACUOUS) for goal, known in conditions
+        )
+
+    def _attempt(
+        self, goal: Term, given: tuple[Term, ...], translator: Translator, hypotheses: Hypotheses
+    ) -> str | list[Term]:
+        """An argument, or else cases to try one by one."""
+        facts = translator.facts
+        inequalities = Inequalities(facts)
+        match goal:
+            case Relation(operator, left, right) if operator in OF_COMPARISON:
+                value = translator.value(left) - translator.value(right)
+                if method := _compare(inequalities, value, OF_COMPARISON[operator]):
+                    return method
+            case Member(element, domain):
+                value = translator.value(element)
+                if domain == "reals" or facts.integers.includes(value):
+                    return "integer arithmetic" if domain == "integers" else "normal form"
+            case Logic("not", (Member(element, "integers"),)):
+                value = translator.value(element)
+                if facts.integers.excludes(value):
+                    return "integer arithmetic"
+            case _:
+                return []
+        splits = case_splits(inequalities, value, hypotheses)
+        cases = next((split for split in splits if not any(case in given for case in split)), [])
+        if len(cases) == 1:
+            return cases
+        inequalities.check_consistent()
+        if not cases and isinstance(goal, Relation) and len(facts.stated) > 0:
+            facts.state(value, ANY & ~OF_COMPARISON[goal.operator])
+            try:
+                Inequalities(facts).check_consistent()
+            except Impossible:
+                return "contradiction with the assumptions"
+        return cases
+
+
+def _compare(inequalities: Inequalities, value: Value, allowed: int) -> str | None:
+    if allowed & ZERO:
+        if value.is_zero():
+            return normal_form_name(value.ring)
+        if method := vanishes(inequalities, value):
+            return method
+    if allowed == ZERO:
+        return "linear arithmetic" if inequalities.facts.signs(value) == ZERO else None
+    if within(inequalities.signs(value, allowed), allowed):
+        return inequalities.name(value)
+    return None
+
+
+def _joined(methods: Iterator[str | None]) -> str | None:
+    """One name for several arguments, all of which must succeed."""
+    found = []
+    for method in methods:
+        if method is None:
+            return None
+        found.append(method)
+    return max((method for method in found if method != VACUOUS), key=len, default=VACUOUS)
