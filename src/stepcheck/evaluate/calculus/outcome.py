@@ -1,5 +1,6 @@
 """What is known of the value of an integral, a series or a limit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -36,3 +37,56 @@ class Estimate:
             Outcome.NEGATIVE_INFINITY,
             Outcome.NO_LIMIT,
         )
+
+
+class UndefinedError(ArithmeticError):
+    """A term certainly has no real value where one is needed."""
+
+
+class UnknownError(ArithmeticError):
+    """A method does not apply, or has run out of steps."""
+
+
+def value(ball: arb, method: str, *, rigorous: bool = False) -> Estimate:
+    if not ball.is_finite():
+        raise UnknownError(f"{method} gave no finite ball")
+    return Estimate(Outcome.VALUE, method, ball, rigorous)
+
+
+def infinite(sign: arb, method: str) -> Estimate:
+    if sign.contains(0):
+        raise UnknownError("the sign of a divergence is not known")
+    return Estimate(Outcome.POSITIVE_INFINITY if sign > 0 else Outcome.NEGATIVE_INFINITY, method)
+
+
+def negated(estimate: Estimate) -> Estimate:
+    opposite = {
+        Outcome.POSITIVE_INFINITY: Outcome.NEGATIVE_INFINITY,
+        Outcome.NEGATIVE_INFINITY: Outcome.POSITIVE_INFINITY,
+    }
+    outcome = opposite.get(estimate.outcome, estimate.outcome)
+    return Estimate(outcome, estimate.method, -estimate.ball, estimate.rigorous)
+
+
+def combined(parts: Sequence[Estimate]) -> Estimate:
+    """The sum over adjoining ranges. Infinities of both signs do not cancel."""
+    if divergent := [part for part in parts if part.diverges]:
+        if len({part.outcome for part in divergent}) == 1:
+            return divergent[0]
+        return Estimate(Outcome.NO_LIMIT, "its parts diverge in different ways")
+    methods = dict.fromkeys(name for part in parts for name in part.method.split(", "))
+    ball = sum((part.ball for part in parts), arb(0))
+    return value(ball, ", ".join(methods), rigorous=all(part.rigorous for part in parts))
+
+
+def error_ball(size: arb) -> arb:
+    """The ball about zero that reaches `size`."""
+    return arb(0, size.abs_upper())
+
+
+def reconciled(first: arb, second: arb, scale: arb) -> arb:
+    """A ball that covers two independent results with room to spare, if they agree."""
+    gap = (first - second).abs_upper()
+    if not gap * 2**24 <= scale.max(second.abs_upper()):
+        raise UnknownError("two methods did not agree")
+    return second + error_ball(16 * gap)

@@ -1,0 +1,143 @@
+"""Limits: the leading term of an expansion, held against the function's own values far out."""
+
+from dataclasses import replace
+
+from flint import arb, ctx
+
+from stepcheck import terms
+from stepcheck.evaluate.calculus.asymptotics import End, expand
+from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.monomials import CONSTANT, VARIABLE
+from stepcheck.evaluate.calculus.outcome import (
+    Estimate,
+    Outcome,
+    UndefinedError,
+    UnknownError,
+    error_ball,
+    infinite,
+    value,
+)
+from stepcheck.evaluate.calculus.prepare import infinity_sign
+from stepcheck.evaluate.calculus.sampling import sampled_limit
+from stepcheck.evaluate.calculus.series import Series
+from stepcheck.evaluate.calculus.work import FINE_BITS, Work
+from stepcheck.terms import call, free_symbols, substitute, subterms
+
+_METHOD = "asymptotic expansion"
+_INDEX_LETTERS = frozenset("ijklmnMN")
+
+
+def limit(term: terms.Limit, work: Work) -> Estimate:
+    curve = Curve(term.body, term.variable, work)
+    if sign := infinity_sign(term.target):
+        return _at_infinity(term, curve, sign)
+    point = constant(term.target, work)
+    if not point.is_finite():
+        raise UnknownError("the point of the limit has no finite ball")
+    if (continuous := _by_continuity(curve, point)) is not None:
+        return continuous
+    sides = []
+    for step in {"+": (1,), "-": (-1,), "both": (1, -1)}[term.side]:
+        # A side where the function does not exist has no say, as with x ln x at 0.
+        try:
+            sides.append(_towards(curve, End(arb(step), point)))
+        except UndefinedError:
+            continue
+    if not sides:
+        raise UndefinedError("the function is not real near the point")
+    first, last = sides[0], sides[-1]
+    if first.outcome is not last.outcome or not first.ball.overlaps(last.ball):
+        return Estimate(Outcome.NO_LIMIT, "the two sides differ")
+    return replace(first, ball=first.ball.union(last.ball)) if not first.diverges else first
+
+
+def _by_continuity(curve: Curve, point: arb) -> Estimate | None:
+    """An enclosure over a neighbourhood holds the limit, if nothing in the term can jump."""
+    jumps = any(
+        isinstance(node, terms.Cases)
+        or (isinstance(node, terms.Call) and node.name in ("sign", "floor", "ceil"))
+        for node in subterms(curve.term)
+    )
+    if jumps or curve.is_nested:
+        return None
+    with ctx.workprec(FINE_BITS):
+        ball = curve.enclosure(point + error_ball(arb(2) ** (64 - FINE_BITS)))
+    if not ball.is_finite():
+        return None
+    return value(ball, "continuity", rigorous=True)
+
+
+def _at_infinity(term: terms.Limit, curve: Curve, sign: int) -> Estimate:
+    body, variable = term.body, term.variable
+    partial = isinstance(body, terms.Integral | terms.Sum | terms.Product)
+    if partial and body.upper == variable and body.lower is not None:
+        if variable not in free_symbols(whole := replace(body, upper=term.target)):
+            return curve.work.solve(whole, curve.work)
+    counted = End(arb(sign), integers=True)
+    if _counts(curve):
+        return _towards(curve, counted)
+    try:
+        found = _towards(curve, End(arb(sign)))
+    except UndefinedError:
+        if variable.name not in _INDEX_LETTERS:
+            raise
+        return _towards(curve, counted)
+    ambiguous = found.outcome is Outcome.NO_LIMIT and variable.name in _INDEX_LETTERS
+    if ambiguous and _towards(curve, counted).outcome is not Outcome.NO_LIMIT:
+        raise UnknownError("it has a limit through the integers, but not through the reals")
+    return found
+
+
+def _counts(curve: Curve) -> bool:
+    """Whether the variable stands where only an integer makes sense."""
+    places: list[terms.Term] = []
+    for node in subterms(curve.term):
+        if isinstance(node, terms.Sum | terms.Product):
+            places += [node.lower, node.upper]
+        elif isinstance(node, terms.Call) and node.name == "double_factorial":
+            places += node.arguments
+    return any(curve.variable in free_symbols(place) for place in places)
+
+
+def _towards(curve: Curve, end: End) -> Estimate:
+    if curve.is_nested:
+        return sampled_limit(curve, end)
+    try:
+        return _leading(curve, end)
+    except UnknownError:
+        if end.integers:
+            raise
+    try:
+        # With t = e^s, what grew more slowly than every power comes onto the scale.
+        if end.point is None or end.point.is_zero():
+            exponent = curve.variable if end.point is None else -curve.variable
+            far = call("exp", exponent) * (1 if end.step > 0 else -1)
+            return _leading(curve.like(substitute(curve.term, {curve.variable: far})), End(arb(1)))
+    except UnknownError:
+        pass
+    return sampled_limit(curve, end)
+
+
+def _is_decisive(series: Series) -> bool:
+    rest = series.rest
+    return rest is None or rest[0].size < CONSTANT.size or bool(series.parts)
+
+
+def _leading(curve: Curve, end: End) -> Estimate:
+    expansion = expand(curve, end, _is_decisive)
+    expansion.confirm()
+    series, dust = expansion.series, error_ball(expansion.ring.dust)
+    if series.is_below(CONSTANT):
+        return value(dust, _METHOD)
+    dominant = series.dominant()
+    steady = sum((c.real for m, c in dominant if not m.phase), arb(0))
+    waves = [(m, c) for m, c in dominant if m.phase]
+    grows = dominant[0][0].size > CONSTANT.size
+    if grows and abs(steady) > sum(abs(c) for _, c in waves):
+        return infinite(steady, _METHOD)
+    if not waves:
+        return value(steady + dust, _METHOD)
+    linear = all(inner.size <= VARIABLE.size for m, _ in waves for inner, _ in m.phase)
+    if (grows and not steady.is_zero()) or (end.integers and not linear):
+        raise UnknownError("it oscillates, but may still have a limit")
+    return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")

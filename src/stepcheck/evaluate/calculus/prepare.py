@@ -1,0 +1,100 @@
+"""Exact tidying that comes before any numerics."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from stepcheck import terms
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Number,
+    Term,
+    call,
+    children,
+    free_symbols,
+    rational_value,
+    rewrite,
+    substitute,
+    subterms,
+)
+
+_LONGEST_UNROLLED = 128
+_LARGEST_POWER_BITS = 4096
+
+
+def prepared(term: Term) -> Term:
+    """Rational arithmetic done, short sums and products written out, `e^x` as a call."""
+    return rewrite(term, _tidied)
+
+
+def infinity_sign(term: Term) -> int:
+    """1 or -1 for a signed infinity, otherwise 0."""
+    match term:
+        case terms.Negate(operand):
+            return -infinity_sign(operand)
+        case terms.Add((operand,)):
+            return infinity_sign(operand)
+        case terms.Multiply((Number(factor), operand)) if factor:
+            return infinity_sign(operand) * (1 if factor > 0 else -1)
+    return int(term == INFINITY)
+
+
+def spread(term: Term) -> int:
+    """The size in bits of the most extreme number in the term."""
+    numbers = (node.value for node in subterms(term) if isinstance(node, Number))
+    return max(
+        (abs(n.numerator).bit_length() + n.denominator.bit_length() for n in numbers), default=0
+    )
+
+
+def is_moderate(term: Term) -> bool:
+    """Whether no number is large or small enough to hide a feature from plain sampling."""
+    numbers = (abs(node.value) for node in subterms(term) if isinstance(node, Number))
+    return all(number == 0 or Fraction(1, 50) <= number <= 50 for number in numbers)
+
+
+def _tidied(node: Term) -> Term:
+    match node:
+        case terms.Power(terms.Constant("e"), exponent):
+            return call("exp", exponent)
+        case terms.Power(Number(base), Number(exponent)) if base and exponent.denominator == 1:
+            size = base.numerator.bit_length() + base.denominator.bit_length()
+            if abs(base) == 1 or abs(exponent) * size <= _LARGEST_POWER_BITS:
+                return Number(base ** int(exponent))
+        case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide():
+            if all(isinstance(child, Number) for child in children(node)):
+                exact = rational_value(node)
+                return node if exact is None else Number(exact)
+        case terms.Sum() | terms.Product():
+            return _unrolled(node)
+    return node
+
+
+def _unrolled(node: terms.Sum | terms.Product) -> Term:
+    lower, upper, adding = node.lower, node.upper, isinstance(node, terms.Sum)
+    if not isinstance(lower, Number) or lower.value.denominator != 1:
+        return node
+    if not isinstance(upper, Number):
+        harmonic = adding and node.body == ONE / node.variable and lower.value == 1
+        if harmonic and free_symbols(upper):
+            return call("digamma", upper + 1) - call("digamma", 1)
+        return node
+    indices = range(int(lower.value), int(upper.value) + 1)
+    size = sum(1 for _ in subterms(node.body))
+    short = upper.value - lower.value < min(_LONGEST_UNROLLED, 4000 // size)
+    if upper.value.denominator != 1 or not short:
+        return node
+    parts = tuple(
+        prepared(substitute(node.body, {node.variable: Number(Fraction(index))}))
+        for index in indices
+    )
+    if not parts:
+        return ZERO if adding else ONE
+    return _tidied(terms.Add(parts) if adding else terms.Multiply(parts))
+
+
+def reflected(node: terms.Sum | terms.Product, upper: Term) -> terms.Sum | terms.Product:
+    """The part of the operator from minus infinity to `upper`, run the other way."""
+    body = substitute(node.body, {node.variable: -node.variable})
+    return replace(node, body=body, lower=-upper, upper=INFINITY)

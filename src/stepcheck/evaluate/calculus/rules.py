@@ -1,0 +1,108 @@
+"""The two quadrature rules: Arb's, with a proved bound, and the double-exponential one."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from flint import acb, arb, ctx
+
+from stepcheck.evaluate.calculus.compiler import ComplexCompiler, closure
+from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
+from stepcheck.evaluate.calculus.roots import between
+
+_FINEST_LEVEL = 8
+# Arb wants an error strictly below its tolerance, so a tolerance of zero is never met.
+_NOTHING = arb((1, -(2**200)))
+
+
+def ball_quadrature(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
+    """For a curve that is analytic on the closed interval. The ball may be wide, but is right."""
+    work = curve.work
+    # An interval that is narrow for its place needs more bits to tell its points apart.
+    crowding = float(((abs(low) + abs(high)) / (high - low)).log().mid()) * 1.5
+    probe = between(low, high)
+    for extra in (0, 64, 256):
+        with ctx.workprec(work.precision + extra + 32 * int(crowding / 32 + 0.5)):
+            sample = curve(probe)
+            if sample.rel_accuracy_bits() >= work.bits + 4 or extra == 256:
+                return _integrated(curve, low, high, tolerance)
+            with ctx.workprec(ctx.prec + 512):
+                if curve(probe).contains(0) and sample.is_finite():
+                    # The terms cancel outright, so no relative accuracy can be had.
+                    tolerance = tolerance.max(sample.rad() * (high - low) * 2**24)
+                    break
+    with ctx.workprec(work.precision):
+        return _integrated(curve, low, high, tolerance)
+
+
+def _integrated(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
+    work, real = curve.work, curve.compiled()
+    analytic = closure(ComplexCompiler(curve.variable, work).compile(curve.term))
+    calls = 0
+
+    def integrand(z: acb, must_be_analytic: bool) -> acb:
+        nonlocal calls
+        calls += 1
+        try:
+            return acb(analytic(z) if must_be_analytic else real(z.real))
+        except UndefinedError:
+            return acb(arb.nan())
+
+    result = acb.integral(
+        integrand,
+        low,
+        high,
+        rel_tol=work.epsilon / 16,
+        abs_tol=(tolerance / 16 + _NOTHING).abs_upper(),
+        eval_limit=max(1, work.budget.steps // (2 * curve.size + 8)),
+        depth_limit=4000,
+        use_heap=True,
+    )
+    work.budget.spend(calls * (curve.size + 4))
+    return result.real
+
+
+def half_line(
+    function: Callable[[arb], arb], tolerance: arb, epsilon: arb, *, algebraic: bool
+) -> arb:
+    """The integral over u > 0 of a function that decays exponentially, or else as a power.
+
+    The step is halved until the error, which squares each time, is estimated to be within
+    `tolerance` or the relative `epsilon`. That is no proof, so callers compare two integrals.
+    """
+    total, mass, previous, last_change = arb(0), arb(0), arb.nan(), arb.nan()
+    reach = {1: 3.0, -1: 2.0}
+    for level in range(1, _FINEST_LEVEL + 1):
+        step = 0.5**level
+        for direction in (1, -1):
+            position = 0.0 if (level, direction) == (1, 1) else step
+            while position <= reach[direction] or level == 1:
+                node, weight = _node(direction * position, algebraic, ctx.prec)
+                term = function(node) * weight
+                if not term.is_finite() or position > 12:
+                    raise UnknownError("the double-exponential rule did not converge")
+                total, mass = total + term, mass + term.abs_upper()
+                if level == 1 and position >= reach[direction]:
+                    reach[direction] = position
+                    if term.abs_upper() * 64 <= tolerance.max(mass * epsilon):
+                        break
+                position += step if level == 1 else 2 * step
+        result, size = total * step, (mass * step).abs_upper()
+        goal = tolerance.max(size * epsilon)
+        change = (result - previous).mid().abs_upper()
+        quickening = change * 2**8 < last_change
+        if change <= goal or (quickening and change * (change / size) ** 0.6 <= goal):
+            return result + error_ball(goal)
+        previous, last_change = result, change
+    return result + error_ball(16 * change)
+
+
+@lru_cache(maxsize=8192)
+def _node(position: float, algebraic: bool, precision: int) -> tuple[arb, arb]:
+    with ctx.workprec(precision):
+        v = arb(position)
+        if algebraic:
+            u = (v.sinh() * 1.5).exp()
+            return u.mid(), u * v.cosh() * 1.5
+        u = (v - (-v).exp()).exp()
+        return u.mid(), u * (1 + (-v).exp())

@@ -1,0 +1,75 @@
+"""The accuracy asked of one estimate, and the steps that it may still take."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from flint import arb
+
+from stepcheck.evaluate.calculus.outcome import Estimate, Outcome, UndefinedError, UnknownError
+from stepcheck.terms import Number, Term
+
+# Special points and expansions are always computed to this many bits, whatever is asked.
+FINE_BITS = 704
+_GUARD_BITS = 32
+
+
+@dataclass
+class Budget:
+    """Counted in operations on balls, so that an answer does not depend on the machine."""
+
+    steps: int = 1_200_000
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        if self.steps < 0:
+            raise UnknownError("it needs too many evaluations")
+
+
+@dataclass(frozen=True)
+class Work:
+    """`solve` estimates an operator that stands inside another."""
+
+    bits: int
+    solve: Callable[[Term, "Work"], Estimate]
+    budget: Budget = field(default_factory=Budget)
+    inner: dict[Term, Estimate] = field(default_factory=dict)
+
+    @property
+    def precision(self) -> int:
+        return self.bits + _GUARD_BITS
+
+    @property
+    def epsilon(self) -> arb:
+        return arb(2) ** -self.bits
+
+    def at(self, bits: int) -> "Work":
+        return replace(self, bits=bits, inner={})
+
+    def nested(self, term: Term) -> arb:
+        if term not in self.inner:
+            self.budget.spend(500)
+            self.inner[term] = self.solve(term, self.at(self.bits + 8))
+        found = self.inner[term]
+        if found.outcome is not Outcome.VALUE:
+            raise UnknownError("an inner integral, sum or limit diverges")
+        return found.ball
+
+    def is_rigorous(self) -> bool:
+        return all(found.rigorous for found in self.inner.values())
+
+
+def midpoint(ball: arb) -> Number:
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    if abs(exponent) > 20_000:
+        raise UnknownError("a point is too extreme to write down")
+    return Number(mantissa * Fraction(2) ** exponent)
+
+
+def whole(ball: arb) -> int:
+    """The integer that a bound of a sum or product stands for."""
+    if ball.is_finite() and not ball.contains_integer():
+        raise UndefinedError("a bound of a sum or product is no integer")
+    if not (ball.rad() < 2**-40 and abs(ball) < 2**60):
+        raise UnknownError("a bound of a sum or product is out of reach")
+    return int(ball.unique_fmpz())
