@@ -78,6 +78,7 @@ class _Run:
         limits = self.settings.limits
         out = Transcript(standard_macros(limits.macro_expansions), limits, self.problems)
         self._read_given_macros(out)
+        out.macros.keep_as_fallbacks()
         if entry.format == "latex":
             return self._latex(entry, out)
         self.shelf.reported.add(real(path))

@@ -25,6 +25,6 @@ def is_formula(content: str, before: str, after: str) -> bool:
     bare = _NOT_PROSE.sub("#", content)
     if _SMALL_WORD.search(bare) or _TWO_WORDS.search(bare):
         return not price and not before.isdigit() and "\\" in content and not after.isalnum()
-    if content[-1].isspace() and after.strip() and not content[0].isspace():
+    if content[-1].isspace() and (after.isalnum() or (after.strip() and content[0].strip())):
         return bool(_MATHEMATICAL.search(content)) and not (price and after.isalnum())
     return bool(_MATHEMATICAL.search(content)) or not (price and loose and before.isdigit())

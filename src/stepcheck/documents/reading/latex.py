@@ -4,6 +4,7 @@ The walk is our own, one token at a time, because macros may open and close form
 that builds the whole tree first loses the rest of a file to one unbalanced definition.
 """
 
+import posixpath
 import re
 from typing import Protocol
 
@@ -46,7 +47,7 @@ _NOT_CONDITIONALS = {r"\iff", r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\ifdef
 
 
 class Project(Protocol):
-    def include(self, walk: "Walk", name: str, at: int, folder: str = "") -> None: ...
+    def include(self, walk: "Walk", name: str, at: int) -> None: ...
 
     def load_package(self, walk: "Walk", name: str, ending: str) -> None: ...
 
@@ -99,8 +100,10 @@ class Walk:
                 self.in_preamble = True
         elif text in _INPUTS or text in _IMPORTS:
             stream.accept("*")
-            folder = self._file_name() if text in _IMPORTS else ""
-            self.project.include(self, self._file_name(), token.start, folder)
+            name = self._file_name()
+            if text in _IMPORTS and stream.peek() == "{":
+                name = posixpath.join(name, self._file_name())
+            self.project.include(self, name, token.start)
         elif text in (r"\begin", r"\end"):
             self._environment(token)
         elif text == r"\endinput":

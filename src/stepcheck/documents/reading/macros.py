@@ -46,10 +46,11 @@ class Macros:
         self.standard = standard
         self.meanings = dict(standard)
         self.theorems: dict[str, str] = {}  # an environment's printed title
+        self._fallbacks = standard
         self._limit = limit
         self._endless: dict[str, Macro | None] = {}
         self._shadowed: list[dict[str, Macro]] = []
-        self._fuel = 10 * limit * _TOKENS_AN_EXPANSION
+        self._fuel = 5 * limit * _TOKENS_AN_EXPANSION
         self._expansions = self._tokens = 0
         self._caller = ""
 
@@ -57,10 +58,14 @@ class Macros:
         """With no macro, the command is left for the formula reader to know or to refuse."""
         if self._shadowed and name in self.meanings:
             self._shadowed[-1].setdefault(name, self.meanings[name])
-        if macro := macro or self.standard.get(name):
+        if macro := macro or self._fallbacks.get(name):
             self.meanings[name] = macro
         else:
             self.meanings.pop(name, None)
+
+    def keep_as_fallbacks(self) -> None:
+        """The present meanings will stand in for later definitions that cannot be expanded."""
+        self._fallbacks = dict(self.meanings)
 
     def is_own(self, name: str) -> bool:
         return self.meanings.get(name) is not self.standard.get(name)
@@ -104,6 +109,7 @@ class Macros:
         self._tokens += len(made)
         self._fuel -= len(made) + 1
         if self._expansions > self._limit or self._tokens > self._limit * _TOKENS_AN_EXPANSION:
+            self._fuel -= 10 * self._limit
             self._endless[self._caller] = self.meanings.get(self._caller)
             stream.drop_expansion()
             raise self._runaway(self._caller)
@@ -161,7 +167,7 @@ def _fill(
     frozen: bool,
 ) -> list[Token]:
     start, end = call.start, stream.reach
-    made = []
+    made: list[Token] = []
     for text in body:
         if text[0] != "#" or len(text) == 1:
             if text[0] in "123456789" and made and made[-1].text == "#":

@@ -28,7 +28,7 @@ _START = re.compile(
     r"|(?P<address>\]\([^\s()]{0,2000}\)|https?://[^\s$]+)",
     re.MULTILINE,
 )
-_PARAGRAPH_END = re.compile(r"\n[ \t]*\n")
+_PARAGRAPH_END = r"\n[ \t]*\n"
 _DOLLAR = re.compile(r"\\(?:text|mbox)\w*\{[^{}]{0,300}\}|\\.|(\$)|\n[ \t]*\n", re.DOTALL)
 _MARKUP = re.compile(
     r"</?[A-Za-z][^<>\n]{0,300}>|\{%[^{}\n]{0,300}%\}|\{[#.][^{}\n]{0,300}\}|\{[a-z:]{1,20}\}"
@@ -37,7 +37,9 @@ _MARKUP = re.compile(
 )
 _ESCAPED = re.compile(r"&(?:lt|gt|amp|nbsp|minus|#\d{1,6});|(?<!\\)\\[_*]|(?<=\d)%")
 _LATEX_SIGN = re.compile(r"[\\=^_<>+]")
-_PROSE_LINE = re.compile(r"^[ \t]*(?:#+ |[A-Za-z]{2,},?(?: [A-Za-z]+,?){3})", re.MULTILINE)
+_PROSE_LINE = r"(?m)^[ \t]*(?:#+ |[A-Za-z]{2,},?(?: [A-Za-z]+,?){3})"
+
+_MOST_BROKEN_DEFINITIONS = 100  # each costs a look ahead
 
 
 class MarkdownWalk:
@@ -52,6 +54,7 @@ class MarkdownWalk:
         self.text = without_quote_marks(passage.text, marks)
         self.marks = [mark for mark in marks if mark.event != "quote"]
         self._divisions: list[str] = []
+        self._broken_definitions = 0
         self._occurrences: dict[str, list[int]] = {}
         self._walls = [mark.start for mark in self.marks if self._is_wall(mark)]
 
@@ -99,15 +102,15 @@ class MarkdownWalk:
     def _find(self, closer: str, *, within_paragraph: bool = False) -> int | None:
         """The next unescaped `closer`. All are listed once, so that a missing one costs nothing."""
         at = self._next(r"(?<!\\)\$(?=\$)" if closer == "$$" else re.escape(closer))
-        limit = self._next(_PARAGRAPH_END.pattern) if within_paragraph else len(self.text)
+        limit = self._next(_PARAGRAPH_END) if within_paragraph else len(self.text)
         return at if at < limit else None
 
-    def _next(self, pattern: str) -> int:
+    def _next(self, pattern: str, start: int | None = None) -> int:
         if pattern not in self._occurrences:
             starts = [found.start() for found in re.finditer(pattern, self.text)]
             self._occurrences[pattern] = [*starts, len(self.text)]
         starts = self._occurrences[pattern]
-        return starts[bisect_left(starts, min(self.position, len(self.text)))]
+        return starts[bisect_left(starts, min(start or self.position, len(self.text)))]
 
     def _at_comment(self, found: re.Match[str]) -> None:
         closer = "-->" if found[0] == "<!--" else "\n"
@@ -131,7 +134,7 @@ class MarkdownWalk:
             end = self._next(f"(?<!`){found[0]}(?!`)")
             # ``Quotation marks'' in LaTeX's style are no code.
             quoted = found[0] == "``" and self._next("''") < end
-            if end < self._next(_PARAGRAPH_END.pattern) and not quoted:
+            if end < self._next(_PARAGRAPH_END) and not quoted:
                 self.position = end + len(found[0])
 
     def _at_dollars(self, found: re.Match[str]) -> None:
@@ -154,23 +157,17 @@ class MarkdownWalk:
         wall = bisect_left(self._walls, self.position)
         if wall < len(self._walls) and self._walls[wall] < end:
             return True
-        blank = self._next(_PARAGRAPH_END.pattern)
+        blank = self._next(_PARAGRAPH_END)
         if blank >= end:
             return False
-        if self._next_prose_line(blank) < end:
+        if self._next(_PROSE_LINE, blank) < end:
             return True
         # The supposed closer starts a paragraph, and a formula follows it at once.
         opens = re.compile(r"\n[ \t]*\n[ \t]*$").search(self.text, max(end - 20, blank), end)
         return bool(opens and re.compile(r"\$\$[ \t]*\n?[ \t]*[^\s(]").match(self.text, end))
 
-    def _next_prose_line(self, start: int) -> int:
-        position, self.position = self.position, start
-        at = self._next(f"(?m){_PROSE_LINE.pattern}")
-        self.position = position
-        return at
-
     def _unclosed(self, found: re.Match[str], closer: str) -> None:
-        end = min(self._next(_PARAGRAPH_END.pattern), self._next(r"\$\$|\\begin\{(?:eq|align)"))
+        end = min(self._next(_PARAGRAPH_END), self._next(r"\$\$|\\begin\{(?:eq|align)"))
         if _LATEX_SIGN.search(self.text, found.end(), end):
             error = f"this formula is never closed with {closer}"
             self._formula(found.end(), end, displayed=True, error=error)
@@ -211,10 +208,13 @@ class MarkdownWalk:
             self.position = end + len(closer)
 
     def _at_definition(self, found: re.Match[str]) -> None:
-        end = min(self._next(_PARAGRAPH_END.pattern), found.end() + 2000)
+        if self._broken_definitions > _MOST_BROKEN_DEFINITIONS:
+            return
+        end = min(self._next(_PARAGRAPH_END), found.end() + 2000)
         stream = Stream(tokenize(self.text, found.end(), end))
         DEFINERS[found[0]](found[0], stream, self.out.macros)
         self.position = max(self.position, stream.reach)
+        self._broken_definitions += self.text[self.position - 1] != "}" and found[0] != r"\let"
 
     def _at_escape(self, found: re.Match[str]) -> None:
         self.out.say(found[0][1])
@@ -272,9 +272,12 @@ class MarkdownWalk:
 
     def _tokens(self, start: int, end: int) -> Iterator[Token]:
         """A formula's tokens, without the escapes that only shield it from Markdown."""
-        for found in _ESCAPED.finditer(self.text, start, end):
-            yield from tokenize(self.text, start, found.start())
-            text = {"%": r"\%", r"\_": "_", r"\*": "*"}.get(found[0]) or html.unescape(found[0])
-            yield Token({"%": r"\%"}.get(text, text or " "), *found.span(), False)
+        # A row may start with `>`, which is a quotation's mark only if the first line has one too.
+        line = self.passage.text[max(start - 500, 0) : start].removesuffix("\n").rpartition("\n")[2]
+        source = self.text if line.lstrip().startswith(">") else self.passage.text
+        for found in _ESCAPED.finditer(source, start, end):
+            yield from tokenize(source, start, found.start())
+            text = html.unescape(found[0].lstrip("\\"))
+            yield Token(r"\%" if text == "%" else text or " ", *found.span(), False)
             start = found.end()
-        yield from tokenize(self.text, start, end)
+        yield from tokenize(source, start, end)

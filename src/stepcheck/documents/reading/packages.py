@@ -22,9 +22,9 @@ _STANDARD = r"""
 \NewDocumentCommand\raisebox{m o o m}{\mbox{#4}} \NewDocumentCommand\scalebox{m o m}{\mbox{#3}}
 \NewDocumentCommand\resizebox{s m m m}{\mbox{#4}} \NewDocumentCommand\fcolorbox{m m m}{\mbox{#3}}
 
-\NewDocumentCommand\only{d<> m}{{#2}} \NewDocumentCommand\uncover{d<> m}{#2}
+\NewDocumentCommand\uncover{d<> m}{#2}
 \NewDocumentCommand\visible{d<> m}{#2} \NewDocumentCommand\onslide{d<>}{}
-\NewDocumentCommand\alert{d<> m}{{#2}} \NewDocumentCommand\alt{d<> m m}{{#2}}
+\NewDocumentCommand\alert{d<> m}{{#2}}
 
 \NewDocumentCommand\nicefrac{o m m}{\frac{#2}{#3}} \NewDocumentCommand\sfrac{o m m}{\frac{#2}{#3}}
 \def\flatfrac#1#2{\frac{#1}{#2}} \def\splitfrac#1#2{#1 #2} \def\splitdfrac#1#2{#1 #2}
@@ -33,8 +33,6 @@ _STANDARD = r"""
 \DeclarePairedDelimiter\floor{\lfloor}{\rfloor} \DeclarePairedDelimiter\ceil{\lceil}{\rceil}
 \DeclarePairedDelimiter\pqty{(}{)} \DeclarePairedDelimiter\bqty{[}{]}
 \DeclarePairedDelimiter\Bqty{\{}{\}} \DeclarePairedDelimiter\vqty{\lvert}{\rvert}
-\DeclarePairedDelimiter\del{(}{)} \DeclarePairedDelimiter\sbr{[}{]}
-\DeclarePairedDelimiter\cbr{\{}{\}} \DeclarePairedDelimiter\envert{\lvert}{\rvert}
 \DeclarePairedDelimiter\expval{\langle}{\rangle} \DeclarePairedDelimiter\ket{\lvert}{\rangle}
 \DeclarePairedDelimiter\bra{\langle}{\rvert}
 \NewDocumentCommand\order{s m}{O\left(#2\right)}
@@ -49,13 +47,13 @@ _STANDARD = r"""
   {\frac{#1\stepcheckorder{#2} #3}{#1 #4\stepcheckorder{#2}}}}
 \NewDocumentCommand\dd{o}{\,\mathrm{d}\stepcheckorder{#1}} \let\dif\dd \let\differential\dd
 \NewDocumentCommand\dv{s o m g}{\stepcheckderivative{\mathrm{d}}{#2}{#3}{#4}}
-\let\derivative\dv \let\odv\dv \let\od\dv \let\dod\dv \let\tod\dv
+\let\derivative\dv \let\odv\dv
 \NewDocumentCommand\pdv{s o m g g}{\IfNoValueTF{#5}
   {\stepcheckderivative{\partial}{#2}{#3}{#4}}{\frac{\partial^2 #3}{\partial #4 \partial #5}}}
-\let\partialderivative\pdv \let\pderivative\pdv \let\dpd\pdv \let\tpd\pdv
+\let\partialderivative\pdv \let\pderivative\pdv
 
 \NewDocumentCommand\num{o m}{#2} \NewDocumentCommand\numprint{o m}{#2}
-\NewDocumentCommand\si{o m}{\,\text{#2}} \NewDocumentCommand\ang{o m}{#2^\circ}
+\NewDocumentCommand\ang{o m}{#2^\circ}
 \NewDocumentCommand\SI{o m o m}{#2\,\text{#4}} \def\percent{\%}
 \NewDocumentCommand\unit{O{} m}{#1\,\text{#2}}
 \NewDocumentCommand\unitfrac{O{} m m}{#1\,\text{#2/#3}}
@@ -68,7 +66,9 @@ _STANDARD = r"""
 _PACKAGES = {
     "esdiff": r"\let\diff\dv \let\diffp\pdv",
     "diffcoeff": r"\let\diff\dv \let\diffp\pdv \let\dl\dd",
-    "commath": r"\let\pd\pdv",
+    "commath": r"\let\od\dv \let\dod\dv \let\tod\dv \let\pd\pdv \let\dpd\pdv \let\tpd\pdv "
+    r"\let\del\pqty \let\sbr\bqty \let\cbr\Bqty \let\envert\abs",
+    "siunitx": r"\NewDocumentCommand\si{o m}{\,\text{#2}}",
     "physics": r"\let\ev\expval \let\quantity\qty \let\absolutevalue\abs \def\cross{\times}",
 }
 

@@ -60,9 +60,9 @@ class Project:
         walk.run()
         self._walks.pop()
 
-    def include(self, walk: Walk, name: str, at: int, folder: str = "") -> None:
+    def include(self, walk: Walk, name: str, at: int) -> None:
         try:
-            self._include(walk, f"{folder.rstrip('/')}/{name}" if folder else name)
+            self._include(walk, name)
         except Unreadable as error:
             if not walk.silent:
                 self.out.complain(walk.passage, at, f"cannot include {name}: {error}")
@@ -157,8 +157,8 @@ def _chapters_of(master: Path, shelf: Shelf) -> set[Path]:
             name = (found[1] or found[2] or os.path.join(found[3] or "", found[4] or "")).strip()
             for folder in (master.parent, Path(file.path).parent) if name else ():
                 for path in (folder / f"{name}.tex", folder / name):
-                    if real(path) not in chapters and real(path).is_relative_to(tree):
-                        if included := shelf.try_load(path):
-                            chapters.add(real(path))
-                            waiting.append(included)
+                    new = real(path) not in chapters and real(path).is_relative_to(tree)
+                    if new and (included := shelf.try_load(path)):
+                        chapters.add(real(path))
+                        waiting.append(included)
     return chapters

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 _VERBATIM = "verbatim|Verbatim|lstlisting|minted|comment|alltt|filecontents|sageblock|pycode"
@@ -29,6 +30,11 @@ class Token(NamedTuple):
     end: int
     literal: bool = True
     frozen: bool = False
+
+    def part(self, start: int, end: int) -> "Token":
+        if not self.literal:
+            return self._replace(text=self.text[start:end])
+        return Token(self.text[start:end], self.start + start, self.start + end)
 
     @property
     def ends_paragraph(self) -> bool:
@@ -65,6 +71,7 @@ class Stream:
         self._rest = tokens
         self._pending: list[Token] = []
         self._never_closed: set[int] = set()
+        self._absent: dict[str, int] = {}  # how far each closer was looked for in vain
         self.reach = 0  # the end of the last argument taken
 
     def take(self) -> Token | None:
@@ -101,9 +108,9 @@ class Stream:
             return self.between("{", "}")
         token = taken[-1]
         if token.text[0].isalnum() and token.text[1:]:
-            cut = token.start + 1 if token.literal else token.start
-            self._pending.append(token._replace(text=token.text[1:], start=cut))
-            token = token._replace(text=token.text[0], end=cut if token.literal else token.end)
+            cuts = [0, 1, 2, len(token.text)] if token.text[1] == " " else [0, 1, len(token.text)]
+            token, *rest = (token.part(start, end) for start, end in pairwise(cuts))
+            self.push(rest)
         self.reach = max(self.reach, token.end)
         return [token._replace(literal=False)]
 
@@ -125,6 +132,8 @@ class Stream:
     def until(self, closer: Sequence[str], opener: str | None = None) -> list[Token] | None:
         """The tokens before `closer`, outside braces. Only a group runs past a paragraph's end."""
         group = opener == "{"
+        if not group and self.peek() and self._pending[-1].end < self._absent.get(closer[-1], 0):
+            return None
         taken: list[Token] = []
         braces: list[int] = []
         depth = 0
@@ -149,6 +158,8 @@ class Stream:
         if group:
             # Remembering these keeps a file of unclosed braces linear.
             self._never_closed.update(braces)
+        elif taken and all(each.literal and each.text != closer[-1] for each in taken):
+            self._absent[closer[-1]] = taken[-1].start
         self.push(taken)
         return None
 
