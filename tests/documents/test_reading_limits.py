@@ -67,12 +67,12 @@ def test_a_huge_file_is_refused(tmp_path):
 PIECES = r"""$ $$ \[ \] \( \) { } [ ] % # #1 ## \ \\ x 12 ` ``` > - <!-- --> ::: {math} \a \def\a
 \newcommand \let \begin \end {align} {proof} \begin{align} \end{align} \input \iffalse \fi \else
 \abs \dv \text \item \section \NewDocumentCommand \newenvironment stepcheck: assume \ifmmode \frac
-""".split()
+"""
 
 
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
 @given(
-    st.lists(st.sampled_from([*PIECES, " ", "\n", "\n\n", "\r"]), max_size=25).map("".join),
+    st.lists(st.sampled_from([*PIECES.split(), " ", "\n", "\n\n", "\r"]), max_size=25).map("".join),
     st.sampled_from(["tex", "md"]),
 )
 def test_any_text_is_read_into_located_formulas(tmp_path_factory, text, ending):
