@@ -1,0 +1,172 @@
+"""Name a row of values: a rational times up to two parts of the formula or common constants."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from stepcheck import terms
+from stepcheck.mending.rules import Values
+from stepcheck.mending.screening import Screen
+from stepcheck.mending.sites import Formula, factors, multiplied, size
+from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbols
+
+_MOST_ATOMS = 48
+_MOST_ANSWERS = 2
+_CONSTANTS = (
+    PI,
+    PI**2,
+    E,
+    E**-ONE,
+    call("sqrt", 2),
+    call("sqrt", 3),
+    call("sqrt", PI),
+    call("ln", 2),
+    call("ln", 3),
+)
+
+
+def price(term: Term) -> float:
+    """What it costs to write a term that was not there."""
+    numbers = [node for node in terms.subterms(term) if isinstance(node, Number)]
+    digits = sum(number.value.numerator.bit_length() // 4 for number in numbers)
+    return 0.3 * size(term) + 0.25 * digits
+
+
+def nearest_rational(values: Values, errors: Values) -> Fraction | None:
+    """The one rational that all the values are, if it is too simple to be a coincidence."""
+    known = np.isfinite(values)
+    if not known.any():
+        return None
+    values, errors = values[known], 4 * errors[known] + 1e-11 * abs(values[known])
+    best = errors.argmin()
+    value, error = float(values[best]), float(errors[best])
+    if not error < 0.1 or (abs(values - value) > errors + error).any():
+        return None
+    fraction = Fraction(value).limit_denominator(max(1, int((0.003 / (error + 1e-15)) ** 0.5)))
+    return fraction if abs(fraction - value) <= error else None
+
+
+class Recogniser:
+    def __init__(self, formula: Formula, screen: Screen) -> None:
+        self.formula = formula
+        self.screen = screen
+        self.answers: dict[bytes, list[Term]] = {}
+
+    def recognise(self, values: Values, errors: Values) -> list[Term]:
+        """The simplest terms that take these values at the points."""
+        key = values.astype(np.float32).tobytes()
+        if key not in self.answers:
+            found = sorted(self._matches(values, errors), key=price)
+            self.answers[key] = found[:_MOST_ANSWERS]
+        return self.answers[key]
+
+    def _matches(self, values: Values, errors: Values) -> Iterator[Term]:
+        if (rational := nearest_rational(values, errors)) is not None:
+            if rational:
+                yield _scaled(rational, [], [])
+            return
+        known = np.isfinite(values) & (values != 0)
+        if not known.any():
+            return
+        shapes, table = self._table
+        self.screen.floats.work += len(shapes) / 30
+        ratios = values[known] / table[:, known]
+        relative = (4 * errors[known] / abs(values[known]) + 1e-11).max()
+        first = ratios[:, 0]
+        steady = (abs(ratios / ratios[:, :1] - 1) <= 2 * relative).all(axis=1)
+        rows = np.flatnonzero(steady & (abs(first) > 1e-5) & (abs(first) < 1e5))
+        # Among many rows, only a very simple coefficient is more than chance.
+        largest = int(min((0.01 / relative / max(len(rows), 1)) ** 0.5, 360))
+        multiples = first[rows, None] * np.arange(1, largest + 1)
+        close = (abs(multiples - np.rint(multiples)) <= relative * abs(multiples)) & (
+            abs(multiples) <= 3 * largest
+        )
+        for at in np.flatnonzero(close.any(axis=1))[:20].tolist():
+            column = int(close[at].argmax())
+            coefficient = Fraction(round(multiples[at, column]), column + 1)
+            yield _scaled(coefficient, *shapes[rows[at]])
+        yield from self._monomial(values, errors, known)
+
+    def _monomial(self, values: Values, errors: Values, known: Values) -> Iterator[Term]:
+        """Whole powers of the symbols, from a linear fit of the logarithms."""
+        symbols = self.formula.own_symbols
+        if not symbols or known.sum() < len(symbols) + 2:
+            return
+        columns = np.array([self._row(symbol) for symbol in symbols])
+        logarithms = np.log(abs(columns[:, known]))
+        if not np.isfinite(logarithms).all():
+            return
+        design = np.vstack([logarithms, np.ones(known.sum())]).T
+        fitted = np.linalg.lstsq(design, np.log(abs(values[known])), rcond=None)[0][:-1]
+        powers = np.rint(fitted)
+        if abs(fitted - powers).max() > 1e-5 or abs(powers).max() > 20:
+            return
+        monomial = (columns ** powers[:, None]).prod(axis=0)
+        if coefficient := nearest_rational(values / monomial, errors / abs(monomial)):
+            pairs = list(zip(symbols, map(int, powers), strict=True))
+            above = [_raised(symbol, power) for symbol, power in pairs if power > 0]
+            below = [_raised(symbol, -power) for symbol, power in pairs if power < 0]
+            yield _scaled(coefficient, above, below)
+
+    @cached_property
+    def _table(self) -> tuple[list[tuple[Sequence[Term], Sequence[Term]]], Values]:
+        """Products and quotients of one or two atoms, each with its values."""
+        atoms: list[Term] = []
+        rows: list[Values] = []
+        seen = set()
+        for atom in self._atoms():
+            row = self._row(atom)
+            key = abs(row).astype(np.float32).tobytes()
+            useful = np.isfinite(row).any() and nearest_rational(row, 0 * abs(row)) is None
+            if useful and key not in seen and len(atoms) < _MOST_ATOMS:
+                seen.add(key)
+                atoms.append(atom)
+                rows.append(row)
+        matrix = np.array(rows)
+        first, second = np.triu_indices(len(atoms))
+        pairs = [(atoms[a], atoms[b]) for a, b in zip(first.tolist(), second.tolist(), strict=True)]
+        shapes: list[tuple[Sequence[Term], Sequence[Term]]] = [((atom,), ()) for atom in atoms]
+        shapes += [((), (atom,)) for atom in atoms]
+        shapes += [(pair, ()) for pair in pairs] + [((), pair) for pair in pairs]
+        shapes += [((a,), (b,)) for a, b in pairs] + [((b,), (a,)) for a, b in pairs]
+        one, other = matrix[first], matrix[second]
+        blocks = [matrix, 1 / matrix, one * other, 1 / (one * other), one / other, other / one]
+        return shapes, np.concatenate(blocks)
+
+    def _atoms(self) -> list[Term]:
+        formula = self.formula
+        free = {*formula.own_symbols}
+        found: list[Term] = [*formula.own_symbols, *formula.further_symbols[:8]]
+        for site in formula.everywhere:
+            node = site.node
+            if isinstance(node, terms.Negate) or not site.path:
+                continue
+            if free_symbols(node) <= free:
+                found.append(node)
+            if isinstance(node, terms.Call) and len(node.arguments) == 1:
+                found += [call(node.name, symbol) for symbol in formula.own_symbols[:4]]
+        found += [symbol + step for symbol in formula.own_symbols[:4] for step in (ONE, -ONE)]
+        return [*_CONSTANTS, *sorted(dict.fromkeys(found), key=size)]
+
+    def _row(self, atom: Term) -> Values:
+        return self.screen.floats.row(atom)
+
+
+def _raised(base: Term, power: int) -> Term:
+    return base if power == 1 else base**power
+
+
+def _scaled(coefficient: Fraction, above: Sequence[Term], below: Sequence[Term]) -> Term:
+    top = _product(abs(coefficient.numerator), above)
+    bottom = _product(coefficient.denominator, below)
+    term = top if bottom == ONE else top / bottom
+    return term if coefficient > 0 else -term
+
+
+def _product(number: int, parts: Sequence[Term]) -> Term:
+    if len(parts) == 2 and parts[0] is parts[1]:
+        parts = [parts[0] ** 2]
+    leading = [] if number == 1 else [as_term(number)]
+    return multiplied([*leading, *(factor for part in parts for factor in factors(part))])

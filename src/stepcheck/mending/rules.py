@@ -1,0 +1,112 @@
+"""Fixed numerical rules for integrals, limits and derivatives, in floating point.
+
+A rule lays its abscissae along a new first axis, and reduces the values there to a fine and a
+coarse estimate on the last axis. Their distance is the only measure of error.
+"""
+
+from functools import cache
+from math import factorial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+Values: TypeAlias = Any  # an array that broadcasts against (..., trial, point, estimate)
+
+HIGHEST_ORDER = 6
+_STENCIL = np.arange(-4.0, 5.0)
+# Even, so that the partial sums of an alternating series are smooth along it.
+LADDER = 2 ** np.arange(1, 11)
+
+
+class Quadrature(NamedTuple):
+    abscissae: Values
+    weights: Values
+    remote: Values  # where an overflow or a rounding onto the end point is to be expected
+
+
+def along_new_axis(row: Values, dimensions: int) -> Values:
+    return row.reshape((-1,) + (1,) * dimensions)
+
+
+def paired(fine: Values, coarse: Values) -> Values:
+    return np.stack(np.broadcast_arrays(fine[..., 0], coarse[..., -1]), axis=-1)
+
+
+def quadrature(lower: Values, upper: Values, dimensions: int, density: int) -> Quadrature:
+    """The double-exponential rule that suits the range, with `density` nodes a unit."""
+    steps = along_new_axis(np.arange(-3.5 * density, 3.5 * density + 1) / density, dimensions)
+    inner, slope = np.pi / 2 * np.sinh(steps), np.pi / 2 * np.cosh(steps) / density
+    open_below, open_above = np.isinf(lower).all(), np.isinf(upper).all()
+    if open_below and open_above:
+        direction = (np.sign(upper) - np.sign(lower)) / 2
+        return Quadrature(np.sinh(inner), direction * np.cosh(inner) * slope, abs(inner) > 4)
+    if open_below or open_above:
+        start, direction = (upper, np.sign(lower)) if open_below else (lower, np.sign(upper))
+        weights = direction * np.exp(inner) * slope * (-1 if open_below else 1)
+        return Quadrature(start + direction * np.exp(inner), weights, (inner > 3) | (inner < -15))
+    width, share = upper - lower, 1 / (1 + np.exp(2 * abs(inner)))
+    abscissae = np.where(steps < 0, lower + width * share, upper - width * share)
+    return Quadrature(abscissae, width * slope / np.cosh(inner) ** 2 / 2, share < 1e-7)
+
+
+def integrate(rule: Quadrature, values: Values) -> Values:
+    parts = values * rule.weights
+    parts = np.where(rule.remote & ~np.isfinite(parts), 0.0, parts)
+    # What the ends still contribute is error too: it gives a divergent integral away.
+    ends = abs(parts[0]) + abs(parts[-1])
+    return paired(parts.sum(axis=0), 2 * parts[::2].sum(axis=0) + 10 * ends)
+
+
+def extrapolate(sequence: Values) -> Values:
+    """The limit along the first axis, by repeated Aitken steps: the entry that settled best."""
+    estimates, errors = [], []
+    for _ in range(4):
+        if len(sequence) < 3:
+            break
+        steps = sequence[1:] - sequence[:-1]
+        last, before = abs(steps[1:]), abs(steps[:-1])
+        noise = 1e-13 * abs(sequence[2:])
+        estimates.append(sequence[2:])
+        errors.append(np.maximum(last, before / 8))
+        shrinks = last < 0.95 * before
+        leap = np.where(shrinks, steps[1:] ** 2 / (steps[:-1] - steps[1:]), np.nan)
+        sequence = sequence[2:] + np.where(last <= noise, 0.0, leap)
+    estimate, error = np.concatenate(estimates), np.concatenate(errors)
+    error = np.where(np.isfinite(error), error, np.inf)
+    best = error.argmin(axis=0)[None]
+    value = np.take_along_axis(estimate, best, axis=0)[0]
+    spread = np.take_along_axis(error, best, axis=0)[0]
+    runaway = _runs_away(estimates[0])
+    value = np.where(runaway, np.sign(estimates[0][1]) * np.inf, value)
+    return paired(value, np.where(runaway, value, value + spread))
+
+
+def stencil(centre: Values, order: int, dimensions: int) -> tuple[Values, Values]:
+    """The abscissae for a derivative, and their spacing."""
+    spacing = 0.003 * order * np.clip(abs(centre), 0.2, 1.0)
+    return centre + spacing * along_new_axis(_STENCIL, dimensions), spacing
+
+
+def derivative(values: Values, order: int, spacing: Values, dimensions: int) -> Values:
+    fine, coarse = (along_new_axis(_weights(order, reach), dimensions) for reach in (4, 3))
+    noise = 3e-15 * abs(fine * values).sum(axis=0)
+    return paired((fine * values).sum(axis=0), (coarse * values).sum(axis=0) + noise) / (
+        spacing**order
+    )
+
+
+def _runs_away(sequence: Values) -> Values:
+    """Whether every step that can be computed is in one direction and no shorter than the last."""
+    steps = sequence[1:] - sequence[:-1]
+    growth = steps[1:] / steps[:-1]
+    known = np.isfinite(growth)
+    return known[0] & ((growth > 0.97) | ~known).all(axis=0)
+
+
+@cache
+def _weights(order: int, reach: int) -> Values:
+    offsets = np.arange(-float(reach), reach + 1)
+    moments = np.zeros(len(offsets))
+    moments[order] = factorial(order)
+    weights = np.linalg.solve(np.vander(offsets, increasing=True).T, moments)
+    return np.pad(weights, 4 - reach)
