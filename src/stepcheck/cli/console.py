@@ -9,7 +9,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TextIO
 
 from stepcheck.cli.files import Refusal
-from stepcheck.report import Terminal
+from stepcheck.report.terminal import Terminal
 
 _WIDEST = 120
 
@@ -53,14 +53,8 @@ def writing() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        discard_output()
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows says EINVAL
             raise Refusal(f"cannot write the report: {error.strerror or error}") from error
-
-
-def discard_output() -> None:
-    """After the reader has gone, keep Python's last flush from complaining too."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

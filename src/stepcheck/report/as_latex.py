@@ -1,0 +1,228 @@
+"""The report as LaTeX: the errata sheet, then each derivation as a paper would set it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.resources import files
+
+from stepcheck.records import Finding, Plot, Report, Role
+from stepcheck.report import outline, typesetting, wording
+from stepcheck.report.chains import Line, aligned
+from stepcheck.report.formulas.measure import width
+from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
+from stepcheck.report.formulas.tex import escape
+from stepcheck.report.outline import Block, Chapter, Entries, Step
+from stepcheck.report.terminal import Terminal
+from stepcheck.report.typesetting import NEW, OLD, wrapped
+
+# In ems. A fragment is set for the narrowest of the standard classes.
+_PAGE, _FRAGMENT = 48.0, 32.0
+_LABEL, _NUMBER, _REASON_SHARE = 8.2, 2.8, 0.25  # as in macros.tex
+_LONGEST_TAG = 5  # characters; a longer one goes with the place
+
+
+def write_latex(report: Report, *, fragment: bool, figures: dict[str, Plot]) -> str:
+    assets = files(__package__) / "assets"
+    writer = _Writer(report, _FRAGMENT if fragment else _PAGE, figures)
+    pieces = [(assets / "macros.tex").read_text("ascii"), *writer.body()]
+    if not fragment:
+        opening = [r"\begin{document}", *writer.title()]
+        pieces[1:1] = opening
+        pieces = [(assets / "preamble.tex").read_text("ascii"), *pieces, r"\end{document}"]
+    return "\n".join(pieces) + "\n"
+
+
+def _command(name: str, *arguments: str) -> str:
+    return wrapped(f"\\{name}" + "".join(f"{{{argument}}}" for argument in arguments))
+
+
+class _Writer:
+    def __init__(self, report: Report, page: float, figures: dict[str, Plot]) -> None:
+        self.report = report
+        self.chapters = outline.outline(report)
+        self.page = page
+        self.figures = {id(plot): name for name, plot in figures.items()}
+
+    def _text(self, content: Prose, share: float = 1.0, mark: str = NEW) -> str:
+        return typesetting.text(content, self.page * share - 1.5, mark)
+
+    def _heading(self, level: str, content: Prose) -> str:
+        typeset = self._text(content, 0.55)
+        if any(isinstance(piece, Formula) for piece in content) or "\\" in typeset:
+            bookmark = escape(Terminal(encoding="ascii").plain(content))
+            typeset = rf"\texorpdfstring{{{typeset}}}{{{bookmark}}}"
+        return "\n" + _command(
+            level, r"\texorpdfstring{\protect\raggedright}{}" * _is_long(content) + typeset
+        )
+
+    def title(self) -> Iterator[str]:
+        name = self._text(outline.title(self.report, self.chapters), 0.55)
+        yield r"\begin{center}"
+        yield wrapped(rf"{{\LARGE {name}\par}}\medskip")
+        yield wrapped(self._text((f"Checked by stepcheck. {wording.closing(self.report)}",)))
+        yield r"\end{center}"
+
+    def body(self) -> Iterator[str]:
+        for problem in self.report.problems:
+            where = wording.location(problem.path, problem.line, problem.column)
+            message = self._text(listed([(where,) if where else (), (problem.message,)], ": "))
+            yield _command("steptext", rf"\textbf{{{OLD} Not checked.}} {message}")
+        yield from self._errata_sheet()
+        for chapter in self.chapters:
+            if chapter.sections:
+                yield from self._chapter(chapter)
+
+    def _errata_sheet(self) -> Iterator[str]:
+        affected = [chapter for chapter in self.chapters if chapter.errata]
+        if affected and self.report.command != "verify":
+            yield self._heading("section", ("Errata sheet",))
+        for chapter in affected:
+            if len(self.chapters) > 1:
+                yield self._heading("subsection", chapter.title)
+            for entries in chapter.errata:
+                yield from self._entries(entries)
+
+    def _entries(self, entries: Entries) -> Iterator[str]:
+        yield self._heading("subsubsection*", (entries.title,))
+        if entries.finding:
+            meaning = wording.capitalised(wording.MEANINGS[entries.finding])
+            yield _command("steptext", rf"\emph{{{meaning}.}}") + r"\nopagebreak"
+        if entries.finding is Finding.ROUNDING and outline.are_figures(entries.steps):
+            yield self._numbers(entries.steps)
+            return
+        for step in entries.steps:
+            record, command = step.record, self.report.command
+            head = rf"\textbf{{E{step.entry}.\enspace {self._text(step.place, 0.8)}}}"
+            if not entries.finding:
+                colour = OLD if wording.is_alarming(record) else ""
+                head += rf" \textbf{{{colour} {wording.headline(record, command)}}}"
+            yield _command("stephead", head)
+            yield from self._details(wording.details(record, command))
+
+    def _details(self, details: Iterable[wording.Detail]) -> Iterator[str]:
+        room = self.page - _LABEL
+        for label, content in details:
+            mark = NEW if label in wording.MENDED else OLD
+            if isinstance(content, Formula):
+                shown = typesetting.display(content, room, mark)
+            else:
+                shown = typesetting.text(content, room, mark)
+            yield _command("stepline", label, shown)
+
+    def _chapter(self, chapter: Chapter) -> Iterator[str]:
+        source = chapter.source
+        yield self._heading("section", outline.heading(self.report, chapter))
+        if source.reference:
+            yield _command("steptext", self._text(prose(source.reference)))
+        if len(self.chapters) > 1:
+            yield _command("steptext", wording.tally(chapter.records, self.report.command))
+        if source.assumptions:
+            conditions = self._text(wording.conditions(source.assumptions), 0.8)
+            yield _command("steptext", rf"\textbf{{Assumptions.}} Throughout, {conditions}.")
+        for section in chapter.sections:
+            if section.title:
+                yield self._heading("subsection", prose(section.title))
+            for block in section.blocks:
+                yield from self._block(block)
+            for plot in section.plots:
+                if id(plot) in self.figures:
+                    caption = self._text(prose(plot.caption))
+                    yield _command("stepfigure", self.figures[id(plot)], caption)
+        if chapter.results:
+            yield self._heading("subsection", (outline.RESULTS,))
+        for step, foundations in chapter.results:
+            name = self._text(outline.subject(step), 0.8)
+            yield _command("stephead", rf"\textbf{{{name}}} ({self._status(step)})")
+            yield from self._details([wording.Detail("formula", step.formula), *foundations])
+
+    def _status(self, step: Step) -> str:
+        status = step.status + (f" (E{step.entry})" if step.entry else "")
+        return rf"\textbf{{{OLD} {status}}}" if wording.is_alarming(step.record) else status
+
+    def _block(self, block: Block) -> Iterator[str]:
+        if block.kind == "numbers":
+            yield self._numbers(block.steps)
+        elif block.kind == "checks":
+            yield self._checks(block.steps)
+        else:
+            yield from self._chain(block.steps)
+
+    def _numbers(self, steps: Sequence[Step]) -> str:
+        rows = []
+        for step in steps:
+            printed, computed = outline.figures(step)
+            about = self._text(outline.subject(step), 0.42)
+            sides = self._text(printed, 0.22, OLD), self._text(computed, 0.2)
+            rows.append((about, *sides, self._status(step)))
+        heads = ("Figure", "Printed", "Computed", "Verdict")
+        return typesetting.table(heads, (0.42, 0.22, 0.2, 0.16), rows)
+
+    def _checks(self, steps: Sequence[Step]) -> str:
+        rows = [
+            (
+                self._text(outline.subject(step), 0.42),
+                self._text(prose(step.record.method), 0.42),
+                self._status(step),
+            )
+            for step in steps
+        ]
+        return typesetting.table(("Cross-check", "Test", "Verdict"), (0.42, 0.42, 0.16), rows)
+
+    def _chain(self, steps: Sequence[Step]) -> Iterator[str]:
+        most = self.page - 2
+        room = max(self.page * (1 - _REASON_SHARE) - _NUMBER - 2.5, 26)
+        if any(typesetting.lines_of(step.formula, room, most) is None for step in steps):
+            if len(steps) == 1:
+                yield from self._sentence(steps[0])
+            else:
+                yield from (piece for step in steps for piece in self._chain([step]))
+            return
+        layout = aligned([step.formula.row or () for step in steps], room, most)
+        indent = width(layout[0][0].left) * 1.1
+        rows = []
+        for step, lines in zip(steps, layout, strict=True):
+            set_ = [self._line(line, most - indent) for line in lines]
+            says = self._text(prose(step.record.says))
+            between = rf"\intertext{{\raggedright {says}}}" if says and rows else ""
+            rows.append(wrapped(between + " \\\\*\n".join(set_)) + "\n  " + self._why(step))
+        if says := self._text(prose(steps[0].record.says)):
+            yield _command("steptext", says) + r"\nopagebreak"
+        yield "\\noindent\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+        for step in steps:
+            yield from self._notes(outline.aside(step, outline.LONGEST_REASON))
+
+    def _line(self, line: Line, room: float) -> str:
+        style = r"\displaystyle"
+        left = typesetting.fitted(line.left, self.page, NEW, style) or "{}"
+        gap = r"\qquad {}" if line.indented else ""
+        return (
+            f"{left} &{gap}{typesetting.fitted(line.right, room - 2 * line.indented, NEW, style)}"
+        )
+
+    def _why(self, step: Step) -> str:
+        tag = step.record.tag or ""
+        number = f"({escape(tag)})" if 0 < len(tag) <= _LONGEST_TAG else ""
+        reason = () if outline.length(step.reason) > outline.LONGEST_REASON else step.reason
+        place = outline.side_place(step, numbered=bool(number))
+        status = self._status(step)
+        if step.record.role is Role.RESULT:
+            status = rf"\textbf{{result}}, {status}"
+        faint = ": ".join(filter(None, (self._text(place, _REASON_SHARE), status)))
+        return _command(
+            "tag*", _command("stepwhy", self._text(reason, _REASON_SHARE), faint, number)
+        )
+
+    def _sentence(self, step: Step) -> Iterator[str]:
+        """A step in words alone, or one whose formula cannot be typeset."""
+        shown = typesetting.verbatim(step.formula.latex) if step.formula.latex else ""
+        says = self._text(prose(step.record.says))
+        place = self._text(outline.side_place(step, numbered=False), 0.8)
+        faint = rf"{{\footnotesize\color{{stepfaint}}{{[}}{place}: {self._status(step)}]}}"
+        yield _command("steptext", " ".join(filter(None, (says, shown, faint))))
+        yield from self._notes(outline.aside(step, 0))
+
+    def _notes(self, aside: Prose) -> Iterator[str]:
+        if aside:
+            yield _command("steptext", rf"\small\leftskip=1em {self._text(aside, 0.95)}")
+
+
+def _is_long(content: Prose) -> bool:
+    return outline.length(content) > 40

@@ -1,0 +1,249 @@
+"""What every format says about a record, so that they all say the same."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from stepcheck.claims import Verdict
+from stepcheck.records import Finding, Record, Report, Role
+from stepcheck.report.formulas.changes import lay_out_changes
+from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, prose
+
+CONTRADICTION = "CONTRADICTED"
+MENDED = ("correction", "did you mean")  # the labels of a fix
+MEANINGS = {
+    Finding.ERRATUM: "wrong as printed",
+    Finding.ASSUMPTION: "holds only under a condition that the text does not state",
+    Finding.ROUNDING: "off by more than half a unit of the last digit, harmlessly",
+    Finding.GARBLED: "wrong as printed, through damage to the copy and not by the author",
+}
+_FINDING_NOUNS = {
+    Finding.ERRATUM: ("erratum", "errata"),
+    Finding.ASSUMPTION: ("unstated assumption", "unstated assumptions"),
+    Finding.ROUNDING: ("rounding slip", "rounding slips"),
+    Finding.GARBLED: ("garbled formula", "garbled formulas"),
+}
+_SCIENTIFIC = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)\b")
+
+
+class Detail(NamedTuple):
+    """One labelled line of a finding. A bare formula is displayed."""
+
+    label: str
+    content: Prose | Formula
+
+
+def version() -> str:
+    from importlib.metadata import version as installed
+
+    return installed("stepcheck")
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def plural(finding: Finding) -> str:
+    return _FINDING_NOUNS[finding][1]
+
+
+def is_unexpected(record: Record, command: str) -> bool:
+    """A script's step that did not come out as the script says. In a document a slip is normal."""
+    return record.contradicted or (record.failed and command == "audit")
+
+
+def is_alarming(record: Record) -> bool:
+    return record.failed or record.contradicted
+
+
+def tone(record: Record) -> str:
+    """How a record is coloured: "loud", "bad", "doubt", "good" or "plain"."""
+    if record.contradicted:
+        return "loud"
+    if record.failed or record.finding is Finding.ERRATUM:
+        return "bad"
+    if record.finding or record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD):
+        return "doubt"
+    return {Verdict.GIVEN: "plain", Verdict.REFUTED: "bad"}.get(record.verdict, "good")
+
+
+def is_notable(record: Record, command: str) -> bool:
+    """A link that holds on a natural region passes in silence: a checker must not cry wolf."""
+    quiet = command == "check" and record.finding is Finding.ASSUMPTION
+    reported = record.finding is not None and not quiet
+    return reported or is_alarming(record) or command == "verify"
+
+
+def headline(record: Record, command: str) -> str:
+    if record.contradicted:
+        return CONTRADICTION
+    if is_unexpected(record, command):
+        return f"FAILED ({record.verdict})"
+    return _FINDING_NOUNS[record.finding][0] if record.finding else str(record.verdict)
+
+
+def position(record: Record) -> tuple[int | None, int | None]:
+    """The line and column to go to: those of the faulty tokens, where they are known."""
+    first = min(((edit.line, edit.column) for edit in record.edits), default=None)
+    return first or (record.line, record.column)
+
+
+def location(path: str | None, line: int | None = None, column: int | None = None) -> str:
+    return ":".join(str(part) for part in (path, line, line and column) if part)
+
+
+def place(record: Record, command: str) -> Prose:
+    """Where a reader finds the record in its paper."""
+    if command == "check":
+        cell = f"cell {record.cell}, " if record.cell else ""
+        return (f"{cell}line {position(record)[0]}",)
+    return () if command == "verify" else prose(record.label) or (record.id,)
+
+
+def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
+    if not record.fix:
+        return formula(record.claim or record.derived or ""), None
+    before, after = lay_out_changes(record.claim, record.fix)
+    return Formula(record.claim, before or None), Formula(record.fix, after or None)
+
+
+def value(text: str) -> str | Formula:
+    """A number or an expression is typeset; a word such as "diverges" is not."""
+    if re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text) and "\\" not in text:
+        return text
+    return formula(_SCIENTIFIC.sub(r" \\times 10^{\1\2}", text))
+
+
+def evidence(record: Record) -> Prose:
+    point: list[Prose] = []
+    for name, number in (record.counterexample or {}).items():
+        shown = value(number)
+        plain = isinstance(shown, str)
+        point.append(
+            (formula(name), f" = {shown}") if plain else (formula(f"{name} = {shown[0]}"),)
+        )
+    sides: Prose = ()
+    if record.values:
+        left, right = map(value, record.values)
+        sides = ("left side ", left, ", right side ", right)
+    return listed([listed(point), sides], ": ")
+
+
+def details(record: Record, command: str) -> list[Detail]:
+    printed, fix = printed_and_fix(record)
+    audit = command == "audit"
+    explained = record.finding is not None and not is_unexpected(record, command)
+    derived = record.derived if record.claim and not fix else None
+    lines = [
+        Detail("warning", _contradiction(record)),
+        Detail("text says", prose(record.says)),
+        Detail(_claim_label(record, command), printed if printed.latex else ()),
+        Detail("correction" if audit else "did you mean", fix or ()),
+        Detail(
+            "computed" if record.role is Role.NUMBER else "derived",
+            formula(derived) if derived and not record.verdict.accepted else (),
+        ),
+        Detail("assuming", () if audit else conditions(record.assumptions)),
+        Detail("counterexample" if record.counterexample else "values", evidence(record)),
+        Detail("holds if", (formula(record.holds_if),) if record.holds_if else ()),
+        Detail("because", () if explained else prose(record.method)),
+        Detail("rests on failed", listed([(name,) for name in record.rests_on_failed])),
+        Detail("final formula", _reach(record)),
+        Detail("note", prose(record.note)),
+    ]
+    return [line for line in lines if line.content]
+
+
+def conditions(assumptions: Sequence[str]) -> Prose:
+    return listed([(formula(each),) for each in dict.fromkeys(assumptions)])
+
+
+def _claim_label(record: Record, command: str) -> str:
+    if not record.claim:
+        return "derived"
+    if command == "verify":
+        return "claim"
+    return "as a formula" if record.says and record.role is not Role.NUMBER else "printed"
+
+
+def _contradiction(record: Record) -> Prose:
+    if not record.contradicted:
+        return ()
+    return (
+        "THE NUMERIC CHECK CONTRADICTS THE JUDGE, SO THIS STEP IS NOT ACCEPTED. ",
+        *prose(record.cross_check),
+    )
+
+
+def _reach(record: Record) -> Prose:
+    if record.affects_result is None:
+        return ()
+    return ("affected" if record.affects_result else "not affected",)
+
+
+def needs_context(record: Record) -> bool:
+    return record.verdict is Verdict.UNDECIDED and "context" in record.method
+
+
+def verdict_count(records: Sequence[Record]) -> str:
+    counts = Counter(record.verdict for record in records)
+    words = (
+        counted(counts[verdict], "agrees", "agree")
+        if verdict is Verdict.AGREES
+        else f"{counts[verdict]} {verdict}"
+        for verdict in Verdict
+        if counts[verdict]
+    )
+    return counted(len(records), "step") + (": " if records else "") + ", ".join(words)
+
+
+def finding_count(records: Sequence[Record]) -> str:
+    counts = Counter(record.finding for record in records)
+    words = [
+        counted(counts[kind], *nouns) for kind, nouns in _FINDING_NOUNS.items() if counts[kind]
+    ]
+    return ", ".join(words) or "no findings"
+
+
+def link_count(records: Sequence[Record]) -> str:
+    """The four figures that qualify silence are given even when they are zero."""
+    links = [record for record in records if record.verdict is not Verdict.GIVEN]
+    counts = Counter(record.verdict for record in links)
+    waiting = sum(map(needs_context, links))
+    undecided = counts[Verdict.UNDECIDED] - waiting
+    words = [
+        f"{counts[Verdict.PROVED]} proved",
+        counted(counts[Verdict.AGREES], "agrees", "agree"),
+        f"{counts[Verdict.REFUTED]} refuted" if counts[Verdict.REFUTED] else "",
+        counted(waiting, "needs context", "need context"),
+        f"{undecided} undecided" if undecided else "",
+        f"{counts[Verdict.UNREAD]} could not be read",
+    ]
+    return f"{counted(len(links), 'link')}: " + ", ".join(filter(None, words))
+
+
+def tally(records: Sequence[Record], command: str) -> str:
+    """One or two sentences that count the records."""
+    if command == "check":
+        found = finding_count([record for record in records if is_notable(record, command)])
+        return f"{capitalised(found)} in {link_count(records)}."
+    failed = sum(is_unexpected(record, command) for record in records)
+    alarm = f" {counted(failed, 'step')} FAILED." if failed else ""
+    findings = f" {capitalised(finding_count(records))}." if command == "audit" else ""
+    return f"{verdict_count(records)}.{findings}{alarm}"
+
+
+def closing(report: Report) -> str:
+    return tally(report.records, report.command)
+
+
+def summary(record: Record) -> Prose:
+    """What is the matter, in a few words."""
+    if record.finding is Finding.ERRATUM:
+        return ("this does not hold as printed",)
+    return (MEANINGS[record.finding],) if record.finding else prose(record.method)
