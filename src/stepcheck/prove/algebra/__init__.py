@@ -10,8 +10,8 @@ from stepcheck.claims import Claim
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.hypotheses import Hypotheses
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.limits import Budget, GiveUp, Impossible
-from stepcheck.prove.algebra.search import VACUOUS, Search
+from stepcheck.prove.algebra.limits import VACUOUS, Budget, GiveUp, Impossible
+from stepcheck.prove.algebra.search import Search
 from stepcheck.prove.algebra.signsets import ANY, members
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.terms import Term, compare

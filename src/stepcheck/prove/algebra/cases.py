@@ -10,11 +10,12 @@ from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import content
 from stepcheck.prove.algebra.ring import Generator, Value
-from stepcheck.prove.algebra.signsets import OF_COMPARISON
-from stepcheck.terms import Comparison, Member, Term, compare
+from stepcheck.prove.algebra.signsets import OF_COMPARISON, is_definite
+from stepcheck.terms import Comparison, Member, Symbol, Term, compare
 
 _LARGEST_MODULUS = 12
 _MOST_VALUES = 12
+_MOST_SYMBOLS = 3
 _STRICT: tuple[Comparison, ...] = (">", "<", "=")
 
 
@@ -47,6 +48,16 @@ def case_splits(
             yield from _fractional_parts(facts, generator)
 
 
+def symbol_splits(inequalities: Inequalities, value: Value) -> Iterator[list[Term]]:
+    """The sign of each symbol, when there are few: the last resort for an inequality."""
+    ring = inequalities.ring
+    generators = ancestry(ring, ring.ancestors(ring.current(value).top))
+    symbols = [one.value for one in generators if isinstance(one.term, Symbol)]
+    for symbol in symbols if len(symbols) <= _MOST_SYMBOLS else ():
+        if not is_definite(inequalities.facts.signs(symbol)):
+            yield _answers(inequalities, symbol)
+
+
 def _answers(inequalities: Inequalities, question: Question) -> list[Term]:
     if not isinstance(question, Value):
         return question()
@@ -63,15 +74,16 @@ def _residues(facts: Facts, generator: Generator) -> Iterator[list[Term]]:
     argument = ring.current(generator.inputs[0])
     if generator.kind != "floor":
         argument = argument / ring.pi() / 2
-    if (
-        argument.is_zero()
-        or not argument.bottom.is_one()
-        or not facts.integers.covers(argument.top)
-    ):
-        return
-    for integer in ring.occurring(argument.top):
-        slope = argument.top - argument.top.subs({integer.index: 0})
-        if 1 < (modulus := int(content(slope).q)) <= _LARGEST_MODULUS:
+    yield from _residues_of(facts, argument)
+
+
+def _residues_of(facts: Facts, value: Value) -> Iterator[list[Term]]:
+    for integer in facts.ring.occurring(value.top) if value.bottom.is_one() else ():
+        slope = value.top - value.top.subs({integer.index: 0})
+        if (
+            facts.integers.covers(slope)
+            and 1 < (modulus := int(content(slope).q)) <= _LARGEST_MODULUS
+        ):
             term = express(facts, integer.value)
             yield [Member((term - rest) / modulus, "integers") for rest in range(modulus)]
 
@@ -85,5 +97,15 @@ def _few_values(facts: Facts, generator: Generator) -> Iterator[list[Term]]:
 
 
 def _fractional_parts(facts: Facts, generator: Generator) -> Iterator[list[Term]]:
-    """Write a real symbol under a floor as an integer and a part in [0, 1)."""
-    yield from ()
+    """Write a real symbol under a floor as an integer plus a part in [0, 1), both new symbols."""
+    argument = facts.ring.current(generator.inputs[0])
+    if not argument.bottom.is_one() or argument.top.total_degree() != 1:
+        return
+    for part in facts.ring.occurring(argument.top):
+        if isinstance(part.term, Symbol) and not facts.integers.covers(part.value.top):
+            if not all(map(is_finite, facts.ranges.of_generator(part))):
+                # No name that the reader gives has a space in it.
+                whole, rest = (Symbol(f"{part.term.name} {word}") for word in ("whole", "rest"))
+                inside = compare(rest, ">=", 0), compare(rest, "<", 1)
+                parts = Member(whole, "integers"), compare(part.term, "=", whole + rest), *inside
+                yield [all_of(parts)]

@@ -38,10 +38,10 @@ def _monomial(facts: Facts, monomial: Monomial) -> list[Term]:
 
 
 def _generator(facts: Facts, generator: Generator) -> Term:
-    if isinstance(generator.term, terms.Apply):
+    if isinstance(generator.term, terms.Apply) and generator.inputs:
         arguments = tuple(express(facts, one) for one in generator.inputs)
         return terms.Apply(generator.term.name, arguments, generator.term.orders)
-    if isinstance(generator.term, terms.Indexed):
+    if isinstance(generator.term, terms.Indexed) and generator.inputs:
         return terms.Indexed(
             generator.term.name, tuple(express(facts, one) for one in generator.inputs)
         )

@@ -123,6 +123,13 @@ class Facts:
             self._found[key] = result
         return self._found[key]
 
+    def afresh(self, polynomial: Polynomial) -> int:
+        """All that the quick methods say, also where the table has an answer already."""
+        result = (
+            self._by_terms(polynomial) & self._by_inputs(polynomial) & self._by_range(polynomial)
+        )
+        return result & self.by_linear_arithmetic(polynomial)
+
     @property
     def ranges(self) -> Ranges:
         self._file()
@@ -179,6 +186,10 @@ class Facts:
             return
         scale = content(polynomial)
         polynomial, signs = polynomial / scale, TIMES[signs][sign_of(scale)]
+        if not signs & self._by_terms(polynomial):
+            raise Impossible
+        if signs == ANY:
+            return
         fact = self._table.setdefault(str(polynomial), Fact(polynomial, ANY))
         if fact.signs & signs == fact.signs:
             return
@@ -200,11 +211,7 @@ class Facts:
         """From the table, the signs of the terms, or the value of a constant."""
         if polynomial.is_constant():
             return sign_of(polynomial.leading_coefficient())
-        result = ZERO
-        for monomial, number in monomials(polynomial):
-            result = PLUS[result][TIMES[sign_of(number)][self._of_monomial(monomial)]]
-            if result == ANY:
-                break
+        result = self._by_terms(polynomial)
         if is_definite(result):
             return result
         scale = content(polynomial)
@@ -212,6 +219,14 @@ class Facts:
             result &= TIMES[fact.signs][sign_of(scale)]
         if is_constant(self.ring, polynomial):
             result &= constant_signs(self.ring, polynomial)
+        return result
+
+    def _by_terms(self, polynomial: Polynomial) -> int:
+        result = ZERO
+        for monomial, number in monomials(polynomial):
+            result = PLUS[result][TIMES[sign_of(number)][self._of_monomial(monomial)]]
+            if result == ANY:
+                break
         return result
 
     def _of_monomial(self, monomial: Monomial) -> int:
@@ -251,10 +266,10 @@ class Facts:
     def _by_range(self, factor: Polynomial) -> int:
         return interval_signs(self.ranges.of(factor)) & self.integers.signs(factor)
 
-    def by_linear_arithmetic(self, polynomial: Polynomial, more: tuple[Fact, ...] = ()) -> int:
+    def by_linear_arithmetic(self, polynomial: Polynomial) -> int:
         target = dict(monomials(polynomial))
         unknowns, rows = set(target), []
-        waiting = [fact for fact in (*self._table.values(), *more) if is_one_sided(fact.signs)]
+        waiting = [fact for fact in self._table.values() if is_one_sided(fact.signs)]
         waiting = [fact for fact in waiting if len(fact.polynomial) > 1]
         while near := [fact for fact in waiting if (unknowns & fact.form.keys()) - {()}]:
             waiting = [fact for fact in waiting if not any(fact is one for one in near)]

@@ -3,16 +3,19 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain, islice, pairwise, starmap
 
 from stepcheck import terms
 from stepcheck.prove.algebra.constants import is_constant
+from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
+from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients
 from stepcheck.prove.algebra.ring import Generator, Ring, Value, bits_of
 from stepcheck.prove.algebra.signsets import ANY, NONZERO, OF_COMPARISON, ZERO, within
 from stepcheck.prove.algebra.translate import Translator
-from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, subterms
+from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, compare, subterms
 
 _OPPOSITE: dict[str, terms.Comparison] = {
     "=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">",
@@ -42,7 +45,7 @@ def plain(statement: Term) -> Term:
             opposite = negation(operand)
             return opposite if opposite == statement else plain(opposite)
         case Logic("implies" | "iff" as connective, operands):
-            links = list(zip(operands, operands[1:], strict=False))
+            links = list(pairwise(operands))
             if connective == "iff":
                 links += [(second, first) for first, second in links]
             return all_of(Logic("or", (negation(first), second)) for first, second in links)
@@ -121,7 +124,8 @@ def _name_integer(facts: Facts, value: Value, term: Term) -> None:
     _solve(facts, value - named.value, named)
 
 
-def _solve(facts: Facts, difference: Value, kept: Generator | None = None) -> None:
+def _solve(facts: Facts, difference: Value, kept: Generator | None = None, steps: int = 2) -> None:
+    """Make a rule of an equation, or of what is left once `steps` functions are undone."""
     ring = facts.ring
     if difference.rational() is not None:
         return
@@ -133,42 +137,50 @@ def _solve(facts: Facts, difference: Value, kept: Generator | None = None) -> No
     if not factors:
         raise Impossible
     if len(factors) > 1:
-        facts.questions.append((ring.occurring(factors[0])[0], ring.whole(factors[0])))
+        cases = [compare(express(facts, ring.whole(factor)), "=", 0) for factor in factors]
+        facts.questions.append((ring.occurring(factors[0])[0], lambda: [*cases]))
         return
-    options = []
-    for generator in ring.occurring(factors[0]):
-        if generator is not kept and _can_rewrite(ring, generator, factors[0]):
-            parts = coefficients(factors[0], generator.index)
-            leading = parts[-1]
-            if leading.is_constant() or within(facts.signs(ring.whole(leading)), NONZERO):
+    if not _isolate(facts, factors[0], kept, symbols_only=steps > 0) and steps:
+        unwrapped = chain(
+            equivalents(facts, factors[0]), starmap(norm, binomials(ring, factors[0]))
+        )
+        for consequence in islice(unwrapped, 1):
+            facts.state(consequence, ZERO)
+            _solve(facts, ring.current(consequence), kept, steps - 1)
+        _solve(facts, ring.current(difference), kept, 0)
+
+
+def _isolate(
+    facts: Facts, equation: Polynomial, kept: Generator | None, symbols_only: bool
+) -> bool:
+    """Turn an equation into a rule for one generator, by preference a real symbol of degree 1."""
+    ring, options = facts.ring, []
+    for generator in ring.occurring(equation):
+        if generator is not kept and _can_rewrite(ring, generator, equation):
+            *lower, leading = coefficients(equation, generator.index)
+            if symbols_only and (generator.kind != "atom" or len(lower) > 1):
+                continue
+            if within(facts.signs(ring.whole(leading)), NONZERO):
                 integer = bool(facts.integers.generators >> generator.index & 1)
                 awkward = not leading.is_constant(), integer and not (leading * leading).is_one()
-                rank = len(parts), bool(generator.inputs), integer, awkward, generator.index
+                rank = len(lower), not generator.inputs, integer, awkward, generator.index
                 options.append((rank, generator, leading))
-    if options:
-        (count, _, integer, *_), generator, leading = min(options, key=lambda option: option[0])
-        rest = leading * generator.value.top ** (count - 1) - factors[0]
-        value = ring.whole(rest) / ring.whole(leading)
-        if generator.signs != ANY:
-            facts.state(generator.value, generator.signs)
-        ring.rewrite(generator, count - 1, value)
-        if integer and count == 2:
-            if facts.integers.excludes(value):
-                raise Impossible
-            facts.integers.add(value)
+    if not options:
+        return False
+    (degree, _, integer, *_), generator, leading = min(options, key=lambda option: option[0])
+    value = ring.whole(leading * generator.value.top**degree - equation) / ring.whole(leading)
+    if generator.signs != ANY:
+        facts.state(generator.value, generator.signs)
+    ring.rewrite(generator, degree, value)
+    if integer and degree == 1:
+        if facts.integers.excludes(value):
+            raise Impossible
+        facts.integers.add(value)
+    return True
 
 
 def _can_rewrite(ring: Ring, generator: Generator, equation: Polynomial) -> bool:
     """Whether the rule would end: nothing else in the equation may lead back to the generator."""
-    bit = 1 << generator.index
     if generator.index in ring.rules or is_constant(ring, generator.value.top):
         return False
-    reached, seen = bits_of(equation) & ~bit, 0
-    while reached != seen:
-        seen = reached
-        for other in ring.generators:
-            if seen >> other.index & 1:
-                reached |= other.ancestors
-                if other.index in ring.rules:
-                    reached |= ring.rules[other.index][1].uses
-    return not reached & bit
+    return not ring.leads_to(bits_of(equation) & ~(1 << generator.index), generator)

@@ -1,5 +1,8 @@
 """The ways in which an attempt ends early."""
 
+# Stands for an argument in a case that has no points, where everything holds.
+VACUOUS = "no point meets the assumptions"
+
 
 class GiveUp(Exception):
     """The attempt is out of reach or out of budget. It says nothing of the claim."""

@@ -14,7 +14,7 @@ Factors: TypeAlias = list[tuple[Polynomial, int]]
 # Above this degree FLINT's dense algorithms (gcd, factoring) are not started.
 DENSE_DEGREE = 200
 _FACTORED_TERMS = 300
-_FACTORED_BITS = 80
+FACTORED_BITS = 80
 
 
 def support(polynomial: Polynomial) -> list[int]:
@@ -102,7 +102,7 @@ def prime_powers(number: fmpq) -> list[tuple[fmpz, int]]:
     found = []
     for whole, direction in ((abs(number.p), 1), (number.q, -1)):
         if whole != 1:
-            small = whole.bit_length() <= _FACTORED_BITS
+            small = whole.bit_length() <= FACTORED_BITS
             if whole.bit_length() > 20_000:
                 raise GiveUp
             parts = whole.factor() if small else whole.factor_smooth(14, 0)

@@ -181,7 +181,7 @@ def _factor_logarithm(facts: Facts, factor: Polynomial) -> Value:
                 return logarithm(facts, generator.inputs[0]) / (generator.degree or 1)
             case "power":
                 return logarithm(facts, generator.inputs[0]) * generator.degree
-            case "sin" if ring.rules[generator.index][0] == 2:
+            case "sin" if generator.index in ring.rules:
                 return logarithm(facts, generator.value**2) / 2
     return applied("log", ring.whole(factor))
 

@@ -18,12 +18,11 @@ from stepcheck.prove.algebra.polynomials import (
     Factors,
     Monomial,
     Polynomial,
-    coefficients,
     factorise,
     support,
 )
 from stepcheck.prove.algebra.signsets import ANY, POSITIVE
-from stepcheck.terms import Term
+from stepcheck.terms import Term, as_term, map_children
 
 # With u for the first input: log is ln|u|, root is |u|^(1/degree), power is u^degree, cyclotomic
 # is 2 cos(pi/degree) and rgamma is 1/Gamma(u). An atom is its term, and nothing is known of it.
@@ -47,6 +46,15 @@ class Generator:
     term: Term | None
     signs: int
     ancestors: int  # a bit for this generator and for each that its inputs rest on
+
+    @property
+    def head(self) -> object:
+        """What makes it the function of its inputs that it is."""
+        return self.kind, self.degree, self.term and shape(self.term), len(self.inputs)
+
+
+def shape(term: Term) -> Term:
+    return map_children(term, lambda _: as_term(0))
 
 
 class Value:
@@ -203,6 +211,18 @@ class Ring:
             found |= generator.ancestors
         return found
 
+    def leads_to(self, bits: int, generator: Generator) -> bool:
+        """Whether the generator is among these, their inputs or their rules, however far down."""
+        seen = 0
+        while bits != seen:
+            seen = bits
+            for other in self.generators:
+                if seen >> other.index & 1:
+                    bits |= other.ancestors
+                    if other.index in self.rules:
+                        bits |= self.rules[other.index][1].uses
+        return bool(bits >> generator.index & 1)
+
     def lone(self, polynomial: Polynomial) -> Generator | None:
         """The generator that the polynomial consists of, if it is just that."""
         if len(polynomial) == 1 == polynomial.total_degree() == polynomial.leading_coefficient():
@@ -215,7 +235,8 @@ class Ring:
         self.ruled |= 1 << generator.index
 
     def rewrite(self, generator: Generator, degree: int, value: Value) -> None:
-        self.relate(generator, degree, value)
+        uses = bits_of(value.top) | bits_of(value.bottom)
+        self.relate(generator, degree, Value(self, value.top, value.bottom, uses))
         self.revision += 1
 
     def current(self, value: Value) -> Value:
@@ -312,12 +333,6 @@ class Ring:
                 raise GiveUp
             lowered = (*exponents[:index], rest, *exponents[index + 1 :])
             result += self.times(self.context.term(number, lowered), value.top**count)
-        return result
-
-    def substitute(self, polynomial: Polynomial, generator: Generator, value: Value) -> Value:
-        result = self.zero
-        for coefficient in reversed(coefficients(polynomial, generator.index)):
-            result = result * value + self.whole(coefficient)
         return result
 
 

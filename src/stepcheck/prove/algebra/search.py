@@ -3,28 +3,31 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from stepcheck.prove.algebra.cases import case_splits
+from stepcheck.prove.algebra.cases import case_splits, symbol_splits
+from stepcheck.prove.algebra.constants import is_constant_value
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, negation, plain
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.limits import Budget, Crowded, GiveUp, Impossible
+from stepcheck.prove.algebra.limits import VACUOUS, Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.operators import matching_conditions
 from stepcheck.prove.algebra.ring import Ring, Value
-from stepcheck.prove.algebra.signsets import ANY, OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.signsets import OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.slopes import by_derivative
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.prove.algebra.vanishing import normal_form_name, vanishes
 from stepcheck.terms import Logic, Member, Relation, Term
 
 Result = TypeVar("Result")
 
-VACUOUS = "no point meets the assumptions"
 _RING_SIZES = (12, 32, 96)
 _DEEPEST = 12
+_HIGHEST_ORDER = 4
 
 
 class Search:
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, order: int = 0) -> None:
         self.budget = budget
+        self.order = order  # how often the claim has been differentiated on the way here
 
     def prove(self, goal: Term, given: tuple[Term, ...], depth: int = 0) -> str | None:
         """An argument that the goal is false at no point where all that is given is true."""
@@ -95,31 +98,52 @@ class Search:
                     return "integer arithmetic"
             case _:
                 return []
-        splits = case_splits(inequalities, value, hypotheses)
-        cases = next((split for split in splits if not any(case in given for case in split)), [])
+        if isinstance(goal, Relation) and _is_hopeless(inequalities, value, goal, hypotheses):
+            return []
+        cases = _first_new(case_splits(inequalities, value, hypotheses), given)
         if len(cases) == 1:
             return cases
         inequalities.check_consistent()
-        if not cases and isinstance(goal, Relation) and len(facts.stated) > 0:
-            facts.state(value, ANY & ~OF_COMPARISON[goal.operator])
-            try:
-                Inequalities(facts).check_consistent()
-            except Impossible:
-                return "contradiction with the assumptions"
+        if not isinstance(goal, Relation) or (cases and goal.operator == "="):
+            return cases
+        if not cases and self.order < _HIGHEST_ORDER:
+            deeper = Search(self.budget, self.order + 1).prove
+            if method := by_derivative(deeper, inequalities, value, goal):
+                return method
+        if not cases and goal.operator != "=" and not self.order:
+            cases = _first_new(symbol_splits(inequalities, value), given)
+        try:
+            assume(translator, [negation(goal)])
+            Inequalities(facts).check_consistent()
+        except Impossible:
+            return "the opposite is impossible"
         return cases
 
 
+def _first_new(splits: Iterator[list[Term]], given: tuple[Term, ...]) -> list[Term]:
+    return next((split for split in splits if not any(case in given for case in split)), [])
+
+
+def _is_hopeless(
+    inequalities: Inequalities, value: Value, goal: Relation, hypotheses: Hypotheses
+) -> bool:
+    """Whether the goal fails at a sample, and no case is open that the samples know nothing of."""
+    unsettled = any(generator.kind == "atom" for generator, _ in inequalities.facts.questions)
+    if unsettled or hypotheses.alternatives:
+        return False
+    return not within(inequalities.samples.seen_of_value(value), OF_COMPARISON[goal.operator])
+
+
 def _compare(inequalities: Inequalities, value: Value, allowed: int) -> str | None:
-    if allowed & ZERO:
-        if value.is_zero():
-            return normal_form_name(value.ring)
+    if value.is_zero() and allowed & ZERO:
+        return normal_form_name(value.ring)
+    if allowed == ZERO:
         if method := vanishes(inequalities, value):
             return method
-    if allowed == ZERO:
-        return "linear arithmetic" if inequalities.facts.signs(value) == ZERO else None
+        return "sign analysis" if inequalities.facts.signs(value) == ZERO else None
     if within(inequalities.signs(value, allowed), allowed):
-        return inequalities.name(value)
-    return None
+        return "rigorous enclosure" if is_constant_value(value) else inequalities.method
+    return vanishes(inequalities, value) if allowed & ZERO else None
 
 
 def _joined(methods: Iterator[str | None]) -> str | None:

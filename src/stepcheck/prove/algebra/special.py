@@ -13,6 +13,7 @@ from stepcheck.prove.algebra.pieces import applied, find, ratio
 from stepcheck.prove.algebra.powers import exponential, logarithm, size_power, square_root
 from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import (
+    NEGATIVE,
     NONPOSITIVE,
     NONZERO,
     POSITIVE,
@@ -170,6 +171,8 @@ def zeta(facts: Facts, argument: Value) -> Value:
         if order <= 0:
             return ring.number(-fmpq.bernoulli(1 - order) / (1 - order) if order else fmpq(-1, 2))
         return (ring.pi() * 2) ** order * (abs(fmpq.bernoulli(order)) / (2 * fmpz.fac_ui(order)))
+    if facts.integers.includes(argument / 2) and facts.signs(argument) == NEGATIVE:
+        return ring.zero
     if find("zeta", argument) is None and (mirrored := find("zeta", 1 - argument)):
         # The functional equation needs Gamma at one of the two arguments, off its poles.
         for first, known_first in ((1 - argument, True), (argument, False)):

@@ -14,14 +14,16 @@ from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.powers import exponential, logarithm
-from stepcheck.prove.algebra.ring import Generator, Value
+from stepcheck.prove.algebra.ring import Generator, Value, shape
 from stepcheck.prove.algebra.signsets import NONZERO
-from stepcheck.terms import Logic, Symbol, Term, as_term, children, substitute, subterms
+from stepcheck.terms import Logic, Symbol, Term, children, substitute, subterms
 
 # Whether two integrals, sums or the like are the same, apart from how they are written.
 Matcher: TypeAlias = Callable[[Term, Term], bool]
 
 _MOST_SUMMANDS = 200
+# Functions whose derivative is defined at more points than they are.
+_FORGETFUL = ("ln", "log", "atanh", "acoth", "acosh", "asech")
 
 
 class Translator:
@@ -111,11 +113,11 @@ class Translator:
     def _atom(self, term: Term) -> Generator:
         """An atom for a function of its children's values."""
         inputs = [self.value(child) for child in children(term)]
-        head = _head(term)
+        head = shape(term)
         for other in self.ring.of_kind("atom"):
-            if other.inputs and other.term is not None and _head(other.term) == head:
-                if all(map(same, inputs, other.inputs)):
-                    return other
+            alike = other.inputs and other.term is not None and shape(other.term) == head
+            if alike and all(map(same, inputs, other.inputs)):
+                return other
         return self.ring.create("atom", *inputs, term=term)
 
     def _member(self, term: terms.Indexed) -> Value:
@@ -154,9 +156,9 @@ class Translator:
 
     def _take_domain(self, term: Term) -> None:
         """A function is defined where it has a derivative, and a logarithm's slope forgets that."""
-        if isinstance(term, terms.Call | terms.Power | terms.Derivative):
+        if isinstance(term, terms.Call) and term.name in _FORGETFUL:
             self.value(term)
-        elif isinstance(term, terms.Add | terms.Negate | terms.Multiply | terms.Divide):
+        elif not isinstance(term, terms.Binder | terms.Cases | terms.Expectation):
             for child in children(term):
                 self._take_domain(child)
 
@@ -197,7 +199,3 @@ class Translator:
 
 def _unknown(*_: object) -> Value:
     raise Unsettled(None)
-
-
-def _head(term: Term) -> Term:
-    return terms.map_children(term, lambda _: as_term(0))

@@ -101,7 +101,8 @@ def parity(facts: Facts, integer: Value) -> Value:
     ring = facts.ring
     if facts.integers.includes(integer / 2):
         return ring.one
-    if len(integer.top) == 1 and integer.bottom.is_one() and facts.integers.covers(integer.top):
+    whole = integer.bottom.is_one() and integer.top.leading_coefficient().q == 1
+    if whole and len(integer.top) == 1 and facts.integers.covers(integer.top):
         # An odd coefficient and the exponents make no difference to the parity.
         if integer.rational() is not None:
             return -ring.one

@@ -1,0 +1,107 @@
+"""Signs in one variable: real root isolation for polynomials, and subdivision for the rest."""
+
+from itertools import pairwise
+
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from stepcheck.prove.algebra.constants import Balls, ancestry
+from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.intervals import exact, is_finite
+from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, degree_in, support
+from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, sign_of
+
+_HIGHEST_DEGREE = 40
+_MOST_BOXES = 300
+
+
+def by_real_roots(facts: Facts, polynomial: Polynomial) -> int:
+    """Test each root of the polynomial and of the facts in its variable, and each gap between."""
+    indices = support(polynomial)
+    if len(indices) != 1:
+        return ANY
+    index = indices[0]
+    conditions = [
+        (_dense(fact.polynomial, index), fact.signs)
+        for fact in facts.known()
+        if fact.uses == 1 << index and degree_in(fact.polynomial, index) <= _HIGHEST_DEGREE
+    ]
+    if degree_in(polynomial, index) > _HIGHEST_DEGREE:
+        return ANY
+    generator = facts.ring.generators[index]
+    conditions.append((fmpq_poly([0, 1]), facts.of_factor(generator.value.top)))
+    for end, side in zip(facts.ranges.of_generator(generator), (NEGATIVE, POSITIVE), strict=True):
+        if is_finite(end):
+            conditions.append((fmpq_poly([-exact(end), 1]), ANY & ~side))
+    target = _dense(polynomial, index)
+    integer = bool(facts.integers.generators >> index & 1)
+    facts.ring.budget.spend(10 + sum(one.degree() ** 2 for one, _ in [*conditions, (target, 0)]))
+    with ctx.workprec(128):
+        return _over_cells(target, conditions, integer)
+
+
+def _dense(polynomial: Polynomial, index: int) -> fmpq_poly:
+    return fmpq_poly([part.leading_coefficient() for part in coefficients(polynomial, index)])
+
+
+def _over_cells(target: fmpq_poly, conditions: list[tuple[fmpq_poly, int]], integer: bool) -> int:
+    factors: list[fmpq_poly] = []
+    for polynomial in (target, *(one for one, _ in conditions)):
+        factors += [one for one, _ in polynomial.factor()[1] if one not in factors]
+    roots = sorted(
+        (
+            (root.real.lower().fmpq(), root.real.upper().fmpq(), at)
+            for at, factor in enumerate(factors)
+            for root, _ in factor.complex_roots()
+            if root.imag.is_zero()
+        ),
+    )
+    if any(first[1] >= second[0] for first, second in pairwise(roots)):
+        return ANY
+    points = [roots[0][0] - 1, roots[-1][1] + 1]
+    points += [(first[1] + second[0]) / 2 for first, second in pairwise(roots)]
+    if integer:
+        if any(high - low > 1 for low, high, _ in roots):
+            return ANY
+        points = [fmpq(low.floor() + step) for low, _, _ in roots for step in range(-1, 3)]
+    result = 0
+    for point in points:
+        if all(sign_of(one(point)) & signs for one, signs in conditions):
+            result |= sign_of(target(point))
+    for low, _, at in () if integer else roots:
+        # No other root lies in this one's enclosure, so a sign there is that at the lower end.
+        def sign_at_root(polynomial: fmpq_poly, low: fmpq = low, at: int = at) -> int:
+            return ZERO if (polynomial % factors[at]).is_zero() else sign_of(polynomial(low))
+
+        if all(sign_at_root(one) & signs for one, signs in conditions):
+            result |= sign_at_root(target)
+    return result
+
+
+def by_subdivision(facts: Facts, polynomial: Polynomial) -> int:
+    """Enclose the value on ever smaller boxes, when its few symbols are all bounded."""
+    ring = facts.ring
+    atoms = [one for one in ancestry(ring, ring.ancestors(polynomial)) if one.kind == "atom"]
+    ends = [facts.ranges.of_generator(atom) for atom in atoms]
+    if not 0 < len(atoms) <= 2 or not all(is_finite(end) for pair in ends for end in pair):
+        return ANY
+    boxes, result = [[(exact(low), exact(high)) for low, high in ends]], 0
+    with ctx.workprec(64):
+        for _ in range(_MOST_BOXES):
+            box = boxes.pop()
+            given = {
+                atom.index: arb(low).union(arb(high))
+                for atom, (low, high) in zip(atoms, box, strict=True)
+            }
+            ball = Balls(ring, given).of(polynomial)
+            if ball > 0 or ball < 0:
+                result |= POSITIVE if ball > 0 else NEGATIVE
+                if result == NONZERO or not boxes:
+                    return ANY if boxes else result
+                continue
+            widest = max(range(len(box)), key=lambda at: box[at][1] - box[at][0])
+            low, high = box[widest]
+            if high - low < fmpq(1, 10**4):
+                break
+            for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
+                boxes.append([*box[:widest], half, *box[widest + 1 :]])
+    return ANY
