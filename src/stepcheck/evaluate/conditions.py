@@ -1,0 +1,89 @@
+"""Natural conditions under which a refuted claim might hold."""
+
+import itertools
+from collections.abc import Iterator
+
+from stepcheck import terms
+from stepcheck.evaluate.search import Search
+from stepcheck.evaluate.trial import Status, Trial, working_bits
+from stepcheck.evaluate.values import NoValue, precision
+from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
+
+_MOST_SYMBOLS_PAIRED = 5
+_MOST_PARTS = 4
+
+
+def promising_conditions(search: Search) -> Iterator[Term]:
+    """Those, the simplest and widest first, that keep out every failure seen and not all else."""
+    if not search.varies:
+        return
+    search.sample(3 if search.dear else 7, past_failure=True)
+    if not any(trial.status is Status.HOLDS for trial in search.typical):
+        return
+    for condition in _candidates(search):
+        failures = (trial for trial in search.trials.values() if trial.status is Status.FAILS)
+        successes = (trial for trial in search.typical if trial.status is Status.HOLDS)
+        if not any(_meets(search, trial, condition) for trial in failures) and any(
+            _meets(search, trial, condition) for trial in successes
+        ):
+            yield condition
+
+
+def _meets(search: Search, trial: Trial, condition: Term) -> bool:
+    point = trial.point
+    try:
+        with precision(working_bits(trial.bits)):
+            evaluator = search.bench.evaluator(point, trial.bits, search.effort)
+            return evaluator.holds(terms.substitute(condition, point.chart.definitions))
+    except NoValue:
+        return trial.status is Status.FAILS
+
+
+def _candidates(search: Search) -> Iterator[Term]:
+    statement, assumptions = search.claim.statement, search.claim.assumptions
+    free = free_symbols(statement)
+    symbols = sorted(free, key=lambda symbol: symbol.name)
+    parts = list(dict.fromkeys(p for p in _signed_parts(statement) if free_symbols(p) <= free))
+    parts = [part for part in parts if free_symbols(part) and part not in free][:_MOST_PARTS]
+    for subject in (*symbols, *parts):
+        yield compare(subject, "!=", 0)
+    for operator in (">=", ">", "<=", "<"):
+        yield from (compare(subject, operator, 0) for subject in (*symbols, *parts))
+    pairs = list(itertools.combinations(symbols[:_MOST_SYMBOLS_PAIRED], 2))
+    for operator in (">=", ">"):
+        for group in (*pairs, *([symbols] if symbols[2:] else [])):
+            yield all_of(compare(symbol, operator, 0) for symbol in group)
+    for operator in (">=", ">", "<=", "<"):
+        yield from (compare(one, operator, other) for one, other in pairs)
+        yield from (compare(one * other, operator, 0) for one, other in pairs)
+    for symbol in symbols:
+        yield compare(symbol, "!=", 1)
+        yield compare(symbol, ">", -1)
+        yield from (compare(symbol, operator, 1) for operator in ("<=", "<", ">=", ">"))
+        if Member(symbol, "integers") not in assumptions:
+            yield from _intervals(symbol)
+    for one, other in pairs:
+        yield compare(one * other, "<", 1)
+        yield from (
+            all_of((compare(a, ">", 0), compare(b, "<", 0)))
+            for a, b in ((one, other), (other, one))
+        )
+
+
+def _intervals(symbol: Symbol) -> Iterator[Term]:
+    for bound in (terms.PI / 2, terms.ONE):
+        yield from (compare(call("abs", symbol), operator, bound) for operator in ("<=", "<"))
+    yield all_of((compare(symbol, ">=", 0), compare(symbol, "<=", terms.PI)))
+    yield all_of((compare(symbol, ">", 0), compare(symbol, "<", 1)))
+
+
+def _signed_parts(statement: Term) -> Iterator[Term]:
+    """What stands in an absolute value, under an even power, or below a bar."""
+    for node in subterms(statement):
+        match node:
+            case terms.Call("abs" | "sign", (inner,)):
+                yield inner
+            case terms.Power(terms.Add() | terms.Call() as base, terms.Number(n)) if n % 2 == 0:
+                yield base
+            case terms.Divide(_, terms.Add() as bottom):
+                yield bottom

@@ -1,0 +1,292 @@
+"""The value of a term, and the truth of a statement, at one point and one precision."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from flint import arb, fmpq
+
+from stepcheck import terms
+from stepcheck.evaluate import operators
+from stepcheck.evaluate.derivatives import derivative
+from stepcheck.evaluate.elementary import divide, exact_value, finite, power
+from stepcheck.evaluate.instances import Instances, slots
+from stepcheck.evaluate.truth import Truth, compare_unbounded, compare_values, is_integer
+from stepcheck.evaluate.values import Unbounded, Uncertain, Undefined, Unknown, Value, ball
+from stepcheck.functions import FUNCTIONS
+from stepcheck.terms import Term
+
+_CIRCULAR = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
+_STEPS = frozenset(("floor", "ceil", "sign"))
+_FINITE_OUTSIDE_DOMAIN = frozenset(("root", "double_factorial"))
+_LEVELLING = frozenset(("erf", "erfc", "tanh", "coth", "normal_cdf", "zeta"))
+_WITH_CLOSED_EDGE = frozenset(("sqrt", "root", "asin", "acos", "asec", "acsc", "acosh", "asech"))
+
+
+@dataclass
+class Evaluator:
+    """Call it inside `precision`. Each ball that it returns contains the true value, unless it
+    ends up `presumed` or `estimated`.
+    """
+
+    values: dict[str, Value]
+    instances: Instances = field(default_factory=Instances)
+    bits: int = 128  # asked of integrals, series and limits
+    matching_bits: int = 100  # values this close are likely equal
+    most_terms: int = 400  # of finite sums and products
+    lenient: bool = False  # take a value that is likely on an edge to be on it
+    estimates: dict[tuple[Term, int], Any] = field(default_factory=dict)
+    presumed: bool = False  # leniency was used
+    estimated: bool = False  # a ball came from methods that agree, not from a bound
+    blurred: bool = False  # something that is not zero was lost in the width of a ball
+
+    def value(self, term: Term) -> Value:
+        return _RULES[type(term)](self, term)
+
+    def value_with(self, bound: Mapping[str, Value], term: Term) -> Value:
+        outer = self.values
+        self.values = {**outer, **bound}
+        try:
+            return self.value(term)
+        finally:
+            self.values = outer
+
+    def extended_value(self, term: Term) -> Value | Unbounded:
+        try:
+            return self.value(term)
+        except Unbounded as unbounded:
+            return unbounded
+
+    def finite_value(self, term: Term) -> Value:
+        try:
+            return _RULES[type(term)](self, term)
+        except Unbounded:
+            raise Undefined from None
+
+    def truth(self, statement: Term, *, whole: bool = False) -> Truth:
+        """With `whole`, every part must be defined, even one that the outcome does not need."""
+        if type(statement) is terms.Relation:
+            # The right side is usually the cheap one, and may show that the point is no use.
+            right, left = self.extended_value(statement.right), self.extended_value(statement.left)
+            if type(left) is Unbounded or type(right) is Unbounded:
+                return compare_unbounded(left, statement.operator, right)
+            return compare_values(left, statement.operator, right, self.matching_bits)
+        if type(statement) is terms.Member:
+            value = self.extended_value(statement.element)
+            if type(value) is Unbounded:
+                return Truth.FALSE
+            whole_number = statement.domain == "integers"
+            return is_integer(value, self.matching_bits) if whole_number else Truth.TRUE
+        if type(statement) is not terms.Logic:
+            raise Unknown("an expression stands where a statement should")
+        return self._logic(statement, whole)
+
+    def holds(self, condition: Term) -> bool:
+        truth = self.truth(condition)
+        if truth is Truth.TRUE or truth is Truth.FALSE:
+            return truth is Truth.TRUE
+        if truth is Truth.OPEN or not self.lenient:
+            raise Uncertain
+        self.presumed = True
+        return truth is Truth.LIKELY
+
+    def call(self, name: str, arguments: Sequence[Value]) -> Value:
+        exact = type(arguments[0]) is fmpq and all(type(each) is fmpq for each in arguments[1:])
+        if exact and (found := exact_value(name, arguments)) is not None:
+            return found
+        if name in _STEPS:
+            return self._step(name, arguments[0])
+        if name in _FINITE_OUTSIDE_DOMAIN:
+            self._check_domain(name, arguments)
+        result = FUNCTIONS[name].ball(*map(ball, arguments))
+        if result.is_finite():
+            if name in _LEVELLING and not result.is_exact() and result.contains_integer():
+                self.blurred = True
+            return result
+        self._check_domain(name, arguments)
+        if name in _WITH_CLOSED_EDGE and type(arguments[0]) is arb:
+            return self.call(name, [self._presumed_integer(arguments[0]), *arguments[1:]])
+        raise Uncertain
+
+    def _logic(self, statement: terms.Logic, whole: bool) -> Truth:
+        connective = statement.connective
+        deciding = None if whole else {"and": Truth.FALSE, "or": Truth.TRUE}.get(connective)
+        truths = []
+        for operand in statement.operands:
+            truths.append(self.truth(operand, whole=whole))
+            if truths[-1] is deciding:
+                break
+        if connective in ("and", "or"):
+            return min(truths) if connective == "and" else max(truths)
+        if connective == "not":
+            return truths[0].negated()
+        first, second = truths
+        forward = max(first.negated(), second)
+        return forward if connective == "implies" else min(forward, max(second.negated(), first))
+
+    def _check_domain(self, name: str, arguments: Sequence[Value]) -> None:
+        outer = self.values
+        self.values = {s.name: a for s, a in zip(slots(len(arguments)), arguments, strict=True)}
+        try:
+            if not all(map(self.holds, _domain(name, len(arguments)))):
+                raise Undefined
+        finally:
+            self.values = outer
+
+    def _presumed_integer(self, value: Value) -> Value:
+        if not self.lenient or is_integer(value, self.matching_bits) < Truth.LIKELY:
+            raise Uncertain
+        self.presumed = True
+        return fmpq(value.unique_fmpz())
+
+    def _step(self, name: str, value: Value) -> Value:
+        result = FUNCTIONS[name].ball(value)
+        if result.is_exact() and abs(result) < 1 << 4096:
+            return result.fmpq()
+        return self.call(name, [self._presumed_integer(value)])
+
+    def _add(self, term: terms.Add) -> Value:
+        try:
+            parts = [_RULES[type(part)](self, part) for part in term.terms]
+        except Unbounded:
+            raise operators.unbounded_sum([*map(self.extended_value, term.terms)]) from None
+        result = sum(parts[1:], parts[0])
+        if type(result) is arb and not self.blurred:
+            width = result.rad()
+            for part in parts:
+                if -width < part < width and (part > 0 or part < 0):
+                    self.blurred = True
+        return result
+
+    def _negate(self, term: terms.Negate) -> Value:
+        try:
+            return -self.value(term.operand)
+        except Unbounded as unbounded:
+            raise Unbounded(-unbounded.sign) from None
+
+    def _multiply(self, term: terms.Multiply) -> Value:
+        try:
+            result = self.value(term.factors[0])
+            for factor in term.factors[1:]:
+                result = result * _RULES[type(factor)](self, factor)
+        except Unbounded:
+            raise operators.unbounded_product([*map(self.extended_value, term.factors)]) from None
+        return result
+
+    def _divide(self, term: terms.Divide) -> Value:
+        bottom = self.finite_value(term.denominator)
+        try:
+            return divide(self.value(term.numerator), bottom)
+        except Unbounded as unbounded:
+            raise operators.unbounded_product([unbounded, bottom]) from None
+
+    def _power(self, term: terms.Power) -> Value:
+        exponent = self.finite_value(term.exponent)
+        if type(term.base) is terms.Constant and term.base.name == "e":
+            return fmpq(1) if exponent == 0 else finite(ball(exponent).exp())
+        base = self.finite_value(term.base)
+        try:
+            return power(base, exponent)
+        except Uncertain:
+            if type(base) is arb and base.contains(0):
+                return power(self._presumed_integer(base), exponent)
+            if type(exponent) is arb and base < 0:
+                return power(base, self._presumed_integer(exponent))
+            raise
+
+    def _call(self, term: terms.Call) -> Value:
+        arguments = [self.finite_value(argument) for argument in term.arguments]
+        if term.name not in _CIRCULAR or type(arguments[0]) is fmpq:
+            return self.call(term.name, arguments)
+        result = FUNCTIONS[term.name].ball(arguments[0])
+        if not result.is_finite() or (2 * result).contains_integer():
+            turns = self._multiple_of_pi(term.arguments[0])
+            if turns is not None and turns.q <= 6:
+                return _circular_at(term.name, turns)
+        return finite(result)
+
+    def _multiple_of_pi(self, term: Term) -> Value | None:
+        """The rational r for which the term is rπ by its very form."""
+        match term:
+            case terms.Constant("pi"):
+                return fmpq(1)
+            case terms.Negate(operand):
+                inner = self._multiple_of_pi(operand)
+                return None if inner is None else -inner
+            case terms.Add(parts):
+                multiples = [self._multiple_of_pi(part) for part in parts]
+                return None if any(m is None for m in multiples) else sum(multiples, fmpq(0))
+            case terms.Divide(top, bottom) if type(divisor := self.value(bottom)) is fmpq:
+                inner = self._multiple_of_pi(top)
+                return None if inner is None else inner / divisor
+            case terms.Multiply(factors):
+                scale, others = fmpq(1), []
+                for factor in factors:
+                    if type(value := self.value(factor)) is fmpq:
+                        scale *= value
+                    else:
+                        others.append(factor)
+                if len(others) == 1 and (inner := self._multiple_of_pi(others[0])) is not None:
+                    return inner * scale
+        return fmpq(0) if self.value(term) == 0 else None
+
+    def _apply(self, term: terms.Apply) -> Value:
+        arguments = zip(slots(len(term.arguments)), term.arguments, strict=True)
+        bound = {slot.name: self.finite_value(argument) for slot, argument in arguments}
+        return self.value_with(bound, self.instances.partial(term))
+
+    def branch(self, term: terms.Cases) -> Term:
+        for value, condition in zip(term.values, term.conditions, strict=True):
+            if self.holds(condition):
+                return value
+        if term.otherwise is None:
+            raise Undefined
+        return term.otherwise
+
+
+@cache
+def _domain(name: str, arity: int) -> tuple[Term, ...]:
+    return FUNCTIONS[name].domain(*slots(arity))
+
+
+def _circular_at(name: str, turns: Value) -> Value:
+    """At these angles a value is a pole, a multiple of 1/2, or far from either."""
+    sine, cosine = arb.sin_cos_pi_fmpq(turns)
+    top = {"sin": sine, "tan": sine, "cos": cosine, "cot": cosine}.get(name, fmpq(1))
+    bottom = {"tan": cosine, "sec": cosine, "cot": sine, "csc": sine}.get(name, fmpq(1))
+    result = divide(top, bottom)
+    halves = (2 * result).unique_fmpz()
+    return result if halves is None else fmpq(halves, 2)
+
+
+def _constant(_: Evaluator, term: terms.Constant) -> Value:
+    if term.name == "infinity":
+        raise Unbounded(1)
+    return arb.pi() if term.name == "pi" else arb.const_e()
+
+
+def _meaningless(_: Evaluator, term: Term) -> Value:
+    raise Unknown(f"{type(term).__name__} has no numeric value")
+
+
+_RULES: Mapping[type[Term], Callable[[Evaluator, Any], Value]] = {
+    **dict.fromkeys(Term.__subclasses__(), _meaningless),
+    terms.Number: lambda _, term: fmpq(*term.value.as_integer_ratio()),
+    terms.Symbol: lambda evaluator, term: evaluator.values[term.name],
+    terms.Constant: _constant,
+    terms.Add: Evaluator._add,
+    terms.Negate: Evaluator._negate,
+    terms.Multiply: Evaluator._multiply,
+    terms.Divide: Evaluator._divide,
+    terms.Power: Evaluator._power,
+    terms.Call: Evaluator._call,
+    terms.Apply: Evaluator._apply,
+    terms.Cases: lambda evaluator, term: evaluator.value(evaluator.branch(term)),
+    terms.Derivative: derivative,
+    terms.Sum: operators.repeated,
+    terms.Product: operators.repeated,
+    terms.Evaluated: operators.evaluated,
+    terms.Integral: operators.integral,
+    terms.Limit: operators.estimated,
+}

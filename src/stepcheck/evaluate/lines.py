@@ -1,0 +1,152 @@
+"""Moving one symbol at a time to where some part of a claim changes sign, and just beyond."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+
+from flint import fmpq
+
+from stepcheck import terms
+from stepcheck.evaluate.charts import Chart, Range
+from stepcheck.evaluate.evaluator import Evaluator
+from stepcheck.evaluate.operators import is_dear
+from stepcheck.evaluate.solving import numerator, solutions
+from stepcheck.evaluate.trial import Point
+from stepcheck.evaluate.values import NoValue, Value, midpoint, precision, round_between
+from stepcheck.functions import FUNCTIONS
+from stepcheck.terms import ZERO, Symbol, Term, children, free_symbols, subterms
+
+_BITS = 400
+_MOST_EDGES = 24
+_MOST_REFINED = 4
+_GRID = sorted(
+    {
+        side * size
+        for side in (1, -1)
+        for size in (
+            *(fmpq(2 * k + 1, 6) for k in range(21)),
+            *(fmpq(3) ** k for k in range(-5, 9)),
+        )
+    }
+)
+
+
+def edges(chart: Chart) -> dict[Term, bool]:
+    """Terms whose zeros may matter, each with whether the claim surely turns on its sign."""
+    found: dict[Term, bool] = {}
+    bound = {
+        node.variable for node in subterms(chart.statement) if isinstance(node, terms.Binder)
+    } - {Symbol(name) for name in chart.names}
+    for part in (chart.statement, *chart.conditions):
+        for node in subterms(part):
+            for edge, decisive in _edges_of(node, node is chart.statement):
+                found[edge] = decisive or found.get(edge, False)
+    usable = [
+        edge
+        for edge in sorted(found, key=lambda edge: not found[edge])
+        if not any(map(is_dear, subterms(edge))) and not free_symbols(edge) & bound
+    ]
+    return {edge: found[edge] for edge in usable[:_MOST_EDGES]}
+
+
+def along(base: Point, name: str, found: dict[Term, bool]) -> Iterator[Point]:
+    """Points on each zero of an edge, between neighbouring zeros, and beyond the outermost."""
+    symbol, span = Symbol(name), base.chart.ranges[name]
+    with precision(_BITS):
+        zeros = [
+            zero
+            for edge, decisive in found.items()
+            if symbol in free_symbols(edge)
+            for zero in _zeros(edge, symbol, base, span, decisive)
+        ]
+    for value in _around(zeros, span):
+        yield base.moved({name: value})
+
+
+def _edges_of(node: Term, is_claim: bool) -> Iterator[tuple[Term, bool]]:
+    match node:
+        case terms.Relation(operator, left, right):
+            yield left - right, operator != "=" or not is_claim
+        case terms.Add():
+            yield node, False
+        case terms.Divide(_, bottom):
+            yield bottom, False
+        case terms.Power(base, terms.Number()):
+            yield base, False
+        case terms.Power(base, _):
+            yield base, True
+        case terms.Call("max" | "min", arguments):
+            yield from ((a - b, True) for a, b in itertools.combinations(arguments, 2))
+        case terms.Call("floor" | "ceil", (inner,)):
+            yield from ((inner - step, True) for step in (0, 1, -1, 2))
+        case terms.Call("abs" | "sign", (inner,)):
+            yield inner, True
+        case terms.Call("sin" | "cos" | "tan", (inner,)):
+            yield from ((inner - terms.PI * half / 2, False) for half in (1, -1, 2))
+        case terms.Call(name, arguments):
+            for condition in FUNCTIONS[name].domain(*arguments):
+                if isinstance(condition, terms.Relation):
+                    left, right = children(condition)
+                    yield left if right == ZERO else left - right, True
+
+
+def _zeros(edge: Term, symbol: Symbol, base: Point, span: Range, decisive: bool) -> list[Value]:
+    evaluator = Evaluator(dict(base.values), base.instances, most_terms=4000)
+    if (top := numerator(edge, symbol, evaluator)) is not None:
+        factors = [factor for factor, _ in top.factor()[1]]
+        exact = [-factor[0] / factor[1] for factor in factors if factor.degree() == 1]
+        roots = (root for f in factors if f.degree() > 1 for root, _ in f.complex_roots())
+        return exact + [midpoint(root.real) for root in roots if root.imag.is_zero()]
+    zeros = []
+    for value, _ in solutions(edge, ZERO, symbol):
+        with suppress(NoValue):
+            zeros.append(midpoint(evaluator.value(value)))
+    if zeros or not decisive:
+        return zeros
+
+    def height(at: Value) -> Value | None:
+        """None where there is no value; zero where the sign cannot be told."""
+        try:
+            value = evaluator.value_with({symbol.name: at}, edge)
+            return midpoint(value) if value > 0 or value < 0 else fmpq(0)
+        except NoValue:
+            return None
+
+    return list(_scan(height, sorted(set(map(span.place, _GRID)))))
+
+
+def _scan(height: Callable[[Value], Value | None], grid: list[Value]) -> Iterator[Value]:
+    """Zeros between neighbours of unlike sign, and the bottoms of the deepest dips."""
+    samples = [(at, value) for at in grid if (value := height(at))]
+    crossings = [(a, b, f > 0) for (a, f), (b, g) in itertools.pairwise(samples) if f * g < 0]
+    for low, high, positive in sorted(crossings, key=lambda c: abs(c[0]))[:_MOST_REFINED]:
+        for _ in range(40):
+            if not (value := height(middle := (low + high) / 2)):
+                break
+            low, high = (middle, high) if (value > 0) == positive else (low, middle)
+        yield middle
+    dips = [
+        (abs(g), a, c, 1 if g > 0 else -1)
+        for (a, f), (_, g), (c, h) in zip(samples, samples[1:], samples[2:], strict=False)
+        if f / g > 1 and h / g >= 1
+    ]
+    for _, low, high, side in sorted(dips)[:_MOST_REFINED]:
+        for _ in range(60):
+            left, right = (9 * low + 7 * high) / 16, (7 * low + 9 * high) / 16
+            f, g = height(left), height(right)
+            if not f or not g or side * f < 0:
+                break
+            low, high = (low, right) if side * f < side * g else (left, high)
+        yield left
+
+
+def _around(zeros: Iterable[Value], span: Range) -> list[Value]:
+    marks = sorted(set(zeros))
+    if not marks:
+        return []
+    if span.integer:
+        values = sorted({fmpq(mark.floor() + step) for mark in marks for step in (-1, 0, 1, 2)})
+    else:
+        fences = [marks[0] - abs(marks[0]) - 2, *marks, marks[-1] + abs(marks[-1]) + 2]
+        values = [round_between(low, high) for low, high in itertools.pairwise(fences)] + marks
+    return [value for value in values if span.place(value) == value]

@@ -1,0 +1,126 @@
+"""Finite sums and products, evaluation brackets, and the way out to `estimate`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from flint import arb, fmpq
+
+from stepcheck import terms
+from stepcheck.differentiate import resolve_derivatives
+from stepcheck.evaluate.calculus import Outcome, estimate
+from stepcheck.evaluate.elementary import exact_bits
+from stepcheck.evaluate.values import (
+    NoValue,
+    Unbounded,
+    Undefined,
+    Unknown,
+    Value,
+    as_number,
+    sign,
+)
+from stepcheck.terms import INFINITY, Term, free_symbols, substitute, subterms
+
+if TYPE_CHECKING:
+    from stepcheck.evaluate.evaluator import Evaluator
+
+_DIRECTIONS = {Outcome.POSITIVE_INFINITY: 1, Outcome.NEGATIVE_INFINITY: -1, Outcome.NO_LIMIT: 0}
+
+
+def is_dear(term: Term) -> bool:
+    """Whether this node needs quadrature or extrapolation."""
+    if isinstance(term, terms.Integral):
+        return term.lower is not None
+    if isinstance(term, terms.Sum | terms.Product | terms.Evaluated):
+        limits = (limit for limit in (term.lower, term.upper) if limit is not None)
+        return any(INFINITY in subterms(limit) for limit in limits)
+    return isinstance(term, terms.Limit)
+
+
+def indices(evaluator: Evaluator, term: terms.Sum | terms.Product) -> list[Value]:
+    first = evaluator.call("ceil", [evaluator.value(term.lower)]).p
+    last = evaluator.call("floor", [evaluator.value(term.upper)]).p
+    evaluator.most_terms -= max(0, int(last - first) + 1)
+    if evaluator.most_terms < 0:
+        raise Unknown("a sum or product has too many terms")
+    return [fmpq(index) for index in range(int(first), int(last) + 1)]
+
+
+def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
+    try:
+        counted = indices(evaluator, term)
+    except Unbounded:
+        return estimated(evaluator, term)
+    adding = isinstance(term, terms.Sum)
+    result: Value = fmpq(0 if adding else 1)
+    for index in counted:
+        try:
+            part = evaluator.value_with({term.variable.name: index}, term.body)
+        except Unbounded:
+            raise Unknown("a term of a finite sum or product diverges") from None
+        result = result + part if adding else result * part
+        if type(result) is fmpq and result.height_bits() > exact_bits():
+            result = arb(result)
+    return result
+
+
+def evaluated(evaluator: Evaluator, term: terms.Evaluated) -> Value:
+    """Where the body has no value at an end, the bracket means its limit there."""
+    if is_dear(term):
+        return estimated(evaluator, term)
+    try:
+        upper = _value_at(evaluator, term, term.upper)
+        return upper if term.lower is None else upper - _value_at(evaluator, term, term.lower)
+    except Undefined:
+        if term.lower is None:
+            raise
+    return estimated(evaluator, term)
+
+
+def integral(evaluator: Evaluator, term: terms.Integral) -> Value:
+    if term.lower is None:
+        raise Unknown("an antiderivative has no one value")
+    return estimated(evaluator, term)
+
+
+def estimated(evaluator: Evaluator, term: Term) -> Value:
+    values = {symbol: evaluator.values[symbol.name] for symbol in free_symbols(term)}
+    if any(type(value) is not fmpq for value in values.values()):
+        raise Unknown("an integral, series or limit is taken at an inexact point")
+    concrete = evaluator.instances.put_into(term)
+    known = {symbol: as_number(value) for symbol, value in values.items()}
+    key = substitute(resolve_derivatives(concrete), known), evaluator.bits
+    if (found := evaluator.estimates.get(key)) is None:
+        found = evaluator.estimates[key] = estimate(*key)
+    if found.outcome is Outcome.UNKNOWN:
+        raise Unknown(found.method)
+    evaluator.estimated |= not found.rigorous
+    if found.outcome is Outcome.VALUE:
+        return found.ball
+    # A claim about unknown functions is meant for those that make it converge.
+    if found.outcome is Outcome.UNDEFINED or concrete is not term:
+        raise Undefined
+    raise Unbounded(_DIRECTIONS[found.outcome])
+
+
+def unbounded_sum(parts: Sequence[Value | Unbounded]) -> NoValue:
+    signs = [part.sign for part in parts if isinstance(part, Unbounded)]
+    return Unbounded(signs[0]) if len(signs) == 1 or {*signs} in ({1}, {-1}) else Undefined()
+
+
+def unbounded_product(factors: Sequence[Value | Unbounded]) -> NoValue:
+    signs = [factor.sign for factor in factors if isinstance(factor, Unbounded)]
+    scale = math.prod(sign(factor) for factor in factors if not isinstance(factor, Unbounded))
+    if scale == 0 or (len(signs) > 1 and 0 in signs):
+        return Undefined()
+    return Unbounded(scale * math.prod(signs))
+
+
+def _value_at(evaluator: Evaluator, term: terms.Evaluated, limit: Term) -> Value:
+    if any(isinstance(part, terms.Derivative) for part in subterms(term.body)):
+        return evaluator.value_with({term.variable.name: evaluator.value(limit)}, term.body)
+    if any(isinstance(p, terms.Integral) and p.lower is None for p in subterms(term.body)):
+        raise Unknown("an antiderivative has no one value")
+    return evaluator.value(substitute(term.body, {term.variable: limit}))

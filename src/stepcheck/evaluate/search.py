@@ -1,0 +1,282 @@
+"""The search for a counterexample, and what it has found so far.
+
+Every budget is a count of points, so the outcome does not depend on the speed of the machine.
+"""
+
+import itertools
+import random
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.evaluate import descent, lines, proposals
+from stepcheck.evaluate.charts import Chart, charts
+from stepcheck.evaluate.instances import generic_instances
+from stepcheck.evaluate.operators import is_dear
+from stepcheck.evaluate.proposals import Values
+from stepcheck.evaluate.trial import Bench, Effort, Point, Status, Trial
+from stepcheck.evaluate.unknowns import with_unknowns
+from stepcheck.terms import Relation, Term, conjuncts, free_symbols, subterms
+
+AGREEMENT_DIGITS = 30
+_AGREEING = 100  # bits
+_CHECKING = 24
+
+# How hard to try a point, by whether the claim has an integral, series or limit, and any symbol.
+_GLANCE = {
+    (False, True): Effort((112, 600), _AGREEING),
+    (False, False): Effort((112, 1000, 8000), _AGREEING, 200_000),
+    (True, True): Effort((40, 110), _CHECKING),
+    (True, False): Effort((40, 110, 330), _CHECKING, 200_000),
+}
+_SCRUTINY = {
+    (False, True): Effort((240, 1500), _AGREEING),
+    (False, False): Effort((8000, 32000), _AGREEING, 200_000),
+    (True, True): Effort((116, 180), _AGREEING),
+    (True, False): Effort((116, 180, 400), _AGREEING, 200_000),
+}
+_DEEPEST = {False: Effort((4000,), _AGREEING), True: Effort((500,), _AGREEING, 200_000)}
+_NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
+
+
+class Search:
+    def __init__(self, claim: Claim) -> None:
+        unknowns = with_unknowns(claim)
+        self.claim, self.signatures = unknowns.claim, unknowns.signatures
+        self.refutable = unknowns.refutable
+        self.charts = charts(self.claim.statement, self.claim.assumptions)
+        parts = (self.claim.statement, *self.claim.assumptions)
+        self.dear = any(is_dear(node) for part in parts for node in subterms(part))
+        self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
+        self.effort = _GLANCE[self.dear, self.varies]
+        self.bench = Bench()
+        self.trials: dict[tuple[Any, ...], Trial] = {}
+        self.typical: list[Trial] = []  # the trials at admissible generic points
+        self.failure: Trial | None = None
+        self.confirmed = False  # whether the claim has held at some point
+        self.weakness: str | None = None  # why the points tried are not enough for agreement
+
+    def glance(self) -> None:
+        """A few points of each sign: enough to catch a slip, and to check a proof."""
+        self.sample(2 if self.dear else 5)
+        if not self.dear and self.varies:
+            self._try(self._on_each_chart(proposals.uniform), 3 * len(self.charts))
+        if not self.confirmed and self.failure is None:
+            self._seek_admissible()
+
+    def sample(self, count: int, *, past_failure: bool = False) -> None:
+        """Try generic points until `count` of them have been admissible."""
+        count = count + len(self.charts) - 1 if self.varies else len(self.charts)
+        self.typical = []
+        undefined = 0
+        for point in itertools.islice(self.generic_points(), 12 * count if self.varies else count):
+            if len(self.typical) >= count or (self.failure and not past_failure):
+                return
+            trial = self.test(point)
+            if trial.status not in _NO_EVIDENCE:
+                self.typical.append(trial)
+            undefined += trial.status is Status.UNDEFINED
+            if self.dear and undefined > 3 * count:
+                return
+
+    def scrutinise(self) -> None:
+        """Look wherever claims tend to break, and to more digits than agreement needs."""
+        earlier, self.trials = self.trials, {}
+        self.effort = _SCRUTINY[self.dear, self.varies]
+        self.sample((5 if self.dear else 40) + (3 if self.signatures else 0))
+        self._try((t.point for t in earlier.values() if t.status not in _NO_EVIDENCE), 12)
+        if self.varies and (bases := self.bases()):
+            if len(self.typical) < 3:
+                self._try_near(bases[0])
+            self._try_special(self.bases())
+        self.weakness = self._weakness()
+
+    def look_closer(self) -> None:
+        """One point to many more digits, for sides that are very nearly equal."""
+        if (self.dear or self.varies) and not self.failure and (bases := self.bases()):
+            trial = self.bench.test(bases[0], _DEEPEST[self.dear])
+            if trial.status is Status.FAILS:
+                self.failure = trial
+
+    def test(self, point: Point) -> Trial:
+        key = point.key
+        if (trial := self.trials.get(key)) is None:
+            trial = self.trials[key] = self.bench.test(point, self.effort)
+        self.confirmed |= trial.status is Status.HOLDS
+        if trial.status is Status.FAILS and self.failure is None:
+            self.failure = trial
+        return trial
+
+    def generic_points(self) -> Iterator[Point]:
+        for index in itertools.count():
+            for chart in self.charts:
+                yield self._point(chart, proposals.generic(chart, index), index)
+
+    def bases(self) -> list[Point]:
+        """Points where the claim holds, the generic ones first."""
+        trials = (*self.typical, *self.trials.values())
+        held = {id(trial): trial.point for trial in trials if trial.status is Status.HOLDS}
+        return list(held.values())
+
+    def obstacle(self) -> str:
+        """Why the claim has held nowhere."""
+        statuses = {trial.status: trial for trial in reversed(self.trials.values())}
+        if Status.DOUBTFUL in statuses:
+            return "the numbers can neither confirm it nor tell the sides apart"
+        if Status.UNCLEAR in statuses:
+            return f"no numeric value: {statuses[Status.UNCLEAR].obstacle}"
+        if Status.UNDEFINED in statuses:
+            return "no admissible point: a side is undefined or not real at every point tried"
+        return "no admissible point: none was found that meets the assumptions"
+
+    def near(self, base: Point) -> Iterator[Point]:
+        """Admissible generic points, by a seeded walk whose steps shrink until they stay inside."""
+        draw, scale = random.Random(0), fmpq(1)
+        for _ in range(400):
+            moves = {
+                name: base.values[name] + scale * fmpq(draw.randint(-96, 96), 97)
+                for name, each in base.chart.ranges.items()
+                if not each.integer
+            }
+            if self.bench.admits(point := base.moved(moves), self.effort):
+                yield point
+                scale = min(2 * scale, fmpq(1))
+            else:
+                scale /= 2
+
+    def _point(self, chart: Chart, values: Values, index: int) -> Point:
+        return Point(
+            chart, values, generic_instances(self.signatures, self.signatures and index or 0)
+        )
+
+    def _on_each_chart(self, propose: Any) -> Iterator[Point]:
+        for chart in self.charts:
+            for index, values in enumerate(propose(chart)):
+                yield self._point(chart, values, index % 12)
+
+    def _try(self, points: Iterable[Point], budget: int) -> None:
+        """A point that the assumptions exclude costs little, and counts for a twentieth."""
+        left = 20 * budget
+        if self.failure is None:
+            for point in points:
+                is_new = point.key not in self.trials
+                left -= is_new * (1 if self.test(point).status is Status.EXCLUDED else 20)
+                if self.failure or left <= 0:
+                    return
+
+    def _try_near(self, base: Point) -> None:
+        for point in itertools.islice(self.near(base), 4 if self.dear else 24):
+            if self.failure is None and (trial := self.test(point)).status not in _NO_EVIDENCE:
+                self.typical.append(trial)
+
+    def _seek_admissible(self) -> None:
+        if not self.varies or any(trial.status is Status.UNCLEAR for trial in self.typical):
+            return
+        starts = list(itertools.islice(self.generic_points(), 3 * len(self.charts)))
+        sources = (
+            self._on_each_chart(proposals.scaled),
+            self._lines(starts),
+            (point for start in starts for point in descent.descend(start, self._needs(start))),
+            self._on_each_chart(proposals.all_special),
+        )
+        for points in sources:
+            for point in itertools.islice(points, 400):
+                if self.test(point).status not in _NO_EVIDENCE:
+                    if self.failure is None:
+                        self._try_near(point)
+                    if self.confirmed or self.failure or self.dear:
+                        return
+
+    def _try_special(self, bases: list[Point]) -> None:
+        def one_special(chart: Chart) -> Iterable[Values]:
+            own = [dict(base.values) for base in bases[:8] if base.chart is chart]
+            return proposals.one_special(chart, own or [proposals.generic(chart, 0)])
+
+        count = max(len(chart.names) for chart in self.charts)
+        self._try(self._on_each_chart(one_special), min(6 + 2 * count, 12) if self.dear else 500)
+        self._try(self._lines(bases[: 1 if self.dear else 3]), 6 if self.dear else 400)
+        self._try(self._boundaries(), 3 if self.dear else 200)
+        if not self.dear:
+            self._try(self._on_each_chart(proposals.all_special), 200)
+            self._try(self._on_each_chart(proposals.scaled), 100)
+            self._try(self._downhill(bases), 60)
+
+    def _lines(self, bases: Iterable[Point]) -> Iterator[Point]:
+        for base in bases:
+            edges = lines.edges(base.chart)
+            for name in base.chart.names:
+                yield from lines.along(base, name, edges)
+
+    def _boundaries(self) -> Iterator[Point]:
+        for chart in self.charts:
+            closed = [part for part in chart.conditions if getattr(part, "operator", "")[1:] == "="]
+            for relation in (*self._inner_relations(chart.statement), *closed):
+                assert isinstance(relation, Relation)
+                for tied in itertools.islice(chart.tied(relation), 6):
+                    for index in range(6 if tied.names else 1):
+                        yield self._point(tied, proposals.generic(tied, index), index)
+
+    def _downhill(self, bases: list[Point]) -> Iterator[Point]:
+        for base in bases[:4]:
+            for shortfall in descent.shortfalls(base.chart.statement):
+                yield from descent.descend(base, [*self._needs(base), -shortfall])
+
+    @staticmethod
+    def _needs(point: Point) -> list[Term]:
+        chart = point.chart
+        needs = [each for condition in chart.conditions for each in descent.shortfalls(condition)]
+        return needs + descent.domain_shortfalls(chart.statement)
+
+    def _inner_relations(self, statement: Term) -> Iterator[Relation]:
+        """The relations that can turn a statement where their sides are equal."""
+        for part in conjuncts(statement):
+            if isinstance(part, Relation) and part.operator in ("<", ">", "!="):
+                yield part
+            elif isinstance(part, terms.Logic):
+                yield from (node for node in subterms(part) if isinstance(node, Relation))
+
+    @cached_property
+    def _thin_failures(self) -> str | None:
+        """Why the claim could fail on a set that no sample is likely to meet."""
+        if not all(chart.is_solved for chart in self.charts):
+            return "an equation among the assumptions could not be solved"
+        statement = self.claim.statement
+        bounds = {
+            id(part)
+            for node in subterms(statement)
+            if isinstance(node, terms.Sum | terms.Product)
+            for part in subterms(node.lower + node.upper)
+        }
+        free = free_symbols(statement)
+        for node in subterms(statement):
+            is_step = isinstance(node, terms.Call) and node.name in ("floor", "ceil")
+            if is_step and id(node) not in bounds and free_symbols(node) & free:
+                return "a claim with a floor or ceiling can fail at rare points"
+        for part in conjuncts(statement):
+            if not isinstance(part, Relation) or part.operator == "!=":
+                relations = [node for node in subterms(part) if isinstance(node, Relation)]
+                is_thin = not relations or any(r.operator in ("=", "!=") for r in relations)
+                if is_thin and getattr(part, "connective", None) != "or":
+                    return "such a claim can fail at isolated points"
+        return None
+
+    def _weakness(self) -> str | None:
+        statuses = [trial.status for trial in self.typical]
+        held = [trial for trial in self.trials.values() if trial.status is Status.HOLDS]
+        if not held:
+            return self.obstacle()
+        if Status.DOUBTFUL in statuses:
+            return "the sides cannot be told apart at some points"
+        if not any(trial.firm for trial in held):
+            return "the sides match, but a part of them is too small for the digits to show"
+        if 4 * statuses.count(Status.UNCLEAR) > len(statuses) and not self.signatures:
+            unclear = next(trial for trial in self.typical if trial.status is Status.UNCLEAR)
+            return f"no numeric value at some points: {unclear.obstacle}"
+        is_continuous = any(not r.integer for r in held[0].point.chart.ranges.values())
+        if (is_continuous or self.signatures) and sum(trial.firm for trial in held) < 3:
+            return "too few admissible points were found"
+        return self._thin_failures if self.varies else None

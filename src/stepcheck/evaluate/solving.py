@@ -1,0 +1,176 @@
+"""Exact solutions of an equation for one symbol, so that points can be put on it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_poly
+
+from stepcheck import terms
+from stepcheck.evaluate.evaluator import Evaluator
+from stepcheck.evaluate.values import NoValue, Value, as_number
+from stepcheck.terms import (
+    ONE,
+    PI,
+    ZERO,
+    E,
+    Symbol,
+    Term,
+    as_term,
+    call,
+    children,
+    compare,
+    free_symbols,
+    product,
+    rational_value,
+    substitute,
+    total,
+)
+
+Solution: TypeAlias = tuple[Term, tuple[Term, ...]]  # a value, and when it is a solution
+
+_HIGHEST_DEGREE = 40
+_INVERSES = {"exp": "ln", "ln": "exp", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh"}
+
+
+def solutions(left: Term, right: Term, symbol: Symbol) -> list[Solution]:
+    """Each is exact wherever it and the equation are defined. There may be others."""
+    if symbol not in free_symbols(left):
+        left, right = right, left
+    if symbol not in free_symbols(right) and (found := list(_isolate(left, right, symbol))):
+        return found
+    gap = left - right
+    if free_symbols(gap) == {symbol} and (top := numerator(gap, symbol, Evaluator({}))) is not None:
+        return [(root, ()) for factor, _ in top.factor()[1] for root in _roots(factor)]
+    if (degree := _degree(gap, symbol)) not in (1, 2):
+        return []
+    below, constant, above = (substitute(gap, {symbol: as_term(at)}) for at in (-1, 0, 1))
+    if degree == 1:
+        return [(constant / (constant - above), ())]
+    linear, twice_leading = (above - below) / 2, above + below - 2 * constant
+    root = call("sqrt", linear**2 - 2 * twice_leading * constant)
+    return [((side - linear) / twice_leading, ()) for side in (root, -root)]
+
+
+def numerator(term: Term, symbol: Symbol, evaluator: Evaluator) -> Any:
+    """That of a rational function of the symbol with rational coefficients, or else None."""
+    try:
+        return _quotient(term, symbol, evaluator)[0]
+    except NoValue:
+        return None
+
+
+def _quotient(term: Term, symbol: Symbol, evaluator: Evaluator) -> tuple[Any, Any]:
+    one = fmpq_poly([1])
+    if term == symbol:
+        return fmpq_poly([0, 1]), one
+    if symbol not in free_symbols(term):
+        return fmpq_poly([_exact(evaluator.value(term))]), one
+    if isinstance(term, terms.Power) and symbol not in free_symbols(term.exponent):
+        exponent = _exact(evaluator.value(term.exponent))
+        top, bottom = _quotient(term.base, symbol, evaluator)
+        if (
+            exponent.q != 1
+            or max(top.degree(), bottom.degree(), 1) * abs(exponent) > _HIGHEST_DEGREE
+        ):
+            raise NoValue
+        count = int(exponent.p)
+        return (top**count, bottom**count) if count >= 0 else (bottom**-count, top**-count)
+    if not isinstance(term, terms.Add | terms.Negate | terms.Multiply | terms.Divide):
+        raise NoValue
+    (top, bottom), *others = (_quotient(part, symbol, evaluator) for part in children(term))
+    for above, below in others:
+        if isinstance(term, terms.Add):
+            top, bottom = top * below + above * bottom, bottom * below
+        elif isinstance(term, terms.Multiply):
+            top, bottom = top * above, bottom * below
+        else:
+            top, bottom = top * below, bottom * above
+    if top.degree() > _HIGHEST_DEGREE:
+        raise NoValue
+    return (-top if isinstance(term, terms.Negate) else top), bottom
+
+
+def _exact(value: Value) -> Value:
+    if type(value) is not fmpq:
+        raise NoValue
+    return value
+
+
+def _roots(factor: Any) -> list[Term]:
+    if factor.degree() == 1:
+        return [as_number(-factor[0] / factor[1])]
+    middle = -factor[1] / (2 * factor[2]) if factor.degree() == 2 else None
+    if middle is None or (square := middle**2 - factor[0] / factor[2]) < 0:
+        return []
+    root = call("sqrt", as_number(square))
+    return [total((as_number(middle), side)) for side in (root, -root)]
+
+
+def _degree(term: Term, symbol: Symbol) -> float:
+    if symbol not in free_symbols(term):
+        return 0
+    match term:
+        case Symbol():
+            return 1
+        case terms.Add() | terms.Negate():
+            return max(_degree(part, symbol) for part in children(term))
+        case terms.Multiply(factors):
+            return sum(_degree(factor, symbol) for factor in factors)
+        case terms.Divide(top, bottom) if symbol not in free_symbols(bottom):
+            return _degree(top, symbol)
+        case terms.Power(base, terms.Number(value)) if value == 2:
+            return 2 * _degree(base, symbol)
+    return math.inf
+
+
+def _isolate(term: Term, value: Term, symbol: Symbol) -> Iterator[Solution]:
+    if term == symbol:
+        yield value, ()
+        return
+    parts = children(term)
+    places = [at for at, part in enumerate(parts) if symbol in free_symbols(part)]
+    if isinstance(term, terms.Multiply) and value == ZERO and len(places) > 1:
+        for at in places:
+            yield from solutions(parts[at], ZERO, symbol)
+    elif len(places) == 1:
+        for inner, conditions in _undo(term, places[0], value):
+            for found, more in _isolate(parts[places[0]], inner, symbol):
+                yield found, (*conditions, *more)
+
+
+def _undo(term: Term, place: int, value: Term) -> list[Solution]:
+    """What the child at `place` must be for the term to have this value."""
+    others = [part for at, part in enumerate(children(term)) if at != place]
+    not_negative = (compare(value, ">=", 0),)
+    match term:
+        case terms.Add():
+            return [(total((value, -total(others))), ())]
+        case terms.Negate():
+            return [(value.operand if isinstance(value, terms.Negate) else -value, ())]
+        case terms.Multiply():
+            return [(value / product(others), ())]
+        case terms.Divide():
+            return [(value * others[0] if place == 0 else others[0] / value, ())]
+        case terms.Power(base, _) if place == 1:
+            return [(call("ln", value) if base == E else call("log", value, base), ())]
+        case terms.Power(_, exponent):
+            count = rational_value(exponent)
+            if count is None or count.denominator != 1:
+                return [(value ** (ONE / exponent), not_negative)]
+            root = call("sqrt", value) if count == 2 else call("root", value, exponent)
+            return [(root, ())] if count % 2 else [(root, ()), (-root, ())]
+        case terms.Call("sqrt"):
+            return [(value**2, not_negative)]
+        case terms.Call("abs"):
+            return [(value, not_negative), (-value, not_negative)]
+        case terms.Call("log") if place == 0:
+            return [(others[0] ** value, ())]
+        case terms.Call("sin" | "cos" | "tan" as name):
+            angle = call("a" + name, value)
+            angle = ZERO if value == ZERO and name != "cos" else angle
+            mirrored = {"sin": PI - angle, "cos": -angle, "tan": angle - PI}[name]
+            return [(angle, ()), (mirrored, ()), (angle + 2 * PI, ())]
+        case terms.Call(name) if name in _INVERSES:
+            return [(call(_INVERSES[name], value), ())]
+    return []

@@ -1,0 +1,127 @@
+"""One point put to the test, at rising precision."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any
+
+from stepcheck.evaluate.charts import Chart
+from stepcheck.evaluate.evaluator import Evaluator
+from stepcheck.evaluate.instances import Instances
+from stepcheck.evaluate.truth import Truth
+from stepcheck.evaluate.values import NoValue, Uncertain, Undefined, Unknown, Value, precision
+from stepcheck.terms import Term
+
+
+@dataclass(frozen=True)
+class Point:
+    """A rational for each free symbol of a chart, and a function for each unknown one."""
+
+    chart: Chart
+    values: Mapping[str, Value]
+    instances: Instances
+
+    def moved(self, values: Mapping[str, Value]) -> "Point":
+        return Point(self.chart, {**self.values, **values}, self.instances)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        # Hashing an fmpq goes through Fraction, which is slow.
+        return self.chart, self.instances, *map(str, self.values.values())
+
+
+@dataclass(frozen=True)
+class Effort:
+    precisions: tuple[int, ...]
+    matching_bits: int
+    most_terms: int = 400
+
+
+class Status(Enum):
+    EXCLUDED = auto()  # by the assumptions
+    UNDEFINED = auto()
+    UNCLEAR = auto()
+    DOUBTFUL = auto()  # it seems to fail, but not certainly
+    HOLDS = auto()
+    FAILS = auto()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A trial that is not `firm` can back up a proof, but is no evidence by itself."""
+
+    point: Point
+    status: Status
+    bits: int
+    firm: bool = True
+    estimated: bool = False
+    obstacle: str = ""
+
+
+@dataclass
+class Bench:
+    """Tries points, remembering the integrals and series that it has estimated."""
+
+    estimates: dict[tuple[Term, int], Any] = field(default_factory=dict)
+
+    def evaluator(self, point: Point, bits: int, effort: Effort) -> Evaluator:
+        return Evaluator(
+            dict(point.values),
+            point.instances,
+            bits,
+            effort.matching_bits,
+            effort.most_terms,
+            estimates=self.estimates,
+        )
+
+    def admits(self, point: Point, effort: Effort) -> bool:
+        bits = effort.precisions[0]
+        with precision(working_bits(bits)):
+            try:
+                return all(map(self.evaluator(point, bits, effort).holds, point.chart.conditions))
+            except NoValue:
+                return False
+
+    def test(self, point: Point, effort: Effort) -> Trial:
+        for bits in effort.precisions:
+            evaluator = self.evaluator(point, bits, effort)
+            evaluator.lenient = bits == effort.precisions[-1]
+            try:
+                with precision(working_bits(bits)):
+                    status = _status(point.chart, evaluator)
+            except Uncertain:
+                continue
+            except Undefined:
+                return Trial(point, Status.UNDEFINED, bits)
+            except Unknown as unknown:
+                return Trial(point, Status.UNCLEAR, bits, obstacle=str(unknown))
+            trial = Trial(point, status, bits, estimated=evaluator.estimated)
+            if status is Status.FAILS and evaluator.presumed:
+                return replace(trial, status=Status.DOUBTFUL)
+            if status is Status.HOLDS and (evaluator.presumed or evaluator.blurred):
+                trial = replace(trial, firm=False)
+            if evaluator.lenient or (trial.firm and status is not Status.DOUBTFUL):
+                return trial
+        return Trial(point, Status.UNCLEAR, bits, obstacle="too few digits could be had")
+
+
+def working_bits(bits: int) -> int:
+    """Arithmetic is cheap, so it keeps more bits than were asked of any integral within it."""
+    return max(128, bits + 16)
+
+
+def _status(chart: Chart, evaluator: Evaluator) -> Status:
+    try:
+        if not all(map(evaluator.holds, chart.conditions)):
+            return Status.EXCLUDED
+    except Undefined:
+        return Status.EXCLUDED
+    evaluator.blurred = False
+    truth = evaluator.truth(chart.statement, whole=True)
+    if truth is Truth.OPEN:
+        raise Uncertain
+    if truth is Truth.TRUE:
+        evaluator.blurred = False
+    if truth >= Truth.LIKELY:
+        return Status.HOLDS
+    return Status.FAILS if truth is Truth.FALSE else Status.DOUBTFUL

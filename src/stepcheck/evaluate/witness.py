@@ -1,0 +1,142 @@
+"""A counterexample made as simple as it can be, and written out for a reader."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from flint import arb, fmpq
+
+from stepcheck import terms
+from stepcheck.evaluate.charts import HIDDEN_MARK
+from stepcheck.evaluate.evaluator import Evaluator
+from stepcheck.evaluate.instances import simple_instances, slots
+from stepcheck.evaluate.search import Search
+from stepcheck.evaluate.trial import Point, Status, Trial, working_bits
+from stepcheck.evaluate.truth import Truth
+from stepcheck.evaluate.unknowns import SEQUENCE_MARK
+from stepcheck.evaluate.values import NoValue, Unbounded, Value, as_number, ball, precision
+from stepcheck.latex import to_latex
+from stepcheck.terms import Symbol, Term, conjuncts, substitute
+
+_ROUND = tuple(map(fmpq, (1, 2, -1, 0, 3, "1/2", -2, "-1/2", "1/10")))
+_LONGEST_RATIONAL = 24
+_MOST_DIGITS = 60
+_DIVERGENT = {1: "infinity", -1: "-infinity", 0: "divergent"}
+
+
+@dataclass(frozen=True)
+class Witness:
+    """`remark` says what the two values leave unsaid."""
+
+    counterexample: Mapping[str, str]
+    values: tuple[str, str] | None
+    remark: str
+
+
+def simplest(search: Search, failure: Trial) -> Trial:
+    budget = 6 if search.dear else 60
+
+    def first_failing(points: Iterator[Point]) -> Trial | None:
+        nonlocal budget
+        for point in points:
+            if budget <= 0 or point.key == failure.point.key:
+                break
+            trial = search.test(point)
+            budget -= trial.status is not Status.EXCLUDED
+            if trial.status is Status.FAILS:
+                return trial
+        return None
+
+    if search.signatures:
+        plain = (replace(failure.point, instances=i) for i in simple_instances(search.signatures))
+        failure = first_failing(plain) or failure
+    start = failure.point
+    counting = start.moved({name: fmpq(at + 1) for at, name in enumerate(start.values)})
+    if len(start.values) > 1 and (found := first_failing(iter([counting]))):
+        return found
+    for name in start.values:
+        point = failure.point
+        notable = _ROUND[: 2 if search.dear else None]
+        values = itertools.chain(notable, _roundings(point.values[name]))
+        failure = first_failing(point.moved({name: value}) for value in values) or failure
+    return failure
+
+
+def describe(search: Search, failure: Trial) -> Witness:
+    point = failure.point
+    with precision(working_bits(failure.bits)):
+        evaluator = search.bench.evaluator(point, failure.bits, search.effort)
+        shown = {name: _exactly(value) for name, value in point.values.items()}
+        known = {Symbol(name): as_number(value) for name, value in point.values.items()}
+        for symbol, definition in point.chart.definitions.items():
+            value = evaluator.extended_value(definition)
+            closed = substitute(point.instances.put_into(definition), known)
+            shown[symbol.name] = _exactly(value) if type(value) is fmpq else to_latex(closed)
+        evaluator.most_terms = 2 * search.effort.most_terms
+        values, remark = _sides(evaluator, point.chart.statement)
+    shown = {name: shown[name] for name in sorted(shown) if not name.startswith(HIDDEN_MARK)}
+    return Witness({**shown, **dict(_functions(point))}, values, remark)
+
+
+def _roundings(value: Value) -> Iterator[Value]:
+    """To one significant digit, then to more."""
+    size = (value.p.bit_length() - value.q.bit_length()) * 3 // 10
+    for digits in (0, 1, 2, 3, 4, 6, 9, 14, 24, 40):
+        scale = fmpq(10) ** (digits - size)
+        yield (value * scale).round() / scale
+
+
+def _exactly(value: Value) -> str:
+    """`1/10` and `3/4`, but `1.0001`."""
+    places = next((n for n in range(60) if (value * 10**n).q == 1), 0)
+    if value.q <= 10 or not places or (value.p == 1 and value.q <= 1000):
+        return str(value)
+    digits = str(abs((value * 10**places).p)).rjust(places + 1, "0")
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+def _functions(point: Point) -> Iterator[tuple[str, str]]:
+    for (name, arity), body in point.instances.bodies.items():
+        stem = name.removesuffix(SEQUENCE_MARK)
+        letters = "uvwxyz" if stem == name else "ijklmn"
+        names = tuple(Symbol(letters[at % 6] + "'" * (at // 6)) for at in range(arity))
+        use = terms.Apply(name, names, (0,) * arity) if stem == name else terms.Indexed(stem, names)
+        yield to_latex(use), to_latex(substitute(body, dict(zip(slots(arity), names, strict=True))))
+
+
+def _sides(evaluator: Evaluator, statement: Term) -> tuple[tuple[str, str] | None, str]:
+    links = conjuncts(statement)
+    failing = (link for link in links if evaluator.truth(link) is Truth.FALSE)
+    link = next(failing) if links[1:] else links[0]
+    remark = f"in link {links.index(link) + 1} of {len(links)}" if links[1:] else ""
+    if isinstance(link, terms.Logic) and link.connective in ("iff", "implies"):
+        first = evaluator.truth(link.operands[0]) is Truth.TRUE
+        return ("true", "false") if first else ("false", "true"), remark
+    if isinstance(link, terms.Logic) and link.connective == "or":
+        return _sides(evaluator, link.operands[0])[0], remark
+    if not isinstance(link, terms.Relation):
+        return None, remark
+    left, right = evaluator.extended_value(link.left), evaluator.extended_value(link.right)
+    digits = 6
+    if not isinstance(left, Unbounded) and not isinstance(right, Unbounded):
+        gap = abs(ball(left - right))
+        if gap > 0:
+            lost = (max(abs(ball(left)).upper(), abs(ball(right)).upper()) / gap).log_base(10)
+            digits = max(6, int(min(float(lost), 1e9)) + 3)
+            if digits > 12:
+                remark = ", ".join(filter(None, (remark, f"by about {_written(gap, 2)}")))
+    digits = digits if digits <= _MOST_DIGITS else 12
+    return (_written(left, digits), _written(right, digits)), remark
+
+
+def _written(value: Value | NoValue, digits: int) -> str:
+    if isinstance(value, Unbounded):
+        return _DIVERGENT[value.sign]
+    if type(value) is fmpq and value.height_bits() < 200 and len(str(value)) <= _LONGEST_RATIONAL:
+        return str(value)
+    number: arb = ball(value)
+    if number.contains(0):
+        return "0"
+    digits = max(1, min(digits, number.rel_accuracy_bits() * 3 // 10))
+    mantissa, mark, exponent = number.mid().str(digits, radius=False, more=True).partition("e")
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + exponent

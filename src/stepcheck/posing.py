@@ -1,0 +1,232 @@
+"""A claim and its assumptions as a user states them, in LaTeX or SymPy, made ready to judge."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.latex import (
+    Notation,
+    ReadError,
+    guess_notation,
+    is_statement,
+    read,
+    readings,
+    to_latex,
+)
+from stepcheck.terms import (
+    Apply,
+    Derivative,
+    Relation,
+    Symbol,
+    Term,
+    conjuncts,
+    free_symbols,
+    map_children,
+    rewrite,
+    substitute,
+    subterms,
+)
+
+NORMAL_LETTERS: Mapping[str, str] = {
+    "N": "normal_cdf",
+    r"\Phi": "normal_cdf",
+    "n": "normal_pdf",
+    r"\phi": "normal_pdf",
+    r"\varphi": "normal_pdf",
+}
+_DECLARATION = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:=|is)\s*(?:the\s+)?normal[ _](cdf|pdf)\s*", re.I)
+_DEFINED_NAME = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:\\left)?\([^()=]*\)\s*:?=")
+_DELIMITED = re.compile(r"\s*(?:\$\$?|\\\(|\\\[)(.*?)(?:\$\$?|\\\)|\\\])\s*", re.S)
+
+
+class Unreadable(ValueError):
+    """`column` counts from 1 in the claim, and is None if the fault lies elsewhere."""
+
+    def __init__(self, message: str, column: int | None = None) -> None:
+        super().__init__(message, column)
+        self.column = column
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@dataclass(frozen=True)
+class Posed:
+    """The spans of a tree read from `text` are places in the user's own text."""
+
+    text: str
+    notation: Notation
+    assumptions: tuple[Term, ...]
+    definitions: Mapping[str, tuple[tuple[Symbol, ...], Term]]
+    statement: Term | None = None  # when it came as a tree, with only one reading
+
+    def claim(self, statement: Term) -> Claim:
+        """The claim that a reading of the text, or of an edit of it, makes."""
+        parts = [statement, *self.assumptions]
+        if self.definitions:
+            parts = [rewrite(part, self._expanded) for part in parts]
+        if any(type(node) is Derivative for node in subterms(parts[0])):
+            parts = _with_dependence(parts)
+        return Claim(parts[0], tuple(parts[1:]))
+
+    def claims(self) -> list[Claim]:
+        """One for each plausible reading, the usual one first."""
+        try:
+            found = [self.statement] if self.statement else readings(self.text, self.notation)
+        except ReadError as error:
+            raise Unreadable(str(error), error.position + 1) from None
+        if not is_statement(found[0]):
+            raise Unreadable("this is an expression, not a claim: it needs a relation such as =", 1)
+        return [self.claim(statement) for statement in found]
+
+    def _expanded(self, node: Term) -> Term:
+        if not isinstance(node, Apply) or node.name not in self.definitions:
+            return node
+        parameters, body = self.definitions[node.name]
+        if len(parameters) != len(node.arguments):
+            raise Unreadable(f"{node.name} is defined with {len(parameters)} arguments")
+        for parameter, order in zip(parameters, node.orders, strict=True):
+            body = Derivative(body, parameter, terms.as_term(order)) if order else body
+        return substitute(body, dict(zip(parameters, node.arguments, strict=True)))
+
+
+def plain(claim: object, assume: object) -> tuple[str | Term, list[str | Term]]:
+    """SymPy objects as trees, which unlike them can be pickled without being evaluated."""
+    alone = isinstance(assume, str) or not isinstance(assume, Iterable)
+    given: list[Any] = [] if assume is None else [assume] if alone else [*assume]  # type: ignore[misc]
+    found: list[str | Term] = []
+    declared: list[Term] = []
+    for place, item in enumerate((claim, *given)):
+        what = f"assumption {place}" if place else "the claim"
+        if isinstance(item, str | Term):
+            found.append(item)
+        elif isinstance(item, bool):
+            raise Unreadable(f"{what} is just {item}: with SymPy, write Eq(a, b), not a == b")
+        elif "sympy" not in sys.modules or not isinstance(item, sys.modules["sympy"].Basic):
+            raise Unreadable(f"{what} must be LaTeX or a SymPy relation, not {type(item).__name__}")
+        else:
+            from stepcheck.symbolic import ConversionError, assumptions_of, from_sympy
+
+            try:
+                found.append(from_sympy(item))
+                declared += assumptions_of(item)
+            except (ConversionError, RecursionError) as error:
+                raise Unreadable(f"{what}: {error}") from None
+    return found[0], [*found[1:], *dict.fromkeys(declared)]
+
+
+def pose(claim: object, assume: object = ()) -> Posed:
+    """Raises `Unreadable`. Besides conditions, `assume` takes `f(x) = x^2` and `N = normal_cdf`."""
+    claim, given = plain(claim, assume)
+    known, texts = {}, {}
+    for place, item in enumerate(given, 1):
+        if isinstance(item, str) and (declared := _DECLARATION.fullmatch(item)):
+            known[declared[1]] = f"normal_{declared[2].lower()}"
+        elif isinstance(item, str):
+            texts[place] = _undelimited(item)
+    text = _undelimited(claim) if isinstance(claim, str) else to_latex(claim)
+    notation = _notation(text if isinstance(claim, str) else "", texts, known)
+    facts = []
+    for place, item in enumerate(given, 1):
+        try:
+            fact = read(texts[place], notation) if place in texts else item
+        except ReadError as error:
+            raise Unreadable(f"assumption {place}, {error}") from None
+        if isinstance(fact, Term):
+            if not is_statement(fact):
+                raise Unreadable(f"assumption {place} is not a condition, such as x > 0")
+            facts += conjuncts(fact)
+    posed = Posed(text, notation, (), {}, None if isinstance(claim, str) else claim)
+    return _with_definitions(posed, facts)
+
+
+def _undelimited(text: str) -> str:
+    """Blanks take the place of `$...$`, so that columns stay true."""
+    found = _DELIMITED.fullmatch(text)
+    return (
+        text if not found or "$" in found[1] else (" " * found.start(1) + found[1]).ljust(len(text))
+    )
+
+
+def _notation(text: str, assumptions: Mapping[int, str], known: Mapping[str, str]) -> Notation:
+    try:
+        guessed = guess_notation([text, *assumptions.values()])
+    except ReadError:  # reading the texts one by one will say which is at fault
+        guessed = Notation()
+    defined = (found[1] for each in assumptions.values() if (found := _DEFINED_NAME.match(each)))
+    functions = {**guessed.functions}
+    for name in defined:
+        if not re.search(re.escape(name) + r"(?![A-Za-z'(_^]|\\left|\s*\()", text) and (
+            len(name) == 1 or name in NORMAL_LETTERS
+        ):
+            functions.setdefault(name, ())
+    functions = {name: usual for name, usual in functions.items() if name not in known}
+    return replace(guessed, functions=functions, known={**guessed.known, **known})
+
+
+def _with_definitions(posed: Posed, facts: Sequence[Term]) -> Posed:
+    """A definition may use those before it and after it, but not itself."""
+    definitions: dict[str, tuple[tuple[Symbol, ...], Term]] = {}
+    assumptions = []
+    for fact in facts:
+        head = fact.left if isinstance(fact, Relation) and fact.operator == "=" else None
+        if isinstance(head, Apply) and isinstance(fact, Relation) and not any(head.orders):
+            parameters = tuple(dict.fromkeys(a for a in head.arguments if isinstance(a, Symbol)))
+            body = rewrite(fact.right, replace(posed, definitions=definitions)._expanded)
+            uses = {node.name for node in subterms(body) if isinstance(node, Apply)}
+            if parameters == head.arguments and head.name not in {*uses, *definitions}:
+                expand = replace(posed, definitions={head.name: (parameters, body)})._expanded
+                definitions = {n: (p, rewrite(b, expand)) for n, (p, b) in definitions.items()}
+                definitions[head.name] = parameters, body
+                continue
+        assumptions.append(fact)
+    return replace(posed, assumptions=tuple(assumptions), definitions=definitions)
+
+
+def _with_dependence(parts: list[Term]) -> list[Term]:
+    """Whoever assumes `y = x^2`, or writes `dy/dx`, means y to vary with x."""
+    statement, *assumptions = parts
+    variables = {node.variable for node in subterms(statement) if isinstance(node, Derivative)}
+    for at in range(len(assumptions)):
+        match assumptions[at]:
+            case Relation("=", Symbol() as name, body) if name not in variables | free_symbols(
+                body
+            ):
+                statement = _replaced(statement, name, body)
+                assumptions = [
+                    fact if place == at else _replaced(fact, name, body)
+                    for place, fact in enumerate(assumptions)
+                ]
+    arguments: dict[Symbol, dict[Symbol, None]] = {}
+    for name, variable in _differentiated_names(statement):
+        if name not in variables:
+            arguments.setdefault(name, {})[variable] = None
+    parts = [statement, *assumptions]
+    for name, usual in arguments.items():
+        function = Apply(name.name, tuple(usual), (0,) * len(usual))
+        parts = [_replaced(part, name, function) for part in parts]
+    return parts
+
+
+def _differentiated_names(statement: Term) -> Iterator[tuple[Symbol, Symbol]]:
+    """`dy/dx` names y; `\\frac{d}{dx}(c)` is the derivative of a constant."""
+    for node in subterms(statement):
+        if isinstance(node, Derivative):
+            body = node.body
+            while isinstance(body, Derivative):
+                body = body.body
+            if isinstance(body, Symbol) and body.name[0] not in "abcCk":
+                yield body, node.variable
+
+
+def _replaced(term: Term, name: Symbol, value: Term) -> Term:
+    """Unlike `substitute`, this lets a derivative capture the variables of the value."""
+    if term == name:
+        return value
+    if isinstance(term, terms.Binder) and name not in free_symbols(term):
+        return term
+    return map_children(term, lambda child: _replaced(child, name, value))
