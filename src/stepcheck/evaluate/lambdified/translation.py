@@ -1,0 +1,175 @@
+"""From a term to a SymPy expression that holds none of the user's names, and on to Python."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy.printing.pycode import MpmathPrinter
+
+from stepcheck import terms
+from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
+from stepcheck.symbolic import ConversionError, to_sympy
+from stepcheck.terms import Symbol, Term, call, map_children
+
+# Past 2^this, an exponent or an angle would take mpmath minutes or all the memory.
+_LARGEST_ARGUMENT = 6000
+
+
+class NormalCdf(sympy.Function):  # type: ignore[misc]
+    """Kept whole, since (1 + erf) / 2 loses every digit in the left tail."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return sympy.exp(-(self.args[0] ** 2) / 2) / sympy.sqrt(2 * sympy.pi)
+
+    def _eval_is_real(self) -> Any:
+        return self.args[0].is_real
+
+
+class Names:
+    """Stands a made-up name in for each symbol, because `lambdify` executes what it prints."""
+
+    def __init__(self) -> None:
+        self._names: dict[Symbol, Symbol] = {}
+
+    def symbol(self, symbol: Symbol) -> Any:
+        return to_sympy(self._renamed(symbol))
+
+    def expression(self, term: Term) -> Any:
+        """With each derivative carried out by SymPy."""
+        try:
+            expression = to_sympy(self._renamed(term))
+        except ConversionError as error:
+            raise NoValueError(str(error)) from error
+        if expression.has(sympy.Derivative, sympy.Subs):
+            expression = expression.replace(sympy.Function("NormalCdf", real=True), NormalCdf)
+            expression = expression.replace(_is_pending, _carried_out)
+        return expression
+
+    def _renamed(self, term: Term) -> Term:
+        if isinstance(term, Symbol):
+            return self._names.setdefault(term, Symbol(f"v{len(self._names)}"))
+        if isinstance(term, terms.Apply | terms.Indexed | terms.Differential | terms.Expectation):
+            raise NoValueError("an unknown function, a differential or an expectation has no value")
+        node = map_children(term, self._renamed)
+        match node:
+            case terms.Call("normal_cdf", arguments):
+                return terms.Apply("NormalCdf", arguments, (0,))
+            case terms.Call("erfc", (argument,)):
+                return 2 * terms.Apply("NormalCdf", (-argument * call("sqrt", 2),), (0,))
+        if isinstance(node, terms.Binder | terms.Derivative):
+            variable = self._renamed(node.variable)
+            assert isinstance(variable, Symbol)
+            return replace(node, variable=variable)
+        return node
+
+
+def _is_pending(node: Any) -> bool:
+    return isinstance(node, sympy.Derivative | sympy.Subs)
+
+
+def _carried_out(node: Any) -> Any:
+    if isinstance(node, sympy.Subs):
+        return node.expr.subs(dict(zip(node.variables, node.point, strict=True)), simultaneous=True)
+    result = node.expr
+    for variable, count in node.variable_count:
+        if not count.is_Integer:
+            raise NoValueError("the order of a derivative is not a number")
+        for _ in range(count):
+            result = result.diff(variable, simplify=False)
+    return result
+
+
+class _Printer(MpmathPrinter):  # type: ignore[misc]
+    def _print_Pow(self, power: Any, rational: bool = False) -> Any:
+        if power.exp.is_Rational:
+            return super()._print_Pow(power, rational)
+        return f"power({self._print(power.base)}, {self._print(power.exp)})"
+
+    def _print_Rational(self, number: Any) -> str:
+        return f"(mpf({number.p})/{number.q})"
+
+    def _print_Integer(self, number: Any) -> str:
+        return f"mpf({number.p})"
+
+    def _print_Function(self, function: Any) -> str:
+        return f"{function.func.__name__}({', '.join(map(self._print, function.args))})"
+
+    def _print_Contains(self, membership: Any) -> str:
+        element, members = membership.args
+        return f"isint({self._print(element)})" if members == sympy.S.Integers else "True"
+
+    _print_Half = _print_Rational
+    # SymPy would rewrite these, in ways that lose accuracy or their values at integers.
+    _print_binomial = _print_factorial2 = _print_polygamma = _print_zeta = _print_Function
+    _print_cot = _print_sec = _print_csc = _print_coth = _print_sech = _print_csch = _print_Function
+    _print_acot = _print_erfi = _print_Heaviside = _print_DiracDelta = _print_Function
+
+
+def namespace(precision: Precision) -> dict[str, Any]:
+    context = precision.context
+
+    def guarded(function: Callable[[Real], Real]) -> Callable[[Real], Real]:
+        def checked(x: Real) -> Real:
+            if context.mag(x) > _LARGEST_ARGUMENT:
+                raise NoValueError("a number is too large for mpmath")
+            return function(x)
+
+        return checked
+
+    finite_exp = guarded(context.exp)
+
+    def exp(x: Real) -> Real:
+        return finite_exp(x) if context.mag(x) <= _LARGEST_ARGUMENT or x > 0 else context.zero
+
+    def power(base: Real, exponent: Real) -> Real:
+        if context.mag(exponent) > 60 and base > 0:
+            return exp(exponent * context.log(base))
+        return guarded(lambda x: context.power(base, x))(exponent)
+
+    def normal_cdf(x: Real) -> Real:
+        if context.mag(x) > context.prec:
+            return context.one if x > 0 else exp(-x * x / 2) / -x / context.sqrt(2 * context.pi)
+        return context.ncdf(x)
+
+    def delta(x: Real, order: int = 0) -> Real:
+        if not x:
+            raise NoValueError("a derivative is taken at a kink")
+        return context.zero
+
+    plain = "mpf pi e inf ninf nan euler sqrt log atan atan2 asin acos acot asinh acosh atanh tanh"
+    plain += " floor ceil sign zeta polygamma isint"
+    costly = "sin cos tan cot sec csc sinh cosh coth sech csch gamma factorial erfi"
+    return {
+        **{name: getattr(context, name) for name in plain.split()},
+        **{name: guarded(getattr(context, name)) for name in costly.split()},
+        "exp": exp,
+        "power": power,
+        "erf": lambda x: context.erf(x) if abs(x) < context.prec else context.sign(x),
+        "NormalCdf": normal_cdf,
+        "factorial2": context.fac2,
+        "binomial": lambda n, k: (
+            context.zero if context.isint(k) and k < 0 else context.binomial(n, k)
+        ),
+        "Heaviside": lambda x, _=Fraction(1, 2): (context.sign(x) + 1) / 2,
+        "DiracDelta": delta,
+    }
+
+
+def function_of(
+    arguments: Sequence[Any], expressions: Sequence[Any], names: Mapping[str, Any]
+) -> Callable[..., list[Any]]:
+    printer = _Printer({"fully_qualified_modules": False, "inline": True, "order": "none"})
+    try:
+        function: Callable[..., list[Any]] = sympy.lambdify(
+            list(arguments),
+            list(expressions),
+            modules=[dict(names)],
+            printer=printer,
+            use_imps=False,
+            docstring_limit=0,
+        )
+    except NotImplementedError as error:
+        raise NoValueError("SymPy left something that mpmath has no form for") from error
+    return function
