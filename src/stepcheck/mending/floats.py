@@ -69,6 +69,13 @@ def _seeded(name: str, index: int) -> float:
     return math.sin(zlib.crc32(f"{name} {index}".encode())) * 1e4 % 1
 
 
+def _oscillates(term: terms.Integral) -> bool:
+    waves = (
+        p for p in subterms(term.body) if isinstance(p, terms.Call) and p.name in ("sin", "cos")
+    )
+    return any(term.variable in terms.free_symbols(wave) for wave in waves)
+
+
 class _Scope:
     """The points, times the abscissae of each operator that has been entered."""
 
@@ -195,7 +202,25 @@ class _Scope:
             ends = term.lower, term.upper
         nested = self.size > 20 or any(isinstance(p, terms.Binder) for p in subterms(term.body))
         rule = rules.quadrature(lower, upper, self.dimensions, 8 if nested or not ends else 32)
-        return rules.integrate(rule, self.under(term, rule.abscissae, *ends))
+        result = rules.integrate(rule, self.under(term, rule.abscissae, *ends))
+        if nested or not np.isposinf(upper).all() or not _oscillates(term):
+            return result
+        if (abs(np.diff(result)) < 1e-6 * abs(result[..., :1])).all():
+            return result
+        return self._oscillating(term, lower)
+
+    def _oscillating(self, term: terms.Integral, lower: Values) -> Values:
+        assert term.lower is not None
+        if np.isinf(lower).all():
+            mirrored = terms.substitute(term.body, {term.variable: -term.variable})
+            whole = terms.Integral(term.body + mirrored, term.variable, terms.ZERO, terms.INFINITY)
+            return self.integral(whole)
+        head = self.integral(terms.Integral(term.body, term.variable, term.lower, term.lower + 1))
+        abscissae, weights = rules.windows()
+        at = lower + rules.along_new_axis(abscissae, self.dimensions)
+        self.floats.work += 100
+        tails = np.einsum("ij,j...->i...", weights, self.under(term, at, term.lower))
+        return head + rules.extrapolate(tails)
 
     def sum_or_product(self, term: terms.Sum | terms.Product) -> Values:
         lower, upper = self.value(term.lower), self.value(term.upper)
@@ -206,7 +231,8 @@ class _Scope:
         if np.isposinf(upper).all():
             ladder = rules.LADDER[: -4 if self.size > 20 else None]
             at = lower + rules.along_new_axis(np.arange(float(ladder[-1])), self.dimensions)
-            running = operation.accumulate(self.under(term, at, term.lower, term.upper), axis=0)
+            values = rules.without_dropouts(self.under(term, at, term.lower, term.upper), 40)
+            running = operation.accumulate(values, axis=0)
             self.floats.work += 60
             return rules.extrapolate(running[ladder - 1])
         length = np.where((upper == np.rint(upper)) & (upper - lower < _LONGEST_SUM), upper, np.nan)
@@ -243,7 +269,8 @@ class _Scope:
         near = target + (1 if term.side == "+" else -1) / ladder
         at = np.where(np.isinf(target), np.sign(target) * ladder, near)
         self.floats.work += 60
-        return rules.extrapolate(self.under(term, at, term.target, variant=term.side))
+        values = self.under(term, at, term.target, variant=term.side)
+        return rules.extrapolate(rules.without_dropouts(values, 5))
 
     def evaluated(self, term: terms.Evaluated) -> Values:
         upper = self._at_end(term, term.upper)

@@ -14,6 +14,7 @@ from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbol
 
 _MOST_ATOMS = 48
 _MOST_ANSWERS = 2
+_KIN = (("sin", "cos", "tan"), ("sinh", "cosh", "tanh"))
 _CONSTANTS = (
     PI,
     PI**2,
@@ -44,7 +45,7 @@ def nearest_rational(values: Values, errors: Values) -> Fraction | None:
     value, error = float(values[best]), float(errors[best])
     if not error < 0.1 or (abs(values - value) > errors + error).any():
         return None
-    fraction = Fraction(value).limit_denominator(max(1, int((0.003 / (error + 1e-15)) ** 0.5)))
+    fraction = Fraction(value).limit_denominator(max(1, int((0.0002 / (error + 1e-15)) ** 0.5)))
     return fraction if abs(fraction - value) <= error else None
 
 
@@ -88,6 +89,7 @@ class Recogniser:
             coefficient = Fraction(round(multiples[at, column]), column + 1)
             yield _scaled(coefficient, *shapes[rows[at]])
         yield from self._monomial(values, errors, known)
+        yield from _surds_and_logarithms(values, errors)
 
     def _monomial(self, values: Values, errors: Values, known: Values) -> Iterator[Term]:
         """Whole powers of the symbols, from a linear fit of the logarithms."""
@@ -146,12 +148,25 @@ class Recogniser:
             if free_symbols(node) <= free:
                 found.append(node)
             if isinstance(node, terms.Call) and len(node.arguments) == 1:
-                found += [call(node.name, symbol) for symbol in formula.own_symbols[:4]]
+                names = next((kin for kin in _KIN if node.name in kin), (node.name,))
+                inner = [*formula.own_symbols[:4], *node.arguments]
+                found += [call(n, one) for n in names for one in inner if free_symbols(one) <= free]
         found += [symbol + step for symbol in formula.own_symbols[:4] for step in (ONE, -ONE)]
         return [*_CONSTANTS, *sorted(dict.fromkeys(found), key=size)]
 
     def _row(self, atom: Term) -> Values:
         return self.screen.floats.row(atom)
+
+
+def _surds_and_logarithms(values: Values, errors: Values) -> Iterator[Term]:
+    sign = Fraction(int(np.sign(np.nanmax(values))))
+    for name, inner, slope in (
+        ("sqrt", values**2, 2 * abs(values)),
+        ("ln", np.exp(abs(values)), np.exp(abs(values))),
+    ):
+        rational = nearest_rational(inner, errors * slope)
+        if sign and rational and rational.numerator * rational.denominator < 1000:
+            yield _scaled(sign, [call(name, _scaled(rational, [], []))], [])
 
 
 def _raised(base: Term, power: int) -> Term:

@@ -5,7 +5,7 @@ coarse estimate on the last axis. Their distance is the only measure of error.
 """
 
 from functools import cache
-from math import factorial
+from math import erfc, factorial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,6 +22,7 @@ class Quadrature(NamedTuple):
     abscissae: Values
     weights: Values
     remote: Values  # where an overflow or a rounding onto the end point is to be expected
+    blurred: Values = False  # where the distance from the end point has lost its digits
 
 
 def along_new_axis(row: Values, dimensions: int) -> Values:
@@ -46,15 +47,37 @@ def quadrature(lower: Values, upper: Values, dimensions: int, density: int) -> Q
         return Quadrature(start + direction * np.exp(inner), weights, (inner > 3) | (inner < -15))
     width, share = upper - lower, 1 / (1 + np.exp(2 * abs(inner)))
     abscissae = np.where(steps < 0, lower + width * share, upper - width * share)
-    return Quadrature(abscissae, width * slope / np.cosh(inner) ** 2 / 2, share < 1e-7)
+    blurred = abs(width * share) < 1e-15 * abs(abscissae)
+    return Quadrature(abscissae, width * slope / np.cosh(inner) ** 2 / 2, share < 1e-7, blurred)
 
 
 def integrate(rule: Quadrature, values: Values) -> Values:
     parts = values * rule.weights
     parts = np.where(rule.remote & ~np.isfinite(parts), 0.0, parts)
     # What the ends still contribute is error too: it gives a divergent integral away.
-    ends = abs(parts[0]) + abs(parts[-1])
+    ends = abs(parts[0]) + abs(parts[-1]) + (abs(parts) * rule.blurred).sum(axis=0)
     return paired(parts.sum(axis=0), 2 * parts[::2].sum(axis=0) + 10 * ends)
+
+
+@cache
+def windows() -> tuple[Values, Values]:
+    """Abscissae from 1 on, and weights that fade out smoothly at ever greater distances.
+
+    Under such a window an oscillating tail cancels, and a steady one can be extrapolated.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    starts = np.arange(1.0, 385.0, 2.0)[:, None]
+    abscissae, weights = (starts + 1 + nodes).ravel(), np.tile(weights, len(starts))
+    fade = np.vectorize(erfc)((abscissae / (6 * 2.0 ** np.arange(6))[:, None] - 1) * 5) / 2
+    return abscissae, fade * weights
+
+
+def without_dropouts(values: Values, first: int) -> Values:
+    """An exact zero after a sizeable value comes of an overflow or of cancellation."""
+    dropped = np.zeros(values.shape, dtype=bool)
+    dropped[first:] = (values[first:] == 0) & (abs(values[first - 1 : -1]) > 1e-20)
+    dropped &= np.logical_and.accumulate((values == 0)[::-1] | np.isnan(values)[::-1], axis=0)[::-1]
+    return np.where(np.logical_or.accumulate(dropped, axis=0), np.nan, values)
 
 
 def extrapolate(sequence: Values) -> Values:
@@ -67,7 +90,8 @@ def extrapolate(sequence: Values) -> Values:
         last, before = abs(steps[1:]), abs(steps[:-1])
         noise = 1e-13 * abs(sequence[2:])
         estimates.append(sequence[2:])
-        errors.append(np.maximum(last, before / 8))
+        following = np.concatenate([last[1:], last[-1:]])
+        errors.append(np.fmax(np.maximum(last, before / 8), following))
         shrinks = last < 0.95 * before
         leap = np.where(shrinks, steps[1:] ** 2 / (steps[:-1] - steps[1:]), np.nan)
         sequence = sequence[2:] + np.where(last <= noise, 0.0, leap)

@@ -1,6 +1,7 @@
 """Whether an edited formula may hold, judged in floating point at a few points."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from stepcheck.evaluate import admissible_points
 from stepcheck.mending.fixes import ToClaims
 from stepcheck.mending.floats import Floats
 from stepcheck.mending.rules import Values
-from stepcheck.mending.sites import factors, sides_of, summands
+from stepcheck.mending.sites import factors, summands
 from stepcheck.terms import Term, conjuncts, subterms
 
 _DRAWN = 16
 _ROUNDING = 2e-11
+_CANCELLATION = 1e-6  # a smaller relative gap may be rounding that has been magnified
 _SHARP = 2e-3  # a match within a larger relative error says little
 
 
@@ -39,14 +41,13 @@ class Screen:
         self.focus = 0
         self.floats = _floats_at(admissible_points(_together(self.claims), _DRAWN))
         self.floats.keep(statements)
-        slow = any(isinstance(node, terms.Binder) for node in nodes)
-        self._narrow(4 if slow else 8)
+        self.is_closed_form = not any(isinstance(node, terms.Binder) for node in nodes)
+        self._narrow(8 if self.is_closed_form else 4)
         self.floats.keep([tree, *statements])
         self.parts = self.parts_of(self.claims)
         broken = (at for at, part in enumerate(self.parts) if not self._states(part)[1].all())
         self.focus = next(broken, 0)
         self.original = self.look_at(self.claims)
-        self.zeros = sum(map(self._count_zeros, statements))
         self.defined = int(np.isfinite(self._gap(self.parts[self.focus])).sum())
 
     def claims_of(self, tree: Term) -> Sequence[Claim]:
@@ -76,10 +77,8 @@ class Screen:
             holds = holds & right
         return Look(False, int(holds.sum()), sides)
 
-    def is_vacuous(self, claims: Sequence[Claim]) -> bool:
-        """Whether the edit has made two sides the same, or wiped out a part of the formula."""
-        if _count_copies(claims) > _count_copies(self.claims):
-            return True
+    def wipes_out(self, claims: Sequence[Claim]) -> bool:
+        """Whether the edit multiplies by zero, or in another way removes a part from play."""
         return sum(self._count_zeros(claim.statement) for claim in claims) > self.zeros
 
     def _slopes(self, part: Term) -> Term:
@@ -113,7 +112,7 @@ class Screen:
             error, scale = error + 1e-13, scale + 1
         infinite = np.isinf(gap)
         same_infinity = np.atleast_1d(np.isinf(left) & (left == right))[..., 0]
-        wrong = (gap > error) | infinite
+        wrong = (gap > error + _CANCELLATION * scale + 1e-10) | infinite
         right = ((gap <= error) & (error <= _SHARP * scale) & ~infinite) | same_infinity
         return wrong.ravel(), right.ravel()
 
@@ -130,13 +129,13 @@ class Screen:
         columns = {name: column[chosen, 0].tolist() for name, column in floats.columns.items()}
         self.floats = Floats(columns, len(chosen))
 
+    @cached_property
+    def zeros(self) -> int:
+        return sum(self._count_zeros(claim.statement) for claim in self.claims)
+
     def _count_zeros(self, statement: Term) -> int:
-        count = 0
-        for node in subterms(statement):
-            count += sum(self._is_zero(part) for part in _must_not_vanish(node))
-            if isinstance(node, terms.Add):
-                count += sum(terms.Negate(term) in node.terms for term in node.terms)
-        return count
+        parts = (part for node in subterms(statement) for part in _must_not_vanish(node))
+        return sum(map(self._is_zero, parts))
 
     def _is_zero(self, term: Term) -> bool:
         sizes = abs(self.floats.row(term))
@@ -154,11 +153,6 @@ def _must_not_vanish(node: Term) -> Iterator[Term]:
         yield from (node.upper - node.lower, node.body)
     elif isinstance(node, terms.Sum | terms.Product):
         yield terms.call("max", node.upper - node.lower, 0)
-
-
-def _count_copies(claims: Sequence[Claim]) -> int:
-    parts = [sides_of(part) for claim in claims for part in conjuncts(claim.statement)]
-    return sum(len(sides) == 2 and sides[0] == sides[1] for sides in parts)
 
 
 def _together(claims: Sequence[Claim]) -> Claim:

@@ -7,14 +7,15 @@ import numpy as np
 
 from stepcheck.claims import Claim
 from stepcheck.latex import ReadError, read
-from stepcheck.mending import doubles, reach, slips
+from stepcheck.mending import doubles, parts, reach, slips
 from stepcheck.mending.differences import applied, changes_between
 from stepcheck.mending.fixes import Fix, Proposal, Request
 from stepcheck.mending.screening import Look, Screen
-from stepcheck.mending.sites import Candidate, Formula
+from stepcheck.mending.sites import Candidate, Formula, Site, size
 from stepcheck.mending.solving import Solver
+from stepcheck.mending.style import cancellations, embeds_a_side, untidiness
 from stepcheck.mending.writing import Writer
-from stepcheck.terms import Number, Term
+from stepcheck.terms import Add, Term
 
 _GENERATORS = (
     slips.wrong_sign,
@@ -23,10 +24,10 @@ _GENERATORS = (
     slips.wrong_function,
     slips.wrong_exponent,
     slips.wrong_order,
-    slips.wrong_operator,
-    slips.extra_part,
-    slips.missing_factor,
-    slips.missing_term,
+    parts.wrong_operator,
+    parts.extra_part,
+    parts.missing_factor,
+    parts.missing_term,
     slips.missing_function,
     reach.wrong_reach,
 )
@@ -34,7 +35,9 @@ _WORK = 150_000  # for each stage; a unit is about two microseconds
 _MOST_SITES = 400
 _MARGIN = 0.5  # how much dearer than the best on its side an alternative may be
 _MOST_DOUBTFUL = 6
-_CHEAPEST_SOLVED = 1.6
+_MOST_SHAPED = 40
+_FAR = 3.5
+_DEAREST = 9.0  # beyond this an edit is a rewrite, and explains nothing
 _CHEAPEST_PAIR = 2.8
 
 
@@ -55,8 +58,10 @@ class _Search:
         self.found: dict[str, Proposal] = {}
         self.best: dict[frozenset[int], float] = {}
         self.doubtful = 0
+        self.untidiness = untidiness(tree)
         self.tried: list[tuple[Candidate, Look]] = []
         self.limit = 0.0
+        self.dearest = min(request.dearest, _DEAREST)
 
     def run(self) -> list[Proposal]:
         formula, original = self.formula, self.screen.original
@@ -69,16 +74,41 @@ class _Search:
         ]
         self._new_stage()
         self._try_all([*singles, *doubles.repeated(singles), *doubles.exchanged(formula)])
+        self._solve(sorted(sites, key=lambda site: len(site.path)))
+        return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
+
+    def _solve(self, sites: list[Site]) -> None:
+        solver = Solver(self.formula, self.screen)
         self._new_stage()
-        solver = Solver(formula, self.screen, numbers_only=False)
-        for site in sorted(sites, key=lambda s: (not isinstance(s.node, Number), len(s.path))):
-            cheapest = _CHEAPEST_SOLVED if isinstance(site.node, Number) else 2.1
-            if self._has_work() and self._is_wanted(cheapest, frozenset((site.side,))):
-                self._try_all(solver.candidates(site))
-        if not self.best and self.request.dearest >= _CHEAPEST_PAIR:
+        # Each way of solving, with the least that a fix can cost which the list of edits lacks.
+        for way, cheapest in (
+            (solver.numbers, 1.6),
+            (solver.factors, 2.1),
+            (solver.exponents, 2.3),
+            (solver.terms, 2.5),
+            (solver.subterms, 3.05),
+            (solver.siblings, 3.2),
+        ):
+            for site in sites:
+                if self._has_work() and self._is_wanted(cheapest, frozenset((site.side,))):
+                    self._try_all(way(site))
+        if not self.best and self.dearest >= _CHEAPEST_PAIR:
             self._new_stage()
             self._try_all(self._pairs())
-        return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
+        self._new_stage()
+        wanted = [site for site in sites if self._is_wanted(_FAR, frozenset((site.side,)))]
+        shaped = [
+            (
+                size(shape) + 2 * (not isinstance(site.node, Add)) * bool(site.field != "body"),
+                site,
+                shape,
+            )
+            for site in wanted[:_MOST_SHAPED]
+            for shape in solver.shapes(site)
+        ]
+        for _, site, shape in sorted(shaped, key=lambda entry: entry[0]):
+            if self._has_work() and self._is_wanted(_FAR, frozenset((site.side,))):
+                self._try_all(solver.shaped(site, shape))
 
     def _new_stage(self) -> None:
         self.limit = self.screen.floats.work + _WORK * self.request.effort
@@ -87,9 +117,11 @@ class _Search:
         return self.screen.floats.work < self.limit
 
     def _is_wanted(self, cost: float, sides: frozenset[int]) -> bool:
+        if cost > self.dearest:
+            return False
         if self.request.most == 1 or len(sides) > 1:
-            return cost <= self.request.dearest and cost < min([math.inf, *self.best.values()])
-        return cost <= min(self.request.dearest, self.best.get(sides, math.inf) + _MARGIN)
+            return cost < min(self.best.values(), default=math.inf)
+        return cost <= self.best.get(sides, math.inf) + _MARGIN
 
     def _try_all(self, candidates: Iterable[Candidate]) -> None:
         for candidate in sorted(candidates, key=lambda one: one.cost):
@@ -103,15 +135,22 @@ class _Search:
                     self._keep(candidate, tree, sides)
 
     def _may_hold(self, look: Look) -> bool:
-        """The floats cannot tell, though they have values: a few such go to the judge."""
+        """The floats come near but cannot tell: a few such go to the judge."""
         if look.sides is None or self.doubtful >= _MOST_DOUBTFUL:
             return False
-        return bool(np.isfinite(look.sides[0] - look.sides[1]).any())
+        left, right = look.sides
+        return bool((abs(left - right) <= 0.05 * (abs(left) + abs(right)) + 1e-3).any())
 
     def _keep(self, candidate: Candidate, tree: Term, sides: frozenset[int]) -> None:
-        """What counts is the text, so it is read again and screened again."""
-        request, screen = self.request, self.screen
-        screen.floats.work += 100 + 3 * len(request.text)
+        request, screen, old = self.request, self.screen, self.formula.tree
+        screen.floats.work += 2 * len(request.text)
+        cost = candidate.cost + max(untidiness(tree) - self.untidiness, -0.2)
+        if not self._is_wanted(cost, sides):
+            return
+        if cancellations(tree) > cancellations(old) or embeds_a_side(old, tree):
+            return
+        # What counts is the text, so it is read again and screened again.
+        screen.floats.work += 100 + 8 * len(request.text)
         try:
             changes = changes_between(request.text, self.writer.write(tree))
             text = applied(request.text, changes)
@@ -119,12 +158,12 @@ class _Search:
         except ReadError:
             return
         look = screen.look_at(claims)
-        if look.fails or not changes or screen.is_vacuous(claims):
+        if look.fails or not changes or 0 < 3 * look.matches < screen.defined:
             return
-        if 0 < 3 * look.matches < screen.defined:
+        cost = round(cost + 0.5 * (0 < 3 * look.matches < 2 * screen.defined), 2)
+        if cost > self.dearest or (text in self.found and self.found[text].fix.cost <= cost):
             return
-        cost = round(candidate.cost + 0.5 * (0 < look.matches < screen.defined), 2)
-        if cost > request.dearest or (text in self.found and self.found[text].fix.cost <= cost):
+        if screen.wipes_out(claims):
             return
         fix = Fix(text, tuple(changes), candidate.kind, cost)
         self.found[text] = Proposal(fix, tuple(claims), sides, look.matches > 0)

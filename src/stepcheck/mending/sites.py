@@ -43,6 +43,23 @@ class Site:
             return isinstance(self.node, terms.Add)
         return self.field != "terms"
 
+    @property
+    def takes_terms(self) -> bool:
+        """Whether a term added here could not be added as well to what encloses it."""
+        return self.is_whole_sum or self.field in ("factors", "base")
+
+    def kind(self, otherwise: Slip) -> Slip:
+        """A slip in a limit or an exponent is named after its place."""
+        if self.field == "operand" and self.above:
+            return self.above.kind(otherwise)
+        return (
+            Slip.LIMIT
+            if self.is_limit
+            else Slip.EXPONENT
+            if self.field == "exponent"
+            else otherwise
+        )
+
     def overlaps(self, other: "Site") -> bool:
         shared = min(len(self.path), len(other.path))
         return self.side == other.side and self.path[:shared] == other.path[:shared]
@@ -52,6 +69,9 @@ class Candidate(NamedTuple):
     cost: float
     kind: Slip
     edits: tuple[tuple[Site, Term], ...]
+
+
+Edits = Iterator[Candidate]
 
 
 def edit(cost: float, kind: Slip, site: Site, new: Term) -> Candidate:
@@ -69,7 +89,9 @@ class Formula:
             site for index, side in enumerate(self.sides) for site in _sites(Site(side, index))
         ]
         self.everywhere = [site for site in everywhere if site.field != "variable"]
-        self.sites = [site for site in self.everywhere if self.may_change(site.node)]
+        self.sites = [
+            site for site in self.everywhere if self.may_change(site.node) and site.field != "order"
+        ]
         self.variables = [
             site for site in everywhere if site.field == "variable" and self.may_change(site.node)
         ]
@@ -88,7 +110,7 @@ class Formula:
     def edited(self, edits: Iterable[tuple[Site, Term]]) -> Term:
         changed: dict[int, Term] = {}
         for site, new in edits:
-            side = self.sides[site.side] if site.side >= 0 else self.tree
+            side = self.sides[site.side]
             changed[id(side)] = put(changed.get(id(side), side), site.path, new)
         return _with_sides(self.tree, changed)
 
@@ -141,6 +163,10 @@ def added(parts: Sequence[Term]) -> Term:
 
 def multiplied(parts: Sequence[Term]) -> Term:
     return terms.Multiply(tuple(parts)) if parts[1:] else parts[0] if parts else terms.ONE
+
+
+def unsigned(node: Term) -> Term:
+    return node.operand if isinstance(node, terms.Negate) else node
 
 
 def negated(node: Term) -> Term:

@@ -1,6 +1,5 @@
-"""The edits that undo a slip of one token, or a dropped or extra term or factor."""
+"""The edits that undo a slip of one token: a sign, a number, a symbol or a function."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,19 +7,16 @@ from stepcheck import terms
 from stepcheck.mending.fixes import Slip
 from stepcheck.mending.sites import (
     Candidate,
+    Edits,
     Formula,
     Site,
     added,
     edit,
-    factors,
     multiplied,
     negated,
     size,
-    summands,
 )
 from stepcheck.terms import INFINITY, ONE, PI, Call, E, Number, Symbol, Term, as_term, call
-
-Edits = Iterator[Candidate]
 
 _TWO = as_term(2)
 _CONFUSED = tuple(
@@ -78,7 +74,7 @@ def wrong_sign(_: Formula, site: Site) -> Edits:
             yield edit(1.6, Slip.ORDER, site, added(flipped[::-1]))
         elif site.field != "operand":
             yield edit(1.0 + 0.5 * len(flipped), Slip.SIGN, site, added(flipped))
-    elif site.field not in ("factors", "operand", "order") and node != terms.ZERO:
+    elif site.field not in ("factors", "operand") and node != terms.ZERO:
         deep = 0.6 if site.field in ("base", "denominator") else 0.1 * bool(site.path)
         yield edit(1.1 + deep, Slip.SIGN, site, terms.Negate(node))
 
@@ -102,7 +98,7 @@ def wrong_number(_: Formula, site: Site) -> Edits:
             yield renumbered(site, Number(value, node.places))
     if len(digits) == 1:
         for constant in (PI, E, INFINITY) if site.is_limit else (PI, E):
-            yield edit(2.4, _kind(site, Slip.NUMBER), site, constant)
+            yield edit(2.4, site.kind(Slip.NUMBER), site, constant)
 
 
 def renumbered(site: Site, new: Number) -> Candidate:
@@ -116,7 +112,7 @@ def renumbered(site: Site, new: Number) -> Candidate:
         cost = 1.4
     else:
         cost = min(1.1 + 0.5 * _digits_apart(before, after), 2.9)
-    return edit(cost + 0.3 * (new.value == 0), _kind(site, Slip.NUMBER), *_tidied(site, new))
+    return edit(cost + 0.3 * (new.value == 0), site.kind(Slip.NUMBER), *_tidied(site, new))
 
 
 def _tidied(site: Site, new: Number) -> tuple[Site, Term]:
@@ -161,7 +157,7 @@ def wrong_symbol(formula: Formula, site: Site) -> Edits:
         for constant in (PI, E, ONE, _TWO, terms.ZERO, *((INFINITY,) * site.is_limit)):
             if constant != node:
                 cost = 2.0 if alone and isinstance(node, Symbol) else 2.5
-                yield edit(cost, _kind(site, Slip.SYMBOL), site, constant)
+                yield edit(cost, site.kind(Slip.SYMBOL), site, constant)
 
 
 def wrong_variable(formula: Formula, site: Site) -> Edits:
@@ -224,7 +220,7 @@ def wrong_function(formula: Formula, site: Site) -> Edits:
 
 def missing_function(_: Formula, site: Site) -> Edits:
     node = site.node
-    if isinstance(node, terms.Negate) or site.field in ("order", "indices") or size(node) > 9:
+    if isinstance(node, terms.Negate) or site.field == "indices" or size(node) > 9:
         return
     names = ["sqrt", "ln"]
     if not isinstance(node, Number):
@@ -243,7 +239,7 @@ def wrong_exponent(_: Formula, site: Site) -> Edits:
         if size(node) == 2:
             yield edit(2.4, Slip.ORDER, site, terms.Power(node.exponent, node.base))
             yield edit(2.4, Slip.OPERATOR, site, multiplied([node.exponent, node.base]))
-    elif site.field not in ("base", "order") and not isinstance(node, terms.Negate) and node != ONE:
+    elif site.field != "base" and not isinstance(node, terms.Negate) and node != ONE:
         bracketed = isinstance(node, terms.Add) and site.field == "factors"
         plain = bracketed or not isinstance(node, terms.Add | terms.Multiply | terms.Divide)
         for cost, exponent in ((1.6, _TWO), (2.1, as_term(3)), (2.3, -ONE)):
@@ -260,98 +256,3 @@ def wrong_order(_: Formula, site: Site) -> Edits:
         case terms.Integral(_, _, lower, upper) | terms.Evaluated(_, _, lower, upper):
             if lower and upper:
                 yield edit(1.8, Slip.LIMIT, site, replace(node, lower=upper, upper=lower))
-
-
-def wrong_operator(_: Formula, site: Site) -> Edits:
-    """A lost plus or minus joins two terms into a product; a stray one splits a product."""
-    node = site.node
-    if isinstance(node, terms.Add):
-        for at, (one, other) in enumerate(zip(node.terms, node.terms[1:], strict=False)):
-            first, second = _unsigned(one), _unsigned(other)
-            joined = multiplied([*factors(first), *factors(second)])
-            parts = (*node.terms[:at], joined if first is one else -joined, *node.terms[at + 2 :])
-            yield edit(2.2, Slip.OPERATOR, site, added(parts))
-    whole = _unsigned(node)
-    if isinstance(whole, terms.Multiply) and site.field != "operand":
-        for at in range(1, len(whole.factors)):
-            head, tail = multiplied(whole.factors[:at]), multiplied(whole.factors[at:])
-            for rest in (tail, -tail):
-                yield edit(
-                    2.0, Slip.OPERATOR, site, added([head if whole is node else -head, rest])
-                )
-            if whole is node:
-                yield edit(2.5, Slip.OPERATOR, site, head / tail)
-
-
-def extra_part(_: Formula, site: Site) -> Edits:
-    node = site.node
-    if isinstance(node, terms.Add | terms.Multiply):
-        is_sum = isinstance(node, terms.Add)
-        parts = summands(node) if is_sum else factors(node)
-        for at, part in enumerate(parts):
-            rest = (*parts[:at], *parts[at + 1 :])
-            cost = 1.2 if part in rest else 1.5 + 0.25 * size(part)
-            if is_sum:
-                yield edit(cost + 0.1, Slip.EXTRA_TERM, site, added(rest))
-            else:
-                yield edit(cost, Slip.EXTRA_FACTOR, site, multiplied(rest))
-    elif isinstance(node, terms.Divide):
-        yield edit(1.7 + 0.25 * size(node.denominator), Slip.EXTRA_FACTOR, site, node.numerator)
-        if node.numerator != ONE and not isinstance(node.numerator, Number):
-            cost = 1.8 + 0.25 * size(node.numerator)
-            yield edit(cost, Slip.EXTRA_FACTOR, site, replace(node, numerator=ONE))
-
-
-def missing_factor(formula: Formula, site: Site) -> Edits:
-    node = site.node
-    if not site.is_whole_product or site.field == "order":
-        return
-    brackets = 0.5 * (isinstance(node, terms.Add) or site.field == "base")
-    if not isinstance(factors(node)[0], Number):
-        yield edit(1.6 + brackets, Slip.MISSING_FACTOR, site, times(node, _TWO))
-    if site.field not in ("numerator", "denominator") and not isinstance(node, terms.Divide):
-        yield edit(2.1 + brackets, Slip.MISSING_FACTOR, site, node / _TWO)
-    for symbol in (*formula.symbols_at(site), PI):
-        yield edit(2.2 + brackets, Slip.MISSING_FACTOR, site, times(node, symbol))
-
-
-def missing_term(formula: Formula, site: Site) -> Edits:
-    if site.field in ("order", "terms", "operand"):
-        return
-    if not site.is_whole_sum and isinstance(site.node, Number):
-        return
-    brackets = 0.0 if site.is_whole_sum else 0.6
-    kind = _kind(site, Slip.MISSING_TERM)
-    parts: list[Term] = [*formula.symbols_at(site)] if site.is_whole_sum else []
-    if not any(isinstance(_unsigned(term), Number) for term in summands(site.node)):
-        parts.insert(0, ONE)
-    for part in parts:
-        cost = (2.0 if part == ONE else 2.4) + brackets
-        yield edit(cost, kind, site, plus(site.node, part))
-        yield edit(cost, kind, site, plus(site.node, -part))
-
-
-def plus(node: Term, term: Term) -> Term:
-    return term if node == terms.ZERO else added([*summands(node), term])
-
-
-def times(node: Term, factor: Term) -> Term:
-    """The factor goes where an author would put it: after a coefficient, before the rest."""
-    if isinstance(node, terms.Negate):
-        return -times(node.operand, factor)
-    parts = [part for part in factors(node) if part != ONE]
-    leading = bool(parts) and terms.rational_value(parts[0]) is not None
-    at = len(parts) if size(factor) > 1 and size(node) < 4 else int(leading)
-    if terms.rational_value(factors(factor)[0]) is not None:
-        at = 0
-    return multiplied([*parts[:at], *factors(factor), *parts[at:]])
-
-
-def _unsigned(term: Term) -> Term:
-    return term.operand if isinstance(term, terms.Negate) else term
-
-
-def _kind(site: Site, otherwise: Slip) -> Slip:
-    if site.field == "operand" and site.above:
-        return _kind(site.above, otherwise)
-    return Slip.LIMIT if site.is_limit else Slip.EXPONENT if site.field == "exponent" else otherwise

@@ -78,7 +78,7 @@ class Writer:
         elif is_argument:
             shown = shown if _ONE_TOKEN.fullmatch(shown) else f"{{{shown}}}"
         elif field in ("arguments", "base") and not isinstance(parent, terms.Indexed):
-            fenced = before in ("|", r"\lfloor", r"\lceil", "(") or after in (",", ")")
+            fenced = before in ("|", r"\lfloor", r"\lceil") or after == ","
             if not (_is_atom(new) and "^" not in shown) and not (fenced and field != "base"):
                 shown = _bracketed(shown)
         elif field in ("factors", "body", "operand", "numerator", "denominator"):
@@ -125,7 +125,7 @@ class Writer:
         text = ""
         for part in _flattened(node):
             shown = self._show(part)
-            if isinstance(part, Add):
+            if isinstance(part, Add) or self._was_bracketed(part, "terms"):
                 shown = self._in_own_brackets(part, shown)
             if not text:
                 text = shown
@@ -140,7 +140,7 @@ class Writer:
         for place, part in enumerate(parts, 1):
             shown = self._show(part)
             reaches = isinstance(part, _REACHING) and place < len(parts)
-            if reaches or isinstance(part, Add | Negate) or self._was_bracketed_factor(part):
+            if reaches or isinstance(part, Add | Negate) or self._was_bracketed(part, "factors"):
                 shown = self._in_own_brackets(part, shown)
             text += (self._joint(previous, part, text, shown) if previous else "") + shown
             previous = part
@@ -157,7 +157,8 @@ class Writer:
             return r" \cdot "
         if isinstance(previous, Call) and not text.endswith((")", "]", "}", "|", "!")):
             return r" \cdot "
-        return "" if is_number and shown[0] != "\\" else " "
+        tight = is_number or (shown[0] == "(" and text[-1] == ")")
+        return "" if tight and shown[0] != "\\" else " "
 
     def _power(self, node: Power) -> str:
         base, exponent = self._show(node.base), self._show(node.exponent)
@@ -185,9 +186,9 @@ class Writer:
                 return self.text[first:start] + shown + self.text[end:last]
         return _bracketed(shown)
 
-    def _was_bracketed_factor(self, node: Term) -> bool:
+    def _was_bracketed(self, node: Term, field: str) -> bool:
         site = self.sites.get(_identity(node))
-        if site is None or site.field != "factors":
+        if site is None or site.field != field:
             return False
         return self._around(*self._extent(site.node)) in (("(", ")"), ("[", "]"))
 
