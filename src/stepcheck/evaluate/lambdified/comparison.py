@@ -30,6 +30,7 @@ from stepcheck.terms import (
 )
 
 _POINTS = 3
+_DEAR_POINTS = 2  # for a claim with an integral
 _HOLDS_FOR = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 Point = Mapping[Symbol, Term]
@@ -83,7 +84,8 @@ def _points(claim: Claim) -> list[dict[Symbol, Term]]:
         premises = statement.operands if statement.connective == "iff" else statement.operands[:1]
         for premise in premises:
             found += admissible_points(Claim(statement, (*claim.assumptions, premise)), 2)
-    found += admissible_points(claim, max(_POINTS - len(found), 1))
+    dear = any(isinstance(node, terms.Integral) for node in subterms(statement))
+    found += admissible_points(claim, max((_DEAR_POINTS if dear else _POINTS) - len(found), 1))
     return [point for at, point in enumerate(found) if point not in found[:at]]
 
 
@@ -120,10 +122,11 @@ class _Comparer:
 
     def survives(self, point: Point) -> bool:
         """Whether the statement holds at first sight or, failing that, on a closer look."""
-        for self.precision.wary in (False, True):
-            if self.holds(self.statement, point):
-                return True
-        return False
+        self.precision.wary = False
+        if self.holds(self.statement, point):
+            return True
+        self.precision.wary = True
+        return self.holds(self.statement, point)
 
     def holds(self, statement: Term, point: Point) -> bool:
         match statement:

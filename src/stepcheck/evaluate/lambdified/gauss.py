@@ -107,9 +107,10 @@ def _tail(
     exp = precision.context.exp
 
     def stretched(u: Real) -> Real:
-        return function(anchor + sign * scale * ((growth := exp(u)) - 1)) * scale * growth
+        return function(anchor + sign * (distance := scale * exp(u))) * distance
 
-    return _mapped(precision, stretched)
+    near = _panel(precision, function, *sorted((anchor, anchor + sign * scale)))
+    return [near, *_mapped(precision, stretched)]
 
 
 def _towards_singularity(precision: Precision, panel: _Panel, end: Real) -> list[_Panel]:
@@ -188,9 +189,7 @@ def _panel(
     last += abs(context.fdot(odd_test, above) - context.fdot(odd_test, below))
     share = last * radius / mass if mass else context.zero
     error = mass * share**2 * context.cbrt(share)
-    slow = parent is not None and error * parent.mass * 2**10 > parent.error * mass
-    slow = slow or (parent is not None and error * 2**20 > parent.error)
-    rough = parent.rough + 1 if parent and slow else 0
+    rough = parent.rough + 1 if parent and error * 2**20 > parent.error else 0
     return _Panel(function, low, high, value, mass, error, rough)
 
 

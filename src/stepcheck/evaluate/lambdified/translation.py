@@ -118,10 +118,10 @@ def namespace(precision: Precision) -> dict[str, Any]:
 
         return checked
 
-    finite_exp = guarded(context.exp)
-
     def exp(x: Real) -> Real:
-        return finite_exp(x) if context.mag(x) <= _LARGEST_ARGUMENT or x > 0 else context.zero
+        if context.mag(x) <= _LARGEST_ARGUMENT:
+            return context.exp(x)
+        return guarded(context.exp)(x) if x > 0 else context.zero
 
     def power(base: Real, exponent: Real) -> Real:
         if context.mag(exponent) > 60 and base > 0:
