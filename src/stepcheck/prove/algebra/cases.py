@@ -11,7 +11,7 @@ from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import content
 from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import OF_COMPARISON, is_definite
-from stepcheck.terms import Comparison, Member, Symbol, Term, compare
+from stepcheck.terms import Comparison, Member, Symbol, Term, all_of, compare
 
 _LARGEST_MODULUS = 12
 _MOST_VALUES = 12
