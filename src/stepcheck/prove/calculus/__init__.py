@@ -1,1 +1,39 @@
-"""Exact arguments for integrals, sums, products and limits."""
+"""Exact arguments for integrals, sums, products and limits, which reduce them to algebra."""
+
+from collections.abc import Iterable
+
+from stepcheck.prove.calculus.domains import defined, granted
+from stepcheck.prove.calculus.facts import Facts, OutOfWork, Unproved, Work
+from stepcheck.prove.calculus.integrals.definite import gaussian
+from stepcheck.prove.calculus.operators import Evaluation, operators, renamed
+from stepcheck.prove.calculus.search import prove
+from stepcheck.terms import Integral, Term
+
+__all__ = ["closed_form", "gaussian_integral", "prove"]
+
+_STEPS = 3000
+
+
+def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> Term | None:
+    """The value in `normal_cdf` and powers of e, or None.
+
+    The integrand is a sum of polynomials times exponentials of quadratics, in the variable or in
+    its logarithm, and may have kinks and cases.
+    """
+    facts = Facts((*assumptions, *granted(integral)), Work(_STEPS))
+    clean = renamed(integral, facts)
+    assert isinstance(clean, Integral)
+    try:
+        value = gaussian(clean, facts)
+        return value if defined(value, facts) else None
+    except (Unproved, OutOfWork):
+        return None
+
+
+def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
+    """The term with every integral, sum, product, limit and derivative worked out, or None."""
+    try:
+        value = Evaluation().side(term, Facts((*assumptions, *granted(term)), Work(_STEPS)))
+    except OutOfWork:
+        return None
+    return None if operators(value) else value

@@ -1,0 +1,147 @@
+"""Constructors that fold numbers, so that most coefficients never need the normal form."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Add,
+    Divide,
+    E,
+    Multiply,
+    Negate,
+    Number,
+    Operand,
+    Power,
+    Symbol,
+    Term,
+    as_term,
+    call,
+    rewrite,
+    substitute,
+    subterms,
+)
+
+HALF = Number(Fraction(1, 2))
+MINUS_ONE = as_term(-1)
+MINUS_INFINITY = Negate(INFINITY)
+
+_MOST_BITS = 4096
+
+
+def add(*operands: Operand) -> Term:
+    number, others = Fraction(0), []
+    for operand in map(as_term, operands):
+        for part in operand.terms if isinstance(operand, Add) else (operand,):
+            if isinstance(part, Number):
+                number += part.value
+            else:
+                others.append(part)
+    if number or not others:
+        others.append(Number(number))
+    return Add(tuple(others)) if len(others) > 1 else others[0]
+
+
+def multiply(*operands: Operand) -> Term:
+    number, others = Fraction(1), []
+    for operand in map(as_term, operands):
+        if isinstance(operand, Negate):
+            number, operand = -number, operand.operand
+        for part in operand.factors if isinstance(operand, Multiply) else (operand,):
+            if isinstance(part, Number):
+                number *= part.value
+            else:
+                others.append(part)
+    if not number or not others:
+        return Number(number)
+    if number != 1:
+        others.insert(0, Number(number))
+    return Multiply(tuple(others)) if len(others) > 1 else others[0]
+
+
+def negate(operand: Operand) -> Term:
+    return multiply(MINUS_ONE, operand)
+
+
+def subtract(left: Operand, right: Operand) -> Term:
+    return ZERO if left == right else add(left, negate(right))
+
+
+def divide(top: Operand, bottom: Operand) -> Term:
+    top, bottom = as_term(top), as_term(bottom)
+    if isinstance(bottom, Number) and bottom.value:
+        return multiply(1 / bottom.value, top)
+    return Divide(top, bottom)
+
+
+def power(base: Operand, exponent: Operand) -> Term:
+    base, exponent = as_term(base), as_term(exponent)
+    if exponent == ZERO or base == ONE:
+        return ONE
+    if exponent == ONE:
+        return base
+    count = whole(exponent)
+    if isinstance(base, Number) and count is not None and (base.value or count > 0):
+        size = max(abs(base.value.numerator), base.value.denominator).bit_length() - 1
+        if size * abs(count) <= _MOST_BITS:
+            return Number(base.value**count)
+    return Power(base, exponent)
+
+
+def exp(exponent: Operand) -> Term:
+    return power(E, exponent)
+
+
+def ln(argument: Operand) -> Term:
+    argument = as_term(argument)
+    return ZERO if argument == ONE else ONE if argument == E else call("ln", argument)
+
+
+def sqrt(argument: Operand) -> Term:
+    return ONE if as_term(argument) == ONE else call("sqrt", argument)
+
+
+def whole(term: Term) -> int | None:
+    """The value of a literal integer."""
+    return int(term.value) if isinstance(term, Number) and term.value.denominator == 1 else None
+
+
+def fold(term: Term) -> Term:
+    """Carry out the arithmetic on numbers. A zero factor takes the others' domains with it."""
+    return rewrite(term, _folded)
+
+
+def put(term: Term, values: Mapping[Symbol, Term]) -> Term:
+    return fold(substitute(term, values))
+
+
+def infinite_sign(term: Term) -> int:
+    """1 for plus infinity, -1 for minus infinity, 0 for anything else."""
+    if isinstance(term, Negate):
+        return -infinite_sign(term.operand)
+    return int(term == INFINITY)
+
+
+def mentions_infinity(term: Term) -> bool:
+    return INFINITY in subterms(term)
+
+
+def size(term: Term) -> int:
+    return sum(1 for _ in subterms(term))
+
+
+def _folded(node: Term) -> Term:
+    match node:
+        case Add(parts):
+            return add(*parts)
+        case Negate(operand):
+            return node if infinite_sign(node) else negate(operand)
+        case Multiply(factors):
+            return multiply(*factors)
+        case Divide(top, bottom):
+            return divide(top, bottom)
+        case Power(base, exponent):
+            return power(base, exponent)
+    return node

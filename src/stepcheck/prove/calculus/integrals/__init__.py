@@ -1,0 +1,1 @@
+"""Antiderivatives, definite integrals and their convergence."""

@@ -1,0 +1,76 @@
+"""Polynomials times the exponential of a quadratic, by completing the square."""
+
+from stepcheck.prove.calculus.arithmetic import (
+    add,
+    divide,
+    exp,
+    infinite_sign,
+    multiply,
+    negate,
+    power,
+    put,
+    sqrt,
+    subtract,
+)
+from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.shapes import Monomial, from_coefficients, polynomial, summands
+from stepcheck.terms import PI, ZERO, E, Symbol, Term, call
+
+
+class Bell:
+    """P(x) e^Q(x), with Q = height - (x - mean)^2 / (2 variance)."""
+
+    def __init__(self, part: Monomial, variable: Symbol, facts: Facts) -> None:
+        quadratic = polynomial(part.powers.get(E, ZERO), variable, facts)
+        if quadratic is None or len(quadratic) != 3:
+            raise Unproved
+        weights = polynomial(part.without(E).term, variable, facts)
+        if not weights or facts.sign(quadratic[2]) >= 0:
+            raise Unproved
+        self.variable, self.facts, self.exponent = variable, facts, part.powers[E]
+        variance = facts.simplify(divide(-1, multiply(2, quadratic[2])))
+        self.mean = facts.simplify(multiply(quadratic[1], variance))
+        self.deviation = facts.simplify(sqrt(variance))
+        height = facts.simplify(add(quadratic[0], divide(multiply(quadratic[1], self.mean), 2)))
+        # (x^k e^Q)' = (k x^(k-1) - (x - mean) x^k / variance) e^Q lowers the degree by one.
+        self.boundary = [ZERO] * (len(weights) - 1)
+        for k in reversed(range(len(weights) - 1)):
+            self.boundary[k] = negate(multiply(weights[k + 1], variance))
+            weights[k] = add(weights[k], multiply(weights[k + 1], self.mean))
+            if k:
+                weights[k - 1] = subtract(weights[k - 1], multiply(k, self.boundary[k]))
+        weight = facts.simplify(multiply(weights[0], self.deviation, sqrt(2 * PI)))
+        self.mass = multiply(weight, exp(height))
+
+    def antiderivative(self) -> Term:
+        cumulative = call("normal_cdf", divide(subtract(self.variable, self.mean), self.deviation))
+        edge = multiply(from_coefficients(self.boundary, self.variable), exp(self.exponent))
+        return add(multiply(self.mass, cumulative), edge)
+
+    def between(self, lower: Term, upper: Term) -> Term:
+        if infinite_sign(upper) > 0 and not infinite_sign(lower):
+            share = self._share(lower, -1)
+        else:
+            share = subtract(self._share(upper, 1), self._share(lower, 1))
+        return add(multiply(self.mass, share), subtract(self._edge(upper), self._edge(lower)))
+
+    def _share(self, point: Term, side: int) -> Term:
+        if infinite_sign(point):
+            return add(int(infinite_sign(point) == side))
+        score = multiply(side, divide(subtract(point, self.mean), self.deviation))
+        return call("normal_cdf", self.facts.simplify(score))
+
+    def _edge(self, point: Term) -> Term:
+        if infinite_sign(point) or not self.boundary:
+            return ZERO
+        weight = self.facts.simplify(from_coefficients(self.boundary, point))
+        exponent = self.facts.simplify(put(self.exponent, {self.variable: point}))
+        return multiply(weight, power(E, exponent))
+
+
+def gaussian_value(body: Term, interval: Interval) -> Term:
+    """The integral of a smooth body whose every summand is a bell."""
+    variable, facts = interval.variable, interval.outer
+    bells = [Bell(part, variable, facts) for part in summands(body, variable, interval)]
+    return add(*(bell.between(interval.lower, interval.upper) for bell in bells))

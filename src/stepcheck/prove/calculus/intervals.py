@@ -1,0 +1,145 @@
+"""Signs on an open interval, by factors, monotonicity and enclosures."""
+
+from math import floor, pi
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.prove.calculus.arithmetic import (
+    HALF,
+    add,
+    fold,
+    infinite_sign,
+    ln,
+    multiply,
+    put,
+    size,
+    subtract,
+    whole,
+)
+from stepcheck.prove.calculus.balls import rough_value, sign_between
+from stepcheck.prove.calculus.domains import smooth
+from stepcheck.prove.calculus.facts import ANY_SIGN, Facts, Unproved, depends
+from stepcheck.prove.calculus.limits import one_sided_limit
+from stepcheck.prove.calculus.shapes import Monomial, summands
+from stepcheck.terms import PI, ZERO, E, Symbol, Term, compare, free_symbols
+
+_LARGEST = 120
+
+
+class Interval(Facts):
+    """The facts where the variable lies strictly between the ends, which must be in order.
+
+    `depth` is how many derivatives may be taken in search of a sign.
+    """
+
+    def __init__(
+        self, outer: Facts, variable: Symbol, lower: Term, upper: Term, depth: int = 2
+    ) -> None:
+        above = () if infinite_sign(lower) else (compare(variable, ">", lower),)
+        below = () if infinite_sign(upper) else (compare(variable, "<", upper),)
+        super().__init__((*outer.assumptions, *above, *below), outer.work)
+        self.outer, self.variable, self.lower, self.upper = outer, variable, lower, upper
+        self._depth = depth
+
+    def end_values(self, term: Term) -> tuple[Term, Term]:
+        """The limits at the two ends, from inside. Either may be infinite."""
+        return (
+            one_sided_limit(term, self.variable, self.lower, 1, self.outer),
+            one_sided_limit(term, self.variable, self.upper, -1, self.outer),
+        )
+
+    def sample(self, term: Term) -> float | None:
+        """Roughly the term's value somewhere inside, if no parameter is in the way."""
+        if infinite_sign(self.lower) or infinite_sign(self.upper):
+            return None
+        return rough_value(put(term, {self.variable: add(self.lower, self.upper) / 2}))
+
+    def _find_signs(self, term: Term) -> frozenset[int]:
+        if not depends(term, self.variable):
+            return self.outer.signs(term)
+        signs = super()._find_signs(term)
+        if len(signs) <= 1:
+            return signs
+        # A question that comes round to itself gets what is known so far.
+        self._signs[term] = signs
+        for refine in (self._by_structure, self._by_enclosure, self._by_monotonicity):
+            signs &= refine(term)
+            if len(signs) <= 1:
+                break
+        return signs
+
+    def _by_structure(self, term: Term) -> frozenset[int]:
+        match term:
+            case terms.Multiply() | terms.Divide():
+                result = {1}
+                for part in terms.children(term):
+                    result = {a * b for a in result for b in self.signs(part)}
+                return frozenset(result)
+            case terms.Negate(operand):
+                return frozenset(-sign for sign in self.signs(operand))
+            case terms.Power(base, exponent):
+                if (count := whole(exponent)) is not None:
+                    return frozenset(s ** (2 - count % 2) if count else 1 for s in self.signs(base))
+                return frozenset((1,)) if self.positive(base) else ANY_SIGN
+            case terms.Call("ln", (inner,)):
+                return self.signs(subtract(inner, 1))
+            case terms.Call("sin" | "cos" as name, (inner,)):
+                return self._sine(inner if name == "sin" else add(inner, multiply(HALF, PI)))
+            case terms.Add():
+                gap = logarithmic_gap(term, self.variable, self)
+                return ANY_SIGN if gap is None else self.signs(gap)
+        return ANY_SIGN
+
+    def _sine(self, angle: Term) -> frozenset[int]:
+        sample = self.sample(angle)
+        for turn in (0, -1) if sample is None else (floor(sample / pi),):
+            gaps = subtract(angle, multiply(turn, PI)), subtract(multiply(turn + 1, PI), angle)
+            if all(map(self.positive, gaps)):
+                return frozenset((1 - 2 * (turn % 2),))
+        return ANY_SIGN
+
+    def _by_enclosure(self, term: Term) -> frozenset[int]:
+        if free_symbols(term + self.lower + self.upper) != {self.variable}:
+            return ANY_SIGN
+        self.work.spend(4)
+        sign = sign_between(term, self.variable, self.lower, self.upper)
+        return ANY_SIGN if sign is None else frozenset((sign,))
+
+    def _by_monotonicity(self, term: Term) -> frozenset[int]:
+        if not self._depth or size(term) > _LARGEST or not smooth(term, self.variable, self):
+            return ANY_SIGN
+        slope = fold(differentiate(term, self.variable))
+        self._depth -= 1
+        try:
+            slopes = self.signs(slope)
+        finally:
+            self._depth += 1
+        if {1, -1} <= slopes or not slopes:
+            return ANY_SIGN
+        direction = 1 if 1 in slopes else -1
+        result = ANY_SIGN
+        # The function has the sign `beyond` if it starts from a value that is not against it.
+        for point, side in ((self.lower, 1), (self.upper, -1)):
+            try:
+                value = one_sided_limit(term, self.variable, point, side, self.outer)
+            except Unproved:
+                continue
+            beyond = direction * side
+            if not infinite_sign(value) and -beyond not in (ends := self.outer.signs(value)):
+                result &= {beyond, 0} if 0 in ends and 0 in slopes else {beyond}
+        return result
+
+
+def logarithmic_gap(term: Term, variable: Symbol, facts: Facts) -> Term | None:
+    """p - q + ln a - ln b, which has the sign of a e^p - b e^q for positive a and b."""
+    parts = summands(term, variable, facts)
+    if len(parts) != 2 or any({*part.powers} - {E} for part in parts):
+        return None
+    signs = [facts.signs(part.constant) for part in parts]
+    if {*signs} != {frozenset((1,)), frozenset((-1,))}:
+        return None
+
+    def logarithm(part: Monomial, sign: int) -> Term:
+        return multiply(sign, add(part.powers.get(E, ZERO), ln(multiply(sign, part.constant))))
+
+    return add(*(logarithm(part, *sign) for part, sign in zip(parts, signs, strict=True)))

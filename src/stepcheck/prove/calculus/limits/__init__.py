@@ -1,0 +1,122 @@
+"""Limits, and behaviour near a point, read off asymptotic series."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from stepcheck.prove.calculus.arithmetic import MINUS_INFINITY, infinite_sign, mentions_infinity
+from stepcheck.prove.calculus.elementary import elementary
+from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.limits import scales
+from stepcheck.prove.calculus.limits.expansion import VANISHING, Expansion
+from stepcheck.prove.calculus.limits.series import Ring, Series, TooShort, Undefined
+from stepcheck.terms import INFINITY, ZERO, Limit, Symbol, Term, as_term
+
+__all__ = [
+    "eventual_sign",
+    "finite_limit",
+    "integrable_near",
+    "laurent_coefficient",
+    "limit_value",
+    "one_sided_limit",
+]
+
+_Answer = TypeVar("_Answer")
+_LENGTHS = (1, 2, 4, 8)
+
+
+def limit_value(limit: Limit, facts: Facts) -> Term:
+    """A finite value or an infinity. A side on which the function has no values does not count."""
+    sides = {"+": (1,), "-": (-1,), "both": (1, -1)}[limit.side]
+    values = []
+    for side in sides[:1] if infinite_sign(limit.target) else sides:
+        try:
+            values.append(one_sided_limit(limit.body, limit.variable, limit.target, side, facts))
+        except Undefined:
+            continue
+    if not values:
+        raise Unproved
+    first, last = values[0], values[-1]
+    if first != last and (
+        infinite_sign(first) or infinite_sign(last) or not facts.equal(first, last)
+    ):
+        raise Unproved
+    return first
+
+
+def one_sided_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
+    """From above if `side` is 1 and from below if it is -1. An infinite point has one side."""
+    return _read(_limit, term, variable, point, side, facts)
+
+
+def finite_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
+    value = one_sided_limit(term, variable, point, side, facts)
+    if infinite_sign(value):
+        raise Unproved
+    return value
+
+
+def eventual_sign(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> int:
+    return _read(Ring.sign, term, variable, point, side, facts)
+
+
+def laurent_coefficient(term: Term, variable: Symbol, degree: int, facts: Facts) -> Term:
+    """The coefficient of this power of the variable, for a function meromorphic at zero."""
+
+    def coefficient(ring: Ring, series: Series) -> Term:
+        wanted = scales.raised(scales.X, as_term(-degree), facts)
+        if series.error is not None and ring.order(series.error, wanted) >= 0:
+            raise TooShort
+        return next((value for scale, value in series.entries if scale == wanted), ZERO)
+
+    return _read(coefficient, term, variable, ZERO, 1, facts)
+
+
+def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> bool:
+    """Whether the term is absolutely integrable there; at infinity, also absolutely summable."""
+
+    def converges(ring: Ring, series: Series) -> bool:
+        # A finite point is approached as 1/x, whose slope brings a further x^-2.
+        weight = as_term(1 if infinite_sign(point) else -1)
+        threshold = scales.inverse(((1, weight), (2, as_term(1)), (3, as_term(2))))
+        if series.bound is None or ring.order(series.bound, threshold) <= 0:
+            return True
+        return ring.order(ring.stripped(series).bound or threshold, threshold) <= 0
+
+    try:
+        return _read(converges, term, variable, point, side, facts)
+    except Unproved:
+        return False
+
+
+def _read(
+    reading: Callable[[Ring, Series], _Answer],
+    term: Term,
+    variable: Symbol,
+    point: Term,
+    side: int,
+    facts: Facts,
+) -> _Answer:
+    term, direction = elementary(term, variable), infinite_sign(point)
+    if not direction and mentions_infinity(point):
+        raise Unproved
+    for length in _LENGTHS:
+        ring = Ring(facts, length)
+        if direction:
+            value = Series(((scales.X, as_term(direction)),))
+        else:
+            value = Series(ring.constant(point).entries + ring.scaled(VANISHING, side).entries)
+        try:
+            return reading(ring, Expansion(ring, variable, value).of(term))
+        except TooShort:
+            continue
+    raise Unproved
+
+
+def _limit(ring: Ring, series: Series) -> Term:
+    large, constant, rest = ring.parts(series)
+    for _, value in large:
+        if sign := ring.facts.sign(value):
+            return INFINITY if sign > 0 else MINUS_INFINITY
+    if not ring.small(rest):
+        raise TooShort
+    return constant

@@ -1,0 +1,198 @@
+"""Asymptotic series with an exact bound on what is left out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cmp_to_key
+from math import factorial
+from typing import TypeAlias
+
+from stepcheck.prove.calculus import arithmetic
+from stepcheck.prove.calculus.arithmetic import add, divide, multiply, subtract, whole
+from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.limits import scales
+from stepcheck.prove.calculus.limits.scales import UNIT, Scale
+from stepcheck.terms import ONE, ZERO, Number, Operand, Term, as_term
+
+Entry: TypeAlias = tuple[Scale, Term]
+
+
+class TooShort(Unproved):
+    """Everything that was kept has cancelled. A longer series may do."""
+
+
+class Undefined(Unproved):
+    """The function has no real value anywhere near the point."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """The entries, fastest first, plus O(error) unless that is None. Each outgrows the error.
+
+    A coefficient may be zero without showing it.
+    """
+
+    entries: tuple[Entry, ...] = ()
+    error: Scale | None = None
+
+    @property
+    def bound(self) -> Scale | None:
+        """The series is O(bound); None for an exact zero."""
+        return self.entries[0][0] if self.entries else self.error
+
+
+BOUNDED = Series((), UNIT)
+
+
+class Ring:
+    """Arithmetic on series, keeping `length` entries of each."""
+
+    def __init__(self, facts: Facts, length: int) -> None:
+        self.facts = facts
+        self.length = length
+
+    def constant(self, value: Operand) -> Series:
+        value = self.facts.simplify(as_term(value))
+        return Series() if value == ZERO else Series(((UNIT, value),))
+
+    def add(self, *parts: Series) -> Series:
+        entries = [entry for part in parts for entry in part.entries]
+        return self.collect(entries, [part.error for part in parts])
+
+    def scaled(self, series: Series, factor: Operand) -> Series:
+        return self.multiply(series, self.constant(factor))
+
+    def multiply(self, first: Series, second: Series) -> Series:
+        entries = [
+            (self._times(scale, other_scale), multiply(value, other_value))
+            for scale, value in first.entries
+            for other_scale, other_value in second.entries
+        ]
+        errors = [
+            self._times(one, other)
+            for one, other in ((first.error, second.bound), (first.bound, second.error))
+            if one is not None and other is not None
+        ]
+        return self.collect(entries, errors)
+
+    def collect(self, entries: list[Entry], errors: Iterable[Scale | None]) -> Series:
+        self.facts.work.spend(len(entries) // 8)
+        key = cmp_to_key(self.order)
+        error = max((e for e in errors if e is not None), key=key, default=None)
+        entries.sort(key=lambda entry: key(entry[0]), reverse=True)
+        kept: list[Entry] = []
+        at = 0
+        while at < len(entries):
+            scale, end = entries[at][0], at + 1
+            if error is not None and self.order(scale, error) <= 0:
+                break
+            while end < len(entries) and self.order(entries[end][0], scale) == 0:
+                end += 1
+            value, at = self.facts.simplify(add(*(v for _, v in entries[at:end]))), end
+            if value != ZERO:
+                if len(kept) == self.length:
+                    return Series(tuple(kept), scale)
+                kept.append((scale, value))
+        return Series(tuple(kept), error)
+
+    def order(self, first: Scale, second: Scale) -> int:
+        return 0 if first is second else scales.order(first, second, self.facts)
+
+    def stripped(self, series: Series) -> Series:
+        """The same series, led by a coefficient that is not zero, or else an exact zero."""
+        for at, (_, value) in enumerate(series.entries):
+            if not self.facts.vanishes(value):
+                return Series(series.entries[at:], series.error)
+        if series.error is not None:
+            raise TooShort
+        return Series()
+
+    def sign(self, series: Series) -> int:
+        """The sign that the function ends up with."""
+        entries = self.stripped(series).entries
+        return self.facts.sign(entries[0][1]) if entries else 0
+
+    def parts(self, series: Series) -> tuple[tuple[Entry, ...], Term, Series]:
+        """What tends to infinity, the constant, and the rest, which has the error."""
+        orders = [self.order(scale, UNIT) for scale, _ in series.entries]
+        large, level = orders.count(1), orders.count(0)
+        constant = series.entries[large][1] if level else ZERO
+        return (
+            series.entries[:large],
+            constant,
+            Series(series.entries[large + level :], series.error),
+        )
+
+    def small(self, series: Series) -> bool:
+        return series.bound is None or self.order(series.bound, UNIT) < 0
+
+    def compose(self, coefficients: Sequence[Operand], small: Series) -> Series:
+        """A function with these first Taylor coefficients, at something that tends to zero."""
+        if not self.small(small):
+            raise TooShort
+        if small.bound is None:
+            return self.constant(coefficients[0])
+        result = BOUNDED
+        for coefficient in reversed(coefficients):
+            result = self.add(self.constant(coefficient), self.multiply(result, small))
+        return result
+
+    def power(self, series: Series, exponent: Term) -> Series:
+        count = whole(exponent)
+        if count is not None and 0 <= count <= 4:
+            result = self.constant(ONE)
+            for _ in range(count):
+                result = self.multiply(result, series)
+            return result
+        if not series.entries and series.error is not None and count is not None and count > 0:
+            return Series((), scales.raised(series.error, exponent, self.facts))
+        series = self.stripped(series)
+        if not series.entries:
+            if self.facts.sign(exponent) <= 0:
+                raise Unproved
+            return series
+        scale, value, rest = self._factored(series)
+        if not self.facts.integer(exponent) and self.facts.sign(value) < 0:
+            raise Undefined if isinstance(exponent, Number) else Unproved
+        binomials = [ONE]
+        for k in range(self.length - 1):
+            binomials.append(divide(multiply(binomials[-1], subtract(exponent, k)), k + 1))
+        lead = scales.raised(scale, exponent, self.facts), arithmetic.power(value, exponent)
+        return self.multiply(Series((lead,)), self.compose(binomials, rest))
+
+    def exp(self, series: Series) -> Series:
+        large, constant, rest = self.parts(series)
+        if not self.small(rest):
+            return self._exp_bound(series)
+        scale = tuple((scales.as_generator(scale), value) for scale, value in large)
+        taylor = [Fraction(1, factorial(k)) for k in range(self.length)]
+        return self.multiply(
+            Series(((scale, arithmetic.exp(constant)),)), self.compose(taylor, rest)
+        )
+
+    def ln(self, series: Series) -> Series:
+        if self.sign(series) <= 0:
+            raise Undefined
+        scale, value, rest = self._factored(self.stripped(series))
+        entries = tuple((scales.as_scale(generator), part) for generator, part in scale)
+        taylor = [Fraction(-((-1) ** k), k) if k else 0 for k in range(self.length + 1)]
+        logarithm = self.constant(arithmetic.ln(value))
+        return self.add(Series(entries), logarithm, self.compose(taylor, rest))
+
+    def _exp_bound(self, series: Series) -> Series:
+        if series.bound == UNIT:
+            return BOUNDED
+        if self.sign(series) >= 0:
+            raise TooShort
+        # The exponent is c m (1 + o(1)) with c < 0, which ends up below c m / 2.
+        scale, value = self.stripped(series).entries[0]
+        return Series((), ((scales.as_generator(scale), divide(value, 2)),))
+
+    def _factored(self, series: Series) -> tuple[Scale, Term, Series]:
+        """m, c and u with the series equal to c m (1 + u)."""
+        scale, value = series.entries[0]
+        reciprocal = Series(((scales.inverse(scale), divide(ONE, value)),))
+        return scale, value, self.multiply(Series(series.entries[1:], series.error), reciprocal)
+
+    def _times(self, first: Scale, second: Scale) -> Scale:
+        return scales.times(first, second, self.facts)

@@ -1,0 +1,64 @@
+"""An equation as a linear combination of its integrals, sums and limits."""
+
+from dataclasses import dataclass
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.prove.calculus.arithmetic import fold, put
+from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.operators import exists, operators
+from stepcheck.terms import ZERO, Binder, Derivative, Relation, Symbol, Term, map_children
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The sum of weight times operator, plus `rest`."""
+
+    members: list[tuple[Term, Binder | Derivative]]
+    rest: Term
+
+
+def abstracted(term: Term, symbols: dict[Term, Symbol]) -> Term:
+    """With a symbol in place of each of these outermost operators."""
+    if isinstance(term, Binder | Derivative):
+        return symbols.get(term, term)
+    return map_children(term, lambda child: abstracted(child, symbols))
+
+
+def combination(term: Term, facts: Facts) -> Combination:
+    nodes = operators(term)
+    symbols: dict[Term, Symbol] = {node: facts.work.fresh() for node in nodes}
+    flat = abstracted(term, symbols)
+    weights = [fold(differentiate(flat, symbols[node])) for node in nodes]
+    if not _is_linear(flat, frozenset(symbols.values())):
+        raise Unproved
+    members = [(facts.simplify(weight), node) for weight, node in zip(weights, nodes, strict=True)]
+    rest = put(flat, dict.fromkeys(symbols.values(), ZERO))
+    return Combination([member for member in members if member[0] != ZERO], rest)
+
+
+def all_exist(statement: Term, facts: Facts) -> bool:
+    """Whether the operators may be treated as numbers.
+
+    If each side of an equation has one in doubt, they stand or fall together, and it is for the
+    numeric check to say which.
+    """
+    doubtful = [node for node in operators(statement) if not exists(node, facts)]
+    if not doubtful:
+        return True
+    if not isinstance(statement, Relation) or statement.operator != "=":
+        return False
+    sides = statement.left, statement.right
+    counts = [sum(part in doubtful for part in terms.subterms(side)) for side in sides]
+    return counts == [1, 1]
+
+
+def _is_linear(term: Term, symbols: frozenset[Symbol]) -> bool:
+    moving = [part for part in terms.children(term) if terms.free_symbols(part) & symbols]
+    if not all(_is_linear(part, symbols) for part in moving):
+        return False
+    if isinstance(term, terms.Divide):
+        return not terms.free_symbols(term.denominator) & symbols
+    if isinstance(term, terms.Multiply):
+        return len(moving) <= 1
+    return not moving or isinstance(term, terms.Add | terms.Negate)

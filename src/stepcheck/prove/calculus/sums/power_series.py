@@ -1,0 +1,171 @@
+"""Series w(k) K(k) z^k with w rational and K the coefficients of a known function G.
+
+A power of k in w is the operator z d/dz on G, and 1/(k + a) is the integral of t^(a-1) G(zt).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import factorial, floor
+
+from stepcheck.differentiate import differentiate
+from stepcheck.prove.calculus.arithmetic import (
+    HALF,
+    add,
+    divide,
+    exp,
+    fold,
+    ln,
+    multiply,
+    negate,
+    power,
+    put,
+    sqrt,
+    subtract,
+    whole,
+)
+from stepcheck.prove.calculus.domains import defined
+from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.integrals.definite import integral_value
+from stepcheck.prove.calculus.integrals.rational import partial_fractions
+from stepcheck.prove.calculus.quotients import Quotient
+from stepcheck.prove.calculus.sums.convergence import series_converges
+from stepcheck.prove.calculus.sums.rational import rational_series
+from stepcheck.prove.calculus.sums.ratios import split_ratio, term_ratio
+from stepcheck.prove.calculus.sums.telescoping import over_range
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Integral,
+    Number,
+    Sum,
+    Symbol,
+    Term,
+    as_term,
+    call,
+    compare,
+)
+
+_Z = Symbol("#z")
+_ROOT = Symbol("#root")
+
+
+@dataclass(frozen=True)
+class _Family:
+    """`function` is in z. `signed` gives it instead in the root of |z|, for z >= 0 and z <= 0."""
+
+    name: str
+    coefficient: Term
+    radius: Term | None
+    function: Term | None = None
+    signed: tuple[Term, Term] | None = None
+
+
+def power_series(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
+    """The sum of the body over k >= 0."""
+    inside = over_range(facts, k, ZERO, INFINITY)
+    ratio = term_ratio(body, k, inside)
+    for family in _families(ratio, k, inside):
+        rest = divide(ratio, term_ratio(family.coefficient, k, inside))
+        shape = split_ratio(rest, k, facts, poles=True)
+        if shape.above or shape.below or not defined(shape.scale, facts):
+            continue
+        z, weight = shape.scale, divide(multiply(*shape.weights), multiply(*shape.poles))
+        model = multiply(weight, family.coefficient, power(z, k))
+        if not defined(model, inside):
+            continue
+        scale = _scale(body, weight * family.coefficient, z, k, facts)
+        if defined(scale, facts) and inside.equal(body, multiply(scale, model)):
+            if family.coefficient == ONE and (sign := whole(z)) in (1, -1):
+                return multiply(scale, rational_series(weight, sign, k, facts)), "partial fractions"
+            return multiply(scale, _sum(family, weight, z, k, facts)), family.name
+    raise Unproved
+
+
+def _families(ratio: Term, k: Symbol, facts: Facts) -> Iterator[_Family]:
+    shape = split_ratio(ratio, k, facts, poles=True)
+    central, root = call("binomial", 2 * k, k), _ROOT
+    match len(shape.above), len(shape.below):
+        case 0, 0:
+            yield _Family("geometric series", ONE, ONE, 1 / (1 - _Z))
+        case 0, 1:
+            yield _Family("exponential series", 1 / call("factorial", k), None, exp(_Z))
+        case 0, 2:
+            waves = call("cosh", root), call("cos", root)
+            yield _Family("Taylor series", 1 / call("factorial", 2 * k), None, signed=waves)
+        case 1, 1:
+            yield _Family("binomial series", central, divide(1, 4), (1 - 4 * _Z) ** -HALF.value)
+            above = 4 / (4 - root**2) * (1 + root * call("asin", root / 2) / sqrt(4 - root**2))
+            below = 4 / (4 + root**2) * (1 - root * call("asinh", root / 2) / sqrt(4 + root**2))
+            yield _Family("Taylor series", 1 / central, as_term(4), signed=(above, below))
+            if len(shape.above[0]) == 2:
+                a = negate(shape.above[0][0])
+                yield _Family("binomial series", call("binomial", a, k), ONE, power(1 + _Z, a))
+
+
+def _scale(body: Term, coefficient: Term, z: Term, k: Symbol, facts: Facts) -> Term:
+    """The constant factor, read off the first term that is not zero."""
+    for j in range(4):
+        first = facts.simplify(put(coefficient, {k: as_term(j)}))
+        if first != ZERO:
+            value = put(body, {k: as_term(j)}) / (first * power(z, j))
+            return facts.simplify(Quotient(fold(value)).term)
+    raise Unproved
+
+
+def _sum(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> Term:
+    polynomial_part, terms = partial_fractions(Quotient(weight, k), facts)
+    if family.radius is not None:
+        _require_convergence(family, weight, z, k, facts)
+    t = facts.work.fresh()
+    values, function = [], _function(family, z, t, 1, facts)
+    for coefficient in polynomial_part:
+        values.append(multiply(coefficient, put(function, {t: ONE})))
+        function = fold(t * differentiate(function, t))
+    for top, row, depth in terms:
+        start = facts.simplify(divide(row[0], row[-1]))
+        if len(row) > 2 or not isinstance(start, Number):
+            raise Unproved
+        pole = _pole(family, start, depth, z, k, facts)
+        values.append(multiply(divide(top[0], power(row[1], depth)), pole))
+    return add(*values)
+
+
+def _require_convergence(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> None:
+    """Inside the circle, or on it with terms that fall at least like 1/k, by Abel's theorem."""
+    radius = family.radius or ZERO
+    if facts.holds(compare(z, ">", negate(radius))) and facts.holds(compare(z, "<", radius)):
+        return
+    facts.require(compare(z, ">=", negate(radius)), compare(z, "<=", radius))
+    quotient = Quotient(weight, k)
+    falls = quotient.top.degrees()[0] < quotient.bottom.degrees()[0]
+    for edge in (negate(radius), radius):
+        if not facts.holds(compare(z, "!=", edge)):
+            slowest = multiply(family.coefficient, power(edge, k), divide(1, add(k, 1)))
+            if not falls or not series_converges(Sum(slowest, k, ZERO, INFINITY), facts):
+                raise Unproved
+
+
+def _function(family: _Family, z: Term, t: Symbol, degree: int, facts: Facts) -> Term:
+    """G(z t^degree), for t > 0."""
+    if family.signed is None:
+        return put(family.function or ZERO, {_Z: multiply(z, power(t, degree))})
+    sign = 1 if facts.nonnegative(z) else -1 if facts.nonnegative(negate(z)) else facts.sign(z)
+    root = facts.simplify(sqrt(multiply(sign, z)))
+    return put(family.signed[sign < 0], {_ROOT: multiply(root, power(t, divide(degree, 2)))})
+
+
+def _pole(family: _Family, start: Number, depth: int, z: Term, k: Symbol, facts: Facts) -> Term:
+    """The sum of K(k) z^k / (k + start)^depth."""
+    if family.coefficient == ONE and (start, depth, z) == (ONE, 2, HALF):
+        return PI**2 / 6 - ln(2) ** 2
+    t, (top, bottom) = facts.work.fresh(), start.value.as_integer_ratio()
+    skipped = range(max(floor(-start.value) + 1, 0))
+    head = [put(multiply(family.coefficient, power(z, k)), {k: as_term(j)}) for j in skipped]
+    known = (multiply(value, power(t, bottom * j)) for j, value in enumerate(head))
+    function = subtract(_function(family, z, t, bottom, facts), add(*known))
+    body = multiply(power(t, top - 1), power(negate(ln(t)), depth - 1), function)
+    tail = integral_value(Integral(body, t, ZERO, ONE), facts, 1)[0]
+    first = (divide(value, (j + start.value) ** depth) for j, value in enumerate(head))
+    return add(*first, divide(multiply(bottom**depth, tail), factorial(depth - 1)))
