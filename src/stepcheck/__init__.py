@@ -1,1 +1,54 @@
-"""Check a mathematical derivation one step at a time."""
+"""Check a mathematical derivation one step at a time.
+
+These names, `stepcheck.rules` and `stepcheck.numerics` are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stepcheck.claims import Verdict
+    from stepcheck.derivation.errors import ScriptError
+    from stepcheck.derivation.loading import load
+    from stepcheck.derivation.script import Derivation
+    from stepcheck.derivation.step import Step
+    from stepcheck.mending import repair
+    from stepcheck.records import Finding, Record, Report
+    from stepcheck.verification import verify
+
+__all__ = [
+    "Derivation",
+    "Finding",
+    "Record",
+    "Report",
+    "ScriptError",
+    "Step",
+    "Verdict",
+    "load",
+    "repair",
+    "verify",
+]
+
+# Each name is imported on first use, so that `stepcheck --help` and pytest start at once.
+_HOMES = {
+    "Derivation": "derivation.script",
+    "Finding": "records",
+    "Record": "records",
+    "Report": "records",
+    "ScriptError": "derivation.errors",
+    "Step": "derivation.step",
+    "Verdict": "claims",
+    "load": "derivation.loading",
+    "repair": "mending",
+    "verify": "verification",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'stepcheck' has no attribute '{name}'")
+        return getattr(import_module(f"stepcheck.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -14,6 +14,7 @@ from stepcheck.terms import (
     Derivative,
     Expectation,
     Indexed,
+    Power,
     Span,
     Symbol,
     Term,
@@ -179,6 +180,8 @@ def _declared_word(cursor: Cursor) -> str | None:
 def _function(cursor: Cursor, name: str, start: int) -> Term:
     order = _order_in_brackets(cursor)
     usual = cursor.notation.functions[name]
+    if order is None and (power := _power_before_arguments(cursor)):
+        return Power(_function(cursor, name, start), power, span=cursor.span_from(start))
     arguments = _own_arguments(cursor, usual)
     if order is not None:
         return _derivative_at(name, order, arguments or usual, cursor.span_from(start))
@@ -201,6 +204,16 @@ def _own_arguments(cursor: Cursor, usual: tuple[Symbol, ...]) -> tuple[Term, ...
         cause = f"{len(arguments)} arguments where {len(usual)} were declared"
         raise ReadError(cause, cursor.tokens[opening].start)
     return arguments
+
+
+def _power_before_arguments(cursor: Cursor) -> Term | None:
+    """The 2 of `f^2(x)`. An exponent with a sign may mean an inverse, and is not taken."""
+    if not cursor.at("^") or any(cursor.peek(at).is_sign("-", "+") for at in (1, 2)):
+        return None
+    if not cursor.peek(cursor.closing_index(cursor.index + 1) - cursor.index + 1).is_sign("("):
+        return None
+    cursor.advance()
+    return cursor.argument()
 
 
 def _order_in_brackets(cursor: Cursor) -> Term | None:
