@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def run_audit(arguments: Namespace) -> Report:
     with progress_bar("Deriving") as progress:
-        from stepcheck.audit import audit
+        from stepcheck.auditing import audit
 
         return audit(
             arguments.paths,

@@ -254,25 +254,24 @@ class _Writer:
         for step, lines in zip(steps, layout, strict=True):
             cells = [_paragraph("says", prose(step.record.says))]
             for left, right, indented in lines:
-                cells.append(
-                    f'<div class="left">{to_mathml(left, display=True) if left else ""}</div>'
-                )
-                mathematics = to_mathml(right, display=True, continues=indented)
-                cells.append(f'<div class="right{" indented" * indented}">{mathematics}</div>')
+                before = to_mathml(left, display=True) if left else ""
+                after = to_mathml(right, display=True, continues=indented)
+                cells.append(f'<div class="left">{before}</div>')
+                cells.append(f'<div class="right{" indented" * indented}">{after}</div>')
             tag = f"({_escaped(step.record.tag)})" if step.record.tag else ""
-            cells += [self._why(step), f'<div class="tag">{tag}</div>']
+            cells[3:3] = [self._why(step, len(lines)), f'<div class="tag">{tag}</div>']
             cells.append(_paragraph("aside", outline.aside(step, outline.LONGEST_REASON)))
             verdict = step.record.verdict
             shown.append(f'<div class="step" data-verdict="{verdict}">{"".join(cells)}</div>')
         return f'<div class="chain{old}">{"".join(shown)}</div>'
 
-    def _why(self, step: Step) -> str:
+    def _why(self, step: Step, rows: int) -> str:
         short = outline.length(step.reason) <= outline.LONGEST_REASON
         reason = f"<div>{_text(step.reason)}</div>" if short else ""
         place = _text(outline.side_place(step, numbered=True))
         result = "<b>result</b> " if step.record.role is Role.RESULT else ""
         status = f'<span class="place">{place}</span> {result}{self._status(step)}'
-        return f'<div class="why">{reason}{status}</div>'
+        return f'<div class="why" style="grid-row: span {rows}">{reason}{status}</div>'
 
     def _sentence(self, step: Step) -> str:
         shown = _inline(step.formula) if step.formula.latex else ""

@@ -16,6 +16,8 @@ from stepcheck.report.typesetting import NEW, OLD, wrapped
 # In ems. A fragment is set for the narrowest of the standard classes.
 _PAGE, _FRAGMENT = 48.0, 32.0
 _LABEL, _NUMBER, _REASON_SHARE = 8.2, 2.8, 0.25  # as in macros.tex
+_ALARM = r"\color{stepold}"
+_SHORT_HEADING = 40  # characters, which always fit on one line
 _LONGEST_TAG = 5  # characters; a longer one goes with the place
 
 
@@ -41,17 +43,15 @@ class _Writer:
         self.page = page
         self.figures = {id(plot): name for name, plot in figures.items()}
 
-    def _text(self, content: Prose, share: float = 1.0, mark: str = NEW) -> str:
+    def _text(self, content: Prose, share: float = 1.0, mark: str = "") -> str:
         return typesetting.text(content, self.page * share - 1.5, mark)
 
     def _heading(self, level: str, content: Prose) -> str:
         typeset = self._text(content, 0.55)
-        if any(isinstance(piece, Formula) for piece in content) or "\\" in typeset:
+        if "\\" in typeset or "$" in typeset or len(typeset) > _SHORT_HEADING:
             bookmark = escape(Terminal(encoding="ascii").plain(content))
-            typeset = rf"\texorpdfstring{{{typeset}}}{{{bookmark}}}"
-        return "\n" + _command(
-            level, r"\texorpdfstring{\protect\raggedright}{}" * _is_long(content) + typeset
-        )
+            typeset = rf"\texorpdfstring{{\protect\raggedright\boldmath {typeset}}}{{{bookmark}}}"
+        return "\n" + _command(level, typeset)
 
     def title(self) -> Iterator[str]:
         name = self._text(outline.title(self.report, self.chapters), 0.55)
@@ -64,7 +64,7 @@ class _Writer:
         for problem in self.report.problems:
             where = wording.location(problem.path, problem.line, problem.column)
             message = self._text(listed([(where,) if where else (), (problem.message,)], ": "))
-            yield _command("steptext", rf"\textbf{{{OLD} Not checked.}} {message}")
+            yield _command("steptext", rf"\textbf{{{_ALARM} Not checked.}} {message}")
         yield from self._errata_sheet()
         for chapter in self.chapters:
             if chapter.sections:
@@ -90,9 +90,9 @@ class _Writer:
             return
         for step in entries.steps:
             record, command = step.record, self.report.command
-            head = rf"\textbf{{E{step.entry}.\enspace {self._text(step.place, 0.8)}}}"
+            head = rf"\textbf{{\boldmath E{step.entry}.\enspace {self._text(step.place, 0.8)}}}"
             if not entries.finding:
-                colour = OLD if wording.is_alarming(record) else ""
+                colour = _ALARM if wording.is_alarming(record) else ""
                 head += rf" \textbf{{{colour} {wording.headline(record, command)}}}"
             yield _command("stephead", head)
             yield from self._details(wording.details(record, command))
@@ -100,7 +100,7 @@ class _Writer:
     def _details(self, details: Iterable[wording.Detail]) -> Iterator[str]:
         room = self.page - _LABEL
         for label, content in details:
-            mark = NEW if label in wording.MENDED else OLD
+            mark = NEW if label in wording.MENDED else "" if label == "formula" else OLD
             if isinstance(content, Formula):
                 shown = typesetting.display(content, room, mark)
             else:
@@ -130,12 +130,12 @@ class _Writer:
             yield self._heading("subsection", (outline.RESULTS,))
         for step, foundations in chapter.results:
             name = self._text(outline.subject(step), 0.8)
-            yield _command("stephead", rf"\textbf{{{name}}} ({self._status(step)})")
+            yield _command("stephead", rf"\textbf{{\boldmath {name}}} ({self._status(step)})")
             yield from self._details([wording.Detail("formula", step.formula), *foundations])
 
     def _status(self, step: Step) -> str:
         status = step.status + (f" (E{step.entry})" if step.entry else "")
-        return rf"\textbf{{{OLD} {status}}}" if wording.is_alarming(step.record) else status
+        return rf"\textbf{{{_ALARM} {status}}}" if wording.is_alarming(step.record) else status
 
     def _block(self, block: Block) -> Iterator[str]:
         if block.kind == "numbers":
@@ -177,12 +177,13 @@ class _Writer:
             return
         layout = aligned([step.formula.row or () for step in steps], room, most)
         indent = width(layout[0][0].left) * 1.1
-        rows = []
+        rows: list[str] = []
         for step, lines in zip(steps, layout, strict=True):
             set_ = [self._line(line, most - indent) for line in lines]
             says = self._text(prose(step.record.says))
             between = rf"\intertext{{\raggedright {says}}}" if says and rows else ""
-            rows.append(wrapped(between + " \\\\*\n".join(set_)) + "\n  " + self._why(step))
+            set_[0] = f"{between}{set_[0]} {self._why(step)}"
+            rows.append(" \\\\*\n".join(map(wrapped, set_)))
         if says := self._text(prose(steps[0].record.says)):
             yield _command("steptext", says) + r"\nopagebreak"
         yield "\\noindent\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
@@ -191,24 +192,21 @@ class _Writer:
 
     def _line(self, line: Line, room: float) -> str:
         style = r"\displaystyle"
-        left = typesetting.fitted(line.left, self.page, NEW, style) or "{}"
+        left = typesetting.fitted(line.left, self.page, "", style)
         gap = r"\qquad {}" if line.indented else ""
-        return (
-            f"{left} &{gap}{typesetting.fitted(line.right, room - 2 * line.indented, NEW, style)}"
-        )
+        return f"{left} &{gap}{typesetting.fitted(line.right, room - 2 * line.indented, '', style)}".lstrip()
 
     def _why(self, step: Step) -> str:
         tag = step.record.tag or ""
         number = f"({escape(tag)})" if 0 < len(tag) <= _LONGEST_TAG else ""
         reason = () if outline.length(step.reason) > outline.LONGEST_REASON else step.reason
         place = outline.side_place(step, numbered=bool(number))
+        place = place if outline.length(place) <= outline.LONGEST_REASON else ()
         status = self._status(step)
         if step.record.role is Role.RESULT:
             status = rf"\textbf{{result}}, {status}"
         faint = ": ".join(filter(None, (self._text(place, _REASON_SHARE), status)))
-        return _command(
-            "tag*", _command("stepwhy", self._text(reason, _REASON_SHARE), faint, number)
-        )
+        return rf"\tag*{{\stepwhy{{{self._text(reason, _REASON_SHARE)}}}{{{faint}}}{{{number}}}}}"
 
     def _sentence(self, step: Step) -> Iterator[str]:
         """A step in words alone, or one whose formula cannot be typeset."""
@@ -222,7 +220,3 @@ class _Writer:
     def _notes(self, aside: Prose) -> Iterator[str]:
         if aside:
             yield _command("steptext", rf"\small\leftskip=1em {self._text(aside, 0.95)}")
-
-
-def _is_long(content: Prose) -> bool:
-    return outline.length(content) > 40

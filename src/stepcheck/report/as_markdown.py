@@ -12,7 +12,7 @@ from stepcheck.report.formulas.tex import to_tex
 from stepcheck.report.outline import Block, Chapter, Entries, Step
 from stepcheck.report.safety import printable
 
-_OLD, _NEW = r"\color{red}", r"\color{green}"
+_OLD, _NEW = r"\textcolor{red}", r"\textcolor{green}"
 _ROOM = 40.0  # ems
 _MARKUP = re.compile(r"[\\`*_\[\]<>&|$#~]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]|:(?=//)|(?<=www)\.|@")
 # MathJax and KaTeX differ over everything else inside \text.
@@ -66,7 +66,11 @@ def _tex(row: Row, mark: str) -> str:
     latex = re.sub(
         r"\\operatorname\{(\w+)\}", r"\\mathop{\\mathrm{\1}}\\nolimits ", to_tex(row, mark)
     )
-    return re.sub(r"\\.|[<>|]", lambda found: _RESPELLED.get(found[0], found[0]), latex).strip()
+    return (
+        re.sub(r"\\.|[<>|]", lambda found: _RESPELLED.get(found[0], found[0]), latex)
+        .replace("  ", " ")
+        .strip()
+    )
 
 
 def _inline(formula: Formula, mark: str, style: str = "") -> str:

@@ -11,7 +11,7 @@ from stepcheck.report import sources
 
 
 def write_patch(report: Report) -> bytes:
-    patches = []
+    patches: list[bytes] = []
     for source in {source.name: source for source in report.sources}.values():
         fixes = [each.edits for each in report.records if sources.path_of(each) == source.name]
         if source.text is not None and any(fixes):

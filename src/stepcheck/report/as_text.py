@@ -5,7 +5,7 @@ from itertools import groupby
 
 from stepcheck.records import Problem, Record, Report, Role, Source
 from stepcheck.report import outline, sources, wording
-from stepcheck.report.formulas.plain import Run, Runs, joined
+from stepcheck.report.formulas.plain import Run, Runs, merged
 from stepcheck.report.formulas.prose import Prose, listed, prose
 from stepcheck.report.terminal import Terminal, underline
 
@@ -155,10 +155,7 @@ class _Writer:
         digits = max([4, *(len(str(number)) for number, _ in lines)])
         for number, letters in lines:
             shown = sources.window(letters, max(terminal.width - digits - 5, 30))
-            runs = [
-                Run(terminal.spell(joined(list(same))), marked)
-                for marked, same in groupby(shown, key=lambda run: run.marked)
-            ]
+            runs = [Run(terminal.spell(run.text), run.marked) for run in merged(shown)]
             painted = "".join(terminal.paint(run.text, tone if run.marked else "") for run in runs)
             yield terminal.paint(f"  {number:{digits}} | ", "place") + painted
             if marks := underline(runs):

@@ -3,6 +3,7 @@
 import io
 import warnings
 from itertools import pairwise
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -55,7 +56,7 @@ def draw(plot: Plot, format: str) -> bytes:
     return image.getvalue()
 
 
-def _curve(axes: Axes, curve: Curve, number: int) -> object:
+def _curve(axes: Axes, curve: Curve, number: int) -> Any:
     colour, errors = _COLOURS[number % len(_COLOURS)], curve.errors or None
     if curve.style == "bars":
         places = sorted(set(curve.x))

@@ -12,6 +12,7 @@ from stepcheck.report.formulas.breaking import begins_with_relation, split_at_re
 from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, prose
 
 RESULTS = "Final formulas, and what they rest on"
+_LONGEST_CELL = 400  # characters
 LONGEST_REASON = 130  # characters; a longer one goes under its step
 
 
@@ -149,7 +150,7 @@ def _step(record: Record, command: str, entry: int | None) -> Step:
         status = "corrected" if corrected else str(record.verdict)
     if record.rests_on_failed:
         status += ", but rests on a failed step"
-    open_ = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD)
+    open_ = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD) and not corrected
     reason = record.method if open_ or command != "audit" else record.reason
     place = wording.place(record, command)
     return Step(record, corrected or printed, place, prose(reason), status, entry)
@@ -183,9 +184,9 @@ def _blocks(steps: list[Step]) -> list[Block]:
     for step in steps:
         last = blocks[-1].kind if blocks else None
         kind: Literal["chain", "numbers", "checks"] = "chain"
-        if step.record.role is Role.CROSS_CHECK:
+        if step.record.role is Role.CROSS_CHECK and _fits_a_table(step):
             kind = "checks"
-        elif step.record.role is Role.NUMBER and not (last == "chain" and _continues(step)):
+        elif are_figures([step]) and not (last == "chain" and _continues(step)):
             kind = "numbers"
         if kind == last and (
             kind != "chain" or (_continues(step) and blocks[-1].steps[0].formula.row)
@@ -261,7 +262,14 @@ def subject(step: Step) -> Prose:
 
 
 def are_figures(steps: Sequence[Step]) -> bool:
-    return all(step.record.role is Role.NUMBER for step in steps)
+    return all(step.record.role is Role.NUMBER and _fits_a_table(step) for step in steps)
+
+
+def _fits_a_table(step: Step) -> bool:
+    """A row cannot be broken across pages."""
+    record = step.record
+    cells = (record.label, record.says, record.claim, record.fix, record.derived, record.method)
+    return all(len(cell or "") <= _LONGEST_CELL for cell in cells)
 
 
 def length(content: Prose) -> int:
@@ -285,4 +293,6 @@ def aside(step: Step, longest_reason: int) -> Prose:
     reason = step.reason if length(step.reason) > longest_reason else ()
     condition = ("Holds if ", formula(record.holds_if), ".") if record.holds_if else ()
     note = () if step.entry else prose(record.note)  # the errata sheet has it otherwise
-    return listed([reason and (*reason, "."), condition, note], " ")
+    far = side_place(step, numbered=False)
+    place = (*far, ":") if step.formula.row and length(far) > LONGEST_REASON else ()
+    return listed([place, reason and (*reason, "."), condition, note], " ")

@@ -4,9 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
 
-from stepcheck.report.formulas.plain import Run, Runs, joined, to_runs
+from stepcheck.report.formulas.plain import Run, Runs, joined, merged, to_runs
 from stepcheck.report.formulas.prose import Formula, Prose
 from stepcheck.report.formulas.symbols import SYMBOLS
 from stepcheck.report.safety import printable
@@ -73,15 +72,11 @@ class Terminal:
         margin = " " * columns(re.sub("\x1b.*?m", "", head))
         letters = [Run(letter, run.marked) for run in self.runs(content) for letter in run.text]
         for line in _wrap(letters, max(self.width - len(margin), _NARROWEST)):
-            runs = [Run(joined(list(same)), marked) for marked, same in groupby(line, _is_marked)]
+            runs = merged(line)
             yield head + "".join(self.paint(run.text, mark if run.marked else "") for run in runs)
             if mark and not self.colour and any(run.marked for run in runs):
                 yield margin + underline(runs)
             head = margin
-
-
-def _is_marked(run: Run) -> bool:
-    return run.marked
 
 
 def columns(text: str) -> int:

@@ -10,7 +10,7 @@ from stepcheck.report.formulas.measure import width
 from stepcheck.report.formulas.prose import Formula, Prose
 from stepcheck.report.formulas.tex import escape, to_tex
 
-OLD, NEW = r"\color{stepold}", r"\color{stepnew}"
+OLD, NEW = r"\stepold", r"\stepnew"
 
 _DOUBT = 1.15  # how far a true width may be above its estimate
 _SMALLEST = 0.4  # a formula that would have to shrink more is shown verbatim
@@ -57,7 +57,7 @@ def fitted(row: Row, room: float, mark: str, style: str = "") -> str:
     return rf"\stepfit{{{room:.1f}em}}{{{style}{{}}{latex}}}"
 
 
-def text(content: Prose, room: float, mark: str = NEW) -> str:
+def text(content: Prose, room: float, mark: str) -> str:
     return "".join(
         words(piece) if isinstance(piece, str) else _inline(piece, room, mark) for piece in content
     )
@@ -67,7 +67,7 @@ def _inline(formula: Formula, room: float, mark: str) -> str:
     lines = lines_of(formula, room / _DOUBT)
     if lines is None:
         return verbatim(formula.latex)
-    return " ".join(f"${fitted(line, room, mark) or '{}'}$" for line in lines)
+    return " ".join(f"${fitted(line, room - 1, mark) or '{}'}$" for line in lines)
 
 
 def display(formula: Formula, room: float, mark: str) -> str:

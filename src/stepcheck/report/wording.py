@@ -106,6 +106,8 @@ def place(record: Record, command: str) -> Prose:
 
 
 def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
+    if record.verdict is Verdict.UNREAD:  # its source shows what is wrong, and a layout may not
+        return Formula(record.claim, None), formula(record.fix) if record.fix else None
     if not record.fix:
         return formula(record.claim or record.derived or ""), None
     before, after = lay_out_changes(record.claim, record.fix)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stepcheck.report.formulas.layout import (
+    Accent,
     Atom,
     Box,
     Fence,
@@ -137,20 +138,28 @@ def _break_cost(pieces: list[_Piece], boxes: Row, place: int) -> float:
 
 def _between_factors(boxes: Row, place: int) -> bool:
     """Whether a times sign can be put before a box with no change of meaning."""
-    box, before = boxes[place], boxes[place - 1]
-    if isinstance(before, Atom) and before.tex == r"\," and place > 1:
-        before = boxes[place - 2]
-    if _is_derivative(before) or any(kind_of(each) == "name" for each in boxes[place - 2 : place]):
-        finished = isinstance(before, Fence)
-    else:
-        finished = kind_of(before) in (None, "close") or isinstance(before, Scripts)
-    if not finished or kind_of(before) in ("large", "name"):
+    box = boxes[place]
+    term: list[Box] = []  # the factors before it, nearest first
+    for earlier in reversed(boxes[:place]):
+        if kind_of(earlier) in ("binary", "relation", "open", "punctuation", "text"):
+            break
+        term += [earlier] if kind_of(earlier) != "space" else []
+    if not term or any(map(_reaches, term, [None, *term])):
+        return False
+    before = kind_of(term[0])
+    if before == "large" or (isinstance(box, Atom) and box.tex == "d"):
         return False
     if isinstance(box, Fence) or kind_of(box) == "open":
-        return kind_of(before) != "letter"  # that may be a function and its argument
-    if isinstance(box, Atom) and box.tex == "d":
-        return False
-    return kind_of(box) in (None, "letter", "number", "name", "large")
+        return before != "letter" and not isinstance(term[0], Accent)  # a function, perhaps
+    whole = before in (None, "close") or isinstance(term[0], Scripts)
+    return whole and kind_of(box) in (None, "letter", "number", "name", "large")
+
+
+def _reaches(box: Box, after: Box | None) -> bool:
+    """Whether a box acts on all the factors after it, as a slash or an unbracketed sine may."""
+    if isinstance(box, Atom) and box.tex == "/":
+        return True
+    return (kind_of(box) == "name" or _is_derivative(box)) and not isinstance(after, Fence)
 
 
 def _is_derivative(box: Box) -> bool:

@@ -50,11 +50,16 @@ class Accent:
 
 @dataclass(frozen=True)
 class Fence:
-    """Brackets that grow with what is between them. One of the two may be missing."""
+    """A pair of brackets, one of which may be missing. `sized` ones had `\\left` and `\\right`."""
 
     opening: Atom | None
     body: "Row"
     closing: Atom | None
+    sized: bool = False
+
+    @property
+    def grows(self) -> bool:
+        return self.sized or is_tall(self.body)
 
 
 @dataclass(frozen=True)
@@ -137,6 +142,14 @@ def is_tall(row: Row) -> bool:
         if any(is_tall(part) for name, part in parts(box) if name not in ("above", "below")):
             return True
     return False
+
+
+def is_marked(box: Box) -> bool:
+    """Whether every symbol in it is."""
+    if isinstance(box, Atom):
+        return box.marked
+    inner = [each for _, part in parts(box) for each in part if kind_of(each) != "space"]
+    return bool(inner) and all(map(is_marked, inner))
 
 
 def styled(atom: Atom) -> str:

@@ -15,7 +15,6 @@ from stepcheck.report.formulas.layout import (
     Scripts,
     Table,
     is_infix,
-    is_tall,
     kind_of,
     styled,
 )
@@ -75,8 +74,7 @@ def _box(box: Box) -> str:
             sign = _element("mo", mark.spacing, attributes=stretchy)
             return _element("mover", _row(body), sign, attributes=' accent="true"')
         case Fence(opening, body, closing):
-            tall = is_tall(body) or not (opening and closing)
-            grows = f' stretchy="{str(tall).lower()}"{_UNSPACED}'
+            grows = f' stretchy="{str(box.grows).lower()}"{_UNSPACED}'
             left, right = (_atom(end, grows) if end else "" for end in (opening, closing))
             return _element("mrow", left, _row(body), right)
         case Remark(command, body, note):
@@ -96,10 +94,10 @@ def _box(box: Box) -> str:
 
 def _scripts(box: Scripts) -> str:
     stacked = isinstance(box.base, Atom) and box.base.tex in TAKES_LIMITS
-    base, above = _box(box.base), box.above
+    base = _box(box.base)
     if stacked and isinstance(box.base, Atom) and box.base.kind == "name":
         base = _atom(box.base, f' movablelimits="true"{_UNSPACED}')
-    above = box.primes + above
+    above = box.primes + box.above
     names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
     if not (box.below or above):
         return base

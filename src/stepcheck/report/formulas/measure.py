@@ -16,7 +16,7 @@ from stepcheck.report.formulas.layout import (
 )
 from stepcheck.report.formulas.symbols import SPACE_WIDTHS, TAKES_LIMITS
 
-_SCRIPT = 0.8  # small type is drawn wider than its size suggests
+_SCRIPT = 0.76  # small type is drawn wider than its size suggests
 _BY_KIND = {"binary": 0.78, "relation": 0.78, "punctuation": 0.28, "large": 1.45, "bar": 0.4}
 _BY_CHARACTER = {
     **dict.fromkeys("ijlt", 0.38),
@@ -75,7 +75,9 @@ def _box_width(box: Box, script: bool) -> float:
             stacked = isinstance(base, Atom) and base.tex in TAKES_LIMITS and not script
             return max(own, beside) if stacked else own + beside + 0.05
         case Fence(_, body, _):
-            return width(body, script=script) + (1.8 if is_tall(body) else 0.85)
+            return width(body, script=script) + (
+                1.7 if is_tall(body) else 1.2 if box.sized else 0.8
+            )
         case Remark(_, body, note):
             return max(width(body, script=script), _small(note))
         case Table(_, rows):

@@ -24,6 +24,7 @@ from stepcheck.report.formulas.symbols import ACCENTS, FONTS, SYMBOLS, TABLES, K
 _LONGEST = 6000  # characters
 _DEEPEST = 30  # TeX allows 255 groups, and a level may cost it several
 _WIDEST_TABLE = 10  # amsmath's limit
+_TALLEST_TABLE = 20  # rows, which must share a page
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|%[^\r\n]*|:=|=:|<=|>=|\.\.\.|\S", re.DOTALL)
 _ROW_GAP = re.compile(r"\*?\[\s*-?[\d.]+\s*[a-z]{2}\s*\]")
@@ -284,7 +285,7 @@ class _Parser:
     def _fence(self) -> Fence:
         opening = self._delimiter(r"\left")
         body = self._row(r"\right")
-        return Fence(opening, body, self._delimiter(self._take()))
+        return Fence(opening, body, self._delimiter(self._take()), sized=True)
 
     def _environment(self) -> Row:
         written = self._name_argument()
@@ -304,7 +305,10 @@ class _Parser:
         rows: list[list[Row]] = [[]]
         while True:
             rows[-1].append(self._row("&", r"\end", *_ROW_ENDS))
-            if len(rows[-1]) > (2 if name == "cases" else _WIDEST_TABLE):
+            if (
+                len(rows[-1]) > (2 if name == "cases" else _WIDEST_TABLE)
+                or len(rows) > _TALLEST_TABLE
+            ):
                 raise _NoLayout
             if self._peek() == r"\end":
                 return tuple(tuple(row) for row in rows if any(row))

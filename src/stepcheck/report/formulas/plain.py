@@ -45,10 +45,12 @@ def to_runs(row: Row, *, unicode: bool = True) -> Runs:
     ]
     while kept and kept[-1][0] == " ":
         kept.pop()
-    return [
-        Run("".join(letter for letter, _ in same), marked)
-        for marked, same in groupby(kept, key=lambda pair: pair[1])
-    ]
+    return merged([Run(*each) for each in kept])
+
+
+def merged(runs: Runs) -> Runs:
+    groups = groupby(runs, key=lambda run: run.marked)
+    return [Run(joined(list(same)), marked) for marked, same in groups]
 
 
 def joined(runs: Runs) -> str:
@@ -65,11 +67,20 @@ def _is_single(row: Row) -> bool:
     boxes = _bare(row)
     if len(boxes) == 2 and isinstance(boxes[0], Atom) and boxes[0].tex in (r"\partial", "d"):
         return _is_single(boxes[1:])
+    if _is_call(boxes):
+        return True
+    if len(boxes) == 2 and isinstance(boxes[1], Atom) and boxes[1].tex == "!":
+        return _is_single(boxes[:1])
     return len(boxes) == 1 and not isinstance(boxes[0], Fraction | Remark)
+
+
+def _is_call(boxes: Row) -> bool:
+    return len(boxes) == 2 and kind_of(boxes[0]) == "name" and isinstance(boxes[1], Fence)
 
 
 def _is_product(row: Row) -> bool:
     boxes = _bare(row)
+    boxes = tuple(box for at, box in enumerate(boxes) if not _is_call(boxes[at : at + 2]))
     loose = ("binary", "relation", "punctuation", "large", "name", "text")
     return not any(kind_of(box) in loose or isinstance(box, Fraction | Group) for box in boxes)
 
@@ -113,6 +124,8 @@ class _Writer:
             return False
         if isinstance(neighbour, Atom) and neighbour.tex in (r"\cdot", r"\times", r"\div", "*"):
             return True
+        if isinstance(neighbour, Scripts) and getattr(neighbour.base, "tex", "") in TAKES_LIMITS:
+            return False
         return kind_of(neighbour) not in ("binary", "relation", "punctuation", "text", "large")
 
     def _needs_gap(self, before: Box, last: str, box: Box, text: str) -> bool:
@@ -124,7 +137,7 @@ class _Writer:
         if kinds[1] in ("binary", "punctuation", "close") or text in (".", "!"):
             return False
         if kinds[0] == "name":
-            return isinstance(before, Scripts) or not isinstance(box, Fence)
+            return last.endswith(")") or "_" in last or not isinstance(box, Fence)
         if "large" in kinds or kinds[1] == "name":
             return True
         if isinstance(before, Root) or (isinstance(before, Scripts) and "^" in last):
@@ -199,7 +212,10 @@ class _Writer:
             isinstance(box.base, Group) and box.base.body and not _is_single(box.base.body)
         )
         runs = self._bracketed(base) if compound else base
-        runs += self.row(box.primes, tight=True)
+        runs += [
+            Run(run.text.replace("′′", "″"), run.marked)
+            for run in merged(self.row(box.primes, tight=True))
+        ]
         limits = kind_of(box.base) == "large" or (
             isinstance(box.base, Atom) and box.base.tex in TAKES_LIMITS
         )

@@ -45,7 +45,8 @@ _TABLE: Mapping[Kind, str] = {
         \subset ⊂  \subseteq ⊆  \supset ⊃  \supseteq ⊇  \to → ->  \leftarrow ← <-  \mapsto ↦ |->
         \Rightarrow ⇒ =>  \Leftarrow ⇐ <==  \Leftrightarrow ⇔ <=>  \leftrightarrow ↔ <->
         \implies ⟹ =>  \iff ⟺ <=>  \uparrow ↑  \downarrow ↓  \nearrow ↗  \searrow ↘  \mid ∣ |
-        \perp ⟂  \parallel ∥ ||  \triangleq ≜ :=  \doteq ≐ ~=  \lesssim ≲ <~  \gtrsim ≳ >~""",
+        \perp ⟂  \parallel ∥ ||  \triangleq ≜ :=  \doteq ≐ ~=  \lesssim ≲ <~  \gtrsim ≳ >~
+        \therefore ∴ so  \because ∵  \ni ∋  \prec ≺  \succ ≻  \preceq ⪯  \succeq ⪰""",
     "punctuation": r""", ,  ; ;  \colon : :""",
     "open": r"""( (  [ [  \{ { {  \langle ⟨ <  \lfloor ⌊ floor(  \lceil ⌈ ceil(  \lvert | |
         \lVert ‖ ||""",

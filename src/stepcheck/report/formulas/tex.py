@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from itertools import groupby
 
 from stepcheck.report.formulas.breaking import TALL_BRACKET
 from stepcheck.report.formulas.layout import (
@@ -17,10 +18,11 @@ from stepcheck.report.formulas.layout import (
     Scripts,
     Table,
     is_infix,
+    is_marked,
     is_tall,
     kind_of,
 )
-from stepcheck.report.formulas.symbols import SYMBOLS
+from stepcheck.report.formulas.symbols import SYMBOLS, Kind
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -61,7 +63,7 @@ _TEXT_ACCENTS = dict(
         strict=True,
     )
 )
-_CLASSES = {"relation": r"\mathrel", "punctuation": r"\mathpunct", "large": r"\mathop"}
+_SIDES: tuple[tuple[Kind, str], ...] = (("open", r"\lvert"), ("close", r"\rvert"))
 
 
 def escape(text: str) -> str:
@@ -85,7 +87,7 @@ def _escaped(character: str) -> str:
 
 
 def to_tex(row: Row, mark: str = "") -> str:
-    r"""`mark` is the command that sets a marked symbol off, such as `\color{red}`."""
+    r"""`mark` takes what is marked as its last argument, as `\textcolor{red}` does."""
     return _Writer(mark).row(row).strip()
 
 
@@ -97,24 +99,39 @@ def _join(pieces: list[str]) -> str:
     return re.sub(" +", " ", text)
 
 
+def _is_spaced(row: Row, place: int) -> bool:
+    return kind_of(row[place]) == "relation" or is_infix(row, place)
+
+
+def _needs_neighbour(row: Row, place: int) -> bool:
+    return _is_spaced(row, place) or kind_of(row[place]) == "name"
+
+
 class _Writer:
     def __init__(self, mark: str) -> None:
         self.mark = mark
 
     def row(self, row: Row, *, tight: bool = False) -> str:
         pieces = []
-        for place, box in enumerate(row):
-            text, kind, infix = self._box(box), kind_of(box), is_infix(row, place)
-            if self.mark and isinstance(box, Atom) and box.marked:
-                # The group that holds the colour would otherwise lose the space around a sign.
-                spaced = infix or (kind == "binary" and place == 0 and not tight and len(row) > 1)
-                command = r"\mathbin" if spaced else _CLASSES.get(box.kind, "")
-                text = (r"\mathop" if kind == "name" else command) + text
-                text += r"\nolimits" if kind == "name" else ""
-            if not tight and (infix or kind == "relation"):
-                text = f" {text} "
-            pieces.append(text + " " if kind == "punctuation" and not tight else text)
+        for marked, group in groupby(range(len(row)), key=lambda at: self._is_marked(row[at])):
+            places = list(group)
+            writer = _Writer("") if marked else self
+            text = _join([writer._spaced(row, place, tight) for place in places])
+            if marked:
+                # Inside the mark's own group, a sign at either end would lose its space.
+                before, after = ("{}" * _needs_neighbour(row, places[end]) for end in (0, -1))
+                text = f"{self.mark}{{{before}{text.strip()}{after}}}"
+            pieces.append(text)
         return _join(pieces).strip()
+
+    def _is_marked(self, box: Box) -> bool:
+        return bool(self.mark) and is_marked(box)
+
+    def _spaced(self, row: Row, place: int, tight: bool) -> str:
+        text = self._box(row[place])
+        if not tight and _is_spaced(row, place):
+            return f" {text} "
+        return text + " " if not tight and kind_of(row[place]) == "punctuation" else text
 
     def _braced(self, row: Row, *, tight: bool = False) -> str:
         return f"{{{self.row(row, tight=tight)}}}"
@@ -122,8 +139,9 @@ class _Writer:
     def _box(self, box: Box) -> str:
         match box:
             case Atom():
-                text = self._atom(box)
-                return f"{{{self.mark} {text}}}" if self.mark and box.marked else text
+                return (
+                    f"{self.mark}{{{self._atom(box)}}}" if self._is_marked(box) else self._atom(box)
+                )
             case Fraction(top, bottom, command):
                 return command + self._braced(top) + self._braced(bottom)
             case Root(body, index):
@@ -163,25 +181,28 @@ class _Writer:
         if isinstance(box.base, Atom) and box.base.kind == "space":
             text += "{}"
         above = box.above
-        if any(isinstance(prime, Atom) and prime.marked for prime in box.primes) or above:
+        if above or any(map(self._is_marked, box.primes)):
             above = box.primes + above
         else:
             text += "'" * len(box.primes)
         for sign, row in (("_", box.below), ("^", above)):
             if row:
                 script = self.row(row, tight=True)
-                text += sign + (script if len(script) == 1 else f"{{{script}}}")
+                text += sign + (
+                    script if len(script) == 1 and kind_of(box.base) != "large" else f"{{{script}}}"
+                )
         return text
 
     def _fence(self, box: Fence) -> str:
-        opening, closing = box.opening, box.closing
-        if not (opening and closing and not is_tall(box.body)):
-            if not (self.mark and any(end and end.marked for end in (opening, closing))):
-                left, right = (end.tex if end else "." for end in (opening, closing))
-                return _join([r"\left" + left, self.row(box.body), r"\right" + right])
-            opening = opening and replace(opening, kind="open", font=TALL_BRACKET)
-            closing = closing and replace(closing, kind="close", font=TALL_BRACKET)
-        elif opening.tex == "|" == closing.tex:
-            opening, closing = replace(opening, tex=r"\lvert"), replace(closing, tex=r"\rvert")
-        ends = [self._box(end) if end else "" for end in (opening, closing)]
-        return _join([ends[0], self.row(box.body), ends[1]])
+        ends = [box.opening, box.closing]
+        if box.grows and not any(end and self._is_marked(end) for end in ends):
+            left, right = (end.tex if end else "." for end in ends)
+            return _join([r"\left" + left, self.row(box.body), r"\right" + right])
+        font = TALL_BRACKET if is_tall(box.body) else ""
+        left, right = (
+            self._box(replace(end, kind=kind, font=font, tex=bar if end.tex == "|" else end.tex))
+            if end
+            else ""
+            for end, (kind, bar) in zip(ends, _SIDES, strict=True)
+        )
+        return _join([left, self.row(box.body), right])
