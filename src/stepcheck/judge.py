@@ -17,7 +17,7 @@ from stepcheck.evaluate.trial import Status, Trial
 from stepcheck.evaluate.witness import describe, simplest
 from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
-from stepcheck.terms import conjuncts
+from stepcheck.terms import Logic, all_of, conjuncts
 
 _MOST_CONDITIONS_TRIED = 6
 
@@ -44,6 +44,9 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
 def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
     search.glance()
     if not search.failure:
+        if exactly := _refuted_exactly(search):
+            yield exactly
+            return
         if not search.confirmed:
             yield Judgement(Verdict.UNDECIDED, search.obstacle())
             return
@@ -68,8 +71,7 @@ def _without_proof(search: Search) -> Judgement:
         return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {search.weakness}")
     count = sum(trial.status is Status.HOLDS for trial in search.trials.values())
     where = f" at {count} points" if count > 1 else ""
-    links = conjuncts(search.claim.statement)
-    if all(getattr(link, "operator", None) == "=" for link in links):
+    if search.is_equation:
         return Judgement(Verdict.AGREES, f"the sides match to {AGREEMENT_DIGITS} digits{where}")
     return Judgement(Verdict.AGREES, f"it holds numerically{where}")
 
@@ -87,8 +89,18 @@ def _refutation(claim: Claim, search: Search, failure: Trial, deep: bool) -> Ite
             return
 
 
-def _refuted(search: Search, failure: Trial) -> Judgement:
+def _refuted_exactly(search: Search) -> Judgement | None:
+    """Balls cannot show that two sides are equal, which is how `a < b` or `a != b` may fail."""
+    for doubt in search.doubts()[:1] if search.refutable else ():
+        chart = doubt.point.chart
+        failing = all_of((*chart.conditions, Logic("not", (chart.statement,))))
+        if argument := quick_proof(Claim(doubt.point.fill(failing))):
+            return _refuted(search, doubt, argument)
+    return None
+
+
+def _refuted(search: Search, failure: Trial, argument: str | None = None) -> Judgement:
     witness = describe(search, failure)
-    means = "independent numerical methods" if failure.estimated else "exact and ball arithmetic"
-    method = " ".join(filter(None, (f"{means} show that it fails", witness.remark)))
+    numbers = "independent numerical methods" if failure.estimated else "exact and ball arithmetic"
+    method = ", ".join(filter(None, (f"counterexample by {argument or numbers}", witness.remark)))
     return Judgement(Verdict.REFUTED, method, witness.counterexample, witness.values)

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -44,14 +45,7 @@ _DELIMITED = re.compile(r"\s*(?:\$\$?|\\\(|\\\[)(.*?)(?:\$\$?|\\\)|\\\])\s*", re
 
 
 class Unreadable(ValueError):
-    """`column` counts from 1 in the claim, and is None if the fault lies elsewhere."""
-
-    def __init__(self, message: str, column: int | None = None) -> None:
-        super().__init__(message, column)
-        self.column = column
-
-    def __str__(self) -> str:
-        return str(self.args[0])
+    """The text names the place and the cause."""
 
 
 @dataclass(frozen=True)
@@ -73,15 +67,20 @@ class Posed:
             parts = _with_dependence(parts)
         return Claim(parts[0], tuple(parts[1:]))
 
+    def usual(self) -> Claim:
+        try:
+            statement = self.statement or read(self.text, self.notation)
+        except ReadError as error:
+            raise Unreadable(str(error)) from None
+        if not is_statement(statement):
+            raise Unreadable("this is an expression, not a claim: it needs a relation such as =")
+        return self.claim(statement)
+
     def claims(self) -> list[Claim]:
         """One for each plausible reading, the usual one first."""
-        try:
-            found = [self.statement] if self.statement else readings(self.text, self.notation)
-        except ReadError as error:
-            raise Unreadable(str(error), error.position + 1) from None
-        if not is_statement(found[0]):
-            raise Unreadable("this is an expression, not a claim: it needs a relation such as =", 1)
-        return [self.claim(statement) for statement in found]
+        usual = self.usual()
+        others = [] if self.statement else readings(self.text, self.notation)[1:]
+        return [usual, *map(self.claim, others)]
 
     def _expanded(self, node: Term) -> Term:
         if not isinstance(node, Apply) or node.name not in self.definitions:
@@ -153,10 +152,10 @@ def _undelimited(text: str) -> str:
 
 
 def _notation(text: str, assumptions: Mapping[int, str], known: Mapping[str, str]) -> Notation:
-    try:
-        guessed = guess_notation([text, *assumptions.values()])
-    except ReadError:  # reading the texts one by one will say which is at fault
-        guessed = Notation()
+    guessed, texts = Notation(), [text, *assumptions.values()]
+    # Reading the texts one by one will say which is at fault.
+    with suppress(ReadError):
+        guessed = guess_notation(texts) if any("(" in each for each in texts) else guessed
     defined = (found[1] for each in assumptions.values() if (found := _DEFINED_NAME.match(each)))
     functions = {**guessed.functions}
     for name in defined:
@@ -164,13 +163,18 @@ def _notation(text: str, assumptions: Mapping[int, str], known: Mapping[str, str
             len(name) == 1 or name in NORMAL_LETTERS
         ):
             functions.setdefault(name, ())
-    functions = {name: usual for name, usual in functions.items() if name not in known}
+    functions |= dict.fromkeys(known, ())  # so that they can be primed
     return replace(guessed, functions=functions, known={**guessed.known, **known})
 
 
 def _with_definitions(posed: Posed, facts: Sequence[Term]) -> Posed:
     """A definition may use those before it and after it, but not itself."""
-    definitions: dict[str, tuple[tuple[Symbol, ...], Term]] = {}
+    x = Symbol("x")
+    definitions: dict[str, tuple[tuple[Symbol, ...], Term]] = {
+        name: ((x,), terms.call(row, x))
+        for name, row in posed.notation.known.items()
+        if name in posed.notation.functions
+    }
     assumptions = []
     for fact in facts:
         head = fact.left if isinstance(fact, Relation) and fact.operator == "=" else None

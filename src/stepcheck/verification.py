@@ -54,29 +54,29 @@ def _finding(judgement: Judgement) -> Finding | None:
 
 def _stages(claim: str | Term, assumptions: list[str | Term]) -> Iterator[Judgement]:
     """The judge's stages, but no refutation stands if the same ink can be read as a true claim."""
-    from stepcheck.judge import judge, stages  # only the workers need the judge loaded
+    # Only the workers need these loaded.
+    from stepcheck.evaluate import screen
+    from stepcheck.judge import judge, stages
 
     try:
         posed = pose(claim, assumptions)
-        usual, *others = posed.claims()
+        usual = posed.usual()
     except Unreadable as error:
         yield Judgement(Verdict.UNREAD, str(error))
         return
     unrivalled = False
     for judgement in stages(usual):
         if judgement.verdict is Verdict.REFUTED and not unrivalled:
-            for other, hint in _rivals(posed, others, assumptions):
-                if other != usual and judge(other, deep=False).verdict.accepted:
+            for other, hint in _rivals(posed, assumptions):
+                if screen(other) and judge(other, deep=False).verdict is not Verdict.REFUTED:
                     yield Judgement(Verdict.UNDECIDED, f"needs context: {hint}")
                     return
             unrivalled = True
         yield judgement
 
 
-def _rivals(
-    posed: Posed, others: list[Claim], assumptions: list[str | Term]
-) -> Iterator[tuple[Claim, str]]:
-    for other in others:
+def _rivals(posed: Posed, assumptions: list[str | Term]) -> Iterator[tuple[Claim, str]]:
+    for other in posed.claims()[1:]:
         yield other, f"it fails as usually read, but holds if read as ${to_latex(other.statement)}$"
     if posed.statement is not None:
         return
@@ -91,12 +91,12 @@ def _rivals(
             declarations = [f"{letter} = {NORMAL_LETTERS[letter]}" for letter in letters]
             listed = " and ".join(f'"{declaration}"' for declaration in declarations)
             hint = f"it holds for the normal distribution; if that is meant, assume {listed}"
-            yield pose(posed.text, [*assumptions, *declarations]).claims()[0], hint
+            yield pose(posed.text, [*assumptions, *declarations]).usual(), hint
     for letter in notation.functions:
         with suppress(Unreadable):
             if len(letter) == 1 and letter not in "fgh":
                 rest = {name: usual for name, usual in notation.functions.items() if name != letter}
-                product = replace(posed, notation=replace(notation, functions=rest)).claims()[0]
+                product = replace(posed, notation=replace(notation, functions=rest)).usual()
                 yield product, f"it fails if {letter} is a function, but holds if it is a factor"
 
 

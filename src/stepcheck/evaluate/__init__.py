@@ -19,7 +19,7 @@ from stepcheck.evaluate.values import (
     midpoint,
     precision,
 )
-from stepcheck.terms import Symbol, Term, compare, free_symbols, substitute, total
+from stepcheck.terms import Symbol, Term, compare, free_symbols, total
 
 __all__ = ["admissible_points", "approximate", "screen"]
 
@@ -93,5 +93,5 @@ def _points(search: Search, count: int) -> list[Point]:
 
 def _as_terms(point: Point) -> dict[Symbol, Term]:
     values = {Symbol(name): as_number(value) for name, value in point.values.items()}
-    values |= {name: substitute(term, values) for name, term in point.chart.definitions.items()}
+    values |= {name: point.fill(term) for name, term in point.chart.definitions.items()}
     return {name: term for name, term in values.items() if not name.name.startswith(HIDDEN_MARK)}

@@ -45,20 +45,27 @@ def _candidates(search: Search) -> Iterator[Term]:
     symbols = sorted(free, key=lambda symbol: symbol.name)
     parts = list(dict.fromkeys(p for p in _signed_parts(statement) if free_symbols(p) <= free))
     parts = [part for part in parts if free_symbols(part) and part not in free][:_MOST_PARTS]
+    # A wrong inequality holds somewhere, so only the signs of symbols are natural for it.
+    signs_only = not search.is_equation
+    parts = [] if signs_only else parts
     for subject in (*symbols, *parts):
         yield compare(subject, "!=", 0)
+    if search.dear:
+        yield from (compare(symbol, ">", -1) for symbol in symbols)
     for operator in (">=", ">", "<=", "<"):
         yield from (compare(subject, operator, 0) for subject in (*symbols, *parts))
     pairs = list(itertools.combinations(symbols[:_MOST_SYMBOLS_PAIRED], 2))
     for operator in (">=", ">"):
         for group in (*pairs, *([symbols] if symbols[2:] else [])):
             yield all_of(compare(symbol, operator, 0) for symbol in group)
+    if signs_only:
+        return
+    yield from (compare(one, "!=", other) for one, other in pairs)
     for operator in (">=", ">", "<=", "<"):
         yield from (compare(one, operator, other) for one, other in pairs)
         yield from (compare(one * other, operator, 0) for one, other in pairs)
     for symbol in symbols:
         yield compare(symbol, "!=", 1)
-        yield compare(symbol, ">", -1)
         yield from (compare(symbol, operator, 1) for operator in ("<=", "<", ">=", ">"))
         if Member(symbol, "integers") not in assumptions:
             yield from _intervals(symbol)

@@ -68,15 +68,19 @@ def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
 
 def evaluated(evaluator: Evaluator, term: terms.Evaluated) -> Value:
     """Where the body has no value at an end, the bracket means its limit there."""
-    if is_dear(term):
-        return estimated(evaluator, term)
+    if any(isinstance(p, terms.Integral) and p.lower is None for p in subterms(term.body)):
+        raise Unknown("an antiderivative has no one value")
+    if term.lower is None:
+        return _value_at(evaluator, term, term.upper)
     try:
-        upper = _value_at(evaluator, term, term.upper)
-        return upper if term.lower is None else upper - _value_at(evaluator, term, term.lower)
+        if not is_dear(term):
+            return _value_at(evaluator, term, term.upper) - _value_at(evaluator, term, term.lower)
     except Undefined:
-        if term.lower is None:
-            raise
-    return estimated(evaluator, term)
+        pass
+    rising = evaluator.holds(terms.compare(term.lower, "<", term.upper))
+    upper = terms.Limit(term.body, term.variable, term.upper, "-" if rising else "+")
+    lower = terms.Limit(term.body, term.variable, term.lower, "+" if rising else "-")
+    return evaluator.value(upper - lower)
 
 
 def integral(evaluator: Evaluator, term: terms.Integral) -> Value:
@@ -121,6 +125,4 @@ def unbounded_product(factors: Sequence[Value | Unbounded]) -> NoValue:
 def _value_at(evaluator: Evaluator, term: terms.Evaluated, limit: Term) -> Value:
     if any(isinstance(part, terms.Derivative) for part in subterms(term.body)):
         return evaluator.value_with({term.variable.name: evaluator.value(limit)}, term.body)
-    if any(isinstance(p, terms.Integral) and p.lower is None for p in subterms(term.body)):
-        raise Unknown("an antiderivative has no one value")
     return evaluator.value(substitute(term.body, {term.variable: limit}))

@@ -39,7 +39,12 @@ _SCRUTINY = {
     (True, True): Effort((116, 180), _AGREEING),
     (True, False): Effort((116, 180, 400), _AGREEING, 200_000),
 }
-_DEEPEST = {False: Effort((4000,), _AGREEING), True: Effort((500,), _AGREEING, 200_000)}
+_CLOSEST = {
+    (False, True): Effort((4000,), _AGREEING),
+    (True, True): Effort((240,), _AGREEING),
+    (True, False): Effort((500,), _AGREEING, 200_000),
+}
+_PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min"))
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
 
@@ -51,6 +56,8 @@ class Search:
         self.charts = charts(self.claim.statement, self.claim.assumptions)
         parts = (self.claim.statement, *self.claim.assumptions)
         self.dear = any(is_dear(node) for part in parts for node in subterms(part))
+        links = conjuncts(self.claim.statement)
+        self.is_equation = all(getattr(link, "operator", None) == "=" for link in links)
         self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
         self.effort = _GLANCE[self.dear, self.varies]
         self.bench = Bench()
@@ -67,6 +74,8 @@ class Search:
             self._try(self._on_each_chart(proposals.uniform), 3 * len(self.charts))
         if not self.confirmed and self.failure is None:
             self._seek_admissible()
+        if not self.dear and self.varies and not self._is_smooth():
+            self._try(self._lines(self.bases()[:1], scanning=False), 24)
 
     def sample(self, count: int, *, past_failure: bool = False) -> None:
         """Try generic points until `count` of them have been admissible."""
@@ -97,8 +106,8 @@ class Search:
 
     def look_closer(self) -> None:
         """One point to many more digits, for sides that are very nearly equal."""
-        if (self.dear or self.varies) and not self.failure and (bases := self.bases()):
-            trial = self.bench.test(bases[0], _DEEPEST[self.dear])
+        if (effort := _CLOSEST.get((self.dear, self.varies))) and (bases := self.bases()):
+            trial = self.bench.test(bases[0], effort)
             if trial.status is Status.FAILS:
                 self.failure = trial
 
@@ -121,6 +130,10 @@ class Search:
         trials = (*self.typical, *self.trials.values())
         held = {id(trial): trial.point for trial in trials if trial.status is Status.HOLDS}
         return list(held.values())
+
+    def doubts(self) -> list[Trial]:
+        """Where it fails if values that match to all digits are equal."""
+        return [trial for trial in self.trials.values() if trial.status is Status.DOUBTFUL]
 
     def obstacle(self) -> str:
         """Why the claim has held nowhere."""
@@ -205,9 +218,17 @@ class Search:
             self._try(self._on_each_chart(proposals.scaled), 100)
             self._try(self._downhill(bases), 60)
 
-    def _lines(self, bases: Iterable[Point]) -> Iterator[Point]:
+    def _is_smooth(self) -> bool:
+        return self.is_equation and not any(
+            type(node) is terms.Cases or (type(node) is terms.Call and node.name in _PIECEWISE)
+            for node in subterms(self.claim.statement)
+        )
+
+    def _lines(self, bases: Iterable[Point], *, scanning: bool = True) -> Iterator[Point]:
         for base in bases:
             edges = lines.edges(base.chart)
+            if not scanning:
+                edges = {edge: False for edge, decisive in edges.items() if decisive}
             for name in base.chart.names:
                 yield from lines.along(base, name, edges)
 

@@ -9,8 +9,16 @@ from stepcheck.evaluate.charts import Chart
 from stepcheck.evaluate.evaluator import Evaluator
 from stepcheck.evaluate.instances import Instances
 from stepcheck.evaluate.truth import Truth
-from stepcheck.evaluate.values import NoValue, Uncertain, Undefined, Unknown, Value, precision
-from stepcheck.terms import Term
+from stepcheck.evaluate.values import (
+    NoValue,
+    Uncertain,
+    Undefined,
+    Unknown,
+    Value,
+    as_number,
+    precision,
+)
+from stepcheck.terms import Symbol, Term, substitute
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,11 @@ class Point:
 
     def moved(self, values: Mapping[str, Value]) -> "Point":
         return Point(self.chart, {**self.values, **values}, self.instances)
+
+    def fill(self, term: Term) -> Term:
+        """A term of the chart, with nothing left unknown."""
+        values = {Symbol(name): as_number(value) for name, value in self.values.items()}
+        return substitute(self.instances.put_into(term), values)
 
     @property
     def key(self) -> tuple[Any, ...]:

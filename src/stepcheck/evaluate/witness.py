@@ -14,7 +14,7 @@ from stepcheck.evaluate.search import Search
 from stepcheck.evaluate.trial import Point, Status, Trial, working_bits
 from stepcheck.evaluate.truth import Truth
 from stepcheck.evaluate.unknowns import SEQUENCE_MARK
-from stepcheck.evaluate.values import NoValue, Unbounded, Value, as_number, ball, precision
+from stepcheck.evaluate.values import NoValue, Unbounded, Value, ball, precision
 from stepcheck.latex import to_latex
 from stepcheck.terms import Symbol, Term, conjuncts, substitute
 
@@ -67,13 +67,13 @@ def describe(search: Search, failure: Trial) -> Witness:
     with precision(working_bits(failure.bits)):
         evaluator = search.bench.evaluator(point, failure.bits, search.effort)
         shown = {name: _exactly(value) for name, value in point.values.items()}
-        known = {Symbol(name): as_number(value) for name, value in point.values.items()}
         for symbol, definition in point.chart.definitions.items():
             value = evaluator.extended_value(definition)
-            closed = substitute(point.instances.put_into(definition), known)
+            closed = point.fill(definition)
             shown[symbol.name] = _exactly(value) if type(value) is fmpq else to_latex(closed)
-        evaluator.most_terms = 2 * search.effort.most_terms
-        values, remark = _sides(evaluator, point.chart.statement)
+        evaluator.most_terms, evaluator.lenient = 2 * search.effort.most_terms, True
+        as_claimed = substitute(search.claim.statement, point.chart.definitions)
+        values, remark = _sides(evaluator, point.chart.statement, as_claimed)
     shown = {name: shown[name] for name in sorted(shown) if not name.startswith(HIDDEN_MARK)}
     return Witness({**shown, **dict(_functions(point))}, values, remark)
 
@@ -104,19 +104,25 @@ def _functions(point: Point) -> Iterator[tuple[str, str]]:
         yield to_latex(use), to_latex(substitute(body, dict(zip(slots(arity), names, strict=True))))
 
 
-def _sides(evaluator: Evaluator, statement: Term) -> tuple[tuple[str, str] | None, str]:
+def _sides(
+    evaluator: Evaluator, statement: Term, as_claimed: Term
+) -> tuple[tuple[str, str] | None, str]:
+    """On a boundary, `statement` has lost the sides that are equal there."""
     links = conjuncts(statement)
-    failing = (link for link in links if evaluator.truth(link) is Truth.FALSE)
-    link = next(failing) if links[1:] else links[0]
-    remark = f"in link {links.index(link) + 1} of {len(links)}" if links[1:] else ""
+    place = min(range(len(links)), key=lambda at: evaluator.truth(links[at])) if links[1:] else 0
+    link, claimed = links[place], conjuncts(as_claimed)[place]
+    remark = f"in link {place + 1} of {len(links)}" if links[1:] else ""
     if isinstance(link, terms.Logic) and link.connective in ("iff", "implies"):
-        first = evaluator.truth(link.operands[0]) is Truth.TRUE
+        first = evaluator.truth(link.operands[0]) > Truth.OPEN
         return ("true", "false") if first else ("false", "true"), remark
     if isinstance(link, terms.Logic) and link.connective == "or":
-        return _sides(evaluator, link.operands[0])[0], remark
-    if not isinstance(link, terms.Relation):
+        return _sides(evaluator, link.operands[0], terms.children(claimed)[0])[0], remark
+    if not isinstance(claimed, terms.Relation):
         return None, remark
-    left, right = evaluator.extended_value(link.left), evaluator.extended_value(link.right)
+    try:
+        left, right = map(evaluator.extended_value, (claimed.left, claimed.right))
+    except NoValue:
+        return None, remark
     digits = 6
     if not isinstance(left, Unbounded) and not isinstance(right, Unbounded):
         gap = abs(ball(left - right))
@@ -124,7 +130,7 @@ def _sides(evaluator: Evaluator, statement: Term) -> tuple[tuple[str, str] | Non
             lost = (max(abs(ball(left)).upper(), abs(ball(right)).upper()) / gap).log_base(10)
             digits = max(6, int(min(float(lost), 1e9)) + 3)
             if digits > 12:
-                remark = ", ".join(filter(None, (remark, f"by about {_written(gap, 2)}")))
+                remark = ", ".join(filter(None, (remark, f"with a gap of {_written(gap, 2)}")))
     digits = digits if digits <= _MOST_DIGITS else 12
     return (_written(left, digits), _written(right, digits)), remark
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 Span: TypeAlias = tuple[int, int]
 Operand: TypeAlias = "Term | int | Fraction"
@@ -22,6 +22,10 @@ class Term:
     """An expression or a statement. `span` is its place in the source, less enclosing brackets."""
 
     span: Span | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Remembered hashes of strings would be wrong in another process.
+        return {name: part for name, part in vars(self).items() if name[0] != "_"}
 
     def __add__(self, other: Operand) -> Term:
         return Add((self, as_term(other)))
@@ -54,7 +58,26 @@ class Term:
         return Negate(self)
 
 
-@dataclass(frozen=True)
+_Node = TypeVar("_Node", bound=Term)
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def _node(kind: type[_Node]) -> type[_Node]:
+    """A frozen dataclass that remembers its hash, since trees are often keys."""
+    kind = dataclass(frozen=True)(kind)
+    hash_of_fields = kind.__hash__
+
+    def remembered_hash(term: _Node) -> int:
+        memory = term.__dict__
+        if "_hash" not in memory:
+            memory["_hash"] = hash_of_fields(term)
+        return memory["_hash"]  # type: ignore[no-any-return]
+
+    kind.__hash__ = remembered_hash  # type: ignore[method-assign, assignment]
+    return kind
+
+
+@_node
 class Number(Term):
     """An exact rational. `places` counts the decimals that were printed, if any were."""
 
@@ -62,42 +85,42 @@ class Number(Term):
     places: int | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@_node
 class Symbol(Term):
     """A real variable, named by its canonical LaTeX: `x`, `\\tilde{r}`, `d_{1}`, `S_{t}^{*}`."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@_node
 class Constant(Term):
     name: Literal["pi", "e", "infinity"]
 
 
-@dataclass(frozen=True)
+@_node
 class Add(Term):
     terms: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@_node
 class Negate(Term):
     """`a - b` is `Add((a, Negate(b)))`, and the span of the negation takes in its sign."""
 
     operand: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Multiply(Term):
     factors: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@_node
 class Divide(Term):
     numerator: Term
     denominator: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Power(Term):
     """A negative base needs an integer exponent, a zero base one that is not negative; 0^0 = 1."""
 
@@ -105,7 +128,7 @@ class Power(Term):
     exponent: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Call(Term):
     """A known function: `name` is a key of `stepcheck.functions.FUNCTIONS`."""
 
@@ -113,7 +136,7 @@ class Call(Term):
     arguments: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@_node
 class Apply(Term):
     """An unknown smooth function, differentiated `orders[i]` times in its i-th argument."""
 
@@ -122,7 +145,7 @@ class Apply(Term):
     orders: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@_node
 class Indexed(Term):
     """A member of an unknown sequence. With numbers for indices it becomes a `Symbol`."""
 
@@ -130,14 +153,14 @@ class Indexed(Term):
     indices: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@_node
 class Derivative(Term):
     body: Term
     variable: Symbol
     order: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Integral(Term):
     """Definite with both limits; with neither, an antiderivative, whose variable stays free."""
 
@@ -147,7 +170,7 @@ class Integral(Term):
     upper: Term | None = None
 
 
-@dataclass(frozen=True)
+@_node
 class Sum(Term):
     """Over the integers from `lower` to `upper`; empty when `upper` is the smaller."""
 
@@ -157,7 +180,7 @@ class Sum(Term):
     upper: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Product(Term):
     body: Term
     variable: Symbol
@@ -165,7 +188,7 @@ class Product(Term):
     upper: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Limit(Term):
     body: Term
     variable: Symbol
@@ -173,7 +196,7 @@ class Limit(Term):
     side: Side = "both"
 
 
-@dataclass(frozen=True)
+@_node
 class Evaluated(Term):
     """`[body]_lower^upper`, or the value at `upper` alone when there is no `lower`."""
 
@@ -183,7 +206,7 @@ class Evaluated(Term):
     upper: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Cases(Term):
     """The first value whose condition holds, else `otherwise`, else undefined."""
 
@@ -192,7 +215,7 @@ class Cases(Term):
     otherwise: Term | None = None
 
 
-@dataclass(frozen=True)
+@_node
 class Expectation(Term):
     """`measure` and `given` are labels in LaTeX: `E_Q(X | F_t)` has `Q` and `F_t`."""
 
@@ -201,31 +224,31 @@ class Expectation(Term):
     given: str = ""
 
 
-@dataclass(frozen=True)
+@_node
 class Differential(Term):
     body: Term
 
 
-@dataclass(frozen=True)
+@_node
 class PlusMinus(Term):
     """`\\pm operand`. All of a statement's signs are linked, and `\\mp` is its negation."""
 
     operand: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Dots(Term):
     """An ellipsis among terms or factors."""
 
 
-@dataclass(frozen=True)
+@_node
 class Relation(Term):
     operator: Comparison
     left: Term
     right: Term
 
 
-@dataclass(frozen=True)
+@_node
 class Member(Term):
     """Membership of the integers or reals. Intervals and the naturals are read as inequalities."""
 
@@ -233,7 +256,7 @@ class Member(Term):
     domain: Literal["integers", "reals"]
 
 
-@dataclass(frozen=True)
+@_node
 class Logic(Term):
     """A chain `a = b < c` is the `and` of its links."""
 

@@ -1,12 +1,15 @@
 """Traversal and substitution."""
 
-from collections.abc import Callable, Iterator, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from stepcheck.terms.nodes import (
     Add,
+    Call,
+    Constant,
     Derivative,
     Divide,
     Evaluated,
@@ -16,7 +19,9 @@ from stepcheck.terms.nodes import (
     Multiply,
     Negate,
     Number,
+    Power,
     Product,
+    Relation,
     Sum,
     Symbol,
     Term,
@@ -24,31 +29,47 @@ from stepcheck.terms.nodes import (
 
 Binder: TypeAlias = Integral | Sum | Product | Limit | Evaluated
 
+_NO_SYMBOLS: frozenset[Symbol] = frozenset()
+_LEAVES = frozenset((Number, Symbol, Constant))
+# Shortcuts for the commonest nodes.
+_CHILDREN: Mapping[type[Term], Callable[[Any], Sequence[Term]]] = {
+    **dict.fromkeys(_LEAVES, lambda _: ()),
+    Add: operator.attrgetter("terms"),
+    Negate: lambda term: (term.operand,),
+    Multiply: operator.attrgetter("factors"),
+    Divide: operator.attrgetter("numerator", "denominator"),
+    Power: operator.attrgetter("base", "exponent"),
+    Call: operator.attrgetter("arguments"),
+    Relation: operator.attrgetter("left", "right"),
+}
+
 
 def children(term: Term) -> list[Term]:
-    found: list[Term] = []
-    for name in _fields(term):
-        part = getattr(term, name)
-        if isinstance(part, Term):
-            found.append(part)
-        elif isinstance(part, tuple):
-            found.extend(item for item in part if isinstance(item, Term))
-    return found
+    return list(_CHILDREN.get(type(term), _children_by_field)(term))
 
 
 def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     """The node with `change` applied to each child. The variable of an operator is left alone."""
+    if type(term) in _LEAVES:
+        return term
     changed: dict[str, Any] = {}
-    for name in _fields(term):
+    for name in term.__match_args__:
         part = getattr(term, name)
         if isinstance(part, Term) and name != "variable":
             if (new := change(part)) is not part:
                 changed[name] = new
         elif isinstance(part, tuple) and part and isinstance(part[0], Term):
             parts = tuple(map(change, part))
-            if any(one is not other for one, other in zip(parts, part, strict=True)):
+            if any(map(operator.is_not, parts, part)):
                 changed[name] = parts
-    return replace(term, **changed) if changed else term
+    if not changed:
+        return term
+    # `dataclasses.replace` does the same at several times the cost.
+    copy = object.__new__(type(term))
+    vars(copy).update(
+        {name: getattr(term, name) for name in ("span", *term.__match_args__)}, **changed
+    )
+    return copy
 
 
 def subterms(term: Term) -> Iterator[Term]:
@@ -57,7 +78,8 @@ def subterms(term: Term) -> Iterator[Term]:
     while stack:
         node = stack.pop()
         yield node
-        stack.extend(reversed(children(node)))
+        if (kind := type(node)) not in _LEAVES:
+            stack += _CHILDREN.get(kind, _children_by_field)(node)[::-1]
 
 
 def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
@@ -66,12 +88,16 @@ def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
 
 
 def free_symbols(term: Term) -> frozenset[Symbol]:
-    if isinstance(term, Symbol):
-        return frozenset((term,))
-    if isinstance(term, Binder) and not _is_antiderivative(term):
-        limits = children(term)[2:]
-        return (free_symbols(term.body) - {term.variable}).union(*map(free_symbols, limits))
-    return frozenset().union(*map(free_symbols, children(term)))
+    if type(term) in _LEAVES:
+        return frozenset((term,)) if type(term) is Symbol else _NO_SYMBOLS
+    memory = term.__dict__
+    found: frozenset[Symbol] | None = memory.get("_free")
+    if found is None:
+        found, parts = _NO_SYMBOLS, children(term)
+        if isinstance(term, Binder) and not _is_antiderivative(term):
+            found, parts = free_symbols(term.body) - {term.variable}, parts[2:]
+        found = memory["_free"] = found.union(*map(free_symbols, parts))
+    return found
 
 
 def fresh_symbol(like: Symbol, *terms: Term) -> Symbol:
@@ -118,8 +144,15 @@ def rational_value(term: Term) -> Fraction | None:
     return product
 
 
-def _fields(term: Term) -> tuple[str, ...]:
-    return term.__match_args__
+def _children_by_field(term: Term) -> Sequence[Term]:
+    found: list[Term] = []
+    for name in term.__match_args__:
+        part = getattr(term, name)
+        if isinstance(part, Term):
+            found.append(part)
+        elif isinstance(part, tuple):
+            found.extend(item for item in part if isinstance(item, Term))
+    return found
 
 
 def _is_antiderivative(term: Term) -> bool:
