@@ -3,25 +3,35 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
 
-from stepcheck.claims import Claim, Verdict
-from stepcheck.latex import Notation, ReadError, guess_notation, read
-from stepcheck.mending.fixes import Assuming, Fix, Proposal, Request, ToClaims
-from stepcheck.terms import Span, Symbol
-from stepcheck.workers import run
+from stepcheck.claims import Claim
+from stepcheck.latex import Notation
+from stepcheck.mending.differences import applied
+from stepcheck.mending.fixes import Fix, Proposal, Request, ToClaims
+from stepcheck.posing import Posed, plain, pose
+from stepcheck.terms import Span, Symbol, Term
+from stepcheck.workers import decide, run
 
 _MOST_JUDGED = 12
+_SEARCH_SHARE = 0.55  # of the time limit
 
 
-def repair(claim: str, assume: Iterable[str] = (), timeout: float = 3) -> list[str]:
-    """The claim's own text with a small edit, best first, each one accepted by the judge."""
-    assume = [assume] if isinstance(assume, str) else list(assume)
+def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[str]:
+    """The claim's own text with a small edit, best first, each one accepted by the judge.
+
+    The arguments are those of `verify`. A claim that holds or cannot be read has no fixes.
+    """
+    deadline = time.monotonic() + timeout
     try:
-        notation = guess_notation([claim, *assume])
-        assumptions = tuple(read(text, notation) for text in assume)
-    except ReadError:
+        posed = run(_posed, *plain(claim, assume), timeout=timeout)
+    except Exception:  # a limit or an unreadable formula, which `verify` would name
         return []
-    return [fix.text for fix in find_fixes(claim, notation, Assuming(assumptions), timeout=timeout)]
+    to_claims = partial(_claims, posed)
+    fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=deadline - time.monotonic())
+    # The posed text has blanks in the place of any dollars around the claim.
+    return [applied(claim, fix.changes) if isinstance(claim, str) else fix.text for fix in fixes]
 
 
 def find_fixes(
@@ -44,12 +54,13 @@ def find_fixes(
     of work. When `timeout` runs out, the fixes confirmed so far are returned.
     """
     deadline = time.monotonic() + timeout
-    request = Request(text, notation, to_claims, within, tuple(symbols), most, dearest, effort)
+    limits = most, dearest, effort, _SEARCH_SHARE * timeout
+    request = Request(text, notation, to_claims, within, tuple(symbols), *limits)
     try:
         original, waiting = run(_propose, request, timeout=timeout)
     except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
         return []
-    if not waiting or _judged(original, (deadline - time.monotonic()) / 3):
+    if not waiting or _accepted(original, (deadline - time.monotonic()) / 3):
         return []
     confirmed: list[Proposal] = []
     for _ in range(_MOST_JUDGED):
@@ -60,32 +71,32 @@ def find_fixes(
         proposal = next((one for one in waiting if one.sides not in heard), waiting[0])
         waiting.remove(proposal)
         share = 0.6 if waiting else 1.0
-        if _judged(proposal.claims, share * (deadline - time.monotonic())):
+        if _accepted(proposal.claims, share * (deadline - time.monotonic())):
             confirmed.append(proposal)
     return sorted((proposal.fix for proposal in confirmed), key=lambda fix: fix.cost)
 
 
-def _judged(claims: Sequence[Claim], timeout: float) -> bool:
-    try:
-        return timeout > 0 and run(_all_accepted, claims, timeout=timeout)
-    except Exception:  # as for any claim, a limit or a failure of the judge decides nothing
-        return False
+def _accepted(claims: Sequence[Claim], timeout: float) -> bool:
+    """A fix need not be proved, so the judge may stop as soon as it knows whether it holds."""
+    deadline = time.monotonic() + timeout
+    for claim in claims:
+        left = deadline - time.monotonic()
+        if left <= 0 or not decide(claim, left, deep=False).verdict.accepted:
+            return False
+    return True
+
+
+def _posed(claim: str | Term, assumptions: list[str | Term]) -> Posed:
+    posed = pose(claim, assumptions)
+    posed.claims()  # raises for what is no claim
+    return posed
+
+
+def _claims(posed: Posed, tree: Term) -> list[Claim]:
+    return [posed.claim(tree)]
 
 
 def _propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
-    from stepcheck.mending.search import propose  # only the workers need NumPy loaded
+    from stepcheck.mending.search import propose  # only the workers need NumPy and the judge
 
     return propose(request)
-
-
-def _all_accepted(claims: Sequence[Claim]) -> bool:
-    """A fix need not be proved, so the judge is stopped at its first decision."""
-    from stepcheck.judge import stages
-
-    for claim in claims:
-        verdicts = (judgement.verdict for judgement in stages(claim))
-        if not next(
-            (v for v in verdicts if v is not Verdict.UNDECIDED), Verdict.UNDECIDED
-        ).accepted:
-            return False
-    return True

@@ -29,6 +29,7 @@ class Slip(StrEnum):
     REACH = "reach"  # of a bracket, a root, an exponent or a fraction bar
     ORDER = "order"
     OPERATOR = "operator"
+    RELATION = "relation"
     SUBTERM = "subterm"
     REPEATED = "repeated slip"
     DOUBLE = "two slips"
@@ -65,6 +66,7 @@ class Request:
     most: int
     dearest: float
     effort: float
+    seconds: float  # after which the search stops early, to leave the judge some time
 
 
 class Proposal(NamedTuple):

@@ -25,8 +25,6 @@ _LONGEST_SUM = 2100
 _LARGEST_ARRAY = 400_000
 _COMPARE: Mapping[str, Callable[[Values, Values, Values], Values]] = {
     "=": lambda left, right, tied: tied,
-    "approx": lambda left, right, tied: np.isclose(left, right, rtol=0.02),
-    "sim": lambda left, right, tied: tied | True,
     "!=": lambda left, right, tied: ~tied,
     "<": lambda left, right, tied: (left < right) & ~tied,
     "<=": lambda left, right, tied: (left < right) | tied,
@@ -154,9 +152,6 @@ class _Scope:
             result = np.where(self.value(condition) == 1, self.value(value), result)
         return result
 
-    def plus_minus(self, term: terms.PlusMinus) -> Values:
-        return self.value(term.operand) * (-1.0) ** np.arange(self.floats.count)[:, None]
-
     def relation(self, term: terms.Relation) -> Values:
         """A statement is 1 where it holds and 0 where it fails."""
         left, right = self.value(term.left), self.value(term.right)
@@ -194,7 +189,7 @@ class _Scope:
 
     def integral(self, term: terms.Integral) -> Values:
         if term.lower is None or term.upper is None:
-            # Any antiderivative will do, since the screen compares slopes.
+            # Any antiderivative will do, since the judge compares slopes.
             lower, upper = self.floats.column(term.variable.name), self.symbol(term.variable)
             ends: tuple[Term, ...] = ()
         else:
@@ -314,10 +309,6 @@ _READINGS: Mapping[type, Callable[[_Scope, Any], Values]] = {
     terms.Limit: _Scope.limit,
     terms.Evaluated: _Scope.evaluated,
     terms.Cases: _Scope.cases,
-    # The mean of a constant: what holds for every distribution holds for this one.
-    terms.Expectation: lambda scope, term: scope.value(term.body),
-    terms.Differential: lambda scope, term: scope.floats.column(repr(term)),
-    terms.PlusMinus: _Scope.plus_minus,
     terms.Relation: _Scope.relation,
     terms.Member: _Scope.member,
     terms.Logic: _Scope.logic,

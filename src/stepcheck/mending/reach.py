@@ -7,6 +7,7 @@ from stepcheck.mending.fixes import Slip
 from stepcheck.mending.sites import (
     Candidate,
     Formula,
+    Path,
     Site,
     Slot,
     added,
@@ -17,8 +18,6 @@ from stepcheck.mending.sites import (
     summands,
 )
 from stepcheck.terms import Term
-
-Path = tuple[Slot, ...]
 
 _COST = 1.7
 _DEEPEST = 4

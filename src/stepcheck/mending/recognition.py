@@ -30,9 +30,12 @@ _CONSTANTS = (
 
 def price(term: Term) -> float:
     """What it costs to write a term that was not there."""
-    numbers = [node for node in terms.subterms(term) if isinstance(node, Number)]
+    numbers = [node for node in terms.subterms(term) if isinstance(node, Number) and not node.span]
     digits = sum(number.value.numerator.bit_length() // 4 for number in numbers)
-    return 0.3 * size(term) + 0.25 * digits
+    # What is long has mostly been copied from elsewhere in the formula.
+    length = min(size(term), 3 + 0.4 * size(term))
+    invented = sum(isinstance(node, terms.Call) and not node.span for node in terms.subterms(term))
+    return 0.3 * length + 0.25 * digits + 0.4 * invented
 
 
 def nearest_rational(values: Values, errors: Values) -> Fraction | None:
@@ -155,7 +158,7 @@ class Recogniser:
         return [*_CONSTANTS, *sorted(dict.fromkeys(found), key=size)]
 
     def _row(self, atom: Term) -> Values:
-        return self.screen.floats.row(atom)
+        return self.screen.floats.row(self.screen.shortcut.image(atom))
 
 
 def _surds_and_logarithms(values: Values, errors: Values) -> Iterator[Term]:

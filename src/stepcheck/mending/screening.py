@@ -1,158 +1,197 @@
 """Whether an edited formula may hold, judged in floating point at a few points."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from stepcheck import terms
-from stepcheck.claims import Claim
+from stepcheck.claims import Claim, Judgement
 from stepcheck.evaluate import admissible_points
+from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.mending.fixes import ToClaims
 from stepcheck.mending.floats import Floats
 from stepcheck.mending.rules import Values
-from stepcheck.mending.sites import factors, summands
-from stepcheck.terms import Term, conjuncts, subterms
+from stepcheck.mending.shortcut import Shortcut
+from stepcheck.mending.sites import Formula, Site
+from stepcheck.terms import Relation, Symbol, Term, conjuncts, subterms
 
-_DRAWN = 16
+_DRAWN = 10
 _ROUNDING = 2e-11
 _CANCELLATION = 1e-6  # a smaller relative gap may be rounding that has been magnified
+_NEGLIGIBLE = 1e-10
 _SHARP = 2e-3  # a match within a larger relative error says little
 
 
 class Look(NamedTuple):
-    """How a formula fares. `sides` belong to its first equation that was wrong at the start."""
+    """How a formula fares. `sides` are those of the equation at fault, at the first point."""
 
     fails: bool
     matches: int = 0  # points where all of it clearly holds
-    sides: tuple[Values, Values] | None = None
+    sides: tuple[float, float] = math.nan, math.nan
 
 
 class Screen:
-    def __init__(self, tree: Term, to_claims: ToClaims) -> None:
+    """Raises `NeedsContext` for claims that the judge could never accept, however edited."""
+
+    def __init__(self, formula: Formula, to_claims: ToClaims) -> None:
+        self.formula = formula
         self.to_claims = to_claims
-        self.claims = list(to_claims(tree))
-        statements = [claim.statement for claim in self.claims]
-        nodes = [node for statement in statements for node in subterms(statement)]
-        self.slope_by = next(
-            (n.variable for n in nodes if isinstance(n, terms.Integral) and n.lower is None), None
-        )
-        self.focus = 0
-        self.floats = _floats_at(admissible_points(_together(self.claims), _DRAWN))
-        self.floats.keep(statements)
+        self.claims = tuple(to_claims(formula.tree))
+        meant = [meaning(claim).claim for claim in self.claims]
+        self.statements = [part for claim in meant for part in conjuncts(claim.statement)]
+        nodes = [node for statement in self.statements for node in subterms(statement)]
         self.is_closed_form = not any(isinstance(node, terms.Binder) for node in nodes)
-        self._narrow(8 if self.is_closed_form else 4)
-        self.floats.keep([tree, *statements])
-        self.parts = self.parts_of(self.claims)
-        broken = (at for at, part in enumerate(self.parts) if not self._states(part)[1].all())
-        self.focus = next(broken, 0)
-        self.original = self.look_at(self.claims)
-        self.defined = int(np.isfinite(self._gap(self.parts[self.focus])).sum())
+        self.work_to_state = 20 + 8 * len(nodes)
+        self.floats = _floats_at(admissible_points(_together(meant), _DRAWN))
+        self.shortcut = Shortcut(formula, self.statements, self.statements_of)
+        if self.shortcut.works:
+            self.statements = self.shortcut.statements
+        self._choose_points()
 
     def claims_of(self, tree: Term) -> Sequence[Claim]:
-        self.floats.work += 5
+        self.floats.work += self.work_to_state
         try:
             return self.to_claims(tree)
         except Exception:  # the caller's way to turn down a tree that makes no sense
             return ()
 
-    def parts_of(self, claims: Sequence[Claim]) -> list[Term]:
-        parts = [part for claim in claims for part in conjuncts(claim.statement)]
-        return parts if self.slope_by is None else [self._slopes(part) for part in parts]
+    def statements_of(self, tree: Term) -> list[Term]:
+        return spelled_out(self.claims_of(tree))
 
-    def look_at(self, claims: Sequence[Claim]) -> Look:
-        parts = self.parts_of(claims)
-        if len(parts) <= self.focus:
+    def after(self, edits: Sequence[tuple[Site, Term]]) -> list[Term]:
+        self.floats.work += 10
+        return self.shortcut.after(edits) or self.statements_of(self.formula.edited(edits))
+
+    def add_counterexample(self, judgement: Judgement) -> None:
+        """For a fault that generic points do not show."""
+        values = {}
+        for name, value in (judgement.counterexample or {}).items():
+            with suppress(ValueError):  # an unknown function, or a value such as pi
+                values[name] = float(Fraction(value))
+        columns = {
+            name: [values.get(name, column[0, 0]), *column[:, 0]]
+            for name, column in self.floats.columns.items()
+        }
+        if columns:
+            self.floats = Floats(columns, self.floats.count + 1)
+            self._choose_points()
+
+    def look_at(self, statements: Sequence[Term]) -> Look:
+        if len(statements) <= self.focus:
             return Look(fails=True)
-        first = parts.pop(self.focus)
-        sides = None
-        if isinstance(first, terms.Relation) and first.operator == "=":
-            sides = self.floats.value(first.left), self.floats.value(first.right)
+        first, sides = statements[self.focus], (math.nan, math.nan)
+        if isinstance(first, Relation) and first.operator == "=":
+            # Nearly every edit fails by far at the first point, which plain floats show fastest.
+            left, right = self.floats.value(first.left), self.floats.value(first.right)
+            sides = left.item(0), right.item(0)
+            error = _error_at_first(left) + _error_at_first(right)
+            if abs(sides[0] - sides[1]) > 4 * error + 1e-3 * (1 + abs(sides[0])):
+                return Look(True, 0, sides)
         holds: Values = np.ones(self.floats.count, dtype=bool)
-        for part in (first, *parts):
-            wrong, right = self._states(part)
+        for statement in statements:
+            wrong, certain = self._states(statement)
             if wrong.any():
                 return Look(True, 0, sides)
-            holds = holds & right
+            holds = holds & certain
         return Look(False, int(holds.sum()), sides)
 
-    def wipes_out(self, claims: Sequence[Claim]) -> bool:
-        """Whether the edit multiplies by zero, or in another way removes a part from play."""
-        return sum(self._count_zeros(claim.statement) for claim in claims) > self.zeros
+    def wipes_out(self, statements: Sequence[Term]) -> bool:
+        """Whether the edit multiplies by zero, or in another way takes a part out of play."""
+        return self._count_wiped(statements) > self._wiped_before
 
-    def _slopes(self, part: Term) -> Term:
-        """Antiderivatives are equal up to a constant."""
-        if not isinstance(part, terms.Relation) or self.slope_by is None:
-            return part
-        left, right = (
-            terms.Derivative(side, self.slope_by, terms.ONE) for side in (part.left, part.right)
-        )
-        return terms.Relation(part.operator, left, right)
+    @cached_property
+    def _wiped_before(self) -> int:
+        return self._count_wiped(self.statements)
 
-    def _gap(self, part: Term) -> Values:
-        return self.floats.row(part.left - part.right if isinstance(part, terms.Relation) else part)
-
-    def _states(self, part: Term) -> tuple[Values, Values]:
-        """The points where a statement clearly fails, and those where it clearly holds."""
-        value = self.floats.value
-        if not isinstance(part, terms.Relation) or part.operator != "=":
-            truth = self.floats.row(part)
-            return truth == 0, truth == 1
-        left, right = value(part.left), value(part.right)
-        difference = np.atleast_1d(left - right)
-        scale = abs(left) + abs(right)
-        for side in (part.left, part.right):
-            if isinstance(side, terms.Add) and (abs(difference) < 1e-6).any():
-                scale = scale + sum(abs(value(term)) for term in summands(side))
-        scale = np.atleast_1d(scale)[..., 0]
-        gap = abs(difference[..., 0])
-        error = 4 * abs(difference[..., 0] - difference[..., -1]) + _ROUNDING * scale
-        if terms.ZERO in (part.left, part.right):
-            error, scale = error + 1e-13, scale + 1
-        infinite = np.isinf(gap)
-        same_infinity = np.atleast_1d(np.isinf(left) & (left == right))[..., 0]
-        wrong = (gap > error + _CANCELLATION * scale + 1e-10) | infinite
-        right = ((gap <= error) & (error <= _SHARP * scale) & ~infinite) | same_infinity
-        return wrong.ravel(), right.ravel()
-
-    def _narrow(self, count: int) -> None:
+    def _choose_points(self) -> None:
         """Keep the points that say most: where the formula fails, or at least has a value."""
-        floats = self.floats
-        merit = np.zeros(floats.count)
-        for part in self.parts_of(self.claims):
-            wrong, right = self._states(part)
-            merit = np.maximum(merit, 2 * (wrong & np.isfinite(self._gap(part))) + right)
-        order = np.argsort(-merit, kind="stable").tolist()
+        floats, count = self.floats, 8 if self.is_closed_form else 4
+        floats.keep(self.statements)
+        merits = [self._merit(statement) for statement in self.statements]
+        self.focus = max(range(len(merits)), key=lambda at: merits[at].max())
+        order = np.argsort(-merits[self.focus], kind="stable").tolist()
         # An edit may move the domain, so one point is kept from outside it, if there is one.
         chosen = order if len(order) <= count else [*order[: count - 1], order[-1]]
         columns = {name: column[chosen, 0].tolist() for name, column in floats.columns.items()}
         self.floats = Floats(columns, len(chosen))
+        self.floats.keep([self.formula.tree, *self.statements])
+        self.original = self.look_at(self.statements)
+        self.defined = int(self._has_value(self.statements[self.focus]).sum())
 
-    @cached_property
-    def zeros(self) -> int:
-        return sum(self._count_zeros(claim.statement) for claim in self.claims)
+    def _merit(self, statement: Term) -> Values:
+        wrong, certain = self._states(statement)
+        defined = self._has_value(statement)
+        return (
+            np.where(wrong, 2 + defined, 1.0 * defined) - 0.5 * certain + 0.75 * (not defined.any())
+        )
 
-    def _count_zeros(self, statement: Term) -> int:
-        parts = (part for node in subterms(statement) for part in _must_not_vanish(node))
-        return sum(map(self._is_zero, parts))
+    def _has_value(self, statement: Term) -> Values:
+        gap = statement.left - statement.right if isinstance(statement, Relation) else statement
+        return np.isfinite(self.floats.row(gap))
 
-    def _is_zero(self, term: Term) -> bool:
-        sizes = abs(self.floats.row(term))
-        return bool((sizes < 1e-14).any() and not (sizes >= 1e-14).any())
+    def _states(self, statement: Term) -> tuple[Values, Values]:
+        """The points where a statement clearly fails, and those where it clearly holds."""
+        self.floats.work += 20
+        if not isinstance(statement, Relation) or statement.operator != "=":
+            truth = self.floats.row(statement)
+            return truth == 0, truth == 1
+        value, sides = self.floats.value, (statement.left, statement.right)
+        left, right = (np.atleast_1d(value(side)) for side in sides)
+        parts = (part for side in sides if isinstance(side, terms.Add) for part in side.terms)
+        scale = (abs(left) + abs(right) + sum(abs(value(part)) for part in parts))[..., 0]
+        difference = left - right
+        gap = abs(difference[..., 0])
+        error = 4 * abs(difference[..., 0] - difference[..., -1]) + _ROUNDING * scale
+        if terms.ZERO in sides:
+            error, scale = error + 1e-13, scale + 1
+        infinite = np.isinf(gap)
+        wrong = (gap > error + _CANCELLATION * scale + _NEGLIGIBLE) | infinite
+        certain = (gap <= error) & (error <= _SHARP * scale) & ~infinite
+        certain |= (np.isinf(left) & (left == right))[..., 0]
+        return wrong.ravel(), certain.ravel()
+
+    def _count_wiped(self, statements: Sequence[Term]) -> int:
+        count = 0
+        for node in (node for statement in statements for node in subterms(statement)):
+            for part in _must_not_vanish(node):
+                sizes = abs(self.floats.row(part))
+                count += (sizes < _NEGLIGIBLE).any() and not (sizes >= _NEGLIGIBLE).any()
+            if isinstance(node, terms.Add):
+                sizes = np.array([abs(self.floats.row(part)) for part in node.terms])
+                dwarfed = (sizes > 0) & (sizes < 1e-8 * sizes.max(axis=0))
+                count += dwarfed.all(axis=1).sum()
+        return int(count)
+
+
+def spelled_out(claims: Iterable[Claim]) -> list[Term]:
+    """All that the claims assert, as the judge will take it; nothing if it cannot."""
+    try:
+        return [part for claim in claims for part in conjuncts(meaning(claim).claim.statement)]
+    except NeedsContext:
+        return []
+
+
+def _error_at_first(values: Values) -> float:
+    has_two = values.ndim and values.shape[-1] == 2
+    return abs(float(values.item(0) - values.item(1))) if has_two else 0.0
 
 
 def _must_not_vanish(node: Term) -> Iterator[Term]:
     if isinstance(node, terms.Multiply):
-        yield from factors(node)
+        yield from node.factors
     elif isinstance(node, terms.Divide):
         yield node.numerator
     elif isinstance(node, terms.Power):
         yield from (node.base, node.exponent, node.base - 1)
-    elif isinstance(node, terms.Integral) and node.lower and node.upper:
+    elif isinstance(node, terms.Integral | terms.Evaluated) and node.lower and node.upper:
         yield from (node.upper - node.lower, node.body)
     elif isinstance(node, terms.Sum | terms.Product):
-        yield terms.call("max", node.upper - node.lower, 0)
+        yield from (terms.call("max", node.upper - node.lower, 0), node.body)
 
 
 def _together(claims: Sequence[Claim]) -> Claim:
@@ -160,12 +199,9 @@ def _together(claims: Sequence[Claim]) -> Claim:
     return Claim(terms.all_of(claim.statement for claim in claims), tuple(assumptions))
 
 
-def _floats_at(points: Sequence[dict[terms.Symbol, Term]]) -> Floats:
-    if not points or not points[0]:
-        return Floats({}, 1)
+def _floats_at(points: Sequence[Mapping[Symbol, Term]]) -> Floats:
     constants = Floats({}, 1)
-    columns = {
-        symbol.name: [float(constants.row(point[symbol])[0]) for point in points]
-        for symbol in points[0]
-    }
-    return Floats(columns, len(points))
+    shared = [symbol for symbol in points[0] if all(symbol in p for p in points)] if points else []
+    columns = {s.name: [constants.value(point[s]).item(0) for point in points] for s in shared}
+    # Without symbols one point says it all; without points, the floats invent generic ones.
+    return Floats(columns, len(points) if points else 4)

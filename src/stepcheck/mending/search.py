@@ -1,21 +1,25 @@
 """The search itself: try edits from the cheapest up, within a budget of work, inside a worker."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stepcheck.claims import Claim
+from stepcheck import evaluate
+from stepcheck.claims import Claim, Verdict
+from stepcheck.judge import judge
 from stepcheck.latex import ReadError, read
+from stepcheck.latex.tokens import tokenize
 from stepcheck.mending import doubles, parts, reach, slips
 from stepcheck.mending.differences import applied, changes_between
-from stepcheck.mending.fixes import Fix, Proposal, Request
-from stepcheck.mending.screening import Look, Screen
+from stepcheck.mending.fixes import Change, Fix, Proposal, Request, Slip
+from stepcheck.mending.screening import Look, Screen, spelled_out
 from stepcheck.mending.sites import Candidate, Formula, Site, size
 from stepcheck.mending.solving import Solver
 from stepcheck.mending.style import cancellations, embeds_a_side, untidiness
 from stepcheck.mending.writing import Writer
-from stepcheck.terms import Add, Term
+from stepcheck.terms import Add, Relation, conjuncts
 
 _GENERATORS = (
     slips.wrong_sign,
@@ -39,6 +43,14 @@ _MOST_SHAPED = 40
 _FAR = 3.5
 _DEAREST = 9.0  # beyond this an edit is a rewrite, and explains nothing
 _CHEAPEST_PAIR = 2.8
+# Many an edit makes an inequality true, so its working is less of a sign that it was meant.
+_INEQUALITY = 1.0
+_OTHER_RELATIONS = {
+    "<": ((1.0, r"\le"), (1.0, ">"), (1.5, r"\ge")),
+    ">": ((1.0, r"\ge"), (1.0, "<"), (1.5, r"\le")),
+    r"\le": ((1.0, r"\ge"),),
+    r"\ge": ((1.0, r"\le"),),
+}
 
 
 def propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
@@ -51,21 +63,24 @@ def propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
 class _Search:
     def __init__(self, request: Request) -> None:
         self.request = request
+        self.deadline = time.monotonic() + request.seconds
         tree = read(request.text, request.notation)
         self.formula = Formula(tree, request.within, request.symbols)
-        self.screen = Screen(tree, request.to_claims)
+        self.screen = Screen(self.formula, request.to_claims)
         self.writer = Writer(request.text, request.notation, self.formula)
         self.found: dict[str, Proposal] = {}
         self.best: dict[frozenset[int], float] = {}
         self.doubtful = 0
+        signs = {link.operator for link in conjuncts(tree) if isinstance(link, Relation)}
+        self.surcharge = _INEQUALITY if signs and not signs & {"=", "approx"} else 0.0
         self.untidiness = untidiness(tree)
         self.tried: list[tuple[Candidate, Look]] = []
         self.limit = 0.0
         self.dearest = min(request.dearest, _DEAREST)
 
     def run(self) -> list[Proposal]:
-        formula, original = self.formula, self.screen.original
-        if not original.fails and original.matches:
+        formula = self.formula
+        if not self.screen.original.fails and not self._is_at_fault():
             return []
         sites = formula.sites[:_MOST_SITES]
         singles = [one for site in sites for make in _GENERATORS for one in make(formula, site)]
@@ -73,9 +88,29 @@ class _Search:
             one for site in formula.variables for one in slips.wrong_variable(formula, site)
         ]
         self._new_stage()
+        self._try_relations()
         self._try_all([*singles, *doubles.repeated(singles), *doubles.exchanged(formula)])
         self._solve(sorted(sites, key=lambda site: len(site.path)))
         return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
+
+    def _is_at_fault(self) -> bool:
+        """Where the floats see nothing wrong, the judge may."""
+        judgements = [judge(claim, deep=False) for claim in self.screen.claims]
+        for judgement in judgements:
+            if judgement.verdict is Verdict.REFUTED:
+                self.screen.add_counterexample(judgement)
+                return True
+        accepted = all(judgement.verdict.accepted for judgement in judgements)
+        return not accepted and not self.screen.original.matches
+
+    def _try_relations(self) -> None:
+        """An inequality the wrong way round, or strict where it is not."""
+        text = self.request.text
+        for token in tokenize(text):
+            if token.kind == "sign" and self.formula.may_change((token.start, token.end)):
+                for cost, sign in _OTHER_RELATIONS.get(token.text, ()):
+                    new = applied(text, [Change((token.start, token.end), sign)])
+                    self._keep_text(new, Slip.RELATION, cost, frozenset())
 
     def _solve(self, sites: list[Site]) -> None:
         solver = Solver(self.formula, self.screen)
@@ -85,7 +120,7 @@ class _Search:
             (solver.numbers, 1.6),
             (solver.factors, 2.1),
             (solver.exponents, 2.3),
-            (solver.terms, 2.5),
+            (solver.summands, 2.5),
             (solver.subterms, 3.05),
             (solver.siblings, 3.2),
         ):
@@ -114,7 +149,7 @@ class _Search:
         self.limit = self.screen.floats.work + _WORK * self.request.effort
 
     def _has_work(self) -> bool:
-        return self.screen.floats.work < self.limit
+        return self.screen.floats.work < self.limit and time.monotonic() < self.deadline
 
     def _is_wanted(self, cost: float, sides: frozenset[int]) -> bool:
         if cost > self.dearest:
@@ -127,62 +162,63 @@ class _Search:
         for candidate in sorted(candidates, key=lambda one: one.cost):
             sides = frozenset(site.side for site, _ in candidate.edits)
             if self._has_work() and self._is_wanted(candidate.cost, sides):
-                tree = self.formula.edited(candidate.edits)
-                look = self.screen.look_at(self.screen.claims_of(tree))
+                look = self.screen.look_at(self.screen.after(candidate.edits))
                 if look.fails:
                     self.tried.append((candidate, look))
                 elif look.matches or self._may_hold(look):
-                    self._keep(candidate, tree, sides)
+                    self._keep(candidate, sides)
 
     def _may_hold(self, look: Look) -> bool:
         """The floats come near but cannot tell: a few such go to the judge."""
-        if look.sides is None or self.doubtful >= _MOST_DOUBTFUL:
-            return False
-        left, right = look.sides
-        return bool((abs(left - right) <= 0.05 * (abs(left) + abs(right)) + 1e-3).any())
+        near = math.isclose(*look.sides, rel_tol=0.1, abs_tol=1e-3)
+        return near and self.doubtful < _MOST_DOUBTFUL
 
-    def _keep(self, candidate: Candidate, tree: Term, sides: frozenset[int]) -> None:
-        request, screen, old = self.request, self.screen, self.formula.tree
-        screen.floats.work += 2 * len(request.text)
-        cost = candidate.cost + max(untidiness(tree) - self.untidiness, -0.2)
+    def _keep(self, candidate: Candidate, sides: frozenset[int]) -> None:
+        old, tree = self.formula.tree, self.formula.edited(candidate.edits)
+        self.screen.floats.work += 2 * len(self.request.text)
+        cost = candidate.cost + self.surcharge + max(untidiness(tree) - self.untidiness, -0.2)
         if not self._is_wanted(cost, sides):
             return
-        if cancellations(tree) > cancellations(old) or embeds_a_side(old, tree):
-            return
-        # What counts is the text, so it is read again and screened again.
+        if cancellations(tree) <= cancellations(old) and not embeds_a_side(old, tree):
+            self._keep_text(self.writer.write(tree), candidate.kind, cost, sides)
+
+    def _keep_text(self, written: str, kind: Slip, cost: float, sides: frozenset[int]) -> None:
+        """What counts is the text, so it is read again and screened again."""
+        request, screen = self.request, self.screen
         screen.floats.work += 100 + 8 * len(request.text)
         try:
-            changes = changes_between(request.text, self.writer.write(tree))
+            changes = changes_between(request.text, written)
             text = applied(request.text, changes)
             claims = screen.claims_of(read(text, request.notation))
         except ReadError:
             return
-        look = screen.look_at(claims)
-        if look.fails or not changes or 0 < 3 * look.matches < screen.defined:
+        if not changes or not all(self.formula.may_change(change.span) for change in changes):
+            return
+        statements = spelled_out(claims)
+        look = screen.look_at(statements)
+        if look.fails or 0 < 3 * look.matches < screen.defined:
             return
         cost = round(cost + 0.5 * (0 < 3 * look.matches < 2 * screen.defined), 2)
         if cost > self.dearest or (text in self.found and self.found[text].fix.cost <= cost):
             return
-        if screen.wipes_out(claims):
+        if screen.wipes_out(statements):
             return
-        fix = Fix(text, tuple(changes), candidate.kind, cost)
-        self.found[text] = Proposal(fix, tuple(claims), sides, look.matches > 0)
-        if look.matches:
+        likely = look.matches > 0
+        if screen.is_closed_form and (look.matches < 3 or self.surcharge):
+            # A chance match would hide the true fix behind it, and balls are cheap here.
+            screen.floats.work += 1000
+            answers = [evaluate.screen(claim) for claim in claims]
+            if False in answers:
+                return
+            likely = likely or all(answers)
+        self.found[text] = Proposal(
+            Fix(text, tuple(changes), kind, cost), tuple(claims), sides, likely
+        )
+        if likely:
             self.best[sides] = min(cost, self.best.get(sides, math.inf))
         else:
             self.doubtful += 1
 
     def _pairs(self) -> Iterator[Candidate]:
-        if (sides := self.screen.original.sides) is None:
-            return
-        left, right = _at_first_point(sides)
-        cheap = [
-            (candidate, *_at_first_point(look.sides))
-            for candidate, look in self.tried
-            if look.sides is not None and candidate.cost <= 1.8
-        ]
-        yield from doubles.paired(cheap, left, right)
-
-
-def _at_first_point(sides: Sequence[np.ndarray]) -> tuple[float, float]:
-    return float(sides[0].flat[0]), float(sides[1].flat[0])
+        cheap = [(one, *look.sides) for one, look in self.tried if one.cost <= 1.8]
+        return doubles.paired(cheap, *self.screen.original.sides)

@@ -9,6 +9,7 @@ from stepcheck.mending.fixes import Slip
 from stepcheck.terms import Span, Symbol, Term, map_children, subterms
 
 Slot = tuple[str, int | None]  # a field of a node and, if it holds a tuple, an index into it
+Path = tuple[Slot, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +17,18 @@ class Site:
     node: Term
     side: int  # which member of the relation or chain it lies in
     above: "Site | None" = None
-    path: tuple[Slot, ...] = ()  # from the top of the side
+    path: Path = ()  # from the top of the side
     bound: tuple[Symbol, ...] = ()  # the variables of the operators that it stands under
 
     @property
     def parent(self) -> Term | None:
         return self.above.node if self.above else None
+
+    @property
+    def ancestors(self) -> Iterator["Site"]:
+        if self.above:
+            yield self.above
+            yield from self.above.ancestors
 
     @property
     def field(self) -> str:
@@ -60,6 +67,10 @@ class Site:
             else otherwise
         )
 
+    def follows(self, other: "Site") -> bool:
+        index = other.path[-1][1]
+        return self.above is other.above and index is not None and self.path[-1][1] == index + 1
+
     def overlaps(self, other: "Site") -> bool:
         shared = min(len(self.path), len(other.path))
         return self.side == other.side and self.path[:shared] == other.path[:shared]
@@ -90,18 +101,22 @@ class Formula:
         ]
         self.everywhere = [site for site in everywhere if site.field != "variable"]
         self.sites = [
-            site for site in self.everywhere if self.may_change(site.node) and site.field != "order"
+            site
+            for site in self.everywhere
+            if self.may_change(site.node.span) and site.field != "order"
         ]
         self.variables = [
-            site for site in everywhere if site.field == "variable" and self.may_change(site.node)
+            site
+            for site in everywhere
+            if site.field == "variable" and self.may_change(site.node.span)
         ]
         self.own_symbols = sorted(terms.free_symbols(tree), key=lambda symbol: symbol.name)
         self.further_symbols = [s for s in dict.fromkeys(symbols) if s not in self.own_symbols]
 
-    def may_change(self, node: Term) -> bool:
-        if node.span is None or self.within is None:
-            return node.span is not None
-        return self.within[0] <= node.span[0] and node.span[1] <= self.within[1]
+    def may_change(self, span: Span | None) -> bool:
+        if span is None or self.within is None:
+            return span is not None
+        return self.within[0] <= span[0] and span[1] <= self.within[1]
 
     def symbols_at(self, site: Site) -> list[Symbol]:
         """The symbols of the formula that have a meaning at a site."""
@@ -142,6 +157,13 @@ def put(node: Term, path: Sequence[Slot], new: Term) -> Term:
         part = (*old[:index], put(old[index], path[1:], new), *old[index + 1 :])
     fields = [part if field == name else getattr(node, field) for field in node.__match_args__]
     return type(node)(*fields, span=node.span)
+
+
+def have_one_label(one: Term, other: Term) -> bool:
+    """Whether two nodes differ in their children alone."""
+    labels = ("name", "orders", "side", "value")
+    same = (getattr(one, label, None) == getattr(other, label, None) for label in labels)
+    return type(one) is type(other) and all(same)
 
 
 def size(node: Term) -> int:

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from stepcheck import terms
+from stepcheck.evaluate import approximate
 from stepcheck.mending.fixes import Slip
 from stepcheck.mending.floats import HOLE
 from stepcheck.mending.parts import plus, times
@@ -36,9 +37,10 @@ class Solver:
             return
         value = float(min(old.value, Fraction(10**300)))
         solutions = self._solve(site, HOLE, value or 1.0)
+        yield from self._recomputed(site, old)
         if old.places:
             for needed, _ in solutions:
-                yield from _rounded(site, old, float(np.nanmedian(needed)))
+                yield from _rounded(site, old, Fraction(np.nanmedian(needed)))
         for new in self._named(solutions):
             if isinstance(new, Number) and not old.places:
                 yield renumbered(site, new)
@@ -53,7 +55,7 @@ class Solver:
             for factor in self._named(self._solve(site, site.node * HOLE)):
                 yield _with_factor(site, factor)
 
-    def terms(self, site: Site) -> Iterator[Candidate]:
+    def summands(self, site: Site) -> Iterator[Candidate]:
         if site.takes_terms and not isinstance(site.node, Number):
             for term in self._named(self._solve(site, site.node + HOLE)):
                 yield _with_term(site, term)
@@ -80,7 +82,7 @@ class Solver:
         for model in dict.fromkeys(map(unsigned, summands(site.node)[-2:])):
             numbers = [node for node in terms.subterms(model) if isinstance(node, Number)]
             for number in numbers[-2:] if size(model) > 1 else ():
-                holed = terms.rewrite(model, lambda n, number=number: HOLE if n is number else n)  # type: ignore[misc]
+                holed = _with_hole(model, number)
                 for signed in (holed, -holed):
                     start = float(min(number.value, Fraction(10**9))) or 1.0
                     for new in self._named(self._solve(site, site.node + signed, start)):
@@ -118,6 +120,15 @@ class Solver:
             yield _with_factor(site, shape)
             yield _with_factor(site, ONE / shape)
 
+    def _recomputed(self, site: Site, old: Number) -> Iterator[Candidate]:
+        """A figure with more digits than a float has."""
+        digits = old.value.numerator.bit_length() * 3 // 10
+        link = self.screen.statements[self.screen.focus]
+        if 9 <= digits <= 200 and isinstance(link, terms.Relation) and not site.path:
+            other = link.right if link.left == old else link.left
+            if value := approximate(other, 2 * digits + 10):
+                yield from _rounded(site, old, value)
+
     def _named(self, solutions: Solutions) -> list[Term]:
         names = [name for pair in solutions for name in self.recogniser.recognise(*pair)]
         # Where there are two roots, one start may reach either, point by point.
@@ -130,7 +141,7 @@ class Solver:
     def _solve(self, site: Site, holed: Term, guess: float = 1.0) -> Solutions:
         """Each distinct value of the hole, at every point, that makes the two sides equal."""
         screen, floats = self.screen, self.screen.floats
-        parts = screen.parts_of(screen.claims_of(self.formula.edited([(site, holed)])))
+        parts = screen.after([(site, holed)])
         part = parts[screen.focus] if len(parts) > screen.focus else None
         if not isinstance(part, terms.Relation):
             return []
@@ -150,6 +161,10 @@ class Solver:
         return list(found.values())
 
 
+def _with_hole(term: Term, place: Term) -> Term:
+    return terms.rewrite(term, lambda node: HOLE if node is place else node)
+
+
 def _has_coefficient(term: Term) -> bool:
     return isinstance(term, terms.Multiply) and isinstance(term.factors[0], Number)
 
@@ -160,7 +175,12 @@ def _with_term(site: Site, term: Term) -> Candidate:
 
 
 def _with_factor(site: Site, factor: Term) -> Candidate:
-    return edit(1.8 + price(factor), Slip.MISSING_FACTOR, site, _scaled(site.node, factor))
+    return edit(
+        1.8 + price(factor) + 0.6 * (site.field == "base"),
+        Slip.MISSING_FACTOR,
+        site,
+        _scaled(site.node, factor),
+    )
 
 
 def _scaled(node: Term, factor: Term) -> Term:
@@ -174,11 +194,11 @@ def _scaled(node: Term, factor: Term) -> Term:
     return times(node, top) / bottom if size(node) < 8 else times(node, factor)
 
 
-def _rounded(site: Site, old: Number, needed: float) -> Iterator[Candidate]:
+def _rounded(site: Site, old: Number, needed: Fraction) -> Iterator[Candidate]:
     """A printed figure, at its own number of places."""
     scale = 10 ** (old.places or 0)
     for step in (0, -1, 1):
-        value = Fraction(round(Fraction(needed) * scale) + step, scale)
+        value = Fraction(round(needed * scale) + step, scale)
         if value >= 0 and value != old.value:
             candidate = renumbered(site, Number(value, old.places))
             yield candidate._replace(cost=candidate.cost + 0.6 * abs(step))

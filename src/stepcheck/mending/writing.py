@@ -11,13 +11,20 @@ from stepcheck.latex.tokens import tokenize
 from stepcheck.latex.vocabulary import BRACKETS
 from stepcheck.mending.differences import applied
 from stepcheck.mending.fixes import Change
-from stepcheck.mending.sites import Formula, sides_of, slots
+from stepcheck.mending.sites import Formula, have_one_label, sides_of, slots
 from stepcheck.terms import Add, Call, Multiply, Negate, Power, Span, Symbol, Term
 
 _TALL = re.compile(r"\\[dt]?(frac|binom)|\\(int|sum|prod)")
 _ONE_TOKEN = re.compile(r"[A-Za-z0-9]|\\[A-Za-z]+")
 _NAMED = re.compile(r"\\(?:operatorname|mathrm|text)\s*\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z]")
 _REACHING = terms.Sum | terms.Product | terms.Limit | terms.Derivative
+_TOO_LOOSE = {
+    "body": (Add,),
+    "numerator": (Add,),
+    "operand": (Add, Negate),
+    "factors": (Add, Negate),
+    "denominator": (Add, Negate, Multiply, terms.Divide),
+}
 _SIGNS = ("-", "−", r"\pm", r"\mp")
 
 
@@ -67,27 +74,27 @@ class Writer:
         if _identity(old) == _identity(new) and _same_shape(old, new):
             yield from self._inside(old, new)
             return
-        start, end = self._extent(old)
-        before, after = self._around(start, end)
+        yield Change(self._extent(old), self._fitted(parent, field, old, new))
+
+    def _fitted(self, parent: Term | None, field: str, old: Term, new: Term) -> str:
+        """The new node's text, with the braces or brackets that the old one's place needs."""
+        before, after = self._around(*self._extent(old))
         shown = self._show(new)
-        is_argument = field in ("exponent", "lower", "upper") or self._takes_arguments(parent)
         if BRACKETS.get(before) == after and (before != "{" or field not in ("base", "factors")):
-            pass
-        elif before in ("=", r"\to", ",", r"\ge") and field or parent is None:
-            pass
-        elif is_argument:
-            shown = shown if _ONE_TOKEN.fullmatch(shown) else f"{{{shown}}}"
-        elif field in ("arguments", "base") and not isinstance(parent, terms.Indexed):
-            fenced = before in ("|", r"\lfloor", r"\lceil") or after == ","
-            if not (_is_atom(new) and "^" not in shown) and not (fenced and field != "base"):
-                shown = _bracketed(shown)
-        elif field in ("factors", "body", "operand", "numerator", "denominator"):
-            loose = Add | Negate | (Multiply | terms.Divide if field == "denominator" else Add)
-            if isinstance(new, loose) and not (field == "body" and isinstance(new, Negate)):
-                shown = _bracketed(shown)
-            elif field == "factors" and shown[0].isdigit() and self._follows_factor(parent, old):
-                shown = r"\cdot " + shown
-        yield Change((start, end), shown)
+            return shown
+        if field in ("lower", "upper", "target") and before in ("=", r"\to", r"\ge"):
+            return shown
+        if field in ("exponent", "lower", "upper") or self._takes_arguments(parent):
+            return shown if _ONE_TOKEN.fullmatch(shown) else f"{{{shown}}}"
+        if field == "arguments" and ({before, after} & {"|", r"\lfloor", r"\lceil", ","}):
+            return shown
+        if field in ("arguments", "base"):
+            return shown if _is_atom(new) and "^" not in shown else _bracketed(shown)
+        if isinstance(new, _TOO_LOOSE.get(field, ())):
+            return _bracketed(shown)
+        if field == "factors" and shown[0].isdigit() and self._follows_factor(parent, old):
+            return r"\cdot " + shown
+        return shown
 
     def _composed(self, node: Term) -> str:
         show = self._show
@@ -148,10 +155,9 @@ class Writer:
 
     def _joint(self, previous: Term, part: Term, text: str, shown: str) -> str:
         one, other = (self.sites.get(_identity(node)) for node in (previous, part))
-        if one and other and one.above is other.above and one.field == "factors":
-            if one.path[-1][1] == (other.path[-1][1] or 0) - 1:
-                end = self._outer(one.node, one.parent)[1]
-                return self.text[end : self._outer(other.node, other.parent)[0]]
+        if one and other and one.field == "factors" and other.follows(one):
+            end = self._outer(one.node, one.parent)[1]
+            return self.text[end : self._outer(other.node, other.parent)[0]]
         is_number = isinstance(previous, terms.Number)
         if shown[0].isdigit() or (is_number and terms.rational_value(part) is not None):
             return r" \cdot "
@@ -252,8 +258,7 @@ def _same_shape(old: Term, new: Term) -> bool:
         return old.name == new.name or not (old.name in unnamed or new.name in unnamed)
     if isinstance(old, Power) and isinstance(new, Power) and old.base.span == old.span:
         return new.base.span == old.span
-    labels = [name for name in ("name", "orders", "side") if hasattr(old, name)]
-    return type(old) is type(new) and all(getattr(old, n) == getattr(new, n) for n in labels)
+    return have_one_label(old, new)
 
 
 def _flattened(node: Add) -> Iterator[Term]:
