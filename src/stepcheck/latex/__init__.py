@@ -1,7 +1,7 @@
 """Read LaTeX into the tree, and print the tree as LaTeX."""
 
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.guess import guess_notation, readings
+from stepcheck.latex.guess import guess_notation, interpretations, readings
 from stepcheck.latex.notation import Notation
 from stepcheck.latex.printer import to_latex
 from stepcheck.latex.reader import read, read_approach
@@ -11,6 +11,7 @@ __all__ = [
     "Notation",
     "ReadError",
     "guess_notation",
+    "interpretations",
     "is_statement",
     "read",
     "read_approach",

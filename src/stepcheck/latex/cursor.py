@@ -6,12 +6,27 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.notation import Notation
+from stepcheck.latex.grouping import matching_brackets, ungrouped
+from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.tokens import Token, tokenize
-from stepcheck.latex.vocabulary import BRACKETS
+from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, COMPARISONS, FONTS
 from stepcheck.terms import Span, Term
 
 DEEPEST_NESTING = 50
+_BARE_LABELS = [
+    r"+",
+    r"-",
+    r"*",
+    r"\pm",
+    r"\infty",
+    r"\bullet",
+    r"\cdot",
+    r"\dagger",
+    r"\ddagger",
+    r"\max",
+    r"\min",
+    r"\sharp",
+]
 Read = TypeVar("Read")
 
 
@@ -19,10 +34,14 @@ class Cursor(ABC):
     def __init__(self, text: str, notation: Notation) -> None:
         self.text = text
         self.notation = notation
-        self.tokens = tokenize(text)
+        self.informal = notation.informal
+        self.met: dict[Doubt, None] = {}  # the doubts that this formula has raised, in order
+        self.tokens = ungrouped(tokenize(text), self.informal, self.doubts)
+        self.closings = matching_brackets(self.tokens)
         self.index = 0
         self.depth = 0
         self.inside_bars = False  # so the next plain bar closes rather than opens
+        self.listing = False  # so a comma between digits separates two numbers
         self.bound_indices: list[str] = []
         self.operators = 0  # how many sums, limits and derivatives are waiting for their operand
         self.differentials: dict[int, int] = {}  # each integral's `d`, with `operators` there
@@ -40,21 +59,34 @@ class Cursor(ABC):
     def factor(self) -> Term: ...
 
     @abstractmethod
+    def primary(self) -> Term:
+        """A factor without its exponent or other marks."""
+
+    @abstractmethod
     def argument(self) -> Term:
         """What TeX takes as one argument: a braced group or a single token."""
 
     @abstractmethod
     def at_factor(self) -> bool: ...
 
+    def doubts(self, doubt: Doubt) -> bool:
+        """Note that the ink can be read in two ways, and say whether to take the less usual."""
+        if self.informal:
+            self.met[doubt] = None
+        return doubt in self.notation.unusual
+
     @property
     def token(self) -> Token:
         return self.tokens[self.index]
 
     def peek(self, ahead: int = 1) -> Token:
-        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+        try:
+            return self.tokens[self.index + ahead]
+        except IndexError:
+            return self.tokens[-1]
 
     def advance(self) -> Token:
-        token = self.token
+        token = self.tokens[self.index]
         if token.kind == "end":
             raise self.unexpected()
         self.index += 1
@@ -68,8 +100,14 @@ class Cursor(ABC):
         return self.token.kind == "word" and self.token.text.strip(" ,.") in words
 
     def accept(self, *signs: str) -> bool:
-        found = self.at(*signs)
+        token = self.tokens[self.index]
+        found = token.text in signs and token.kind == "sign"
         self.index += found
+        return found
+
+    def accept_spelled(self, *texts: str) -> bool:
+        found = all(self.peek(ahead).text == text for ahead, text in enumerate(texts))
+        self.index += len(texts) * found
         return found
 
     def expect(self, sign: str) -> None:
@@ -97,45 +135,77 @@ class Cursor(ABC):
 
     def closing_index(self, opening: int) -> int:
         """The token that closes the bracket at `opening`, or the end."""
-        depth = 0
-        for index in range(opening, len(self.tokens)):
-            token = self.tokens[index]
-            depth += token.is_sign(*BRACKETS) - token.is_sign(*BRACKETS.values())
-            if depth <= 0:
-                return index
-        return len(self.tokens) - 1
+        last = len(self.tokens) - 1
+        if opening < last and self.tokens[opening].is_sign(*BRACKETS):
+            return self.closings.get(opening, last)
+        return min(opening, last)
 
-    @contextmanager
-    def nested(self, *, inside_bars: bool = False) -> Iterator[None]:
-        if self.depth >= DEEPEST_NESTING:
-            raise self.error(f"the formula is nested over {DEEPEST_NESTING} deep")
-        outer = self.inside_bars
-        self.depth, self.inside_bars = self.depth + 1, inside_bars
-        try:
-            yield
-        finally:
-            self.depth, self.inside_bars = self.depth - 1, outer
+    def after(self, first: int) -> int:
+        """The token after the one at `first`, or after the bracket that it opens."""
+        return min(self.closing_index(first) + 1, len(self.tokens) - 1)
 
-    def bracketed(self, read: Callable[[], Read]) -> Read:
+    def outer_tokens(
+        self, first: int, stops: tuple[str, ...] = (), *, relations: bool = False
+    ) -> list[int]:
+        """The tokens from `first` that no further bracket holds. The last is the one that ends them.
+
+        That is the end, a closing bracket, one of `stops` or, if asked for, a relation.
+        """
+        found = [min(first, len(self.tokens) - 1)]
+        ends = (*BRACKETS.values(), *stops, *(COMPARISONS if relations else ()))
+        while (token := self.tokens[found[-1]]).kind != "end" and not token.is_sign(*ends):
+            found.append(self.after(found[-1]))
+        return found
+
+    def reread(self, first: int, read: Callable[[], Read]) -> Read:
+        """Read from an earlier token, and come back."""
+        after, self.index = self.index, first
+        content = read()
+        self.index = after
+        return content
+
+    def nested(self, *, inside_bars: bool = False, listing: bool = False) -> "_Level":
+        return _Level(self, inside_bars, listing)
+
+    def bracketed(self, read: Callable[[], Read], *, listing: bool = False) -> Read:
         if not self.at(*BRACKETS):
             raise self.unexpected("a bracket")
         opening = self.advance()
-        with self.nested():
+        with _Level(self, False, listing):
             content = read()
-        if self.token.kind == "end":
-            raise ReadError(f"this {opening.text} is never closed", opening.start)
-        self.expect(BRACKETS[opening.text])
+        if not self.accept(BRACKETS[opening.text]):
+            if self.token.kind == "end":
+                raise ReadError(f"this {opening.text} is never closed", opening.start)
+            raise self.unexpected(BRACKETS[opening.text])
         return content
+
+    @contextmanager
+    def before_bar(self, bar: int | None) -> Iterator[list[Token]]:
+        """Enter a bracket, to read up to its conditioning bar. This gives the tokens after that."""
+        closing = self.closing_index(self.index)
+        opening = self.advance()
+        if not self.tokens[closing].is_sign(BRACKETS[opening.text]):
+            raise ReadError(f"this {opening.text} is never closed", opening.start)
+        stop = bar or closing
+        kept = self.tokens[stop]
+        self.tokens[stop] = kept._replace(text=BRACKETS[opening.text])
+        with self.nested(listing=True):
+            yield self.tokens[stop + 1 : closing]
+        self.tokens[stop] = kept
+        if self.index != stop:
+            raise self.unexpected(kept.text)
+        self.index = closing + 1
 
     def operand(self) -> Term:
         """What a sum, a limit or a derivative acts on: the rest of the product."""
         self.operators += 1
-        with self.nested(inside_bars=self.inside_bars):
+        with self.nested(inside_bars=self.inside_bars, listing=self.listing):
             body = self.signed_product()
         self.operators -= 1
         return body
 
     def listed(self) -> tuple[Term, ...]:
+        self.listing = True
         items = [self.expression()]
         while self.accept(",", ";"):
             items.append(self.expression())
@@ -144,7 +214,12 @@ class Cursor(ABC):
     def raw_argument(self) -> list[Token]:
         """The tokens of one argument, unread, as a label needs them."""
         if not self.at("{"):
-            if self.token.kind == "sign" and not self.at("+", "-", "*", r"\pm", r"\infty"):
+            if self.at(*FONTS, *ACCENTS):
+                with self.nested():
+                    command, inside = self.advance(), self.raw_argument()
+                braces = [command._replace(text=brace) for brace in "{}"]
+                return [command, braces[0], *inside, braces[1]]
+            if self.token.kind == "sign" and not self.at(*_BARE_LABELS):
                 raise self.unexpected("a letter, a digit or {")
             return [self.advance()]
         first, last = self.index, self.closing_index(self.index)
@@ -152,3 +227,25 @@ class Cursor(ABC):
             raise self.error("this { is never closed")
         self.index = last + 1
         return self.tokens[first + 1 : last]
+
+
+class _Level:
+    """One level of nesting. It is entered for every bracket, and a class is quickest for that."""
+
+    __slots__ = ("cursor", "state")
+
+    def __init__(self, cursor: Cursor, inside_bars: bool, listing: bool) -> None:
+        self.cursor = cursor
+        self.state = inside_bars, listing
+
+    def __enter__(self) -> None:
+        cursor = self.cursor
+        if cursor.depth >= DEEPEST_NESTING:
+            raise cursor.error(f"the formula is nested over {DEEPEST_NESTING} deep")
+        cursor.depth += 1
+        outer = cursor.inside_bars, cursor.listing
+        (cursor.inside_bars, cursor.listing), self.state = self.state, outer
+
+    def __exit__(self, *_: object) -> None:
+        self.cursor.depth -= 1
+        self.cursor.inside_bars, self.cursor.listing = self.state

@@ -2,12 +2,20 @@
 
 
 class ReadError(ValueError):
-    """`position` is the offset in the formula's text at which reading stopped."""
+    """`position` is the offset in the formula's text at which reading stopped.
 
-    def __init__(self, cause: str, position: int) -> None:
-        super().__init__(cause, position)
+    `scalar` is false where the formula is about matrices, vectors or sets, and so out of scope.
+    """
+
+    def __init__(self, cause: str, position: int, scalar: bool = True) -> None:
+        super().__init__(cause, position, scalar)
         self.cause = cause
         self.position = position
+        self.scalar = scalar
 
     def __str__(self) -> str:
         return f"column {self.position + 1}: {self.cause}"
+
+
+def not_scalar(what: str, position: int) -> ReadError:
+    return ReadError(f"{what} is not scalar mathematics", position, scalar=False)

@@ -1,21 +1,30 @@
 """The notation of a formula that stands alone, and its other plausible readings."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
+from typing import Any
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.notation import Notation
-from stepcheck.latex.reader import read
+from stepcheck.latex.reader import read, read_with_doubts
 from stepcheck.latex.tokens import Token, tokenize
 from stepcheck.latex.vocabulary import FUNCTION_SPELLINGS
 from stepcheck.terms import Term
 
+_SLASH = re.compile(r"[/÷∕]|\\div")
+_OPERATOR = re.compile(r"[/|]|partial|\{d|vert")
+_MOST_READINGS = 10
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi")
 
 
 def guess_notation(texts: Iterable[str]) -> Notation:
     """A letter is a function if it never stands without a bracket and looks like one."""
+    texts = list(texts)
+    if not any("(" in text for text in texts):
+        return Notation()
     evidence: dict[str, list[str]] = {}
     for text in texts:
         tokens = tokenize(text)
@@ -37,21 +46,40 @@ def guess_notation(texts: Iterable[str]) -> Notation:
 
 def readings(text: str, notation: Notation) -> list[Term]:
     """The usual reading first, then each different one that the same ink allows."""
-    found = [read(text, notation)]
-    others = []
-    if "/" in text:
-        others.append(replace(notation, wide_slash=not notation.wide_slash))
-    if any(mark in text for mark in ("/", "|", "partial", "{d", "vert")):
-        others.append(replace(notation, wide_operators=not notation.wide_operators))
-    for other in others:
+    return [term for _, term in interpretations(text, notation)]
+
+
+def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]]:
+    """Each reading with the notation that gives it: one doubt settled otherwise, then two."""
+    usual, doubts = read_with_doubts(text, notation)
+    changes: list[dict[str, Any]] = []
+    if _SLASH.search(text):
+        changes.append({"wide_slash": not notation.wide_slash})
+    if _OPERATOR.search(text):
+        changes.append({"wide_operators": not notation.wide_operators})
+    found = [(notation, usual)]
+
+    def is_new(other: Notation) -> bool:
         with suppress(ReadError):
-            if (term := read(text, other)) not in found:
-                found.append(term)
+            term = read(text, other)
+            if all(term != known for _, known in found):
+                found.append((other, term))
+                return True
+        return False
+
+    changes += [{"unusual": notation.unusual ^ {doubt}} for doubt in doubts]
+    telling = [change for change in changes if is_new(replace(notation, **change))]
+    for one, other in combinations(telling, 2) if notation.informal else ():
+        if len(found) < _MOST_READINGS:
+            unusual = one.get("unusual", notation.unusual) ^ other.get("unusual", notation.unusual)
+            is_new(replace(notation, **{**one, **other, "unusual": unusual ^ notation.unusual}))
     return found
 
 
 def _use(tokens: list[Token], at: int) -> str:
     after = at + 1
+    if tokens[after].text not in ("(", "'", "^"):
+        return "bare"
     while tokens[after].is_sign("'"):
         after += 1
     if [token.text for token in tokens[after : after + 3]] == ["^", "{", "("]:

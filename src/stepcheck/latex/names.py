@@ -1,30 +1,24 @@
-"""Names with their accents, subscripts and primes, and what a name does with a bracket."""
+"""Names with their accents, subscripts, primes and labels."""
 
+import re
 from dataclasses import dataclass, replace
-from typing import Any
 
 from stepcheck.latex.cursor import Cursor
-from stepcheck.latex.errors import ReadError
+from stepcheck.latex.notation import Doubt
+from stepcheck.latex.scope import transposed_at
 from stepcheck.latex.tokens import Token
-from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, FONTS
-from stepcheck.terms import (
-    ONE,
-    Apply,
-    Constant,
-    Derivative,
-    Expectation,
-    Indexed,
-    Power,
-    Span,
-    Symbol,
-    Term,
-    as_term,
-    free_symbols,
-    substitute,
-    subterms,
-)
+from stepcheck.latex.vocabulary import ACCENTS, FONTS, JOINING_WORDS
+from stepcheck.terms import Symbol
 
 _DOUBLE_PRIMES = (('"',), (r"\prime", r"\prime"))
+_MARKS = ("'", '"', "^", "_")
+_LABELS = frozenset((",", "*", r"\dagger", r"\ddagger", r"\bullet", r"\max", r"\min", r"\sharp"))
+_QUANTITY = re.compile(r"\s*[^\W\d][\w.'-]*(?: [\w.'-]+){0,5}\s*")
+_LETTERS = re.compile(r"[A-Za-z]+")
+_WORD = re.compile(
+    r"[A-Z]{3,}|[A-Z](?=[a-z]*[aeiou])[a-z]{3,}(?<!d.)|(?=[a-z]*[aeiou])[a-z]{5,}(?<!d.)"
+)
+_OPERATOR_WORDS = ("Var", "Cov", "var", "cov", "Pr", "Prob")
 
 
 @dataclass(frozen=True)
@@ -34,38 +28,55 @@ class Name:
     primes: int = 0
     subscript: tuple[Token, ...] = ()
     subscript_at: int = 0  # the token after the underscore
-    starred: bool = False
+    superscript: tuple[Token, ...] = ()  # a label, and no power
+    power_at: int = 0  # the exponent of `\\sigma^2_X`, which stands within the name
+    operator: bool = False
+
+    @property
+    def label(self) -> str:
+        return spell(self.superscript)
 
     @property
     def text(self) -> str:
         lower = f"_{{{spell(self.subscript)}}}" if self.subscript else ""
-        return self.stem + "'" * self.primes + lower + ("^{*}" if self.starred else "")
+        upper = f"^{{{self.label}}}" if self.superscript else ""
+        return self.stem + "'" * self.primes + lower + upper
 
 
 def spell(tokens: tuple[Token, ...] | list[Token]) -> str:
     """Tokens as canonical LaTeX, with no space but the ones that TeX needs."""
     text, after_command = "", False
     for token in tokens:
-        piece = rf"\mathrm{{{token.text.strip()}}}" if token.kind == "word" else token.text
-        text += " " + piece if after_command and piece[0].isalpha() else piece
-        after_command = piece[0] == "\\" and piece[-1].isalpha()
+        piece = token.text
+        if token.kind == "word":
+            words = " ".join(piece.split())
+            piece = rf"\text{{{words}}}" if " " in words else rf"\mathrm{{{words}}}"
+        text += " " + piece if after_command and piece[:1].isalpha() else piece
+        after_command = piece[:1] == "\\" and piece[-1].isalpha()
     return text
 
 
 def at_name(cursor: Cursor, ahead: int = 0) -> bool:
     token = cursor.peek(ahead)
+    if token.kind == "letter":
+        return True
     if token.kind == "word":
-        return token.text.isascii() and token.text.isalnum()
-    if token.is_sign("{"):  # `{v}_1`
+        if not cursor.informal:
+            return token.text.isascii() and token.text.isalnum()
+        words = token.text.lower().split()
+        return bool(_QUANTITY.fullmatch(token.text)) and words[0] not in JOINING_WORDS
+    if token.text == "{":  # `{v}_1`
         closed = cursor.peek(ahead + 2).is_sign("}") and cursor.peek(ahead + 3).is_sign("_", "'")
         return closed and cursor.peek(ahead + 1).kind == "letter"
-    return token.kind == "letter" or token.is_sign(*ACCENTS, *FONTS)
+    return token.text in ACCENTS or token.text in FONTS or token.text == r"\Pr"
 
 
 def read_name(cursor: Cursor) -> Name:
     start = cursor.token.start
-    name = replace(_stem(cursor), start=start)
-    while True:
+    name = _stem(cursor)
+    if name.start != start:
+        name = replace(name, start=start)
+    while cursor.at(*_MARKS):
         if primes := read_primes(cursor):
             name = replace(name, primes=name.primes + primes)
         elif cursor.at("_"):
@@ -73,10 +84,17 @@ def read_name(cursor: Cursor) -> Name:
                 raise cursor.error("a second subscript")
             cursor.advance()
             name = replace(name, subscript_at=cursor.index, subscript=tuple(cursor.raw_argument()))
-        elif accept_superscript(cursor, "*"):
-            name = replace(name, starred=True)
+        elif name.superscript or name.power_at:
+            break
+        elif _at_label(cursor, name):
+            cursor.advance()
+            name = replace(name, superscript=tuple(cursor.raw_argument()))
+        elif cursor.tokens[cursor.after(cursor.index + 1)].is_sign("_") and not name.subscript:
+            name = replace(name, power_at=cursor.index + 1)
+            cursor.index = cursor.after(cursor.index + 1)
         else:
-            return name
+            break
+    return name
 
 
 def read_symbol(cursor: Cursor) -> Symbol:
@@ -84,6 +102,8 @@ def read_symbol(cursor: Cursor) -> Symbol:
     if not at_name(cursor):
         raise cursor.unexpected("a variable")
     name = read_name(cursor)
+    if name.power_at:
+        raise cursor.error("a power stands where a variable should")
     text = cursor.notation.aliases.get(name.text, name.text)
     return Symbol(text, span=cursor.span_from(name.start))
 
@@ -109,197 +129,125 @@ def accept_superscript(cursor: Cursor, *signs: str) -> bool:
     return False
 
 
-def name_meaning(cursor: Cursor, name: Name) -> Term:
-    """The term that a name begins: a variable, a constant, a function value or a derivative."""
-    notation = cursor.notation
-    text = notation.aliases.get(name.text, name.text)
-    if name.stem in notation.expectations or name.stem == r"\mathbb{E}":
-        return _expectation(cursor, name)
-    if text in notation.labelled and cursor.at("("):
-        first, last = cursor.index, cursor.closing_index(cursor.index)
-        cursor.index = last
-        cursor.expect(")")
-        text += spell(cursor.tokens[first : last + 1])
-        return Symbol(notation.aliases.get(text, text), span=cursor.span_from(name.start))
-    if text in notation.functions:
-        return _function(cursor, text, name.start)
-    if derivative := _marked_derivative(cursor, name):
-        return derivative
-    span = cursor.span_from(name.start)
-    if text in ("e", r"\pi") and text not in notation.plain:
-        return Constant("e" if text == "e" else "pi", span=span)
-    indices = (*cursor.bound_indices, *notation.indices)
-    if any(token.text in indices for token in name.subscript) and text == name.text:
-        return Indexed(replace(name, subscript=()).text, _indices(cursor, name), span=span)
-    return Symbol(text, span=span)
-
-
-def primed_group(cursor: Cursor, body: Term, primes: int, start: int) -> Term:
-    """`(f g)'` or `(C_x)'_S`."""
-    if cursor.accept("_"):
-        variables = [Symbol(token.text) for token in cursor.raw_argument()]
-        return _partials(body, variables, primes, cursor.span_from(start))
-    functions = [node for node in subterms(body) if isinstance(node, Apply)]
-    candidates = frozenset().union(*map(free_symbols, functions)) or free_symbols(body)
-    if len(candidates) != 1:
-        raise ReadError("the variable that this prime differentiates by is not clear", start)
-    return Derivative(body, next(iter(candidates)), as_term(primes), span=cursor.span_from(start))
+def _at_label(cursor: Cursor, name: Name) -> bool:
+    """At a superscript that tells names apart: `k^*`, `x^{(i)}`, `S^{\\text{max}}`, `w_t^i`."""
+    script = cursor.tokens[cursor.index + 1 : cursor.after(cursor.index + 1)]
+    script = script[1:-1] if script and script[0].is_sign("{") else script
+    if script and all(token.is_sign("*") for token in script):
+        return True
+    if not (cursor.informal and script) or (name.text == "e" and not script[0].is_sign("*")):
+        return False
+    if transposed_at(cursor.tokens, cursor.index):
+        return False
+    first, single = script[0], len(script) == 1
+    outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 2)[:-1]]
+    if (single and first.kind == "word") or (single and first.is_sign("-", r"\pm", *_LABELS)):
+        return True
+    if first.is_sign(*FONTS) or (
+        not single and any(token.is_sign(",", *_LABELS) for token in outer)
+    ):
+        return not any(token.is_sign(r"\max", r"\min", "*") for token in outer[:-1])
+    if first.is_sign("(") and len(outer) == 1:
+        if name.text in cursor.notation.functions:
+            return False
+        return (len(script) == 3) != cursor.doubts(Doubt.LABEL)
+    if (
+        single
+        and first.kind == "letter"
+        and (name.subscript or first.text.isupper() or first.text == "e")
+    ):
+        return (first.text == "e") != cursor.doubts(Doubt.LABEL)
+    following = cursor.tokens[cursor.after(cursor.index + 1)]
+    return (
+        single and first.kind == "letter" and following.is_sign("_") and cursor.doubts(Doubt.LABEL)
+    )
 
 
 def _stem(cursor: Cursor) -> Name:
     token = cursor.token
+    if token.kind == "letter":
+        return _letters(cursor)
     if cursor.at("{"):
         return cursor.bracketed(lambda: read_name(cursor))
     if not at_name(cursor):
         raise cursor.unexpected("a letter")
-    if token.kind == "letter" and (word := _declared_word(cursor)):
-        cursor.index += len(word)
-        return Name(word, token.start)
     cursor.advance()
-    if token.kind != "sign":
-        return Name(spell([token]), token.start)
+    if token.kind == "word":
+        return Name(spell([token]), token.start, operator=token.upright)
+    if token.text == r"\Pr":
+        return Name(r"\mathrm{Pr}", token.start)
     if token.text in FONTS:
+        inside = [each for each in cursor.raw_argument() if not each.is_sign("{", "}")]
+        return Name(f"{token.text}{{{spell(inside)}}}", token.start)
+    if cursor.informal and cursor.at("{") and not _holds_one_name(cursor):
+        # The mean `\overline{xy}` is a quantity of its own.
         return Name(f"{token.text}{{{spell(cursor.raw_argument())}}}", token.start)
     with cursor.nested():
         inner = _stem(cursor)
     return replace(inner, stem=f"{token.text}{{{inner.stem}}}")
 
 
-def _declared_word(cursor: Cursor) -> str | None:
-    """A name of several plain letters, such as `Payoff`."""
-    if cursor.peek().kind != "letter":
+def _holds_one_name(cursor: Cursor) -> bool:
+    outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)[:-1]]
+    marks = [at for at, token in enumerate(outer) if token.is_sign("_", *ACCENTS, *FONTS)]
+    return len([t for t in outer if not t.is_sign("'")]) <= 1 + len(marks) + sum(
+        outer[at].is_sign("_") for at in marks
+    )
+
+
+def _letters(cursor: Cursor) -> Name:
+    token, following = cursor.token, cursor.peek()
+    if following.kind == "letter" and (word := _word(cursor)):
+        cursor.index += len(word)
+        stem = (
+            rf"\mathrm{{{word}}}"
+            if word in _OPERATOR_WORDS and not _declares(cursor, word)
+            else word
+        )
+        return Name(stem, token.start)
+    cursor.index += 1
+    increment = token.text in (r"\Delta", r"\delta") and cursor.informal
+    if increment and following.kind != "word" and not following.spaced and at_name(cursor):
+        usual = token.text == r"\Delta" and following.text not in ("d", "e")
+        if usual != cursor.doubts(Doubt.INCREMENT):
+            with cursor.nested(inside_bars=cursor.inside_bars):
+                inner = _stem(cursor)
+            return replace(inner, stem=f"{token.text} {inner.stem}")
+    return Name(token.text, token.start)
+
+
+def _declares(cursor: Cursor, word: str) -> bool:
+    return word in cursor.notation.functions or word in cursor.notation.aliases
+
+
+def _word(cursor: Cursor) -> str | None:
+    """A name of several plain letters: one that is declared, or one that looks like a word."""
+    notation, start = cursor.notation, cursor.token.start
+    if not (notation.functions or notation.aliases or cursor.informal):
         return None
-    notation = cursor.notation
-    words = [w for w in (*notation.functions, *notation.aliases) if len(w) > 1 and w.isalpha()]
-    for word in sorted(words, key=len, reverse=True):
-        if cursor.text.startswith(word, cursor.token.start):
-            return word
-    return None
-
-
-def _function(cursor: Cursor, name: str, start: int) -> Term:
-    order = _order_in_brackets(cursor)
-    usual = cursor.notation.functions[name]
-    if order is None and (power := _power_before_arguments(cursor)):
-        return Power(_function(cursor, name, start), power, span=cursor.span_from(start))
-    arguments = _own_arguments(cursor, usual)
-    if order is not None:
-        return _derivative_at(name, order, arguments or usual, cursor.span_from(start))
-    if not arguments and not usual:
-        return Symbol(name, span=cursor.span_from(start))
-    arguments = arguments or usual
-    return Apply(name, arguments, (0,) * len(arguments), span=cursor.span_from(start))
-
-
-def _own_arguments(cursor: Cursor, usual: tuple[Symbol, ...]) -> tuple[Term, ...]:
-    """The bracket after a function, unless it is a factor, as in `C (1 + r)` for `C(S,t)`."""
-    if not cursor.at("("):
-        return ()
-    opening = cursor.index
-    inside = cursor.tokens[opening : cursor.closing_index(opening)]
-    if len(usual) > 1 and not any(token.is_sign(",", ";") for token in inside):
-        return ()
-    arguments = cursor.bracketed(cursor.listed)
-    if usual and len(arguments) != len(usual):
-        cause = f"{len(arguments)} arguments where {len(usual)} were declared"
-        raise ReadError(cause, cursor.tokens[opening].start)
-    return arguments
-
-
-def _power_before_arguments(cursor: Cursor) -> Term | None:
-    """The 2 of `f^2(x)`. An exponent with a sign may mean an inverse, and is not taken."""
-    if not cursor.at("^") or any(cursor.peek(at).is_sign("-", "+") for at in (1, 2)):
+    run = spelled_run(cursor)
+    for length in range(len(run), 1, -1):
+        if _declares(cursor, run[:length]):
+            return run[:length]
+    before = cursor.tokens[cursor.index - 1]
+    if not cursor.informal or (
+        before.kind == "letter" and before.end == start and before.text.isalpha()
+    ):
         return None
-    if not cursor.peek(cursor.closing_index(cursor.index + 1) - cursor.index + 1).is_sign("("):
+    after = cursor.peek(len(run))
+    if run in _OPERATOR_WORDS and after.is_sign("(", "["):
+        return run
+    called = run[-1:] in (*notation.functions, *notation.known, "E", "P") and after.is_sign(
+        "(", "["
+    )
+    if called or any(cursor.index + at in cursor.differentials for at in range(len(run))):
         return None
-    cursor.advance()
-    return cursor.argument()
+    return run if _WORD.fullmatch(run) and not cursor.doubts(Doubt.WORD) else None
 
 
-def _order_in_brackets(cursor: Cursor) -> Term | None:
-    if not (cursor.at("^") and cursor.peek().is_sign("{") and cursor.peek(2).is_sign("(")):
-        return None
-    cursor.advance()
-    return cursor.argument()
-
-
-def _derivative_at(name: str, order: Term, arguments: tuple[Term, ...], span: Span) -> Term:
-    if len(arguments) != 1:
-        raise ReadError(f"the variable that {name} is differentiated by is not clear", span[0])
-    count: Any = getattr(order, "value", None)
-    if count is not None and count.denominator == 1 and count < 100:
-        return Apply(name, arguments, (int(count),), span=span)
-    variable = arguments[0] if isinstance(arguments[0], Symbol) else Symbol(r"\xi")
-    derivative = Derivative(Apply(name, (variable,), (0,)), variable, order)
-    return replace(substitute(derivative, {variable: arguments[0]}), span=span)
-
-
-def _marked_derivative(cursor: Cursor, name: Name) -> Term | None:
-    """`f'`, `C_S`, `C''_{SS}`, or `x'_t` for a variable that depends on another."""
-    functions = cursor.notation.functions
-    if not functions or not (name.primes or name.subscript):
-        return None
-    if name.primes and (whole := replace(name, primes=0).text) in functions:
-        arguments = _own_arguments(cursor, functions[whole]) or functions[whole]
-        return _derivative_at(whole, as_term(name.primes), arguments, cursor.span_from(name.start))
-    stem = replace(name, primes=0, subscript=()).text
-    known = cursor.notation.variables
-    if not name.subscript or any(token.text not in known for token in name.subscript):
-        return None
-    variables = [Symbol(token.text) for token in name.subscript]
-    if stem in known and name.primes:
-        return _partials(Symbol(stem), variables, name.primes, cursor.span_from(name.start))
-    if not (usual := functions.get(stem)):
-        return None
-    arguments = _own_arguments(cursor, usual)
-    span = cursor.span_from(name.start)
-    if not arguments:
-        return _partials(Apply(stem, usual, (0,) * len(usual)), variables, name.primes, span)
-    if any(variable not in usual for variable in variables):
-        raise ReadError(f"{stem} has no such argument to differentiate by", name.start)
-    variables = _repeated(variables, name.primes, name.start)
-    return Apply(stem, arguments, tuple(variables.count(symbol) for symbol in usual), span=span)
-
-
-def _repeated(variables: list[Symbol], primes: int, start: int) -> list[Symbol]:
-    if len(variables) == 1:
-        return variables * max(primes, 1)
-    if not variables or primes not in (0, len(variables)):
-        raise ReadError("the primes do not match the variables in the subscript", start)
-    return variables
-
-
-def _partials(body: Term, variables: list[Symbol], primes: int, span: Span) -> Term:
-    variables = _repeated(variables, primes, span[0])
-    if len(set(variables)) == 1:
-        return Derivative(body, variables[0], as_term(len(variables)), span=span)
-    for variable in variables:
-        body = Derivative(body, variable, ONE, span=span)
-    return body
-
-
-def _indices(cursor: Cursor, name: Name) -> tuple[Term, ...]:
-    if all(token.kind == "letter" for token in name.subscript):
-        return tuple(Symbol(t.text, span=(t.start, t.end)) for t in name.subscript)
-    after, cursor.index = cursor.index, name.subscript_at
-    indices = cursor.bracketed(cursor.listed)
-    cursor.index = after
-    return indices
-
-
-def _expectation(cursor: Cursor, name: Name) -> Term:
-    if not cursor.at(*BRACKETS):
-        return Symbol(name.text, span=cursor.span_from(name.start))
-    closing = cursor.closing_index(cursor.index)
-    bars = sum(token.is_sign("|") for token in cursor.tokens[cursor.index : closing])
-
-    def content() -> tuple[Term, str]:
-        with cursor.nested(inside_bars=bars % 2 == 1):
-            body = cursor.expression()
-        if not cursor.accept("|"):
-            return body, ""
-        given, cursor.index = cursor.tokens[cursor.index : closing], closing
-        return body, spell(given)
-
-    body, given = cursor.bracketed(content)
-    return Expectation(body, spell(name.subscript), given, span=cursor.span_from(name.start))
+def spelled_run(cursor: Cursor) -> str:
+    """The plain letters that stand together from here."""
+    found = _LETTERS.match(cursor.text, cursor.token.start, cursor.token.start + 30)
+    run = found[0] if found else ""
+    ahead = cursor.tokens[cursor.index : cursor.index + len(run)]
+    return run if "".join(token.text for token in ahead) == run else ""

@@ -2,8 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from stepcheck.terms import Symbol
+
+
+class Doubt(Enum):
+    """Ink that a document may mean in two ways. The reader knows which of them is the usual one."""
+
+    LABEL = auto()  # `x^{(i)}`, `w_t^i`: a label or a power
+    INCREMENT = auto()  # `\Delta t`: one name or a product
+    WORD = auto()  # `RSS`: one name or a product
+    CALL = auto()  # `\mathrm{cost}(n - 1)`: a function or a factor
+    MIXED_NUMBER = auto()  # `2\frac{1}{3}`: a sum or a product
+    DECIMAL_COMMA = auto()  # `1,500`: thousands or decimals
+    SCIENTIFIC = auto()  # `2e-3`: a power of ten or Euler's number
+    LONG_EXPONENT = auto()  # `x^10`: as TeX prints it, or as it was meant
+    FACTORIAL = auto()  # `2k!`: of `k` or of `2k`
+    SHORT_ARGUMENT = auto()  # `\ln 2 x`: of the whole product or of its first factor
+    LONG_ARGUMENT = auto()  # `\ln(x)^2`, `\cos(n+1)x`: whether the bracket ends the argument
+    COMMON_LOGARITHM = auto()  # `\log 100`: natural, or to base 10
+    BINARY_LOGARITHM = auto()  # `\log 8`: natural, or to base 2
+    REACH = auto()  # `\sum_k a_k + b`: how many terms the operator takes
+    INDEX_PAIR = auto()  # `a_{2k}`, `\sum_{i<j}`: one index or two
+    NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`: from 0 or from 1
+    BRACES = auto()  # `x \underbrace{a + b}`: as printed, or grouped as it is marked
+    EVALUATED = auto()  # `[x t]_0^1`: the likeliest variable or the next
 
 
 @dataclass(frozen=True)
@@ -33,6 +57,10 @@ class Notation:
     wide_slash: bool = True
     # Whether `\frac{d}{dx}(a) b`, `\sin a/b` and `a + b|_0^1` reach as far as they can.
     wide_operators: bool = False
+    # Whether to take the liberties of a document: `\Delta t`, `12,500`, `p(y|x)`, `\sum_k a_k`.
+    informal: bool = False
+    # The doubts of an informal formula that are to be settled in the less usual way.
+    unusual: frozenset[Doubt] = frozenset()
 
     @property
     def variables(self) -> frozenset[str]:

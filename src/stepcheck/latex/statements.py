@@ -8,11 +8,10 @@ from stepcheck.latex.names import at_name, read_name, spell
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import (
     INFINITY,
-    ONE,
-    ZERO,
     Cases,
     Comparison,
     Connective,
+    Dots,
     Logic,
     Member,
     Negate,
@@ -24,6 +23,7 @@ from stepcheck.terms import (
 
 _CONDITION_WORDS = ("if", "for", "when", "where")
 _OTHERWISE_WORDS = ("otherwise", "else", "elsewhere")
+_PARITIES = ("odd", "even", "is odd", "is even")
 _SIGN_MARKS: dict[str, Comparison] = {
     "+": ">",
     ">0": ">",
@@ -56,18 +56,21 @@ def read_statement(cursor: Cursor) -> Term:
 def read_cases(cursor: Cursor) -> Term:
     start = cursor.advance().start
     values, conditions, otherwise = [], [], None
-    with cursor.nested():
+    with cursor.nested(listing=True):
         while not cursor.at(r"\end{cases}") and otherwise is None:
+            cursor.accept("&")
             value = cursor.expression()
             cursor.accept(",", ";")
-            cursor.expect("&")
+            if cursor.token.kind != "word":
+                cursor.expect("&")
+            cursor.accept("&")
             if cursor.at_word(*_OTHERWISE_WORDS):
                 cursor.advance()
                 otherwise = value
             else:
                 cursor.index += cursor.at_word(*_CONDITION_WORDS)
                 values.append(value)
-                conditions.append(_condition(cursor))
+                conditions.append(read_condition(cursor))
             cursor.accept(",", ";", ".")
             if not cursor.at(r"\end{cases}"):
                 cursor.expect("\\\\")
@@ -77,39 +80,19 @@ def read_cases(cursor: Cursor) -> Term:
     return Cases(tuple(values), tuple(conditions), otherwise, span=cursor.span_from(start))
 
 
-def indicator_length(cursor: Cursor) -> int:
-    """How many tokens spell the `1` of an indicator, if one stands here."""
-    for spelling in (("1",), (None, "1"), (None, "{", "1", "}")):
-        fonts = (r"\mathbf", r"\mathbb", r"\mathds", r"\mathbbm")
-        if all(
-            cursor.peek(at).text in ((text,) if text else fonts) for at, text in enumerate(spelling)
-        ):
-            return len(spelling) if cursor.peek(len(spelling)).is_sign("_") else 0
-    return 0
-
-
-def read_indicator(cursor: Cursor) -> Term:
-    """`\\mathbf{1}_{x > 0}` or `\\mathbf{1}_{\\mathbb{R}^+}(x)`."""
-    start = cursor.token.start
-    cursor.index += indicator_length(cursor) + 1
-    inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
-    is_set = cursor.peek().is_sign(r"\mathbb")
-    if any(token.is_sign(*COMPARISONS, r"\in") for token in inside) and not is_set:
-        if cursor.peek().is_sign(r"\{"):
-            condition = cursor.bracketed(lambda: cursor.bracketed(lambda: _condition(cursor)))
-        else:
-            condition = cursor.bracketed(lambda: _condition(cursor))
-    else:
-        holds = cursor.bracketed(lambda: _read_set(cursor))
-        condition = holds(cursor.bracketed(cursor.expression))
-    return Cases((ONE,), (condition,), ZERO, span=cursor.span_from(start))
-
-
-def _condition(cursor: Cursor) -> Term:
+def read_condition(cursor: Cursor) -> Term:
     start = cursor.token.start
     if not is_statement(condition := read_statement(cursor)):
         raise ReadError("expected a condition, such as x > 0", start)
     return condition
+
+
+def parity(cursor: Cursor, number: Term) -> Term:
+    """`n \\text{ is odd}`."""
+    if not cursor.at_word(*_PARITIES):
+        raise cursor.unexpected()
+    odd = "odd" in cursor.advance().text
+    return Member((number + 1) / 2 if odd else number / 2, "integers")
 
 
 def _logic(connective: Connective, operands: list[Term], cursor: Cursor, start: int) -> Term:
@@ -140,6 +123,8 @@ def _listed_chains(cursor: Cursor) -> Term:
     waiting: list[Term] = []
     while True:
         chain = _chain(cursor, waiting)
+        if isinstance(chain, Dots) and chains:
+            raise ReadError("the conditions that these dots stand for are not known", start)
         if is_statement(chain):
             chains.append(chain)
             waiting = []
@@ -164,9 +149,11 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
     if _at_bracketed_statement(cursor):
         return cursor.bracketed(lambda: read_statement(cursor))
     left = cursor.expression()
+    if cursor.at_word(*_PARITIES):
+        return parity(cursor, left)
     if cursor.at(r"\in", r"\notin"):
         inside = cursor.advance().text == r"\in"
-        holds = _read_set(cursor)
+        holds = read_set(cursor)
         found = [holds(element) for element in (*others, left)]
         return all_of(found if inside else (Logic("not", (each,)) for each in found))
     links: list[Term] = []
@@ -192,7 +179,7 @@ def _comparison(cursor: Cursor) -> Comparison | None:
 
 
 def _at_bracketed_statement(cursor: Cursor) -> bool:
-    if not cursor.at("(", "{"):
+    if not cursor.at("(", "{") or cursor.tokens[cursor.after(cursor.index)].is_sign("^", "_"):
         return False
     at, closing = cursor.index + 1, cursor.closing_index(cursor.index)
     while at < closing:
@@ -205,7 +192,7 @@ def _at_bracketed_statement(cursor: Cursor) -> bool:
     return False
 
 
-def _read_set(cursor: Cursor) -> Callable[[Term], Term]:
+def read_set(cursor: Cursor) -> Callable[[Term], Term]:
     """A set, as the statement that a given element lies in it."""
     if cursor.at(r"\{"):
         members = cursor.bracketed(cursor.listed)
@@ -222,7 +209,7 @@ def _read_set(cursor: Cursor) -> Callable[[Term], Term]:
 
 def _interval(cursor: Cursor) -> Callable[[Term], Term]:
     above: Comparison = ">" if cursor.advance().text == "(" else ">="
-    with cursor.nested():
+    with cursor.nested(listing=True):
         lower = cursor.expression()
         cursor.expect(",")
         upper = cursor.expression()
@@ -243,12 +230,13 @@ def _number_set(cursor: Cursor) -> Callable[[Term], Term]:
     if not at_name(cursor):
         raise cursor.unexpected("a set")
     name = read_name(cursor)
-    mark = "*" if name.starred else spell(name.subscript)
+    mark = name.label or spell(name.subscript)
     if cursor.accept("^"):
         mark = mark or spell(cursor.raw_argument())
     letter = name.stem.removeprefix(r"\mathbb").removeprefix(r"\mathbf")
     if letter not in ("{R}", "{Z}", "{N}") or (mark and mark not in _SIGN_MARKS):
-        raise ReadError("this set is not an interval, the reals, integers or naturals", start)
+        cause = "this set is not an interval, the reals, integers or naturals"
+        raise ReadError(cause, start, scalar=False)
 
     def belongs(element: Term) -> Term:
         parts = [] if letter == "{R}" and mark else [_member(element, letter)]

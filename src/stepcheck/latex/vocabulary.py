@@ -28,17 +28,17 @@ GREEK = frozenset(GREEK_CHARACTERS.values())
 
 SYNONYMS = _spelled(
     {
-        "-": "− –",
-        r"\cdot": r"\times × · ⋅ ∗",
+        "-": "− – — ‐ ‑ ‒",
+        r"\cdot": r"\times \cdotp \centerdot × · ⋅ ∗ ∙",
         "*": r"\ast \star",
-        "/": r"\div ÷ ∕",
+        "/": r"\div \slash ÷ ∕ ⁄",
         r"\le": r"\leq \leqslant \leqq ≤ ⩽ <=",
         r"\ge": r"\geq \geqslant \geqq ≥ ⩾ >=",
         r"\ne": r"\neq ≠",
         "<": r"\lt",
         ">": r"\gt",
-        "=": r"\equiv \coloneqq \triangleq := =: ≡",
-        r"\approx": r"\simeq ≈",
+        "=": r"\equiv \coloneqq \coloneq \eqqcolon \triangleq \doteq := =: ≡ ≔ ≜",
+        r"\approx": r"\simeq \thickapprox \approxeq ≈ ≃",
         r"\to": r"\rightarrow \longrightarrow →",
         r"\Rightarrow": r"\implies \Longrightarrow ⇒",
         r"\Leftrightarrow": r"\iff \Longleftrightarrow ⇔",
@@ -47,12 +47,31 @@ SYNONYMS = _spelled(
         r"\neg": r"\lnot ¬",
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
         r"\binom": r"\dbinom \tbinom",
-        r"\dots": r"\ldots \cdots \dotsb \dotsc \dotsm ... … ⋯",
+        r"\dots": r"\ldots \cdots \dotsb \dotsc \dotsm \dotso ... … ⋯",
         r"\{": r"\lbrace",
         r"\}": r"\rbrace",
         "[": r"\lbrack",
         "]": r"\rbrack",
-        "|": r"\vert \mid \lvert \rvert",
+        "|": r"\vert \mid \lvert \rvert ∣",
+        r"\|": r"\Vert \lVert \rVert \parallel ‖ ∥",
+        r"\boldsymbol": r"\bm \pmb \mathbfit \symbf",
+        r"\mathbb": r"\Bbb",
+        r"\langle": "⟨",
+        r"\rangle": "⟩",
+        r"\lfloor": "⌊",
+        r"\rfloor": "⌋",
+        r"\lceil": "⌈",
+        r"\rceil": "⌉",
+        r"\cup": "∪",
+        r"\cap": "∩",
+        r"\nabla": "∇",
+        r"\sim": "∼",
+        r"\notin": "∉",
+        r"\Delta": r"\varDelta ∆",
+        r"\Gamma": r"\varGamma",
+        r"\Phi": r"\varPhi",
+        r"\pi": r"\uppi",
+        r"\int": r"\intop ∫",
         "'": r"’ ′",
         r"\tilde": r"\widetilde",
         r"\hat": r"\widehat",
@@ -63,7 +82,6 @@ SYNONYMS = _spelled(
         r"\in": "∈",
         r"\partial": "∂",
         r"\sqrt": "√",
-        r"\int": "∫",
         r"\sum": "∑",
         r"\prod": "∏",
         r"\mu": "µ",
@@ -72,23 +90,89 @@ SYNONYMS = _spelled(
     }
 )
 SUPERSCRIPTS: Mapping[str, str] = MappingProxyType(
-    dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True))
+    dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᵏᵐʳᵗˣʸ", "0123456789+-()niabkmrtxy", strict=True))
 )
-SUBSCRIPTS: Mapping[str, str] = MappingProxyType(dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)))
+SUBSCRIPTS: Mapping[str, str] = MappingProxyType(
+    dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋₌ₙᵢⱼₖₘₜₓ", "0123456789+-=nijkmtx", strict=True))
+)
 
-SPACES = _commands(", ; : > quad qquad enspace thinspace") | {"~", "\\ ", "\\\n"}
+SPACES = _commands(", ; : > quad qquad enspace thinspace medspace thickspace space hfill") | {
+    "~",
+    "\\",
+    "\\ ",
+    "\\\n",
+    "\\\t",
+}
 INVISIBLE = _commands(
-    "! displaystyle textstyle scriptstyle limits nolimits nonumber notag allowbreak strut"
+    "! / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag "
+    "allowbreak strut mathstrut hidewidth hfil negthinspace negmedspace small footnotesize "
+    "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere"
+) | set("\u200b\u2060\u2061\u2062\ufeff€£")
+# With the number of arguments that go with them.
+DROPPED_WITH_ARGUMENT: Mapping[str, int] = MappingProxyType(
+    dict.fromkeys(_commands("label tag hspace mspace vspace phantom vphantom hphantom"), 1)
+    | dict.fromkeys(_commands("color textcolor mathcolor cancelto"), 1)
+    | {r"\rule": 2}
 )
-DROPPED_WITH_ARGUMENT = _commands("label tag hspace vspace phantom vphantom hphantom color")
+DROPPED_WITH_LENGTH = _commands("hskip kern mkern mskip penalty postdisplaypenalty")
+# These only draw attention to the group after them.
+MARKINGS = _commands(
+    "textcolor mathcolor boxed underbrace overbrace cancel bcancel xcancel cancelto mathop "
+    "mathord mathbin mathrel mathopen mathclose smash"
+)
+STACKS = _commands("overset underset stackrel")
 SIZES = _commands("left right middle") | {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
-WORDS = _commands("text textrm textit textnormal mbox operatorname mathrm mathit")
-LAYOUTS = frozenset(
-    ("aligned", "align", "split", "gather", "gathered", "equation", "multline", "eqnarray")
+SIDES: Mapping[str, str] = MappingProxyType(
+    {size: {"l": "open", "r": "close", "m": "middle"}.get(size[-1], "") for size in SIZES}
+    | {r"\left": "open", r"\right": "close", r"\middle": "middle"}
+    | {r"\lvert": "open", r"\rvert": "close", r"\mid": "middle"}
 )
-ACCENTS = _commands("tilde hat bar dot ddot check breve")
+WORDS = _commands(
+    "text textrm textit textbf textsf texttt textup textnormal mbox hbox operatorname mathrm "
+    "mathit mathtt"
+)
+OLD_FONTS = _spelled({r"\mathrm": r"\rm", r"\mathbf": r"\bf", r"\mathcal": r"\cal"})
+JOINING_WORDS = frozenset(
+    [
+        "and",
+        "or",
+        "if",
+        "for",
+        "when",
+        "where",
+        "otherwise",
+        "else",
+        "with",
+        "so",
+        "then",
+        "since",
+        "by",
+        "as",
+        "at",
+        "is",
+        "are",
+        "from",
+        "because",
+    ]
+)
+LAYOUTS = frozenset(
+    [
+        "aligned",
+        "align",
+        "alignat",
+        "alignedat",
+        "split",
+        "gather",
+        "gathered",
+        "equation",
+        "multline",
+        "multlined",
+        "eqnarray",
+    ]
+)
+ACCENTS = _commands("tilde hat bar dot ddot check breve underline acute grave mathring")
 FONTS = _commands("mathbf mathbb mathcal mathscr mathfrak mathsf boldsymbol mathds mathbbm")
 
 BRACKETS: Mapping[str, str] = MappingProxyType({"(": ")", "[": "]", r"\{": r"\}", "{": "}"})
@@ -107,3 +191,7 @@ COMPARISONS: Mapping[str, Comparison] = MappingProxyType(
 FUNCTION_SPELLINGS: Mapping[str, str] = MappingProxyType(
     {spelling: row.name for row in FUNCTIONS.values() for spelling in row.spellings}
 )
+
+
+def canonical(raw: str) -> str:
+    return SYNONYMS.get(raw) or GREEK_CHARACTERS.get(raw, raw)

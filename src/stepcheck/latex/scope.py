@@ -1,0 +1,68 @@
+"""Tell a formula that is out of scope, being about matrices or sets, from one that is misprinted."""
+
+from collections.abc import Sequence
+
+from stepcheck.latex.errors import ReadError, not_scalar
+from stepcheck.latex.tokens import Token
+
+_SUBJECTS = {
+    "a vector": r"\vec \overrightarrow \nabla \langle \vdots",
+    "a norm": r"\|",
+    "matrix algebra": r"\det \otimes \oplus \odot \dim \ker \ddots",
+    "the algebra of sets": r"\cup \cap \bigcup \bigcap \setminus \backslash \subset \subseteq "
+    r"\supset \supseteq \varnothing \sqcup \complement \#",
+    "a map": r"\mapsto \colon \hom",
+    "logic": r"\forall \exists \vdash \models \bot",
+}
+_SIGNS = {sign: subject for subject, signs in _SUBJECTS.items() for sign in signs.split()}
+MATRIX_WORDS = frozenset(
+    [
+        "tr",
+        "trace",
+        "diag",
+        "det",
+        "rk",
+        "rank",
+        "span",
+        "ker",
+        "dim",
+        "vec",
+        "adj",
+        "nul",
+        "null",
+        "ran",
+        "im",
+        "dom",
+        "cod",
+        "hom",
+        "id",
+        "curl",
+        "div",
+        "grad",
+    ]
+)
+_TRANSPOSES = ("T", "t", r"\top", r"\intercal", r"\perp")
+
+
+def transposed_at(tokens: Sequence[Token], at: int) -> bool:
+    """At the `^` of `A^\\top` or `A^{\\mathrm{T}}`. A plain `^T` may well be a power."""
+    script = [token for token in tokens[at + 1 : at + 6] if not token.is_sign("{", "}", "-")]
+    if script and script[0].is_sign(r"\mathsf", r"\mathbf"):
+        return script[1:2] != [] and script[1].text == "T"
+    return bool(script) and script[0].kind != "letter" and script[0].text in _TRANSPOSES
+
+
+def explained(error: ReadError, tokens: Sequence[Token]) -> ReadError:
+    """The error or, if the formula shows that it is out of scope, one that says so."""
+    if not error.scalar:
+        return error
+    for at, token in enumerate(tokens):
+        if token.kind == "sign" and token.text in _SIGNS:
+            return not_scalar(_SIGNS[token.text], token.start)
+        if token.is_sign("^") and transposed_at(tokens, at):
+            return not_scalar("a transpose", token.start)
+        if token.kind == "word" and token.text.lower() in MATRIX_WORDS:
+            return not_scalar("matrix algebra", token.start)
+        if token.is_sign(r"\circ") and token.start == error.position:
+            return not_scalar("a composition of maps", token.start)
+    return error
