@@ -8,48 +8,43 @@ from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.calculus.curve import constant
 from stepcheck.evaluate.calculus.integrals import integral
-from stepcheck.evaluate.calculus.limits import limit
+from stepcheck.evaluate.calculus.limits import bracket, limit
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
     Outcome,
     UndefinedError,
     UnknownError,
-    combined,
-    negated,
     value,
 )
-from stepcheck.evaluate.calculus.prepare import prepared
+from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.calculus.sums import product, summation
 from stepcheck.evaluate.calculus.work import Work
 from stepcheck.terms import Term
 
 __all__ = ["Estimate", "Outcome", "estimate"]
 
-_MOST_BITS = 480
+_FEWEST_BITS = 30
+_MOST_BITS = 500
 
 
 def estimate(term: Term, bits: int) -> Estimate:
     """The value of a term with no free symbols, aiming at a relative error of `2**-bits`.
 
-    Where the value is zero, the error is measured against the size of what cancelled.
+    Where the value may be zero, that error is an absolute one.
     """
-    work = Work(min(max(bits, 30), _MOST_BITS), _solve)
-    term = resolve_derivatives(term)
-    found = _attempt(term, work)
-    # Cancellation is met with more bits: once for a ball about zero, which may well be zero.
+    term = prepared(resolve_derivatives(term))
+    bits = min(max(bits, _FEWEST_BITS), _MOST_BITS)
+    found, goal = _attempt(term, Work(bits, extremity(term), _solve)), bits
     for _ in range(2):
-        lost = work.bits - found.ball.rel_accuracy_bits()
-        if found.outcome is not Outcome.VALUE or lost <= 6 or "bound" in found.method:
+        # What cancels is made up for with more bits; a ball about zero is measured against 1.
+        size = arb(1) if found.ball.contains(0) else found.ball.abs_lower()
+        if goal == _MOST_BITS or not found.scale > size * 2 ** (goal - bits + 5):
             break
-        if (vanishes := found.ball.contains(0)) and found.ball.rad() < 16 * work.epsilon:
-            break
-        extra = max(int(found.ball.rad().log().mid().ceil().fmpz()) * 3, 32) if vanishes else lost
-        better = _attempt(term, work := work.at(min(work.bits + extra + 8, _MOST_BITS)))
-        if better.outcome is not Outcome.VALUE or not better.ball.rad() * 16 < found.ball.rad():
+        goal = min(bits + 8 + int(min(float((found.scale / size).log()) * 1.45, 1e4)), _MOST_BITS)
+        better = _attempt(term, Work(goal, extremity(term), _solve))
+        if not better.ball.rad() < found.ball.rad():
             break
         found = better
-        if found.ball.rel_accuracy_bits() >= bits - 6:
-            break
     return found
 
 
@@ -78,10 +73,6 @@ def _dispatched(term: Term, work: Work) -> Estimate:
             return product(term, work)
         case terms.Limit():
             return limit(term, work)
-        case terms.Evaluated(body, variable, lower, upper):
-            parts = [limit(terms.Limit(body, variable, upper), work)]
-            if lower is not None:
-                parts.append(negated(limit(terms.Limit(body, variable, lower), work)))
-            return combined(parts)
-    ball: arb = constant(term, work)
-    return value(ball, "ball arithmetic", rigorous=True)
+        case terms.Evaluated():
+            return bracket(term, work)
+    return value(constant(term, work), "ball arithmetic", rigorous=True)

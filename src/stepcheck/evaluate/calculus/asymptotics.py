@@ -53,7 +53,8 @@ class Expansion:
         """
         log = _EARLIEST
         for monomial in list(self.ring.exponentials.values()):
-            log = self.turning_point(monomial, log)
+            if not (self.end.integers and _is_gentle(monomial)):
+                log = self.turning_point(monomial, log)
         for parts in self.ring.small:
             log = crossing(parts, 0.5, log)
         return log
@@ -140,6 +141,13 @@ def _expansion(curve: Curve, end: End, weighted: bool, order: int) -> Expansion:
     if weighted:
         series = ring.scale(series, abs(end.step), weight)
     return Expansion(curve, end, weighted, ring, series)
+
+
+def _is_gentle(monomial: Monomial) -> bool:
+    """Whether it is a low power times a slow geometric decay, whose one hump is very broad."""
+    (inner, rate), *others = monomial.growth
+    slow = inner.size == VARIABLE.size and not others and -UNIT // 128 < rate < 0
+    return slow and monomial.powers[0] < 8 * UNIT and not any(monomial.size[2:])
 
 
 def crossing(parts: Sequence[Part], level: float, start: float) -> float:

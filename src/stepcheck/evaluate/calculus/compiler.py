@@ -14,7 +14,7 @@ from flint import acb, arb, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.definitions import definition
-from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
+from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.work import Work, midpoint
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Symbol, Term, free_symbols, substitute
@@ -25,9 +25,10 @@ Test: TypeAlias = Callable[[arb], bool | None]
 
 # Their formulas give finite nonsense outside the domain; the others give nan there.
 _ALWAYS_GUARDED = frozenset({"root", "double_factorial"})
-_MEROMORPHIC = frozenset(
-    {"exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech"}
-    | {"csch", "gamma", "rgamma", "digamma", "zeta", "erf", "erfc", "erfi"}
+_ENTIRE = frozenset({"exp", "sin", "cos", "sinh", "cosh", "rgamma"})
+_MEROMORPHIC = _ENTIRE.union(
+    ("tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch"),
+    ("gamma", "digamma", "zeta", "erf", "erfc", "erfi"),
 )
 _COMPARISONS = {
     "<": (operator.lt, operator.ge),
@@ -113,12 +114,12 @@ class RealCompiler:
 
     def _power(self, base: Compiled, exponent: Compiled) -> Compiled:
         if isinstance(exponent, arb) and exponent.is_integer() and exponent > 0:
-            return _binary(operator.pow, base, exponent)
+            return _unary(_natural_power(exponent), base)
         return _binary(_real_power, base, exponent)
 
     def _call(self, term: terms.Call) -> Compiled:
         parts = [self.compile(argument) for argument in term.arguments]
-        if term.name in ("exp", "sin", "cos", "rgamma"):
+        if term.name in _ENTIRE:
             return _unary(getattr(arb, term.name), parts[0])
         row, guarded = FUNCTIONS[term.name], term.name in _ALWAYS_GUARDED
         ball, arguments = row.ball, [closure(part) for part in parts]
@@ -185,8 +186,10 @@ class ComplexCompiler(RealCompiler):
         return _binary(operator.truediv, top, bottom)
 
     def _power(self, base: Compiled, exponent: Compiled) -> Compiled:
-        if isinstance(exponent, arb) and (isinstance(base, arb) or exponent.is_integer()):
-            return _binary(_real_power if isinstance(base, arb) else operator.pow, base, exponent)
+        if isinstance(exponent, arb) and isinstance(base, arb):
+            return _real_power(base, exponent)
+        if isinstance(exponent, arb) and exponent.is_integer():
+            return _unary(_natural_power(exponent) if exponent > 0 else lambda z: z**exponent, base)
         if isinstance(base, arb) and base.is_zero():
             return base
         return _binary(lambda z, w: acb(z).pow(w, analytic=True), base, exponent)
@@ -248,6 +251,18 @@ def _real_quotient(top: arb, bottom: arb) -> arb:
     if bottom.is_zero():
         raise UndefinedError("a division by zero")
     return top / bottom
+
+
+def _natural_power(exponent: arb) -> Closure:
+    # Arb's own power is nan on a ball whose midpoint is zero.
+    if exponent == 2:
+        return lambda x: x * x
+    return lambda x: y if (y := x**exponent).is_finite() else _about_zero(x, exponent)
+
+
+def _about_zero(x: Any, exponent: arb) -> Any:
+    reach = error_ball(x.abs_upper() ** exponent) if x.is_finite() else arb.nan()
+    return reach if isinstance(x, arb) else acb(reach, reach)
 
 
 def _real_power(base: arb, exponent: arb) -> arb:

@@ -136,6 +136,7 @@ class Expander:
         except UnknownError as error:
             if isinstance(error, CoarseError) and self.ring.order < 16:
                 raise
+            self.ring.saw_phase = True
             if term.name == "abs":
                 return _envelope(first)
             if term.name in _BOUNDED:

@@ -6,6 +6,8 @@ misses no peak. Each singular or infinite end is expanded, and that settles its 
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 from flint import arb, ctx
@@ -20,6 +22,7 @@ from stepcheck.evaluate.calculus.breaks import (
     resolved,
 )
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.factors import has_lognormal_factor, on_log_scale
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -40,6 +43,7 @@ from stepcheck.terms import Term
 
 _BALLS = "ball quadrature"
 _LATEST_ONSET = 3000
+_FEW_RADIANS = 1000
 _MOST_RADIANS = 2500
 
 
@@ -53,11 +57,20 @@ def integral(term: terms.Integral, work: Work) -> Estimate:
             return value(arb(0), "an empty range", rigorous=True)
         with ctx.workprec(FINE_BITS):
             return value((high - low) * curve(low.union(high)), _BALLS, rigorous=True)
-    ends = (low, high) if low < high else (high, low)
-    found = (
-        sampled_integral(curve, *ends) if curve.is_nested else _Integration(work).over(curve, *ends)
-    )
+    found = _rising(curve, *((low, high) if low < high else (high, low)))
     return found if low < high else negated(found)
+
+
+def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
+    if curve.is_nested:
+        return sampled_integral(curve, low, high)
+    if (low > 0 or low.is_zero()) and has_lognormal_factor(curve.term, curve.variable):
+        curve = curve.like(on_log_scale(curve.term, curve.variable))
+        with ctx.workprec(FINE_BITS):
+            low = arb.neg_inf() if low.is_zero() else low.log()
+            high = high.log() if high.is_finite() else high
+    integration = _Integration(curve.work)
+    return replace(integration.over(curve, low, high), scale=integration.scale)
 
 
 def _bound(limit: Term, work: Work) -> arb:
@@ -143,20 +156,23 @@ class _Integration:
         if not self.scale > 0:
             self.scale = (start * bound(series.everything(), log)).abs_lower()
         cut = expansion.cut_off(self.tolerance)
-        reach = float(log) + (6 if _hides_waves(expansion) else 4)
-        quick = bool(series.everything()[0][0].growth) or cut < reach
-        if quick and cut < _LATEST_ONSET and _radians(series, cut) < _MOST_RADIANS:
+        quick = bool(series.everything()[0][0].growth) or cut < float(log) + 4
+        if quick and cut < _LATEST_ONSET and _radians(series, cut) < _FEW_RADIANS:
             return self._cut_tail(expansion, start, cut)
-        if tails.waves_of(series):
-            return self._oscillating_tail(expansion, start)
-        if not series.parts or _hides_waves(expansion):
+        if expansion.ring.saw_phase and not any(m.phase for m, _ in tails.mean_of(series).parts):
+            with suppress(UnknownError):
+                return self._oscillating_tail(expansion, start)
+            if cut < float(log) + 6:
+                return self._cut_tail(expansion, start, cut)
             return self._bounded_tail(expansion, start)
-        values, lead = tails.best_values(expansion), series.parts[0][0]
+        if not series.parts or tails.waves_of(series):
+            return self._bounded_tail(expansion, start)
+        values = tails.best_values(expansion)
         return self._twice(
             expansion,
             (start, 2 * start),
-            lambda t: tails.smooth_tail(values, lead, t, self.tolerance, self.work),
-            "double-exponential quadrature",
+            lambda t: tails.smooth_tail(values, series, t, self.tolerance, self.work),
+            "a tail from two starting points",
         )
 
     def _cut_tail(self, expansion: Expansion, start: arb, cut: float) -> Estimate:
@@ -173,38 +189,41 @@ class _Integration:
         raise UnknownError("its tail is larger than its expansion says")
 
     def _oscillating_tail(self, expansion: Expansion, start: arb) -> Estimate:
-        order = min(8 + self.work.bits // 6, 48)
+        order = min(8 + self.work.bits // 6, 40) if expansion.series.parts else 32
         curve, end = expansion.curve, expansion.end
         expansion = expand(curve, end, tails.decides_convergence, weighted=True, order=order)
         series, mean = expansion.series, tails.mean_of(expansion.series)
-        antiderivative, neglected = tails.wave_antiderivative(expansion)
+        if not tails.waves_of(series):
+            raise UnknownError("its tail is irregular")
+        waves, neglected = tails.wave_tail(expansion)
         if series.rest:
             neglected.append((series.rest[0] * VARIABLE, series.rest[1]))
+        tolerance = self.scale * self.work.modest_epsilon / 16
         log = max(float(start.log()), expansion.onset)
-        wanted = crossing([(m, c / self.tolerance) for m, c in neglected], 1, log)
-        while log < wanted and _radians(series, log + 0.1) < _MOST_RADIANS:
+        wanted = crossing([(m, c / tolerance) for m, c in neglected], 1, log)
+        while log < min(wanted, _LATEST_ONSET) and _radians(series, log + 0.1) < _MOST_RADIANS:
             log += 0.1
 
         def beyond(t: arb) -> arb:
-            with ctx.workprec(ctx.prec + 32):
-                result = error_ball(bound(neglected, t.log())) - antiderivative.at(t.log())
+            result = waves(t) + error_ball(bound(neglected, t.log()))
             if mean.parts:
-                lead = mean.parts[0][0]
                 result += tails.smooth_tail(
-                    lambda _, x, __: mean.at(x), lead, t, self.tolerance, self.work
+                    lambda _, x, __: mean.at(x), mean, t, self.tolerance, self.work
                 )
             return result
 
         near = _exact(log).max(start)
         head = value(self._stretch(expansion, start, near), _BALLS)
         far = _exact(float(near.log()) + 0.15)
-        return combined([head, self._twice(expansion, (near, far), beyond, "integration by parts")])
+        return combined(
+            [head, self._twice(expansion, (near, far), beyond, "an oscillating tail term by term")]
+        )
 
     def _bounded_tail(self, expansion: Expansion, start: arb) -> Estimate:
         """Only the size of the tail is known, so the ball is wide."""
         rest = expansion.series.everything()[0][0]
         decay = -rest.powers[0] / UNIT - 1
-        if decay < 0.5:
+        if decay < 0.5 or rest.growth:
             raise UnknownError("its tail is irregular and decays slowly")
         end = start * 32
         left = end * bound(expansion.series.everything(), end.log()) / decay
@@ -266,11 +285,6 @@ def _is_finite_on(curve: Curve, low: arb, high: arb) -> bool:
             part(low) > 0 and part(high) > 0 and not interior_roots(part, low, high)
             for part in shifted
         )
-
-
-def _hides_waves(expansion: Expansion) -> bool:
-    """Whether something oscillates below the terms that were kept."""
-    return expansion.ring.saw_phase and not any(m.phase for m, _ in expansion.series.parts)
 
 
 def _radians(series: Series, log: float) -> float:

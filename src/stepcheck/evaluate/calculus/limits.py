@@ -1,5 +1,6 @@
 """Limits: the leading term of an expansion, held against the function's own values far out."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from flint import arb, ctx
@@ -13,15 +14,25 @@ from stepcheck.evaluate.calculus.outcome import (
     Outcome,
     UndefinedError,
     UnknownError,
+    combined,
     error_ball,
     infinite,
+    negated,
     value,
 )
 from stepcheck.evaluate.calculus.prepare import infinity_sign
 from stepcheck.evaluate.calculus.sampling import sampled_limit
 from stepcheck.evaluate.calculus.series import Series
 from stepcheck.evaluate.calculus.work import FINE_BITS, Work
-from stepcheck.terms import call, free_symbols, substitute, subterms
+from stepcheck.terms import (
+    call,
+    children,
+    free_symbols,
+    map_children,
+    rewrite,
+    substitute,
+    subterms,
+)
 
 _METHOD = "asymptotic expansion"
 _INDEX_LETTERS = frozenset("ijklmnMN")
@@ -29,6 +40,8 @@ _INDEX_LETTERS = frozenset("ijklmnMN")
 
 def limit(term: terms.Limit, work: Work) -> Estimate:
     curve = Curve(term.body, term.variable, work)
+    if curve.is_nested and (improper := _by_bounds(term, work)) is not None:
+        return improper
     if sign := infinity_sign(term.target):
         return _at_infinity(term, curve, sign)
     point = constant(term.target, work)
@@ -51,14 +64,61 @@ def limit(term: terms.Limit, work: Work) -> Estimate:
     return replace(first, ball=first.ball.union(last.ball)) if not first.diverges else first
 
 
+def bracket(term: terms.Evaluated, work: Work) -> Estimate:
+    """Where the body has no value at an end, the bracket means its limit from within."""
+
+    def at(end: terms.Term, other: terms.Term | None) -> Estimate:
+        side: terms.Side = "both"
+        if not infinity_sign(end):
+            with suppress(UndefinedError, UnknownError):
+                return work.solve(substitute(term.body, {term.variable: end}), work)
+            if other is not None:
+                above = infinity_sign(other) or (1 if constant(other - end, work) > 0 else -1)
+                side = "+" if above > 0 else "-"
+        return limit(terms.Limit(term.body, term.variable, end, side), work)
+
+    upper = at(term.upper, term.lower)
+    return upper if term.lower is None else combined([upper, negated(at(term.lower, term.upper))])
+
+
+def _by_bounds(term: terms.Limit, work: Work) -> Estimate | None:
+    """A variable that is only ever a bound makes improper integrals and infinite series."""
+    variable, bounds = term.variable, (term.variable, -term.variable)
+
+    def completed(node: terms.Term) -> terms.Term:
+        counts = isinstance(node, terms.Sum | terms.Product) and infinity_sign(term.target)
+        if not (counts or isinstance(node, terms.Integral)):
+            return node
+        return map_children(
+            node,
+            lambda part: (
+                substitute(part, {variable: term.target})
+                if part in bounds and part is not children(node)[0]
+                else part
+            ),
+        )
+
+    whole = rewrite(term.body, completed)
+    if variable in free_symbols(whole) or _can_jump(term.body):
+        return None
+    with suppress(UndefinedError, UnknownError):
+        found = work.solve(whole, work)
+        # With both bounds moving, what diverges at the two ends may cancel.
+        if not found.diverges or sum(part in bounds for part in children(term.body)[2:]) == 1:
+            return found
+    return None
+
+
+def _can_jump(term: terms.Term) -> bool:
+    if isinstance(term, terms.Call) and term.name in ("sign", "floor", "ceil"):
+        return True
+    inside = () if isinstance(term, terms.Binder) else children(term)
+    return isinstance(term, terms.Cases) or any(map(_can_jump, inside))
+
+
 def _by_continuity(curve: Curve, point: arb) -> Estimate | None:
     """An enclosure over a neighbourhood holds the limit, if nothing in the term can jump."""
-    jumps = any(
-        isinstance(node, terms.Cases)
-        or (isinstance(node, terms.Call) and node.name in ("sign", "floor", "ceil"))
-        for node in subterms(curve.term)
-    )
-    if jumps or curve.is_nested:
+    if _can_jump(curve.term) or curve.is_nested:
         return None
     with ctx.workprec(FINE_BITS):
         ball = curve.enclosure(point + error_ball(arb(2) ** (64 - FINE_BITS)))
@@ -68,11 +128,7 @@ def _by_continuity(curve: Curve, point: arb) -> Estimate | None:
 
 
 def _at_infinity(term: terms.Limit, curve: Curve, sign: int) -> Estimate:
-    body, variable = term.body, term.variable
-    partial = isinstance(body, terms.Integral | terms.Sum | terms.Product)
-    if partial and body.upper == variable and body.lower is not None:
-        if variable not in free_symbols(whole := replace(body, upper=term.target)):
-            return curve.work.solve(whole, curve.work)
+    variable = term.variable
     counted = End(arb(sign), integers=True)
     if _counts(curve):
         return _towards(curve, counted)
@@ -107,14 +163,12 @@ def _towards(curve: Curve, end: End) -> Estimate:
     except UnknownError:
         if end.integers:
             raise
-    try:
+    with suppress(UnknownError):
         # With t = e^s, what grew more slowly than every power comes onto the scale.
         if end.point is None or end.point.is_zero():
             exponent = curve.variable if end.point is None else -curve.variable
             far = call("exp", exponent) * (1 if end.step > 0 else -1)
             return _leading(curve.like(substitute(curve.term, {curve.variable: far})), End(arb(1)))
-    except UnknownError:
-        pass
     return sampled_limit(curve, end)
 
 

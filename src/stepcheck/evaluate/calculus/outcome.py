@@ -1,7 +1,7 @@
 """What is known of the value of an integral, a series or a limit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from flint import arb
@@ -29,6 +29,7 @@ class Estimate:
     method: str
     ball: arb = field(default_factory=arb.nan)
     rigorous: bool = False
+    scale: arb = field(default_factory=arb)  # of the largest piece, if the value is a total
 
     @property
     def diverges(self) -> bool:
@@ -65,7 +66,7 @@ def negated(estimate: Estimate) -> Estimate:
         Outcome.NEGATIVE_INFINITY: Outcome.POSITIVE_INFINITY,
     }
     outcome = opposite.get(estimate.outcome, estimate.outcome)
-    return Estimate(outcome, estimate.method, -estimate.ball, estimate.rigorous)
+    return replace(estimate, outcome=outcome, ball=-estimate.ball)
 
 
 def combined(parts: Sequence[Estimate]) -> Estimate:

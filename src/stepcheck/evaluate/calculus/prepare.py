@@ -1,9 +1,11 @@
 """Exact tidying that comes before any numerics."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 from stepcheck import terms
+from stepcheck.evaluate.calculus.factors import separated
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -48,10 +50,11 @@ def spread(term: Term) -> int:
     )
 
 
-def is_moderate(term: Term) -> bool:
-    """Whether no number is large or small enough to hide a feature from plain sampling."""
-    numbers = (abs(node.value) for node in subterms(term) if isinstance(node, Number))
-    return all(number == 0 or Fraction(1, 50) <= number <= 50 for number in numbers)
+def extremity(term: Term) -> float:
+    """How many binary places the largest or smallest number in the term lies from 1."""
+    numbers = (n.value for n in subterms(term) if isinstance(n, Number) and n.value)
+    sizes = (abs(math.log2(abs(n.numerator)) - math.log2(n.denominator)) for n in numbers)
+    return max(sizes, default=0)
 
 
 def _tidied(node: Term) -> Term:
@@ -67,7 +70,9 @@ def _tidied(node: Term) -> Term:
                 exact = rational_value(node)
                 return node if exact is None else Number(exact)
         case terms.Sum() | terms.Product():
-            return _unrolled(node)
+            node = _unrolled(node)
+    if isinstance(node, terms.Sum | terms.Integral) and node.lower and free_symbols(node):
+        return separated(node)
     return node
 
 

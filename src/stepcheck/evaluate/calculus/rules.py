@@ -97,6 +97,20 @@ def half_line(
     return result + error_ball(16 * change)
 
 
+def gauss_on_unit(function: Callable[[arb], arb], degree: int) -> arb:
+    """Over (0, 1), with no estimate of the error."""
+    nodes = legendre_nodes(degree, ctx.prec)
+    return sum((weight * function((1 + x) / 2) for x, weight in nodes), arb(0)) / 2
+
+
+@lru_cache(maxsize=64)
+def legendre_nodes(degree: int, precision: int) -> list[tuple[arb, arb]]:
+    """For an even degree."""
+    with ctx.workprec(precision):
+        half = [arb.legendre_p_root(degree, index, weight=True) for index in range(degree // 2)]
+        return half + [(-x, weight) for x, weight in half]
+
+
 @lru_cache(maxsize=8192)
 def _node(position: float, algebraic: bool, precision: int) -> tuple[arb, arb]:
     with ctx.workprec(precision):

@@ -1,11 +1,12 @@
 """Methods for curves that have values at points but no expansion, such as an inner integral.
 
-Sampling can miss a feature, so these decline a term with any large or small number in it, never
-claim divergence, and need two sets of points that share no member to agree.
+Sampling can miss a feature, so these decline a term with a large or small number in it, or look
+only far beyond it. They never claim divergence, and need two separate sets of points to agree.
 """
 
+import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from flint import arb, ctx
 
@@ -20,12 +21,12 @@ from stepcheck.evaluate.calculus.outcome import (
     reconciled,
     value,
 )
-from stepcheck.evaluate.calculus.prepare import is_moderate
 from stepcheck.evaluate.calculus.roots import between
-from stepcheck.evaluate.calculus.rules import half_line
+from stepcheck.evaluate.calculus.rules import half_line, legendre_nodes
 from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _MOST_BITS = 128
+_MODERATE_BITS = 6
 
 
 def sampled_integral(curve: Curve, low: arb, high: arb) -> Estimate:
@@ -52,7 +53,7 @@ def _gauss(curve: Curve, low: arb, high: arb) -> arb:
     centre, radius = (low + high) / 2, (high - low) / 2
     results, changes = [], []
     for degree in (6, 12, 24, 40, 64):
-        nodes = [arb.legendre_p_root(degree, index, weight=True) for index in range(degree)]
+        nodes = legendre_nodes(degree, ctx.prec)
         samples = [radius * weight * curve(centre + radius * x) for x, weight in nodes]
         results.append(sum(samples, arb(0)))
         mass = sum(map(abs, samples), arb(0)).abs_upper()
@@ -79,63 +80,109 @@ def _outward(curve: Curve, centre: arb, edge: arb) -> arb:
 
 
 def sampled_limit(curve: Curve, end: End) -> Estimate:
-    _require_moderate(curve)
     if end.integers:
-        return _extrapolated(curve, lambda indices: [curve(end.at(arb(n))) for n in indices])
+        _require_moderate(curve)
+        return _extrapolated(curve, lambda fine, run: [fine(end.at(arb(n))) for n in run])
     bits = min(curve.work.bits, _MOST_BITS)
-    fine = Curve(curve.term, curve.variable, curve.work.at(3 * bits if curve.is_nested else bits))
-    found = []
-    with ctx.workprec(FINE_BITS):
-        for exponent in (0.3 * bits, 0.55 * bits, 0.8 * bits + 1, 1.05 * bits + 2):
-            found.append(fine.accurate(end.at((arb(2) ** exponent).mid()), 2 * bits))
-    gaps = [found[index + 1] - found[index] for index in range(3)]
-    if not all(gaps[at + 1].abs_lower() * 8 <= gaps[at].abs_upper() for at in range(2)):
+    first = math.ceil(8 + 4 * curve.work.extremity)
+    if first > 200:
+        raise UnknownError("its behaviour may set in too late to be sampled")
+    # A short ladder serves what settles exponentially or as a series in 1/t.
+    exponents = [first + 4 * rung for rung in range(math.isqrt(bits // 2) + 2)]
+    found: list[arb] = []
+    for exponent in exponents:
+        found.append(_far_value(curve, end, exponent, bits))
+        scale = found[0].abs_upper().max(arb(1))
+        if len(found) >= 3:
+            with ctx.workprec(FINE_BITS):
+                steps = [arb(2) ** at for at in exponents[: len(found)]]
+                extrapolated = _richardson(steps[:-1], found[:-1]), _richardson(steps, found)
+            for before, last in ((found[-3], found[-1]), extrapolated):
+                if (last - before).abs_upper() * 2**bits <= 64 * scale:
+                    return value(reconciled(before, last, scale), "values far out")
+    found = [_far_value(curve, end, first + bits * rung / 2.5, bits) for rung in range(4)]
+    gaps = [after - before for before, after in pairwise(found)]
+    if not all(late.abs_lower() * 8 <= early.abs_upper() for early, late in pairwise(gaps)):
         raise UnknownError("its values far out do not settle")
-    scale = found[0].abs_upper().max(arb(1))
     return value(reconciled(found[-2], found[-1], scale), "values far out")
+
+
+def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
+    """At a point that is no round number, lest a periodic function look constant."""
+    with ctx.workprec(FINE_BITS):
+        x = end.at(arb(2) ** exponent * arb.const_euler()).mid()
+        for inner_bits in (bits + 8, 2 * bits + 40, 3 * bits + 80):
+            fine = Curve(curve.term, curve.variable, curve.work.at(inner_bits))
+            found = fine.accurate(x, 2 * bits)
+            if found.rel_one_accuracy_bits() >= bits:
+                break
+    return found
 
 
 def sampled_series(curve: Curve, first: int) -> Estimate:
     _require_moderate(curve)
+    if (total := _quick_total(curve, first)) is not None:
+        return value(total, "direct summation, sampled terms")
     found: list[arb] = []
 
-    def partial_sums(indices: Sequence[int]) -> list[arb]:
-        found.extend(curve(arb(first + at)) for at in range(len(found), indices[-1]))
+    def partial_sums(fine: Curve, run: range) -> list[arb]:
+        found.extend(fine(arb(first + at)) for at in range(len(found), run[-1]))
         sums = list(accumulate(found, initial=arb(0)))
-        return [sums[index] for index in indices]
+        return [sums[index] for index in run]
 
     return _extrapolated(curve, partial_sums)
 
 
-def _extrapolated(curve: Curve, values: Callable[[Sequence[int]], list[arb]]) -> Estimate:
-    """The limit of a sequence that settles by itself, or is a power series in 1/n."""
-    count = min(curve.work.bits, _MOST_BITS) // 5 + 6
+def _quick_total(curve: Curve, first: int) -> arb | None:
+    """Block by block, while the terms fall at least geometrically."""
+    epsilon = curve.work.epsilon.max(arb(2) ** -_MOST_BITS)
+    total, sizes = arb(0), []
+    for start in range(first, first + 400, 8):
+        block = [curve(arb(index)) for index in range(start, start + 8)]
+        total += sum(block, arb(0))
+        sizes.append(sum(map(abs, block), arb(0)).abs_upper())
+        if len(sizes) >= 5:
+            if sizes[-1] * 4 <= sizes[-2] and sizes[-2] * 4 <= sizes[-3]:
+                if sizes[-1] <= epsilon * max(sizes) and len(sizes) * 8 >= 2**_MODERATE_BITS:
+                    return total + error_ball(4 * sizes[-1])
+            elif sizes[-1] <= sizes[-2] <= sizes[-3]:
+                break
+    return None
+
+
+def _extrapolated(curve: Curve, values: Callable[[Curve, range], list[arb]]) -> Estimate:
+    """The limit of a sequence that settles by itself, or is a series in 1/n or in its root."""
+    bits = min(curve.work.bits, _MOST_BITS)
+    count = bits // 5 + 8
     # One run is even and one odd, so that a sequence that alternates is not taken to settle.
-    runs = [range(start, start + 4 * count, 4) for start in (2 * count, 2 * count + 5)]
-    inner = curve.work.inner
-    with ctx.workprec(curve.work.precision + 4 * count):
-        curve.work = curve.work.at(curve.work.bits + 4 * count)
-        samples = [values(run) for run in runs]
-        inner.update(curve.work.inner)
+    runs = [range(start, start + 4 * count, 4) for start in (2 * (count // 2), 2 * count + 1)]
+    fine = Curve(curve.term, curve.variable, curve.work.at(bits + 5 * count))
+    with ctx.workprec(fine.work.precision):
+        samples = [values(fine, run) for run in runs]
         scale = samples[0][0].abs_upper()
         early, middle, late = (samples[0][at] for at in (0, count // 2, -1))
         if (late - middle).abs_lower() * 2**12 <= (middle - early).abs_upper():
             ball = reconciled(late, samples[1][-1], scale) + error_ball(late - samples[0][-2])
             return value(ball, "values far out")
-        first, second = map(_richardson, runs, samples)
-    return value(reconciled(first, second, scale), "Richardson extrapolation")
+        for power in (1, 0.5):
+            steps = [[arb(index) ** power for index in run] for run in runs]
+            first, second = map(_richardson, steps, samples)
+            # A wrong guess at the form still gives a few digits that agree, so many are needed.
+            if (first - second).abs_upper() * 2 ** (24 + count // 2) <= scale:
+                return value(reconciled(first, second, scale), "Richardson extrapolation")
+    raise UnknownError("its extrapolations did not agree")
 
 
-def _richardson(indices: Sequence[int], samples: list[arb]) -> arb:
-    for gap in range(1, len(indices)):
+def _richardson(steps: Sequence[arb], samples: list[arb]) -> arb:
+    for gap in range(1, len(steps)):
         samples = [
-            (samples[at + 1] * indices[at + gap] - samples[at] * indices[at])
-            / (indices[at + gap] - indices[at])
+            (samples[at + 1] * steps[at + gap] - samples[at] * steps[at])
+            / (steps[at + gap] - steps[at])
             for at in range(len(samples) - 1)
         ]
     return samples[0]
 
 
 def _require_moderate(curve: Curve) -> None:
-    if not is_moderate(curve.term):
+    if curve.work.extremity > _MODERATE_BITS:
         raise UnknownError("it can only be sampled, and its numbers could hide a feature")

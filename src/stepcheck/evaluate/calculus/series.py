@@ -25,8 +25,6 @@ from stepcheck.evaluate.calculus.work import Budget
 
 Part: TypeAlias = tuple[Monomial, acb]
 
-_MOST_PHASES = 40
-
 
 class CoarseError(UnknownError):
     """Too much has cancelled: more terms may help."""
@@ -97,7 +95,7 @@ class Ring:
         dropped = [rest for rest in rests if rest]
         sizes = list(dict.fromkeys(monomial.size for monomial, _ in kept))
         cuts = [monomial.size for monomial, _ in dropped] + sizes[self.order : self.order + 1]
-        if len(kept) > (crowd := _MOST_PHASES + 8 * self.order):
+        if len(kept) > (crowd := 16 * self.order):
             cuts.append(kept[crowd][0].size)
         if not cuts:
             return Series(kept)
@@ -195,6 +193,8 @@ class Ring:
                 return base
             raise UndefinedError("a division by zero")
         if not exponent.is_integer() and self.sign(base) < 0:
+            if exponent.contains_integer():
+                raise UnknownError("an exponent may or may not be an integer")
             raise UndefinedError("a negative number has a fractional power")
         monomial, coefficient, small = self.factored(base)
         binomials = [exponent.bin(index) for index in range(self.order + 1)]

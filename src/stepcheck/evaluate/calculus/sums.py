@@ -31,7 +31,7 @@ from stepcheck.evaluate.calculus.outcome import (
 from stepcheck.evaluate.calculus.prepare import infinity_sign, reflected
 from stepcheck.evaluate.calculus.sampling import sampled_series
 from stepcheck.evaluate.calculus.series import Series, bound
-from stepcheck.evaluate.calculus.work import Work, whole
+from stepcheck.evaluate.calculus.work import Work, integer_below
 from stepcheck.terms import ONE, ZERO, Number, call
 
 _DIRECT = "direct summation"
@@ -43,10 +43,14 @@ _LONG = 30_000
 def summation(term: terms.Sum, work: Work) -> Estimate:
     if infinity_sign(term.lower) < 0:
         return combined([work.solve(half, work) for half in _halves(term)])
-    curve, first = Curve(term.body, term.variable, work), whole(constant(term.lower, work))
+    curve, first = (
+        Curve(term.body, term.variable, work),
+        -integer_below(constant(-term.lower, work)),
+    )
     if infinity_sign(term.upper) <= 0:
-        stop = whole(constant(term.upper, work)) + 1
-        return value(sum(_terms(curve, first, stop), arb(0)), _DIRECT, rigorous=True)
+        found = _terms(curve, first, integer_below(constant(term.upper, work)) + 1)
+        total = value(sum(found, arb(0)), _DIRECT, rigorous=True)
+        return replace(total, scale=max(map(arb.abs_lower, found), default=arb(0)))
     _terms(curve, first, first + 4)
     if curve.is_nested:
         return sampled_series(curve, first)
@@ -55,16 +59,20 @@ def summation(term: terms.Sum, work: Work) -> Estimate:
     if divergent := tails.divergence(expansion):
         _terms(curve, first, min(_past_onset(expansion, first), first + _SHORT))
         return divergent
-    return _Summation(expansion, first).total()
+    summing = _Summation(expansion, first)
+    return replace(summing.total(), scale=summing.scale)
 
 
 def product(term: terms.Product, work: Work) -> Estimate:
     if infinity_sign(term.lower) < 0:
         balls = [work.nested(half) for half in _halves(term)]
         return value(math.prod(balls, start=arb(1)), "the product of two halves")
-    curve, first = Curve(term.body, term.variable, work), whole(constant(term.lower, work))
+    curve, first = (
+        Curve(term.body, term.variable, work),
+        -integer_below(constant(-term.lower, work)),
+    )
     if infinity_sign(term.upper) <= 0:
-        factors = _terms(curve, first, whole(constant(term.upper, work)) + 1)
+        factors = _terms(curve, first, integer_below(constant(term.upper, work)) + 1)
         return value(math.prod(factors, start=arb(1)), "direct multiplication", rigorous=True)
     expansion = expand(curve, _END, lambda series: bool(series.parts))
     if expansion.ring.sign(expansion.series) < 0:
@@ -144,7 +152,7 @@ class _Summation:
 
     def _advance(self, stop: int) -> None:
         """Long runs of negligible terms are bounded by one enclosure each."""
-        length = 256
+        length, patience = 256, 16
         while self.reached < stop:
             end = min(stop, self.reached + length)
             if stop - self.reached > 256:
@@ -155,6 +163,8 @@ class _Summation:
                 if length > 256:
                     length //= 2
                     continue
+            if (patience := patience - (stop - end > _LONG)) < 0:
+                raise UnknownError("it has too many terms")
             for term in _terms(self.curve, self.reached, end):
                 self.head += term
                 self.scale = self.scale.max(term.abs_lower())
@@ -200,12 +210,12 @@ class _Summation:
             results.append(self.head + beyond(index))
         return value(reconciled(results[0], results[1], self.scale), f"{_DIRECT}, {method}")
 
-    def _gregory(self, start: int, values: Callable[[arb, arb, arb], arb], series: Series) -> arb:
+    def _gregory(self, start: int, values: tails.Values, series: Series) -> arb:
         """The sum of a smooth tail is its integral, corrected by differences at its start."""
         if not series.parts:
             raise UnknownError("its tail is irregular")
-        lead, count = series.parts[0][0], self.work.bits // 2 + 8
-        total = tails.smooth_tail(values, lead, arb(start), self.tolerance, self.work)
+        count = min(self.work.bits, 256) // 2 + 8
+        total = tails.smooth_tail(values, series, arb(start), self.tolerance, self.work)
         with ctx.workprec(self.work.precision + count):
             points = map(arb, range(start, start + count))
             floor = self.tolerance * arb(2) ** -count
@@ -232,21 +242,20 @@ class _Summation:
         frequencies = _frequencies(series)
         if not (frequencies or mean.parts):
             raise UnknownError("its tail is irregular")
-        passes = bits // 3 + 6
-        average, gain = acb_poly([1]), 1.0
-        with ctx.workprec(2 * self.work.precision):
-            for frequency in frequencies:
-                turn = acb(0, frequency).exp()
-                average *= acb_poly([-turn / (1 - turn), 1 / (1 - turn)])
-                gain *= float(2 / abs(1 - turn))
-                start = max(start, min(math.ceil(8 * passes / float(abs(1 - turn))), _LONG))
-        precision = self.work.precision + 32 + math.ceil(passes * math.log2(gain) / 32) * 32
-        if precision > 3000:
+        passes = min(bits, 256) // 3 + 6
+        gaps = [2 * abs(math.sin(float(frequency) / 2)) for frequency in frequencies]
+        if any(8 * passes > gap * _LONG for gap in gaps):
             raise UnknownError("its waves are too slow")
+        start = max([start, *(math.ceil(8 * passes / gap) for gap in gaps)])
+        gain = sum(math.log2(2 / gap) for gap in gaps)
+        precision = self.work.precision + 32 * math.ceil(1 + passes * gain / 32)
+        with ctx.workprec(precision):
+            turns = [acb(0, frequency.mid()).exp() for frequency in frequencies]
+            factors = (acb_poly([-turn / (1 - turn), 1 / (1 - turn)]) for turn in turns)
+            weights = (math.prod(factors, start=acb_poly([1])) ** passes).coeffs()
 
         def beyond(index: int) -> arb:
             with ctx.workprec(precision):
-                weights = (average**passes).coeffs()
                 found = _terms(self.curve, index, index + len(weights) - 1)
                 if mean.parts:
                     found = [term - mean.at(arb(index + at).log()) for at, term in enumerate(found)]

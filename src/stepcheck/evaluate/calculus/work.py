@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from flint import arb
+from flint import arb, ctx
 
-from stepcheck.evaluate.calculus.outcome import Estimate, Outcome, UndefinedError, UnknownError
+from stepcheck.evaluate.calculus.outcome import Estimate, Outcome, UnknownError
 from stepcheck.terms import Number, Term
 
 # Special points and expansions are always computed to this many bits, whatever is asked.
 FINE_BITS = 704
 _GUARD_BITS = 32
+_MODEST_BITS = 224
 
 
 @dataclass
@@ -28,9 +29,13 @@ class Budget:
 
 @dataclass(frozen=True)
 class Work:
-    """`solve` estimates an operator that stands inside another."""
+    """`solve` estimates an operator that stands inside another.
+
+    `extremity` is the size in bits of the largest or smallest number in the outermost term.
+    """
 
     bits: int
+    extremity: float
     solve: Callable[[Term, "Work"], Estimate]
     budget: Budget = field(default_factory=Budget)
     inner: dict[Term, Estimate] = field(default_factory=dict)
@@ -42,6 +47,11 @@ class Work:
     @property
     def epsilon(self) -> arb:
         return arb(2) ** -self.bits
+
+    @property
+    def modest_epsilon(self) -> arb:
+        """For the methods whose cost soars with the digits."""
+        return arb(2) ** -min(self.bits, _MODEST_BITS)
 
     def at(self, bits: int) -> "Work":
         return replace(self, bits=bits, inner={})
@@ -66,10 +76,10 @@ def midpoint(ball: arb) -> Number:
     return Number(mantissa * Fraction(2) ** exponent)
 
 
-def whole(ball: arb) -> int:
-    """The integer that a bound of a sum or product stands for."""
-    if ball.is_finite() and not ball.contains_integer():
-        raise UndefinedError("a bound of a sum or product is no integer")
-    if not (ball.rad() < 2**-40 and abs(ball) < 2**60):
+def integer_below(ball: arb) -> int:
+    """For the bound of a sum or product; a very narrow ball about an integer stands for it."""
+    with ctx.workprec(FINE_BITS):
+        floor = (ball + arb(2) ** -400).floor()
+    if not (floor.is_exact() and abs(floor) < 2**60):
         raise UnknownError("a bound of a sum or product is out of reach")
-    return int(ball.unique_fmpz())
+    return int(floor.unique_fmpz())
