@@ -41,11 +41,13 @@ def bounds(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Bound]:
 def _stated(facts: Facts, generator: Generator, _: Signs) -> Iterator[Bound]:
     ring = facts.ring
     for fact in reversed(facts.known()):
-        if fact.uses >> generator.index & 1 and is_one_sided(fact.signs):
-            if len(fact.polynomial) > 1 and degree_in(fact.polynomial, generator.index) == 1:
-                rest, slope = map(ring.whole, coefficients(fact.polynomial, generator.index))
-                if (direction := facts.signs(slope)) in (POSITIVE, NEGATIVE):
-                    yield -rest / slope, TIMES[fact.signs][direction]
+        polynomial = fact.polynomial
+        if is_one_sided(fact.signs) and len(polynomial) > 1 == degree_in(
+            polynomial, generator.index
+        ):
+            rest, slope = map(ring.whole, coefficients(polynomial, generator.index))
+            if (direction := facts.signs(slope)) in (POSITIVE, NEGATIVE):
+                yield -rest / slope, TIMES[fact.signs][direction]
     yield ring.zero, facts.signs(generator.value)
 
 
@@ -88,6 +90,8 @@ def _standard(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Boun
             yield inner, signs(inner)
         case "normal_cdf":
             yield ring.number(fmpq(1, 2)), signs(inner)
+        case "rgamma" if facts.integers.includes(inner) or facts.signs(inner - 2) == POSITIVE:
+            yield ring.one, NONPOSITIVE
         case "abs":
             yield inner, NONNEGATIVE
             yield -inner, NONNEGATIVE
@@ -114,7 +118,7 @@ def _siblings(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Boun
 def state_quadrants(facts: Facts) -> None:
     """State the signs of the sines and cosines whose angles keep to a half turn."""
     ring = facts.ring
-    live = [one.inputs[0] for one in ring.of_kind("cos") if not ring.is_replaced(one)]
+    live = [one.inputs[0] for one in ring.live("cos")]
     angles = {f"{one.top}|{one.bottom}": one for one in map(ring.current, live + facts.angles)}
     for angle in list(angles.values())[:6]:
         pi = ring.pi()

@@ -1,8 +1,7 @@
 """The value of each row of the function table, with its domain stated as facts."""
 
 from collections.abc import Callable
-
-from flint import fmpz
+from math import factorial
 
 from stepcheck.prove.algebra import special
 from stepcheck.prove.algebra.express import express, is_pole
@@ -172,7 +171,7 @@ def _binomial(facts: Facts, top: Value, bottom: Value) -> Value:
     if count is not None and count.q == 1 and count <= _LONGEST_PRODUCT:
         if count < 0:
             return ring.zero
-        return special.falling(top, int(count.p)) / fmpz.fac_ui(int(count.p))
+        return special.falling(top, int(count.p)) / factorial(int(count.p))
     whole = special.reciprocal_gamma(facts, top + 1)
     if whole.is_zero():
         facts.integers.add(bottom)
@@ -184,7 +183,8 @@ def _binomial(facts: Facts, top: Value, bottom: Value) -> Value:
         return turn(facts, bottom * ring.pi())[0] * _binomial_off_poles(
             facts, bottom - top - 1, bottom
         )
-    if facts.integers.excludes(bottom) or not facts.signs(whole) & ZERO:
+    regular = special.is_off_poles(facts, top + 1) or not facts.signs(whole) & ZERO
+    if regular or facts.integers.excludes(bottom):
         return _binomial_off_poles(facts, top, bottom)
 
     def cases() -> list[Term]:

@@ -10,7 +10,7 @@ from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import content
 from stepcheck.prove.algebra.ring import Generator, Value
-from stepcheck.prove.algebra.signsets import OF_COMPARISON, is_definite
+from stepcheck.prove.algebra.signsets import OF_COMPARISON, ZERO, is_definite
 from stepcheck.terms import Comparison, Member, Symbol, Term, all_of, compare
 
 _LARGEST_MODULUS = 12
@@ -36,6 +36,10 @@ def case_splits(
     for question in near:
         yield _answers(inequalities, question)
     yield from map(list, hypotheses.alternatives)
+    for fact in facts.known():
+        if fact.signs == ZERO and fact.polynomial.total_degree() == 1:
+            # An equation that was only deduced becomes a rule once it is assumed.
+            yield [compare(express(facts, ring.whole(fact.polynomial)), "=", 0)]
     generators = ancestry(ring, relevant)
     for generator in generators:
         yield from _residues(facts, generator)
@@ -102,10 +106,10 @@ def _fractional_parts(facts: Facts, generator: Generator) -> Iterator[list[Term]
     if not argument.bottom.is_one() or argument.top.total_degree() != 1:
         return
     for part in facts.ring.occurring(argument.top):
-        if isinstance(part.term, Symbol) and not facts.integers.covers(part.value.top):
-            if not all(map(is_finite, facts.ranges.of_generator(part))):
-                # No name that the reader gives has a space in it.
-                whole, rest = (Symbol(f"{part.term.name} {word}") for word in ("whole", "rest"))
-                inside = compare(rest, ">=", 0), compare(rest, "<", 1)
-                parts = Member(whole, "integers"), compare(part.term, "=", whole + rest), *inside
-                yield [all_of(parts)]
+        bounded = all(map(is_finite, facts.ranges.of_generator(part)))
+        if isinstance(part.term, Symbol) and not (bounded or facts.integers.covers(part.value.top)):
+            # No name that the reader gives has a space in it.
+            whole, rest = (Symbol(f"{part.term.name} {word}") for word in ("whole", "rest"))
+            inside = compare(rest, ">=", 0), compare(rest, "<", 1)
+            parts = Member(whole, "integers"), compare(part.term, "=", whole + rest), *inside
+            yield [all_of(parts)]

@@ -110,7 +110,8 @@ def _algebraic_sign(ring: Ring, polynomial: Polynomial) -> int:
 
     With degree at most D and every conjugate at most M in size, it is then at least M^(1-D).
     """
-    degree, sizes = 1, {}
+    degree = 1
+    sizes: dict[int, arb] = {}
 
     def size(of: Polynomial) -> arb:
         total = arb(1)

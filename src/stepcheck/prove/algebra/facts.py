@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from math import inf, prod
+from math import inf
 from typing import TypeAlias
 
 from flint import fmpq
@@ -24,8 +23,16 @@ from stepcheck.prove.algebra.intervals import (
 )
 from stepcheck.prove.algebra.limits import Impossible
 from stepcheck.prove.algebra.linear import Form, Row, linear_signs, rows_of
-from stepcheck.prove.algebra.polynomials import Factors, Monomial, Polynomial, content, monomials
-from stepcheck.prove.algebra.ring import Generator, Ring, Value, bits_of
+from stepcheck.prove.algebra.polynomials import (
+    Factors,
+    Monomial,
+    Polynomial,
+    bits_of,
+    content,
+    monomials,
+)
+from stepcheck.prove.algebra.products import SignFinder, product_signs
+from stepcheck.prove.algebra.ring import Generator, Ring, Value
 from stepcheck.prove.algebra.signsets import (
     ANY,
     NEGATED,
@@ -39,7 +46,6 @@ from stepcheck.prove.algebra.signsets import (
     ZERO,
     is_definite,
     is_one_sided,
-    members,
     raised,
     sign_of,
 )
@@ -47,9 +53,6 @@ from stepcheck.terms import Term
 
 # Either a value, whose sign would settle a generator, or a list of cases that cover every point.
 Question: TypeAlias = Value | Callable[[], list[Term]]
-SignFinder: TypeAlias = Callable[[Polynomial], int]
-
-_MOST_ASSIGNMENTS = 250
 
 
 @dataclass
@@ -69,7 +72,7 @@ class Fact:
 
 
 class Facts:
-    """Statements are only factored and filed once a sign is asked for, which many proofs never do."""
+    """Statements are factored and filed only once a sign is asked for: many proofs never ask."""
 
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
@@ -106,7 +109,11 @@ class Facts:
         result = TIMES[self._at_sight(value.top)][self._at_sight(value.bottom) & NONZERO]
         if result and not is_definite(result):
             number, factors = self.ring.factors_of(value)
-            result &= TIMES[sign_of(number)][self._of_product(factors, of_factor or self.of_factor)]
+            result &= TIMES[sign_of(number)][
+                product_signs(
+                    factors, self._products, of_factor or self.of_factor, self.ring.budget
+                )
+            ]
         if not result:
             raise Impossible
         return result
@@ -255,6 +262,10 @@ class Facts:
             case "log":
                 inner = generator.inputs[0]
                 return TIMES[self.signs(inner - 1)][self.signs(inner + 1)]
+            case "atom" if generator.index in self.ring.rules:
+                degree, value = self.ring.rules[generator.index]
+                signs = self.signs(value)
+                return signs if degree % 2 else signs | NEGATED[signs]
             case "rgamma" if self.signs(generator.inputs[0]) == POSITIVE:
                 return POSITIVE
             case "rgamma" if self.integers.excludes(generator.inputs[0]):
@@ -289,38 +300,6 @@ class Facts:
             if end and is_finite(end):
                 rows += rows_of({monomial: fmpq(1), (): -exact(end)}, signs)
         return rows
-
-    def _of_product(self, factors: Factors, of_factor: SignFinder) -> int:
-        """Try each assignment of signs to the factors that the known products allow."""
-        options = {
-            str(factor): of_factor(factor) & (NONZERO if power < 0 else ANY)
-            for factor, power in factors
-        }
-        result = POSITIVE
-        for factor, power in factors:
-            result = TIMES[result][raised(options[str(factor)], power)]
-        if is_definite(result) or not self._products:
-            return result
-        constraints = []
-        for parts, allowed in list(self._products):
-            named = [(str(factor), power) for factor, power in parts]
-            if any(name in options and not is_definite(options[name]) for name, _ in named):
-                options = {str(factor): of_factor(factor) for factor, _ in parts} | options
-                constraints.append((named, allowed))
-        choices = [members(signs) for signs in options.values()]
-        if not constraints or prod(map(len, choices)) > _MOST_ASSIGNMENTS:
-            return result
-        asked, result = [(str(factor), power) for factor, power in factors], 0
-        for choice in product(*choices):
-            self.ring.budget.spend()
-            chosen = dict(zip(options, choice, strict=True))
-            if all(_sign_under(chosen, named) & allowed for named, allowed in constraints):
-                result |= _sign_under(chosen, asked)
-        return result
-
-
-def _sign_under(chosen: dict[str, int], factors: list[tuple[str, int]]) -> int:
-    return sign_of(prod(chosen[name] ** (2 - power % 2) for name, power in factors))
 
 
 def _bound(ring: Ring, fact: Fact) -> tuple[int, Interval] | None:

@@ -11,9 +11,9 @@ from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
-from stepcheck.prove.algebra.polynomials import Polynomial, coefficients
-from stepcheck.prove.algebra.ring import Generator, Ring, Value, bits_of
-from stepcheck.prove.algebra.signsets import ANY, NONZERO, OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, coefficients
+from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.signsets import ANY, NONNEGATIVE, NONZERO, OF_COMPARISON, ZERO, within
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, compare, subterms
 
@@ -171,6 +171,8 @@ def _isolate(
     value = ring.whole(leading * generator.value.top**degree - equation) / ring.whole(leading)
     if generator.signs != ANY:
         facts.state(generator.value, generator.signs)
+    if degree % 2 == 0:
+        facts.state(value, NONNEGATIVE)
     ring.rewrite(generator, degree, value)
     if integer and degree == 1:
         if facts.integers.excludes(value):

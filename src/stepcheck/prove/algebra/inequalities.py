@@ -1,4 +1,4 @@
-"""Signs that take a search to find. Each strategy gives a set of signs that is sure to be wide enough."""
+"""Signs that take a search to find. Each strategy gives a set that holds every true sign."""
 
 from collections.abc import Callable
 from itertools import permutations, product

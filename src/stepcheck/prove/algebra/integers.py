@@ -5,8 +5,8 @@ from itertools import product
 
 from flint import fmpq, fmpz
 
-from stepcheck.prove.algebra.polynomials import Polynomial, content, support
-from stepcheck.prove.algebra.ring import Ring, Value, bits_of
+from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, content, support
+from stepcheck.prove.algebra.ring import Ring, Value
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO
 
 _MOST_POINTS = 300

@@ -86,8 +86,8 @@ def _raised(interval: Interval, power: int) -> Interval:
 def _of_ball(ball: arb) -> Interval:
     if not (ball.is_finite() and abs(ball) < arb(2) ** 300):
         return EVERYTHING
-    if not ball.is_exact() or abs(ball) < arb(2) ** -300:
-        ball += arb(0, arb(2) ** -300) if not ball.is_zero() else 0
+    if not (ball.is_zero() or abs(ball) > arb(2) ** -300):
+        ball += arb(0, arb(2) ** -300)  # a tiny end would be a huge fraction
     return fraction(ball.lower().fmpq()), fraction(ball.upper().fmpq())
 
 

@@ -64,7 +64,10 @@ def _range(term: Term, variable: Symbol) -> list[Term]:
         inside = [compare(variable, ">=", term.lower), compare(variable, "<=", term.upper)]
         return [Member(variable, "integers"), *inside]
     if isinstance(term, terms.Integral) and term.lower is not None and term.upper is not None:
-        rising = [compare(term.lower, "<", variable), compare(variable, "<", term.upper)]
+        rising: list[Term] = [
+            compare(term.lower, "<", variable),
+            compare(variable, "<", term.upper),
+        ]
         if term.upper == INFINITY or term.lower == -INFINITY:
             return rising
         falling = [compare(term.upper, "<", variable), compare(variable, "<", term.lower)]

@@ -1,10 +1,10 @@
-"""An argument as a sum of pieces, so that a function of the sum follows from those of the pieces."""
+"""An argument as a sum of pieces, and the generators that functions of them share."""
 
 from flint import fmpq
 
 from stepcheck.prove.algebra.constants import constant_signs, is_algebraic, same
-from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, summands
-from stepcheck.prove.algebra.ring import Generator, Kind, Ring, Value, bits_of
+from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, coefficients, summands
+from stepcheck.prove.algebra.ring import Generator, Kind, Ring, Value
 from stepcheck.prove.algebra.signsets import NONZERO, within
 
 
@@ -84,11 +84,10 @@ def ratio(first: Value, second: Value) -> fmpq | None:
 def multiple_of(kind: Kind, piece: Value, most: int) -> tuple[Generator, fmpq] | None:
     """A live generator whose input the piece is a multiple of, by a ratio of modest height."""
     ring = piece.ring
-    for generator in ring.of_kind(kind):
-        if not ring.is_replaced(generator):
-            number = ratio(piece, generator.inputs[0])
-            if number is not None and abs(number.p) <= most and number.q <= most:
-                return generator, number
+    for generator in ring.live(kind):
+        number = ratio(piece, generator.inputs[0])
+        if number is not None and abs(number.p) <= most and number.q <= most:
+            return generator, number
     return None
 
 

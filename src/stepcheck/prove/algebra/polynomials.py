@@ -1,6 +1,7 @@
 """Small operations on FLINT's multivariate polynomials. A variable is named by its position."""
 
 from collections.abc import Callable, Iterator
+from math import comb
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
@@ -14,6 +15,8 @@ Factors: TypeAlias = list[tuple[Polynomial, int]]
 # Above this degree FLINT's dense algorithms (gcd, factoring) are not started.
 DENSE_DEGREE = 200
 _FACTORED_TERMS = 300
+_MOST_TERMS = 20_000
+_MOST_BITS = 400_000
 FACTORED_BITS = 80
 
 
@@ -21,6 +24,10 @@ def support(polynomial: Polynomial) -> list[int]:
     if polynomial.is_zero():
         return []
     return [index for index, degree in enumerate(polynomial.degrees()) if degree]
+
+
+def bits_of(polynomial: Polynomial) -> int:
+    return sum(1 << index for index in support(polynomial))
 
 
 def degree_in(polynomial: Polynomial, index: int) -> int:
@@ -57,6 +64,24 @@ def collect(polynomial: Polynomial, inner: Callable[[int], bool]) -> dict[Monomi
         inside = tuple(n if at in kept else 0 for at, n in enumerate(exponents))
         groups.setdefault(outer, {})[inside] = number
     return {outer: polynomial.context().from_dict(group) for outer, group in groups.items()}
+
+
+def expands(polynomial: Polynomial, exponent: int, most_terms: int = _MOST_TERMS) -> bool:
+    """Whether a power is small enough to be multiplied out."""
+    count = len(polynomial)
+    if count == 0 or exponent <= 1:
+        return True
+    bits = max(number.height_bits() for number in polynomial.coeffs())
+    if count == 1:
+        return bool((bits - 1) * exponent <= _MOST_BITS)
+    if exponent > DENSE_DEGREE or bits * exponent > _MOST_BITS:
+        return False
+    if comb(exponent + count - 1, exponent) <= most_terms:
+        return True
+    box = 1
+    for degree in polynomial.degrees():
+        box *= degree * exponent + 1
+    return box <= most_terms
 
 
 def content(polynomial: Polynomial) -> fmpq:

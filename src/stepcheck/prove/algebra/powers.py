@@ -10,7 +10,7 @@ from flint import fmpq
 from stepcheck.prove.algebra.constants import is_constant
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
-from stepcheck.prove.algebra.pieces import applied, find, multiple_of, pieces
+from stepcheck.prove.algebra.pieces import applied, find, multiple_of, pieces, ratio
 from stepcheck.prove.algebra.polynomials import Polynomial, prime_powers
 from stepcheck.prove.algebra.ring import Value, expands
 from stepcheck.prove.algebra.signsets import (
@@ -46,11 +46,7 @@ def _large_power(facts: Facts, base: Value, exponent: int) -> Value:
     ring = facts.ring
     if expands(base.top, exponent, _EXPANDED_TERMS):
         return base**exponent
-    related = [
-        one
-        for one in ring.of_kind("power")
-        if one.inputs[0].top == base.top and not ring.is_replaced(one)
-    ]
+    related = [one for one in ring.live("power") if one.inputs[0].top == base.top]
     for other in related:
         count, rest = divmod(exponent, other.degree)
         if count and rest <= _NEAR:
@@ -60,7 +56,7 @@ def _large_power(facts: Facts, base: Value, exponent: int) -> Value:
     for other in related:
         count, rest = divmod(other.degree, exponent)
         if count and rest <= _NEAR:
-            ring.rewrite(other, 1, created.value**count * base**rest)
+            ring.supersede(other, created.value**count * base**rest)
     return created.value
 
 
@@ -127,15 +123,7 @@ def _root(facts: Facts, factor: Polynomial, size: Value, exponent: fmpq) -> Valu
     ring, degree = facts.ring, int(exponent.q)
     # The input keeps its integer coefficients as they are: the test of algebraic zeros needs them.
     radicand = Value(ring, factor, ring.unit, ring.whole(factor).uses | size.uses)
-    coarse = next(
-        (
-            one
-            for one in ring.of_kind("root")
-            if not ring.is_replaced(one) and ring.current(one.inputs[0]).top == factor
-            if ring.current(one.inputs[0]).bottom.is_one()
-        ),
-        None,
-    )
+    coarse = next((one for one in ring.live("root") if ratio(one.inputs[0], radicand) == 1), None)
     if coarse and coarse.degree % degree == 0:
         return coarse.value ** int((exponent * coarse.degree).p)
     degree = lcm(degree, coarse.degree if coarse else 1)
@@ -147,7 +135,7 @@ def _root(facts: Facts, factor: Polynomial, size: Value, exponent: fmpq) -> Valu
     )
     ring.relate(created, degree, size)
     if coarse:
-        ring.rewrite(coarse, 1, created.value ** (degree // coarse.degree))
+        ring.supersede(coarse, created.value ** (degree // coarse.degree))
     return created.value ** int((exponent * degree).p)
 
 
@@ -208,6 +196,6 @@ def _piece_exponential(facts: Facts, piece: Value) -> Value:
     generator, multiple = found
     if multiple.q != 1:
         finer = ring.create("exp", generator.inputs[0] / multiple.q, signs=POSITIVE)
-        ring.rewrite(generator, 1, finer.value ** int(multiple.q))
+        ring.supersede(generator, finer.value ** int(multiple.q))
         generator = finer
     return generator.value ** int(multiple.p)

@@ -1,4 +1,4 @@
-"""Integer relations among logarithms and among angles: guessed by lattice reduction, then proved."""
+"""Integer relations among logarithms or angles: guessed by lattice reduction, then proved."""
 
 from collections.abc import Callable
 from operator import mul
@@ -105,7 +105,7 @@ def _eliminate(generators: list[Generator], counts: list[int], rest: Value) -> N
 
 
 def _guess(inequalities: Inequalities, values: list[Value], leading: int) -> list[int] | None:
-    """Small integer weights that cancel the values at one sample, not all zero among the leading."""
+    """Small integer weights that cancel the values at a sample, and use a leading one."""
     ring, size, relevant = inequalities.ring, len(values), 0
     values = [ring.current(value) for value in values]
     for value in values:
@@ -121,7 +121,7 @@ def _guess(inequalities: Inequalities, values: list[Value], leading: int) -> lis
         if not all(one.is_finite() and one.rad() < 1 for one in scaled):
             return None
         rows = [
-            [*(int(at == row) for at in range(size)), number.mid().floor().fmpq().p]
+            [*(int(at == row) for at in range(size)), int(number.mid().floor().fmpq().p)]
             for row, number in enumerate(scaled)
         ]
     *counts, residue = map(int, fmpz_mat(rows).lll().tolist()[0])

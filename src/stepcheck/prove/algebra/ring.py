@@ -7,7 +7,6 @@ real value, every rule is true, and no `Value` has a denominator that vanishes.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import comb
 from typing import Literal, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
@@ -18,6 +17,8 @@ from stepcheck.prove.algebra.polynomials import (
     Factors,
     Monomial,
     Polynomial,
+    bits_of,
+    expands,
     factorise,
     support,
 )
@@ -32,9 +33,6 @@ Kind: TypeAlias = Literal[
 ]  # fmt: skip
 Operand: TypeAlias = "Value | int | fmpz | fmpq"
 
-_MOST_TERMS = 20_000
-_MOST_BITS = 400_000
-
 
 @dataclass(eq=False, slots=True)
 class Generator:
@@ -46,6 +44,7 @@ class Generator:
     term: Term | None
     signs: int
     ancestors: int  # a bit for this generator and for each that its inputs rest on
+    superseded: bool = False  # by a finer generator, which new values are to be built from
 
     @property
     def head(self) -> object:
@@ -129,24 +128,6 @@ class Value:
     __rmul__ = __mul__
 
 
-def expands(polynomial: Polynomial, exponent: int, most_terms: int = _MOST_TERMS) -> bool:
-    """Whether a power is small enough to be multiplied out."""
-    count = len(polynomial)
-    if count == 0 or exponent <= 1:
-        return True
-    bits = max(number.height_bits() for number in polynomial.coeffs())
-    if count == 1:
-        return bool((bits - 1) * exponent <= _MOST_BITS)
-    if exponent > DENSE_DEGREE or bits * exponent > _MOST_BITS:
-        return False
-    if comb(exponent + count - 1, exponent) <= most_terms:
-        return True
-    box = 1
-    for degree in polynomial.degrees():
-        box *= degree * exponent + 1
-    return box <= most_terms
-
-
 class Ring:
     def __init__(self, size: int, budget: Budget) -> None:
         self.context = fmpq_mpoly_ctx.get(("g", size), "lex")
@@ -199,6 +180,9 @@ class Ring:
     def of_kind(self, kind: Kind) -> list[Generator]:
         return [generator for generator in self.generators if generator.kind == kind]
 
+    def live(self, kind: Kind) -> list[Generator]:
+        return [generator for generator in self.of_kind(kind) if not generator.superseded]
+
     def is_replaced(self, generator: Generator) -> bool:
         return generator.index in self.rules and self.rules[generator.index][0] == 1
 
@@ -238,6 +222,11 @@ class Ring:
         uses = bits_of(value.top) | bits_of(value.bottom)
         self.relate(generator, degree, Value(self, value.top, value.bottom, uses))
         self.revision += 1
+
+    def supersede(self, generator: Generator, value: Value) -> None:
+        """Express a generator in finer ones. What a rule said of it stays true, and unused."""
+        generator.superseded = True
+        self.rewrite(generator, 1, value)
 
     def current(self, value: Value) -> Value:
         """The value under the rules as they now stand."""
@@ -334,7 +323,3 @@ class Ring:
             lowered = (*exponents[:index], rest, *exponents[index + 1 :])
             result += self.times(self.context.term(number, lowered), value.top**count)
         return result
-
-
-def bits_of(polynomial: Polynomial) -> int:
-    return sum(1 << index for index in support(polynomial))

@@ -25,13 +25,13 @@ def floor_of(facts: Facts, value: Value) -> Value:
         elif integers.includes(piece):
             whole += piece
     rest = value - whole
-    if rest.rational() is not None:
-        return whole + rest.top.leading_coefficient().floor()
+    if (number := rest.rational()) is not None:
+        return whole + number.floor()
     guesses = _guesses(facts, rest)
     for guess in guesses:
-        if within(facts.signs(rest - guess), NONNEGATIVE):
-            if facts.signs(rest - (guess + 1)) == NEGATIVE:
-                return whole + guess
+        reached = within(facts.signs(rest - guess), NONNEGATIVE)
+        if reached and facts.signs(rest - (guess + 1)) == NEGATIVE:
+            return whole + guess
     generator = find("floor", rest)
     if generator is None:
         generator = ring.create("floor", rest)

@@ -88,7 +88,7 @@ class Samples:
                 self._columns[index] = [column[at] for at in places]
 
     def _signs(self, polynomial: Polynomial) -> list[int]:
-        """One sign a point: ZERO where the terms cancel to noise, and none where it is not finite."""
+        """One sign a point: ZERO where the terms cancel to noise, and none on overflow."""
         signs = []
         for parts in self._terms(polynomial):
             total, noise = sum(parts), _NOISE * sum(map(abs, parts))

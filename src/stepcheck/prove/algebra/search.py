@@ -11,7 +11,7 @@ from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.limits import VACUOUS, Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.operators import matching_conditions
 from stepcheck.prove.algebra.ring import Ring, Value
-from stepcheck.prove.algebra.signsets import OF_COMPARISON, ZERO, within
+from stepcheck.prove.algebra.signsets import NEGATIVE, OF_COMPARISON, POSITIVE, ZERO, within
 from stepcheck.prove.algebra.slopes import by_derivative
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.prove.algebra.vanishing import normal_form_name, vanishes
@@ -19,7 +19,7 @@ from stepcheck.terms import Logic, Member, Relation, Term
 
 Result = TypeVar("Result")
 
-_RING_SIZES = (12, 32, 96)
+_RING_SIZES = (12, 32, 96, 400)
 _DEEPEST = 12
 _HIGHEST_ORDER = 4
 
@@ -137,13 +137,21 @@ def _is_hopeless(
 def _compare(inequalities: Inequalities, value: Value, allowed: int) -> str | None:
     if value.is_zero() and allowed & ZERO:
         return normal_form_name(value.ring)
-    if allowed == ZERO:
-        if method := vanishes(inequalities, value):
-            return method
-        return "sign analysis" if inequalities.facts.signs(value) == ZERO else None
-    if within(inequalities.signs(value, allowed), allowed):
+    if allowed != ZERO and within(inequalities.signs(value, allowed), allowed):
         return "rigorous enclosure" if is_constant_value(value) else inequalities.method
-    return vanishes(inequalities, value) if allowed & ZERO else None
+    if not allowed & ZERO:
+        return None
+    if method := vanishes(inequalities, value):
+        return method
+    if inequalities.facts.signs(value) == ZERO:
+        return "sign analysis"
+    if value.ring.of_kind("floor") and inequalities.facts.integers.includes(value):
+        # An integer above -1 is not negative.
+        sides = [side for side in (NEGATIVE, POSITIVE) if not allowed & side]
+        gaps = (1 + value if side == NEGATIVE else 1 - value for side in sides)
+        if all(inequalities.signs(gap, POSITIVE) == POSITIVE for gap in gaps):
+            return "bounds on an integer"
+    return None
 
 
 def _joined(methods: Iterator[str | None]) -> str | None:

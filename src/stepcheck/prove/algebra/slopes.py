@@ -1,4 +1,4 @@
-"""The mean value theorem: a function's sign from its value at one point and its derivative's sign."""
+"""The mean value theorem: a sign from one value and the sign of the derivative."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -103,7 +103,7 @@ def _from_anchor(
     except _NotSmooth:
         return False
     # The anchor must lie in the closure of the interval, and the function be continuous there.
-    at_anchor = [compare(anchor, _weak(end.operator), end.right) for end in line.ends]
+    at_anchor: list[Term] = [compare(anchor, _weak(end.operator), end.right) for end in line.ends]
     at_anchor += [substitute(one, {variable: anchor}) for one in domain]
     height = substitute(function, {variable: anchor})
     excluded = any(end.right == anchor and end.operator in "<>" for end in line.ends)
@@ -138,7 +138,7 @@ class _NotSmooth(Exception):
 
 
 def _conditions(term: Term) -> Iterator[Relation]:
-    """Where the term is defined and continuous, inner parts first; where all are strict, analytic."""
+    """Where the term is continuous, inner parts first. Where all hold strictly it is analytic."""
     for child in children(term):
         yield from _conditions(child)
     match term:

@@ -4,7 +4,9 @@ The generator for Gamma is its reciprocal, which is entire: the shift, reflectio
 multiplication formulas then hold at every point, poles included.
 """
 
-from flint import fmpq, fmpz
+from math import factorial
+
+from flint import fmpq
 
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.integers import constant_term
@@ -17,6 +19,7 @@ from stepcheck.prove.algebra.signsets import (
     NONPOSITIVE,
     NONZERO,
     POSITIVE,
+    ZERO,
     within,
 )
 from stepcheck.prove.algebra.trigonometry import turn
@@ -34,14 +37,20 @@ def falling(value: Value, count: int) -> Value:
     return result
 
 
+def is_off_poles(facts: Facts, argument: Value) -> bool:
+    return facts.signs(argument) == POSITIVE or facts.integers.excludes(argument)
+
+
 def gamma(facts: Facts, argument: Value) -> Value:
     """The argument must be known to be no pole."""
-    reciprocal = reciprocal_gamma(facts, argument)
+    reciprocal = reciprocal_gamma(facts, argument, off_poles=True)
     facts.state(reciprocal, NONZERO)
     return 1 / reciprocal
 
 
-def reciprocal_gamma(facts: Facts, argument: Value) -> Value:
+def reciprocal_gamma(
+    facts: Facts, argument: Value, *, off_poles: bool = False, reflect: bool = True
+) -> Value:
     ring = facts.ring
     argument = ring.current(argument)
     number = argument.rational()
@@ -49,26 +58,22 @@ def reciprocal_gamma(facts: Facts, argument: Value) -> Value:
         return found
     if facts.integers.includes(argument) and within(facts.signs(argument), NONPOSITIVE):
         return ring.zero
-    related = [one for one in ring.of_kind("rgamma") if not ring.is_replaced(one)]
+    related = ring.live("rgamma")
     for other in related:
         if (shift := _short_shift(other.inputs[0] - argument)) is not None:
             if shift >= 0:
                 return falling(argument + (shift - 1), shift) * other.value
             created = _create(facts, argument)
-            ring.rewrite(other, 1, falling(argument - 1, -shift) * created.value)
+            ring.supersede(other, falling(argument - 1, -shift) * created.value)
             return created.value
-    if number is None and (found := _by_relatives(facts, argument, related)) is not None:
-        return found
-    created = _create(facts, argument)
-    for other in related if number is None else ():
-        if (count := _multiple(other.inputs[0], argument)) and not ring.is_replaced(other):
-            ring.rewrite(other, 1, _by_multiplication(facts, other.inputs[0], count))
-    return ring.current(created.value)
+    if number is not None:
+        return _create(facts, argument).value
+    return _by_relatives(facts, argument, related, off_poles, reflect)
 
 
 def _create(facts: Facts, argument: Value) -> Generator:
     created = facts.ring.create("rgamma", argument)
-    if facts.integers.includes(argument):
+    if facts.integers.includes(argument) and facts.signs(argument) != POSITIVE:
         facts.questions.append((created, argument))
     return created
 
@@ -90,20 +95,38 @@ def _multiple(first: Value, second: Value) -> int | None:
     return int(count.p)
 
 
-def _by_relatives(facts: Facts, argument: Value, related: list[Generator]) -> Value | None:
+def _by_relatives(
+    facts: Facts, argument: Value, related: list[Generator], off_poles: bool, reflect: bool
+) -> Value:
+    """Use the multiplication and reflection formulas, on the new argument or on an earlier one."""
+    ring = facts.ring
     for other in related:
         if count := _multiple(argument, other.inputs[0]):
             return _by_multiplication(facts, argument, count)
+    opposite = reflect and any(
+        _short_shift(argument + one.inputs[0]) is not None
+        or _multiple(-argument, one.inputs[0])
+        or _multiple(one.inputs[0], -argument)
+        for one in related
+    )
+    # At integers the reflection says only that one of the two vanishes.
+    mirrored = None
+    if opposite and not facts.integers.includes(argument):
+        mirrored = reciprocal_gamma(facts, 1 - argument, reflect=False)
+        if is_off_poles(facts, 1 - argument) or within(facts.signs(mirrored), NONZERO):
+            return _reflected(facts, argument, mirrored)
+    created = _create(facts, argument)
+    if mirrored is not None:
+        product = turn(facts, argument * ring.pi())[1] / ring.pi()
+        facts.state(created.value * mirrored - product, ZERO)
+        if not off_poles:
+            facts.questions.append((created, mirrored))
+        elif (alone := ring.lone(mirrored.top)) and mirrored.bottom.is_one():
+            ring.supersede(alone, product / created.value)
     for other in related:
-        shift = _short_shift(1 - argument - other.inputs[0])
-        # At integers the reflection says only that one of the two vanishes.
-        if shift is not None and not facts.integers.includes(argument):
-            mirrored = reciprocal_gamma(facts, 1 - argument)
-            if within(facts.signs(mirrored), NONZERO):
-                return _reflected(facts, argument, mirrored)
-            facts.questions.append((other, mirrored))
-            break
-    return None
+        if (count := _multiple(other.inputs[0], argument)) and not other.superseded:
+            ring.supersede(other, _by_multiplication(facts, other.inputs[0], count))
+    return ring.current(created.value)
 
 
 def _reflected(facts: Facts, argument: Value, mirrored: Value) -> Value:
@@ -124,7 +147,7 @@ def _of_rational(facts: Facts, number: fmpq) -> Value | None:
     ring, half = facts.ring, fmpq(1, 2)
     if number.q == 1 and number <= _LARGEST_FACTORIAL:
         ring.budget.spend(max(0, int(number.p)) // 20)
-        return ring.number(fmpq(1, fmpz.fac_ui(int(number.p) - 1))) if number > 0 else ring.zero
+        return ring.number(fmpq(1, factorial(int(number.p) - 1))) if number > 0 else ring.zero
     whole = int(number.floor())
     if abs(whole) > 1000:
         return None
@@ -170,14 +193,15 @@ def zeta(facts: Facts, argument: Value) -> Value:
             raise GiveUp
         if order <= 0:
             return ring.number(-fmpq.bernoulli(1 - order) / (1 - order) if order else fmpq(-1, 2))
-        return (ring.pi() * 2) ** order * (abs(fmpq.bernoulli(order)) / (2 * fmpz.fac_ui(order)))
+        weight: fmpq = abs(fmpq.bernoulli(order)) / (2 * factorial(order))
+        return (ring.pi() * 2) ** order * weight
     if facts.integers.includes(argument / 2) and facts.signs(argument) == NEGATIVE:
         return ring.zero
     if find("zeta", argument) is None and (mirrored := find("zeta", 1 - argument)):
         # The functional equation needs Gamma at one of the two arguments, off its poles.
         for first, known_first in ((1 - argument, True), (argument, False)):
             reciprocal = reciprocal_gamma(facts, first)
-            if within(facts.signs(reciprocal), NONZERO):
+            if is_off_poles(facts, first) or within(facts.signs(reciprocal), NONZERO):
                 scale = (
                     2 * exponential(facts, -first * logarithm(facts, 2 * ring.pi())) / reciprocal
                 )

@@ -16,8 +16,8 @@ from stepcheck.prove.algebra.signsets import NONNEGATIVE, NONPOSITIVE, within
 
 Turn: TypeAlias = tuple[Value, Value]  # a cosine and a sine
 
-_MOST_PIECES = 6
-_HIGHEST_MULTIPLE = 64
+_MOST_PIECES = 4
+_HIGHEST_MULTIPLE = 24
 _FINEST_DIVISION = 720
 
 
@@ -84,7 +84,7 @@ def _piece_turn(facts: Facts, piece: Value) -> Turn:
         return repeat((generator.value, ring.current(partner.value)), int(multiple.p))
     finer = _new_turn(facts, generator.inputs[0] / multiple.q)
     for old, new in zip((generator, partner), repeat(finer, int(multiple.q)), strict=True):
-        ring.rewrite(old, 1, new)
+        ring.supersede(old, new)
     return repeat(finer, int(multiple.p))
 
 
@@ -127,7 +127,7 @@ def _cosine_of_fraction(facts: Facts, half_turns: fmpq) -> Value:
     if division in (1, 2, 3, 4, 6):
         square = {1: 4, 2: 0, 3: 1, 4: 2, 6: 3}[division]
         return square_root(facts, ring.number(square)) / 2
-    coarse = next((one for one in ring.of_kind("cyclotomic") if not ring.is_replaced(one)), None)
+    coarse = next(iter(ring.live("cyclotomic")), None)
     generator = coarse
     if generator is None or generator.degree % division:
         division = lcm(division, coarse.degree if coarse else 2)
@@ -137,7 +137,7 @@ def _cosine_of_fraction(facts: Facts, half_turns: fmpq) -> Value:
         rest = sum((number * generator.value.top**at for at, number in enumerate(lower)), 0)
         ring.relate(generator, len(lower), -ring.whole(rest))
         if coarse:
-            ring.rewrite(coarse, 1, _chebyshev(generator, division // coarse.degree))
+            ring.supersede(coarse, _chebyshev(generator, division // coarse.degree))
     return _chebyshev(generator, int((half_turns * generator.degree).p)) / 2
 
 
@@ -181,12 +181,13 @@ def inverse(facts: Facts, kind: Literal["asin", "atan"], argument: Value) -> Val
 
 
 def _fraction_of_pi(kind: str, argument: Value) -> fmpq | None:
+    """A simple fraction that the angle is very close to, as a multiple of pi."""
     with ctx.workprec(96):
         ball = getattr(Balls(argument.ring).of_value(argument), kind)() / arb.pi()
         if not ball.is_finite():
-            return {1: fmpq(1, 2), -1: fmpq(-1, 2)}.get(argument.rational())  # type: ignore[arg-type]
+            return None
         guess = exact(Fraction(float(ball)).limit_denominator(120))
-        return guess if ball.contains(arb(guess)) or ball.overlaps(arb(guess)) else None
+        return guess if ball.overlaps(arb(guess)) else None
 
 
 def _likely_angles(facts: Facts, argument: Value) -> list[Value]:

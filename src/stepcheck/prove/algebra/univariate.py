@@ -43,18 +43,17 @@ def _dense(polynomial: Polynomial, index: int) -> fmpq_poly:
     return fmpq_poly([part.leading_coefficient() for part in coefficients(polynomial, index)])
 
 
+def _real_roots(polynomial: Polynomial) -> list[tuple[fmpq, fmpq]]:
+    """Enclosures. FLINT gives a real root an imaginary part that is exactly zero."""
+    balls = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+    return [(ball.lower().fmpq(), ball.upper().fmpq()) for ball in balls]
+
+
 def _over_cells(target: fmpq_poly, conditions: list[tuple[fmpq_poly, int]], integer: bool) -> int:
     factors: list[fmpq_poly] = []
     for polynomial in (target, *(one for one, _ in conditions)):
         factors += [one for one, _ in polynomial.factor()[1] if one not in factors]
-    roots = sorted(
-        (
-            (root.real.lower().fmpq(), root.real.upper().fmpq(), at)
-            for at, factor in enumerate(factors)
-            for root, _ in factor.complex_roots()
-            if root.imag.is_zero()
-        ),
-    )
+    roots = sorted((*ends, at) for at, factor in enumerate(factors) for ends in _real_roots(factor))
     if any(first[1] >= second[0] for first, second in pairwise(roots)):
         return ANY
     points = [roots[0][0] - 1, roots[-1][1] + 1]

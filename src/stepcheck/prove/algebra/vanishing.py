@@ -6,6 +6,7 @@ from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from stepcheck.prove.algebra.constants import ancestry, is_algebraic, vanishes_plainly
 from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.harmonics import vanishes_as_exponentials
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.monotone import binomials, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, content
@@ -36,6 +37,9 @@ def vanishes(inequalities: Inequalities, value: Value) -> str | None:
         return "exact algebraic numbers"
     if is_algebraic(ring, value.top) or inequalities.samples.seen(value.top):
         return None
+
+    if vanishes_as_exponentials(ring, ring.current(value).top):
+        return "trigonometric normal form"
 
     def by_radicals(value: Value) -> bool:
         return _by_squaring(inequalities, value, _MOST_SQUARINGS)
