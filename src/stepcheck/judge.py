@@ -11,15 +11,16 @@ from dataclasses import replace
 
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.evaluate.conditions import promising_conditions
+from stepcheck.evaluate.evidence import obstacle, weakness
 from stepcheck.evaluate.meaning import NeedsContext, meaning
+from stepcheck.evaluate.points.trial import Status, Trial
 from stepcheck.evaluate.search import AGREEMENT_DIGITS, Search
-from stepcheck.evaluate.trial import Status, Trial
 from stepcheck.evaluate.witness import describe, simplest
 from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
 from stepcheck.terms import Logic, all_of, conjuncts
 
-_MOST_CONDITIONS_TRIED = 6
+_MOST_CONDITIONS_TRIED = 4
 
 
 def judge(claim: Claim, *, deep: bool = True) -> Judgement:
@@ -48,13 +49,16 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
             yield exactly
             return
         if not search.confirmed:
-            yield Judgement(Verdict.UNDECIDED, search.obstacle())
+            yield Judgement(Verdict.UNDECIDED, obstacle(search))
             return
         if argument := quick_proof(claim):
             yield Judgement(Verdict.PROVED, argument)
             return
         search.scrutinise()
     if not search.failure:
+        if exactly := _refuted_exactly(search):
+            yield exactly
+            return
         yield _without_proof(search)
         search.look_closer()
     if search.failure and search.refutable:
@@ -62,13 +66,13 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
     elif search.failure:
         reason = "needs context: it does not follow from the assumptions taken at a single point"
         yield Judgement(Verdict.UNDECIDED, reason)
-    elif (deep or search.weakness) and (argument := deep_proof(claim)):
+    elif (deep or weakness(search)) and (argument := deep_proof(claim)):
         yield Judgement(Verdict.PROVED, argument)
 
 
 def _without_proof(search: Search) -> Judgement:
-    if search.weakness:
-        return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {search.weakness}")
+    if reason := weakness(search):
+        return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {reason}")
     count = sum(trial.status is Status.HOLDS for trial in search.trials.values())
     where = f" at {count} points" if count > 1 else ""
     if search.is_equation:

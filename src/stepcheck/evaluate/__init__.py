@@ -6,12 +6,8 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate.charts import HIDDEN_MARK
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.meaning import NeedsContext, meaning
-from stepcheck.evaluate.search import Search
-from stepcheck.evaluate.trial import Point, Status, working_bits
-from stepcheck.evaluate.values import (
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.values import (
     NoValue,
     Uncertain,
     as_number,
@@ -19,6 +15,10 @@ from stepcheck.evaluate.values import (
     midpoint,
     precision,
 )
+from stepcheck.evaluate.meaning import NeedsContext, meaning
+from stepcheck.evaluate.points.solving import HIDDEN_MARK
+from stepcheck.evaluate.points.trial import Point, Status, working_bits
+from stepcheck.evaluate.search import Search
 from stepcheck.terms import Symbol, Term, compare, free_symbols, total
 
 __all__ = ["admissible_points", "approximate", "screen"]

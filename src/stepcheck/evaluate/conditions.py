@@ -4,13 +4,15 @@ import itertools
 from collections.abc import Iterator
 
 from stepcheck import terms
+from stepcheck.evaluate.balls.values import NoValue, precision
+from stepcheck.evaluate.points.trial import Status, Trial, working_bits
 from stepcheck.evaluate.search import Search
-from stepcheck.evaluate.trial import Status, Trial, working_bits
-from stepcheck.evaluate.values import NoValue, precision
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
 
 _MOST_SYMBOLS_PAIRED = 5
 _MOST_PARTS = 4
+_ABOVE: tuple[terms.Comparison, ...] = (">=", ">")
+_BELOW: tuple[terms.Comparison, ...] = ("<=", "<")
 
 
 def promising_conditions(search: Search) -> Iterator[Term]:
@@ -52,21 +54,21 @@ def _candidates(search: Search) -> Iterator[Term]:
         yield compare(subject, "!=", 0)
     if search.dear:
         yield from (compare(symbol, ">", -1) for symbol in symbols)
-    for operator in (">=", ">", "<=", "<"):
+    for operator in (*_ABOVE, *_BELOW):
         yield from (compare(subject, operator, 0) for subject in (*symbols, *parts))
     pairs = list(itertools.combinations(symbols[:_MOST_SYMBOLS_PAIRED], 2))
-    for operator in (">=", ">"):
+    for operator in _ABOVE:
         for group in (*pairs, *([symbols] if symbols[2:] else [])):
             yield all_of(compare(symbol, operator, 0) for symbol in group)
     if signs_only:
         return
     yield from (compare(one, "!=", other) for one, other in pairs)
-    for operator in (">=", ">", "<=", "<"):
+    for operator in (*_ABOVE, *_BELOW):
         yield from (compare(one, operator, other) for one, other in pairs)
         yield from (compare(one * other, operator, 0) for one, other in pairs)
     for symbol in symbols:
         yield compare(symbol, "!=", 1)
-        yield from (compare(symbol, operator, 1) for operator in ("<=", "<", ">=", ">"))
+        yield from (compare(symbol, operator, 1) for operator in (*_BELOW, *_ABOVE))
         if Member(symbol, "integers") not in assumptions:
             yield from _intervals(symbol)
     for one, other in pairs:
@@ -79,7 +81,7 @@ def _candidates(search: Search) -> Iterator[Term]:
 
 def _intervals(symbol: Symbol) -> Iterator[Term]:
     for bound in (terms.PI / 2, terms.ONE):
-        yield from (compare(call("abs", symbol), operator, bound) for operator in ("<=", "<"))
+        yield from (compare(call("abs", symbol), operator, bound) for operator in _BELOW)
     yield all_of((compare(symbol, ">=", 0), compare(symbol, "<=", terms.PI)))
     yield all_of((compare(symbol, ">", 0), compare(symbol, "<", 1)))
 

@@ -6,19 +6,18 @@ Every budget is a count of points, so the outcome does not depend on the speed o
 import itertools
 import random
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
 from flint import fmpq
 
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.evaluate import descent, lines, proposals
-from stepcheck.evaluate.charts import Chart, charts
-from stepcheck.evaluate.instances import generic_instances
-from stepcheck.evaluate.operators import is_dear
-from stepcheck.evaluate.proposals import Values
-from stepcheck.evaluate.trial import Bench, Effort, Point, Status, Trial
+from stepcheck.evaluate.balls.instances import generic_instances
+from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.points import descent, lines, proposals
+from stepcheck.evaluate.points.charts import Chart, charts
+from stepcheck.evaluate.points.proposals import Values
+from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
 from stepcheck.evaluate.unknowns import with_unknowns
 from stepcheck.terms import Relation, Term, conjuncts, free_symbols, subterms
 
@@ -65,7 +64,6 @@ class Search:
         self.typical: list[Trial] = []  # the trials at admissible generic points
         self.failure: Trial | None = None
         self.confirmed = False  # whether the claim has held at some point
-        self.weakness: str | None = None  # why the points tried are not enough for agreement
 
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
@@ -101,8 +99,10 @@ class Search:
         if self.varies and (bases := self.bases()):
             if len(self.typical) < 3:
                 self._try_near(bases[0])
-            self._try_special(self.bases())
-        self.weakness = self._weakness()
+            self._try_special(self.bases() or bases)
+        parts = [part for chart in self.charts for part in chart.under_hypotheses()]
+        if parts and not self.failure:
+            self._try_hypotheses(parts)
 
     def look_closer(self) -> None:
         """One point to many more digits, for sides that are very nearly equal."""
@@ -135,17 +135,6 @@ class Search:
         """Where it fails if values that match to all digits are equal."""
         return [trial for trial in self.trials.values() if trial.status is Status.DOUBTFUL]
 
-    def obstacle(self) -> str:
-        """Why the claim has held nowhere."""
-        statuses = {trial.status: trial for trial in reversed(self.trials.values())}
-        if Status.DOUBTFUL in statuses:
-            return "the numbers can neither confirm it nor tell the sides apart"
-        if Status.UNCLEAR in statuses:
-            return f"no numeric value: {statuses[Status.UNCLEAR].obstacle}"
-        if Status.UNDEFINED in statuses:
-            return "no admissible point: a side is undefined or not real at every point tried"
-        return "no admissible point: none was found that meets the assumptions"
-
     def near(self, base: Point) -> Iterator[Point]:
         """Admissible generic points, by a seeded walk whose steps shrink until they stay inside."""
         draw, scale = random.Random(0), fmpq(1)
@@ -163,7 +152,7 @@ class Search:
 
     def _point(self, chart: Chart, values: Values, index: int) -> Point:
         return Point(
-            chart, values, generic_instances(self.signatures, self.signatures and index or 0)
+            chart, values, generic_instances(self.signatures, (self.signatures and index) or 0)
         )
 
     def _on_each_chart(self, propose: Any) -> Iterator[Point]:
@@ -204,6 +193,17 @@ class Search:
                     if self.confirmed or self.failure or self.dear:
                         return
 
+    def _try_hypotheses(self, parts: list[Chart]) -> None:
+        whole, typical = self.charts, self.typical
+        for part in parts:
+            self.charts, self.confirmed = [part], False
+            self.sample(2 if self.dear else 12)
+            if not self.confirmed and not self.failure:
+                self._seek_admissible()
+            if bases := [base for base in self.bases() if base.chart is part]:
+                self._try_special(bases)
+        self.charts, self.typical, self.confirmed = whole, typical, True
+
     def _try_special(self, bases: list[Point]) -> None:
         def one_special(chart: Chart) -> Iterable[Values]:
             own = [dict(base.values) for base in bases[:8] if base.chart is chart]
@@ -212,6 +212,9 @@ class Search:
         count = max(len(chart.names) for chart in self.charts)
         self._try(self._on_each_chart(one_special), min(6 + 2 * count, 12) if self.dear else 500)
         self._try(self._lines(bases[: 1 if self.dear else 3]), 6 if self.dear else 400)
+        if not self.dear or any(each.integer for each in bases[0].chart.ranges.values()):
+            tied = proposals.resonant(bases[0].chart, dict(bases[0].values))
+            self._try(map(bases[0].moved, tied), 8 if self.dear else 60)
         self._try(self._boundaries(), 3 if self.dear else 200)
         if not self.dear:
             self._try(self._on_each_chart(proposals.all_special), 200)
@@ -234,9 +237,11 @@ class Search:
 
     def _boundaries(self) -> Iterator[Point]:
         for chart in self.charts:
+            free = free_symbols(chart.statement).union(*map(free_symbols, chart.conditions))
             closed = [part for part in chart.conditions if getattr(part, "operator", "")[1:] == "="]
-            for relation in (*self._inner_relations(chart.statement), *closed):
-                assert isinstance(relation, Relation)
+            for relation in (*_turning_relations(chart.statement), *closed):
+                if not isinstance(relation, Relation) or not free_symbols(relation) <= free:
+                    continue
                 for tied in itertools.islice(chart.tied(relation), 6):
                     for index in range(6 if tied.names else 1):
                         yield self._point(tied, proposals.generic(tied, index), index)
@@ -252,52 +257,12 @@ class Search:
         needs = [each for condition in chart.conditions for each in descent.shortfalls(condition)]
         return needs + descent.domain_shortfalls(chart.statement)
 
-    def _inner_relations(self, statement: Term) -> Iterator[Relation]:
-        """The relations that can turn a statement where their sides are equal."""
-        for part in conjuncts(statement):
-            if isinstance(part, Relation) and part.operator in ("<", ">", "!="):
-                yield part
-            elif isinstance(part, terms.Logic):
-                yield from (node for node in subterms(part) if isinstance(node, Relation))
 
-    @cached_property
-    def _thin_failures(self) -> str | None:
-        """Why the claim could fail on a set that no sample is likely to meet."""
-        if not all(chart.is_solved for chart in self.charts):
-            return "an equation among the assumptions could not be solved"
-        statement = self.claim.statement
-        bounds = {
-            id(part)
-            for node in subterms(statement)
-            if isinstance(node, terms.Sum | terms.Product)
-            for part in subterms(node.lower + node.upper)
-        }
-        free = free_symbols(statement)
-        for node in subterms(statement):
-            is_step = isinstance(node, terms.Call) and node.name in ("floor", "ceil")
-            if is_step and id(node) not in bounds and free_symbols(node) & free:
-                return "a claim with a floor or ceiling can fail at rare points"
-        for part in conjuncts(statement):
-            if not isinstance(part, Relation) or part.operator == "!=":
-                relations = [node for node in subterms(part) if isinstance(node, Relation)]
-                is_thin = not relations or any(r.operator in ("=", "!=") for r in relations)
-                if is_thin and getattr(part, "connective", None) != "or":
-                    return "such a claim can fail at isolated points"
-        return None
-
-    def _weakness(self) -> str | None:
-        statuses = [trial.status for trial in self.typical]
-        held = [trial for trial in self.trials.values() if trial.status is Status.HOLDS]
-        if not held:
-            return self.obstacle()
-        if Status.DOUBTFUL in statuses:
-            return "the sides cannot be told apart at some points"
-        if not any(trial.firm for trial in held):
-            return "the sides match, but a part of them is too small for the digits to show"
-        if 4 * statuses.count(Status.UNCLEAR) > len(statuses) and not self.signatures:
-            unclear = next(trial for trial in self.typical if trial.status is Status.UNCLEAR)
-            return f"no numeric value at some points: {unclear.obstacle}"
-        is_continuous = any(not r.integer for r in held[0].point.chart.ranges.values())
-        if (is_continuous or self.signatures) and sum(trial.firm for trial in held) < 3:
-            return "too few admissible points were found"
-        return self._thin_failures if self.varies else None
+def _turning_relations(statement: Term) -> Iterator[Relation]:
+    """Those at whose equality a statement may change without warning."""
+    links = conjuncts(statement)
+    for node in subterms(statement):
+        if isinstance(node, Relation) and (node.operator in ("<", ">", "!=") or node not in links):
+            yield node
+        elif isinstance(node, terms.Call) and node.name == "sign":
+            yield terms.compare(node.arguments[0], "=", 0)

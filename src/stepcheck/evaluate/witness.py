@@ -3,22 +3,23 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from flint import arb, fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.charts import HIDDEN_MARK
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.instances import simple_instances, slots
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.instances import simple_instances, slots
+from stepcheck.evaluate.balls.truth import Truth
+from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, precision, rationals
+from stepcheck.evaluate.points.solving import HIDDEN_MARK
+from stepcheck.evaluate.points.trial import Point, Status, Trial, working_bits
 from stepcheck.evaluate.search import Search
-from stepcheck.evaluate.trial import Point, Status, Trial, working_bits
-from stepcheck.evaluate.truth import Truth
 from stepcheck.evaluate.unknowns import SEQUENCE_MARK
-from stepcheck.evaluate.values import NoValue, Unbounded, Value, ball, precision
 from stepcheck.latex import to_latex
 from stepcheck.terms import Symbol, Term, conjuncts, substitute
 
-_ROUND = tuple(map(fmpq, (1, 2, -1, 0, 3, "1/2", -2, "-1/2", "1/10")))
+_ROUND = rationals("1 2 -1 0 3 1/2 -2 -1/2 1/10")
 _LONGEST_RATIONAL = 24
 _MOST_DIGITS = 60
 _DIVERGENT = {1: "infinity", -1: "-infinity", 0: "divergent"}
@@ -87,12 +88,14 @@ def _roundings(value: Value) -> Iterator[Value]:
 
 
 def _exactly(value: Value) -> str:
-    """`1/10` and `3/4`, but `1.0001`."""
-    places = next((n for n in range(60) if (value * 10**n).q == 1), 0)
-    if value.q <= 10 or not places or (value.p == 1 and value.q <= 1000):
+    """`1/10` and `3/4`, but `1.0001` and `3e-40`."""
+    places = value.q.bit_length()
+    scaled = value * fmpq(10) ** places
+    if scaled.q != 1 or (value.height_bits() < 32 and (value.q <= 10 or value.p == 1)):
         return str(value)
-    digits = str(abs((value * 10**places).p)).rjust(places + 1, "0")
-    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+    digits = str(scaled.p).rstrip("0")
+    decimal = Decimal(f"{digits}e{len(str(scaled.p)) - len(digits) - places}")
+    return min(f"{decimal:f}", f"{decimal:e}", key=lambda text: len(text) + 6 * ("e" in text))
 
 
 def _functions(point: Point) -> Iterator[tuple[str, str]]:
@@ -139,7 +142,7 @@ def _written(value: Value | NoValue, digits: int) -> str:
     if isinstance(value, Unbounded):
         return _DIVERGENT[value.sign]
     if type(value) is fmpq and value.height_bits() < 200 and len(str(value)) <= _LONGEST_RATIONAL:
-        return str(value)
+        return _exactly(value)
     number: arb = ball(value)
     if number.contains(0):
         return "0"

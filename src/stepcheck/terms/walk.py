@@ -53,7 +53,7 @@ def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     if type(term) in _LEAVES:
         return term
     changed: dict[str, Any] = {}
-    for name in term.__match_args__:
+    for name in _fields(term):
         part = getattr(term, name)
         if isinstance(part, Term) and name != "variable":
             if (new := change(part)) is not part:
@@ -66,9 +66,7 @@ def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
         return term
     # `dataclasses.replace` does the same at several times the cost.
     copy = object.__new__(type(term))
-    vars(copy).update(
-        {name: getattr(term, name) for name in ("span", *term.__match_args__)}, **changed
-    )
+    vars(copy).update({name: getattr(term, name) for name in ("span", *_fields(term))}, **changed)
     return copy
 
 
@@ -144,9 +142,13 @@ def rational_value(term: Term) -> Fraction | None:
     return product
 
 
+def _fields(term: Term) -> tuple[str, ...]:
+    return term.__match_args__
+
+
 def _children_by_field(term: Term) -> Sequence[Term]:
     found: list[Term] = []
-    for name in term.__match_args__:
+    for name in _fields(term):
         part = getattr(term, name)
         if isinstance(part, Term):
             found.append(part)

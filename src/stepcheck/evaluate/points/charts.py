@@ -9,14 +9,15 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeGuard
 
 from flint import fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.solving import solutions
-from stepcheck.evaluate.truth import holds_with_sign
-from stepcheck.evaluate.values import NoValue, Value, midpoint, precision
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.truth import holds_with_sign
+from stepcheck.evaluate.balls.values import NoValue, Value, midpoint, precision
+from stepcheck.evaluate.points.solving import HIDDEN_MARK, solutions
 from stepcheck.terms import (
     ZERO,
     Logic,
@@ -32,8 +33,8 @@ from stepcheck.terms import (
     subterms,
 )
 
-HIDDEN_MARK = "#"
 _MOST_CHARTS = 12
+_TRUE, _FALSE = compare(0, "=", 0), compare(0, "!=", 0)
 
 
 @dataclass
@@ -104,11 +105,26 @@ class Chart:
 
         def settle(node: Term) -> Term:
             if isinstance(node, Relation) and {node.left, node.right} == sides:
-                return compare(ZERO, "=" if holds_with_sign(node.operator, 0) else "!=", ZERO)
-            return map_children(node, settle) if isinstance(node, Logic) else node
+                return _TRUE if holds_with_sign(node.operator, 0) else _FALSE
+            if node == terms.call("sign", relation.left) and relation.right == ZERO:
+                return ZERO
+            binds = isinstance(node, terms.Binder | terms.Derivative)
+            return node if binds else map_children(node, settle)
 
         conditions = (equation, *map(settle, self.conditions))
         return _solve(Chart(settle(self.statement), conditions, self.definitions), must=True)
+
+    def under_hypotheses(self) -> Iterator[Chart]:
+        """The parts on which one side of an implication or equivalence is true, however thin."""
+        statement = self.statement
+        if isinstance(statement, Logic) and statement.connective in ("implies", "iff"):
+            first, second = statement.operands
+            cases = [(first, (_TRUE, second)), (second, (first, _TRUE))]
+            for hypothesis, operands in cases[: 1 + (statement.connective == "iff")]:
+                conditions = (*conjuncts(hypothesis), *self.conditions)
+                settled = Logic(statement.connective, operands)
+                pieces = _solve(Chart(settled, conditions, self.definitions))
+                yield from itertools.islice(pieces, _MOST_CHARTS)
 
 
 def charts(statement: Term, assumptions: Sequence[Term]) -> list[Chart]:
@@ -121,14 +137,12 @@ def _is_thin(condition: Term) -> bool:
     return isinstance(condition, Relation) and condition.operator == "="
 
 
+def _is_whole(condition: Term) -> TypeGuard[Member]:
+    return isinstance(condition, Member) and condition.domain == "integers"
+
+
 def _integers(conditions: Sequence[Term]) -> set[Symbol]:
-    return {
-        condition.element
-        for condition in conditions
-        if isinstance(condition, Member)
-        and condition.domain == "integers"
-        and isinstance(condition.element, Symbol)
-    }
+    return {c.element for c in conditions if _is_whole(c) and isinstance(c.element, Symbol)}
 
 
 def _solve(chart: Chart, *, must: bool = False) -> Iterator[Chart]:
@@ -145,12 +159,11 @@ def _solve(chart: Chart, *, must: bool = False) -> Iterator[Chart]:
                 Chart(chart.statement, (*conjuncts(option), *others), chart.definitions)
                 for option in options
             ]
-        elif isinstance(condition, Member) and condition.domain == "integers":
-            if free_symbols(condition) - integers:
-                count = Symbol(f"{HIDDEN_MARK}n{len(chart.definitions)}")
-                equation = compare(condition.element, "=", count)
-                others = (Member(count, "integers"), *others)
-                pieces = list(_on_equation(chart, equation, others, {count}, keep=count))
+        elif _is_whole(condition) and free_symbols(condition) - integers:
+            count = Symbol(f"{HIDDEN_MARK}{len(chart.definitions)}n")
+            equation = compare(condition.element, "=", count)
+            others = (Member(count, "integers"), *others)
+            pieces = list(_on_equation(chart, equation, others, {count}, keep=count))
         if pieces:
             # One from each in turn, so that a limit on their number leaves no piece out.
             rounds = itertools.zip_longest(*map(_solve, pieces))
@@ -170,15 +183,15 @@ def _on_equation(
 ) -> Iterator[Chart]:
     symbols = sorted(free_symbols(equation) - {keep}, key=lambda s: (s in integers, s.name))
     for name, body in ((equation.left, equation.right), (equation.right, equation.left)):
-        is_free = name not in integers or symbols[0] in integers if symbols else False
-        if name in symbols and name not in free_symbols(body) and is_free:
+        is_definition = name in symbols and name not in free_symbols(body)
+        if is_definition and (name not in integers or symbols[0] in integers):
             symbols = [symbol for symbol in symbols if symbol == name]
             break
     # Solving xy = 0 for x alone would lose the line y = 0.
     solved = ((symbol, solutions(equation.left, equation.right, symbol)) for symbol in symbols)
     for symbol, found in itertools.islice((pair for pair in solved if pair[1]), 2):
         for value, needs in found:
-            change = {symbol: value}
+            change = {} if value == symbol else {symbol: value}
             defined = Member(equation.left - equation.right, "reals")
             conditions = (*needs, *(substitute(part, change) for part in (*others, defined)))
             definitions = {old: substitute(term, change) for old, term in chart.definitions.items()}

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
 
-from stepcheck.evaluate.charts import Chart
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.instances import Instances
-from stepcheck.evaluate.truth import Truth
-from stepcheck.evaluate.values import (
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.instances import Instances
+from stepcheck.evaluate.balls.truth import Truth
+from stepcheck.evaluate.balls.values import (
     NoValue,
     Uncertain,
     Undefined,
@@ -18,6 +17,7 @@ from stepcheck.evaluate.values import (
     as_number,
     precision,
 )
+from stepcheck.evaluate.points.charts import Chart
 from stepcheck.terms import Symbol, Term, substitute
 
 

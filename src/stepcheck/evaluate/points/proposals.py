@@ -9,8 +9,8 @@ from typing import TypeAlias
 from flint import fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.charts import Chart
-from stepcheck.evaluate.values import Value, rational
+from stepcheck.evaluate.balls.values import Value, rational, rationals
+from stepcheck.evaluate.points.charts import Chart
 from stepcheck.terms import subterms
 
 Values: TypeAlias = dict[str, Value]
@@ -18,8 +18,8 @@ Values: TypeAlias = dict[str, Value]
 # With prime denominators, no multiple of a value that a claim is likely to hold is an integer.
 _DENOMINATORS = (97, 101, 103, 107, 109, 113, 127, 131)
 _SIZES = ((0.15, 0.9), (1.1, 3.4))
-_SMALL = tuple(map(fmpq, (0, 1, -1, 2, "1/2", -2, 3, "-1/2", 4)))
-_SCALES = tuple(map(fmpq, (10, "1/10", 100, "1/1000", 10**4, 10**7, "1/1000000000", 10**15)))
+_SMALL = rationals("0 1 -1 2 1/2 -2 3 -1/2 4")
+_SCALES = rationals("10 0.1 100 1e-3 1e4 1e7 1e-9 1e15")
 _MOST_CONSTANTS = 8
 
 
@@ -58,6 +58,17 @@ def one_special(chart: Chart, bases: Sequence[Values]) -> Iterator[Values]:
         yield {**base, name: value}
 
 
+def resonant(chart: Chart, base: Values) -> Iterator[Values]:
+    """One symbol tied to another: equal, opposite, or apart by one of the claim's constants."""
+    constants = [*_constants(chart)[:3], fmpq(1), fmpq(2)]
+    ties = [(1, 0), (-1, 0), *(tie for c in constants for tie in ((1, c), (c, 0)))]
+    for scale, shift in ties:
+        for name, other in itertools.permutations(chart.names[:4], 2):
+            value = scale * base[other] + shift
+            if chart.ranges[name].place(value) == value:
+                yield {**base, name: value}
+
+
 def all_special(chart: Chart) -> Iterator[Values]:
     """Small numbers in every combination, or if those are too many, in seeded ones."""
     ranges, draw = chart.ranges, random.Random(0)
@@ -76,7 +87,7 @@ def scaled(chart: Chart) -> Iterator[Values]:
     for index in range(4 * len(_SCALES)):
         scales = [_SCALES[index // 2 % len(_SCALES)]] * len(ranges)
         if index >= 2 * len(_SCALES):
-            scales = draw.choices((1, *_SCALES[:4]), k=len(ranges))
+            scales = draw.choices((fmpq(1), *_SCALES[:4]), k=len(ranges))
         drawn = zip(ranges.items(), _draw(index, len(ranges)), scales, strict=True)
         yield {name: each.place(pair[0] * scale) for (name, each), pair, scale in drawn}
 

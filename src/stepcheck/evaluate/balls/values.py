@@ -64,6 +64,10 @@ def rational(value: Fraction) -> Value:
     return fmpq(value.numerator, value.denominator)
 
 
+def rationals(listed: str) -> tuple[Value, ...]:
+    return tuple(rational(Fraction(each)) for each in listed.split())
+
+
 def fraction(value: Value) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from flint import arb, ctx, fmpq, fmpz
 
-from stepcheck.evaluate.values import Uncertain, Undefined, Value, ball, sign
+from stepcheck.evaluate.balls.values import Uncertain, Undefined, Value, ball, sign
 
 
 def exact_bits() -> int:
@@ -77,7 +77,7 @@ def _root(x: Value, degree: Value) -> Value | None:
 
 def _factorial(x: Value) -> Value | None:
     small = x.q == 1 and x >= 0 and x * x.height_bits() <= exact_bits()
-    return fmpq(fmpz.fac_ui(int(x.p))) if small else None
+    return fmpq(math.factorial(int(x.p))) if small else None
 
 
 def _double_factorial(x: Value) -> Value | None:

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 from flint import arb, arb_series, ctx, fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate import operators
-from stepcheck.evaluate.elementary import divide, finite, power
-from stepcheck.evaluate.instances import slots
-from stepcheck.evaluate.taylor import compose, constant_part, series_power
-from stepcheck.evaluate.values import (
+from stepcheck.evaluate.balls import operators
+from stepcheck.evaluate.balls.elementary import divide, finite, power
+from stepcheck.evaluate.balls.instances import slots
+from stepcheck.evaluate.balls.taylor import compose, constant_part, series_power
+from stepcheck.evaluate.balls.values import (
     Unbounded,
     Uncertain,
     Undefined,
@@ -29,7 +29,7 @@ from stepcheck.evaluate.values import (
 from stepcheck.terms import Term, free_symbols, subterms
 
 if TYPE_CHECKING:
-    from stepcheck.evaluate.evaluator import Evaluator
+    from stepcheck.evaluate.balls.evaluator import Evaluator
 
 _HIGHEST_ORDER = 200
 _HIGHEST_DIFFERENCE = 4

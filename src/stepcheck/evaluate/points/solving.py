@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_poly
 
 from stepcheck import terms
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.values import NoValue, Value, as_number
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.values import NoValue, Value, as_number
 from stepcheck.terms import (
     ONE,
     PI,
@@ -21,6 +21,7 @@ from stepcheck.terms import (
     children,
     compare,
     free_symbols,
+    fresh_symbol,
     product,
     rational_value,
     substitute,
@@ -29,19 +30,26 @@ from stepcheck.terms import (
 
 Solution: TypeAlias = tuple[Term, tuple[Term, ...]]  # a value, and when it is a solution
 
+HIDDEN_MARK = "#"
 _HIGHEST_DEGREE = 40
 _INVERSES = {"exp": "ln", "ln": "exp", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh"}
 
 
 def solutions(left: Term, right: Term, symbol: Symbol) -> list[Solution]:
-    """Each is exact wherever it and the equation are defined. There may be others."""
+    """Each is exact wherever it and the equation are defined.
+
+    A factor that cannot be solved gives the symbol itself, on condition that the factor vanishes.
+    A periodic family has a new integer symbol, whose name starts with `HIDDEN_MARK`.
+    """
     if symbol not in free_symbols(left):
         left, right = right, left
-    if symbol not in free_symbols(right) and (found := list(_isolate(left, right, symbol))):
-        return found
     gap = left - right
     if free_symbols(gap) == {symbol} and (top := numerator(gap, symbol, Evaluator({}))) is not None:
-        return [(root, ()) for factor, _ in top.factor()[1] for root in _roots(factor)]
+        found = [root for factor, _ in top.factor()[1] for root in _roots(factor, symbol)]
+    else:
+        found = [] if symbol in free_symbols(right) else list(_isolate(left, right, symbol))
+    if any(value != symbol for value, _ in found):
+        return found
     if (degree := _degree(gap, symbol)) not in (1, 2):
         return []
     below, constant, above = (substitute(gap, {symbol: as_term(at)}) for at in (-1, 0, 1))
@@ -97,14 +105,19 @@ def _exact(value: Value) -> Value:
     return value
 
 
-def _roots(factor: Any) -> list[Term]:
-    if factor.degree() == 1:
-        return [as_number(-factor[0] / factor[1])]
-    middle = -factor[1] / (2 * factor[2]) if factor.degree() == 2 else None
-    if middle is None or (square := middle**2 - factor[0] / factor[2]) < 0:
+def _roots(factor: Any, symbol: Symbol) -> list[Solution]:
+    degree = factor.degree()
+    if degree == 1:
+        return [(as_number(-factor[0] / factor[1]), ())]
+    if not any(root.imag.is_zero() for root, _ in factor.complex_roots()):
         return []
-    root = call("sqrt", as_number(square))
-    return [total((as_number(middle), side)) for side in (root, -root)]
+    middle = -factor[degree - 1] / (degree * factor[degree])
+    constant, *between, leading = factor(fmpq_poly([middle, 1])).coeffs()
+    if all(coefficient == 0 for coefficient in between):
+        roots = _undo(symbol**degree, 0, as_number(-constant / leading), symbol)
+        return [(total((as_number(middle), root)), ()) for root, _ in roots]
+    expanded = total(as_number(c) * symbol**power for power, c in enumerate(factor.coeffs()))
+    return [(symbol, (compare(expanded, "=", 0),))]
 
 
 def _degree(term: Term, symbol: Symbol) -> float:
@@ -132,14 +145,15 @@ def _isolate(term: Term, value: Term, symbol: Symbol) -> Iterator[Solution]:
     places = [at for at, part in enumerate(parts) if symbol in free_symbols(part)]
     if isinstance(term, terms.Multiply) and value == ZERO and len(places) > 1:
         for at in places:
-            yield from solutions(parts[at], ZERO, symbol)
+            unsolved = [(symbol, (compare(parts[at], "=", 0),))]
+            yield from solutions(parts[at], ZERO, symbol) or unsolved
     elif len(places) == 1:
-        for inner, conditions in _undo(term, places[0], value):
+        for inner, conditions in _undo(term, places[0], value, symbol):
             for found, more in _isolate(parts[places[0]], inner, symbol):
                 yield found, (*conditions, *more)
 
 
-def _undo(term: Term, place: int, value: Term) -> list[Solution]:
+def _undo(term: Term, place: int, value: Term, symbol: Symbol) -> list[Solution]:
     """What the child at `place` must be for the term to have this value."""
     others = [part for at, part in enumerate(children(term)) if at != place]
     not_negative = (compare(value, ">=", 0),)
@@ -170,7 +184,9 @@ def _undo(term: Term, place: int, value: Term) -> list[Solution]:
             angle = call("a" + name, value)
             angle = ZERO if value == ZERO and name != "cos" else angle
             mirrored = {"sin": PI - angle, "cos": -angle, "tan": angle - PI}[name]
-            return [(angle, ()), (mirrored, ()), (angle + 2 * PI, ())]
+            turns = fresh_symbol(Symbol(HIDDEN_MARK + symbol.name), value)
+            whole = (terms.Member(turns, "integers"),)
+            return [(total((each, 2 * turns * PI)), whole) for each in (angle, mirrored)]
         case terms.Call(name) if name in _INVERSES:
             return [(call(_INVERSES[name], value), ())]
     return []

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from flint import arb, fmpq
 
-from stepcheck.evaluate.values import Unbounded, Undefined, Value, ball
+from stepcheck.evaluate.balls.values import Unbounded, Undefined, Value, ball
 
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.operators import is_dear
-from stepcheck.evaluate.trial import Point
-from stepcheck.evaluate.values import NoValue, Value, precision, rational
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.values import NoValue, Value, precision, rational
+from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Relation, Term, children, subterms
 

@@ -8,12 +8,12 @@ from typing import Any
 from flint import arb, fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate import operators
-from stepcheck.evaluate.derivatives import derivative
-from stepcheck.evaluate.elementary import divide, exact_value, finite, power
-from stepcheck.evaluate.instances import Instances, slots
-from stepcheck.evaluate.truth import Truth, compare_unbounded, compare_values, is_integer
-from stepcheck.evaluate.values import Unbounded, Uncertain, Undefined, Unknown, Value, ball
+from stepcheck.evaluate.balls import operators
+from stepcheck.evaluate.balls.derivatives import derivative
+from stepcheck.evaluate.balls.elementary import divide, exact_value, finite, power
+from stepcheck.evaluate.balls.instances import Instances, slots
+from stepcheck.evaluate.balls.truth import Truth, compare_unbounded, compare_values, is_integer
+from stepcheck.evaluate.balls.values import Unbounded, Uncertain, Undefined, Unknown, Value, ball
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Term
 
@@ -215,7 +215,7 @@ class Evaluator:
                 inner = self._multiple_of_pi(operand)
                 return None if inner is None else -inner
             case terms.Add(parts):
-                multiples = [self._multiple_of_pi(part) for part in parts]
+                multiples: list[Value] = [self._multiple_of_pi(part) for part in parts]
                 return None if any(m is None for m in multiples) else sum(multiples, fmpq(0))
             case terms.Divide(top, bottom) if type(divisor := self.value(bottom)) is fmpq:
                 inner = self._multiple_of_pi(top)

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, arb_series, fmpq
 
-from stepcheck.evaluate.values import Uncertain, Undefined, Unknown, Value, ball, sign
+from stepcheck.evaluate.balls.values import Uncertain, Undefined, Unknown, Value, ball, sign
 
 
 def constant_part(series: Any) -> Value:

@@ -7,12 +7,12 @@ from contextlib import suppress
 from flint import fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.charts import Chart, Range
-from stepcheck.evaluate.evaluator import Evaluator
-from stepcheck.evaluate.operators import is_dear
-from stepcheck.evaluate.solving import numerator, solutions
-from stepcheck.evaluate.trial import Point
-from stepcheck.evaluate.values import NoValue, Value, midpoint, precision, round_between
+from stepcheck.evaluate.balls.evaluator import Evaluator
+from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.values import NoValue, Value, midpoint, precision, round_between
+from stepcheck.evaluate.points.charts import Chart, Range
+from stepcheck.evaluate.points.solving import numerator, solutions
+from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import ZERO, Symbol, Term, children, free_symbols, subterms
 
@@ -99,8 +99,11 @@ def _zeros(edge: Term, symbol: Symbol, base: Point, span: Range, decisive: bool)
         return exact + [midpoint(root.real) for root in roots if root.imag.is_zero()]
     zeros = []
     for value, _ in solutions(edge, ZERO, symbol):
-        with suppress(NoValue):
-            zeros.append(midpoint(evaluator.value(value)))
+        periods = [s.name for s in free_symbols(value) if s.name not in base.values]
+        for turns in (0, 1, -1) if periods else (0,) if value != symbol else ():
+            with suppress(NoValue):
+                at = dict.fromkeys(periods, fmpq(turns))
+                zeros.append(midpoint(evaluator.value_with(at, value)))
     if zeros or not decisive:
         return zeros
 

@@ -10,9 +10,8 @@ from flint import arb, fmpq
 
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
-from stepcheck.evaluate.calculus import Outcome, estimate
-from stepcheck.evaluate.elementary import exact_bits
-from stepcheck.evaluate.values import (
+from stepcheck.evaluate.balls.elementary import exact_bits
+from stepcheck.evaluate.balls.values import (
     NoValue,
     Unbounded,
     Undefined,
@@ -21,11 +20,13 @@ from stepcheck.evaluate.values import (
     as_number,
     sign,
 )
+from stepcheck.evaluate.calculus import Outcome, estimate
 from stepcheck.terms import INFINITY, Term, free_symbols, substitute, subterms
 
 if TYPE_CHECKING:
-    from stepcheck.evaluate.evaluator import Evaluator
+    from stepcheck.evaluate.balls.evaluator import Evaluator
 
+TOO_MANY_TERMS = "a sum or product has too many terms"
 _DIRECTIONS = {Outcome.POSITIVE_INFINITY: 1, Outcome.NEGATIVE_INFINITY: -1, Outcome.NO_LIMIT: 0}
 
 
@@ -44,7 +45,7 @@ def indices(evaluator: Evaluator, term: terms.Sum | terms.Product) -> list[Value
     last = evaluator.call("floor", [evaluator.value(term.upper)]).p
     evaluator.most_terms -= max(0, int(last - first) + 1)
     if evaluator.most_terms < 0:
-        raise Unknown("a sum or product has too many terms")
+        raise Unknown(TOO_MANY_TERMS)
     return [fmpq(index) for index in range(int(first), int(last) + 1)]
 
 

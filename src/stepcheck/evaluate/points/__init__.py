@@ -1,0 +1,1 @@
+"""Where to evaluate: the admissible region, and the places in it at which claims break."""
