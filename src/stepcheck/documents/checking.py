@@ -1,0 +1,116 @@
+"""`check`: every link of every document, to one report."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+
+from stepcheck import workers
+from stepcheck.documents.context import Statement, Study
+from stepcheck.documents.context.directives import read_conditions
+from stepcheck.documents.errata import Erratum, find_errata
+from stepcheck.documents.links import Link, examine
+from stepcheck.documents.reading import read_documents
+from stepcheck.documents.recording import record_links, unread_formula
+from stepcheck.latex import ReadError
+from stepcheck.records import Problem, Record, Report
+from stepcheck.settings import Settings
+from stepcheck.terms import Term
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one statement."""
+
+    study: Study
+    statement: Statement
+    links: Sequence[Link]
+    errata: Sequence[Erratum]
+
+    @property
+    def records(self) -> list[Record]:
+        if self.statement.chain.formula.error:
+            return [unread_formula(self.statement)]
+        return record_links(self.study, self.links, self.errata)
+
+
+def check(
+    paths: Sequence[str | PathLike[str]],
+    settings: Settings | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Check the documents at `paths`. Nothing in them is run, and the report is the same at any `jobs`."""
+    settings = settings or Settings()
+    documents, problems = read_documents(paths, settings)
+    imposed = imposed_conditions(settings, problems)
+    studies = [Study(document, imposed) for document in documents]
+    problems += [problem for study in studies for problem in study.directives.problems]
+    outcomes = check_studies(studies, settings.limits.timeout, jobs, progress)
+    records = _with_distinct_ids(record for outcome in outcomes for record in outcome.records)
+    sources = {file.path: file.source for document in documents for file in document.files}
+    files = tuple(map(str, settings.macros))
+    return Report("check", tuple(records), tuple(sources.values()), tuple(problems), files)
+
+
+def imposed_conditions(settings: Settings, problems: list[Problem]) -> list[Term]:
+    conditions: list[Term] = []
+    for text in settings.assume:
+        try:
+            conditions += read_conditions(text)
+        except ReadError as error:
+            problems.append(Problem(f"the assumption `{text}` cannot be read: {error}"))
+    return conditions
+
+
+def check_studies(
+    studies: Sequence[Study],
+    timeout: float,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Iterator[Outcome]:
+    tasks = [
+        (study, statement)
+        for study in studies
+        for statement in study.statements
+        if statement.links or statement.chain.formula.error
+    ]
+    done, total = 0, sum(len(statement.links) for _, statement in tasks)
+    reported: list[Outcome] = []
+    for outcome in workers.in_parallel(lambda task: _check(*task, timeout), tasks, jobs):
+        reported = [other for other in reported[-20:] if other.study is outcome.study]
+        fresh = [each for each in outcome.errata if not _follows(each, reported)]
+        outcome = replace(outcome, errata=fresh)
+        reported += [outcome] if fresh else []
+        done += len(outcome.links)
+        if progress:
+            progress(done, total)
+        yield outcome
+
+
+def _check(study: Study, statement: Statement, timeout: float) -> Outcome:
+    if study.directives.ignores(statement.chain):
+        return Outcome(study, statement, [Link(statement, at, at + 1) for at in statement.links], ())
+    links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
+    return Outcome(study, statement, links, find_errata(study, links, timeout))
+
+
+def _follows(erratum: Erratum, reported: Sequence[Outcome]) -> bool:
+    """Whether an earlier report is of the same disagreement between two statements."""
+    own = erratum.link.statement.situation.position
+    used = {each.position for each in erratum.attempt.meaning.definitions}
+    return any(
+        outcome.statement.situation.position in used
+        or any(each.position == own for each in other.attempt.meaning.definitions)
+        for outcome in reported
+        for other in outcome.errata
+    )
+
+
+def _with_distinct_ids(records: Iterable[Record]) -> Iterator[Record]:
+    seen: Counter[tuple[str, str]] = Counter()
+    for record in records:
+        seen[record.source, record.id] += 1
+        count = seen[record.source, record.id]
+        yield replace(record, id=f"{record.id}.{count}") if count > 1 else record

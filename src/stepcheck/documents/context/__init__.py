@@ -1,0 +1,100 @@
+"""Study a document: its statements, and what the text around each says of its letters."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from stepcheck.documents.blocks import Boundary, Directive, Document, Prose
+from stepcheck.documents.context import cues
+from stepcheck.documents.context.conditions import Conditions
+from stepcheck.documents.context.directives import Directives
+from stepcheck.documents.context.glossary import Choice, Glossary
+from stepcheck.documents.context.letters import Letters, uses_in
+from stepcheck.documents.context.situation import Situation, situate
+from stepcheck.documents.context.spelling import respell
+from stepcheck.documents.context.statements import Statement, read_statement
+from stepcheck.documents.layout import Chain, lay_out
+from stepcheck.documents.meaning import Background
+from stepcheck.documents.meaning.names import unknowns
+from stepcheck.documents.meaning.transforms import TRANSFORM, Laplace
+from stepcheck.terms import Symbol, Term
+
+__all__ = ["Choice", "Statement", "Study"]
+
+_NEARBY = 60  # statements
+_LONGEST_NAME = 60  # characters of a lone formula that the words around it may describe
+
+
+class Study:
+    def __init__(self, document: Document, imposed: Sequence[Term] = ()) -> None:
+        elements = lay_out(document.blocks)
+        situations = situate(elements)
+        prose = " ".join(
+            element.text if isinstance(element, Prose) else element.title
+            for element in elements
+            if isinstance(element, Prose | Boundary)
+        )
+        self.stochastic = cues.is_stochastic(prose)
+        self.complex = bool(re.search("complex|imaginary", prose, re.IGNORECASE))
+        self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
+        self.imposed = tuple(imposed)
+        self.glossary = Glossary()
+        self.conditions = Conditions()
+        self.letters = Letters(prose)
+        self.directives = Directives(self.glossary)
+        self.statements: list[Statement] = []
+
+        chains = {at: chain for at, chain in enumerate(elements) if isinstance(chain, Chain)}
+        sides = {at: respell(chain.sides) for at, chain in chains.items()}
+        uses = {at: [use for side in sides[at] for use in uses_in(side.text)] for at in chains}
+        for at in chains:
+            self.letters.note(situations[at].scope, uses[at])
+        for at, element in enumerate(elements):
+            if isinstance(element, Directive):
+                self.directives.follow(element, situations[at])
+            elif isinstance(element, Chain):
+                text = "=".join(side.text for side in sides[at])
+                self.directives.pass_over(element, situations[at])
+                if element.signs or element.formula.error or len(text) <= _LONGEST_NAME:
+                    notations = self.letters.notations(situations[at].scope, uses[at], text)
+                    self._learn(read_statement(element, situations[at], sides[at], notations))
+
+    def _learn(self, statement: Statement) -> None:
+        self.statements.append(statement)
+        if self.directives.ignores(statement.chain) or cues.is_wrong_on_purpose(statement.situation):
+            return
+        self.glossary.learn(statement)
+        self.conditions.learn(statement)
+        subject = statement.term(0)
+        if self.laplace and isinstance(subject, Symbol):
+            before = statement.situation.before
+            if before.endswith("transform from "):
+                self.laplace = self.laplace._replace(time=subject)
+            elif before.endswith("transform from $ to "):
+                self.laplace = self.laplace._replace(frequency=subject)
+
+    def background(self, link: Term, choices: Sequence[Choice], here: Situation) -> Background:
+        values = {definition.value for choice in choices for definition in choice}
+        names = sorted(unknowns(link).union(*map(unknowns, values)))
+        stems = [name.partition("_")[0] for name in names]
+        known = self.conditions
+        return Background(
+            (*self.imposed, *self.directives.assumptions(here)),
+            known.about(names, here),
+            {name: law for name in names if (law := known.normals.latest(name, here))},
+            frozenset(stem for stem in stems if known.brownian.latest(stem, here)),
+            self.laplace if TRANSFORM in names else None,
+        )
+
+    def is_stranger(self, name: str, statement: Statement) -> bool:
+        """Whether a letter occurs in no other statement nearby, and so has no hidden value."""
+        here = statement.situation
+        at = bisect_left(self.statements, here.position, key=lambda each: each.situation.position)
+        return not any(
+            name in {use.name for side in other.sides for use in uses_in(side.text)}
+            for other in self.statements[max(0, at - _NEARBY) : at + _NEARBY // 4]
+            if other is not statement and here.sees(other.situation)
+        )
+
+    def matrices_in(self, link: Term, here: Situation) -> list[str]:
+        return sorted(n for n in unknowns(link) if self.conditions.matrices.latest(n, here))

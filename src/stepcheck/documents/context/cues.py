@@ -1,0 +1,75 @@
+"""What the words around a formula say of how it is meant."""
+
+import re
+
+from stepcheck.documents.context.situation import Situation
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})\b", re.IGNORECASE)
+
+
+_WRONG = _words(
+    r"blunders?|mistakes?|mistaken\w*|wrong\w*|incorrect\w*|false\w*|nonsens\w*|absurd\w*|flaw\w*"
+    r"|contradict\w*|fallac\w*|erroneous\w*|tempt\w*|naive\w*|bogus|invalid|impossible|paradox\w*"
+    r"|(?:is|are|be)(?: \w+)? not(?: \w+)? (?:true|valid|correct|the case)|cannot (?:hold|be)"
+    r"|(?:does|do|need) not hold|(?:common|the|an) error (?:is|in the following)|misconception"
+    r"|ridiculous|no solutions?|inconsistent|meaningless|undefined"
+)
+_QUESTION = _words(r"true or|is it true|whether|which of the following|decide|prove or disprove")
+_IMPOSED = _words(
+    r"solv\w+|equations?|such that|so that|if|iff|when(?:ever)?|unless|suppos\w+|assum\w+|requir\w+"
+    r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
+    r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system"
+)
+_SPECIAL = _words(r"(?:if|when|at|for|case|unless|near|to|from|until|and|between|lines?)\W*$")
+_EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
+_AGAIN = _words(
+    r"re-?writ\w+|re-?express\w*|same \w+ (?:then )?(?:reads|becomes|is)|equivalently|simplif\w+"
+    r"|(?:can|may) (?:also |now )?be (?:written|expressed)|(?:represent|write|express) (?:the|this)"
+    r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
+)
+_MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
+_ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
+
+
+def is_wrong_on_purpose(situation: Situation) -> bool:
+    """The formula is shown as a mistake, leads to a contradiction, or is put as a question."""
+    before = situation.before.rpartition("\n\n")[2] if len(situation.before.rpartition("\n\n")[2]) > 20 else situation.before
+    after = re.split(r"(?<=[.!?])\s", situation.after.lstrip(".,$ \n"), maxsplit=2)[:2]
+    asked = situation.after.lstrip("$ ").startswith("?") or _QUESTION.search(situation.sentence_before)
+    return bool(asked or _WRONG.search(before) or _WRONG.search(" ".join(after)))
+
+
+def is_imposed(situation: Situation) -> bool:
+    """The words just before speak of an equation to solve or a condition to meet."""
+    return bool(_IMPOSED.search(situation.sentence_before[-70:]))
+
+
+def is_special_case(situation: Situation) -> bool:
+    """`at $x = 0$` gives a value for the moment, and defines nothing."""
+    found = _SPECIAL.search(situation.before[-12:].rstrip("$, "))
+    return bool(found) and not _EXPLAINING.search(situation.sentence_before) and "and" not in found[0]
+
+
+def explains(later: Situation, earlier: Situation) -> bool:
+    """Whether a later formula is in the "where ..." of an earlier one."""
+    steps = later.position - earlier.position
+    parts = later.before.rsplit("$", steps)
+    if len(parts) <= steps:
+        return False
+    between = "$".join(parts[1:])
+    clause = _EXPLAINING.search(between)
+    return bool(clause) and not re.search(r"[a-z$]\.\s+(?!Here)[A-Z]", between)
+
+
+def says_again(situation: Situation) -> bool:
+    return bool(_AGAIN.search(situation.sentence_before))
+
+
+def is_modular(situation: Situation) -> bool:
+    return bool(_MODULAR.search(situation.before + situation.after))
+
+
+def is_stochastic(prose: str) -> bool:
+    return bool(_ITO.search(prose))

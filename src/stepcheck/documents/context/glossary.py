@@ -1,0 +1,187 @@
+"""The definitions of a document, and those of them that may bear on a link."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from stepcheck.documents.context import cues
+from stepcheck.documents.context.situation import Situation
+from stepcheck.documents.context.statements import Statement
+from stepcheck.documents.meaning.dots import has_omissions
+from stepcheck.documents.meaning.names import (
+    Definition,
+    is_constrained,
+    is_name,
+    key_of,
+    keys_for,
+    names_in,
+    unknowns,
+)
+from stepcheck.terms import INFINITY, Negate, Term
+
+Choice = tuple[Definition, ...]
+
+_LOOKED_BACK = 12
+_LOOKED_AHEAD = 6
+_MOST_RIVALS = 4
+_MOST_DEFINITIONS = 12
+_MOST_CHOICES = 16
+
+
+@dataclass(frozen=True)
+class _Entry:
+    definition: Definition
+    situation: Situation
+    firm: bool  # it is meant as a definition, and for more than one case
+    directed: bool = False
+
+
+class Glossary:
+    def __init__(self) -> None:
+        self.entries: dict[Hashable, list[_Entry]] = defaultdict(list)
+
+    def direct(self, definition: Definition, situation: Situation) -> None:
+        self.entries[key_of(definition.name)].append(_Entry(definition, situation, True, True))
+
+    def learn(self, statement: Statement) -> None:
+        """A name at either end of a run of equal sides stands for the other sides."""
+        chain, situation = statement.chain, statement.situation
+        if chain.listed:
+            return
+        firm = not (chain.label or cues.is_special_case(situation))
+        for run in _equal_runs(statement):
+            for at, others in ((run[0], run[:0:-1]), (run[-1], run[-2::-1])):
+                name = statement.term(at)
+                if name is None or not (is_name(name) or is_constrained(name)):
+                    continue
+                values = [(side, term) for side in others if (term := statement.term(side))]
+                usable = [(side, term) for side, term in values if _can_define(name, term)]
+                for side, value in dict([*usable[:1], *usable[-1:]]).items():
+                    line = statement.line(side)
+                    definition = Definition(name, value, situation.position, line)
+                    leading = at == run[0] or not is_name(value)
+                    entry = _Entry(definition, situation, firm and leading and is_name(name))
+                    self.entries[key_of(name)].append(entry)
+
+    def candidates(self, node: Term, here: Situation) -> list[Definition]:
+        """The definitions that may be meant, the likeliest first. Only that one is trusted."""
+        near: list[_Entry] = []
+        for key in keys_for(node):
+            entries = self.entries.get(key, [])
+            at = bisect_left(entries, here.position, key=lambda entry: entry.situation.position)
+            near += entries[max(0, at - _LOOKED_BACK) : at + _LOOKED_AHEAD]
+        ranked = sorted(
+            (
+                (_rank(entry, here), entry)
+                for entry in near
+                if entry.situation.position != here.position and entry.definition.applies_to(node)
+            ),
+            key=lambda pair: pair[0],
+        )
+        found: dict[tuple[Term, Term], Definition] = {}
+        for (tier, _), entry in ranked:
+            definition = entry.definition
+            nearest = entry.situation.position == ranked[0][1].situation.position
+            trusted = nearest and entry.firm and tier <= 2
+            found.setdefault((definition.name, definition.value), replace(definition, trusted=trusted))
+        return list(found.values())[:_MOST_RIVALS]
+
+    def choices(self, left: Term, right: Term, here: Situation) -> list[Choice]:
+        """Sets of definitions to put into a link: none, the fewest that may do, all, and rivals."""
+        chooser = _Chooser(self, left, right, here)
+        return list(dict.fromkeys(chooser.all()))[:_MOST_CHOICES]
+
+
+def _equal_runs(statement: Statement) -> Iterator[list[int]]:
+    run = [0]
+    for link in range(len(statement.sides)):
+        if not statement.is_equation(link):
+            if run[1:]:
+                yield run
+            run = []
+        run.append(link + 1)
+
+
+def _can_define(name: Term, value: Term) -> bool:
+    if has_omissions(value) or value in (INFINITY, Negate(INFINITY)):
+        return False
+    key = key_of(name)
+    return not any(key in keys_for(node) for node in names_in(value))
+
+
+def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
+    there = entry.situation
+    distance = abs(here.position - there.position)
+    if not here.sees(there):
+        return 4, distance
+    if there.position < here.position:
+        return (0 if entry.directed and distance == 1 else 2), distance
+    if there.scope == here.scope and cues.explains(there, here):
+        return 1, distance
+    return (2, 2 * distance) if entry.directed else (3, distance)
+
+
+class _Chooser:
+    def __init__(self, glossary: Glossary, left: Term, right: Term, here: Situation) -> None:
+        self.glossary = glossary
+        self.sides = left, right
+        self.here = here
+        self.known: dict[Term, list[Definition]] = {}
+
+    def all(self) -> Iterator[Choice]:
+        yield ()
+        fewest = self._grown((), balanced=True)
+        for length in range(1, len(fewest) + 1):
+            yield fewest[:length]
+        yield self._grown((), balanced=False, numbers=False)
+        everything = self._grown((), balanced=False)
+        yield everything
+        nodes = list(dict.fromkeys(self._open_names(self.sides[1] + self.sides[0], ())))
+        for node in nodes:
+            for definition in self._candidates(node)[:1]:
+                yield (definition,)
+        for node in list(self.known):
+            for rival in self._candidates(node)[1:]:
+                yield self._grown((rival,), balanced=True)
+                yield self._grown((rival,), balanced=False, numbers=False)
+
+    def _candidates(self, node: Term) -> list[Definition]:
+        if node not in self.known:
+            self.known[node] = self.glossary.candidates(node, self.here)
+        return self.known[node]
+
+    def _open_names(self, term: Term, chosen: Sequence[Definition], bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
+        """The names that are left once the chosen definitions are put in."""
+        for node in names_in(term, bound):
+            definition = next((each for each in chosen if each.applies_to(node)), None)
+            if definition is None:
+                yield node
+            else:
+                others = [other for other in chosen if other is not definition]
+                yield from self._open_names(definition.value, others, frozenset(definition.parameters))
+
+    def _grown(self, chosen: Choice, *, balanced: bool, numbers: bool = True) -> Choice:
+        """Add definitions one at a time; if `balanced`, only of what one side alone mentions."""
+        while len(chosen) < _MOST_DEFINITIONS:
+            left, right = (dict.fromkeys(self._limited(side, chosen)) for side in self.sides)
+            nodes = [n for n in {**left, **right} if not (balanced and n in left and n in right)]
+            options = [
+                definition
+                for node in nodes
+                for definition in self._candidates(node)[:1]
+                if definition not in chosen and not self._circular(definition, chosen)
+                if numbers or unknowns(definition.value)
+            ]
+            if not options:
+                break
+            # Later definitions are in terms of earlier ones, and values are put in last.
+            chosen += (min(options, key=lambda d: (not unknowns(d.value), not d.trusted, -d.position)),)
+        return chosen
+
+    def _limited(self, term: Term, chosen: Choice) -> Iterator[Term]:
+        for _, node in zip(range(400), self._open_names(term, chosen), strict=False):
+            yield node
+
+    def _circular(self, definition: Definition, chosen: Choice) -> bool:
+        return any(definition.applies_to(node) for node in self._limited(definition.value, chosen))

@@ -1,0 +1,211 @@
+"""Decide for each letter before a bracket whether it is a function, a factor or part of a name."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from stepcheck.latex import Notation, ReadError
+from stepcheck.latex.names import spell
+from stepcheck.latex.tokens import Token, tokenize
+from stepcheck.latex.vocabulary import ACCENTS, COMPARISONS, FONTS, FUNCTION_SPELLINGS
+from stepcheck.terms import Symbol
+
+Shape = Literal["bare", "simple", "number", "compound", "call", "event", "square"]
+
+_USUAL_FUNCTIONS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi", r"\Psi")
+_INDEX_LETTERS = frozenset("ijklmnst")
+_READER_KNOWS = (r"\mathrm", r"\mathcal", r"\mathbb", r"\text")
+_NEVER_FUNCTIONS = ("e", "d", r"\Gamma", r"\zeta")
+_NORMAL = re.compile(r"normal|gauss|black.{1,5}scholes", re.IGNORECASE)
+_CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", re.IGNORECASE)
+_MOST_DOUBTS = 3
+
+
+class Use(NamedTuple):
+    """A "call" has a prime or several arguments; an "event" has a bar or a sign in its bracket."""
+
+    name: str
+    shape: Shape
+    whole: bool  # it is all of its side
+
+
+def uses_in(text: str) -> list[Use]:
+    try:
+        tokens = tokenize(text)
+    except ReadError:
+        return []
+    found = []
+    at = 0
+    while tokens[at].kind != "end":
+        name, after, primed = _name_at(tokens, at)
+        if name:
+            closing = _closing(tokens, after)
+            shape = _shape(tokens[after : closing + 1], primed)
+            found.append(Use(name, shape, at == 0 and closing + 2 >= len(tokens)))
+        at = after
+    return found
+
+
+def _closing(tokens: list[Token], opening: int) -> int:
+    depth = 0
+    for at in range(opening, len(tokens) - 1):
+        token = tokens[at]
+        if token.kind == "sign":
+            depth += (token.text in ("(", "[", "{", r"\{")) - (token.text in (")", "]", "}", r"\}"))
+        if depth <= 0:
+            return at
+    return max(opening - 1, len(tokens) - 2)
+
+
+def _argument(tokens: list[Token], at: int) -> tuple[list[Token], int]:
+    closing = _closing(tokens, at)
+    inside = tokens[at + 1 : closing] if tokens[at].is_sign("{") else tokens[at : closing + 1]
+    return inside, closing + 1
+
+
+def _name_at(tokens: list[Token], at: int) -> tuple[str, int, bool]:
+    """The name that starts here as the reader spells it, the token after it, and if it is primed."""
+    token = tokens[at]
+    if token.is_sign(*ACCENTS, *FONTS):
+        inside, after = _argument(tokens, at + 1)
+        stem = f"{token.text}{{{spell(inside)}}}"
+    elif token.kind == "letter" or (token.kind == "word" and token.text not in FUNCTION_SPELLINGS):
+        stem, after = spell([token]), at + 1
+    else:
+        return "", at + 1, False
+    primed = False
+    while True:
+        ahead = [token.text for token in tokens[after : after + 3]]
+        if ahead[0] == "'":
+            primed, after = True, after + 1
+        elif ahead[0] == "_" and len(ahead) > 2:
+            inside, after = _argument(tokens, after + 1)
+            stem += f"_{{{spell(inside)}}}"
+        elif ahead in (["^", "{", "("], ["^", "{", r"\prime"]) or ahead[:2] == ["^", r"\prime"]:
+            primed, after = True, _argument(tokens, after + 1)[1]
+        elif ahead[:2] == ["^", "*"] or ahead == ["^", "{", "*"]:
+            stem, after = stem + "^{*}", _argument(tokens, after + 1)[1]
+        else:
+            return stem, after, primed
+
+
+def _shape(bracket: list[Token], primed: bool) -> Shape:
+    if not bracket or not bracket[0].is_sign("("):
+        return "square" if bracket and bracket[0].is_sign("[") else "bare"
+    inside, depth, outer = bracket[1:-1], 0, []
+    for token in inside:
+        depth += token.is_sign("(", "[", "{") - token.is_sign(")", "]", "}")
+        if depth == 0 and token.kind == "sign":
+            outer.append(token.text)
+    if outer.count("|") % 2 or any(sign in COMPARISONS or sign == r"\in" for sign in outer):
+        return "event"
+    if "," in outer or ";" in outer or (primed and not {"+", "-"} & {*outer[1:]}):
+        return "call"
+    if all(token.kind == "digit" or token.is_sign("-", ".") for token in inside):
+        return "number"
+    return "simple" if inside and _name_at([*inside, bracket[-1]], 0)[1] == len(inside) else "compound"
+
+
+class Letters:
+    """How a document uses its letters, overall and in each scope."""
+
+    def __init__(self, prose: str) -> None:
+        self.overall: dict[str, Counter[str]] = defaultdict(Counter)
+        self.local: dict[tuple[tuple[int, ...], str], Counter[str]] = defaultdict(Counter)
+        self.normal = bool(_NORMAL.search(prose))
+        self.chance = bool(_CHANCE.search(prose))
+        self.digamma = "digamma" in prose.lower()
+
+    def note(self, scope: tuple[int, ...], uses: Iterable[Use]) -> None:
+        for use in uses:
+            shape = "call" if use.whole and use.shape in ("simple", "number") else use.shape
+            self.overall[use.name][shape] += 1
+            self.local[scope, use.name][shape] += 1
+
+    def notations(self, scope: tuple[int, ...], uses: Sequence[Use], text: str) -> list[Notation]:
+        """The likeliest notation of a chain first, then each other plausible one."""
+        shapes: dict[str, set[str]] = defaultdict(set)
+        for use in uses:
+            shapes[use.name].add(use.shape)
+        expectations = {
+            name.partition("_")[0]
+            for name, seen in shapes.items()
+            if name.partition("_")[0] == "E" and seen - {"bare"} and self.chance
+        }
+        functions: dict[str, tuple[Symbol, ...]] = {}
+        doubts = []
+        for name, seen in shapes.items():
+            settled = name in _NEVER_FUNCTIONS or "event" in seen or name.startswith(_READER_KNOWS)
+            settled = settled or name.partition("_")[0] in expectations
+            if seen <= {"bare", "square"} or settled:
+                continue
+            if self._is_function(scope, name, seen):
+                functions[name] = ()
+            if "call" not in seen:
+                doubts.append(name)
+        usual = Notation(
+            functions,
+            informal=True,
+            expectations=frozenset(expectations),
+            indices=_indices(shapes),
+            differentials=_differentials(text),
+        )
+        others = [_flipped(usual, [name]) for name in doubts[:_MOST_DOUBTS]]
+        if products := [name for name in doubts if name in functions][1:]:
+            others.append(_flipped(usual, [next(n for n in doubts if n in functions), *products]))
+        if usual.differentials:
+            others.append(replace(usual, differentials=frozenset()))
+        if known := self._known(functions, shapes):
+            rest = {name: () for name in functions if name not in known}
+            return [replace(usual, functions=rest, known=known), usual, *others]
+        return [usual, *others]
+
+    def _is_function(self, scope: tuple[int, ...], name: str, seen: set[str]) -> bool:
+        if "call" in seen:
+            return True
+        local, overall = self.local[scope, name], self.overall[name]
+        if "bare" in seen:
+            return "compound" not in seen and ("simple" in seen or local["call"] > 0)
+        if "simple" in seen or local["call"]:
+            return True
+        if name.partition("_")[0] in _USUAL_FUNCTIONS:
+            return bool(overall["call"] + overall["simple"]) or not local["bare"]
+        return local["simple"] > local["bare"] or ("number" in seen and not local["bare"])
+
+    def _known(self, functions: Iterable[str], shapes: dict[str, set[str]]) -> dict[str, str]:
+        """Letters that stand for the normal law's functions, digamma and beta."""
+        table = {r"\psi": "digamma"} if self.digamma else {}
+        if self.normal:
+            table |= dict.fromkeys(("N", r"\Phi"), "normal_cdf")
+            if self.overall[r"\Phi"].total() > self.overall[r"\Phi"]["bare"]:
+                table |= dict.fromkeys((r"\varphi", r"\phi"), "normal_pdf")
+        known = {n: table[n] for n in functions if n in table and "call" not in shapes[n]}
+        return known | ({"B": "beta"} if shapes.get("B") == {"call"} and r"\Gamma" in shapes else {})
+
+
+def _flipped(notation: Notation, names: list[str]) -> Notation:
+    return replace(notation, functions=dict.fromkeys(sorted({*notation.functions} ^ {*names}), ()))
+
+
+def _indices(names: Iterable[str]) -> frozenset[str]:
+    """The letters that run through subscripts such as `n` and `k+1`."""
+    found: set[str] = set()
+    labels: set[str] = set()
+    for name in names:
+        subscript = name.partition("_{")[2].partition("}")[0]
+        letters = set(re.findall(r"\\[A-Za-z]+|[A-Za-z]", subscript))
+        running = re.fullmatch(r"[a-zA-Z\d+,-]*[a-zA-Z\d]", subscript) and not subscript[2:].isalpha()
+        (found if running else labels).update(letters & _INDEX_LETTERS)
+    return frozenset(found - labels)
+
+
+def _differentials(text: str) -> frozenset[str]:
+    """`du = 2x dx` relates differentials: each side ends in one."""
+    sides = text.split("=")
+    pattern = r"(?<![A-Za-z\\])(?:[a-z]?d)\s*([A-Za-z]|\\[a-z]+)"
+    found = [re.findall(pattern, side) for side in sides]
+    if len(sides) < 2 or not all(found) or re.search(r"\\int|\\frac\s*\{\s*d|/\s*d", text):
+        return frozenset()
+    return frozenset(name for names in found for name in names)

@@ -1,0 +1,115 @@
+"""Where each chain stands: its section, example or proof, its paragraph and the words around it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stepcheck.documents.blocks import Boundary, Directive, Prose
+from stepcheck.documents.layout import Chain, Element
+
+_WINDOW = 240  # characters of prose that are kept on each side of a chain
+_SEQUELS = ("proof", "solution", "hint")  # they share the names of what they follow
+_LISTS = ("enumerate", "itemize", "description", "frame")
+_RESULTS = ("theorem", "lemma", "proposition", "corollary", "claim")
+_HEADING = re.compile(
+    r"(?:^|\n\n)\W{0,3}(Theorem|Lemma|Proposition|Corollary|Claim|Proof|Example|Exercise|Problem)"
+    r"\b[ \d.]*(?:\([^)]*\))?[_*]*[.:]"
+)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """`scope` numbers the sections and environments around a chain, outermost first."""
+
+    position: int
+    scope: tuple[int, ...]
+    item: int
+    paragraph: int
+    role: str  # "result" in a theorem, "proof" in its proof, "problem" in an exercise
+    before: str  # each formula is a `$` here
+    after: str
+
+    def sees(self, other: "Situation") -> bool:
+        """Whether what is said at `other` is in scope here."""
+        return self.scope[: len(other.scope)] == other.scope
+
+    @property
+    def sentence_before(self) -> str:
+        return re.split(r"[.!?]\s+(?=[A-Z$])", self.before)[-1]
+
+    @property
+    def sentence_after(self) -> str:
+        return re.split(r"[.!?](?:\s|$)|\n\n", self.after, maxsplit=1)[0]
+
+
+def situate(elements: Sequence[Element]) -> dict[int, Situation]:
+    """The situation of each chain and directive, by its index among the elements."""
+    tracker = _Tracker()
+    prose: list[str] = []
+    length = 0
+    marks = []
+    for index, element in enumerate(elements):
+        if isinstance(element, Chain | Directive):
+            marks.append((index, length, tracker.state()))
+            text = "$" if isinstance(element, Chain) else ""
+        elif isinstance(element, Prose):
+            tracker.read(text := element.text)
+        else:
+            tracker.cross(element)
+            text = f"\n\n{element.title}\n\n" if element.event != "item" else " "
+        prose.append(text)
+        length += len(text)
+    whole = "".join(prose)
+    return {
+        index: Situation(
+            position, *state, whole[max(0, at - _WINDOW) : at], whole[at + 1 : at + 1 + _WINDOW]
+        )
+        for position, (index, at, state) in enumerate(marks)
+    }
+
+
+class _Tracker:
+    def __init__(self) -> None:
+        self.count = 0
+        self.sections: list[tuple[int, int]] = []  # level and number
+        self.environments: list[tuple[str, int | None]] = []
+        self.closed: int | None = None  # the environment that a proof or solution would belong to
+        self.heading = ""  # a bold word that opens a paragraph, where there are no environments
+        self.item = 0
+        self.paragraph = 0
+
+    def state(self) -> tuple[tuple[int, ...], int, int, str]:
+        inner = [number for _, number in self.environments if number is not None]
+        kinds = [self.heading, *(kind for kind, _ in self.environments if kind not in _LISTS)]
+        role = "result" if kinds[-1] in _RESULTS else kinds[-1]
+        scope = (*(number for _, number in self.sections), *inner)
+        return scope, self.item, self.paragraph, role
+
+    def read(self, text: str) -> None:
+        self.paragraph += text.count("\n\n")
+        for found in _HEADING.finditer(text):
+            self.heading = found[1].lower().replace("exercise", "problem")
+            self.item = self._next() if self.heading != "proof" else self.item
+
+    def cross(self, boundary: Boundary) -> None:
+        self.paragraph += 1
+        if boundary.event == "section":
+            kept = [entry for entry in self.sections if entry[0] < boundary.level]
+            self.sections = [*kept, (boundary.level, self._next())]
+            self.closed, self.heading = None, ""
+        elif boundary.event == "item":
+            self.item = self._next()
+        elif boundary.event == "end":
+            if self.environments and (number := self.environments.pop()[1]) is not None:
+                self.closed = number
+        elif boundary.kind in _LISTS:
+            self.environments.append((boundary.kind, None))
+        else:
+            inside = any(number is not None for _, number in self.environments)
+            sequel = boundary.kind in _SEQUELS
+            number = None if sequel and inside else (sequel and self.closed) or self._next()
+            self.environments.append((boundary.kind, number))
+
+    def _next(self) -> int:
+        self.count += 1
+        return self.count

@@ -1,0 +1,54 @@
+"""Respell what a document may write but a lone formula may not, keeping every place."""
+
+import re
+from collections.abc import Sequence
+
+from stepcheck.documents.layout import Excerpt
+from stepcheck.documents.layout.marks import PIECE, argument_span
+
+_LETTER = r"(?:[A-Za-z]|\\[a-z]+)"
+_TAIL = re.compile(r"(?:\s|\\[,;:! ]|~|(?<!\\right)(?<!\.)\.(?!\.))+$")
+_ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
+_EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
+_UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
+_DIFFERENTIAL = re.compile(rf"(?:\\mathrm\s*\{{d\}}|(?<![A-Za-z\\])d|(?<=[a-z])d)\s*\{{?({_LETTER})")
+
+
+def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
+    one_variable = len({found[1] for side in sides for found in _EVENT.finditer(side.text)}) == 1
+    respelled = []
+    variables: list[str] = []
+    for side in sides:
+        side = _trimmed(side).replaced(_ROW_JOINT, lambda _: " ")
+        if one_variable:
+            side = side.replaced(_EVENT, lambda _: "")
+        respelled.append(_with_variables(side, variables))
+        if r"\int" in side.text:
+            variables = _DIFFERENTIAL.findall(side.text) + variables
+    return respelled
+
+
+def _trimmed(side: Excerpt) -> Excerpt:
+    start = max(0, len(side.text) - 60)
+    tail = _TAIL.search(side.text, start)
+    return (side[: tail.start()] if tail else side).stripped()
+
+
+def _with_variables(side: Excerpt, variables: list[str]) -> Excerpt:
+    """An evaluation bracket takes the variable of the integral that it comes from."""
+    text = side.text
+    if not variables:
+        return side
+    for found in reversed(list(_UNNAMED_LIMIT.finditer(text))):
+        first = argument_span(text, found.end() + 1)
+        other = re.match(r"\s*[_^]", text[first[2] :])
+        letters = set(PIECE.findall(text, 0, found.start()))
+        variable = next((name for name in variables if name in letters), None)
+        if not other or variable is None:
+            continue
+        second = argument_span(text, first[2] + other.end())
+        if "=" not in text[found.end() : second[2]]:
+            start, stop, end = first
+            named = (f"{{{variable}=", side[start:stop], "}")
+            side = Excerpt.joined((side[: found.end() + 1], *named, side[end:]))
+    return side

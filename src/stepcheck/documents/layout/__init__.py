@@ -1,0 +1,6 @@
+"""From formulas as they are typeset to chains of sides joined by signs."""
+
+from stepcheck.documents.layout.chains import Chain, Element, Sign, lay_out
+from stepcheck.documents.layout.excerpt import Excerpt
+
+__all__ = ["Chain", "Element", "Excerpt", "Sign", "lay_out"]

@@ -1,0 +1,133 @@
+"""Ask the workers about one link, and keep what they answer."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from stepcheck import workers
+from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.documents.context import Statement, Study
+from stepcheck.documents.context.conditions import conditions_of
+from stepcheck.documents.meaning.names import is_antiderivative, is_name, unknowns
+from stepcheck.documents.survey import Attempt, Question, Survey, survey
+from stepcheck.terms import Integral, Symbol, Term, free_symbols, subterms
+
+_CONSTANTS = ("C", "c", "K", "D")
+
+
+@dataclass
+class Link:
+    """Two sides of a statement. `judgement` is the judge's, on `attempt`."""
+
+    statement: Statement
+    first: int
+    last: int
+    survey: Survey = field(default_factory=Survey)
+    attempt: Attempt | None = None
+    judgement: Judgement | None = None
+
+    @property
+    def terms(self) -> tuple[Term, Term] | None:
+        left, right = self.statement.term(self.first), self.statement.term(self.last)
+        return (left, right) if left and right else None
+
+    @property
+    def operator(self) -> str:
+        return self.statement.chain.signs[self.last - 1].name
+
+    @property
+    def holds(self) -> bool:
+        return self.judgement is not None and self.judgement.verdict.accepted
+
+    @property
+    def attempt_made(self) -> bool:
+        return bool(self.survey.failing or self.survey.unknown)
+
+    @property
+    def fails(self) -> bool:
+        return bool(self.survey.failing) and self.survey.unknown is None
+
+    @property
+    def names(self) -> bool:
+        """Whether it may only say what a name at one end of its chain stands for."""
+        statement = self.statement
+        if not (terms := self.terms) or self.operator != "=":
+            return False
+        ends = not statement.is_equation(self.first - 1), not statement.is_equation(self.last)
+        defining = statement.chain.signs[self.first].defining
+        return any(is_name(term) and (end or defining) for term, end in zip(terms, ends, strict=True))
+
+    @property
+    def assumes(self) -> bool:
+        return self.operator != "=" and bool(conditions_of(self.statement))
+
+
+def examine(study: Study, statement: Statement, first: int, last: int, timeout: float) -> Link:
+    """Survey a link, and have the judge decide it if it holds in some way or numbers cannot tell."""
+    link = Link(statement, first, last)
+    if not (terms := link.terms) or link.assumes:
+        return link
+    left, right = terms
+    if study.matrices_in(left + right, statement.situation):
+        return link
+    choices = study.glossary.choices(left, right, statement.situation)
+    if not choices[1:] and _has_lone_name(left, right):
+        return link
+    sign = link.operator
+    question = Question(
+        f"{statement.sides[first].text} {sign} {statement.sides[last].text}",
+        statement.notations,
+        choices,
+        study.background(left + right, choices, statement.situation),
+        _antiderivative_variables(statement, left, right),
+    )
+    try:
+        link.survey = workers.run(survey, question, timeout=timeout)
+    except (workers.LimitExceeded, RecursionError) as limit:
+        reason = "nested too deeply" if isinstance(limit, RecursionError) else str(limit)
+        link.judgement = Judgement(Verdict.UNDECIDED, reason)
+        return link
+    link.attempt = link.survey.holding or link.survey.unknown
+    if link.attempt:
+        link.judgement = decide(link.attempt.claim, timeout)
+    return link
+
+
+def decide(claim: Claim, timeout: float) -> Judgement:
+    return workers.decide_by(_stages, claim, timeout=timeout)
+
+
+def _stages(claim: Claim) -> Iterator[Judgement]:
+    from stepcheck.judge import stages  # only the workers need the judge loaded
+
+    # A document has many links, so none waits for a slow proof of what already agrees.
+    return stages(claim, deep=False)
+
+
+def _has_lone_name(left: Term, right: Term) -> bool:
+    """A letter that is all of one side and nothing of the other can only be defined by the link."""
+    return any(
+        isinstance(name, Symbol) and name.name not in unknowns(other)
+        for name, other in ((left, right), (right, left))
+    )
+
+
+def _antiderivative_variables(statement: Statement, left: Term, right: Term) -> list[Symbol]:
+    """The variables in which the two sides may differ by a constant."""
+    integrals = [
+        node
+        for term in statement.terms
+        if isinstance(term, Term)
+        for node in subterms(term)
+        if isinstance(node, Integral) and is_antiderivative(node)
+    ]
+    variables = [integral.variable for integral in integrals]
+    if not variables and all(_ends_in_constant(side) for side in (left, right)):
+        variables = [Symbol("x"), Symbol("t")]
+    elif variables and Symbol("x") in free_symbols(left + right):
+        variables.append(Symbol("x"))
+    return list(dict.fromkeys(variables))[:3]
+
+
+def _ends_in_constant(side: Term) -> bool:
+    last = getattr(side, "terms", (None,))[-1]
+    return isinstance(last, Symbol) and last.name[0] in _CONSTANTS

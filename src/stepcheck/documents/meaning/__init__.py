@@ -1,0 +1,91 @@
+"""One way to understand a link: from its tree, as read, to the claim that the judge is asked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from stepcheck.claims import Claim
+from stepcheck.documents.meaning import chance, conventions, decimals, dots, regions, transforms
+from stepcheck.documents.meaning.expansion import Meaningless, expand
+from stepcheck.documents.meaning.names import Definition
+from stepcheck.documents.meaning.regions import Region
+from stepcheck.terms import Relation, Symbol, Term, conjuncts
+
+__all__ = ["Background", "Definition", "Meaning", "Meaningless", "Region"]
+
+
+@dataclass(frozen=True)
+class Background:
+    """What the text around a link says of its letters, apart from definitions."""
+
+    imposed: tuple[Term, ...] = ()  # by a directive or the settings
+    stated: tuple[Term, ...] = ()
+    normals: Mapping[str, chance.Normal] = field(default_factory=dict)
+    brownian: frozenset[str] = frozenset()
+    laplace: transforms.Laplace | None = None
+
+
+@dataclass(frozen=True)
+class Meaning:
+    background: Background = field(default_factory=Background)
+    definitions: tuple[Definition, ...] = ()
+    region: Region = Region.POSITIVE
+    variable: Symbol | None = None  # of primes and antiderivatives
+    up_to_constant: bool = False
+    degrees: bool = False
+    count: int | None = None  # of the terms before dots
+    random: frozenset[str] = frozenset()
+    rounded: bool = False
+
+    def __call__(self, tree: Term) -> list[Claim]:
+        """The claim of each link of a chain."""
+        return [self.claim(link) for link in conjuncts(tree)]
+
+    def claim(self, link: Term) -> Claim:
+        statement = self.statement(self.written_out(link))
+        return Claim(statement, (*self.accepted(statement), *self.unstated(statement)))
+
+    def written_out(self, link: Term) -> Relation:
+        """The link with its definitions and known laws put in."""
+        if self.degrees:
+            link = conventions.in_degrees(link)
+        link = expand(link, self.definitions, self.variable)
+        link = chance.with_known_laws(link, self.background.normals, self.background.brownian)
+        if self.background.laplace:
+            link = transforms.with_transforms(link, self.background.laplace)
+        link = conventions.with_differentials(conventions.with_dependents(link))
+        if not isinstance(link, Relation):
+            raise Meaningless("this is not a link")
+        return link
+
+    def statement(self, link: Relation) -> Term:
+        if self.count is not None:
+            link = dots.without_omissions(link, self.count)
+        if self.rounded:
+            return decimals.within_rounding(link)
+        if link.operator == "approx":
+            link = Relation("=", link.left, link.right)
+        if self.up_to_constant and self.variable:
+            link = conventions.up_to_constant(link, self.variable)
+        return chance.over_outcomes(link, self.random) if self.random else chance.as_unknowns(link)
+
+    def accepted(self, statement: Term) -> list[Term]:
+        """The conditions that the text states or that go without saying."""
+        found = regions.relevant(self._written(self.background.imposed), statement)
+        found += regions.implied_conditions(statement)
+        if self.region >= Region.STATED:
+            found += self._stated(statement)
+        if self.region >= Region.INDICES:
+            found += regions.index_conditions(statement, self._stated(statement))
+        return list(dict.fromkeys(found))
+
+    def unstated(self, statement: Term) -> list[Term]:
+        if self.region < Region.POSITIVE:
+            return []
+        return regions.sign_conditions(statement, self.region, self.accepted(statement))
+
+    def _stated(self, statement: Term) -> list[Term]:
+        return regions.relevant(self._written(self.background.stated), statement)
+
+    def _written(self, conditions: tuple[Term, ...]) -> list[Term]:
+        """A condition on a defined letter is one on its value."""
+        return [expand(condition, self.definitions, self.variable) for condition in conditions]

@@ -1,0 +1,111 @@
+"""Conditions that a link's own form implies, and the natural regions on which it may hold."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from stepcheck.functions import FUNCTIONS
+from stepcheck.terms import (
+    INFINITY,
+    Call,
+    Divide,
+    Indexed,
+    Member,
+    Negate,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Term,
+    compare,
+    free_symbols,
+    subterms,
+)
+
+_INDEX_LETTERS = frozenset(("j", "k", "l", "m", "n", "N", "M", r"\ell"))
+
+
+class Region(IntEnum):
+    """Each of the first four lies within the one before."""
+
+    EVERYWHERE = 0
+    STATED = 1  # what the text assumes
+    INDICES = 2  # and index letters are positive integers
+    POSITIVE = 3
+    SMALL = 4
+    LARGE = 5
+    NEGATIVE = 6
+
+
+def _ordered(symbols: Iterable[Symbol]) -> list[Symbol]:
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def counters(term: Term) -> frozenset[Symbol]:
+    """The free letters that count: in a sum's limits, in an index, or as a power of -1."""
+    places: list[Term] = []
+    for node in subterms(term):
+        match node:
+            case Sum() | Product():
+                places += [node.lower, node.upper]
+            case Indexed():
+                places += node.indices
+            case Power(Negate(operand), exponent) if not free_symbols(operand):
+                places.append(exponent)
+            case Call("factorial" | "binomial", arguments):
+                places += [s for s in free_symbols(arguments[-1]) if s.name in _INDEX_LETTERS]
+    return frozenset().union(*map(free_symbols, places)) & free_symbols(term)
+
+
+def implied_conditions(term: Term) -> list[Term]:
+    """Counters are integers, and no sum is empty."""
+    free = free_symbols(term)
+    found: list[Term] = [Member(symbol, "integers") for symbol in _ordered(counters(term))]
+    for node in subterms(term):
+        if isinstance(node, Sum | Product) and INFINITY not in subterms(node.upper - node.lower):
+            letters = free_symbols(node.upper - node.lower)
+            if letters and letters <= free:
+                found.append(compare(node.upper, ">=", node.lower))
+    return list(dict.fromkeys(found))
+
+
+def domain_faults(term: Term) -> list[Term]:
+    """The conditions without letters that a term needs in order to have a value."""
+    needed: list[Term] = []
+    for node in subterms(term):
+        if isinstance(node, Call):
+            needed += FUNCTIONS[node.name].domain(*node.arguments)
+        elif isinstance(node, Divide):
+            needed.append(compare(node.denominator, "!=", 0))
+    return [c for c in needed if not free_symbols(c) and INFINITY not in subterms(c)]
+
+
+def relevant(conditions: Iterable[Term], term: Term) -> list[Term]:
+    free = free_symbols(term)
+    return [condition for condition in conditions if free_symbols(condition) & free]
+
+
+def index_conditions(term: Term, stated: Iterable[Term]) -> list[Term]:
+    """An index letter is a positive integer, unless the text bounds it in another way."""
+    bounded = _mentioned(stated)
+    letters = (s for s in free_symbols(term) - bounded if s.name in _INDEX_LETTERS)
+    return [
+        condition
+        for symbol in _ordered({*letters, *counters(term)})
+        for condition in (Member(symbol, "integers"), compare(symbol, ">=", 1))
+    ]
+
+
+def sign_conditions(term: Term, region: Region, stated: Iterable[Term]) -> list[Term]:
+    """For the letters that neither count nor have a stated sign."""
+    signed = _mentioned(c for c in stated if len(free_symbols(c)) == 1 and not isinstance(c, Member))
+    letters = _ordered(free_symbols(term) - counters(term) - signed)
+    if region is Region.LARGE:
+        return [compare(symbol, ">", 1) for symbol in letters]
+    if region is Region.NEGATIVE:
+        return [compare(symbol, "<", 0) for symbol in letters if symbol.name not in _INDEX_LETTERS]
+    small = [s for s in letters if region is Region.SMALL and s.name not in _INDEX_LETTERS]
+    return [*(compare(s, ">", 0) for s in letters), *(compare(s, "<", 1) for s in small)]
+
+
+def _mentioned(conditions: Iterable[Term]) -> frozenset[Symbol]:
+    return frozenset().union(*map(free_symbols, conditions))

@@ -1,0 +1,148 @@
+"""A record for every link, whatever became of it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stepcheck.claims import Verdict
+from stepcheck.documents.context import Statement, Study, cues
+from stepcheck.documents.errata import Erratum
+from stepcheck.documents.layout import Excerpt
+from stepcheck.documents.links import Link
+from stepcheck.documents.meaning.names import is_name
+from stepcheck.documents.survey import Attempt
+from stepcheck.latex import ReadError, to_latex
+from stepcheck.records import Finding, Record, Role
+
+NOT_SCALAR = "not scalar mathematics"
+
+
+def unread_formula(statement: Statement) -> Record:
+    formula = statement.chain.formula
+    return _placed(Excerpt.of(formula), Verdict.UNREAD, formula.error or "")
+
+
+def record_links(study: Study, links: Sequence[Link], errata: Sequence[Erratum]) -> list[Record]:
+    found = {id(erratum.link): erratum for erratum in errata}
+    echoes = {id(erratum.echo): erratum for erratum in errata}
+    records: list[Record] = []
+    for link in links:
+        if erratum := found.get(id(link)):
+            records.append(_erratum(erratum))
+        elif id(link) in echoes:
+            line = link.statement.line(link.first)
+            reason = f"it starts from the wrong line {line}, which is reported once"
+            records.append(_of(link, Verdict.UNDECIDED, reason))
+        else:
+            records.append(_unremarkable(study, link))
+    return records
+
+
+def _placed(excerpt: Excerpt, verdict: Verdict, method: str) -> Record:
+    start, end = excerpt.extent()
+    path = excerpt.stretches()[0][0].file.path
+    return Record(
+        source=path,
+        id=f"{start.line}:{start.column}",
+        claim=" ".join(excerpt.text.split()),
+        verdict=verdict,
+        method=method,
+        path=path,
+        line=start.line,
+        end_line=end.line,
+        column=start.column,
+        cell=start.cell,
+    )
+
+
+def _of(link: Link, verdict: Verdict, method: str) -> Record:
+    return _placed(link.statement.stretch(link.first, link.last), verdict, method)
+
+
+def _erratum(erratum: Erratum) -> Record:
+    judgement, attempt = erratum.judgement, erratum.attempt
+    record = replace(
+        _of(erratum.link, judgement.verdict, judgement.method + _using(attempt)),
+        finding=erratum.finding,
+        failed=erratum.finding is Finding.ERRATUM,
+        counterexample=judgement.counterexample,
+        values=judgement.values,
+        fix=erratum.fix and " ".join(erratum.fix.split()),
+        edits=erratum.edits,
+        assumptions=tuple(map(to_latex, attempt.claim.assumptions)),
+    )
+    return record
+
+
+def _unremarkable(study: Study, link: Link) -> Record:
+    statement = link.statement
+    if study.directives.ignores(statement.chain):
+        return _of(link, Verdict.GIVEN, "ignored, as a comment asks")
+    if not link.terms:
+        return _unread(link)
+    if matrices := study.matrices_in(link.terms[0] + link.terms[1], statement.situation):
+        return _of(link, Verdict.UNREAD, f"{NOT_SCALAR}: ${matrices[0]}$ is a matrix or a vector")
+    if link.holds and link.attempt and not _repeats(link, link.attempt):
+        return _holding(link, link.attempt)
+    if link.assumes:
+        return replace(_of(link, Verdict.GIVEN, "an assumption"), role=Role.ASSUMPTION)
+    if link.names:
+        return replace(_of(link, Verdict.GIVEN, "a definition"), role=Role.DEFINITION)
+    judgement = link.judgement
+    if judgement and judgement.verdict is Verdict.UNDECIDED and not link.survey.failing:
+        return _of(link, Verdict.UNDECIDED, judgement.method)
+    return _of(link, Verdict.UNDECIDED, f"needs context: {_gap(link)}")
+
+
+def _gap(link: Link) -> str:
+    if not link.attempt_made:
+        return link.survey.obstacle or "a side is a name that has no definition"
+    if cues.is_wrong_on_purpose(link.statement.situation):
+        return "it does not hold, and the text may mean it to be wrong"
+    return "it does not hold as it stands, so it may be a condition or rest on something said in words"
+
+
+def _unread(link: Link) -> Record:
+    statement = link.statement
+    side = link.first if statement.term(link.first) is None else link.last
+    error = statement.terms[side]
+    assert isinstance(error, ReadError)
+    excerpt = statement.sides[side]
+    place = (excerpt[error.position :] if excerpt[error.position :].stretches() else excerpt).extent()[0]
+    kind = "" if error.scalar else f"{NOT_SCALAR}: "
+    return _of(link, Verdict.UNREAD, f"{kind}line {place.line}, column {place.column}: {error.cause}")
+
+
+def _repeats(link: Link, attempt: Attempt) -> bool:
+    """A definition that is given twice does not prove itself."""
+    sides = attempt.link.left, attempt.link.right
+    pairs = ({each.name, each.value} for each in attempt.meaning.definitions)
+    return link.names and any(map(is_name, sides)) and {*sides} in pairs
+
+
+def _holding(link: Link, attempt: Attempt) -> Record:
+    assert link.judgement
+    meaning, verdict, method = attempt.meaning, link.judgement.verdict, link.judgement.method
+    weaker = {
+        "for the printed terms only": meaning.count is not None,
+        "with expectations taken over three outcomes": bool(meaning.random),
+        "to the printed digits": meaning.rounded,
+    }
+    for remark in (remark for remark, applies in weaker.items() if applies):
+        verdict, method = Verdict.AGREES, remark
+    if meaning.up_to_constant:
+        method += ", up to a constant"
+    if meaning.degrees:
+        method += ", with angles in degrees"
+    accepted = meaning.accepted(attempt.claim.statement)
+    unstated = [each for each in attempt.claim.assumptions if each not in accepted]
+    return replace(
+        _of(link, verdict, method + _using(attempt)),
+        finding=Finding.ASSUMPTION if unstated else None,
+        holds_if=r", \; ".join(map(to_latex, unstated)) or None,
+        assumptions=tuple(map(to_latex, accepted)),
+    )
+
+
+def _using(attempt: Attempt) -> str:
+    used = [f"${to_latex(each.name)}$ from line {each.line}" for each in attempt.meaning.definitions]
+    return f", using {', '.join(used)}" if used else ""

@@ -1,0 +1,164 @@
+"""Try a link under each plausible reading and meaning, by numbers alone. This runs in a worker."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from stepcheck.claims import Claim
+from stepcheck.documents.meaning import Background, Definition, Meaning, Meaningless, Region
+from stepcheck.documents.meaning.chance import has_moments, random_guesses
+from stepcheck.documents.meaning.decimals import decimals_in
+from stepcheck.documents.meaning.dots import counts_to_try, has_omissions
+from stepcheck.documents.meaning.expansion import likely_variables
+from stepcheck.documents.meaning.names import unknowns
+from stepcheck.evaluate import admissible_points, screen
+from stepcheck.latex import Notation, ReadError, interpretations
+from stepcheck.terms import Relation, Symbol, Term, substitute
+
+_MOST_ATTEMPTS = 60
+_MOST_SUSPECTS = 4
+_MOST_CONDITIONS = 8
+_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Question:
+    """`variables` are those of the antiderivatives that the link comes from."""
+
+    text: str
+    notations: Sequence[Notation]
+    choices: Sequence[tuple[Definition, ...]]
+    background: Background
+    variables: Sequence[Symbol] = ()
+
+
+@dataclass(frozen=True)
+class Attempt:
+    notation: Notation
+    link: Relation
+    meaning: Meaning
+    claim: Claim
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A way in which the link holds; or else those in which it fails, and one that is not known."""
+
+    holding: Attempt | None = None
+    failing: tuple[Attempt, ...] = ()
+    unknown: Attempt | None = None
+    obstacle: str = ""  # why the usual reading has no meaning
+
+
+def survey(question: Question) -> Survey:
+    failing: list[Attempt] = []
+    unknown: Attempt | None = None
+    obstacles: list[str] = []
+    for attempt in islice(_attempts(question, obstacles), _MOST_ATTEMPTS):
+        outcome = screen(attempt.claim)
+        if outcome:
+            return Survey(_widest(attempt))
+        if outcome is None:
+            unknown = unknown or attempt
+        else:
+            failing.append(attempt)
+    for attempt in failing[:_MOST_SUSPECTS]:
+        if attempt.link.operator == "=" and (holding := _on_other_region(attempt)):
+            return Survey(holding)
+    return Survey(None, tuple(failing), unknown, next(iter(obstacles), ""))
+
+
+def holds_somewhere(attempts: Sequence[Attempt]) -> bool:
+    """Whether a link holds at several points in general position, and so on some region."""
+    for attempt in attempts[:_MOST_SUSPECTS]:
+        claim = _in_region(attempt, Region.EVERYWHERE).claim
+        points = [point for point in admissible_points(claim, _POINTS) if point]
+        distinct = {tuple(point.items()): point for point in points}.values()
+        if sum(bool(screen(Claim(substitute(claim.statement, p)))) for p in distinct) >= 3:
+            return True
+    return False
+
+
+def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
+    readings: dict[Term, Notation] = {}
+    for notation in question.notations:
+        with suppress(ReadError):
+            for variant, tree in interpretations(question.text, notation):
+                readings.setdefault(tree, variant)
+    seen: set[Claim] = set()
+    plain = Meaning(question.background)
+    meanings = [replace(plain, definitions=choice) for choice in question.choices]
+    pairs = [(tree, meaning) for meaning in meanings[:3] for tree in readings]
+    pairs += [(tree, meaning) for tree in readings for meaning in meanings[3:]]
+    pairs += [(tree, replace(plain, degrees=True)) for tree in list(readings)[:1]]
+    for tree, general in pairs:
+        if not isinstance(tree, Relation):
+            continue
+        for meaning in _refinements(tree, general, question.variables, obstacles):
+            try:
+                claim = meaning.claim(tree)
+            except Meaningless as obstacle:
+                obstacles.append(str(obstacle))
+                continue
+            if claim not in seen:
+                seen.add(claim)
+                yield Attempt(readings[tree], tree, meaning, claim)
+
+
+def _refinements(
+    tree: Relation, meaning: Meaning, variables: Sequence[Symbol], obstacles: list[str]
+) -> Iterator[Meaning]:
+    """What is left to choose once the definitions are in."""
+    try:
+        link = meaning.written_out(tree)
+    except Meaningless as obstacle:
+        obstacles.append(str(obstacle))
+        return
+    if has_omissions(link):
+        yield from (replace(meaning, count=count) for count in counts_to_try(link))
+    elif has_moments(link):
+        yield meaning
+        yield from (replace(meaning, random=guess) for guess in random_guesses(link))
+    else:
+        yield meaning
+        if not unknowns(link) and (decimals_in(link) or link.operator == "approx"):
+            yield replace(meaning, rounded=True)
+        if link.operator == "=":
+            for variable in variables:
+                yield replace(meaning, variable=variable, up_to_constant=True)
+        if meaning.definitions:
+            for variable in likely_variables(link)[1:3]:
+                yield replace(meaning, variable=variable)
+
+
+def _in_region(attempt: Attempt, region: Region) -> Attempt:
+    meaning = replace(attempt.meaning, region=region)
+    return replace(attempt, meaning=meaning, claim=meaning.claim(attempt.link))
+
+
+def _widest(attempt: Attempt) -> Attempt:
+    tried = {attempt.claim: True}
+    for region in (Region.EVERYWHERE, Region.STATED, Region.INDICES):
+        wider = _in_region(attempt, region)
+        if wider.claim not in tried:
+            tried[wider.claim] = bool(screen(wider.claim))
+        if tried[wider.claim]:
+            return wider
+    return _with_fewest_conditions(attempt)
+
+
+def _with_fewest_conditions(attempt: Attempt) -> Attempt:
+    claim = attempt.claim
+    for condition in attempt.meaning.unstated(claim.statement)[:_MOST_CONDITIONS]:
+        wider = Claim(claim.statement, tuple(c for c in claim.assumptions if c != condition))
+        claim = wider if screen(wider) else claim
+    return replace(attempt, claim=claim)
+
+
+def _on_other_region(attempt: Attempt) -> Attempt | None:
+    for region in (Region.SMALL, Region.LARGE, Region.NEGATIVE):
+        other = _in_region(attempt, region)
+        if other.claim != attempt.claim and screen(other.claim):
+            return other
+    return None
