@@ -1,0 +1,30 @@
+"""Run derivation scripts and judge their steps."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from stepcheck.derivation.checking import Options
+from stepcheck.derivation.loading import PAPERS, run_script, scripts_of
+from stepcheck.derivation.reporting import report_on
+from stepcheck.records import Problem, Report
+
+
+def audit(
+    targets: Sequence[str | Path] = (),
+    *,
+    digits: int = Options.digits,
+    timeout: float = Options.timeout,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Audit bundled papers, scripts or folders of scripts; with no target, the four papers."""
+    names = [str(targets)] if isinstance(targets, str | Path) else list(map(str, targets))
+    found = {name: scripts_of(name) for name in names or PAPERS}
+    problems = [Problem("this folder holds no derivation script", n) for n in found if not found[n]]
+    scripts = [run_script(path) for path in dict.fromkeys(p for own in found.values() for p in own)]
+    problems += [script.problem for script in scripts if script.problem]
+    parts = [(each._source, list(each)) for script in scripts for each in script.derivations]
+    report = report_on(parts, Options(digits, timeout), jobs, progress)
+    files = tuple(str(path) for own in found.values() for path in own)
+    return replace(report, problems=tuple(problems), files=files)

@@ -1,0 +1,66 @@
+"""What a script hands to a rule: LaTeX, a SymPy object, a number or an earlier step."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from stepcheck.derivation.errors import ScriptError
+from stepcheck.latex import to_latex
+from stepcheck.terms import Term, as_term
+
+Formula: TypeAlias = Any  # str, int, Fraction, a SymPy object or a Step
+
+
+@dataclass(frozen=True)
+class Premise:
+    """An earlier step as a rule sees it. With no statement, it could not be read or derived."""
+
+    step: str
+    statement: Term | None
+    assumptions: tuple[Term, ...]
+
+
+class Citable(ABC):
+    """A step, whose statement is worked out only when a rule needs it."""
+
+    @abstractmethod
+    def _premise(self) -> Premise: ...
+
+
+Operand: TypeAlias = str | Term | Premise
+
+
+def operand_of(formula: Formula) -> Operand:
+    if isinstance(formula, str | Term | Premise):
+        return formula
+    if isinstance(formula, Citable):
+        return formula._premise()
+    if isinstance(formula, int | float | Fraction):
+        return as_term(Fraction(str(formula)))
+    from stepcheck.symbolic import ConversionError, from_sympy
+
+    try:
+        return from_sympy(formula)
+    except ConversionError as error:
+        raise ScriptError(f"expected LaTeX, SymPy or a step: {error}") from None
+
+
+def listed(formulas: Formula) -> tuple[Formula, ...]:
+    """One formula or several, as a tuple."""
+    if formulas is None:
+        return ()
+    return tuple(formulas) if isinstance(formulas, list | tuple) else (formulas,)
+
+
+def mention(formula: Formula) -> str:
+    """A formula in the reason beside a step."""
+    if isinstance(formula, Citable):
+        return str(formula)
+    operand = operand_of(formula)
+    return f"${operand if isinstance(operand, str) else to_latex(operand)}$"  # type: ignore[arg-type]
+
+
+def mentions(formulas: Formula) -> str:
+    *others, last = map(mention, listed(formulas))
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,196 @@
+"""Using, rearranging, specialising and solving equations."""
+
+from stepcheck import terms
+from stepcheck.derivation.atoms import contains, linear_in, put_value, settle, write_out
+from stepcheck.derivation.errors import RuleError
+from stepcheck.derivation.operands import Formula, Operand, Premise, listed, mention, mentions
+from stepcheck.derivation.proposals import (
+    coefficients,
+    determinant,
+    equations_from,
+    solutions,
+    through_sympy,
+)
+from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.work import Work, equations_of, is_equation
+from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.prove.algebra import equal
+from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, fresh_symbol, substitute
+
+
+def using(*facts: Formula) -> Rule:
+    """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
+    return Rule(f"by {mentions(facts)}", _using, (facts,))
+
+
+def rearrange(source: Formula) -> Rule:
+    """The same equation up to a factor that cannot vanish, or an equivalent inequality."""
+    return Rule(f"rearrange {mention(source)}", _substitute, (source, ()))
+
+
+def substitute_into(source: Formula, *equations: Formula) -> Rule:
+    """Put equations into the source, one after another."""
+    reason = f"put {mentions(equations)} into {mention(source)}"
+    return Rule(reason, _substitute, (source, equations))
+
+
+def at(source: Formula, *values: Formula) -> Rule:
+    """Give variables of the source new values or names, all at once: `at(price, "t = 0")`."""
+    return Rule(f"{mention(source)} at {mentions(values)}", _at, (source, values))
+
+
+def solve(
+    equations: Formula, unknowns: Formula, *, where: Formula = None, for_all: Formula = None
+) -> Rule:
+    """Solve for one unknown or several.
+
+    Of several roots, take the one that passes the last condition in `where`, at the values that the
+    others give. With `for_all`, match the coefficients of those symbols, such as `dt` and `dW`.
+    """
+    reason = f"solve {mentions(equations)} for {mentions(unknowns)}"
+    if for_all:
+        reason = f"match the coefficients of {mentions(for_all)} in {mentions(equations)}"
+    operands = equations, unknowns, where, for_all
+    return Rule(reason, _solve, tuple(map(listed, operands)))
+
+
+def complete_square(variable: Formula) -> Rule:
+    """Write the side that the step starts from, or its exponents, as a square plus a constant."""
+    return Rule(f"complete the square in {mention(variable)}", _complete_square, (variable,))
+
+
+def to_do(why: str = "no rule has been chosen yet") -> Rule:
+    """Leave a step open. It stays undecided, whatever it says."""
+    return Rule("open", _to_do, (why,))
+
+
+def _using(work: Work, facts: tuple[Operand, ...]) -> None:
+    for fact in facts:
+        work.use(work.read(fact))
+
+
+def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> None:
+    inner = Work(work.context, equations_of(work.read(source))[0])
+    inner.assumptions = work.assumptions
+    _using(inner, equations)
+    assert inner.statement is not None
+    result = settle(inner.statement)
+    if not work.deriving:
+        # The printed form may keep a name that the substitution wrote out.
+        _using(work, equations)
+    work.infer(result)
+
+
+def _at(work: Work, source: Operand, values: tuple[Operand, ...]) -> None:
+    pairs = [part for value in values for part in conjuncts(work.read(value))]
+    moved = {p.left: p.right for p in pairs if is_equation(p) and isinstance(p.left, Symbol)}
+    if len(moved) != len(pairs):
+        raise RuleError("at takes equations with a variable on the left, each variable once")
+    for condition in source.assumptions if isinstance(source, Premise) else ():
+        if any(contains(condition, symbol) for symbol in moved):
+            work.require(substitute(condition, moved))
+    work.infer(substitute(settle(equations_of(work.read(source))[0]), moved))
+
+
+def _solve(
+    work: Work,
+    sources: tuple[Operand, ...],
+    names: tuple[Operand, ...],
+    where: tuple[Operand, ...],
+    for_all: tuple[Operand, ...],
+) -> None:
+    equations = [settle(work.changed(work.equation(source))) for source in sources]
+    zeros = [equation.left - equation.right for equation in equations if is_equation(equation)]
+    unknowns = [work.read(name) for name in names]
+    free = [work.symbol(name) for name in for_all]
+    system = [part for zero in zeros for part in coefficients(zero, free, work.assumptions)]
+    found = solutions(system, unknowns, work.assumptions)
+    kept = [one for one in found if _meets(work, one, where)]
+    if len(kept) != 1:
+        count = "no solution" if not kept else f"{len(kept)} solutions: choose one with where="
+        raise RuleError(f"SymPy finds {count}")
+    for zero in zeros:
+        work.require(compare(write_out(zero, kept[0]), "=", 0))
+    _require_no_other(work, system, unknowns, found)
+    work.infer(equations_from(kept[0], unknowns))
+
+
+def _meets(work: Work, solution: dict[Term, Term], where: tuple[Operand, ...]) -> bool:
+    """The last condition is the test; those before it say where it is applied."""
+    conditions = [write_out(part, solution) for w in where for part in conjuncts(work.read(w))]
+    if not conditions:
+        return True
+    *places, test = conditions
+    for place in places:
+        if is_equation(place):
+            test = put_value(test, place.left, place.right)
+    return work.seems_true(test)
+
+
+def _require_no_other(
+    work: Work, zeros: list[Term], unknowns: list[Term], found: list[dict[Term, Term]]
+) -> None:
+    """A linear system has a determinant, a polynomial its factors, anything else one slope."""
+    rows = [[linear_in(zero, unknown) for unknown in unknowns] for zero in zeros]
+    slopes = [[pair[0] for pair in row if pair] for row in rows]
+    constant = not any(contains(s, u) for row in slopes for s in row for u in unknowns)
+    if constant and len(zeros) == len(unknowns) and all(len(r) == len(unknowns) for r in slopes):
+        # Where the determinant vanishes the solution is undefined, so nothing is claimed there.
+        if equal(determinant(slopes), ZERO, work.assumptions):
+            raise RuleError("the equations do not determine the unknowns")
+        return
+    if len(zeros) != 1 or len(unknowns) != 1:
+        if len(found) > 1:
+            raise RuleError("this system has several solutions")
+        return
+    variable = fresh_symbol(Symbol(r"\omega"), zeros[0])
+    zero = write_out(zeros[0], {unknowns[0]: variable})
+    if len(found) == 1:
+        work.require_nonzero(differentiate(zero, variable))
+        return
+    ratio = zero / terms.product(variable - one[unknowns[0]] for one in found)
+    work.require(compare(differentiate(ratio, variable), "=", 0))
+
+
+def _complete_square(work: Work, name: Operand) -> None:
+    variable = work.symbol(name)
+
+    def completed(term: Term) -> Term:
+        slope = differentiate(resolve_derivatives(term), variable)
+        inputs = differentiate(slope, variable) / 2, substitute(slope, {variable: ZERO})
+        square, linear = through_sympy(lambda s, *t: [*map(s.factor, t)], inputs, work.assumptions)
+        if square == ZERO or contains(square, variable):
+            raise RuleError(f"this is not a quadratic in {variable.name}")
+        rest = substitute(term, {variable: ZERO}) - linear**2 / (4 * square)
+        result = square * (variable + linear / (2 * square)) ** 2 + rest
+        work.require(compare(term, "=", result))
+        return result
+
+    def in_exponents(term: Term) -> Term:
+        if isinstance(term, terms.Multiply):
+            powers = [f for f in term.factors if _is_exponential(f) and contains(f, variable)]
+            if len(powers) > 1:
+                joined = terms.E ** terms.total(terms.children(power)[-1] for power in powers)
+                others = [factor for factor in term.factors if factor not in powers]
+                return terms.product((*others, in_exponents(joined)))
+        if _is_exponential(term) and contains(term, variable):
+            return terms.E ** completed(terms.children(term)[-1])
+        return terms.map_children(term, in_exponents)
+
+    def start(term: Term) -> Term:
+        has_exponent = any(
+            _is_exponential(n) and contains(n, variable) for n in terms.subterms(term)
+        )
+        return in_exponents(term) if has_exponent else completed(term)
+
+    work.rewrite_start(start)
+
+
+def _is_exponential(term: Term) -> bool:
+    if isinstance(term, terms.Power):
+        return term.base == terms.E
+    return isinstance(term, terms.Call) and term.name == "exp"
+
+
+def _to_do(work: Work, why: str) -> None:
+    raise RuleError(f"left open: {why}")
