@@ -6,12 +6,10 @@ from stepcheck.prove.calculus.domains import defined, granted
 from stepcheck.prove.calculus.facts import Facts, OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, operators, renamed
-from stepcheck.prove.calculus.search import prove
+from stepcheck.prove.calculus.search import STEPS, premises, prove
 from stepcheck.terms import Integral, Term
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]
-
-_STEPS = 3000
 
 
 def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> Term | None:
@@ -20,7 +18,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
     The integrand is a sum of polynomials times exponentials of quadratics, in the variable or in
     its logarithm, and may have kinks and cases.
     """
-    facts = Facts((*assumptions, *granted(integral)), Work(_STEPS))
+    facts = premises((*assumptions, *granted(integral)), Work(STEPS))
     clean = renamed(integral, facts)
     assert isinstance(clean, Integral)
     try:
@@ -33,7 +31,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
 def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
     """The term with every integral, sum, product, limit and derivative worked out, or None."""
     try:
-        value = Evaluation().side(term, Facts((*assumptions, *granted(term)), Work(_STEPS)))
+        value = Evaluation().side(term, premises((*assumptions, *granted(term)), Work(STEPS)))
     except OutOfWork:
         return None
     return None if operators(value) else value

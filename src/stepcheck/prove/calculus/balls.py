@@ -27,6 +27,13 @@ def rough_value(term: Term) -> float | None:
     return float(ball.mid()) if ball.is_finite() and abs(ball) < 1e300 else None
 
 
+def constant_sign(term: Term) -> int | None:
+    """The sign of a constant that is clear of zero."""
+    with ctx.workprec(_BITS):
+        ball = _ball(term, {})
+    return 1 if ball > 0 else -1 if ball < 0 else None
+
+
 def sign_between(term: Term, variable: Symbol, lower: Term, upper: Term) -> int | None:
     """The one sign of the term on a closed interval with constant ends, found by halving it."""
     if infinite_sign(lower) or infinite_sign(upper):

@@ -25,6 +25,7 @@ from stepcheck.terms import (
 
 _NEVER = compare(0, "!=", 0)
 _ROUGH = frozenset(("floor", "ceil", "max", "min", "double_factorial", "binomial"))
+_JUMPING = frozenset(("floor", "ceil", "sign", "double_factorial", "binomial"))
 _STRICT: dict[str, terms.Comparison] = {">=": ">", "<=": "<"}
 
 
@@ -77,6 +78,15 @@ def smooth(term: Term, variable: Symbol, facts: Facts) -> bool:
     )
 
 
+def continuous(term: Term) -> bool:
+    """Whether the term is built from functions that are continuous on their domains."""
+    return not any(
+        isinstance(node, terms.Cases | Binder)
+        or (isinstance(node, terms.Call) and node.name in _JUMPING)
+        for node in terms.subterms(term)
+    )
+
+
 def granted(term: Term, bound: frozenset[Symbol] = frozenset()) -> Iterator[Term]:
     """Conditions on free symbols that hold wherever the term is defined."""
     if isinstance(term, terms.Cases | Logic | terms.Expectation):
@@ -87,6 +97,9 @@ def granted(term: Term, bound: frozenset[Symbol] = frozenset()) -> Iterator[Term
         # A finite sum may be empty, and its body is then never looked at.
         if not isinstance(term, terms.Sum | terms.Product) or mentions_infinity(term.upper):
             yield from granted(term.body, bound | {term.variable})
+            if isinstance(term, terms.Sum) and not mentions_infinity(term.lower):
+                first = terms.substitute(term.body, {term.variable: term.lower})
+                yield from granted(first, bound)
         return
     for child in children(term):
         yield from granted(child, bound)

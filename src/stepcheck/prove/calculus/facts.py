@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
 
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
-from stepcheck.prove.calculus.arithmetic import fold, subtract
+from stepcheck.prove.calculus.arithmetic import fold, negate, subtract
+from stepcheck.prove.calculus.balls import constant_sign
+from stepcheck.prove.calculus.sight import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
 from stepcheck.terms import (
     ZERO,
     Logic,
@@ -15,18 +19,16 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
+    conjuncts,
     free_symbols,
 )
 
-ANY_SIGN = frozenset((-1, 0, 1))
-SIGNS_OF = {
-    "=": frozenset((0,)),
-    "!=": frozenset((-1, 1)),
-    "<": frozenset((-1,)),
-    "<=": frozenset((-1, 0)),
-    ">": frozenset((1,)),
-    ">=": frozenset((0, 1)),
-}
+Question: TypeAlias = tuple[Term, tuple[Term, ...]]
+
+# A step is about one operation on small terms. These are the prices of the algebra's services.
+_NORMAL_FORM = 4
+_SIGN = 6
+_PROOF = 20
 
 
 class Unproved(Exception):
@@ -34,7 +36,7 @@ class Unproved(Exception):
 
 
 class OutOfWork(Exception):
-    """The budget is spent, which ends every line of argument."""
+    """The budget is spent."""
 
 
 @dataclass
@@ -46,6 +48,9 @@ class Work:
     # Terms whose unknown sign stopped an argument: the candidates for a split into cases.
     wanted: list[Term] = field(default_factory=list)
     symbols: int = 0
+    signs: dict[Question, Signs] = field(default_factory=dict)
+    forms: dict[Question, Term] = field(default_factory=dict)
+    proofs: dict[Question, str | None] = field(default_factory=dict)
 
     def spend(self, steps: int = 1) -> None:
         self.steps -= steps
@@ -62,28 +67,29 @@ class Facts:
     """Each answer is right wherever the terms asked about are defined."""
 
     def __init__(self, assumptions: tuple[Term, ...], work: Work) -> None:
-        self.assumptions = assumptions
+        self.assumptions = tuple(dict.fromkeys(p for fact in assumptions for p in conjuncts(fact)))
         self.work = work
-        self._uses = [(fact, free_symbols(fact)) for fact in assumptions]
-        self._signs: dict[Term, frozenset[int]] = {}
-        self._simplified: dict[Term, Term] = {}
+        self._signs: dict[Term, Signs] = {}
 
     def assuming(self, *statements: Term) -> Facts:
         return Facts((*self.assumptions, *statements), self.work)
 
+    def without(self, variable: Symbol) -> Facts:
+        return Facts(tuple(f for f in self.assumptions if not depends(f, variable)), self.work)
+
     def simplify(self, term: Term) -> Term:
         if isinstance(term, Number | Symbol):
             return term
-        if (known := self._simplified.get(term)) is None:
-            self.work.spend()
-            known = self._simplified[term] = fold(algebra.normalise(term, self._about(term)))
+        question = term, self._about(term)
+        if (known := self.work.forms.get(question)) is None:
+            self.work.spend(_NORMAL_FORM)
+            known = self.work.forms[question] = fold(algebra.normalise(*question))
         return known
 
-    def signs(self, term: Term) -> frozenset[int]:
+    def signs(self, term: Term) -> Signs:
         if isinstance(term, Number):
-            return frozenset(((term.value > 0) - (term.value < 0),))
+            return signs_from_parts(term, self.signs)
         if (known := self._signs.get(term)) is None:
-            self.work.spend()
             known = self._signs[term] = self._find_signs(term)
         return known
 
@@ -94,21 +100,27 @@ class Facts:
             raise Unproved
         return next(iter(signs))
 
+    def within(self, term: Term, allowed: Signs) -> bool:
+        seen = self.at_sight(term)
+        return seen <= allowed or (bool(seen & allowed) and self.signs(term) <= allowed)
+
     def positive(self, term: Term) -> bool:
-        return self.signs(term) <= SIGNS_OF[">"]
+        return self.within(term, SIGNS_OF[">"])
 
     def nonnegative(self, term: Term) -> bool:
-        return self.signs(term) <= SIGNS_OF[">="]
+        return self.within(term, SIGNS_OF[">="])
 
     def vanishes(self, term: Term) -> bool:
         """Whether the term is zero throughout or nowhere; anything between needs cases."""
-        return 0 in self.signs(term) and self.sign(term) == 0
+        return not self.within(term, SIGNS_OF["!="]) and self.sign(term) == 0
 
     def equal(self, left: Term, right: Term = ZERO) -> bool:
-        if left == right or (isinstance(left, Number) and isinstance(right, Number)):
-            return left == right
-        self.work.spend(2)
-        return algebra.equal(left, right, self._about(left - right)) is not None
+        gap = subtract(left, right)
+        if isinstance(gap, Number):
+            return gap == ZERO
+        if not free_symbols(gap) and constant_sign(gap):
+            return False
+        return self._ask(Relation("=", left, right), self._about(gap)) is not None
 
     def integer(self, term: Term) -> bool:
         if isinstance(term, Number):
@@ -117,37 +129,71 @@ class Facts:
 
     def holds(self, statement: Term) -> bool:
         """Whether the statement is sure. A doubtful sign is noted for a split into cases."""
+        if statement in self.assumptions:
+            return True
         match statement:
             case Relation(operator, left, right) if operator in SIGNS_OF:
                 gap = subtract(fold(left), fold(right))
-                signs = self.signs(gap)
-                if signs & SIGNS_OF[operator] and signs - SIGNS_OF[operator]:
-                    self.work.wanted.append(gap)
-                return signs <= SIGNS_OF[operator]
+                if self.within(gap, SIGNS_OF[operator]):
+                    return True
+                self.work.wanted.append(gap)
+                return False
             case Logic("and", parts):
                 return all(map(self.holds, parts))
-            case Logic("or", parts) if statement in self.assumptions or any(map(self.holds, parts)):
+            case Logic("or", parts) if any(map(self.holds, parts)):
                 return True
-        return self.proves(statement) is not None
+            case Member(element, "integers") if isinstance(value := fold(element), Number):
+                return self.integer(value)
+        return self._ask(statement, self._about(statement)) is not None
 
     def proves(self, statement: Term) -> str | None:
-        self.work.spend(2)
-        return algebra.prove(Claim(statement, self.assumptions))
+        return self._ask(statement, self.assumptions)
 
     def require(self, *statements: Term) -> None:
         if not all(map(self.holds, statements)):
             raise Unproved
 
-    def _find_signs(self, term: Term) -> frozenset[int]:
-        return algebra.signs(term, self._about(term))
+    def at_sight(self, term: Term) -> Signs:
+        if (known := self._signs.get(term)) is not None:
+            return known
+        return signs_from_parts(term, self.at_sight) & self._stated.get(term, ANY_SIGN)
+
+    @cached_property
+    def _stated(self) -> dict[Term, Signs]:
+        stated: dict[Term, Signs] = {}
+        for fact in self.assumptions:
+            if isinstance(fact, Relation) and fact.operator in SIGNS_OF:
+                gap, signs = subtract(fold(fact.left), fold(fact.right)), SIGNS_OF[fact.operator]
+                other = subtract(fold(fact.right), fold(fact.left))
+                for turn, term in ((1, gap), (-1, other), (-1, negate(gap))):
+                    stated[term] = stated.get(term, ANY_SIGN) & {turn * sign for sign in signs}
+        return stated
+
+    def _ask(self, statement: Term, assumptions: tuple[Term, ...]) -> str | None:
+        if (statement, assumptions) not in self.work.proofs:
+            self.work.spend(_PROOF)
+            self.work.proofs[statement, assumptions] = algebra.prove(Claim(statement, assumptions))
+        return self.work.proofs[statement, assumptions]
+
+    def _find_signs(self, term: Term) -> Signs:
+        if len(seen := self.at_sight(term)) <= 1:
+            return seen
+        if not free_symbols(term) and (sign := constant_sign(term)):
+            return frozenset((sign,))
+        question = term, self._about(term)
+        if (known := self.work.signs.get(question)) is None:
+            self.work.spend(_SIGN)
+            known = self.work.signs[question] = algebra.signs(*question)
+        return seen & known
 
     def _about(self, term: Term) -> tuple[Term, ...]:
         """The assumptions linked to the term by shared symbols. The others only cost time."""
+        uses = [(fact, free_symbols(fact)) for fact in self.assumptions]
         symbols, count = free_symbols(term), -1
         while count != len(symbols):
             count = len(symbols)
-            symbols = symbols.union(*(used for _, used in self._uses if used & symbols))
-        return tuple(fact for fact, used in self._uses if not used or used & symbols)
+            symbols = symbols.union(*(used for _, used in uses if used & symbols))
+        return tuple(fact for fact, used in uses if not used or used & symbols)
 
 
 def depends(term: Term, variable: Symbol) -> bool:

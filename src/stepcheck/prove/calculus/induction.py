@@ -29,7 +29,6 @@ from stepcheck.terms import (
     Term,
     as_term,
     compare,
-    conjuncts,
     free_symbols,
     substitute,
 )
@@ -48,13 +47,12 @@ def by_induction(statement: Relation, facts: Facts) -> str | None:
             facts.work.wanted.append(n)
             continue
         # Other facts about n need not hold on the way up to it.
-        parts = (part for fact in facts.assumptions for part in conjuncts(fact))
-        outer = Facts(tuple(part for part in parts if not depends(part, n)), facts.work)
+        outer = facts.without(n)
         try:
             if any(isinstance(node, Derivative) for node in operators(statement)):
                 _on_order(statement, n, start, outer)
                 return "induction on the order"
-            return _on_bound(statement, n, start, outer)
+            return _on_bound(_cleared(statement, n), n, start, outer)
         except Unproved:
             continue
     return None
@@ -64,6 +62,15 @@ def _counters(statement: Relation) -> list[Symbol]:
     sizes = [size for node in operators(statement) for size in terms.children(node)[2:]]
     symbols = frozenset().union(*map(free_symbols, sizes or [statement]))
     return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def _cleared(statement: Relation, n: Symbol) -> Relation:
+    """Without a denominator that could vanish for one n and not for the next."""
+    left, right = statement.left, statement.right
+    if statement.operator == "=" and isinstance(right, terms.Divide):
+        if depends(right.denominator, n) and free_symbols(right.denominator) != {n}:
+            return Relation("=", left * right.denominator, right.numerator)
+    return statement
 
 
 def _from(facts: Facts, n: Symbol, start: int) -> Facts:

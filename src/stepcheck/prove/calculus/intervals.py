@@ -14,13 +14,13 @@ from stepcheck.prove.calculus.arithmetic import (
     put,
     size,
     subtract,
-    whole,
 )
 from stepcheck.prove.calculus.balls import rough_value, sign_between
 from stepcheck.prove.calculus.domains import smooth
-from stepcheck.prove.calculus.facts import ANY_SIGN, Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.shapes import Monomial, summands
+from stepcheck.prove.calculus.sight import ANY_SIGN, signs_from_parts
 from stepcheck.terms import PI, ZERO, E, Symbol, Term, compare, free_symbols
 
 _LARGEST = 120
@@ -57,8 +57,7 @@ class Interval(Facts):
     def _find_signs(self, term: Term) -> frozenset[int]:
         if not depends(term, self.variable):
             return self.outer.signs(term)
-        signs = super()._find_signs(term)
-        if len(signs) <= 1:
+        if len(signs := super()._find_signs(term)) <= 1:
             return signs
         # A question that comes round to itself gets what is known so far.
         self._signs[term] = signs
@@ -70,17 +69,6 @@ class Interval(Facts):
 
     def _by_structure(self, term: Term) -> frozenset[int]:
         match term:
-            case terms.Multiply() | terms.Divide():
-                result = {1}
-                for part in terms.children(term):
-                    result = {a * b for a in result for b in self.signs(part)}
-                return frozenset(result)
-            case terms.Negate(operand):
-                return frozenset(-sign for sign in self.signs(operand))
-            case terms.Power(base, exponent):
-                if (count := whole(exponent)) is not None:
-                    return frozenset(s ** (2 - count % 2) if count else 1 for s in self.signs(base))
-                return frozenset((1,)) if self.positive(base) else ANY_SIGN
             case terms.Call("ln", (inner,)):
                 return self.signs(subtract(inner, 1))
             case terms.Call("sin" | "cos" as name, (inner,)):
@@ -88,7 +76,7 @@ class Interval(Facts):
             case terms.Add():
                 gap = logarithmic_gap(term, self.variable, self)
                 return ANY_SIGN if gap is None else self.signs(gap)
-        return ANY_SIGN
+        return signs_from_parts(term, self.signs)
 
     def _sine(self, angle: Term) -> frozenset[int]:
         sample = self.sample(angle)

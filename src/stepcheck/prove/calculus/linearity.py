@@ -40,17 +40,15 @@ def combination(term: Term, facts: Facts) -> Combination:
 def all_exist(statement: Term, facts: Facts) -> bool:
     """Whether the operators may be treated as numbers.
 
-    If each side of an equation has one in doubt, they stand or fall together, and it is for the
-    numeric check to say which.
+    In an equation with one on each side and no parameter, the two stand or fall together, and the
+    numeric check says which.
     """
-    doubtful = [node for node in operators(statement) if not exists(node, facts)]
-    if not doubtful:
-        return True
-    if not isinstance(statement, Relation) or statement.operator != "=":
-        return False
-    sides = statement.left, statement.right
-    counts = [sum(part in doubtful for part in terms.subterms(side)) for side in sides]
-    return counts == [1, 1]
+    if isinstance(statement, Relation) and statement.operator == "=":
+        sides = statement.left, statement.right
+        counts = [sum(isinstance(part, Binder) for part in terms.subterms(side)) for side in sides]
+        if counts == [1, 1] and not terms.free_symbols(statement):
+            return True
+    return all(exists(node, facts) for node in operators(statement))
 
 
 def _is_linear(term: Term, symbols: frozenset[Symbol]) -> bool:

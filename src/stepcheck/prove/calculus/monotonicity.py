@@ -1,4 +1,4 @@
-"""Inequalities, and identities, from the sign of a derivative."""
+"""Inequalities from the sign of a derivative."""
 
 from itertools import pairwise
 
@@ -13,11 +13,12 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import SIGNS_OF, Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import first_cut, pieces
 from stepcheck.prove.calculus.shapes import linear
-from stepcheck.terms import INFINITY, ZERO, Relation, Symbol, Term, compare, conjuncts, free_symbols
+from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.terms import INFINITY, ZERO, Relation, Symbol, Term, compare, free_symbols
 
 _MOST_DERIVATIVES = 5
 _MOST_TURNS = 2
@@ -36,7 +37,7 @@ def by_monotonicity(statement: Relation, facts: Facts) -> str | None:
             continue
         finite = (point for point in points if not infinite_sign(point))
         if all(_holds_at(gap, x, point, allowed, facts) for point in finite):
-            return "monotonicity" if statement.operator != "=" else "vanishing derivative"
+            return "monotonicity"
     return None
 
 
@@ -61,10 +62,9 @@ def _cover(gap: Term, interval: Interval, allowed: frozenset[int], turns: int) -
 
 def _range(x: Symbol, facts: Facts) -> Interval:
     """An interval whose closure holds every admissible x. Other facts about x are dropped."""
-    parts = [part for fact in facts.assumptions for part in conjuncts(fact)]
-    outer = Facts(tuple(part for part in parts if not depends(part, x)), facts.work)
+    outer = facts.without(x)
     ends: dict[int, Term] = {1: MINUS_INFINITY, -1: INFINITY}
-    for part in parts:
+    for part in facts.assumptions:
         if not isinstance(part, Relation) or not depends(part, x):
             continue
         line = linear(subtract(part.left, part.right), x, outer)

@@ -9,17 +9,19 @@ from stepcheck.prove.calculus.arithmetic import (
     fold,
     infinite_sign,
     mentions_infinity,
-    subtract,
 )
-from stepcheck.prove.calculus.domains import defined, smooth
+from stepcheck.prove.calculus.completions import completed
+from stepcheck.prove.calculus.domains import continuous, defined, smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import integral_converges, oriented
 from stepcheck.prove.calculus.integrals.definite import integral_value
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import limit_value
+from stepcheck.prove.calculus.sums.classics import classical_product
 from stepcheck.prove.calculus.sums.convergence import series_converges
 from stepcheck.prove.calculus.sums.finite import finite_product, finite_sum, written_out
-from stepcheck.prove.calculus.sums.series import infinite_product, series_value
+from stepcheck.prove.calculus.sums.products import infinite_product
+from stepcheck.prove.calculus.sums.series import series_value
 from stepcheck.prove.calculus.sums.telescoping import over_range
 from stepcheck.terms import (
     Binder,
@@ -35,13 +37,12 @@ from stepcheck.terms import (
     Term,
     children,
     compare,
-    conjuncts,
     map_children,
     substitute,
     subterms,
 )
 
-LIMIT = "asymptotic expansion"
+WRITTEN_OUT = "writing out the terms"
 
 
 def operators(term: Term) -> list[Binder | Derivative]:
@@ -68,10 +69,9 @@ def nearby(facts: Facts, variable: Symbol) -> Facts:
         if not depends(fact, variable):
             return True
         strict = isinstance(fact, Relation) and fact.operator in ("<", ">", "!=")
-        return strict and all(map(_is_continuous, subterms(fact)))
+        return strict and continuous(fact)
 
-    parts = (part for fact in facts.assumptions for part in conjuncts(fact))
-    return Facts(tuple(filter(stays, parts)), facts.work)
+    return Facts(tuple(filter(stays, facts.assumptions)), facts.work)
 
 
 def exists(node: Binder | Derivative, facts: Facts) -> bool:
@@ -137,12 +137,14 @@ class Evaluation:
         if any(map(operators, children(node)[2:])):
             raise Unproved
         if isinstance(node, Sum | Product) and (parts := written_out(node, facts)):
-            self.methods.append("writing out the terms")
+            self.methods.append(WRITTEN_OUT)
             return self.of(parts, facts)
         if operators(node.body):
             node = replace(node, body=self.of(node.body, _inside(node, facts)))
-            if operators(node.body):
+        if operators(node.body):
+            if not isinstance(node, Limit):
                 raise Unproved
+            return self.of(completed(node, facts), facts)
         value, method = _closed_form(replace(node, body=fold(node.body)), facts)
         if not infinite_sign(value) and not defined(value, facts):
             raise Unproved
@@ -150,38 +152,41 @@ class Evaluation:
         return value
 
     def _bracket(self, node: Evaluated, facts: Facts) -> Term:
-        """The value at each limit, which at infinity is a limit."""
+        """The value at each end, or the limit from inside where there is none."""
         x = node.variable
-        plain = Facts(tuple(f for f in facts.assumptions if not depends(f, x)), facts.work)
-        ends = [end for end in (node.upper, node.lower) if end is not None]
-        if not any(map(mentions_infinity, ends)):
-            resolved = resolve_derivatives(node)
-            if isinstance(resolved, Evaluated):
-                resolved = resolve_derivatives(replace(node, body=self.of(node.body, plain)))
-            if isinstance(resolved, Evaluated):
-                raise Unproved
-            return self.of(resolved, facts)
-        values = [
-            self._finite(Limit(node.body, x, end), facts)
-            if mentions_infinity(end)
-            else self._bracket(Evaluated(node.body, x, None, end), facts)
-            for end in ends
-        ]
-        return subtract(*values) if values[1:] else values[0]
+        body = self.of(node.body, facts.without(x))
+        if any(depends(inner, x) for inner in operators(body)):
+            raise Unproved
+
+        def at(end: Term, other: Term | None) -> Term:
+            if infinite_sign(end):
+                return self._finite(Limit(body, x, end), facts)
+            value = substitute(body, {x: end})
+            if other is None or terms.free_symbols(value) or defined(value, facts):
+                return self.of(value, facts)
+            rises = oriented(Integral(body, x, end, other), facts)[0] > 0
+            return self._finite(Limit(body, x, end, "+" if rises else "-"), facts)
+
+        upper = at(node.upper, node.lower)
+        return upper if node.lower is None else upper - at(node.lower, node.upper)
 
 
 def _closed_form(node: Binder, facts: Facts) -> tuple[Term, str]:
     if isinstance(node, Integral):
         return integral_value(node, facts)
     if isinstance(node, Limit):
-        return limit_value(node, facts.assuming(*_index_facts(node))), LIMIT
+        return limit_value(node, facts), "asymptotic expansion"
     assert isinstance(node, Sum | Product)
     if not all(infinite_sign(end) or facts.integer(end) for end in (node.lower, node.upper)):
         raise Unproved
     endless = mentions_infinity(node.lower + node.upper)
     if isinstance(node, Sum):
         return series_value(node, facts) if endless else finite_sum(node, facts)
-    return (infinite_product if endless else finite_product)(node, facts), "Gamma function"
+    if endless:
+        return infinite_product(node, facts)
+    with suppress(Unproved):
+        return finite_product(node, facts), "rising factorials"
+    return classical_product(node, facts)
 
 
 def _inside(node: Binder, facts: Facts) -> Facts:
@@ -200,15 +205,16 @@ def _inside(node: Binder, facts: Facts) -> Facts:
 
 
 def _index_facts(limit: Limit) -> list[Term]:
-    """A variable that bounds a sum, or is the power of a negative number, runs over the integers."""
-    x = limit.variable
-    for node in subterms(limit.body) if infinite_sign(limit.target) else ():
-        if isinstance(node, Sum | Product) and x in (node.lower, node.upper):
-            return [Member(x, "integers")]
-        if isinstance(node, terms.Power) and depends(node.exponent, x):
-            if (terms.rational_value(node.base) or 0) < 0:
-                return [Member(x, "integers")]
-    return []
+    """A variable that bounds a sum runs over the integers."""
+    loops = (node for node in subterms(limit.body) if isinstance(node, Sum | Product))
+    bounds = (end for node in loops for end in (node.lower, node.upper))
+    counts = any(_is_count(end, limit.variable) for end in bounds)
+    return [Member(limit.variable, "integers")] * counts
+
+
+def _is_count(end: Term, variable: Symbol) -> bool:
+    rounded = any(isinstance(part, terms.Call) for part in subterms(end))
+    return depends(end, variable) and not rounded
 
 
 def _differentiated(node: Derivative, facts: Facts) -> Term:
@@ -223,9 +229,3 @@ def _differentiated(node: Derivative, facts: Facts) -> Term:
         return all(smooth(clean.body, x, around) for x in (clean.variable, node.variable))
 
     return resolve_derivatives(node, under_integrals=bool(inner) and all(map(passes, inner)))
-
-
-def _is_continuous(node: Term) -> bool:
-    if isinstance(node, terms.Call):
-        return node.name not in ("floor", "ceil", "sign")
-    return not isinstance(node, terms.Cases | Binder)

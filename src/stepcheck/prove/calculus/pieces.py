@@ -17,11 +17,12 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import defined, smoothness
-from stepcheck.prove.calculus.facts import SIGNS_OF, Unproved, depends
+from stepcheck.prove.calculus.facts import Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.roots import roots, whole_crossings
-from stepcheck.prove.calculus.shapes import factorise, summands
+from stepcheck.prove.calculus.shapes import calls, factorise, summands
+from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.terms import Call, Number, Term, as_term, call, compare, map_children, subterms
 
 _MOST_PIECES = 32
@@ -167,7 +168,7 @@ def _truth(condition: Term, interval: Interval) -> bool:
 
 def _radical(node: terms.Power, interval: Interval) -> Term:
     """Take the squares out from under a root. Its base is positive, so no factor changes sign."""
-    variable, base = interval.variable, _half_angles(node.base, interval)
+    variable, base = interval.variable, _half_angles(_pythagorean(node.base, interval), interval)
     factors = factorise(Quotient(base, variable).factored, variable, interval)
     counts = {factor: whole(count) or 1 for factor, count in factors.powers.items()}
     if all(abs(count) == 1 for count in counts.values()):
@@ -180,6 +181,16 @@ def _radical(node: terms.Power, interval: Interval) -> Term:
         else:
             inside.append(power(factor, count))
     return multiply(*outside, power(multiply(*inside), node.exponent))
+
+
+def _pythagorean(term: Term, interval: Interval) -> Term:
+    """With a factor 1 - cos^2 u written as sin^2 u, and likewise for the sine."""
+    for wave in calls(term, interval.variable, "sin", "cos"):
+        plain, rest = Quotient(term, wave), Quotient(term / (1 - wave**2), wave)
+        if rest.top.degrees()[0] == plain.top.degrees()[0] - 2:
+            other = call("cos" if wave.name == "sin" else "sin", *wave.arguments)
+            term = multiply(rest.term, power(other, 2))
+    return term
 
 
 def _half_angles(term: Term, interval: Interval) -> Term:
@@ -196,9 +207,6 @@ def _half_angles(term: Term, interval: Interval) -> Term:
         if not isinstance(base, Call) or base.name not in ("sin", "cos"):
             return node
         angle, ratio = base.arguments[0], whole(fold(wave.constant / constant.constant))
-        if whole(count) == 2 and ratio == -1:
-            other = call("cos" if base.name == "sin" else "sin", angle)
-            return multiply(constant.constant, power(other, 2))
         if whole(count) != 1 or ratio not in (1, -1):
             return node
         angle = angle if base.name == "cos" else add(angle, multiply(-HALF.value, terms.PI))

@@ -8,6 +8,7 @@ from stepcheck.prove.calculus.arithmetic import (
     HALF,
     add,
     divide,
+    exp,
     fold,
     ln,
     multiply,
@@ -34,7 +35,7 @@ from stepcheck.prove.calculus.shapes import (
     polynomial,
     summands,
 )
-from stepcheck.terms import ONE, ZERO, Apply, Call, Number, Symbol, Term, call, compare
+from stepcheck.terms import ONE, PI, ZERO, Apply, Call, E, Number, Symbol, Term, call, compare
 
 _DEEPEST = 6
 _MOST_TRIES = 60
@@ -111,6 +112,16 @@ def _from_table(part: Monomial, x: Symbol, facts: Facts) -> Term | None:
     if len(part.powers) > 1:
         return None
     ((base, exponent),) = part.powers.items()
+    if base == E and (row := polynomial(exponent, x, facts)) and len(row) == 3:
+        root = sqrt(row[2])
+        height = exp(row[0] - row[1] ** 2 / (4 * row[2]))
+        return (
+            part.constant
+            * height
+            * sqrt(PI)
+            * call("erfi", root * x + row[1] / (2 * root))
+            / (2 * root)
+        )
     if not depends(base, x):
         inner, outer = exponent, divide(part.kernel, ln(base))
     elif depends(exponent, x):

@@ -35,8 +35,21 @@ from stepcheck.prove.calculus.integrals.mellin import mellin_value
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.prove.calculus.shapes import calls, factorise, replaced
-from stepcheck.terms import INFINITY, ONE, PI, ZERO, E, Integral, Power, Term, rewrite, subterms
+from stepcheck.prove.calculus.shapes import calls, factorise, polynomial, replaced
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    E,
+    Integral,
+    Power,
+    Symbol,
+    Term,
+    call,
+    rewrite,
+    subterms,
+)
 
 GAUSSIAN = "Gaussian integral"
 FUNDAMENTAL = "fundamental theorem of calculus"
@@ -56,7 +69,13 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
             return _in_either_order(replace(integral, body=body), facts), FUNDAMENTAL
     sign, lower, upper = oriented(integral, facts)
     parts = pieces(body, Interval(facts, x, lower, upper)) if sign else []
-    values = [_on_piece(part, piece, depth) for part, piece in parts if part != ZERO]
+    try:
+        values = [_on_piece(part, piece, depth) for part, piece in parts if part != ZERO]
+    except Unproved:
+        if len(parts) != 2 or not depth or not all(converges_on(*part) for part in parts):
+            raise
+        value, method = integral_value(_folded(*parts), facts, depth - 1)
+        values = [(value, _with("symmetry", method))]
     method = max((method for _, method in values), key=len, default=FUNDAMENTAL)
     return multiply(sign, add(*(value for value, _ in values))), method
 
@@ -118,12 +137,47 @@ def _on_piece(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
         for other, name in _rearrangements(body, interval) if depth else ():
             with suppress(Unproved):
                 value, method = integral_value(other, interval.outer, depth - 1)
-                return value, method if " and " in method else f"{name} and {method}"
+                return value, _with(name, method)
+    if depth:
+        with suppress(Unproved):
+            return _by_parts(body, interval)
     if interval.work.deep and depth == 2:
         from stepcheck.prove.calculus.proposals import proposed_antiderivative
 
         guess = proposed_antiderivative(body, x, interval)
         return by_antiderivative(body, guess, interval), FUNDAMENTAL
+    raise Unproved
+
+
+def _with(name: str, method: str) -> str:
+    return method if " and " in method else f"{name} and {method}"
+
+
+def _folded(first: tuple[Term, Interval], second: tuple[Term, Interval]) -> Integral:
+    """Two neighbouring pieces of the same length, the first reflected onto the second."""
+    (left, before), (right, after) = first, second
+    x, twice = after.variable, multiply(2, after.lower)
+    ends = infinite_sign(before.lower), infinite_sign(after.upper)
+    if ends != (-1, 1) and (any(ends) or not after.outer.equal(before.lower + after.upper, twice)):
+        raise Unproved
+    body = after.simplify(add(right, put(left, {x: subtract(twice, x)})))
+    return Integral(body, x, after.lower, after.upper)
+
+
+def _by_parts(body: Term, interval: Interval) -> tuple[Term, str]:
+    """Differentiate a power of the variable, a logarithm or an inverse function."""
+    x, part = interval.variable, factorise(body, interval.variable, interval)
+    for base in (*calls(body, x, "ln", "atan", "asin", "acos"), x):
+        if (whole(part.powers.get(base, ZERO)) or 0) > 0:
+            first = power(base, part.powers[base])
+            second = antiderivative(part.without(base).term, x, interval)
+            (second, _), *others = pieces(elementary(second, x), interval)
+            if not others:
+                rest = multiply(second, fold(differentiate(first, x)))
+                boundary = by_antiderivative(add(body, rest), multiply(first, second), interval)
+                remainder = Integral(rest, x, interval.lower, interval.upper)
+                value, method = integral_value(remainder, interval.outer, 0)
+                return subtract(boundary, value), _with("integration by parts", method)
     raise Unproved
 
 
@@ -167,6 +221,13 @@ def _rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, 
     def at(point: Term) -> Term:
         return put(body, {x: point})
 
+    if calls(body, x, "ln") and any(
+        _is_circle(base, x, facts) for base in factorise(body, x, facts).powers
+    ):
+        ends = (facts.simplify(end) for end in interval.end_values(call("atan", x)))
+        arc = Interval(facts, u, next(ends), next(ends))
+        turned = arc.simplify(at(call("tan", u)) / call("cos", u) ** 2)
+        yield Integral(turned, u, arc.lower, arc.upper), "substitution"
     if infinite_sign(lower):
         if infinite_sign(upper):
             yield Integral(facts.simplify(at(u) + at(negate(u))), u, ZERO, INFINITY), "symmetry"
@@ -199,6 +260,10 @@ def _rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, 
         start, step = (upper, negate(width)) if calls(body, x, "ln") else (lower, width)
         scaled = _beta_form(width * at(start + step * u), Interval(facts, u, ZERO, ONE))
         yield Integral(scaled, u, ZERO, ONE), "substitution"
+
+
+def _is_circle(term: Term, x: Symbol, facts: Facts) -> bool:
+    return polynomial(term, x, facts) == [ONE, ZERO, ONE]
 
 
 def _mirrored(term: Term, interval: Interval) -> Term:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import chain, islice, product
+from math import isclose
 
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import (
@@ -18,6 +19,7 @@ from stepcheck.prove.calculus.arithmetic import (
     put,
     subtract,
 )
+from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import smooth
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
@@ -34,16 +36,19 @@ from stepcheck.terms import (
     ZERO,
     Apply,
     Call,
+    Cases,
     E,
     Integral,
     Power,
     Symbol,
     Term,
     call,
+    free_symbols,
     subterms,
 )
 
-_MOST_COMBINATIONS = 12
+_MOST_COMBINATIONS = 6
+_PAYOFFS = ("max", "min")
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,9 @@ class _Member:
 
 def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Facts) -> str | None:
     """The integrals have distinct bound variables, which no fact mentions."""
-    if _by_additivity(members, rest, facts):
+    ends = [(node.lower, node.upper) for _, node in members]
+    joined = all(sum(end in other for other in ends) > 1 for pair in ends for end in pair)
+    if (joined or len(members) > 2) and _by_additivity(members, rest, facts):
         return "linearity of the integral"
     parts = []
     for weight, integral in members:
@@ -66,10 +73,8 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
             parts.append(_trimmed(_Member(body, Interval(facts, integral.variable, lower, upper))))
     # The substitution may be plain to see from either end of the equation.
     for first in parts[:1] + parts[:0:-1][:1]:
-        options = [
-            islice(_carried(part, first), _MOST_COMBINATIONS) for part in parts if part is not first
-        ]
-        for choice in islice(product(*options), _MOST_COMBINATIONS):
+        others = [part for part in parts if part is not first]
+        for choice in islice(_choices(others, first), _MOST_COMBINATIONS):
             body = add(first.body, *(body for body, _ in choice))
             moved = any(moved for _, moved in choice)
             if first.interval.equal(body) and facts.equal(rest):
@@ -79,16 +84,29 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
     return None
 
 
+def _choices(members: list[_Member], onto: _Member) -> Iterator[list[tuple[Term, bool]]]:
+    if not members:
+        yield []
+        return
+    for carried in _carried(members[0], onto):
+        found = False
+        for rest in _choices(members[1:], onto):
+            found = True
+            yield [carried, *rest]
+        if not found:
+            return
+
+
 def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Facts) -> bool:
     """Give each distinct summand an unknown antiderivative, and see whether all cancels."""
-    x, kernels, values = facts.work.fresh(), list[Term](), [rest]
+    x, kernels, values = facts.work.fresh(), list[list[Term]](), [rest]
     for weight, integral in members:
         body = elementary(put(integral.body, {integral.variable: x}), x)
         for part in summands(body, x, facts):
-            at = next(
-                (at for at, k in enumerate(kernels) if facts.equal(k, part.kernel)), len(kernels)
-            )
-            kernels[at:] = kernels[at:] or [part.kernel]
+            # Equal only where both are defined, so each is compared with all of its kind.
+            alike = (all(facts.equal(one, part.kernel) for one in kind) for kind in kernels)
+            at = next((at for at, same in enumerate(alike) if same), len(kernels))
+            kernels[at : at + 1] = [[*chain(*kernels[at : at + 1]), part.kernel]]
             for sign, end in ((1, integral.upper or ZERO), (-1, integral.lower or ZERO)):
                 name = f"#{at},{infinite_sign(end)}"
                 value = Apply(name, (ZERO if infinite_sign(end) else end,), (0,))
@@ -98,6 +116,10 @@ def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Fact
 
 def _trimmed(member: _Member) -> _Member:
     """Without the stretches on which a payoff or an indicator vanishes."""
+    if not any(
+        isinstance(p, Cases) or getattr(p, "name", "") in _PAYOFFS for p in subterms(member.body)
+    ):
+        return member
     with suppress(Unproved):
         kept = [part for part in pieces(member.body, member.interval) if part[0] != ZERO]
         if len(kept) == 1:
@@ -109,7 +131,11 @@ def _carried(member: _Member, onto: _Member) -> Iterator[tuple[Term, bool]]:
     """The member as an integrand on the other's interval, and whether the variable changed."""
     interval, target = onto.interval, member.interval
     x = interval.variable
-    for image in dict.fromkeys(_images(member, onto)):
+    seen = set()
+    for image in _images(member, onto):
+        if image in seen or _plainly_misses(image, interval, target):
+            continue
+        seen.add(image)
         with suppress(Unproved):
             if not smooth(image, x, interval):
                 continue
@@ -123,6 +149,22 @@ def _carried(member: _Member, onto: _Member) -> Iterator[tuple[Term, bool]]:
                             multiply(put(member.body, {target.variable: image}), slope),
                             image != x,
                         )
+
+
+def _plainly_misses(image: Term, interval: Interval, target: Interval) -> bool:
+    """Whether rough values show that an end is not taken to an end."""
+    goals = [
+        None if infinite_sign(end) else rough_value(end) for end in (target.lower, target.upper)
+    ]
+    if any(free_symbols(end) for end in (target.lower, target.upper)):
+        return False
+    for end in (interval.lower, interval.upper):
+        value = None if infinite_sign(end) else rough_value(put(image, {interval.variable: end}))
+        if value is not None and not any(
+            g is not None and isclose(g, value, abs_tol=1e-9) for g in goals
+        ):
+            return True
+    return False
 
 
 def _coincide(first: Term, second: Term, facts: Facts) -> bool:

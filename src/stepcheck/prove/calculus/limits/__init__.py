@@ -3,12 +3,18 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from stepcheck.prove.calculus.arithmetic import MINUS_INFINITY, infinite_sign, mentions_infinity
+from stepcheck.prove.calculus.arithmetic import (
+    MINUS_INFINITY,
+    add,
+    infinite_sign,
+    mentions_infinity,
+)
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.limits import scales
 from stepcheck.prove.calculus.limits.expansion import VANISHING, Expansion
 from stepcheck.prove.calculus.limits.series import Ring, Series, TooShort, Undefined
+from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.terms import INFINITY, ZERO, Limit, Symbol, Term, as_term
 
 __all__ = [
@@ -45,7 +51,12 @@ def limit_value(limit: Limit, facts: Facts) -> Term:
 
 def one_sided_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
     """From above if `side` is 1 and from below if it is -1. An infinite point has one side."""
-    return _read(_limit, term, variable, point, side, facts)
+    try:
+        return _read(_limit, term, variable, point, side, facts)
+    except TooShort:
+        # Terms that cancel to every order, such as e^(1/x) - e^(1/x - e^-x), may share a factor.
+        factored = Quotient(facts.simplify(term)).factored
+        return _read(_limit, factored, variable, point, side, facts)
 
 
 def finite_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
@@ -66,7 +77,7 @@ def laurent_coefficient(term: Term, variable: Symbol, degree: int, facts: Facts)
         wanted = scales.raised(scales.X, as_term(-degree), facts)
         if series.error is not None and ring.order(series.error, wanted) >= 0:
             raise TooShort
-        return next((value for scale, value in series.entries if scale == wanted), ZERO)
+        return add(*(value for scale, value in series.entries if not ring.order(scale, wanted)))
 
     return _read(coefficient, term, variable, ZERO, 1, facts)
 
@@ -109,7 +120,7 @@ def _read(
             return reading(ring, Expansion(ring, variable, value).of(term))
         except TooShort:
             continue
-    raise Unproved
+    raise TooShort
 
 
 def _limit(ring: Ring, series: Series) -> Term:

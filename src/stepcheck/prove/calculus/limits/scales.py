@@ -43,7 +43,8 @@ def times(first: Scale, second: Scale, facts: Facts) -> Scale:
     if not first or not second:
         return first or second
     sums = (
-        (g, facts.simplify(add(one, other))) for g, one, other in _aligned(first, second, facts)
+        (generator, add(one, other) if ZERO in (one, other) else facts.simplify(add(one, other)))
+        for generator, one, other in _aligned(first, second, facts)
     )
     return tuple(part for part in sums if part[1] != ZERO)
 

@@ -1,6 +1,6 @@
 """Asymptotic series with an exact bound on what is left out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cmp_to_key
@@ -12,9 +12,12 @@ from stepcheck.prove.calculus.arithmetic import add, divide, multiply, subtract,
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.limits import scales
 from stepcheck.prove.calculus.limits.scales import UNIT, Scale
-from stepcheck.terms import ONE, ZERO, Number, Operand, Term, as_term
+from stepcheck.terms import ONE, ZERO, Add, Call, Number, Operand, Term, as_term, subterms
 
 Entry: TypeAlias = tuple[Scale, Term]
+
+
+_MOST_FACTORS = 8
 
 
 class TooShort(Unproved):
@@ -52,7 +55,9 @@ class Ring:
         self.length = length
 
     def constant(self, value: Operand) -> Series:
-        value = self.facts.simplify(as_term(value))
+        value = as_term(value)
+        if 0 in self.facts.at_sight(value) and not _is_monomial(value):
+            value = self.facts.simplify(value)
         return Series() if value == ZERO else Series(((UNIT, value),))
 
     def add(self, *parts: Series) -> Series:
@@ -75,8 +80,10 @@ class Ring:
         ]
         return self.collect(entries, errors)
 
-    def collect(self, entries: list[Entry], errors: Iterable[Scale | None]) -> Series:
-        self.facts.work.spend(len(entries) // 8)
+    def collect(self, entries: list[Entry], errors: Sequence[Scale | None]) -> Series:
+        if len(entries) == 1 and not any(error is not None for error in errors):
+            return Series(tuple(entry for entry in entries if entry[1] != ZERO))
+        self.facts.work.spend(len(entries) // 4)
         key = cmp_to_key(self.order)
         error = max((e for e in errors if e is not None), key=key, default=None)
         entries.sort(key=lambda entry: key(entry[0]), reverse=True)
@@ -88,7 +95,10 @@ class Ring:
                 break
             while end < len(entries) and self.order(entries[end][0], scale) == 0:
                 end += 1
-            value, at = self.facts.simplify(add(*(v for _, v in entries[at:end]))), end
+            value = entries[at][1]
+            if end > at + 1 or len(getattr(value, "factors", ())) > _MOST_FACTORS:
+                value = self.facts.simplify(add(*(part for _, part in entries[at:end])))
+            at = end
             if value != ZERO:
                 if len(kept) == self.length:
                     return Series(tuple(kept), scale)
@@ -132,6 +142,8 @@ class Ring:
             raise TooShort
         if small.bound is None:
             return self.constant(coefficients[0])
+        if len(coefficients) == 1:
+            return self.collect([*self.constant(coefficients[0]).entries], [small.bound])
         result = BOUNDED
         for coefficient in reversed(coefficients):
             result = self.add(self.constant(coefficient), self.multiply(result, small))
@@ -196,3 +208,7 @@ class Ring:
 
     def _times(self, first: Scale, second: Scale) -> Scale:
         return scales.times(first, second, self.facts)
+
+
+def _is_monomial(term: Term) -> bool:
+    return not any(isinstance(part, Add | Call) for part in subterms(term))

@@ -1,19 +1,19 @@
 """Whether a series has a sum."""
 
 from stepcheck.prove.calculus.arithmetic import (
-    MINUS_ONE,
     add,
     fold,
     infinite_sign,
     multiply,
+    negate,
     power,
     put,
     subtract,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.limits import finite_limit, integrable_near
 from stepcheck.prove.calculus.shapes import factorise, linear
-from stepcheck.terms import INFINITY, ZERO, Member, Number, Sum, Symbol, Term
+from stepcheck.terms import INFINITY, ZERO, Member, Sum, Symbol, Term
 
 
 def series_converges(series: Sum, facts: Facts) -> bool:
@@ -30,27 +30,27 @@ def series_converges(series: Sum, facts: Facts) -> bool:
     )
 
 
-def without_alternation(body: Term, k: Symbol, facts: Facts) -> tuple[Term, int]:
-    """g and the sign s with the body equal to s^k g."""
-    factors, sign = factorise(body, k, facts), 1
-    kept = [factors.constant]
+def without_powers(body: Term, k: Symbol, facts: Facts) -> tuple[Term, Term]:
+    """g and z with the body equal to g z^k, if it is defined at every whole k >= 0."""
+    factors = factorise(body, k, facts)
+    kept, ratios = [factors.constant], []
     for base, exponent in factors.powers.items():
-        if isinstance(base, Number) and base.value < 0:
-            line = linear(exponent, k, facts)
-            if line is None or not isinstance(line[0], Number) or not all(map(facts.integer, line)):
-                raise Unproved
-            sign *= (-1) ** (int(line[0].value) % 2)
-            kept += [power(MINUS_ONE, line[1]), power(-base.value, exponent)]
+        if not depends(base, k) and (line := linear(exponent, k, facts)):
+            ratios.append(power(base, line[0]))
+            kept.append(power(base, line[1]))
         else:
             kept.append(power(base, exponent))
-    return multiply(*kept), sign
+    return multiply(*kept), multiply(*ratios)
 
 
 def _alternates(body: Term, k: Symbol, facts: Facts) -> bool:
     """By Dirichlet's test: the sizes tend to zero and their differences are summable."""
     try:
-        size, sign = without_alternation(body, k, facts)
-        if sign > 0 or not facts.equal(finite_limit(size, k, INFINITY, 0, facts), ZERO):
+        rest, ratio = without_powers(body, k, facts)
+        size = multiply(rest, power(negate(ratio), k))
+        if not facts.positive(negate(ratio)) or not facts.equal(
+            finite_limit(size, k, INFINITY, 0, facts), ZERO
+        ):
             return False
     except Unproved:
         return False

@@ -62,21 +62,21 @@ class _Family:
     signed: tuple[Term, Term] | None = None
 
 
-def power_series(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
-    """The sum of the body over k >= 0."""
+def power_series(body: Term, argument: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
+    """The sum of body * argument^k over k >= 0."""
     inside = over_range(facts, k, ZERO, INFINITY)
     ratio = term_ratio(body, k, inside)
     for family in _families(ratio, k, inside):
         rest = divide(ratio, term_ratio(family.coefficient, k, inside))
         shape = split_ratio(rest, k, facts, poles=True)
-        if shape.above or shape.below or not defined(shape.scale, facts):
+        if shape.above or shape.below or not isinstance(shape.scale, Number):
             continue
-        z, weight = shape.scale, divide(multiply(*shape.weights), multiply(*shape.poles))
-        model = multiply(weight, family.coefficient, power(z, k))
+        weight = divide(multiply(*shape.weights), multiply(*shape.poles))
+        model = multiply(weight, family.coefficient, power(shape.scale, k))
         if not defined(model, inside):
             continue
-        scale = _scale(body, weight * family.coefficient, z, k, facts)
-        if defined(scale, facts) and inside.equal(body, multiply(scale, model)):
+        scale, z = _scale(body, model, k, facts), facts.simplify(multiply(shape.scale, argument))
+        if defined(scale, facts) and defined(z, facts) and inside.equal(body, scale * model):
             if family.coefficient == ONE and (sign := whole(z)) in (1, -1):
                 return multiply(scale, rational_series(weight, sign, k, facts)), "partial fractions"
             return multiply(scale, _sum(family, weight, z, k, facts)), family.name
@@ -104,13 +104,11 @@ def _families(ratio: Term, k: Symbol, facts: Facts) -> Iterator[_Family]:
                 yield _Family("binomial series", call("binomial", a, k), ONE, power(1 + _Z, a))
 
 
-def _scale(body: Term, coefficient: Term, z: Term, k: Symbol, facts: Facts) -> Term:
+def _scale(body: Term, model: Term, k: Symbol, facts: Facts) -> Term:
     """The constant factor, read off the first term that is not zero."""
-    for j in range(4):
-        first = facts.simplify(put(coefficient, {k: as_term(j)}))
-        if first != ZERO:
-            value = put(body, {k: as_term(j)}) / (first * power(z, j))
-            return facts.simplify(Quotient(fold(value)).term)
+    for j in map(as_term, range(4)):
+        if (first := facts.simplify(put(model, {k: j}))) != ZERO:
+            return facts.simplify(divide(put(body, {k: j}), first))
     raise Unproved
 
 

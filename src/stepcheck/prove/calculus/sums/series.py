@@ -1,17 +1,19 @@
-"""The value of a series or of an infinite product."""
+"""The value of a series."""
 
 from contextlib import suppress
 
-from stepcheck.prove.calculus.arithmetic import add, infinite_sign, put, subtract
+from stepcheck.prove.calculus.arithmetic import add, infinite_sign, put, subtract, whole
+from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.integrals.waves import linearised
 from stepcheck.prove.calculus.limits import finite_limit
-from stepcheck.prove.calculus.shapes import summands
-from stepcheck.prove.calculus.sums.convergence import without_alternation
-from stepcheck.prove.calculus.sums.finite import finite_product
+from stepcheck.prove.calculus.shapes import calls, summands
+from stepcheck.prove.calculus.sums.classics import trigonometric_series
+from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.power_series import power_series
 from stepcheck.prove.calculus.sums.rational import rational_series
 from stepcheck.prove.calculus.sums.telescoping import over_range, partial_sum
-from stepcheck.terms import INFINITY, ZERO, Member, Product, Sum, Symbol, Term
+from stepcheck.terms import INFINITY, ZERO, Sum, Symbol, Term
 
 
 def series_value(series: Sum, facts: Facts) -> tuple[Term, str]:
@@ -28,27 +30,32 @@ def series_value(series: Sum, facts: Facts) -> tuple[Term, str]:
     return value, method
 
 
-def infinite_product(node: Product, facts: Facts) -> Term:
-    if infinite_sign(node.lower) or node.upper != INFINITY:
-        raise Unproved
-    n = facts.work.fresh()
-    inside = over_range(facts, n, node.lower, INFINITY)
-    partial = finite_product(Product(node.body, node.variable, node.lower, n), inside)
-    return finite_limit(partial, n, INFINITY, 0, facts.assuming(Member(n, "integers")))
-
-
 def _from_zero(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
     inside = over_range(facts, k, ZERO, INFINITY)
+    size, ratio = without_powers(body, k, inside)
+    ratio = facts.simplify(ratio)
+    if ratio == ZERO and defined(size, inside):
+        return put(size, {k: ZERO}), "writing out the terms"
+    if calls(body, k, "sin", "cos"):
+        with suppress(Unproved):
+            parts = linearised(body, k, inside)
+            values = (
+                trigonometric_series(part, k, facts)
+                if calls(part.kernel, k, "sin", "cos")
+                else _from_zero(part.term, k, facts)[0]
+                for part in parts
+            )
+            return add(*values), "trigonometric series"
+    if (sign := whole(ratio)) in (1, -1):
+        with suppress(Unproved):
+            return rational_series(size, sign, k, facts), "partial fractions and zeta values"
     with suppress(Unproved):
-        size, sign = without_alternation(body, k, inside)
-        return rational_series(size, sign, k, facts), "partial fractions and zeta values"
-    with suppress(Unproved):
-        return power_series(body, k, facts)
+        return power_series(size, ratio, k, facts)
     with suppress(Unproved):
         partial = partial_sum(Sum(body, k, ZERO, INFINITY), facts)
         return finite_limit(partial, k, INFINITY, 0, inside), "telescoping"
     parts = summands(body, k, inside)
     if len(parts) < 2:
         raise Unproved
-    values = [_from_zero(part.term, k, facts) for part in parts]
-    return add(*(value for value, _ in values)), values[0][1]
+    sums = [_from_zero(part.term, k, facts) for part in parts]
+    return add(*(value for value, _ in sums)), sums[0][1]
