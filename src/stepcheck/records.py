@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from importlib import import_module
 from itertools import chain
 
 from stepcheck.claims import Verdict
@@ -78,6 +79,9 @@ class Record:
     cross_check: str | None = None  # the outcome of the comparison in mpmath
     contradicted: bool = False  # the comparison in mpmath contradicts the judge
 
+    def _repr_html_(self) -> str:
+        return Report("verify", (self,))._repr_html_()
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -138,3 +142,7 @@ class Report:
         named = (entry.path for entry in self.records), (entry.path for entry in self.problems)
         documents = (source.name for source in self.sources if source.text is not None)
         return frozenset(filter(None, chain(self.files, documents, *named)))
+
+    def _repr_html_(self) -> str:
+        # Jupyter's hook. The writers stand on a higher floor, so they are found by name.
+        return str(import_module("stepcheck.report").notebook_html(self))

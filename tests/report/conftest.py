@@ -165,7 +165,7 @@ HOSTILE = (
     r"\left( \frac{a}{b \right] }} ^ _ \\ \begin{cases} & & &",
     "{" * 400 + "x" + "}" * 400,
     "W" * 150,
-    rf"\frac{{\sqrt{{e^{{{LONG_SUM}}}}}}}{{2}} = x_{{{LONG_SUM}}}",
+    r"\frac{\sqrt{e^{" + "WWWW + " * 22 + "1}}}{2} = x_{" + "W" * 70 + "}",
 )
 
 

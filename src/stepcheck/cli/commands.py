@@ -1,18 +1,15 @@
-"""Each command calls its engine. Engines are imported late, so that `--help` waits for none."""
+"""Each command calls its engine. Engines are imported late, so that none waits for another."""
 
 import os
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from stepcheck.claims import Verdict
 from stepcheck.cli.console import progress_bar
 from stepcheck.cli.files import Refusal
 from stepcheck.records import Report
-
-if TYPE_CHECKING:
-    from stepcheck.settings import Settings
+from stepcheck.settings import Settings, SettingsError, load_settings
 
 
 def run_audit(arguments: Namespace) -> Report:
@@ -53,18 +50,20 @@ def run_verify(arguments: Namespace) -> Report:
 def run_draft(arguments: Namespace) -> str:
     from stepcheck.documents import draft
 
-    return draft(arguments.paths[0], _settings(arguments))
+    settings = _settings(arguments)
+    try:
+        return draft(arguments.paths[0], settings)
+    except ValueError as error:
+        raise Refusal(str(error)) from error
 
 
-def _settings(arguments: Namespace) -> "Settings":
-    from stepcheck.settings import SettingsError, load_settings
-
+def _settings(arguments: Namespace) -> Settings:
     first = Path(arguments.paths[0])
     folder = next(filter(os.path.isdir, (first, first.parent)), None)
     try:
         settings = load_settings(folder)
     except SettingsError as error:
-        raise Refusal(str(error)) from error
+        raise Refusal(error.problem) from error
     return replace(
         settings,
         assume=(*settings.assume, *arguments.assume),

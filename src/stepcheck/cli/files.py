@@ -5,9 +5,15 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from stepcheck.records import Problem
+
 
 class Refusal(Exception):
     """The command cannot do its job. The message names the cause."""
+
+    def __init__(self, cause: str | Problem) -> None:
+        self.problem = Problem(cause) if isinstance(cause, str) else cause
+        super().__init__(self.problem.message)
 
 
 def guard_output(output: Path, inputs: Iterable[str | Path]) -> None:

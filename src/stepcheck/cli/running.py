@@ -20,8 +20,8 @@ CLEAN, LOOK, TROUBLE = 0, 1, 2
 def run(arguments: Namespace) -> int:
     try:
         return _draft(arguments) if arguments.command == "draft" else _report(arguments)
-    except (Refusal, ReportError) as refusal:
-        _complain([Problem(str(refusal))])
+    except (Refusal, ReportError) as error:
+        _complain([error.problem if isinstance(error, Refusal) else Problem(str(error))])
         return TROUBLE
     except Exception:
         # Python's own status for a crash is 1, which here would mean a finding.
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
         return TROUBLE
 
 
-def exit_status(report: Report) -> int:
+def _exit_status(report: Report) -> int:
     verdicts = [record.verdict for record in report.records]
     if report.problems or (report.command == "verify" and Verdict.UNREAD in verdicts):
         return TROUBLE
@@ -52,14 +52,18 @@ def _report(arguments: Namespace) -> int:
     }
     with console.output_set_aside():
         report = engines[arguments.command](arguments)
+    # With nothing read there is nothing to show a person, but a program expects its answer.
+    empty = report.problems and not (report.records or report.sources)
     try:
+        if empty and arguments.format not in ("json", "sarif", "github"):
+            return TROUBLE
         if output:
             _save(report, arguments)
         else:
             _print(report, arguments)
     finally:
         _complain(report.problems)
-    return exit_status(report)
+    return _exit_status(report)
 
 
 def _files(report: Report, arguments: Namespace) -> tuple[bytes, dict[str, bytes]]:
@@ -86,7 +90,7 @@ def _print(report: Report, arguments: Namespace) -> None:
     with console.writing():
         if arguments.format != "text":
             console.emit(_files(report, arguments)[0])
-        elif report.records or report.sources or not report.problems:
+        else:
             terminal = console.terminal_of(sys.stdout)
             shown = replace(report, problems=())  # those go to standard error
             text = render(shown, "text", verbose=arguments.verbose, terminal=terminal)

@@ -194,7 +194,8 @@ class _Writer:
         style = r"\displaystyle"
         left = typesetting.fitted(line.left, self.page, "", style)
         gap = r"\qquad {}" if line.indented else ""
-        return f"{left} &{gap}{typesetting.fitted(line.right, room - 2 * line.indented, '', style)}".lstrip()
+        right = typesetting.fitted(line.right, room - 2 * line.indented, "", style)
+        return f"{left} &{gap}{right}".lstrip()
 
     def _why(self, step: Step) -> str:
         tag = step.record.tag or ""

@@ -44,10 +44,8 @@ def write_sarif(report: Report) -> str:
 
 
 def _message(text: str) -> dict[str, str]:
-    """Square brackets would start a link, and braces a placeholder."""
-    for special in "\\[]":
-        text = text.replace(special, "\\" + special)
-    return {"text": text.replace("{", "{{").replace("}", "}}")}
+    """In a message `[a](b)` would be a link, and `{0}` a placeholder."""
+    return {"text": text.replace("](", "] (").replace("{", "{{").replace("}", "}}")}
 
 
 def _artifact(path: str) -> dict[str, str]:

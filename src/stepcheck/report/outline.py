@@ -81,9 +81,11 @@ def notable(records: Sequence[Record], command: str) -> list[tuple[Finding | Non
     groups: dict[Finding | None, list[Record]] = {kind: [] for kind in (None, *wording.MEANINGS)}
     for record in records:
         if wording.is_notable(record, command):
-            groups[None if wording.is_unexpected(record, command) else record.finding].append(
-                record
-            )
+            groups[
+                None
+                if command == "verify" or wording.is_unexpected(record, command)
+                else record.finding
+            ].append(record)
     return [(finding, group) for finding, group in groups.items() if group]
 
 

@@ -84,7 +84,8 @@ def headline(record: Record, command: str) -> str:
         return CONTRADICTION
     if is_unexpected(record, command):
         return f"FAILED ({record.verdict})"
-    return _FINDING_NOUNS[record.finding][0] if record.finding else str(record.verdict)
+    found = record.finding if command != "verify" else None
+    return _FINDING_NOUNS[found][0] if found else str(record.verdict)
 
 
 def position(record: Record) -> tuple[int | None, int | None]:
@@ -139,7 +140,7 @@ def evidence(record: Record) -> Prose:
 def details(record: Record, command: str) -> list[Detail]:
     printed, fix = printed_and_fix(record)
     audit = command == "audit"
-    explained = record.finding is not None and not is_unexpected(record, command)
+    explained = record.finding and command != "verify" and not is_unexpected(record, command)
     derived = record.derived if record.claim and not fix else None
     lines = [
         Detail("warning", _contradiction(record)),
