@@ -28,9 +28,12 @@ def changes_between(old: str, new: str) -> list[Change]:
         # A change takes in the space on both sides, unless that holds the author's layout.
         left, right = before[first - 1][1], before[last][0]
         new_left, new_right = after[start - 1][1], after[end][0]
-        if not _is_plain(old[left : before[first][0]]):
+        swapped = last - first == end - start
+        if first == last and not _is_plain(new[after[end - 1][1] : new_right]):
+            right, new_right = left, after[end - 1][1]
+        elif swapped or not _is_plain(old[left : before[first][0]]):
             left, new_left = before[first][0], after[start][0]
-        if last > first and not _is_plain(old[before[last - 1][1] : right]):
+        if last > first and (swapped or not _is_plain(old[before[last - 1][1] : right])):
             right, new_right = before[last - 1][1], after[end - 1][1]
         changes.append(_trimmed(old, (left, right), new[new_left:new_right]))
     return changes

@@ -8,7 +8,7 @@ import numpy as np
 
 from stepcheck import terms
 from stepcheck.mending.fixes import Slip
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 from stepcheck.mending.sites import Candidate, Formula, Site, size
 from stepcheck.terms import Term
 

@@ -73,7 +73,21 @@ def find_fixes(
         share = 0.6 if waiting else 1.0
         if _accepted(proposal.claims, share * (deadline - time.monotonic())):
             confirmed.append(proposal)
+            waiting = [other for other in waiting if not _restates(other, proposal)]
     return sorted((proposal.fix for proposal in confirmed), key=lambda fix: fix.cost)
+
+
+def _restates(other: Proposal, best: Proposal) -> bool:
+    """Fixes of one side are equal in value. A second must be shorter, or blame another slip."""
+    if other.sides != best.sides or _length(other.fix) < _length(best.fix):
+        return False
+    spans = [(a.span, b.span) for a in other.fix.changes for b in best.fix.changes]
+    touching = any(a[0] <= b[1] and b[0] <= a[1] for a, b in spans)
+    return touching or other.fix.kind is best.fix.kind
+
+
+def _length(fix: Fix) -> int:
+    return sum(max(end - start, len(text.strip())) for (start, end), text in fix.changes)
 
 
 def _accepted(claims: Sequence[Claim], timeout: float) -> bool:

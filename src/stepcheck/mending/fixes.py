@@ -29,7 +29,6 @@ class Slip(StrEnum):
     REACH = "reach"  # of a bracket, a root, an exponent or a fraction bar
     ORDER = "order"
     OPERATOR = "operator"
-    RELATION = "relation"
     SUBTERM = "subterm"
     REPEATED = "repeated slip"
     DOUBLE = "two slips"

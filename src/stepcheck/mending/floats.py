@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from stepcheck import terms
-from stepcheck.mending import rules, vectorised
-from stepcheck.mending.rules import Values
+from stepcheck.mending import schemes, vectorised
+from stepcheck.mending.schemes import Values
 from stepcheck.terms import Symbol, Term, subterms
 
 HOLE = Symbol("?")
@@ -42,11 +42,18 @@ class Floats:
         self.hole: Values = _NAN
         self.work = 0.0
         self.lasting: dict[int, Term] = {}  # holding the nodes keeps their ids their own
+        self.outer_variables: set[Symbol] = set()  # of integrals with an operator inside
         self.top = _Scope(self, {}, 3)
 
     def keep(self, trees: Iterable[Term]) -> None:
         """Remember the values of these trees' nodes, which many candidates will share."""
         self.lasting.update((id(node), node) for tree in trees for node in subterms(tree))
+        self.outer_variables = {
+            node.variable
+            for node in self.lasting.values()
+            if isinstance(node, terms.Integral)
+            and any(isinstance(part, terms.Binder) for part in subterms(node.body))
+        }
 
     def value(self, term: Term) -> Values:
         return self.top.value(term)
@@ -118,6 +125,8 @@ class _Scope:
 
     def divide(self, term: terms.Divide) -> Values:
         denominator = self.value(term.denominator)
+        if denominator.ndim == 0 and denominator:
+            return self.value(term.numerator) / denominator
         # The last factor is 1, or 0 to turn the infinity from a division by zero into nan.
         return self.value(term.numerator) / denominator * (denominator != 0)
 
@@ -185,7 +194,8 @@ class _Scope:
             scope = _Scope(self.floats, {**self.bound, term.variable.name: at}, self.dimensions + 1)
             if all(id(end) in self.floats.lasting for end in ends):
                 self.inner[key] = scope
-        return scope.value(term.body) + np.zeros((len(at),) + (1,) * self.dimensions)
+        values = scope.value(term.body)
+        return values if values.ndim == at.ndim else values + np.zeros(at.shape)
 
     def integral(self, term: terms.Integral) -> Values:
         if term.lower is None or term.upper is None:
@@ -195,9 +205,9 @@ class _Scope:
         else:
             lower, upper = self.value(term.lower), self.value(term.upper)
             ends = term.lower, term.upper
-        nested = self.size > 20 or any(isinstance(p, terms.Binder) for p in subterms(term.body))
-        rule = rules.quadrature(lower, upper, self.dimensions, 8 if nested or not ends else 32)
-        result = rules.integrate(rule, self.under(term, rule.abscissae, *ends))
+        nested = self.size > 20 or term.variable in self.floats.outer_variables
+        rule = schemes.quadrature(lower, upper, self.dimensions, 8 if nested or not ends else 32)
+        result = schemes.integrate(rule, self.under(term, rule.abscissae, *ends))
         if nested or not np.isposinf(upper).all() or not _oscillates(term):
             return result
         if (abs(np.diff(result)) < 1e-6 * abs(result[..., :1])).all():
@@ -211,11 +221,11 @@ class _Scope:
             whole = terms.Integral(term.body + mirrored, term.variable, terms.ZERO, terms.INFINITY)
             return self.integral(whole)
         head = self.integral(terms.Integral(term.body, term.variable, term.lower, term.lower + 1))
-        abscissae, weights = rules.windows()
-        at = lower + rules.along_new_axis(abscissae, self.dimensions)
+        abscissae, weights = schemes.windows()
+        at = lower + schemes.along_new_axis(abscissae, self.dimensions)
         self.floats.work += 100
         tails = np.einsum("ij,j...->i...", weights, self.under(term, at, term.lower))
-        return head + rules.extrapolate(tails)
+        return head + schemes.extrapolate(tails)
 
     def sum_or_product(self, term: terms.Sum | terms.Product) -> Values:
         lower, upper = self.value(term.lower), self.value(term.upper)
@@ -224,16 +234,16 @@ class _Scope:
             return self._from_minus_infinity(term)
         lower = np.where(lower == np.rint(lower), lower, np.nan)
         if np.isposinf(upper).all():
-            ladder = rules.LADDER[: -4 if self.size > 20 else None]
-            at = lower + rules.along_new_axis(np.arange(float(ladder[-1])), self.dimensions)
-            values = rules.without_dropouts(self.under(term, at, term.lower, term.upper), 40)
+            ladder = schemes.LADDER[: -4 if self.size > 20 else None]
+            at = lower + schemes.along_new_axis(np.arange(float(ladder[-1])), self.dimensions)
+            values = schemes.without_dropouts(self.under(term, at, term.lower, term.upper), 40)
             running = operation.accumulate(values, axis=0)
             self.floats.work += 60
-            return rules.extrapolate(running[ladder - 1])
+            return schemes.extrapolate(running[ladder - 1])
         length = np.where((upper == np.rint(upper)) & (upper - lower < _LONGEST_SUM), upper, np.nan)
         length = length - lower + 1
         longest = np.max(length, where=length > 0, initial=1.0)
-        steps = rules.along_new_axis(np.arange(longest), self.dimensions)
+        steps = schemes.along_new_axis(np.arange(longest), self.dimensions)
         values = self.under(term, lower + steps, term.lower, term.upper)
         return operation.reduce(np.where(steps < length, values, neutral), axis=0) + 0 * length
 
@@ -260,12 +270,12 @@ class _Scope:
             apart = abs(above - below)[..., :1] > 1e-6 + 10 * spread
             return np.where(apart, np.nan, above)
         target = self.value(term.target)
-        ladder = rules.along_new_axis(2.0 ** np.arange(2, 16), self.dimensions)
+        ladder = schemes.along_new_axis(2.0 ** np.arange(2, 16), self.dimensions)
         near = target + (1 if term.side == "+" else -1) / ladder
         at = np.where(np.isinf(target), np.sign(target) * ladder, near)
         self.floats.work += 60
         values = self.under(term, at, term.target, variant=term.side)
-        return rules.extrapolate(rules.without_dropouts(values, 5))
+        return schemes.extrapolate(schemes.without_dropouts(values, 5))
 
     def evaluated(self, term: terms.Evaluated) -> Values:
         upper = self._at_end(term, term.upper)
@@ -278,16 +288,19 @@ class _Scope:
         return self.limit(terms.Limit(term.body, term.variable, end))
 
     def derivative(self, term: terms.Derivative) -> Values:
-        orders = self.value(term.order)
-        result = self.value(term.body) if (orders == 0).any() else _NAN
-        result = np.where(orders == 0, result, np.nan)
-        for order in range(1, rules.HIGHEST_ORDER + 1):
+        if isinstance(term.order, terms.Number):
+            return self._derivative(term, int(term.order.value))
+        orders, result = self.value(term.order), _NAN
+        for order in range(schemes.HIGHEST_ORDER + 1):
             if (orders == order).any():
-                at, spacing = rules.stencil(self.symbol(term.variable), order, self.dimensions)
-                values = self.under(term, at, variant=order)
-                slope = rules.derivative(values, order, spacing, self.dimensions)
-                result = np.where(orders == order, slope, result)
+                result = np.where(orders == order, self._derivative(term, order), result)
         return result
+
+    def _derivative(self, term: terms.Derivative, order: int) -> Values:
+        if not 0 < order <= schemes.HIGHEST_ORDER:
+            return _NAN if order else self.value(term.body)
+        at, spacing = schemes.stencil(self.symbol(term.variable), order, self.dimensions)
+        return schemes.derivative(self.under(term, at, variant=order), order, spacing)
 
 
 _READINGS: Mapping[type, Callable[[_Scope, Any], Values]] = {

@@ -12,6 +12,7 @@ from stepcheck.mending.sites import (
     edit,
     factors,
     multiplied,
+    negated,
     size,
     summands,
     unsigned,
@@ -84,6 +85,8 @@ def missing_term(formula: Formula, site: Site) -> Edits:
         cost = (2.0 if part == ONE else 2.4) + brackets
         yield edit(cost, kind, site, plus(site.node, part))
         yield edit(cost, kind, site, plus(site.node, -part))
+        if size(site.node) <= 2 and site.node not in (part, terms.ZERO):
+            yield edit(cost + 0.3, kind, site, plus(part, negated(site.node)))
 
 
 def plus(node: Term, term: Term) -> Term:

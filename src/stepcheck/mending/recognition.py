@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from math import isfinite
 
 import numpy as np
 
 from stepcheck import terms
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 from stepcheck.mending.screening import Screen
 from stepcheck.mending.sites import Formula, factors, multiplied, size
 from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbols
 
 _MOST_ATOMS = 48
 _MOST_ANSWERS = 2
+_FEW = 60
 _KIN = (("sin", "cos", "tan"), ("sinh", "cosh", "tanh"))
 _CONSTANTS = (
     PI,
@@ -40,13 +42,10 @@ def price(term: Term) -> float:
 
 def nearest_rational(values: Values, errors: Values) -> Fraction | None:
     """The one rational that all the values are, if it is too simple to be a coincidence."""
-    known = np.isfinite(values)
-    if not known.any():
-        return None
-    values, errors = values[known], 4 * errors[known] + 1e-11 * abs(values[known])
-    best = errors.argmin()
-    value, error = float(values[best]), float(errors[best])
-    if not error < 0.1 or (abs(values - value) > errors + error).any():
+    pairs = zip(values.tolist(), errors.tolist(), strict=True)
+    known = [(4 * error + 1e-11 * abs(value), value) for value, error in pairs if isfinite(value)]
+    error, value = min(known, default=(1.0, 0.0))
+    if not error < 0.1 or any(abs(other - value) > error + more for more, other in known):
         return None
     fraction = Fraction(value).limit_denominator(max(1, int((0.0002 / (error + 1e-15)) ** 0.5)))
     return fraction if abs(fraction - value) <= error else None
@@ -74,23 +73,27 @@ class Recogniser:
         known = np.isfinite(values) & (values != 0)
         if not known.any():
             return
-        shapes, table = self._table
-        self.screen.floats.work += len(shapes) / 30
-        ratios = values[known] / table[:, known]
+        atoms, shapes, table = self._table
+        self.screen.floats.work += 100 + len(shapes) / 50
         relative = (4 * errors[known] / abs(values[known]) + 1e-11).max()
-        first = ratios[:, 0]
-        steady = (abs(ratios / ratios[:, :1] - 1) <= 2 * relative).all(axis=1)
-        rows = np.flatnonzero(steady & (abs(first) > 1e-5) & (abs(first) < 1e5))
+        points = np.flatnonzero(known)
+        first = values[points[0]] / table[points[0]]
+        rows = np.flatnonzero((abs(first) > 1e-4) & (abs(first) < 1e4))
+        for point in points[1:]:
+            rows = rows[abs(values[point] / table[point, rows] / first[rows] - 1) <= 2 * relative]
         # Among many rows, only a very simple coefficient is more than chance.
-        largest = int(min((0.01 / relative / max(len(rows), 1)) ** 0.5, 360))
-        multiples = first[rows, None] * np.arange(1, largest + 1)
-        close = (abs(multiples - np.rint(multiples)) <= relative * abs(multiples)) & (
-            abs(multiples) <= 3 * largest
-        )
-        for at in np.flatnonzero(close.any(axis=1))[:20].tolist():
-            column = int(close[at].argmax())
-            coefficient = Fraction(round(multiples[at, column]), column + 1)
-            yield _scaled(coefficient, *shapes[rows[at]])
+        largest = int((0.003 / relative / max(len(rows), 1)) ** 0.5)
+        for block, most in ((rows[:_FEW], 360), (rows[_FEW:], 12)):
+            multiples = first[block, None] * np.arange(1, min(largest, most) + 1)
+            self.screen.floats.work += multiples.size / 100
+            close = abs(multiples - np.rint(multiples)) <= relative * abs(multiples)
+            close &= abs(multiples) <= 3 * min(largest, most)
+            for at in np.flatnonzero(close.any(axis=1))[:12].tolist():
+                column = int(close[at].argmax())
+                coefficient = Fraction(round(multiples[at, column]), column + 1)
+                shape = shapes[block[at]].tolist()
+                above = [atoms[number - 1] for number in shape if number > 0]
+                yield _scaled(coefficient, above, [atoms[-n - 1] for n in shape if n < 0])
         yield from self._monomial(values, errors, known)
         yield from _surds_and_logarithms(values, errors)
 
@@ -116,8 +119,8 @@ class Recogniser:
             yield _scaled(coefficient, above, below)
 
     @cached_property
-    def _table(self) -> tuple[list[tuple[Sequence[Term], Sequence[Term]]], Values]:
-        """Products and quotients of one or two atoms, each with its values."""
+    def _table(self) -> tuple[list[Term], Values, Values]:
+        """The atoms; products of one or two as signed numbers of atoms; their values by point."""
         atoms: list[Term] = []
         rows: list[Values] = []
         seen = set()
@@ -125,20 +128,19 @@ class Recogniser:
             row = self._row(atom)
             key = abs(row).astype(np.float32).tobytes()
             useful = np.isfinite(row).any() and nearest_rational(row, 0 * abs(row)) is None
-            if useful and key not in seen and len(atoms) < _MOST_ATOMS:
+            if len(atoms) == _MOST_ATOMS:
+                break
+            if useful and key not in seen:
                 seen.add(key)
                 atoms.append(atom)
                 rows.append(row)
-        matrix = np.array(rows)
-        first, second = np.triu_indices(len(atoms))
-        pairs = [(atoms[a], atoms[b]) for a, b in zip(first.tolist(), second.tolist(), strict=True)]
-        shapes: list[tuple[Sequence[Term], Sequence[Term]]] = [((atom,), ()) for atom in atoms]
-        shapes += [((), (atom,)) for atom in atoms]
-        shapes += [(pair, ()) for pair in pairs] + [((), pair) for pair in pairs]
-        shapes += [((a,), (b,)) for a, b in pairs] + [((b,), (a,)) for a, b in pairs]
-        one, other = matrix[first], matrix[second]
-        blocks = [matrix, 1 / matrix, one * other, 1 / (one * other), one / other, other / one]
-        return shapes, np.concatenate(blocks)
+        numbers = np.array([0, *(sign * n for n in range(1, len(atoms) + 1) for sign in (1, -1))])
+        powers = np.array([rows[0] ** 0, *(power for row in rows for power in (row, 1 / row))]).T
+        first, second = np.triu_indices(len(numbers))
+        useful = numbers[first] != -numbers[second]
+        first, second = first[useful], second[useful]
+        shapes = np.stack([numbers[first], numbers[second]], axis=1)
+        return atoms, shapes, powers[:, first] * powers[:, second]
 
     def _atoms(self) -> list[Term]:
         formula = self.formula

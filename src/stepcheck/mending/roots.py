@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 
 _STEPS = 12
 _PATIENCE = 5
@@ -17,7 +17,7 @@ def find_roots(gap: Callable[[Values], Values], starts: Values) -> tuple[Values,
     as `(a x + b) / (c x + d)` is found in one step.
     """
     trials = [starts, starts * 1.1, starts * 0.93]
-    estimates = [gap(trial) for trial in trials]
+    estimates = list(gap(np.concatenate(trials)).reshape(3, *starts.shape[:2], -1))
     gaps = [values[..., :1] for values in estimates]
     slope = abs((gaps[1] - gaps[0]) / (trials[1] - trials[0]))
     height = abs(gaps[0]) + abs(gaps[1])

@@ -15,7 +15,7 @@ from stepcheck.evaluate import admissible_points
 from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.mending.fixes import ToClaims
 from stepcheck.mending.floats import Floats
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 from stepcheck.mending.shortcut import Shortcut
 from stepcheck.mending.sites import Formula, Site
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, subterms

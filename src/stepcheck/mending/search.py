@@ -35,7 +35,8 @@ _GENERATORS = (
     slips.missing_function,
     reach.wrong_reach,
 )
-_WORK = 150_000  # for each stage; a unit is about two microseconds
+_INSERTIONS = (Slip.MISSING_TERM, Slip.MISSING_FACTOR, Slip.SUBTERM, Slip.NUMBER)
+_WORK = 150_000  # for each stage, in nodes evaluated
 _MOST_SITES = 400
 _MARGIN = 0.5  # how much dearer than the best on its side an alternative may be
 _MOST_DOUBTFUL = 6
@@ -45,11 +46,13 @@ _DEAREST = 9.0  # beyond this an edit is a rewrite, and explains nothing
 _CHEAPEST_PAIR = 2.8
 # Many an edit makes an inequality true, so its working is less of a sign that it was meant.
 _INEQUALITY = 1.0
-_OTHER_RELATIONS = {
+_OTHER_SIGNS = {
     "<": ((1.0, r"\le"), (1.0, ">"), (1.5, r"\ge")),
     ">": ((1.0, r"\ge"), (1.0, "<"), (1.5, r"\le")),
     r"\le": ((1.0, r"\ge"),),
     r"\ge": ((1.0, r"\le"),),
+    r"\pm": ((1.0, r"\mp"),),
+    r"\mp": ((1.0, r"\pm"),),
 }
 
 
@@ -88,7 +91,7 @@ class _Search:
             one for site in formula.variables for one in slips.wrong_variable(formula, site)
         ]
         self._new_stage()
-        self._try_relations()
+        self._try_signs()
         self._try_all([*singles, *doubles.repeated(singles), *doubles.exchanged(formula)])
         self._solve(sorted(sites, key=lambda site: len(site.path)))
         return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
@@ -103,14 +106,14 @@ class _Search:
         accepted = all(judgement.verdict.accepted for judgement in judgements)
         return not accepted and not self.screen.original.matches
 
-    def _try_relations(self) -> None:
-        """An inequality the wrong way round, or strict where it is not."""
+    def _try_signs(self) -> None:
+        """An inequality the wrong way round, or strict where it is not; likewise `\\pm`."""
         text = self.request.text
         for token in tokenize(text):
             if token.kind == "sign" and self.formula.may_change((token.start, token.end)):
-                for cost, sign in _OTHER_RELATIONS.get(token.text, ()):
+                for cost, sign in _OTHER_SIGNS.get(token.text, ()):
                     new = applied(text, [Change((token.start, token.end), sign)])
-                    self._keep_text(new, Slip.RELATION, cost, frozenset())
+                    self._keep_text(new, Slip.SIGN, cost, frozenset())
 
     def _solve(self, sites: list[Site]) -> None:
         solver = Solver(self.formula, self.screen)
@@ -120,7 +123,7 @@ class _Search:
             (solver.numbers, 1.6),
             (solver.factors, 2.1),
             (solver.exponents, 2.3),
-            (solver.summands, 2.5),
+            (solver.summands, 2.3),
             (solver.subterms, 3.05),
             (solver.siblings, 3.2),
         ):
@@ -130,7 +133,7 @@ class _Search:
         if not self.best and self.dearest >= _CHEAPEST_PAIR:
             self._new_stage()
             self._try_all(self._pairs())
-        self._new_stage()
+        self._new_stage(0.5 if self.best else 1.0)
         wanted = [site for site in sites if self._is_wanted(_FAR, frozenset((site.side,)))]
         shaped = [
             (
@@ -145,8 +148,8 @@ class _Search:
             if self._has_work() and self._is_wanted(_FAR, frozenset((site.side,))):
                 self._try_all(solver.shaped(site, shape))
 
-    def _new_stage(self) -> None:
-        self.limit = self.screen.floats.work + _WORK * self.request.effort
+    def _new_stage(self, share: float = 1.0) -> None:
+        self.limit = self.screen.floats.work + share * _WORK * self.request.effort
 
     def _has_work(self) -> bool:
         return self.screen.floats.work < self.limit and time.monotonic() < self.deadline
@@ -159,7 +162,8 @@ class _Search:
         return cost <= self.best.get(sides, math.inf) + _MARGIN
 
     def _try_all(self, candidates: Iterable[Candidate]) -> None:
-        for candidate in sorted(candidates, key=lambda one: one.cost):
+        # Of two equal explanations, the later line is the likelier to hold the slip.
+        for candidate in sorted(candidates, key=lambda one: (one.cost, -one.edits[0][0].side)):
             sides = frozenset(site.side for site, _ in candidate.edits)
             if self._has_work() and self._is_wanted(candidate.cost, sides):
                 look = self.screen.look_at(self.screen.after(candidate.edits))
@@ -179,7 +183,8 @@ class _Search:
         cost = candidate.cost + self.surcharge + max(untidiness(tree) - self.untidiness, -0.2)
         if not self._is_wanted(cost, sides):
             return
-        if cancellations(tree) <= cancellations(old) and not embeds_a_side(old, tree):
+        copied = candidate.kind in _INSERTIONS and embeds_a_side(old, tree)
+        if cancellations(tree) <= cancellations(old) and not copied:
             self._keep_text(self.writer.write(tree), candidate.kind, cost, sides)
 
     def _keep_text(self, written: str, kind: Slip, cost: float, sides: frozenset[int]) -> None:
@@ -198,7 +203,8 @@ class _Search:
         look = screen.look_at(statements)
         if look.fails or 0 < 3 * look.matches < screen.defined:
             return
-        cost = round(cost + 0.5 * (0 < 3 * look.matches < 2 * screen.defined), 2)
+        cost += 0.5 * (0 < 3 * look.matches < 2 * screen.defined)  # it holds on a smaller domain
+        cost = round(cost + 1.2 * math.isinf(look.sides[0]), 2)
         if cost > self.dearest or (text in self.found and self.found[text].fix.cost <= cost):
             return
         if screen.wipes_out(statements):

@@ -118,6 +118,10 @@ class Formula:
             return span is not None
         return self.within[0] <= span[0] and span[1] <= self.within[1]
 
+    def stands_once(self, symbol: Symbol) -> bool:
+        """Whether a free symbol would be gone with its one use."""
+        return symbol in self.own_symbols and sum(s.node == symbol for s in self.everywhere) == 1
+
     def symbols_at(self, site: Site) -> list[Symbol]:
         """The symbols of the formula that have a meaning at a site."""
         return [Symbol(s.name) for s in dict.fromkeys((*site.bound, *self.own_symbols))]

@@ -15,10 +15,17 @@ from stepcheck.mending.sites import (
     multiplied,
     negated,
     size,
+    unsigned,
 )
 from stepcheck.terms import INFINITY, ONE, PI, Call, E, Number, Symbol, Term, as_term, call
 
 _TWO = as_term(2)
+_LOOK_ALIKES = {
+    PI: (r"\phi", r"\varphi", r"\psi", r"\Pi", r"\varpi"),
+    E: ("E", r"\epsilon", r"\varepsilon"),
+    ONE: ("l", "I"),
+    terms.ZERO: ("o", "O"),
+}
 _CONFUSED = tuple(
     tuple(group.split())
     for group in (
@@ -64,6 +71,8 @@ _CONFUSED = tuple(
 
 def wrong_sign(_: Formula, site: Site) -> Edits:
     node = site.node
+    if isinstance(unsigned(node), terms.PlusMinus):
+        return
     if isinstance(node, terms.Negate):
         yield edit(1.0, Slip.SIGN, site, node.operand)
     elif site.field == "terms":
@@ -71,12 +80,12 @@ def wrong_sign(_: Formula, site: Site) -> Edits:
     elif isinstance(node, terms.Add):
         flipped = [negated(term) for term in node.terms]
         if len(flipped) == 2 and isinstance(node.terms[1], terms.Negate):
-            yield edit(1.6, Slip.ORDER, site, added(flipped[::-1]))
+            yield edit(1.4, Slip.ORDER, site, added(flipped[::-1]))
         elif site.field != "operand":
             yield edit(1.0 + 0.5 * len(flipped), Slip.SIGN, site, added(flipped))
     elif site.field not in ("factors", "operand") and node != terms.ZERO:
-        deep = 0.6 if site.field in ("base", "denominator") else 0.1 * bool(site.path)
-        yield edit(1.1 + deep, Slip.SIGN, site, terms.Negate(node))
+        odd = site.field in ("base", "denominator") or isinstance(node, terms.Binder)
+        yield edit(1.7 if odd else 1.1 + 0.1 * bool(site.path), Slip.SIGN, site, terms.Negate(node))
 
 
 def wrong_number(_: Formula, site: Site) -> Edits:
@@ -152,12 +161,17 @@ def wrong_symbol(formula: Formula, site: Site) -> Edits:
         for symbol in dict.fromkeys((*formula.further_symbols, *_relabelled(node))):
             yield edit(2.0 - _likeness(node, symbol), Slip.SYMBOL, site, symbol)
     if not isinstance(node, Number):
-        # A symbol that stands nowhere else is the likeliest to be a stray.
-        alone = sum(other.node == node for other in formula.everywhere) == 1
         for constant in (PI, E, ONE, _TWO, terms.ZERO, *((INFINITY,) * site.is_limit)):
             if constant != node:
-                cost = 2.0 if alone and isinstance(node, Symbol) else 2.5
+                cost = _cost_of_constant(formula, node, constant)
                 yield edit(cost, site.kind(Slip.SYMBOL), site, constant)
+
+
+def _cost_of_constant(formula: Formula, old: Term, constant: Term) -> float:
+    if not isinstance(old, Symbol) or not formula.stands_once(old):
+        return 2.5
+    # A value for a symbol's only use may just solve an equation, as 2 does for `x + 1 = 3`.
+    return 1.8 if old.name in _LOOK_ALIKES.get(constant, ()) else 3.3
 
 
 def wrong_variable(formula: Formula, site: Site) -> Edits:

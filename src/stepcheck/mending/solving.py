@@ -12,7 +12,7 @@ from stepcheck.mending.floats import HOLE
 from stepcheck.mending.parts import plus, times
 from stepcheck.mending.recognition import Recogniser, nearest_rational, price
 from stepcheck.mending.roots import find_roots
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 from stepcheck.mending.screening import Screen
 from stepcheck.mending.sites import Candidate, Formula, Site, edit, size, summands, unsigned
 from stepcheck.mending.slips import renumbered
@@ -20,7 +20,7 @@ from stepcheck.terms import ONE, Divide, Negate, Number, Symbol, Term, call, fre
 
 Solutions = list[tuple[Values, Values]]
 
-_STARTS = np.array([1.07, -0.9, 0.45, 2.3])[:, None, None]
+_STARTS = np.array([1.07, -0.9, 0.4, 2.3])[:, None, None]
 _MOST_SHAPES = 60
 
 
@@ -65,6 +65,10 @@ class Solver:
         node = site.node
         if isinstance(node, Number | Negate) or size(node) > 8:
             return
+        formula = self.formula
+        lost = [symbol for symbol in free_symbols(node) if formula.stands_once(symbol)]
+        if lost and (len(lost) == len(free_symbols(node))):
+            return  # that would solve an equation, not mend an identity
         others = [part for side in self.formula.sides for part in (side, -side)]
         for new in self._named(self._solve(site, HOLE)):
             if site.path or new not in others:
@@ -132,7 +136,7 @@ class Solver:
     def _named(self, solutions: Solutions) -> list[Term]:
         names = [name for pair in solutions for name in self.recogniser.recognise(*pair)]
         # Where there are two roots, one start may reach either, point by point.
-        for needed, error in solutions if self.screen.floats.count > 1 else ():
+        for needed, error in solutions if solutions[1:] and self.screen.floats.count > 1 else ():
             value = nearest_rational(needed[:1], error[:1])
             if value and value.denominator <= 12 and abs(value) <= 1000:
                 names.append(self.recogniser.recognise(needed[:1], error[:1])[0])
@@ -148,7 +152,7 @@ class Solver:
 
         def gap(at: Values) -> Values:
             floats.hole = at
-            floats.work += 20
+            floats.work += 40
             return floats.value(part.left) - floats.value(part.right) + 0 * at
 
         starts = guess * _STARTS[: 2 if site.bound else None] * np.ones((floats.count, 1))
@@ -170,7 +174,7 @@ def _has_coefficient(term: Term) -> bool:
 
 
 def _with_term(site: Site, term: Term) -> Candidate:
-    cost = 2.2 + price(term) + 0.6 * (not site.is_whole_sum)
+    cost = 2.0 + price(term) + 0.6 * (not site.is_whole_sum)
     return edit(cost, Slip.MISSING_TERM, site, plus(site.node, term))
 
 

@@ -8,14 +8,14 @@ from stepcheck.mending.sites import factors, sides_of, size, unsigned
 from stepcheck.terms import Add, Call, Divide, Multiply, Negate, Number, Power, Term, subterms
 
 _TWO = terms.as_term(2)
+_REARRANGED = 0.8
 _COPY = 3.0  # enough to take any fix out of the typical ones
 
 
 def untidiness(tree: Term) -> float:
     """In the unit of a fix's cost."""
     blemishes = sum(blemish for node in subterms(tree) for blemish in _blemishes(node))
-    links = [sides_of(link) for link in terms.conjuncts(tree)]
-    return blemishes + _COPY * sum(len(sides) == 2 and sides[0] == sides[1] for sides in links)
+    return blemishes + sum(_sameness(*sides_of(link)) for link in terms.conjuncts(tree))
 
 
 def cancellations(tree: Term) -> int:
@@ -26,7 +26,7 @@ def cancellations(tree: Term) -> int:
             count += sum(Negate(term) in node.terms for term in node.terms)
         elif isinstance(node, Multiply | Divide):
             above, below = _over_and_under(node)
-            count += any(part in below and not isinstance(part, Number) for part in above)
+            count += any(part in below and part != terms.ONE for part in above)
     return count
 
 
@@ -39,6 +39,20 @@ def embeds_a_side(old: Term, new: Term) -> bool:
         for side in kept
         for was, now in zip(before, after, strict=False)
     )
+
+
+def _sameness(*sides: Term) -> float:
+    """An author may rearrange a long line, but does not write that a thing equals itself."""
+    if len(sides) != 2 or _sorted(sides[0]) != _sorted(sides[1]):
+        return 0.0
+    return _REARRANGED if sides[0] != sides[1] and size(sides[0]) >= 7 else _COPY
+
+
+def _sorted(term: Term) -> Term:
+    term = terms.map_children(term, _sorted)
+    if isinstance(term, Add | Multiply):
+        return type(term)(tuple(sorted(terms.children(term), key=repr)))
+    return term
 
 
 def _over_and_under(node: Term) -> tuple[list[Term], list[Term]]:
@@ -84,7 +98,7 @@ def _blemishes(node: Term) -> Iterator[float]:
             yield 0.8 * (isqrt(abs(value.numerator)) ** 2 == value)
         case Call("sqrt", (radicand,)):
             squares = (isinstance(p, Power) and p.exponent == _TWO for p in factors(radicand))
-            yield 0.5 * any(squares)
+            yield 0.5 * (any(squares) or isinstance(radicand, Power))
         case Call(name, (argument,)):
             yield 0.3 * (isinstance(argument, Negate) and name != "exp")
 

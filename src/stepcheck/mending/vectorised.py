@@ -7,10 +7,11 @@ from types import MappingProxyType
 import numpy as np
 
 from stepcheck.functions import FUNCTIONS
-from stepcheck.mending.rules import Values
+from stepcheck.mending.schemes import Values
 
 # Rounding must not carry a whole number over the jump of a floor or a ceiling.
 _NUDGE = 1e-11
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 def _one_by_one(function: Callable[..., float], arity: int = 1) -> Callable[..., Values]:
@@ -32,8 +33,10 @@ def _binomial(top: float, bottom: float) -> float:
     count = int(bottom)
     if count < 0 or (top == int(top) and 0 <= top < count):
         return 0.0
-    if count <= 30:
+    if count <= 8:
         return math.prod((top - step) / (step + 1) for step in range(count))
+    if top == int(top) and 0 <= top < 60:
+        return float(math.comb(int(top), count))
     if top < 0:
         return (-1) ** (count % 2) * _binomial(count - top - 1, count)
     sign = -1 if top < count - 1 and (count - math.ceil(top)) % 2 else 1
@@ -53,6 +56,12 @@ def _root(x: Values, degree: Values) -> Values:
 
 def _ln(x: Values) -> Values:
     return np.log(np.where(x == 0, np.nan, x))
+
+
+def _erfi(x: Values) -> Values:
+    """The defining integral by Gauss's rule, which serves as far as the value is moderate."""
+    squares = np.multiply.outer(x * x, ((_GAUSS_NODES + 1) / 2) ** 2)
+    return x * (np.exp(squares) @ _GAUSS_WEIGHTS) / math.sqrt(math.pi)
 
 
 _gamma = _one_by_one(math.gamma)
@@ -94,12 +103,23 @@ _FAST: Mapping[str, Callable[..., Values]] = MappingProxyType(
         "beta": lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
         "erf": _one_by_one(math.erf),
         "erfc": _erfc,
+        "erfi": _erfi,
         "normal_cdf": lambda x: _erfc(-x / math.sqrt(2)) / 2,
         "normal_pdf": lambda x: np.exp(-x * x / 2) / math.sqrt(2 * math.pi),
     }
 )
-_IN_PYTHON = frozenset(
-    ("gamma", "factorial", "double_factorial", "binomial", "beta", "erf", "erfc", "normal_cdf")
+_SLOWER = frozenset(
+    (
+        "gamma",
+        "factorial",
+        "double_factorial",
+        "binomial",
+        "beta",
+        "erf",
+        "erfc",
+        "erfi",
+        "normal_cdf",
+    )
 )
 
 
@@ -117,4 +137,4 @@ def apply(name: str, arguments: list[Values]) -> Values:
 
 def work_for_one_value(name: str) -> float:
     """In the unit of `Floats.work`, which is one node on a handful of values."""
-    return 0.2 if name in _IN_PYTHON else 0.005 if name in _FAST else 10.0
+    return 0.3 if name in _SLOWER else 0.005 if name in _FAST else 30.0

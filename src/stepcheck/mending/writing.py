@@ -37,6 +37,9 @@ class Writer:
         self.starts = [token.start for token in self.tokens]
         placed = [site for site in formula.everywhere if site.node.span]
         self.sites = {_identity(site.node): site for site in reversed(placed)}
+        tight = re.search(r"\w[+-]\w", text) and not re.search(r" [+-] ", text)
+        self.gap = "" if tight else " "  # around a plus or a minus
+        self.spaces_letters = bool(re.search(r"(?<![\\A-Za-z])[A-Za-z] [A-Za-z]", text))
         self.spellings = {
             site.node: self._source(site.node)
             for site in reversed(placed)
@@ -129,7 +132,7 @@ class Writer:
         return to_latex(node, self.notation)
 
     def _sum(self, node: Add) -> str:
-        text = ""
+        text, gap = "", self.gap
         for part in _flattened(node):
             shown = self._show(part)
             if isinstance(part, Add) or self._was_bracketed(part, "terms"):
@@ -137,9 +140,9 @@ class Writer:
             if not text:
                 text = shown
             elif shown.startswith(_SIGNS):
-                text += " - " + shown[1:].lstrip() if shown[0] == "-" else " " + shown
+                text += f"{gap}-{gap}{shown[1:].lstrip()}" if shown[0] == "-" else " " + shown
             else:
-                text += " + " + shown
+                text += f"{gap}+{gap}{shown}"
         return text
 
     def _product(self, parts: tuple[Term, ...]) -> str:
@@ -163,7 +166,8 @@ class Writer:
             return r" \cdot "
         if isinstance(previous, Call) and not text.endswith((")", "]", "}", "|", "!")):
             return r" \cdot "
-        tight = is_number or (shown[0] == "(" and text[-1] == ")")
+        letters = isinstance(previous, Symbol) and shown[0].isalpha() and not self.spaces_letters
+        tight = is_number or (letters and "\\" not in text) or text[-1] + shown[0] == ")("
         return "" if tight and shown[0] != "\\" else " "
 
     def _power(self, node: Power) -> str:

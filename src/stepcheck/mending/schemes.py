@@ -22,7 +22,6 @@ class Quadrature(NamedTuple):
     abscissae: Values
     weights: Values
     remote: Values  # where an overflow or a rounding onto the end point is to be expected
-    blurred: Values = False  # where the distance from the end point has lost its digits
 
 
 def along_new_axis(row: Values, dimensions: int) -> Values:
@@ -30,33 +29,50 @@ def along_new_axis(row: Values, dimensions: int) -> Values:
 
 
 def paired(fine: Values, coarse: Values) -> Values:
-    return np.stack(np.broadcast_arrays(fine[..., 0], coarse[..., -1]), axis=-1)
+    """From two arrays of one shape."""
+    return np.concatenate((fine[..., :1], coarse[..., -1:]), axis=-1)
 
 
 def quadrature(lower: Values, upper: Values, dimensions: int, density: int) -> Quadrature:
     """The double-exponential rule that suits the range, with `density` nodes a unit."""
+    open_below, open_above = np.isinf(lower).all(), np.isinf(upper).all()
+    nodes, weights, remote = _standard(int(open_below) + int(open_above), dimensions, density)
+    if open_below and open_above:
+        return Quadrature(nodes, (np.sign(upper) - np.sign(lower)) / 2 * weights, remote)
+    if open_below:
+        return Quadrature(upper + np.sign(lower) * nodes, -np.sign(lower) * weights, remote)
+    if open_above:
+        return Quadrature(lower + np.sign(upper) * nodes, np.sign(upper) * weights, remote)
+    width = upper - lower
+    return Quadrature(np.where(nodes > 0, lower, upper) + width * nodes, width * weights, remote)
+
+
+@cache
+def _standard(infinite_ends: int, dimensions: int, density: int) -> Quadrature:
+    """On a finite range, a node is its signed distance from the nearer end."""
     steps = along_new_axis(np.arange(-3.5 * density, 3.5 * density + 1) / density, dimensions)
     inner, slope = np.pi / 2 * np.sinh(steps), np.pi / 2 * np.cosh(steps) / density
-    open_below, open_above = np.isinf(lower).all(), np.isinf(upper).all()
-    if open_below and open_above:
-        direction = (np.sign(upper) - np.sign(lower)) / 2
-        return Quadrature(np.sinh(inner), direction * np.cosh(inner) * slope, abs(inner) > 4)
-    if open_below or open_above:
-        start, direction = (upper, np.sign(lower)) if open_below else (lower, np.sign(upper))
-        weights = direction * np.exp(inner) * slope * (-1 if open_below else 1)
-        return Quadrature(start + direction * np.exp(inner), weights, (inner > 3) | (inner < -15))
-    width, share = upper - lower, 1 / (1 + np.exp(2 * abs(inner)))
-    abscissae = np.where(steps < 0, lower + width * share, upper - width * share)
-    blurred = abs(width * share) < 1e-15 * abs(abscissae)
-    return Quadrature(abscissae, width * slope / np.cosh(inner) ** 2 / 2, share < 1e-7, blurred)
+    if infinite_ends == 2:
+        return Quadrature(np.sinh(inner), np.cosh(inner) * slope, abs(inner) > 4)
+    if infinite_ends == 1:
+        return Quadrature(np.exp(inner), np.exp(inner) * slope, (inner > 3) | (inner < -15))
+    share = 1 / (1 + np.exp(2 * abs(inner)))
+    weights = slope / np.cosh(inner) ** 2 / 2
+    return Quadrature(np.where(steps < 0, share, -share), weights, share < 1e-7)
 
 
 def integrate(rule: Quadrature, values: Values) -> Values:
     parts = values * rule.weights
-    parts = np.where(rule.remote & ~np.isfinite(parts), 0.0, parts)
+    fine = parts.sum(axis=0)
     # What the ends still contribute is error too: it gives a divergent integral away.
-    ends = abs(parts[0]) + abs(parts[-1]) + (abs(parts) * rule.blurred).sum(axis=0)
-    return paired(parts.sum(axis=0), 2 * parts[::2].sum(axis=0) + 10 * ends)
+    ends = abs(parts[0]) + abs(parts[-1])
+    if not np.isfinite(fine).all():
+        lost = rule.remote & ~np.isfinite(parts)
+        parts = np.where(lost, 0.0, parts)
+        beside = np.roll(lost, 1, axis=0) | np.roll(lost, -1, axis=0)
+        fine = parts.sum(axis=0)
+        ends = abs(parts[0]) + abs(parts[-1]) + (abs(parts) * beside).sum(axis=0)
+    return paired(fine, 2 * parts[::2].sum(axis=0) + 10 * ends)
 
 
 @cache
@@ -111,12 +127,11 @@ def stencil(centre: Values, order: int, dimensions: int) -> tuple[Values, Values
     return centre + spacing * along_new_axis(_STENCIL, dimensions), spacing
 
 
-def derivative(values: Values, order: int, spacing: Values, dimensions: int) -> Values:
-    fine, coarse = (along_new_axis(_weights(order, reach), dimensions) for reach in (4, 3))
-    noise = 3e-15 * abs(fine * values).sum(axis=0)
-    return paired((fine * values).sum(axis=0), (coarse * values).sum(axis=0) + noise) / (
-        spacing**order
-    )
+def derivative(values: Values, order: int, spacing: Values) -> Values:
+    weights, flat = _weights(order), values.reshape(len(_STENCIL), -1)
+    fine, coarse = (weights @ flat).reshape(2, *values.shape[1:])
+    noise = 3e-15 * abs(weights[0]).sum() * abs(values[0])
+    return paired(fine, coarse + noise) / spacing**order
 
 
 def _runs_away(sequence: Values) -> Values:
@@ -128,9 +143,11 @@ def _runs_away(sequence: Values) -> Values:
 
 
 @cache
-def _weights(order: int, reach: int) -> Values:
-    offsets = np.arange(-float(reach), reach + 1)
-    moments = np.zeros(len(offsets))
-    moments[order] = factorial(order)
-    weights = np.linalg.solve(np.vander(offsets, increasing=True).T, moments)
-    return np.pad(weights, 4 - reach)
+def _weights(order: int) -> Values:
+    """For all of the stencil, and for all but its ends."""
+    rows = []
+    for margin in (0, 1):
+        offsets = _STENCIL[margin : len(_STENCIL) - margin]
+        moments = factorial(order) * (np.arange(len(offsets)) == order)
+        rows.append(np.pad(np.linalg.solve(np.vander(offsets, increasing=True).T, moments), margin))
+    return np.array(rows)
