@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from stepcheck.prove.calculus.domains import defined, granted
-from stepcheck.prove.calculus.facts import Facts, OutOfWork, Unproved, Work
+from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, operators, renamed
 from stepcheck.prove.calculus.search import STEPS, premises, prove

@@ -1,9 +1,11 @@
 """Enclosures of a term over a range of its one variable."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import reduce
 from operator import mul
-from typing import Any
+from typing import Any, TypeAlias
+from zlib import crc32
 
 from flint import arb, ctx, fmpq
 
@@ -12,7 +14,10 @@ from stepcheck.functions import FUNCTIONS
 from stepcheck.prove.calculus.arithmetic import infinite_sign, whole
 from stepcheck.terms import Symbol, Term, children
 
+Point: TypeAlias = Mapping[Symbol, Fraction]
+
 _BITS = 64
+_LARGEST = 10**6
 _MOST_PIECES = 120
 # Continuous functions whose balls are not finite unless the whole argument lies in the domain.
 _SAFE = frozenset(
@@ -34,13 +39,20 @@ def constant_sign(term: Term) -> int | None:
     return 1 if ball > 0 else -1 if ball < 0 else None
 
 
+def sign_at(term: Term, point: Point) -> int | None:
+    """A guess: it takes every function at its word, and makes one up for each unknown function."""
+    with ctx.workprec(_BITS):
+        ball = _ball(term, {symbol: _exact(value) for symbol, value in point.items()}, rash=True)
+    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+
+
 def sign_between(term: Term, variable: Symbol, lower: Term, upper: Term) -> int | None:
     """The one sign of the term on a closed interval with constant ends, found by halving it."""
     if infinite_sign(lower) or infinite_sign(upper):
         return None
     with ctx.workprec(_BITS):
         pending, found = [(_ball(lower, {}), _ball(upper, {}))], set()
-        if not all(_ball(term, {variable: end}).is_finite() for end in pending[0]):
+        if not all(abs(_ball(term, {variable: end})) > 0 for end in pending[0]):
             return None
         for _ in range(_MOST_PIECES):
             start, end = pending.pop()
@@ -57,13 +69,17 @@ def sign_between(term: Term, variable: Symbol, lower: Term, upper: Term) -> int 
     return None
 
 
-def _ball(term: Term, values: Mapping[Symbol, Any]) -> Any:
-    parts = (_ball(child, values) for child in children(term))
+def _exact(value: Fraction) -> Any:
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def _ball(term: Term, values: Mapping[Symbol, Any], *, rash: bool = False) -> Any:
+    if isinstance(term, terms.Number):
+        return _exact(term.value)
+    if isinstance(term, Symbol):
+        return values[term] if term in values else arb("nan")
+    parts = (_ball(child, values, rash=rash) for child in children(term))
     match term:
-        case terms.Number(value):
-            return arb(fmpq(value.numerator, value.denominator))
-        case terms.Symbol() if term in values:
-            return values[term]
         case terms.Constant("pi" | "e" as name):
             return arb.pi() if name == "pi" else arb(1).exp()
         case terms.Add():
@@ -78,8 +94,14 @@ def _ball(term: Term, values: Mapping[Symbol, Any]) -> Any:
             base, count = next(parts), whole(exponent)
             if count is not None and 0 < count <= 16:
                 return reduce(mul, [base] * count)
-            if count is not None or base > 0:
+            if count is not None or base > 0 or rash:
                 return base ** next(parts)
-        case terms.Call(name, _) if name in _SAFE:
-            return FUNCTIONS[name].ball(*parts)
+        case terms.Call(name, _) if name in _SAFE or rash:
+            arguments = list(parts)
+            if all(part.is_finite() and abs(part) < _LARGEST for part in arguments):
+                return FUNCTIONS[name].ball(*arguments)
+        case terms.Apply(name, _, orders) if rash:
+            rates = [arb(crc32(name.encode()) % 29 + 7 * at + 5) / 37 for at in range(len(orders))]
+            slopes = (rate**order for rate, order in zip(rates, orders, strict=True))
+            return reduce(mul, slopes) * sum(map(mul, rates, parts), arb(0)).exp()
     return arb("nan")

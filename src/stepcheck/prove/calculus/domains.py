@@ -48,7 +48,7 @@ def smoothness(node: Term, variable: Symbol) -> tuple[Term, ...]:
     match node:
         case terms.Power(base, exponent) if base != terms.E and whole(exponent) is None:
             positive = compare(base, ">", 0)
-            if depends(exponent, variable):
+            if depends(exponent, variable) or isinstance(exponent, Number):
                 return (positive,)
             allowed = Logic("or", (compare(exponent, ">=", 0), compare(base, "!=", 0)))
             return (Logic("or", (positive, Logic("and", (Member(exponent, "integers"), allowed)))),)

@@ -9,7 +9,8 @@ from typing import TypeAlias
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.calculus.arithmetic import fold, negate, subtract
-from stepcheck.prove.calculus.balls import constant_sign
+from stepcheck.prove.calculus.balls import Point, constant_sign, sign_at
+from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.sight import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
 from stepcheck.terms import (
     ZERO,
@@ -29,6 +30,7 @@ Question: TypeAlias = tuple[Term, tuple[Term, ...]]
 _NORMAL_FORM = 4
 _SIGN = 6
 _PROOF = 20
+_SAMPLES = 2
 
 
 class Unproved(Exception):
@@ -51,6 +53,7 @@ class Work:
     signs: dict[Question, Signs] = field(default_factory=dict)
     forms: dict[Question, Term] = field(default_factory=dict)
     proofs: dict[Question, str | None] = field(default_factory=dict)
+    points: dict[tuple[Term, ...], list[Point]] = field(default_factory=dict)
 
     def spend(self, steps: int = 1) -> None:
         self.steps -= steps
@@ -70,6 +73,7 @@ class Facts:
         self.assumptions = tuple(dict.fromkeys(p for fact in assumptions for p in conjuncts(fact)))
         self.work = work
         self._signs: dict[Term, Signs] = {}
+        self._linked: dict[frozenset[Symbol], tuple[Term, ...]] = {}
 
     def assuming(self, *statements: Term) -> Facts:
         return Facts((*self.assumptions, *statements), self.work)
@@ -102,7 +106,20 @@ class Facts:
 
     def within(self, term: Term, allowed: Signs) -> bool:
         seen = self.at_sight(term)
-        return seen <= allowed or (bool(seen & allowed) and self.signs(term) <= allowed)
+        if seen <= allowed or not seen & allowed:
+            return seen <= allowed
+        if term not in self._signs and len(allowed - {0}) < 2 and self.sampled(term) - allowed:
+            return False
+        return self.signs(term) <= allowed
+
+    def sampled(self, term: Term) -> set[int]:
+        """Some of the signs that the term seems to take."""
+        about = self._about(term)
+        if about not in self.work.points:
+            self.work.points[about] = sample_points(about, _SAMPLES)
+        points = self.work.points[about][: _SAMPLES if free_symbols(term) else 1]
+        signs = (sign_at(term, filled(point, term, turn)) for turn, point in enumerate(points))
+        return {sign for sign in signs if sign is not None}
 
     def positive(self, term: Term) -> bool:
         return self.within(term, SIGNS_OF[">"])
@@ -118,7 +135,8 @@ class Facts:
         gap = subtract(left, right)
         if isinstance(gap, Number):
             return gap == ZERO
-        if not free_symbols(gap) and constant_sign(gap):
+        self.work.spend()
+        if self.sampled(gap) - {0}:
             return False
         return self._ask(Relation("=", left, right), self._about(gap)) is not None
 
@@ -140,13 +158,20 @@ class Facts:
                 return False
             case Logic("and", parts):
                 return all(map(self.holds, parts))
-            case Logic("or", parts) if any(map(self.holds, parts)):
-                return True
+            case Logic("or", parts):
+                if any(map(self.holds, parts)):
+                    return True
+                if not any(isinstance(fact, Logic) for fact in self._about(statement)):
+                    return False
             case Member(element, "integers") if isinstance(value := fold(element), Number):
                 return self.integer(value)
         return self._ask(statement, self._about(statement)) is not None
 
     def proves(self, statement: Term) -> str | None:
+        if isinstance(statement, Relation) and statement.operator in SIGNS_OF:
+            signs = self.sampled(statement.left - statement.right) - {0}
+            if signs - SIGNS_OF[statement.operator]:
+                return None
         return self._ask(statement, self.assumptions)
 
     def require(self, *statements: Term) -> None:
@@ -188,12 +213,15 @@ class Facts:
 
     def _about(self, term: Term) -> tuple[Term, ...]:
         """The assumptions linked to the term by shared symbols. The others only cost time."""
-        uses = [(fact, free_symbols(fact)) for fact in self.assumptions]
-        symbols, count = free_symbols(term), -1
-        while count != len(symbols):
-            count = len(symbols)
-            symbols = symbols.union(*(used for _, used in uses if used & symbols))
-        return tuple(fact for fact, used in uses if not used or used & symbols)
+        start = free_symbols(term)
+        if start not in self._linked:
+            uses = [(fact, free_symbols(fact)) for fact in self.assumptions]
+            symbols, count = start, -1
+            while count != len(symbols):
+                count = len(symbols)
+                symbols = symbols.union(*(used for _, used in uses if used & symbols))
+            self._linked[start] = tuple(fact for fact, used in uses if not used or used & symbols)
+        return self._linked[start]
 
 
 def depends(term: Term, variable: Symbol) -> bool:

@@ -1,5 +1,7 @@
 """Induction on the bound of a sum or product, or on the order of a derivative."""
 
+from itertools import takewhile
+
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import (
@@ -33,7 +35,7 @@ from stepcheck.terms import (
     substitute,
 )
 
-_STARTS = range(12, -2, -1)
+_STARTS = range(-1, 13)
 _LONGEST_STEP = 4
 
 
@@ -42,7 +44,7 @@ def by_induction(statement: Relation, facts: Facts) -> str | None:
     for n in _counters(statement):
         if not facts.integer(n):
             continue
-        start = next((start for start in _STARTS if facts.nonnegative(subtract(n, start))), None)
+        start = _least(n, facts)
         if start is None:
             facts.work.wanted.append(n)
             continue
@@ -67,10 +69,19 @@ def _counters(statement: Relation) -> list[Symbol]:
 def _cleared(statement: Relation, n: Symbol) -> Relation:
     """Without a denominator that could vanish for one n and not for the next."""
     left, right = statement.left, statement.right
-    if statement.operator == "=" and isinstance(right, terms.Divide):
-        if depends(right.denominator, n) and free_symbols(right.denominator) != {n}:
-            return Relation("=", left * right.denominator, right.numerator)
+    if (
+        isinstance(right, terms.Divide)
+        and statement.operator == "="
+        and {n} < free_symbols(right.denominator)
+    ):
+        return Relation("=", left * right.denominator, right.numerator)
     return statement
+
+
+def _least(n: Symbol, facts: Facts) -> int | None:
+    return max(
+        takewhile(lambda start: facts.nonnegative(subtract(n, start)), _STARTS), default=None
+    )
 
 
 def _from(facts: Facts, n: Symbol, start: int) -> Facts:

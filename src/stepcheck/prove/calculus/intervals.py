@@ -1,6 +1,9 @@
 """Signs on an open interval, by factors, monotonicity and enclosures."""
 
-from math import floor, pi
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from math import floor, inf, pi
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
@@ -15,15 +18,18 @@ from stepcheck.prove.calculus.arithmetic import (
     size,
     subtract,
 )
-from stepcheck.prove.calculus.balls import rough_value, sign_between
+from stepcheck.prove.calculus.balls import Point, rough_value, sign_at, sign_between
 from stepcheck.prove.calculus.domains import smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.limits import one_sided_limit
+from stepcheck.prove.calculus.quotients import Quotient
+from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.shapes import Monomial, summands
-from stepcheck.prove.calculus.sight import ANY_SIGN, signs_from_parts
-from stepcheck.terms import PI, ZERO, E, Symbol, Term, compare, free_symbols
+from stepcheck.prove.calculus.sight import ANY_SIGN, Signs, signs_from_parts
+from stepcheck.terms import PI, ZERO, E, Symbol, Term, as_term, compare, free_symbols, substitute
 
 _LARGEST = 120
+_SHARES = (0.03, 0.43, 0.61, 0.97)
 
 
 class Interval(Facts):
@@ -54,20 +60,59 @@ class Interval(Facts):
             return None
         return rough_value(put(term, {self.variable: add(self.lower, self.upper) / 2}))
 
-    def _find_signs(self, term: Term) -> frozenset[int]:
+    def sampled(self, term: Term) -> set[int]:
+        """At one value of the parameters, so that a change of sign means a root or a pole."""
+        if not depends(term, self.variable):
+            return self.outer.sampled(term)
+        signs = (sign_at(term, filled(point, term, 0)) for point in self._points)
+        return {sign for sign in signs if sign is not None}
+
+    @cached_property
+    def _points(self) -> list[Point]:
+        ends = self.lower + self.upper
+        for point in sample_points(self.outer.assumptions, 1):
+            point = filled(point, ends, 0)
+            known = {symbol: as_term(value) for symbol, value in point.items()}
+            low, high = (
+                infinite_sign(end) * inf
+                if infinite_sign(end)
+                else rough_value(substitute(end, known))
+                for end in (self.lower, self.upper)
+            )
+            if low is not None and high is not None and high - low > 1e-6 * min(abs(low), 1e6):
+                low = low if low > -inf else min(high, 6) - 12
+                high = high if high < inf else low + 12
+                return [{**point, self.variable: Fraction(low + (high - low) * s)} for s in _SHARES]
+        return []
+
+    def _by_factors(self, term: Term) -> Signs:
+        if isinstance(term, terms.Add):
+            with suppress(Unproved):
+                factored = Quotient(term).factored
+                if not isinstance(factored, terms.Add):
+                    return self.signs(factored)
+        return ANY_SIGN
+
+    def _find_signs(self, term: Term) -> Signs:
         if not depends(term, self.variable):
             return self.outer.signs(term)
+        if len(signs := self.at_sight(term)) <= 1:
+            return signs
+        if {1, -1} <= self.sampled(term):
+            return signs
+        if len(signs := signs & self._by_enclosure(term)) <= 1:
+            return signs
         if len(signs := super()._find_signs(term)) <= 1:
             return signs
         # A question that comes round to itself gets what is known so far.
         self._signs[term] = signs
-        for refine in (self._by_structure, self._by_enclosure, self._by_monotonicity):
+        for refine in (self._by_structure, self._by_factors, self._by_monotonicity):
             signs &= refine(term)
             if len(signs) <= 1:
                 break
         return signs
 
-    def _by_structure(self, term: Term) -> frozenset[int]:
+    def _by_structure(self, term: Term) -> Signs:
         match term:
             case terms.Call("ln", (inner,)):
                 return self.signs(subtract(inner, 1))
@@ -78,7 +123,7 @@ class Interval(Facts):
                 return ANY_SIGN if gap is None else self.signs(gap)
         return signs_from_parts(term, self.signs)
 
-    def _sine(self, angle: Term) -> frozenset[int]:
+    def _sine(self, angle: Term) -> Signs:
         sample = self.sample(angle)
         for turn in (0, -1) if sample is None else (floor(sample / pi),):
             gaps = subtract(angle, multiply(turn, PI)), subtract(multiply(turn + 1, PI), angle)
@@ -86,14 +131,14 @@ class Interval(Facts):
                 return frozenset((1 - 2 * (turn % 2),))
         return ANY_SIGN
 
-    def _by_enclosure(self, term: Term) -> frozenset[int]:
+    def _by_enclosure(self, term: Term) -> Signs:
         if free_symbols(term + self.lower + self.upper) != {self.variable}:
             return ANY_SIGN
         self.work.spend(4)
         sign = sign_between(term, self.variable, self.lower, self.upper)
         return ANY_SIGN if sign is None else frozenset((sign,))
 
-    def _by_monotonicity(self, term: Term) -> frozenset[int]:
+    def _by_monotonicity(self, term: Term) -> Signs:
         if not self._depth or size(term) > _LARGEST or not smooth(term, self.variable, self):
             return ANY_SIGN
         slope = fold(differentiate(term, self.variable))

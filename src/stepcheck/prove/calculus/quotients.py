@@ -1,6 +1,6 @@
 """Rational functions of chosen terms, cancelled and factored by FLINT.
 
-Any other part of a term is an indeterminate, so each result is an identity whatever those parts are.
+Any other part of a term is an indeterminate, so each result holds whatever those parts are.
 """
 
 from collections.abc import Sequence
@@ -101,6 +101,14 @@ class Quotient:
             raise Unproved
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return top / common, bottom / common
+
+
+def exact_root(term: Term) -> Term | None:
+    """Either square root of a rational function that is a square."""
+    root = Symbol("#root")
+    quotient = Quotient(subtract(power(root, 2), term), root)
+    rows = [row for row, _ in quotient.factors(quotient.top) if len(row) == 2]
+    return divide(*rows[0]) if rows else None
 
 
 def solve_linear(columns: list[list[Term]], target: list[Term], facts: Facts) -> list[Term]:

@@ -38,7 +38,7 @@ from stepcheck.prove.calculus.shapes import (
 from stepcheck.terms import ONE, PI, ZERO, Apply, Call, E, Number, Symbol, Term, call, compare
 
 _DEEPEST = 6
-_MOST_TRIES = 60
+_MOST_TRIES = 30
 _SIMPLER_DIFFERENTIATED = frozenset(("ln", "atan", "asin", "acos", "erf", "erfc", "normal_cdf"))
 
 

@@ -23,7 +23,7 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.domains import smooth
+from stepcheck.prove.calculus.domains import conditions, smooth, upward
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
@@ -96,13 +96,13 @@ def by_antiderivative(body: Term, guess: Term, interval: Interval) -> Term:
             raise Unproved
         start, end = piece.end_values(branch)
         if infinite_sign(start) or infinite_sign(end):
-            raise Divergent
+            raise _Settled
         values.append(subtract(end, start))
     return add(*values)
 
 
-class Divergent(Unproved):
-    """An antiderivative is unbounded at an end."""
+class _Settled(Unproved):
+    """No other rule will help: the integral diverges, or its parameters need cases."""
 
 
 def _in_either_order(integral: Integral, facts: Facts) -> Term:
@@ -124,8 +124,12 @@ def _on_piece(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
         with suppress(Unproved):
             return _standard(body, interval)
     try:
-        return by_antiderivative(body, antiderivative(body, x, interval), interval), FUNDAMENTAL
-    except Divergent:
+        guess = antiderivative(body, x, interval)
+        constants = (part for part in upward(guess) if not depends(part, x))
+        if not all(all(map(interval.outer.holds, conditions(part))) for part in constants):
+            raise _Settled
+        return by_antiderivative(body, guess, interval), FUNDAMENTAL
+    except _Settled:
         raise
     except Unproved:
         if not converges_on(body, interval):

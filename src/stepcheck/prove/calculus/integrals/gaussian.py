@@ -14,8 +14,15 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.intervals import Interval
-from stepcheck.prove.calculus.shapes import Monomial, from_coefficients, polynomial, summands
-from stepcheck.terms import PI, ZERO, E, Symbol, Term, call
+from stepcheck.prove.calculus.shapes import (
+    Monomial,
+    calls,
+    from_coefficients,
+    linear,
+    polynomial,
+    summands,
+)
+from stepcheck.terms import ONE, PI, ZERO, E, Symbol, Term, call
 
 
 class Bell:
@@ -55,6 +62,16 @@ class Bell:
             share = subtract(self._share(upper, 1), self._share(lower, 1))
         return add(multiply(self.mass, share), subtract(self._edge(upper), self._edge(lower)))
 
+    def against_law(self, score: Term) -> Term:
+        """The integral over the line times N(score), the chance that one normal exceeds another."""
+        line = linear(score, self.variable, self.facts)
+        if line is None or self.boundary:
+            raise Unproved
+        spread = sqrt(1 + (line[0] * self.deviation) ** 2)
+        return multiply(
+            self.mass, call("normal_cdf", put(score, {self.variable: self.mean}) / spread)
+        )
+
     def _share(self, point: Term, side: int) -> Term:
         if infinite_sign(point):
             return add(int(infinite_sign(point) == side))
@@ -70,7 +87,15 @@ class Bell:
 
 
 def gaussian_value(body: Term, interval: Interval) -> Term:
-    """The integral of a smooth body whose every summand is a bell."""
-    variable, facts = interval.variable, interval.outer
-    bells = [Bell(part, variable, facts) for part in summands(body, variable, interval)]
-    return add(*(bell.between(interval.lower, interval.upper) for bell in bells))
+    """The integral of a smooth body whose every summand is a bell, or a bell times a normal law."""
+    x, facts, values = interval.variable, interval.outer, []
+    for part in summands(body, x, interval):
+        laws = [law for law in calls(part.kernel, x, "normal_cdf") if part.powers.get(law) == ONE]
+        bell = Bell(part.without(*laws[:1]), x, facts)
+        if not laws:
+            values.append(bell.between(interval.lower, interval.upper))
+        elif infinite_sign(interval.lower) and infinite_sign(interval.upper):
+            values.append(bell.against_law(laws[0].arguments[0]))
+        else:
+            raise Unproved
+    return add(*values)

@@ -10,7 +10,6 @@ from stepcheck.prove.calculus.arithmetic import (
     add,
     divide,
     multiply,
-    negate,
     power,
     sqrt,
     subtract,
@@ -19,7 +18,7 @@ from stepcheck.prove.calculus.arithmetic import (
 from stepcheck.prove.calculus.constants import bernoulli
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave
-from stepcheck.prove.calculus.quotients import Quotient
+from stepcheck.prove.calculus.quotients import Quotient, exact_root
 from stepcheck.prove.calculus.shapes import Monomial, calls, linear, replaced
 from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.telescoping import at_indices
@@ -57,7 +56,9 @@ def classical_product(node: Product, facts: Facts) -> tuple[Term, str]:
         return n * power(b / 2, count), _UNITY
     if name == "cos" and facts.equal(slope * n, PI):
         # The factor is (x - y w)(x - y/w) for a root of unity w, if a = x^2 + y^2 and b = -2xy.
-        plus, minus = (_square_root(add(a, multiply(sign, b)), facts) for sign in (-1, 1))
+        plus, minus = (exact_root(add(a, multiply(sign, b))) for sign in (-1, 1))
+        if plus is None or minus is None:
+            raise Unproved
         x, y = (facts.simplify((plus + sign * minus) / 2) for sign in (1, -1))
         return divide(
             subtract(power(x, 2 * n), power(y, 2 * n)), facts.simplify(x**2 - y**2)
@@ -92,13 +93,3 @@ def trigonometric_series(part: Monomial, k: Symbol, facts: Facts) -> Term:
     )
     size = multiply((-1) ** (order // 2 + 1), power(multiply(2, PI), order), add(*powers))
     return multiply(z, scale, divide(size, 2 * factorial(order)))
-
-
-def _square_root(term: Term, facts: Facts) -> Term:
-    """Either root of a rational function that is a square."""
-    mark = facts.work.fresh()
-    quotient = Quotient(subtract(power(mark, 2), term), mark)
-    rows = [row for row, _ in quotient.factors(quotient.top) if len(row) == 2]
-    if not rows:
-        raise Unproved
-    return negate(divide(*rows[0]))

@@ -1,6 +1,7 @@
 """Sums and products with a symbolic bound, in closed form."""
 
 from contextlib import suppress
+from itertools import pairwise
 
 from stepcheck.prove.calculus.arithmetic import (
     add,
@@ -117,5 +118,5 @@ def _binomial_theorem(node: Sum, facts: Facts) -> Term:
                 multiply(differences[0], falling, power(a, j), power(add(a, b), remaining))
             )
         falling = divide(multiply(falling, subtract(n, j)), j + 1)
-        differences = [subtract(y, x) for x, y in zip(differences, differences[1:], strict=False)]
+        differences = [subtract(y, x) for x, y in pairwise(differences)]
     return subtract(multiply(scale, add(*values)), multiply(skipped, put(model, {k: ZERO})))

@@ -3,7 +3,7 @@
 A power of k in w is the operator z d/dz on G, and 1/(k + a) is the integral of t^(a-1) G(zt).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import factorial, floor
 
@@ -27,7 +27,7 @@ from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.integrals.definite import integral_value
 from stepcheck.prove.calculus.integrals.rational import partial_fractions
-from stepcheck.prove.calculus.quotients import Quotient
+from stepcheck.prove.calculus.quotients import Quotient, exact_root
 from stepcheck.prove.calculus.sums.convergence import series_converges
 from stepcheck.prove.calculus.sums.rational import rational_series
 from stepcheck.prove.calculus.sums.ratios import split_ratio, term_ratio
@@ -47,6 +47,7 @@ from stepcheck.terms import (
     compare,
 )
 
+_LOGARITHMIC = "logarithmic series"
 _Z = Symbol("#z")
 _ROOT = Symbol("#root")
 
@@ -66,9 +67,14 @@ def power_series(body: Term, argument: Term, k: Symbol, facts: Facts) -> tuple[T
     """The sum of body * argument^k over k >= 0."""
     inside = over_range(facts, k, ZERO, INFINITY)
     ratio = term_ratio(body, k, inside)
-    for family in _families(ratio, k, inside):
-        rest = divide(ratio, term_ratio(family.coefficient, k, inside))
-        shape = split_ratio(rest, k, facts, poles=True)
+    fits = [
+        (
+            family,
+            split_ratio(ratio / term_ratio(family.coefficient, k, inside), k, facts, poles=True),
+        )
+        for family in _families(ratio, k, inside)
+    ]
+    for family, shape in sorted(fits, key=lambda fit: (len(fit[1].poles), len(fit[1].weights))):
         if shape.above or shape.below or not isinstance(shape.scale, Number):
             continue
         weight = divide(multiply(*shape.weights), multiply(*shape.poles))
@@ -85,23 +91,49 @@ def power_series(body: Term, argument: Term, k: Symbol, facts: Facts) -> tuple[T
 
 def _families(ratio: Term, k: Symbol, facts: Facts) -> Iterator[_Family]:
     shape = split_ratio(ratio, k, facts, poles=True)
-    central, root = call("binomial", 2 * k, k), _ROOT
+    central, odd, r = call("binomial", 2 * k, k), 2 * k + 1, _ROOT
     match len(shape.above), len(shape.below):
         case 0, 0:
             yield _Family("geometric series", ONE, ONE, 1 / (1 - _Z))
+            yield _Family(_LOGARITHMIC, 1 / (k + 1), ONE, -ln(1 - _Z) / _Z)
+            yield _pair(1 / odd, ONE, "atanh", "atan", lambda f, _: call(f, r) / r)
         case 0, 1:
             yield _Family("exponential series", 1 / call("factorial", k), None, exp(_Z))
         case 0, 2:
-            waves = call("cosh", root), call("cos", root)
-            yield _Family("Taylor series", 1 / call("factorial", 2 * k), None, signed=waves)
+            yield _pair(1 / call("factorial", 2 * k), None, "cosh", "cos", lambda f, _: call(f, r))
+            yield _pair(
+                1 / call("factorial", odd), None, "sinh", "sin", lambda f, _: call(f, r) / r
+            )
         case 1, 1:
-            yield _Family("binomial series", central, divide(1, 4), (1 - 4 * _Z) ** -HALF.value)
-            above = 4 / (4 - root**2) * (1 + root * call("asin", root / 2) / sqrt(4 - root**2))
-            below = 4 / (4 + root**2) * (1 - root * call("asinh", root / 2) / sqrt(4 + root**2))
-            yield _Family("Taylor series", 1 / central, as_term(4), signed=(above, below))
+            quarter = divide(1, 4)
+            yield _Family("binomial series", central, quarter, (1 - 4 * _Z) ** -HALF.value)
+            yield _pair(
+                central / odd, quarter, "asin", "asinh", lambda f, _: call(f, 2 * r) / (2 * r)
+            )
+            yield from _inverse_central(k)
             if len(shape.above[0]) == 2:
                 a = negate(shape.above[0][0])
                 yield _Family("binomial series", call("binomial", a, k), ONE, power(1 + _Z, a))
+
+
+def _inverse_central(k: Symbol) -> Iterator[_Family]:
+    """The series of the squared arcsine, and of its derivative."""
+    r, four = _ROOT, as_term(4)
+    first = 1 / ((2 * k + 1) * call("binomial", 2 * k, k))
+    yield _pair(first, four, "asin", "asinh", lambda f, z: 4 * call(f, r / 2) / (r * sqrt(4 - z)))
+    yield _pair(first / (k + 1), four, "asin", "asinh", lambda f, _: (2 * call(f, r / 2) / r) ** 2)
+
+
+def _pair(
+    coefficient: Term,
+    radius: Term | None,
+    above: str,
+    below: str,
+    formula: Callable[[str, Term], Term],
+) -> _Family:
+    """A family whose function has one name for z >= 0 and another for z <= 0."""
+    signed = formula(above, _ROOT**2), formula(below, -(_ROOT**2))
+    return _Family("Taylor series", coefficient, radius, signed=signed)
 
 
 def _scale(body: Term, model: Term, k: Symbol, facts: Facts) -> Term:
@@ -131,17 +163,17 @@ def _sum(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> Ter
 
 
 def _require_convergence(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> None:
-    """Inside the circle, or on it with terms that fall at least like 1/k, by Abel's theorem."""
+    """Inside the circle, or on it where every partial fraction converges, by Abel's theorem."""
     radius = family.radius or ZERO
     if facts.holds(compare(z, ">", negate(radius))) and facts.holds(compare(z, "<", radius)):
         return
     facts.require(compare(z, ">=", negate(radius)), compare(z, "<=", radius))
     quotient = Quotient(weight, k)
-    falls = quotient.top.degrees()[0] < quotient.bottom.degrees()[0]
+    degree = max(int(quotient.top.degrees()[0] - quotient.bottom.degrees()[0]), -1)
     for edge in (negate(radius), radius):
         if not facts.holds(compare(z, "!=", edge)):
-            slowest = multiply(family.coefficient, power(edge, k), divide(1, add(k, 1)))
-            if not falls or not series_converges(Sum(slowest, k, ZERO, INFINITY), facts):
+            slowest = multiply(family.coefficient, power(edge, k), power(add(k, 1), degree))
+            if not series_converges(Sum(slowest, k, ZERO, INFINITY), facts):
                 raise Unproved
 
 
@@ -150,13 +182,14 @@ def _function(family: _Family, z: Term, t: Symbol, degree: int, facts: Facts) ->
     if family.signed is None:
         return put(family.function or ZERO, {_Z: multiply(z, power(t, degree))})
     sign = 1 if facts.nonnegative(z) else -1 if facts.nonnegative(negate(z)) else facts.sign(z)
-    root = facts.simplify(sqrt(multiply(sign, z)))
+    # The functions are even in the root, so either will do.
+    root = exact_root(multiply(sign, z)) or facts.simplify(sqrt(multiply(sign, z)))
     return put(family.signed[sign < 0], {_ROOT: multiply(root, power(t, divide(degree, 2)))})
 
 
 def _pole(family: _Family, start: Number, depth: int, z: Term, k: Symbol, facts: Facts) -> Term:
     """The sum of K(k) z^k / (k + start)^depth."""
-    if family.coefficient == ONE and (start, depth, z) == (ONE, 2, HALF):
+    if family.name == _LOGARITHMIC and (start, depth, z) == (ONE, 1, HALF):  # Euler's dilogarithm
         return PI**2 / 6 - ln(2) ** 2
     t, (top, bottom) = facts.work.fresh(), start.value.as_integer_ratio()
     skipped = range(max(floor(-start.value) + 1, 0))
