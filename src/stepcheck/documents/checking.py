@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from stepcheck import workers
+from stepcheck.claims import Judgement, Verdict
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.directives import read_conditions
 from stepcheck.documents.errata import Erratum, find_errata
@@ -90,10 +91,21 @@ def check_studies(
 
 
 def _check(study: Study, statement: Statement, timeout: float) -> Outcome:
+    links = [Link(statement, at, at + 1) for at in statement.links]
     if study.directives.ignores(statement.chain):
-        return Outcome(study, statement, [Link(statement, at, at + 1) for at in statement.links], ())
-    links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
-    return Outcome(study, statement, links, find_errata(study, links, timeout))
+        return Outcome(study, statement, links, ())
+    try:
+        links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
+        return Outcome(study, statement, links, find_errata(study, links, timeout))
+    except Exception as error:  # one formula must never cost the rest of the document
+        judgement = Judgement(
+            Verdict.UNDECIDED, f"internal error ({type(error).__name__}: {error})"
+        )
+        links = [
+            link if link.holds else Link(statement, link.first, link.last, judgement=judgement)
+            for link in links
+        ]
+        return Outcome(study, statement, links, ())
 
 
 def _follows(erratum: Erratum, reported: Sequence[Outcome]) -> bool:

@@ -6,16 +6,21 @@ from dataclasses import dataclass, replace
 from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents import policy
-from stepcheck.documents.context import Study
+from stepcheck.documents.context import Study, cues
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link, decide, examine
-from stepcheck.documents.meaning import Meaning
+from stepcheck.documents.meaning import Definition, Meaning
 from stepcheck.documents.meaning.decimals import Miss, misses_by
-from stepcheck.documents.meaning.regions import domain_faults
+from stepcheck.documents.meaning.names import has_operator, unknowns
+from stepcheck.documents.meaning.regions import domain_of
+from stepcheck.documents.restatements import restatements
 from stepcheck.documents.survey import Attempt, holds_somewhere
-from stepcheck.mending import TYPICAL_COST, Change, Fix, Slip, find_fixes
+from stepcheck.latex import to_latex
+from stepcheck.mending import TYPICAL_COST, Change, Fix, Slip, ToClaims, find_fixes
 from stepcheck.records import Edit, Finding
-from stepcheck.terms import Number, Relation, Span, Symbol, Term, conjuncts, free_symbols
+from stepcheck.terms import Number, Relation, Span, Symbol, Term, all_of, conjuncts, free_symbols
+
+_PATIENCE = 4  # few links are suspects, so each may take this many time limits
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,21 @@ class _Both:
         return [m.claim(link) for m, link in zip(self.meanings, conjuncts(tree), strict=True)]
 
 
+@dataclass(frozen=True)
+class _Redefined:
+    """The claim of a link, with another value for one of its definitions."""
+
+    attempt: Attempt
+    definition: Definition
+
+    def __call__(self, value: Term) -> list[Claim]:
+        meaning = self.attempt.meaning
+        changed = (
+            replace(d, value=value) if d == self.definition else d for d in meaning.definitions
+        )
+        return replace(meaning, definitions=tuple(changed))(self.attempt.link)
+
+
 def find_errata(study: Study, links: Sequence[Link], timeout: float) -> list[Erratum]:
     search = _Search(study, links, timeout)
     found: list[Erratum] = []
@@ -49,8 +69,12 @@ def find_errata(study: Study, links: Sequence[Link], timeout: float) -> list[Err
             continue
         following = links[at + 1] if links[at + 1 :] and links[at + 1].first == link.last else None
         erratum = following and search.wrong_line(link, following)
-        if erratum := erratum or search.wrong_link(link):
-            found.append(erratum)
+        if erratum := erratum or search.wrong_link(link) or search.wrong_restatement(link):
+            # Where the neighbours cannot be compared, both links may lead to the same edit.
+            if found and erratum.edits and erratum.edits == found[-1].edits:
+                found[-1] = replace(found[-1], echo=link)
+            else:
+                found.append(erratum)
     return found
 
 
@@ -75,21 +99,29 @@ class _Search:
         start = len(statement.sides[before.first].text) + len(" = ")
         within = start, start + len(statement.sides[before.last].text)
         if not (before.fails and after.fails):
-            return self._undefined_line(before, after, bridge.attempt, excerpt, within)
+            meanings = _Both((bridge.attempt.meaning, bridge.attempt.meaning))
+            return self._without_value(before, excerpt, meanings, within, after)
         firsts, seconds = policy.suspects(before), policy.suspects(after)
         if not firsts or not seconds or self._holds_somewhere(before):
             return None
-        meanings = _Both((firsts[0].meaning, seconds[0].meaning))
-        fixes = self._fixes(excerpt, firsts[0], meanings, within, 2 * TYPICAL_COST)
+        meanings = _Both((_along(firsts[0], bridge.attempt), _along(seconds[0], bridge.attempt)))
+        fixes = self._fixes(excerpt, bridge.attempt, meanings, within, 2 * TYPICAL_COST)
         sure = policy.is_sandwiched(before, after)
         if fixes and (sure or policy.mends_line(before, fixes[0])):
             return self._erratum(before, firsts[0], excerpt, fixes[0], after)
         return self._erratum(before, firsts[0], excerpt, None, after) if sure else None
 
     def wrong_link(self, link: Link) -> Erratum | None:
-        if not link.fails or policy.is_excused(self.study, link):
+        if link.holds or not link.attempt_made or policy.is_excused(self.study, link):
             return None
         excerpt = link.statement.stretch(link.first, link.last)
+        if unknown := link.survey.unknown:
+            if not (
+                link.operator == "=" and any(o.holds and o.last == link.first for o in self.links)
+            ):
+                return None
+            within = len(link.statement.sides[link.first].text) + len(" = "), len(excerpt.text)
+            return self._without_value(link, excerpt, unknown.meaning, within)
         for attempt in (suspects := policy.suspects(link)):
             if policy.is_arithmetic(link, attempt):
                 return self._wrong_number(link, attempt, excerpt, suspects)
@@ -100,6 +132,34 @@ class _Search:
                 if policy.is_convincing(self.study, link, attempt, fix, self._in_calculation(link)):
                     unsure = self._holds_somewhere(link)
                     return None if unsure else self._erratum(link, attempt, excerpt, fix)
+        return None
+
+    def wrong_restatement(self, link: Link) -> Erratum | None:
+        if link.holds or not link.names or policy.is_excused(self.study, link):
+            return None
+        for statement, concludes in restatements(self.study, link):
+            again = examine(self.study, statement, 0, 1, self.timeout)
+            again.restates, again.concludes = True, concludes
+            if again.fails and not again.names and any(map(unknowns, again.terms or ())):
+                return self.wrong_link(again) or self._wrong_definition(again)
+        return None
+
+    def _wrong_definition(self, link: Link) -> Erratum | None:
+        """An abbreviation that does not do what the text says that it does."""
+        if not cues.says_again(link.statement.situation):
+            return None
+        for attempt in policy.suspects(link)[:1]:
+            for definition in attempt.meaning.definitions if not attempt.strangeness else ():
+                source = self.study.statement_at(definition.position)
+                if source is None or definition.side is None:
+                    continue
+                excerpt = source.sides[definition.side]
+                reading = replace(attempt, notation=source.notations[0])
+                for fix in self._fixes(excerpt, reading, _Redefined(attempt, definition)):
+                    erratum = self._erratum(link, attempt, excerpt, fix)
+                    return erratum and replace(
+                        erratum, fix=f"{to_latex(definition.name)} = {fix.text}"
+                    )
         return None
 
     def _wrong_number(
@@ -122,22 +182,24 @@ class _Search:
         erratum = self._erratum(link, attempt, excerpt, fix)
         return erratum and replace(erratum, finding=finding)
 
-    def _undefined_line(
-        self, before: Link, after: Link, bridge: Attempt, excerpt: Excerpt, within: Span
+    def _without_value(
+        self, link: Link, excerpt: Excerpt, claims: ToClaims, within: Span, echo: Link | None = None
     ) -> Erratum | None:
-        """A line such as `\\log 0` has no value, so no point refutes it; its condition fails."""
-        assert before.terms
-        attempt = before.survey.unknown
-        for condition in domain_faults(before.terms[1]) if attempt else ():
-            judgement = decide(Claim(condition), self.timeout)
-            if attempt and judgement.verdict is Verdict.REFUTED:
-                meanings = _Both((bridge.meaning, bridge.meaning))
-                for fix in self._fixes(excerpt, attempt, meanings, within):
-                    method = "this side has no value, and its neighbours are equal"
-                    judgement = Judgement(judgement.verdict, method)
-                    return _with_fix(Erratum(before, attempt, judgement, echo=after), excerpt, fix)
-                break
-        return None
+        """No point refutes a side such as `\\log 0`, but the judge refutes that it has a value."""
+        attempt = link.survey.unknown
+        if not attempt or not link.judgement or "admissible" not in link.judgement.method:
+            return None
+        if has_operator(attempt.link.right) or not (needed := domain_of(attempt.link.right)):
+            return None
+        judgement = decide(Claim(all_of(needed), attempt.claim.assumptions), self.timeout)
+        if judgement.verdict is not Verdict.REFUTED:
+            return None
+        method = "the right side has no value"
+        judgement = Judgement(judgement.verdict, method, judgement.counterexample)
+        erratum = Erratum(link, attempt, judgement, echo=echo)
+        for fix in self._fixes(excerpt, attempt, claims, within):
+            return _with_fix(erratum, excerpt, fix)
+        return erratum if echo else None
 
     def _erratum(
         self,
@@ -147,7 +209,7 @@ class _Search:
         fix: Fix | None,
         echo: Link | None = None,
     ) -> Erratum | None:
-        judgement = decide(attempt.claim, self.timeout)
+        judgement = decide(attempt.claim, _PATIENCE * self.timeout)
         if judgement.verdict is not Verdict.REFUTED:
             return None
         erratum = Erratum(link, attempt, judgement, echo=echo)
@@ -157,7 +219,7 @@ class _Search:
         self,
         excerpt: Excerpt,
         attempt: Attempt,
-        meaning: Meaning | _Both,
+        meaning: ToClaims,
         within: Span | None = None,
         dearest: float = TYPICAL_COST,
     ) -> list[Fix]:
@@ -167,7 +229,7 @@ class _Search:
             excerpt.text,
             attempt.notation,
             meaning,
-            timeout=self.timeout,
+            timeout=_PATIENCE * self.timeout,
             within=within,
             symbols=sorted(symbols, key=lambda symbol: symbol.name),
             most=2,
@@ -178,11 +240,17 @@ class _Search:
     def _ranked(self, link: Link, fixes: list[Fix]) -> list[Fix]:
         """A slip is more often in the later side, and seldom in one that the link before bears out."""
         middle = len(link.statement.sides[link.first].text)
-        vouched = any(other.holds and other.last == link.first for other in self.links)
+        borne_out = {
+            side
+            for other in self.links
+            if other.holds and not link.restates
+            for side in (other.first, other.last)
+        }
 
         def cost(fix: Fix) -> float:
-            on_left = fix.changes[0].span[0] <= middle
-            return fix.cost + on_left * (1.5 if vouched else 0.1)
+            if fix.changes[0].span[0] <= middle:
+                return fix.cost + (1.5 if link.first in borne_out else 0.1) - link.concludes
+            return fix.cost + 0.3 * (link.last in borne_out)
 
         return sorted(fixes, key=cost)
 
@@ -195,6 +263,14 @@ class _Search:
             return workers.run(holds_somewhere, link.survey.failing, timeout=self.timeout)
         except workers.LimitExceeded:
             return False
+
+
+def _along(attempt: Attempt, bridge: Attempt) -> Meaning:
+    """A link's own meaning, with what it takes for its neighbours to be equal."""
+    own, shared = attempt.meaning, bridge.meaning
+    extra = [d for d in own.definitions if all(d.name != e.name for e in shared.definitions)]
+    region = max(own.region, shared.region)
+    return replace(own, definitions=(*shared.definitions, *extra), region=region)
 
 
 def _with_fix(erratum: Erratum, excerpt: Excerpt, fix: Fix) -> Erratum:

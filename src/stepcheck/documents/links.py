@@ -7,7 +7,7 @@ from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.conditions import conditions_of
-from stepcheck.documents.meaning.names import is_antiderivative, is_name, unknowns
+from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
 from stepcheck.terms import Integral, Symbol, Term, free_symbols, subterms
 
@@ -24,6 +24,8 @@ class Link:
     survey: Survey = field(default_factory=Survey)
     attempt: Attempt | None = None
     judgement: Judgement | None = None
+    restates: bool = False  # the sides are two formulas for one name
+    concludes: bool = False  # and the first is a theorem's, the second its proof's
 
     @property
     def terms(self) -> tuple[Term, Term] | None:
@@ -54,7 +56,9 @@ class Link:
             return False
         ends = not statement.is_equation(self.first - 1), not statement.is_equation(self.last)
         defining = statement.chain.signs[self.first].defining
-        return any(is_name(term) and (end or defining) for term, end in zip(terms, ends, strict=True))
+        return any(
+            is_name(term) and (end or defining) for term, end in zip(terms, ends, strict=True)
+        )
 
     @property
     def assumes(self) -> bool:
@@ -70,7 +74,7 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     if study.matrices_in(left + right, statement.situation):
         return link
     choices = study.glossary.choices(left, right, statement.situation)
-    if not choices[1:] and _has_lone_name(left, right):
+    if not choices[1:] and has_lone_name(left, right):
         return link
     sign = link.operator
     question = Question(
@@ -101,14 +105,6 @@ def _stages(claim: Claim) -> Iterator[Judgement]:
 
     # A document has many links, so none waits for a slow proof of what already agrees.
     return stages(claim, deep=False)
-
-
-def _has_lone_name(left: Term, right: Term) -> bool:
-    """A letter that is all of one side and nothing of the other can only be defined by the link."""
-    return any(
-        isinstance(name, Symbol) and name.name not in unknowns(other)
-        for name, other in ((left, right), (right, left))
-    )
 
 
 def _antiderivative_variables(statement: Statement, left: Term, right: Term) -> list[Symbol]:

@@ -10,15 +10,14 @@ from stepcheck.documents.links import Link
 from stepcheck.documents.meaning import Meaningless
 from stepcheck.documents.meaning.decimals import Miss, decimals_in, figure_of
 from stepcheck.documents.meaning.dots import has_omissions
-from stepcheck.documents.meaning.names import is_name, unknowns
+from stepcheck.documents.meaning.names import has_lone_name, has_operator, is_name, unknowns
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import read
 from stepcheck.mending import Fix, Slip
 from stepcheck.records import Finding
 from stepcheck.terms import (
     Add,
-    Binder,
-    Derivative,
+    Apply,
     Differential,
     Divide,
     Multiply,
@@ -60,11 +59,10 @@ def is_excused(study: Study, link: Link) -> bool:
 
 def suspects(link: Link) -> list[Attempt]:
     """The failing attempts whose definitions are surely meant, the likeliest first."""
-    usual = link.survey.failing[0].link
     trusted = [
         attempt
         for attempt in link.survey.failing
-        if attempt.link == usual and not attempt.meaning.degrees
+        if attempt.usual and not attempt.meaning.degrees
         if all(definition.trusted for definition in attempt.meaning.definitions)
         if not _defined_by_later_use(link, attempt)
     ]
@@ -102,7 +100,7 @@ def finding_for_figure(link: Link, tree: Relation, miss: Miss) -> Finding | None
     if link.operator == "=":
         return None if miss.is_change_of_unit else Finding.ERRATUM
     left = _unsigned(tree.left)
-    computed = isinstance(left, Add | Multiply | Divide) and not _has_operator(left)
+    computed = isinstance(left, Add | Multiply | Divide) and not has_operator(left)
     exact = computed and bool(decimals_in(tree.right)) and figure_of(tree.right) is not None
     return Finding.ERRATUM if exact and miss.units > 3 and not miss.is_change_of_unit else None
 
@@ -112,17 +110,24 @@ def deserves_search(link: Link, attempt: Attempt) -> bool:
     if link.operator != "=":
         return False
     tree, written = attempt.link, attempt.meaning.written_out(attempt.link)
-    left, right = unknowns(written.left), unknowns(written.right)
-    if any(is_name(side) and unknowns(side) for side in (written.left, written.right)):
+    if has_lone_name(*attempt.sides) or attempt.strangeness > 2 + has_operator(written):
         return False
-    if len(left ^ right) > 2 and not _has_operator(written):
+    restated = [each.name for each in attempt.meaning.definitions if each.name == tree.left]
+    if (
+        link.names
+        and restated
+        and len(attempt.meaning.definitions) == 1
+        and not link.statement.chain.label
+    ):
         return False
     if link.names and not unknowns(written):
         return any(_is_value_of_function(side) for side in (tree.left, tree.right))
     return _size(written.left) + _size(written.right) > 3
 
 
-def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix, in_calculation: bool) -> bool:
+def is_convincing(
+    study: Study, link: Link, attempt: Attempt, fix: Fix, in_calculation: bool
+) -> bool:
     """Whether the mended link is an identity that would hardly come about by chance."""
     try:
         mended = conjuncts(read(fix.text, attempt.notation))[0]
@@ -134,15 +139,19 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix, in_calcu
     if _is_substitution(study, link, before, written, fix):
         return False
     work = _work(written)
+    if link.restates:
+        return _is_restated(link, written, fix)
     if chain.label:
         return _size(written.left) > 4
     if link.names:
-        return _is_restated(link, attempt, written, fix)
+        return _follows_from_definitions(attempt, mended, written, fix)
+    if unknowns(before) - unknowns(written) and _mends_by_look_alike(before, written, fix):
+        return work >= 2
     if attempt.meaning.definitions:
         work = max(work, _work(mended))
     if not unknowns(written) and unknowns(attempt.link) and attempt.meaning.definitions:
         return False
-    if _has_operator(written) and not (_is_trivial(written.right) and unknowns(before.left)):
+    if has_operator(written) and not (_is_trivial(written.right) and unknowns(before.left)):
         return not (cues.is_imposed(situation) and not in_calculation and _is_equation(before))
     if _is_equation(before):
         return work >= 8 and not cues.is_imposed(situation) and fix.cost <= 2
@@ -151,17 +160,31 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix, in_calcu
     return work >= (7 if cues.is_imposed(situation) else 4)
 
 
-def _is_restated(link: Link, attempt: Attempt, written: Relation, fix: Fix) -> bool:
-    """Whether a second formula for a name is meant to equal the first."""
-    situation = link.statement.situation
-    definitions = attempt.meaning.definitions
+def _follows_from_definitions(
+    attempt: Attempt, mended: Relation, written: Relation, fix: Fix
+) -> bool:
+    """Whether what looks like a definition is a derivative, a value or an inverse of an earlier one."""
     names = [side for side in (attempt.link.left, attempt.link.right) if is_name(side)]
-    if not any(name == each.name for name in names for each in definitions):
-        # A derivative or a value of something defined.
-        return _size(written.right) > 2 or not unknowns(written)
-    if _size(written.right) < 4 or _size(written.left) < 4:
+    if not any(name in (mended.left, mended.right) or isinstance(name, Apply) for name in names):
         return False
-    return cues.says_again(situation) or (_work(written) >= 10 and fix.cost <= 2.5)
+    if any(name == each.name for name in names for each in attempt.meaning.definitions):
+        return _size(mended.right) > 3 and _work(written) >= 10 and fix.cost <= 2
+    return _size(written.right) > 2 or not unknowns(written)
+
+
+def _is_restated(link: Link, written: Relation, fix: Fix) -> bool:
+    """A name is often reused for something much like its last value, so a near copy proves little."""
+    if min(_size(written.left), _size(written.right)) < 3:
+        return False
+    if link.concludes or cues.says_again(link.statement.situation):
+        return True
+    return _work(written) >= 10 and fix.cost <= 2.5
+
+
+def _mends_by_look_alike(before: Relation, after: Relation, fix: Fix) -> bool:
+    new = {change.replacement.strip("{} ") for change in fix.changes}
+    gone = unknowns(before) - unknowns(after)
+    return all(any(_look_alike(name, other) for other in new) for name in gone)
 
 
 def _is_substitution(study: Study, link: Link, before: Relation, after: Relation, fix: Fix) -> bool:
@@ -171,10 +194,10 @@ def _is_substitution(study: Study, link: Link, before: Relation, after: Relation
     if not gone:
         return False
     new = {change.replacement.strip("{} ") for change in fix.changes}
-    if all(any(_look_alike(name, other) for other in new) for name in gone):
+    if _mends_by_look_alike(before, after, fix):
         return False
     if fix.kind is Slip.EXTRA_TERM:
-        return not _has_operator(after)
+        return not has_operator(after)
     host = left if gone <= left else right
     partial = fix.kind is Slip.SYMBOL and new <= host
     return not (partial or all(study.is_stranger(name, link.statement) for name in gone))
@@ -194,10 +217,9 @@ def _defined_by_later_use(link: Link, attempt: Attempt) -> bool:
     )
 
 
-def _strangeness(attempt: Attempt) -> tuple[int, bool, int]:
-    link = attempt.meaning.written_out(attempt.link)
-    unshared = len(unknowns(link.left) ^ unknowns(link.right))
-    return unshared, not (attempt.meaning.up_to_constant or attempt.meaning.random), len(attempt.meaning.definitions)
+def _strangeness(attempt: Attempt) -> tuple[int, bool]:
+    meaning = attempt.meaning
+    return attempt.strangeness, not (meaning.up_to_constant or meaning.random)
 
 
 def _is_equation(link: Relation) -> bool:
@@ -211,10 +233,6 @@ def _is_value_of_function(side: Term) -> bool:
 
 def _is_trivial(side: Term) -> bool:
     return not children(_unsigned(side))
-
-
-def _has_operator(term: Term) -> bool:
-    return any(isinstance(node, Binder | Derivative) for node in subterms(term))
 
 
 def _unsigned(term: Term) -> Term:
@@ -238,7 +256,9 @@ def _shapes(term: Term) -> Iterable[object]:
         if not (parts := [shape(part) for part in children(node)]):
             return node
         ordered = not hasattr(node, "terms") and not hasattr(node, "factors")
-        found.append((type(node), getattr(node, "name", ""), tuple(parts) if ordered else frozenset(parts)))
+        found.append(
+            (type(node), getattr(node, "name", ""), tuple(parts) if ordered else frozenset(parts))
+        )
         return found[-1]
 
     shape(term)

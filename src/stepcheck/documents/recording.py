@@ -34,7 +34,8 @@ def record_links(study: Study, links: Sequence[Link], errata: Sequence[Erratum])
             records.append(_of(link, Verdict.UNDECIDED, reason))
         else:
             records.append(_unremarkable(study, link))
-    return records
+    restated = (each for each in errata if not any(each.link is link for link in links))
+    return [*records, *map(_erratum, restated)]
 
 
 def _placed(excerpt: Excerpt, verdict: Verdict, method: str) -> Record:
@@ -77,12 +78,16 @@ def _unremarkable(study: Study, link: Link) -> Record:
     statement = link.statement
     if study.directives.ignores(statement.chain):
         return _of(link, Verdict.GIVEN, "ignored, as a comment asks")
-    if not link.terms:
+    if not link.terms and not link.assumes:
         return _unread(link)
-    if matrices := study.matrices_in(link.terms[0] + link.terms[1], statement.situation):
+    if link.terms and (
+        matrices := study.matrices_in(link.terms[0] + link.terms[1], statement.situation)
+    ):
         return _of(link, Verdict.UNREAD, f"{NOT_SCALAR}: ${matrices[0]}$ is a matrix or a vector")
     if link.holds and link.attempt and not _repeats(link, link.attempt):
         return _holding(link, link.attempt)
+    if link.judgement and link.judgement.method.startswith("internal error"):
+        return _of(link, Verdict.UNDECIDED, link.judgement.method)
     if link.assumes:
         return replace(_of(link, Verdict.GIVEN, "an assumption"), role=Role.ASSUMPTION)
     if link.names:
@@ -98,7 +103,9 @@ def _gap(link: Link) -> str:
         return link.survey.obstacle or "a side is a name that has no definition"
     if cues.is_wrong_on_purpose(link.statement.situation):
         return "it does not hold, and the text may mean it to be wrong"
-    return "it does not hold as it stands, so it may be a condition or rest on something said in words"
+    return (
+        "it does not hold as it stands, so it may be a condition or rest on something said in words"
+    )
 
 
 def _unread(link: Link) -> Record:
@@ -107,9 +114,13 @@ def _unread(link: Link) -> Record:
     error = statement.terms[side]
     assert isinstance(error, ReadError)
     excerpt = statement.sides[side]
-    place = (excerpt[error.position :] if excerpt[error.position :].stretches() else excerpt).extent()[0]
+    place = (
+        excerpt[error.position :] if excerpt[error.position :].stretches() else excerpt
+    ).extent()[0]
     kind = "" if error.scalar else f"{NOT_SCALAR}: "
-    return _of(link, Verdict.UNREAD, f"{kind}line {place.line}, column {place.column}: {error.cause}")
+    return _of(
+        link, Verdict.UNREAD, f"{kind}line {place.line}, column {place.column}: {error.cause}"
+    )
 
 
 def _repeats(link: Link, attempt: Attempt) -> bool:
@@ -144,5 +155,10 @@ def _holding(link: Link, attempt: Attempt) -> Record:
 
 
 def _using(attempt: Attempt) -> str:
-    used = [f"${to_latex(each.name)}$ from line {each.line}" for each in attempt.meaning.definitions]
+    used = [
+        f"${to_latex(each.name)}$ from line {each.line}"
+        if each.line
+        else f"${to_latex(each.name)} = {to_latex(each.value)}$"
+        for each in attempt.meaning.definitions
+    ]
     return f", using {', '.join(used)}" if used else ""

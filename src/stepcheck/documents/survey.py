@@ -1,8 +1,10 @@
 """Try a link under each plausible reading and meaning, by numbers alone. This runs in a worker."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from stepcheck.claims import Claim
@@ -11,7 +13,7 @@ from stepcheck.documents.meaning.chance import has_moments, random_guesses
 from stepcheck.documents.meaning.decimals import decimals_in
 from stepcheck.documents.meaning.dots import counts_to_try, has_omissions
 from stepcheck.documents.meaning.expansion import likely_variables
-from stepcheck.documents.meaning.names import unknowns
+from stepcheck.documents.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.latex import Notation, ReadError, interpretations
 from stepcheck.terms import Relation, Symbol, Term, substitute
@@ -35,10 +37,26 @@ class Question:
 
 @dataclass(frozen=True)
 class Attempt:
+    """`usual` is for the likeliest reading of the ink."""
+
     notation: Notation
     link: Relation
     meaning: Meaning
     claim: Claim
+    usual: bool
+
+    @cached_property
+    def sides(self) -> tuple[Term, Term]:
+        """What is compared, with everything written out."""
+        statement = self.claim.statement
+        assert isinstance(statement, Relation)
+        return statement.left, statement.right
+
+    @cached_property
+    def strangeness(self) -> int:
+        """How many letters one side alone has. The meaning with the fewest is the likeliest."""
+        left, right = map(unknowns, self.sides)
+        return len(left ^ right)
 
 
 @dataclass(frozen=True)
@@ -53,20 +71,34 @@ class Survey:
 
 def survey(question: Question) -> Survey:
     failing: list[Attempt] = []
-    unknown: Attempt | None = None
+    unknown: list[Attempt] = []
     obstacles: list[str] = []
     for attempt in islice(_attempts(question, obstacles), _MOST_ATTEMPTS):
-        outcome = screen(attempt.claim)
+        hopeless = has_lone_name(*attempt.sides)
+        outcome = not hopeless and screen(attempt.claim)
+        if outcome is None and not has_operator(attempt.claim.statement):
+            # The letters may have no admissible values that are all positive.
+            attempt = _in_region(attempt, Region.EVERYWHERE)
+            outcome = screen(attempt.claim)
         if outcome:
             return Survey(_widest(attempt))
-        if outcome is None:
-            unknown = unknown or attempt
-        else:
-            failing.append(attempt)
-    for attempt in failing[:_MOST_SUSPECTS]:
+        (unknown if outcome is None else failing).append(attempt)
+    failing.sort(key=lambda attempt: (not attempt.usual, attempt.strangeness))
+    for attempt in failing[:1]:
         if attempt.link.operator == "=" and (holding := _on_other_region(attempt)):
             return Survey(holding)
-    return Survey(None, tuple(failing), unknown, next(iter(obstacles), ""))
+    least = failing[0].strangeness if failing else math.inf
+    doubts = [each for each in unknown if each.strangeness <= least and _is_live(each)]
+    doubt = min(doubts, key=lambda attempt: attempt.strangeness, default=None)
+    return Survey(None, tuple(failing), doubt, next(iter(obstacles), ""))
+
+
+def _is_live(attempt: Attempt) -> bool:
+    """An unlikely meaning in which the link has no value is no reason for doubt."""
+    definitions = attempt.meaning.definitions
+    if has_operator(attempt.claim.statement):
+        return all(definition.trusted for definition in definitions)
+    return attempt.usual and not definitions
 
 
 def holds_somewhere(attempts: Sequence[Attempt]) -> bool:
@@ -89,9 +121,11 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
     seen: set[Claim] = set()
     plain = Meaning(question.background)
     meanings = [replace(plain, definitions=choice) for choice in question.choices]
-    pairs = [(tree, meaning) for meaning in meanings[:3] for tree in readings]
-    pairs += [(tree, meaning) for tree in readings for meaning in meanings[3:]]
-    pairs += [(tree, replace(plain, degrees=True)) for tree in list(readings)[:1]]
+    usual, *others = readings or [None]
+    pairs = [(usual, meaning) for meaning in (*meanings, replace(plain, degrees=True))]
+    fullest = max(meanings, key=lambda meaning: len(meaning.definitions))
+    for meaning in (plain, _most_balanced(usual, meanings), fullest, *meanings):
+        pairs += [(tree, meaning) for tree in others]
     for tree, general in pairs:
         if not isinstance(tree, Relation):
             continue
@@ -103,7 +137,18 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
                 continue
             if claim not in seen:
                 seen.add(claim)
-                yield Attempt(readings[tree], tree, meaning, claim)
+                yield Attempt(readings[tree], tree, meaning, claim, tree is usual)
+
+
+def _most_balanced(tree: Term | None, meanings: Sequence[Meaning]) -> Meaning:
+    def unshared(meaning: Meaning) -> float:
+        with suppress(Meaningless):
+            if tree:
+                link = meaning.written_out(tree)
+                return len(unknowns(link.left) ^ unknowns(link.right))
+        return math.inf
+
+    return min(meanings, key=unshared)
 
 
 def _refinements(
@@ -157,6 +202,8 @@ def _with_fewest_conditions(attempt: Attempt) -> Attempt:
 
 
 def _on_other_region(attempt: Attempt) -> Attempt | None:
+    if has_lone_name(*attempt.sides):
+        return None
     for region in (Region.SMALL, Region.LARGE, Region.NEGATIVE):
         other = _in_region(attempt, region)
         if other.claim != attempt.claim and screen(other.claim):

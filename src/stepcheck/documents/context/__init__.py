@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from stepcheck.documents.blocks import Boundary, Directive, Document, Prose
-from stepcheck.documents.context import cues
+from stepcheck.documents.context import cues, mentions
 from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Choice, Glossary
@@ -22,7 +22,7 @@ from stepcheck.terms import Symbol, Term
 __all__ = ["Choice", "Statement", "Study"]
 
 _NEARBY = 60  # statements
-_LONGEST_NAME = 60  # characters of a lone formula that the words around it may describe
+_LONGEST_MENTION = 120  # characters of a lone formula that the words around it may describe
 
 
 class Study:
@@ -38,7 +38,7 @@ class Study:
         self.complex = bool(re.search("complex|imaginary", prose, re.IGNORECASE))
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
         self.imposed = tuple(imposed)
-        self.glossary = Glossary()
+        self.glossary = Glossary(mentions.customary(prose))
         self.conditions = Conditions()
         self.letters = Letters(prose)
         self.directives = Directives(self.glossary)
@@ -55,16 +55,20 @@ class Study:
             elif isinstance(element, Chain):
                 text = "=".join(side.text for side in sides[at])
                 self.directives.pass_over(element, situations[at])
-                if element.signs or element.formula.error or len(text) <= _LONGEST_NAME:
+                if element.signs or element.formula.error or len(text) <= _LONGEST_MENTION:
                     notations = self.letters.notations(situations[at].scope, uses[at], text)
                     self._learn(read_statement(element, situations[at], sides[at], notations))
 
     def _learn(self, statement: Statement) -> None:
         self.statements.append(statement)
-        if self.directives.ignores(statement.chain) or cues.is_wrong_on_purpose(statement.situation):
+        if self.directives.ignores(statement.chain) or cues.is_wrong_on_purpose(
+            statement.situation
+        ):
             return
         self.glossary.learn(statement)
         self.conditions.learn(statement)
+        for definition in mentions.in_words(statement, self.statements[-20:-1]):
+            self.glossary.direct(definition, statement.situation)
         subject = statement.term(0)
         if self.laplace and isinstance(subject, Symbol):
             before = statement.situation.before
@@ -86,10 +90,18 @@ class Study:
             self.laplace if TRANSFORM in names else None,
         )
 
+    def _index(self, position: int) -> int:
+        return bisect_left(self.statements, position, key=lambda each: each.situation.position)
+
+    def statement_at(self, position: int) -> Statement | None:
+        at = self._index(position)
+        found = self.statements[at : at + 1]
+        return found[0] if found and found[0].situation.position == position else None
+
     def is_stranger(self, name: str, statement: Statement) -> bool:
         """Whether a letter occurs in no other statement nearby, and so has no hidden value."""
         here = statement.situation
-        at = bisect_left(self.statements, here.position, key=lambda each: each.situation.position)
+        at = self._index(here.position)
         return not any(
             name in {use.name for side in other.sides for use in uses_in(side.text)}
             for other in self.statements[max(0, at - _NEARBY) : at + _NEARBY // 4]

@@ -39,7 +39,9 @@ _MATRIX_BEFORE = re.compile(r"\b(?:matri(?:x|ces)|vectors?) (?:\$(?:,| and|, and
 _MATRIX_AFTER = re.compile(
     r"(?:(?:,| and|, and) \$)* (?:is|are|be)(?: an?| the)?(?: [\w$-]+){0,3} (?:matri(?:x|ces)|vectors?)\b"
 )
-_MATRIX_VALUE = re.compile(r"\s*(\\left\s*[(\[]\s*)?\\begin\{(\w*matrix|array)|.*\\mathbb\{[RC]\}\^[^+]")
+_MATRIX_VALUE = re.compile(
+    r"\s*(\\left\s*[(\[]\s*)?\\begin\{(\w*matrix|array)|.*\\mathbb\{[RC]\}\^[^+]"
+)
 _NORMAL_LAW = re.compile(r"(?:\\mathcal\s*\{N\}|N)\s*(?:\\left)?\((.+?)[,;](.+?)(?:\\right)?\)\W*")
 
 
@@ -79,7 +81,7 @@ class Conditions:
 
     def learn(self, statement: Statement) -> None:
         situation = statement.situation
-        for condition_set in ([stated] if (stated := conditions_of(statement)) else []):
+        for condition_set in [stated] if (stated := conditions_of(statement)) else []:
             for symbol in free_symbols(Add(condition_set)):
                 own = tuple(each for each in condition_set if symbol in free_symbols(each))
                 ledger = self.kinds if any(isinstance(c, Member) for c in own) else self.bounds
@@ -104,9 +106,19 @@ class Conditions:
         words = _DESCRIBED_BEFORE.search(before) or _DESCRIBED_AFTER.match(after)
         if words and (said := _in_words(symbol, words[1])):
             self.kinds.add(name, situation, said)
-        if statement.chain.listed and isinstance(first := statement.term(1), Number) and not first.places:
-            self.kinds.add(name, situation, (Member(symbol, "integers"), compare(symbol, ">=", first)))
-        if _MATRIX_BEFORE.search(before) or _MATRIX_AFTER.match(after) or _MATRIX_VALUE.match(value):
+        if (
+            statement.chain.listed
+            and isinstance(first := statement.term(1), Number)
+            and not first.places
+        ):
+            self.kinds.add(
+                name, situation, (Member(symbol, "integers"), compare(symbol, ">=", first))
+            )
+        if (
+            _MATRIX_BEFORE.search(before)
+            or _MATRIX_AFTER.match(after)
+            or _MATRIX_VALUE.match(value)
+        ):
             self.matrices.add(name, situation, True)
         if _is_called("standard normal(?: random)?(?: variable)?", before, after):
             self.normals.add(name, situation, STANDARD)

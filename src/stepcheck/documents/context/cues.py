@@ -35,9 +35,15 @@ _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 
 def is_wrong_on_purpose(situation: Situation) -> bool:
     """The formula is shown as a mistake, leads to a contradiction, or is put as a question."""
-    before = situation.before.rpartition("\n\n")[2] if len(situation.before.rpartition("\n\n")[2]) > 20 else situation.before
+    before = (
+        situation.before.rpartition("\n\n")[2]
+        if len(situation.before.rpartition("\n\n")[2]) > 20
+        else situation.before
+    )
     after = re.split(r"(?<=[.!?])\s", situation.after.lstrip(".,$ \n"), maxsplit=2)[:2]
-    asked = situation.after.lstrip("$ ").startswith("?") or _QUESTION.search(situation.sentence_before)
+    asked = situation.after.lstrip("$ ").startswith("?") or _QUESTION.search(
+        situation.sentence_before
+    )
     return bool(asked or _WRONG.search(before) or _WRONG.search(" ".join(after)))
 
 
@@ -49,7 +55,9 @@ def is_imposed(situation: Situation) -> bool:
 def is_special_case(situation: Situation) -> bool:
     """`at $x = 0$` gives a value for the moment, and defines nothing."""
     found = _SPECIAL.search(situation.before[-12:].rstrip("$, "))
-    return bool(found) and not _EXPLAINING.search(situation.sentence_before) and "and" not in found[0]
+    return (
+        bool(found) and not _EXPLAINING.search(situation.sentence_before) and "and" not in found[0]
+    )
 
 
 def explains(later: Situation, earlier: Situation) -> bool:

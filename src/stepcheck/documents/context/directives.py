@@ -62,6 +62,8 @@ class Directives:
 
 
 def _definition(statement: Term, directive: Directive, situation: Situation) -> Definition:
-    if not (isinstance(statement, Relation) and statement.operator == "=" and is_name(statement.left)):
+    if not (
+        isinstance(statement, Relation) and statement.operator == "=" and is_name(statement.left)
+    ):
         raise ReadError("expected a name and its value, such as h = T - t", 0)
     return Definition(statement.left, statement.right, situation.position, directive.place.line)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stepcheck.documents.context import cues
@@ -18,7 +18,7 @@ from stepcheck.documents.meaning.names import (
     names_in,
     unknowns,
 )
-from stepcheck.terms import INFINITY, Negate, Term
+from stepcheck.terms import INFINITY, Apply, Negate, Term
 
 Choice = tuple[Definition, ...]
 
@@ -38,7 +38,8 @@ class _Entry:
 
 
 class Glossary:
-    def __init__(self) -> None:
+    def __init__(self, customary: Iterable[Definition]) -> None:
+        self.customary = tuple(customary)
         self.entries: dict[Hashable, list[_Entry]] = defaultdict(list)
 
     def direct(self, definition: Definition, situation: Situation) -> None:
@@ -59,7 +60,7 @@ class Glossary:
                 usable = [(side, term) for side, term in values if _can_define(name, term)]
                 for side, value in dict([*usable[:1], *usable[-1:]]).items():
                     line = statement.line(side)
-                    definition = Definition(name, value, situation.position, line)
+                    definition = Definition(name, value, situation.position, line, side)
                     leading = at == run[0] or not is_name(value)
                     entry = _Entry(definition, situation, firm and leading and is_name(name))
                     self.entries[key_of(name)].append(entry)
@@ -84,8 +85,34 @@ class Glossary:
             definition = entry.definition
             nearest = entry.situation.position == ranked[0][1].situation.position
             trusted = nearest and entry.firm and tier <= 2
-            found.setdefault((definition.name, definition.value), replace(definition, trusted=trusted))
-        return list(found.values())[:_MOST_RIVALS]
+            found.setdefault(
+                (definition.name, definition.value), replace(definition, trusted=trusted)
+            )
+        custom = [
+            each for each in self.customary if isinstance(node, Apply) and each.applies_to(node)
+        ]
+        stated = list(found.values())[:_MOST_RIVALS]
+        if any(each.trusted for each in stated):
+            return [*stated, *(replace(each, trusted=False) for each in custom)]
+        return [*custom, *stated]
+
+    def earlier_values(self, name: Term, here: Situation) -> list[tuple[Definition, bool]]:
+        """The latest formula for a name and, at its last mention in a proof, the theorem's."""
+        entries = self.entries.get(key_of(name), [])
+        at = bisect_left(entries, here.position, key=lambda entry: entry.situation.position)
+        near = [
+            entry
+            for entry in entries[max(0, at - 2 * _LOOKED_BACK) : at + _LOOKED_AHEAD]
+            if entry.firm and entry.definition.name == name and entry.definition.side
+            if here.sees(entry.situation) and entry.situation.position != here.position
+        ]
+        earlier = [entry for entry in near if entry.situation.position < here.position]
+        claimed = [entry for entry in earlier if entry.situation.role == "result"]
+        concludes = here.role == "proof" and len(earlier) == len(near) and len(claimed) == 1
+        if concludes:
+            return [(claimed[0].definition, True)]
+        latest = [e for e in earlier if e.situation.position == earlier[-1].situation.position]
+        return [(entry.definition, False) for entry in latest[:1]]
 
     def choices(self, left: Term, right: Term, here: Situation) -> list[Choice]:
         """Sets of definitions to put into a link: none, the fewest that may do, all, and rivals."""
@@ -106,8 +133,7 @@ def _equal_runs(statement: Statement) -> Iterator[list[int]]:
 def _can_define(name: Term, value: Term) -> bool:
     if has_omissions(value) or value in (INFINITY, Negate(INFINITY)):
         return False
-    key = key_of(name)
-    return not any(key in keys_for(node) for node in names_in(value))
+    return name not in names_in(value)
 
 
 def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
@@ -151,7 +177,9 @@ class _Chooser:
             self.known[node] = self.glossary.candidates(node, self.here)
         return self.known[node]
 
-    def _open_names(self, term: Term, chosen: Sequence[Definition], bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
+    def _open_names(
+        self, term: Term, chosen: Sequence[Definition], bound: frozenset[Term] = frozenset()
+    ) -> Iterator[Term]:
         """The names that are left once the chosen definitions are put in."""
         for node in names_in(term, bound):
             definition = next((each for each in chosen if each.applies_to(node)), None)
@@ -159,7 +187,9 @@ class _Chooser:
                 yield node
             else:
                 others = [other for other in chosen if other is not definition]
-                yield from self._open_names(definition.value, others, frozenset(definition.parameters))
+                yield from self._open_names(
+                    definition.value, others, frozenset(definition.parameters)
+                )
 
     def _grown(self, chosen: Choice, *, balanced: bool, numbers: bool = True) -> Choice:
         """Add definitions one at a time; if `balanced`, only of what one side alone mentions."""
@@ -176,7 +206,9 @@ class _Chooser:
             if not options:
                 break
             # Later definitions are in terms of earlier ones, and values are put in last.
-            chosen += (min(options, key=lambda d: (not unknowns(d.value), not d.trusted, -d.position)),)
+            chosen += (
+                min(options, key=lambda d: (not unknowns(d.value), not d.trusted, -d.position)),
+            )
         return chosen
 
     def _limited(self, term: Term, chosen: Choice) -> Iterator[Term]:

@@ -18,7 +18,6 @@ _USUAL_FUNCTIONS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", 
 _INDEX_LETTERS = frozenset("ijklmnst")
 _READER_KNOWS = (r"\mathrm", r"\mathcal", r"\mathbb", r"\text")
 _NEVER_FUNCTIONS = ("e", "d", r"\Gamma", r"\zeta")
-_NORMAL = re.compile(r"normal|gauss|black.{1,5}scholes", re.IGNORECASE)
 _CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", re.IGNORECASE)
 _MOST_DOUBTS = 3
 
@@ -105,7 +104,9 @@ def _shape(bracket: list[Token], primed: bool) -> Shape:
         return "call"
     if all(token.kind == "digit" or token.is_sign("-", ".") for token in inside):
         return "number"
-    return "simple" if inside and _name_at([*inside, bracket[-1]], 0)[1] == len(inside) else "compound"
+    return (
+        "simple" if inside and _name_at([*inside, bracket[-1]], 0)[1] == len(inside) else "compound"
+    )
 
 
 class Letters:
@@ -114,13 +115,15 @@ class Letters:
     def __init__(self, prose: str) -> None:
         self.overall: dict[str, Counter[str]] = defaultdict(Counter)
         self.local: dict[tuple[tuple[int, ...], str], Counter[str]] = defaultdict(Counter)
-        self.normal = bool(_NORMAL.search(prose))
         self.chance = bool(_CHANCE.search(prose))
-        self.digamma = "digamma" in prose.lower()
+        self.normal = "normal" in prose
+        self.steps = ("u", "H") if "Laplace" in prose else ()
 
-    def note(self, scope: tuple[int, ...], uses: Iterable[Use]) -> None:
+    def note(self, scope: tuple[int, ...], uses: Sequence[Use]) -> None:
         for use in uses:
-            shape = "call" if use.whole and use.shape in ("simple", "number") else use.shape
+            shape: str = "call" if use.whole and use.shape in ("simple", "number") else use.shape
+            # A name that is only spoken of, as in "the function $f$", says nothing of its use.
+            shape = "alone" if use.whole and shape == "bare" and len(uses) == 1 else shape
             self.overall[use.name][shape] += 1
             self.local[scope, use.name][shape] += 1
 
@@ -143,7 +146,9 @@ class Letters:
                 continue
             if self._is_function(scope, name, seen):
                 functions[name] = ()
-            if "call" not in seen:
+            local = self.local[scope, name]
+            surely = "call" in seen or (name in functions and local["call"] and not local["bare"])
+            if not surely:
                 doubts.append(name)
         usual = Notation(
             functions,
@@ -157,9 +162,6 @@ class Letters:
             others.append(_flipped(usual, [next(n for n in doubts if n in functions), *products]))
         if usual.differentials:
             others.append(replace(usual, differentials=frozenset()))
-        if known := self._known(functions, shapes):
-            rest = {name: () for name in functions if name not in known}
-            return [replace(usual, functions=rest, known=known), usual, *others]
         return [usual, *others]
 
     def _is_function(self, scope: tuple[int, ...], name: str, seen: set[str]) -> bool:
@@ -172,17 +174,9 @@ class Letters:
             return True
         if name.partition("_")[0] in _USUAL_FUNCTIONS:
             return bool(overall["call"] + overall["simple"]) or not local["bare"]
+        if name in self.steps or (name == "N" and self.normal):
+            return True
         return local["simple"] > local["bare"] or ("number" in seen and not local["bare"])
-
-    def _known(self, functions: Iterable[str], shapes: dict[str, set[str]]) -> dict[str, str]:
-        """Letters that stand for the normal law's functions, digamma and beta."""
-        table = {r"\psi": "digamma"} if self.digamma else {}
-        if self.normal:
-            table |= dict.fromkeys(("N", r"\Phi"), "normal_cdf")
-            if self.overall[r"\Phi"].total() > self.overall[r"\Phi"]["bare"]:
-                table |= dict.fromkeys((r"\varphi", r"\phi"), "normal_pdf")
-        known = {n: table[n] for n in functions if n in table and "call" not in shapes[n]}
-        return known | ({"B": "beta"} if shapes.get("B") == {"call"} and r"\Gamma" in shapes else {})
 
 
 def _flipped(notation: Notation, names: list[str]) -> Notation:
@@ -196,7 +190,9 @@ def _indices(names: Iterable[str]) -> frozenset[str]:
     for name in names:
         subscript = name.partition("_{")[2].partition("}")[0]
         letters = set(re.findall(r"\\[A-Za-z]+|[A-Za-z]", subscript))
-        running = re.fullmatch(r"[a-zA-Z\d+,-]*[a-zA-Z\d]", subscript) and not subscript[2:].isalpha()
+        running = (
+            re.fullmatch(r"[a-zA-Z\d+,-]*[a-zA-Z\d]", subscript) and not subscript[2:].isalpha()
+        )
         (found if running else labels).update(letters & _INDEX_LETTERS)
     return frozenset(found - labels)
 

@@ -11,7 +11,9 @@ _TAIL = re.compile(r"(?:\s|\\[,;:! ]|~|(?<!\\right)(?<!\.)\.(?!\.))+$")
 _ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
 _UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
-_DIFFERENTIAL = re.compile(rf"(?:\\mathrm\s*\{{d\}}|(?<![A-Za-z\\])d|(?<=[a-z])d)\s*\{{?({_LETTER})")
+_DIFFERENTIAL = re.compile(
+    rf"(?:\\mathrm\s*\{{d\}}|(?<![A-Za-z\\])d|(?<=[a-z])d)\s*\{{?({_LETTER})"
+)
 
 
 def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:

@@ -65,7 +65,9 @@ def read_statement(
             break
     assert best is not None
     _, at, terms = best
-    return Statement(chain, situation, sides, [notations[at], *notations[:at], *notations[at + 1 :]], terms)
+    return Statement(
+        chain, situation, sides, [notations[at], *notations[:at], *notations[at + 1 :]], terms
+    )
 
 
 def _read_side(text: str, notation: Notation) -> Term | ReadError:

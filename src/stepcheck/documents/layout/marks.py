@@ -183,7 +183,9 @@ class _Cutter:
                 self._emit("words", start, note=words)
 
     def _at_statement_start(self, start: int) -> bool:
-        if self.depth or re.sub(r"\\[,;! ]|\\displaystyle|\s", "", self.text[self.run_start : start]):
+        if self.depth or re.sub(
+            r"\\[,;! ]|\\displaystyle|\s", "", self.text[self.run_start : start]
+        ):
             return False
         return not self.marks or self.marks[-1].kind not in ("math", "sign")
 
@@ -192,7 +194,9 @@ class _Cutter:
         if piece == r"\textcolor":
             self._argument()
         first, last, end = argument_span(self.text, start if piece == "{" else self.position)
-        is_argument = piece == "{" and re.search(r"(\\[A-Za-z]+|\})\s*$", self.text[max(self.run_start, start - 30) : start])
+        is_argument = piece == "{" and re.search(
+            r"(\\[A-Za-z]+|\})\s*$", self.text[max(self.run_start, start - 30) : start]
+        )
         framing = self.depth == 0 and (not is_argument or self._at_statement_start(start))
         if framing and (piece in _FRAMES or self._holds_sign(first, last)):
             self.skipped[last] = end
@@ -225,7 +229,9 @@ class _Cutter:
     def _environment(self, piece: str, start: int) -> None:
         name = piece[piece.index("{") + 1 : -1]
         if piece.startswith(r"\end"):
-            self._emit("block", start) if _SYSTEMS.match(name) or self.depth == 0 else self._cut(start)
+            self._emit("block", start) if _SYSTEMS.match(name) or self.depth == 0 else self._cut(
+                start
+            )
         elif _LAYOUTS.match(name) or (_SYSTEMS.match(name) and self._at_statement_start(start)):
             if options := _LAYOUT_ARGUMENTS.match(self.text, self.position):
                 self.position = options.end()

@@ -69,7 +69,9 @@ def random_guesses(link: Term) -> list[frozenset[str]]:
 def _letters(term: Term) -> frozenset[str]:
     indices = {i for node in subterms(term) for i in getattr(node, "indices", ())}
     return frozenset(
-        node.name for node in names_in(term) if isinstance(node, Symbol | Indexed) and node not in indices
+        node.name
+        for node in names_in(term)
+        if isinstance(node, Symbol | Indexed) and node not in indices
     )
 
 

@@ -1,6 +1,5 @@
 """Habits of writing that change what a tree means: dependent letters, differentials, degrees."""
 
-
 from stepcheck.documents.meaning.expansion import Meaningless
 from stepcheck.documents.meaning.names import derived_from, is_antiderivative
 from stepcheck.terms import (

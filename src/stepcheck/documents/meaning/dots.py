@@ -77,7 +77,9 @@ def without_omissions(link: Relation, count: int) -> Relation:
 
 
 def _parts(node: Term) -> tuple[Term, ...]:
-    return node.terms if isinstance(node, Add) else node.factors if isinstance(node, Multiply) else ()
+    return (
+        node.terms if isinstance(node, Add) else node.factors if isinstance(node, Multiply) else ()
+    )
 
 
 def _filled(node: Term, first_omitted: int) -> Term:
@@ -124,7 +126,9 @@ def _beginning(whole: Term, printed: Term, count: int) -> Term:
 
     def shortened(node: Term) -> Term:
         if isinstance(node, Sum) and node.upper == INFINITY:
-            return total(substitute(node.body, {node.variable: _after(node.lower, k)}) for k in range(count))
+            return total(
+                substitute(node.body, {node.variable: _after(node.lower, k)}) for k in range(count)
+            )
         return node
 
     if (short := rewrite(whole, shortened)) != whole:

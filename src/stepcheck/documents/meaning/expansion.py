@@ -73,7 +73,9 @@ class _Expansion:
             return self._operator(node, definitions, bound)
         return map_children(node, lambda child: self.of(child, definitions, bound))
 
-    def _inside(self, node: Term, definitions: tuple[Definition, ...], bound: frozenset[Term]) -> Term:
+    def _inside(
+        self, node: Term, definitions: tuple[Definition, ...], bound: frozenset[Term]
+    ) -> Term:
         """The node with its arguments or indices written out."""
         if isinstance(node, Power):
             node = node.base
@@ -89,7 +91,9 @@ class _Expansion:
             own = name.orders if isinstance(name, Apply) else (0,)
             parameters = parameters or (self._variable(value),)
             for parameter, order, done in zip(parameters, node.orders, own, strict=True):
-                value = Derivative(value, parameter, as_term(order - done)) if order > done else value
+                value = (
+                    Derivative(value, parameter, as_term(order - done)) if order > done else value
+                )
             return substitute(value, _pairs(parameters, node.arguments))
         if isinstance(name, Indexed | Power) and (member := as_member(node)):
             return substitute(value, _pairs(parameters, member.indices))
@@ -121,7 +125,9 @@ class _Expansion:
         if isinstance(node, Integral) and value != variable and free_symbols(value):
             # A substitution: the integral becomes one in the old variable.
             old = self._variable(value)
-            return Integral(self.of(node.body, definitions, bound) * Derivative(value, old, ONE), old)
+            return Integral(
+                self.of(node.body, definitions, bound) * Derivative(value, old, ONE), old
+            )
         body = self.of(node.body, definitions, bound | {variable})
         shell = map_children(replace(node, body=ONE), lambda c: self.of(c, definitions, bound))
         assert isinstance(shell, Derivative | Binder)

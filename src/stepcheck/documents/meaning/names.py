@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from stepcheck.terms import (
     Apply,
@@ -37,6 +38,7 @@ class Definition:
     value: Term
     position: int = 0
     line: int = 0
+    side: int | None = None  # of that chain, where the value is written
     trusted: bool = field(default=True, compare=False)
 
     @property
@@ -47,10 +49,16 @@ class Definition:
         used = len(symbols) == len(slots) == len(set(symbols))
         return symbols if used else ()
 
+    @cached_property
+    def _mentioned(self) -> frozenset[Term]:
+        return frozenset(names_in(self.value))
+
     def applies_to(self, node: Term) -> bool:
+        """A recurrence does not apply to the members in terms of which it is written."""
+        return node == self.name or (self._matches(node) and node not in self._mentioned)
+
+    def _matches(self, node: Term) -> bool:
         name = self.name
-        if node == name:
-            return True
         if isinstance(name, Symbol):
             if isinstance(node, Apply):
                 return node.name == name.name and len(node.arguments) == 1
@@ -158,3 +166,15 @@ def is_antiderivative(term: Term) -> bool:
 def unknowns(term: Term) -> frozenset[str]:
     """The letters, sequences and functions on which a term depends."""
     return frozenset(n.name for n in names_in(term) if isinstance(n, Symbol | Indexed | Apply))
+
+
+def has_lone_name(left: Term, right: Term) -> bool:
+    """A name that is all of one side and nothing of the other can only be defined by the link."""
+    return any(
+        isinstance(name, Symbol | Indexed | Apply) and name.name not in unknowns(other)
+        for name, other in ((left, right), (right, left))
+    )
+
+
+def has_operator(term: Term) -> bool:
+    return any(isinstance(node, Binder | Derivative) for node in subterms(term))

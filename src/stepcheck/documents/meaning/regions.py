@@ -68,15 +68,15 @@ def implied_conditions(term: Term) -> list[Term]:
     return list(dict.fromkeys(found))
 
 
-def domain_faults(term: Term) -> list[Term]:
-    """The conditions without letters that a term needs in order to have a value."""
+def domain_of(term: Term) -> list[Term]:
+    """The conditions that a term needs in order to have a value."""
     needed: list[Term] = []
     for node in subterms(term):
         if isinstance(node, Call):
             needed += FUNCTIONS[node.name].domain(*node.arguments)
         elif isinstance(node, Divide):
             needed.append(compare(node.denominator, "!=", 0))
-    return [c for c in needed if not free_symbols(c) and INFINITY not in subterms(c)]
+    return [c for c in needed if INFINITY not in subterms(c)]
 
 
 def relevant(conditions: Iterable[Term], term: Term) -> list[Term]:
@@ -97,7 +97,9 @@ def index_conditions(term: Term, stated: Iterable[Term]) -> list[Term]:
 
 def sign_conditions(term: Term, region: Region, stated: Iterable[Term]) -> list[Term]:
     """For the letters that neither count nor have a stated sign."""
-    signed = _mentioned(c for c in stated if len(free_symbols(c)) == 1 and not isinstance(c, Member))
+    signed = _mentioned(
+        c for c in stated if len(free_symbols(c)) == 1 and not isinstance(c, Member)
+    )
     letters = _ordered(free_symbols(term) - counters(term) - signed)
     if region is Region.LARGE:
         return [compare(symbol, ">", 1) for symbol in letters]

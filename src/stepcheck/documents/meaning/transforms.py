@@ -34,7 +34,9 @@ def with_transforms(term: Term, laplace: Laplace) -> Term:
         body = rewrite(node.arguments[0], _stepped)
         if any(isinstance(part, Apply) for part in subterms(body)):
             raise Meaningless("the function that is transformed is not known")
-        return Integral(E ** -(laplace.frequency * laplace.time) * body, laplace.time, ZERO, INFINITY)
+        return Integral(
+            E ** -(laplace.frequency * laplace.time) * body, laplace.time, ZERO, INFINITY
+        )
 
     return rewrite(term, transformed)
 
