@@ -96,7 +96,8 @@ def read_call(cursor: Cursor, name: str) -> Term:
         orders = (0,) * len(arguments)
         value: Term = Apply(spell([head]), arguments, orders, span=cursor.span_from(head.start))
         return value if power is None else Power(value, power, span=value.span)
-    if len(arguments) != arity and (arity is not None or len(arguments) < 2):
+    # A document's `\max(x)` runs over the entries of `x`.
+    if len(arguments) != arity if arity else cursor.informal and len(arguments) < 2:
         raise ReadError(f"{head.text} cannot take {len(arguments)} arguments", head.start)
     span = cursor.span_from(head.start)
     value = Call(name, arguments, span=span)

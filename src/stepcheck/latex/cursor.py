@@ -147,7 +147,7 @@ class Cursor(ABC):
     def outer_tokens(
         self, first: int, stops: tuple[str, ...] = (), *, relations: bool = False
     ) -> list[int]:
-        """The tokens from `first` that no further bracket holds. The last is the one that ends them.
+        """The tokens from `first` that no further bracket holds, and last the one that ends them.
 
         That is the end, a closing bracket, one of `stops` or, if asked for, a relation.
         """

@@ -14,12 +14,14 @@ from stepcheck.latex.vocabulary import (
 )
 
 _CLOSERS = frozenset(BRACKETS.values())
+_BRACKETS = _CLOSERS | {*BRACKETS}
 _SIGNS = ("+", "-", r"\pm", r"\mp")
 _OPERATORS = (*_SIGNS, r"\cdot", "*", "/")
 _ARGUMENTS = dict.fromkeys(("^", "_", r"\sqrt", r"\substack", r"\of", *ACCENTS, *FONTS), 1)
 _ARGUMENTS |= {r"\frac": 2, r"\binom": 2, r"\root": 1}
 _BEFORE_A_TERM = frozenset(("+", ",", *BRACKETS, *COMPARISONS))
 _AFTER_A_TERM = frozenset(("", ",", ".", *_SIGNS, *_CLOSERS, *COMPARISONS))
+_NOTICED = MARKINGS | {"."}
 _LONGEST_GROUP_SEEN_THROUGH = 400
 
 
@@ -27,17 +29,17 @@ def matching_brackets(tokens: Sequence[Token]) -> dict[int, int]:
     """For each bracket that is closed, the token that closes it, of whatever kind."""
     closings, open_ones = {}, []
     for at, token in enumerate(tokens):
-        if token.kind == "sign":
-            if token.text in BRACKETS:
+        if token.text in _BRACKETS and token.kind == "sign":
+            if token.text not in _CLOSERS:
                 open_ones.append(at)
-            elif token.text in _CLOSERS and open_ones:
+            elif open_ones:
                 closings[open_ones.pop()] = at
     return closings
 
 
 def ungrouped(tokens: list[Token], informal: bool, doubts: Callable[[Doubt], bool]) -> list[Token]:
     """A lone formula's plain braces group, as its author means them to. A document's may not."""
-    if not informal and not any(token.text in MARKINGS or token.side for token in tokens):
+    if not informal and _NOTICED.isdisjoint([token.text for token in tokens]):
         return tokens
     tokens = _without_idle_fences(tokens)
     braces = _matching_braces(tokens)

@@ -69,7 +69,7 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
             raise ReadError(f"the function {name.stem[8:-1]} is not known", name.start)
         return None
     origin, text = cursor.index, name.text
-    inverse = name.stem != "e" and cursor.accept_spelled("^", "{", "-", "1", "}")
+    script = _script_before_bracket(cursor) if name.stem != "e" else ""
     if cursor.at("(", "[", r"\{"):
         bar = probability.conditioning_bar(cursor, cursor.index)
         outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)]
@@ -82,14 +82,25 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
                 # Conditional densities are told apart by their numbers of arguments: p_{1|2}.
                 counts = f"{len(arguments)}|{len(given)}"
                 text = f"{name.stem}_{{{', '.join(filter(None, (spell(name.subscript), counts)))}}}"
-            text += "^{-1}" if inverse else ""
-            orders = (0,) * len(arguments + given)
-            return Apply(text, arguments + given, orders, span=cursor.span_from(name.start))
+            powered = script.isdigit()
+            text += f"^{{{script}}}" if script and not powered else ""
+            span, orders = cursor.span_from(name.start), (0,) * len(arguments + given)
+            call = Apply(text, arguments + given, orders, span=span)
+            if powered:
+                return Power(call, cursor.reread(origin + 1, cursor.argument), span=span)
+            return call
     cursor.index = origin
     if name.operator and cursor.at_factor():
         with cursor.nested(inside_bars=cursor.inside_bars):
             return Apply(text, (cursor.factor(),), (0,), span=cursor.span_from(name.start))
     return None
+
+
+def _script_before_bracket(cursor: Cursor) -> str:
+    if not cursor.at("^") or not cursor.tokens[cursor.after(cursor.index + 1)].is_sign("("):
+        return ""
+    cursor.advance()
+    return spell(cursor.raw_argument())
 
 
 def _arguments(cursor: Cursor, bar: int | None) -> tuple[tuple[Term, ...], tuple[Term, ...]]:

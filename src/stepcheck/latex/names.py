@@ -110,17 +110,20 @@ def read_symbol(cursor: Cursor) -> Symbol:
 
 def read_primes(cursor: Cursor) -> int:
     count = 0
-    while True:
+    if cursor.at("^") and r"\prime" not in (cursor.peek().text, cursor.peek(2).text):
+        return 0
+    while cursor.at("'", '"', "^"):
         if cursor.accept("'") or accept_superscript(cursor, r"\prime"):
             count += 1
         elif cursor.accept('"') or any(accept_superscript(cursor, *two) for two in _DOUBLE_PRIMES):
             count += 2
         else:
-            return count
+            break
+    return count
 
 
 def accept_superscript(cursor: Cursor, *signs: str) -> bool:
-    if not cursor.at("^"):
+    if not cursor.at("^") or signs[0] not in (cursor.peek().text, cursor.peek(2).text):
         return False
     for wanted in (("{", *signs, "}"), signs if len(signs) == 1 else ()):
         if wanted and all(cursor.peek(at).is_sign(sign) for at, sign in enumerate(wanted, 1)):

@@ -8,13 +8,19 @@ from stepcheck.latex.errors import ReadError
 from stepcheck.latex.notation import Doubt
 from stepcheck.terms import Add, Number, Term
 
+DIGITS = {str(digit): Fraction(digit) for digit in range(10)}
+_AFTER_A_NUMBER = frozenset(("+", "-", ")", "}", "]", "=", "^", "/", "(", r"\cdot", ""))
 _MOST_DIGITS = 4000
 _SCIENTIFIC = re.compile(r"[eE]([-+]?\d{1,3})(?![\d.^_A-Za-z\\({])")
 _FRACTION = re.compile(r"\\frac(?:\{(\d+)\}|(\d))(?:\{(\d+)\}|(\d))")
 
 
 def read_number(cursor: Cursor) -> Term:
-    first, start = cursor.index, cursor.token.start
+    first, token, following = cursor.index, cursor.token, cursor.peek()
+    start = token.start
+    if following.text in _AFTER_A_NUMBER or (following.kind == "letter" and not cursor.informal):
+        cursor.index += 1
+        return Number(DIGITS[token.text], span=(start, token.end))
     whole = _digits(cursor)
     while len(whole) > 0 and (length := _group_separator(cursor, whole, first)) is not None:
         cursor.index += length

@@ -85,7 +85,7 @@ def _after_argument(cursor: Cursor) -> int:
 
 
 def _region(cursor: Cursor) -> tuple[Term, Term] | None:
-    """The ends of the set under an integral that has no upper limit: `[0,1]`, `\\mathbb{R}`, `A`."""
+    """The ends of the set under an integral with no upper limit: `[0,1]`, `\\mathbb{R}`, `A`."""
     origin = cursor.index
     inside = cursor.tokens[origin + 1 : cursor.closing_index(origin)]
     if inside and inside[0].is_sign("[", "(") and any(token.is_sign(",") for token in inside):

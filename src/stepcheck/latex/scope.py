@@ -1,4 +1,4 @@
-"""Tell a formula that is out of scope, being about matrices or sets, from one that is misprinted."""
+"""Tell a formula about matrices or sets, which is out of scope, from a misprinted one."""
 
 from collections.abc import Sequence
 

@@ -172,9 +172,6 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
 
 
 def _comparison(cursor: Cursor) -> Comparison | None:
-    if cursor.at(r"\not") and cursor.peek().is_sign("="):
-        cursor.index += 2
-        return "!="
     return COMPARISONS[cursor.advance().text] if cursor.at(*COMPARISONS) else None
 
 

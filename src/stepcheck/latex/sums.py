@@ -199,9 +199,9 @@ def _one_sided(cursor: Cursor, variables: tuple[Symbol, ...]) -> _Range:
             cursor,
             cursor.after(cursor.index + 2) if cursor.peek().is_sign("^") else cursor.index + 1,
         )
-        if limit.name in _INDEX_LETTERS and {limit.name, variables[0].name} <= set(subscripts):
-            if not cursor.doubts(Doubt.INDEX_PAIR):
-                return _Range((*variables, limit), None, None, conditions)
+        both = limit.name in _INDEX_LETTERS and {limit.name, variables[0].name} <= set(subscripts)
+        if both and not cursor.doubts(Doubt.INDEX_PAIR):
+            return _Range((*variables, limit), None, None, conditions)
     if sign in _ABOVE:
         return _Range(variables, _shifted(limit, sign, 1), INFINITY)
     if sign in _BELOW and cursor.informal:

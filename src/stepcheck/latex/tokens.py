@@ -24,7 +24,10 @@ _QUALIFIED = re.compile(r"[?!]|^\W*(\\[a-z]+\W*)?([dDpP]|law|a\.s\.|H_.*)\W*$")
 Kind = Literal["letter", "digit", "word", "sign", "end"]
 _KINDS: dict[str, Kind] = dict.fromkeys(digits, "digit")
 _KINDS.update(dict.fromkeys([*ascii_letters, *vocabulary.GREEK], "letter"))
-_ORDINARY = frozenset((*_KINDS, *"+-=(){}[]^_/|,!<>'", r"\frac", r"\sqrt", r"\cdot"))
+_ORDINARY = frozenset(
+    (*_KINDS, *"+-(){}[]^_/|,!<>'", r"\frac", r"\sqrt", r"\cdot", r"\infty", r"\int", r"\sum")
+)
+_ORDINARY |= {"\\" + spelling for spelling in vocabulary.FUNCTION_SPELLINGS}
 
 
 class Token(NamedTuple):
@@ -116,6 +119,8 @@ class _Scanner:
                 self._emit(piece, start)
         elif piece in vocabulary.SUPERSCRIPTS or piece in vocabulary.SUBSCRIPTS:
             self._script(start)
+        elif piece == "=" and self.tokens and self.tokens[-1].is_sign(r"\not"):
+            self._emit(r"\ne", self.tokens.pop().start)
         elif piece == r"\iint":
             self._emit(r"\int", start)
             self._emit(r"\int", start)
@@ -160,7 +165,7 @@ class _Scanner:
         raise ReadError("this { is never closed", found.start())
 
     def _decoration(self, command: str, start: int) -> None:
-        """A marking, such as a colour, leaves only a token for `grouping` to fold into its braces."""
+        """A marking, such as a colour, leaves a token for `grouping` to fold into its braces."""
         if "color" in command:
             self._skip(_OPTION)
         for _ in range(vocabulary.DROPPED_WITH_ARGUMENT.get(command, 0)):

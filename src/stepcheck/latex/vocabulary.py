@@ -106,7 +106,7 @@ SPACES = _commands(", ; : > quad qquad enspace thinspace medspace thickspace spa
 INVISIBLE = _commands(
     "! / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag "
     "allowbreak strut mathstrut hidewidth hfil negthinspace negmedspace small footnotesize "
-    "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere"
+    "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere checkmark"
 ) | set("\u200b\u2060\u2061\u2062\ufeff€£")
 # With the number of arguments that go with them.
 DROPPED_WITH_ARGUMENT: Mapping[str, int] = MappingProxyType(

@@ -10,6 +10,7 @@ from stepcheck.documents.reading.definitions import DEFINERS
 from stepcheck.documents.reading.macros import Macros, Runaway
 from stepcheck.documents.reading.passage import Passage
 from stepcheck.documents.reading.tokens import Stream, Token, spell
+from stepcheck.latex.vocabulary import DROPPED_WITH_LENGTH
 from stepcheck.settings import Limits
 
 # Each with the number of arguments that come before its mathematics.
@@ -101,6 +102,8 @@ class Collector:
             elif text in (r"\begin", r"\end"):
                 if self._environment_ends_it(token):
                     return
+            elif text in DROPPED_WITH_LENGTH and self.stream.accept("="):
+                self._keep(token)
             elif text == r"\ifmmode":
                 branch = self.stream.until([r"\fi"]) or []
                 texts = [*(each.text for each in branch), r"\else"]
