@@ -73,13 +73,3 @@ class Proposal(NamedTuple):
     claims: tuple[Claim, ...]
     sides: frozenset[int]  # the members of the relation that it changes
     likely: bool  # the floats clearly agree, as against not telling
-
-
-@dataclass(frozen=True)
-class Assuming:
-    """The plainest `to_claims`: the formula itself, under these assumptions."""
-
-    assumptions: tuple[Term, ...] = ()
-
-    def __call__(self, tree: Term) -> list[Claim]:
-        return [Claim(tree, self.assumptions)]

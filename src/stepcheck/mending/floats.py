@@ -12,16 +12,14 @@ from typing import Any
 import numpy as np
 
 from stepcheck import terms
-from stepcheck.mending import schemes, vectorised
-from stepcheck.mending.schemes import Values
+from stepcheck.mending import operators, vectorised
+from stepcheck.mending.schemes import NAN, Values
 from stepcheck.terms import Symbol, Term, subterms
 
 HOLE = Symbol("?")
 _Operator = terms.Binder | terms.Derivative
-_NAN = np.float64("nan")
 _CONSTANTS = {"pi": np.float64(math.pi), "e": np.float64(math.e), "infinity": np.float64("inf")}
 _DEEPEST_OPERATORS = 3
-_LONGEST_SUM = 2100
 _LARGEST_ARRAY = 400_000
 _COMPARE: Mapping[str, Callable[[Values, Values, Values], Values]] = {
     "=": lambda left, right, tied: tied,
@@ -39,11 +37,11 @@ class Floats:
     def __init__(self, columns: Mapping[str, list[float]], count: int) -> None:
         self.count = count
         self.columns = {name: np.array(column)[:, None] for name, column in columns.items()}
-        self.hole: Values = _NAN
+        self.hole: Values = NAN
         self.work = 0.0
         self.lasting: dict[int, Term] = {}  # holding the nodes keeps their ids their own
         self.outer_variables: set[Symbol] = set()  # of integrals with an operator inside
-        self.top = _Scope(self, {}, 3)
+        self.top = Scope(self, {}, 3)
 
     def keep(self, trees: Iterable[Term]) -> None:
         """Remember the values of these trees' nodes, which many candidates will share."""
@@ -74,14 +72,7 @@ def _seeded(name: str, index: int) -> float:
     return math.sin(zlib.crc32(f"{name} {index}".encode())) * 1e4 % 1
 
 
-def _oscillates(term: terms.Integral) -> bool:
-    waves = (
-        p for p in subterms(term.body) if isinstance(p, terms.Call) and p.name in ("sin", "cos")
-    )
-    return any(term.variable in terms.free_symbols(wave) for wave in waves)
-
-
-class _Scope:
+class Scope:
     """The points, times the abscissae of each operator that has been entered."""
 
     def __init__(self, floats: Floats, bound: dict[str, Values], dimensions: int) -> None:
@@ -91,26 +82,26 @@ class _Scope:
         self.size = max((values.size for values in bound.values()), default=1)
         self.weight = 1 + self.size * floats.count / 1500
         self.known: dict[int, Values] = {}
-        self.inner: dict[tuple[Any, ...], _Scope] = {}
+        self.inner: dict[tuple[Any, ...], Scope] = {}
 
     def value(self, term: Term) -> Values:
         key = id(term)
         found = self.known.get(key)
         if found is None:
             self.floats.work += self.weight
-            found = _READINGS.get(type(term), _Scope.unknown)(self, term)
+            found = _READINGS.get(type(term), Scope.unknown)(self, term)
             if key in self.floats.lasting:
                 self.known[key] = found
         return found
 
     def unknown(self, _: Term) -> Values:
-        return _NAN
+        return NAN
 
     def number(self, term: terms.Number) -> Values:
         try:
             return np.float64(term.value.numerator / term.value.denominator)
         except OverflowError:
-            return _NAN
+            return NAN
 
     def symbol(self, term: Symbol) -> Values:
         if term.name in self.bound:
@@ -156,7 +147,7 @@ class _Scope:
         return result
 
     def cases(self, term: terms.Cases) -> Values:
-        result = _NAN if term.otherwise is None else self.value(term.otherwise)
+        result = NAN if term.otherwise is None else self.value(term.otherwise)
         for value, condition in zip(term.values[::-1], term.conditions[::-1], strict=True):
             result = np.where(self.value(condition) == 1, self.value(value), result)
         return result
@@ -187,142 +178,37 @@ class _Scope:
         """The body along a new first axis, at abscissae that `ends` and `variant` determine."""
         self.floats.work += 15 * self.weight
         if self.dimensions >= 3 + _DEEPEST_OPERATORS or self.size * len(at) > _LARGEST_ARRAY:
-            return at * _NAN
+            return at * NAN
         key = (type(term), term.variable.name, len(at), variant, *map(id, ends))
         scope = self.inner.get(key)
         if scope is None:
-            scope = _Scope(self.floats, {**self.bound, term.variable.name: at}, self.dimensions + 1)
+            scope = Scope(self.floats, {**self.bound, term.variable.name: at}, self.dimensions + 1)
             if all(id(end) in self.floats.lasting for end in ends):
                 self.inner[key] = scope
         values = scope.value(term.body)
         return values if values.ndim == at.ndim else values + np.zeros(at.shape)
 
-    def integral(self, term: terms.Integral) -> Values:
-        if term.lower is None or term.upper is None:
-            # Any antiderivative will do, since the judge compares slopes.
-            lower, upper = self.floats.column(term.variable.name), self.symbol(term.variable)
-            ends: tuple[Term, ...] = ()
-        else:
-            lower, upper = self.value(term.lower), self.value(term.upper)
-            ends = term.lower, term.upper
-        nested = self.size > 20 or term.variable in self.floats.outer_variables
-        rule = schemes.quadrature(lower, upper, self.dimensions, 8 if nested or not ends else 32)
-        result = schemes.integrate(rule, self.under(term, rule.abscissae, *ends))
-        if nested or not np.isposinf(upper).all() or not _oscillates(term):
-            return result
-        if (abs(np.diff(result)) < 1e-6 * abs(result[..., :1])).all():
-            return result
-        return self._oscillating(term, lower)
 
-    def _oscillating(self, term: terms.Integral, lower: Values) -> Values:
-        assert term.lower is not None
-        if np.isinf(lower).all():
-            mirrored = terms.substitute(term.body, {term.variable: -term.variable})
-            whole = terms.Integral(term.body + mirrored, term.variable, terms.ZERO, terms.INFINITY)
-            return self.integral(whole)
-        head = self.integral(terms.Integral(term.body, term.variable, term.lower, term.lower + 1))
-        abscissae, weights = schemes.windows()
-        at = lower + schemes.along_new_axis(abscissae, self.dimensions)
-        self.floats.work += 100
-        tails = np.einsum("ij,j...->i...", weights, self.under(term, at, term.lower))
-        return head + schemes.extrapolate(tails)
-
-    def sum_or_product(self, term: terms.Sum | terms.Product) -> Values:
-        lower, upper = self.value(term.lower), self.value(term.upper)
-        operation, neutral = (np.add, 0.0) if isinstance(term, terms.Sum) else (np.multiply, 1.0)
-        if np.isinf(lower).all():
-            return self._from_minus_infinity(term)
-        lower = np.where(lower == np.rint(lower), lower, np.nan)
-        if np.isposinf(upper).all():
-            ladder = schemes.LADDER[: -4 if self.size > 20 else None]
-            at = lower + schemes.along_new_axis(np.arange(float(ladder[-1])), self.dimensions)
-            values = schemes.without_dropouts(self.under(term, at, term.lower, term.upper), 40)
-            running = operation.accumulate(values, axis=0)
-            self.floats.work += 60
-            return schemes.extrapolate(running[ladder - 1])
-        length = np.where((upper == np.rint(upper)) & (upper - lower < _LONGEST_SUM), upper, np.nan)
-        length = length - lower + 1
-        longest = np.max(length, where=length > 0, initial=1.0)
-        steps = schemes.along_new_axis(np.arange(longest), self.dimensions)
-        values = self.under(term, lower + steps, term.lower, term.upper)
-        return operation.reduce(np.where(steps < length, values, neutral), axis=0) + 0 * length
-
-    def _from_minus_infinity(self, term: terms.Sum | terms.Product) -> Values:
-        if np.isposinf(self.value(term.lower)).any():
-            return _NAN
-        mirrored = terms.substitute(term.body, {term.variable: -term.variable})
-        if not np.isposinf(self.value(term.upper)).all():
-            return self.value(type(term)(mirrored, term.variable, -term.upper, terms.INFINITY))
-        below = type(term)(mirrored, term.variable, terms.ONE, terms.INFINITY)
-        above = type(term)(term.body, term.variable, terms.ZERO, terms.INFINITY)
-        return self.value(below + above if isinstance(term, terms.Sum) else below * above)
-
-    def limit(self, term: terms.Limit) -> Values:
-        if term.side == "both" and not np.isinf(self.value(term.target)).all():
-            above, below = (
-                self.limit(terms.Limit(term.body, term.variable, term.target, side))
-                for side in ("+", "-")
-            )
-            above, below = (
-                np.where(np.isnan(a), b, a) for a, b in ((above, below), (below, above))
-            )
-            spread = abs(np.diff(above)) + abs(np.diff(below))
-            apart = abs(above - below)[..., :1] > 1e-6 + 10 * spread
-            return np.where(apart, np.nan, above)
-        target = self.value(term.target)
-        ladder = schemes.along_new_axis(2.0 ** np.arange(2, 16), self.dimensions)
-        near = target + (1 if term.side == "+" else -1) / ladder
-        at = np.where(np.isinf(target), np.sign(target) * ladder, near)
-        self.floats.work += 60
-        values = self.under(term, at, term.target, variant=term.side)
-        return schemes.extrapolate(schemes.without_dropouts(values, 5))
-
-    def evaluated(self, term: terms.Evaluated) -> Values:
-        upper = self._at_end(term, term.upper)
-        return upper if term.lower is None else upper - self._at_end(term, term.lower)
-
-    def _at_end(self, term: terms.Evaluated, end: Term) -> Values:
-        at = self.value(end) + np.zeros((1,) * (self.dimensions + 1))
-        if np.isfinite(value := self.under(term, at, end)[0]).any() and np.isfinite(at).all():
-            return value
-        return self.limit(terms.Limit(term.body, term.variable, end))
-
-    def derivative(self, term: terms.Derivative) -> Values:
-        if isinstance(term.order, terms.Number):
-            return self._derivative(term, int(term.order.value))
-        orders, result = self.value(term.order), _NAN
-        for order in range(schemes.HIGHEST_ORDER + 1):
-            if (orders == order).any():
-                result = np.where(orders == order, self._derivative(term, order), result)
-        return result
-
-    def _derivative(self, term: terms.Derivative, order: int) -> Values:
-        if not 0 < order <= schemes.HIGHEST_ORDER:
-            return _NAN if order else self.value(term.body)
-        at, spacing = schemes.stencil(self.symbol(term.variable), order, self.dimensions)
-        return schemes.derivative(self.under(term, at, variant=order), order, spacing)
-
-
-_READINGS: Mapping[type, Callable[[_Scope, Any], Values]] = {
-    terms.Number: _Scope.number,
-    terms.Symbol: _Scope.symbol,
+_READINGS: Mapping[type, Callable[[Scope, Any], Values]] = {
+    terms.Number: Scope.number,
+    terms.Symbol: Scope.symbol,
     terms.Constant: lambda _, term: _CONSTANTS[term.name],
-    terms.Add: _Scope.add,
+    terms.Add: Scope.add,
     terms.Negate: lambda scope, term: -scope.value(term.operand),
-    terms.Multiply: _Scope.multiply,
-    terms.Divide: _Scope.divide,
+    terms.Multiply: Scope.multiply,
+    terms.Divide: Scope.divide,
     terms.Power: lambda scope, term: scope.value(term.base) ** scope.value(term.exponent),
-    terms.Call: _Scope.call,
-    terms.Apply: _Scope.apply,
-    terms.Indexed: _Scope.indexed,
-    terms.Derivative: _Scope.derivative,
-    terms.Integral: _Scope.integral,
-    terms.Sum: _Scope.sum_or_product,
-    terms.Product: _Scope.sum_or_product,
-    terms.Limit: _Scope.limit,
-    terms.Evaluated: _Scope.evaluated,
-    terms.Cases: _Scope.cases,
-    terms.Relation: _Scope.relation,
-    terms.Member: _Scope.member,
-    terms.Logic: _Scope.logic,
+    terms.Call: Scope.call,
+    terms.Apply: Scope.apply,
+    terms.Indexed: Scope.indexed,
+    terms.Derivative: operators.derivative,
+    terms.Integral: operators.integral,
+    terms.Sum: operators.sum_or_product,
+    terms.Product: operators.sum_or_product,
+    terms.Limit: operators.limit,
+    terms.Evaluated: operators.evaluated,
+    terms.Cases: Scope.cases,
+    terms.Relation: Scope.relation,
+    terms.Member: Scope.member,
+    terms.Logic: Scope.logic,
 }

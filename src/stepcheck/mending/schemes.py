@@ -12,6 +12,7 @@ import numpy as np
 
 Values: TypeAlias = Any  # an array that broadcasts against (..., trial, point, estimate)
 
+NAN = np.float64("nan")
 HIGHEST_ORDER = 6
 _STENCIL = np.arange(-4.0, 5.0)
 # Even, so that the partial sums of an alternating series are smooth along it.

@@ -93,6 +93,9 @@ class _Search:
         self._new_stage()
         self._try_signs()
         self._try_all([*singles, *doubles.repeated(singles), *doubles.exchanged(formula)])
+        if min([self.dearest, *self.best.values()]) >= _CHEAPEST_PAIR:
+            self._new_stage()
+            self._try_all(self._pairs())
         self._solve(sorted(sites, key=lambda site: len(site.path)))
         return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
 
@@ -130,9 +133,6 @@ class _Search:
             for site in sites:
                 if self._has_work() and self._is_wanted(cheapest, frozenset((site.side,))):
                     self._try_all(way(site))
-        if not self.best and self.dearest >= _CHEAPEST_PAIR:
-            self._new_stage()
-            self._try_all(self._pairs())
         self._new_stage(0.5 if self.best else 1.0)
         wanted = [site for site in sites if self._is_wanted(_FAR, frozenset((site.side,)))]
         shaped = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stepcheck import terms
 from stepcheck.mending.fixes import Slip
@@ -141,7 +141,7 @@ def sides_of(tree: Term) -> list[Term]:
 
 
 def slots(node: Term) -> Iterator[tuple[Slot, Term]]:
-    for name in node.__match_args__:
+    for name in _fields(node):
         part = getattr(node, name)
         if isinstance(part, Term):
             yield (name, None), part
@@ -155,11 +155,12 @@ def put(node: Term, path: Sequence[Slot], new: Term) -> Term:
         return new
     name, index = path[0]
     old = getattr(node, name)
+    part: Term | tuple[Term, ...]
     if index is None:
         part = put(old, path[1:], new)
     else:
         part = (*old[:index], put(old[index], path[1:], new), *old[index + 1 :])
-    fields = [part if field == name else getattr(node, field) for field in node.__match_args__]
+    fields: list[Any] = [part if field == name else getattr(node, field) for field in _fields(node)]
     return type(node)(*fields, span=node.span)
 
 
@@ -197,6 +198,10 @@ def unsigned(node: Term) -> Term:
 
 def negated(node: Term) -> Term:
     return node.operand if isinstance(node, terms.Negate) else terms.Negate(node)
+
+
+def _fields(node: Term) -> tuple[str, ...]:
+    return node.__match_args__
 
 
 def _sites(site: Site) -> Iterator[Site]:

@@ -38,7 +38,7 @@ def _binomial(top: float, bottom: float) -> float:
     if top == int(top) and 0 <= top < 60:
         return float(math.comb(int(top), count))
     if top < 0:
-        return (-1) ** (count % 2) * _binomial(count - top - 1, count)
+        return (-1 if count % 2 else 1) * _binomial(count - top - 1, count)
     sign = -1 if top < count - 1 and (count - math.ceil(top)) % 2 else 1
     logarithm = math.lgamma(top + 1) - math.lgamma(count + 1) - math.lgamma(top - count + 1)
     return sign * math.exp(logarithm)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from stepcheck import terms
 from stepcheck.latex import Notation, to_latex
 from stepcheck.latex.tokens import tokenize
-from stepcheck.latex.vocabulary import BRACKETS
+from stepcheck.latex.vocabulary import BRACKETS, SUPERSCRIPTS
 from stepcheck.mending.differences import applied
 from stepcheck.mending.fixes import Change
 from stepcheck.mending.sites import Formula, have_one_label, sides_of, slots
@@ -25,6 +25,7 @@ _TOO_LOOSE = {
     "factors": (Add, Negate),
     "denominator": (Add, Negate, Multiply, terms.Divide),
 }
+_FENCES = ("floor", "ceil", "abs")
 _SIGNS = ("-", "−", r"\pm", r"\mp")
 
 
@@ -83,13 +84,20 @@ class Writer:
         """The new node's text, with the braces or brackets that the old one's place needs."""
         before, after = self._around(*self._extent(old))
         shown = self._show(new)
+        if self._source(old)[0] in SUPERSCRIPTS:
+            return _as_superscript(shown)
         if BRACKETS.get(before) == after and (before != "{" or field not in ("base", "factors")):
             return shown
         if field in ("lower", "upper", "target") and before in ("=", r"\to", r"\ge"):
             return shown
-        if field in ("exponent", "lower", "upper") or self._takes_arguments(parent):
+        if (
+            field in ("exponent", "lower", "upper")
+            or before == "_"
+            or self._takes_arguments(parent)
+        ):
             return shown if _ONE_TOKEN.fullmatch(shown) else f"{{{shown}}}"
-        if field == "arguments" and ({before, after} & {"|", r"\lfloor", r"\lceil", ","}):
+        fenced = isinstance(parent, Call) and parent.name in _FENCES
+        if field == "arguments" and (fenced or "," in (before, after)):
             return shown
         if field in ("arguments", "base"):
             return shown if _is_atom(new) and "^" not in shown else _bracketed(shown)
@@ -149,7 +157,8 @@ class Writer:
         text, previous = "", None
         for place, part in enumerate(parts, 1):
             shown = self._show(part)
-            reaches = isinstance(part, _REACHING) and place < len(parts)
+            slashed = isinstance(part, terms.Divide) and not re.match(r"\\\w*frac", shown)
+            reaches = (slashed or isinstance(part, _REACHING)) and place < len(parts)
             if reaches or isinstance(part, Add | Negate) or self._was_bracketed(part, "factors"):
                 shown = self._in_own_brackets(part, shown)
             text += (self._joint(previous, part, text, shown) if previous else "") + shown
@@ -258,7 +267,7 @@ def _same_shape(old: Term, new: Term) -> bool:
             for one, other in zip(old.terms, new.terms, strict=True)
         )
     if isinstance(old, Call) and isinstance(new, Call):
-        unnamed = ("floor", "ceil", "abs", "factorial", "double_factorial")
+        unnamed = (*_FENCES, "factorial", "double_factorial")
         return old.name == new.name or not (old.name in unnamed or new.name in unnamed)
     if isinstance(old, Power) and isinstance(new, Power) and old.base.span == old.span:
         return new.base.span == old.span
@@ -271,6 +280,13 @@ def _flattened(node: Add) -> Iterator[Term]:
             yield from _flattened(part)
         else:
             yield part
+
+
+def _as_superscript(text: str) -> str:
+    """In the place of a Unicode superscript: another, if there is one."""
+    plain = "".join(SUPERSCRIPTS.get(character, character) for character in text).replace(" ", "")
+    raised = {low: high for high, low in SUPERSCRIPTS.items()}
+    return "".join(map(raised.__getitem__, plain)) if {*plain} <= {*raised} else f"^{{{plain}}}"
 
 
 def _is_atom(node: Term) -> bool:
