@@ -19,12 +19,13 @@ from stepcheck.evaluate.calculus.outcome import (
 from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.calculus.sums import product, summation
 from stepcheck.evaluate.calculus.work import Work
-from stepcheck.terms import Term
+from stepcheck.terms import Term, map_children
 
 __all__ = ["Estimate", "Outcome", "estimate"]
 
 _FEWEST_BITS = 30
-_MOST_BITS = 500
+_FINEST_BITS = 500
+_MOST_BITS = 2000
 
 
 def estimate(term: Term, bits: int) -> Estimate:
@@ -58,8 +59,12 @@ def _attempt(term: Term, work: Work) -> Estimate:
 
 
 def _solve(term: Term, work: Work) -> Estimate:
+    # Only a sum is so cheap that it can go beyond the precision of the expansions.
+    if work.bits > _FINEST_BITS and not isinstance(term, terms.Sum):
+        work = work.at(_FINEST_BITS)
+    term = map_children(term, prepared) if isinstance(term, terms.Binder) else prepared(term)
     with ctx.workprec(work.precision):
-        found = _dispatched(prepared(term), work)
+        found = _dispatched(term, work)
     return found if work.is_rigorous() else replace(found, rigorous=False)
 
 

@@ -82,6 +82,7 @@ class Expansion:
 
     def direct(self, t: arb, tolerance: arb) -> arb:
         """The curve's own value at an exact t, with the precision that it takes."""
+        self.ring.budget.spend(12)
         weight = self.end.weight(t) if self.weighted else arb(1)
         with ctx.workprec(4 * FINE_BITS):
             x = self.end.at(t)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any, TypeAlias
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.definitions import definition
@@ -120,7 +120,7 @@ class RealCompiler:
     def _call(self, term: terms.Call) -> Compiled:
         parts = [self.compile(argument) for argument in term.arguments]
         if term.name in _ENTIRE:
-            return _unary(getattr(arb, term.name), parts[0])
+            return _unary(self._method(arb, term.name), parts[0])
         row, guarded = FUNCTIONS[term.name], term.name in _ALWAYS_GUARDED
         ball, arguments = row.ball, [closure(part) for part in parts]
         domain: list[Test] = []
@@ -139,6 +139,14 @@ class RealCompiler:
             return result if inside else arb.nan()
 
         return evaluate(arb(0)) if all(isinstance(part, arb) for part in parts) else evaluate
+
+    def _method(self, kind: type, name: str) -> Closure:
+        # Arb bounds a wide exponent to 30 bits, which is useless for a huge one. Huge exponents
+        # are among the things that call for extra precision.
+        if name == "exp" and ctx.prec > self.work.precision + 32:
+            return lambda x: x.exp() if x.rad() < 2**-20 else (m := x.mid()).exp() * (x - m).exp()
+        method: Closure = getattr(kind, name)
+        return method
 
     def _cases(self, term: terms.Cases) -> Compiled:
         tests = [*map(self.test, term.conditions), lambda _: True]
@@ -198,7 +206,7 @@ class ComplexCompiler(RealCompiler):
         if not free_symbols(term):
             return RealCompiler(None, self.work).compile(term)
         if term.name in _MEROMORPHIC:
-            return _unary(getattr(acb, term.name), self._varying(term))
+            return _unary(self._method(acb, term.name), self._varying(term))
         if term.name in ("ln", "sqrt"):
             method = acb.log if term.name == "ln" else acb.sqrt
             return _unary(lambda z: method(z, analytic=True), self._varying(term))

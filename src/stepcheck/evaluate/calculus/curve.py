@@ -8,7 +8,7 @@ from stepcheck.evaluate.calculus.outcome import UndefinedError
 from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import Symbol, Term, free_symbols, subterms
 
-_HIGHEST_PRECISION = 6000
+_HIGHEST_PRECISION = 2400
 
 
 class Curve:
@@ -27,6 +27,9 @@ class Curve:
     def like(self, term: Term) -> "Curve":
         return Curve(term, self.variable, self.work)
 
+    def at(self, bits: int) -> "Curve":
+        return Curve(self.term, self.variable, self.work.at(bits))
+
     def compiled(self) -> Closure:
         """At the precision in force."""
         if ctx.prec not in self._closures:
@@ -35,7 +38,7 @@ class Curve:
         return self._closures[ctx.prec]
 
     def __call__(self, x: arb) -> arb:
-        self.work.budget.spend(self.size * (1 + ctx.prec // 512))
+        self.work.budget.spend(self.size * (1 + (ctx.prec // 400) ** 2))
         result: arb = self.compiled()(x)
         return result
 
@@ -52,7 +55,7 @@ class Curve:
         while (
             result.rel_accuracy_bits() < bits
             and not (tolerance is not None and result.is_finite() and result.rad() <= tolerance)
-            and precision < min(_HIGHEST_PRECISION, 12 * bits + 2 * FINE_BITS)
+            and precision < min(_HIGHEST_PRECISION, 8 * bits + FINE_BITS)
             and not self.is_nested
         ):
             precision *= 2

@@ -90,14 +90,13 @@ class Expander:
             return ring.exp(ring.multiply(raised, self.of(call("ln", base))))
         if not ring.turn:
             raise UndefinedError("a negative number has a fractional power")
-        if not self._is_whole(exponent):
+        if not self._is_whole(raised):
             raise UnknownError("a negative number may have a fractional power")
         alternation = cosine(ring, ring.scale(raised, arb.pi()))
         return ring.multiply(alternation, self._power(-base, exponent))
 
-    def _is_whole(self, term: Term) -> bool:
-        """Whether the term is a polynomial in the index that takes whole values."""
-        series = self.of(term)
+    def _is_whole(self, series: Series) -> bool:
+        """Whether it is a polynomial in the index that takes whole values."""
         degrees = [divmod(m.size[1], rounded(UNIT)) for m, _ in series.parts]
         plain = not any(m.growth or m.phase or any(m.size[2:]) for m, _ in series.parts)
         if not self.ring.turn or series.rest or not plain or any(r or d < 0 for d, r in degrees):
@@ -128,7 +127,7 @@ class Expander:
                 first = self._extreme(first, other, wanted)
             return first
         if term.name == "floor":
-            return self._floor(term.arguments[0])
+            return self._floor(first)
         if term.name not in EXPANSIONS:
             raise UnknownError(f"{term.name} cannot be expanded")
         try:
@@ -151,10 +150,12 @@ class Expander:
         except UnknownError:
             return ring.add(first, _envelope(ring.subtract(second, first)))
 
-    def _floor(self, argument: Term) -> Series:
-        ring, series = self.ring, self.of(argument)
-        if self._is_whole(argument):
-            return series
+    def _floor(self, series: Series) -> Series:
+        ring = self.ring
+        large = [part for part in series.parts if part[0].size > CONSTANT.size]
+        if large and self._is_whole(Series(large)):
+            remainder = Series(series.parts[len(large) :], series.rest)
+            return ring.add(Series(large), self._floor(remainder))
         if series.is_zero or series.everything()[0][0].size <= CONSTANT.size:
             try:
                 _, level, small = ring.split(series)

@@ -111,9 +111,9 @@ class _Integration:
         ]
         if divergent:
             # The rest matters only if it is undefined or diverges too.
-            rough = _Integration(self.work.at(8))
-            coarse = Curve(curve.term, curve.variable, rough.work)
-            return combined([*divergent, rough.inside(coarse, inner[0], inner[1], cleared)])
+            coarse = curve.at(8)
+            rest = _Integration(coarse.work).inside(coarse, inner[0], inner[1], cleared)
+            return combined([*divergent, rest])
         parts = [self.inside(curve, inner[0], inner[1], cleared)]
         for expansion, start in zip(expansions, starts, strict=True):
             if expansion is not None and start is not None:

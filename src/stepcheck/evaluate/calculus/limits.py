@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from flint import arb, ctx
 
@@ -25,6 +26,8 @@ from stepcheck.evaluate.calculus.sampling import sampled_limit
 from stepcheck.evaluate.calculus.series import Series
 from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import (
+    PI,
+    as_term,
     call,
     children,
     free_symbols,
@@ -59,7 +62,7 @@ def limit(term: terms.Limit, work: Work) -> Estimate:
     if not sides:
         raise UndefinedError("the function is not real near the point")
     first, last = sides[0], sides[-1]
-    if first.outcome is not last.outcome or not first.ball.overlaps(last.ball):
+    if _differ(first, last):
         return Estimate(Outcome.NO_LIMIT, "the two sides differ")
     return replace(first, ball=first.ball.union(last.ball)) if not first.diverges else first
 
@@ -89,14 +92,11 @@ def _by_bounds(term: terms.Limit, work: Work) -> Estimate | None:
         counts = isinstance(node, terms.Sum | terms.Product) and infinity_sign(term.target)
         if not (counts or isinstance(node, terms.Integral)):
             return node
-        return map_children(
-            node,
-            lambda part: (
-                substitute(part, {variable: term.target})
-                if part in bounds and part is not children(node)[0]
-                else part
-            ),
+        moved = map_children(
+            node, lambda b: substitute(b, {variable: term.target}) if b in bounds else b
         )
+        assert isinstance(moved, terms.Binder) and isinstance(node, terms.Binder)
+        return replace(moved, body=node.body)
 
     whole = rewrite(term.body, completed)
     if variable in free_symbols(whole) or _can_jump(term.body):
@@ -169,7 +169,27 @@ def _towards(curve: Curve, end: End) -> Estimate:
             exponent = curve.variable if end.point is None else -curve.variable
             far = call("exp", exponent) * (1 if end.step > 0 else -1)
             return _leading(curve.like(substitute(curve.term, {curve.variable: far})), End(arb(1)))
-    return sampled_limit(curve, end)
+    return _by_subsequences(curve, end) or sampled_limit(curve, end)
+
+
+def _by_subsequences(curve: Curve, end: End) -> Estimate | None:
+    """A function that repeats itself has no limit if two phases of its period lead apart."""
+    variable, sign = curve.variable, 1 if end.step > 0 else -1
+    for period in (2 * PI, as_term(2)) if end.point is None or end.point.is_zero() else ():
+        with suppress(UndefinedError, UnknownError):
+            found = []
+            for phase in (Fraction(2, 7), Fraction(5, 7)):
+                t = period * variable + phase
+                x = sign * t if end.point is None else sign / t
+                sequence = curve.like(substitute(curve.term, {variable: x}))
+                found.append(_leading(sequence, End(arb(1), integers=True)))
+            if _differ(*found):
+                return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")
+    return None
+
+
+def _differ(first: Estimate, second: Estimate) -> bool:
+    return first.outcome is not second.outcome or not first.ball.overlaps(second.ball)
 
 
 def _is_decisive(series: Series) -> bool:

@@ -92,13 +92,10 @@ class Monomial:
     def at(self, log: arb) -> arb:
         """The magnitude where ln t is `log`."""
         exponent = _total(self.growth, log)
-        for depth, power in enumerate(self.powers):
+        for power in self.powers:
             if rounded(power):
-                exponent += (
-                    unfixed(power) * (log, log.log(), log.log().log())[depth]
-                    if depth
-                    else unfixed(power) * log
-                )
+                exponent += unfixed(power) * log
+            log = log.log()
         return exponent.exp()
 
     def angle(self, log: arb) -> arb:

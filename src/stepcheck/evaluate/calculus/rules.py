@@ -1,6 +1,6 @@
 """The two quadrature rules: Arb's, with a proved bound, and the double-exponential one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from flint import acb, arb, ctx
@@ -20,18 +20,24 @@ def ball_quadrature(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
     work = curve.work
     # An interval that is narrow for its place needs more bits to tell its points apart.
     crowding = float(((abs(low) + abs(high)) / (high - low)).log().mid()) * 1.5
+    precision = work.precision + 32 * int(crowding / 32 + 0.5)
     probe = between(low, high)
-    for extra in (0, 64, 256):
-        with ctx.workprec(work.precision + extra + 32 * int(crowding / 32 + 0.5)):
-            sample = curve(probe)
-            if sample.rel_accuracy_bits() >= work.bits + 4 or extra == 256:
-                return _integrated(curve, low, high, tolerance)
-            with ctx.workprec(ctx.prec + 512):
-                if curve(probe).contains(0) and sample.is_finite():
-                    # The terms cancel outright, so no relative accuracy can be had.
-                    tolerance = tolerance.max(sample.rad() * (high - low) * 2**24)
-                    break
-    with ctx.workprec(work.precision):
+    width = (high - low).min(abs(probe)) if low * high > 0 else high - low
+    with ctx.workprec(precision):
+        sample = curve(probe)
+    extra = 0
+    if sample.rel_accuracy_bits() < work.bits + 4:
+        with ctx.workprec(precision + 512):
+            coarse, sample = sample, curve(probe)
+        if sample.contains(0) and coarse.is_finite():
+            # The terms cancel outright, so no relative accuracy can be had.
+            tolerance = tolerance.max(coarse.rad() * width * 2**24)
+        else:
+            lost = precision + 512 - sample.rel_accuracy_bits()
+            extra = 64 * min(max(lost, 0) // 64 + 1, 8)
+    with ctx.workprec(precision + extra):
+        if sample.is_finite():
+            tolerance = tolerance.max(sample.abs_lower() * width * work.epsilon / 64)
         return _integrated(curve, low, high, tolerance)
 
 
@@ -45,7 +51,7 @@ def _integrated(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
         calls += 1
         try:
             return acb(analytic(z) if must_be_analytic else real(z.real))
-        except UndefinedError:
+        except (UndefinedError, UnknownError):
             return acb(arb.nan())
 
     result = acb.integral(
@@ -70,8 +76,23 @@ def half_line(
     The step is halved until the error, which squares each time, is estimated to be within
     `tolerance` or the relative `epsilon`. That is no proof, so callers compare two integrals.
     """
-    total, mass, previous, last_change = arb(0), arb(0), arb.nan(), arb.nan()
-    reach = {1: 3.0, -1: 2.0}
+    previous = last_change = arb.nan()
+    for result, size in refinements(function, tolerance, epsilon, algebraic=algebraic):
+        goal = tolerance.max(size * epsilon)
+        change = (result - previous).mid().abs_upper()
+        quickening = change * 2**8 < last_change
+        if change <= goal or (quickening and change * (change / size) ** 0.6 <= goal):
+            return result + error_ball(goal)
+        previous, last_change = result, change
+    return result + error_ball(16 * change)
+
+
+def refinements(
+    function: Callable[[arb], arb], tolerance: arb, epsilon: arb, *, algebraic: bool
+) -> Iterator[tuple[arb, arb]]:
+    """The double-exponential sums for the function and for its magnitude, at ever finer steps."""
+    total, mass = arb(0), arb(0)
+    reach = {1: 2.0 if algebraic else 3.0, -1: 2.0}
     for level in range(1, _FINEST_LEVEL + 1):
         step = 0.5**level
         for direction in (1, -1):
@@ -87,14 +108,7 @@ def half_line(
                     if term.abs_upper() * 64 <= tolerance.max(mass * epsilon):
                         break
                 position += step if level == 1 else 2 * step
-        result, size = total * step, (mass * step).abs_upper()
-        goal = tolerance.max(size * epsilon)
-        change = (result - previous).mid().abs_upper()
-        quickening = change * 2**8 < last_change
-        if change <= goal or (quickening and change * (change / size) ** 0.6 <= goal):
-            return result + error_ball(goal)
-        previous, last_change = result, change
-    return result + error_ball(16 * change)
+        yield total * step, (mass * step).abs_upper()
 
 
 def gauss_on_unit(function: Callable[[arb], arb], degree: int) -> arb:

@@ -6,6 +6,7 @@ only far beyond it. They never claim divergence, and need two separate sets of p
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import accumulate, pairwise
 
 from flint import arb, ctx
@@ -21,8 +22,7 @@ from stepcheck.evaluate.calculus.outcome import (
     reconciled,
     value,
 )
-from stepcheck.evaluate.calculus.roots import between
-from stepcheck.evaluate.calculus.rules import half_line, legendre_nodes
+from stepcheck.evaluate.calculus.rules import legendre_nodes, refinements
 from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _MOST_BITS = 128
@@ -31,27 +31,20 @@ _MODERATE_BITS = 6
 
 def sampled_integral(curve: Curve, low: arb, high: arb) -> Estimate:
     _require_moderate(curve)
+    curve = curve.at(min(curve.work.bits, _MOST_BITS))
     if isinstance(curve.term, terms.Add):
         return combined(
             [sampled_integral(curve.like(part), low, high) for part in curve.term.terms]
         )
     if low.is_finite() and high.is_finite():
-        try:
+        with suppress(UnknownError):
             return value(_gauss(curve, low, high), "two Gauss-Legendre rules")
-        except UnknownError:
-            centres = [between(low, high, share) for share in (0.4375, 0.625)]
-    else:
-        edge = low + 1 if low.is_finite() else high - 1.5 if high.is_finite() else arb(0)
-        centres = [edge.mid(), (edge + 0.5).mid()]
-    work = curve.work.at(min(curve.work.bits, 40))
-    coarse = Curve(curve.term, curve.variable, work)
-    first, second = (_outward(coarse, x, high) - _outward(coarse, x, low) for x in centres)
-    return value(reconciled(first, second, arb(0)), "two double-exponential rules")
+    return value(_interleaved(curve, low, high), "the double-exponential rule on two grids")
 
 
 def _gauss(curve: Curve, low: arb, high: arb) -> arb:
     centre, radius = (low + high) / 2, (high - low) / 2
-    results, changes = [], []
+    results, changes = [], [arb(1)]
     for degree in (6, 12, 24, 40, 64):
         nodes = legendre_nodes(degree, ctx.prec)
         samples = [radius * weight * curve(centre + radius * x) for x, weight in nodes]
@@ -59,24 +52,39 @@ def _gauss(curve: Curve, low: arb, high: arb) -> arb:
         mass = sum(map(abs, samples), arb(0)).abs_upper()
         if degree > 6:
             changes.append((results[-1] - results[-2]).abs_upper() / mass)
-            if changes[-1] < 16 * curve.work.epsilon.max(arb(2) ** -_MOST_BITS):
+            if changes[-1] < 16 * curve.work.epsilon:
                 break
-            if degree == 24 and not changes[-1] * 2**10 < changes[-2]:
+            if not changes[-1] * 2**10 < changes[-2]:
                 raise UnknownError("Gauss-Legendre rules converge slowly")
     return reconciled(results[-2], results[-1], mass)
 
 
-def _outward(curve: Curve, centre: arb, edge: arb) -> arb:
-    def integrand(u: arb) -> arb:
-        if not edge.is_finite():
-            sign = 1 if edge > 0 else -1
-            return sign * curve(centre + sign * u)
-        with ctx.workprec(FINE_BITS):
-            gap = (edge - centre) * (-u).exp()
-            x = edge - gap
-        return gap * curve(x)
+def _interleaved(curve: Curve, low: arb, high: arb) -> arb:
+    """Each halving of the step sets the old points against as many new ones."""
 
-    return half_line(integrand, arb(0), curve.work.epsilon, algebraic=not edge.is_finite())
+    def integrand(u: arb) -> arb:
+        if not (low.is_finite() or high.is_finite()):
+            return curve(u) + curve(-u)
+        with ctx.workprec(2 * FINE_BITS):
+            if low.is_finite() and high.is_finite():
+                share = u * u / (1 + u * u)
+                x, slope = low + (high - low) * share, (high - low) * 2 * u / (1 + u * u) ** 2
+            else:
+                x, slope = low + u if low.is_finite() else high - u, arb(1)
+        return curve(x) * slope
+
+    epsilon = curve.work.epsilon
+    sums: list[tuple[arb, arb]] = []
+    # If the steps run out, what has been found may still be good for a few digits.
+    with suppress(UnknownError):
+        for result, size in refinements(integrand, arb(0), epsilon, algebraic=True):
+            sums.append((result, size))
+            change = (result - sums[-2][0]).abs_upper() / size if len(sums) > 1 else arb(1)
+            if change <= 2**10 * epsilon or (len(sums) >= 4 and not change < 2**-20):
+                break
+    if len(sums) < 3:
+        raise UnknownError("its integrand could not be sampled")
+    return reconciled(sums[-2][0], sums[-1][0], sums[-1][1])
 
 
 def sampled_limit(curve: Curve, end: End) -> Estimate:
@@ -112,7 +120,7 @@ def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
     with ctx.workprec(FINE_BITS):
         x = end.at(arb(2) ** exponent * arb.const_euler()).mid()
         for inner_bits in (bits + 8, 2 * bits + 40, 3 * bits + 80):
-            fine = Curve(curve.term, curve.variable, curve.work.at(inner_bits))
+            fine = curve.at(inner_bits)
             found = fine.accurate(x, 2 * bits)
             if found.rel_one_accuracy_bits() >= bits:
                 break
@@ -121,6 +129,7 @@ def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
 
 def sampled_series(curve: Curve, first: int) -> Estimate:
     _require_moderate(curve)
+    curve = curve.at(min(curve.work.bits, _MOST_BITS))
     if (total := _quick_total(curve, first)) is not None:
         return value(total, "direct summation, sampled terms")
     found: list[arb] = []
@@ -135,7 +144,7 @@ def sampled_series(curve: Curve, first: int) -> Estimate:
 
 def _quick_total(curve: Curve, first: int) -> arb | None:
     """Block by block, while the terms fall at least geometrically."""
-    epsilon = curve.work.epsilon.max(arb(2) ** -_MOST_BITS)
+    epsilon = curve.work.epsilon
     total, sizes = arb(0), []
     for start in range(first, first + 400, 8):
         block = [curve(arb(index)) for index in range(start, start + 8)]
@@ -156,7 +165,7 @@ def _extrapolated(curve: Curve, values: Callable[[Curve, range], list[arb]]) -> 
     count = bits // 5 + 8
     # One run is even and one odd, so that a sequence that alternates is not taken to settle.
     runs = [range(start, start + 4 * count, 4) for start in (2 * (count // 2), 2 * count + 1)]
-    fine = Curve(curve.term, curve.variable, curve.work.at(bits + 5 * count))
+    fine = curve.at(bits + 5 * count)
     with ctx.workprec(fine.work.precision):
         samples = [values(fine, run) for run in runs]
         scale = samples[0][0].abs_upper()

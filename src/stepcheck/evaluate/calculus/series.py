@@ -89,7 +89,7 @@ class Ring:
                 self.exponentials[monomial.size] = monomial
             known = merged.get(monomial.key)
             merged[monomial.key] = monomial, known[1] + coefficient if known else coefficient
-        self.budget.spend(20 + 6 * len(merged))
+        self.budget.spend(30 + 10 * len(merged))
         ordered = [merged[key] for key in sorted(merged, reverse=True)]
         kept = [part for part in ordered if not self._vanishes(part[1])]
         dropped = [rest for rest in rests if rest]

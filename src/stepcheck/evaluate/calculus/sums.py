@@ -6,6 +6,7 @@ negligible. Any other is accelerated from two starting points, and the results m
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -17,7 +18,7 @@ from stepcheck import terms
 from stepcheck.evaluate.calculus import tails
 from stepcheck.evaluate.calculus.asymptotics import End, Expansion, crossing, expand
 from stepcheck.evaluate.calculus.curve import Curve, constant
-from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE, unfixed
+from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, VARIABLE, unfixed
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
     Outcome,
@@ -31,8 +32,8 @@ from stepcheck.evaluate.calculus.outcome import (
 from stepcheck.evaluate.calculus.prepare import infinity_sign, reflected
 from stepcheck.evaluate.calculus.sampling import sampled_series
 from stepcheck.evaluate.calculus.series import Series, bound
-from stepcheck.evaluate.calculus.work import Work, integer_below
-from stepcheck.terms import ONE, ZERO, Number, call
+from stepcheck.evaluate.calculus.work import MODEST_BITS, Work, integer_below
+from stepcheck.terms import ONE, ZERO, Number, call, substitute, subterms
 
 _DIRECT = "direct summation"
 _END = End(arb(1), integers=True)
@@ -54,6 +55,36 @@ def summation(term: terms.Sum, work: Work) -> Estimate:
     _terms(curve, first, first + 4)
     if curve.is_nested:
         return sampled_series(curve, first)
+    try:
+        return _infinite_sum(curve, first)
+    except UnknownError:
+        if (grouped := _in_groups(curve, first)) is None:
+            raise
+        return grouped
+
+
+def _in_groups(curve: Curve, first: int) -> Estimate | None:
+    """Signs such as (-1)^floor(k/2) repeat, and terms that tend to zero may be bracketed."""
+    index = curve.variable
+    if not any(isinstance(node, terms.Cases) or _has_period(node) for node in subterms(curve.term)):
+        return None
+    for period in (4, 6):
+        shifts = (period * index + (first + offset) for offset in range(period))
+        members = tuple(substitute(curve.term, {index: shift}) for shift in shifts)
+        with suppress(UnknownError):
+            for member in members:
+                expand(curve.like(member), _END, lambda series: series.is_below(CONSTANT))
+            return _infinite_sum(curve.like(terms.Add(members)), 0)
+    return None
+
+
+def _has_period(node: terms.Term) -> bool:
+    if isinstance(node, terms.Call):
+        return node.name in ("floor", "ceil")
+    return isinstance(node, terms.Power) and node.base == Number(Fraction(-1))
+
+
+def _infinite_sum(curve: Curve, first: int) -> Estimate:
     expansion = expand(curve, _END, tails.decides_convergence)
     expansion.confirm()
     if divergent := tails.divergence(expansion):
@@ -121,6 +152,7 @@ class _Summation:
     """`head` is the sum of the terms before `reached`."""
 
     def __init__(self, expansion: Expansion, first: int) -> None:
+        self.first = first
         self.expansion = expansion
         self.curve = expansion.curve
         self.work = expansion.curve.work
@@ -144,6 +176,10 @@ class _Summation:
         if cut < math.log(self.reached + _SHORT):
             return self._cut(cut)
         try:
+            if self.work.bits > MODEST_BITS:
+                modest = self.curve.at(MODEST_BITS)
+                with ctx.workprec(modest.work.precision):
+                    return _infinite_sum(modest, self.first)
             return self._accelerated()
         except UnknownError:
             if cut < math.log(self.reached + _LONG):
@@ -214,7 +250,7 @@ class _Summation:
         """The sum of a smooth tail is its integral, corrected by differences at its start."""
         if not series.parts:
             raise UnknownError("its tail is irregular")
-        count = min(self.work.bits, 256) // 2 + 8
+        count = self.work.bits // 2 + 8
         total = tails.smooth_tail(values, series, arb(start), self.tolerance, self.work)
         with ctx.workprec(self.work.precision + count):
             points = map(arb, range(start, start + count))
@@ -242,7 +278,7 @@ class _Summation:
         frequencies = _frequencies(series)
         if not (frequencies or mean.parts):
             raise UnknownError("its tail is irregular")
-        passes = min(bits, 256) // 3 + 6
+        passes = bits // 3 + 6
         gaps = [2 * abs(math.sin(float(frequency) / 2)) for frequency in frequencies]
         if any(8 * passes > gap * _LONG for gap in gaps):
             raise UnknownError("its waves are too slow")

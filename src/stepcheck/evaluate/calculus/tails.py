@@ -98,6 +98,7 @@ def smooth_tail(function: Values, series: Series, start: arb, tolerance: arb, wo
         length = -1 / unfixed(lead.growth[0][1])
 
         def along(u: arb) -> arb:
+            work.budget.spend(16)
             t = start + length * u
             return function(t, t.log(), tolerance / (length * (1 + u * u))) * length
 
@@ -136,6 +137,7 @@ def _by_roots(
         return None
 
     def integrand(s: arb) -> arb:
+        work.budget.spend(16)
         t = start / s**root
         return function(t, t.log(), tolerance * s / (root * t)) * root * t / s
 
@@ -161,7 +163,10 @@ def best_values(expansion: Expansion) -> Values:
     switch = arb(far)
 
     def values(t: arb, log: arb, tolerance: arb) -> arb:
-        return series.at(log) if log > switch else expansion.direct(t.mid(), tolerance)
+        if not log > switch:
+            return expansion.direct(t.mid(), tolerance)
+        expansion.ring.budget.spend(20 * len(series.parts))
+        return series.at(log)
 
     return values
 

@@ -12,7 +12,8 @@ from stepcheck.terms import Number, Term
 # Special points and expansions are always computed to this many bits, whatever is asked.
 FINE_BITS = 704
 _GUARD_BITS = 32
-_MODEST_BITS = 224
+# The most that is asked of the methods whose cost soars with the digits.
+MODEST_BITS = 224
 
 
 @dataclass
@@ -50,15 +51,14 @@ class Work:
 
     @property
     def modest_epsilon(self) -> arb:
-        """For the methods whose cost soars with the digits."""
-        return arb(2) ** -min(self.bits, _MODEST_BITS)
+        return arb(2) ** -min(self.bits, MODEST_BITS)
 
     def at(self, bits: int) -> "Work":
         return replace(self, bits=bits, inner={})
 
     def nested(self, term: Term) -> arb:
         if term not in self.inner:
-            self.budget.spend(500)
+            self.budget.spend(1000)
             self.inner[term] = self.solve(term, self.at(self.bits + 8))
         found = self.inner[term]
         if found.outcome is not Outcome.VALUE:

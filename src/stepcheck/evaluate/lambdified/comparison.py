@@ -9,7 +9,7 @@ import sympy
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points
-from stepcheck.evaluate.instances import SHAPE_COUNT, Instances, generic_instances, slots
+from stepcheck.evaluate.balls.instances import SHAPE_COUNT, Instances, generic_instances, slots
 from stepcheck.evaluate.lambdified.features import FAILURES
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 from stepcheck.evaluate.lambdified.program import Compiler
