@@ -8,6 +8,7 @@ from flint import fmpq
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.intervals import exact, is_finite
 from stepcheck.prove.algebra.polynomials import coefficients, degree_in
+from stepcheck.prove.algebra.powers import exponential
 from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import (
     NEGATED,
@@ -19,6 +20,7 @@ from stepcheck.prove.algebra.signsets import (
     is_one_sided,
     raised,
 )
+from stepcheck.prove.algebra.special import normal_pdf
 from stepcheck.prove.algebra.trigonometry import nearest_half_turn, turn
 
 # A value, and the signs that the generator less that value can take.
@@ -28,7 +30,7 @@ Signs: TypeAlias = Callable[[Value], int]
 
 def bounds(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Bound]:
     given: list[Value] = []
-    for source in (_stated, _standard, _siblings, _from_range):
+    for source in (_mills_ratios, _stated, _standard, _siblings, _from_range):
         for bound, side in source(facts, generator, signs):
             ring = facts.ring
             circular = any(generator in ring.occurring(part) for part in (bound.top, bound.bottom))
@@ -113,6 +115,22 @@ def _siblings(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Boun
             yield other.value, signs(below)
             mirror = 1 / other.value if kind == "exp" else int(kind == "normal_cdf") - other.value
             yield mirror, signs(above)
+
+
+def _mills_ratios(facts: Facts, generator: Generator, _: Signs) -> Iterator[Bound]:
+    """N(x)/phi(x) increases, and is below -1/x for x < 0. This is why an option has a price."""
+    ring = facts.ring
+    if generator.kind != "normal_cdf":
+        return
+    inner = generator.inputs[0]
+    for other in ring.of_kind("normal_cdf"):
+        for point, area in ((other.inputs[0], other.value), (-other.inputs[0], 1 - other.value)):
+            if other is not generator and is_one_sided(side := facts.signs(inner - point)):
+                densities = exponential(facts, (point**2 - inner**2) / 2)
+                yield area * densities, side
+                yield 1 - (1 - area) * densities, side
+    if (side := facts.signs(inner)) in (POSITIVE, NEGATIVE):
+        yield int(side == POSITIVE) - normal_pdf(facts, inner) / inner, side
 
 
 def state_quadrants(facts: Facts) -> None:

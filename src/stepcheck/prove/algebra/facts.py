@@ -85,6 +85,7 @@ class Facts:
 
     def _forget(self) -> None:
         self._revision, self._filed = self.ring.revision, 0
+        self._seen: set[tuple[str, str, int]] = set()
         self._table: dict[str, Fact] = {}
         self._products: list[tuple[Factors, int]] = []
         self._found: dict[str, int] = {}
@@ -161,6 +162,12 @@ class Facts:
             if not sign_of(number) & signs:
                 raise Impossible
             return
+        if value.bottom.is_one() and self.ring.lone(value.top):
+            self._note(value.top, signs)
+            return
+        if (key := (str(value.top), str(value.bottom), signs)) in self._seen:
+            return
+        self._seen.add(key)
         number, factors = self.ring.factors_of(value)
         left, unknown = TIMES[signs][sign_of(number)], []
         for factor, power in factors:
@@ -216,6 +223,8 @@ class Facts:
 
     def _at_sight(self, polynomial: Polynomial) -> int:
         """From the table, the signs of the terms, or the value of a constant."""
+        if polynomial.is_one():
+            return POSITIVE
         if polynomial.is_constant():
             return sign_of(polynomial.leading_coefficient())
         result = self._by_terms(polynomial)

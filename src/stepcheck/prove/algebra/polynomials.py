@@ -1,8 +1,9 @@
 """Small operations on FLINT's multivariate polynomials. A variable is named by its position."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import lru_cache
 from math import comb
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from flint import fmpq, fmpz
 
@@ -11,19 +12,38 @@ from stepcheck.prove.algebra.limits import GiveUp
 Polynomial: TypeAlias = Any
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
 Factors: TypeAlias = list[tuple[Polynomial, int]]
+Result = TypeVar("Result")
 
 # Above this degree FLINT's dense algorithms (gcd, factoring) are not started.
 DENSE_DEGREE = 200
 _FACTORED_TERMS = 300
+_REMEMBERED_TERMS = 12
 _MOST_TERMS = 20_000
 _MOST_BITS = 400_000
 FACTORED_BITS = 80
 
 
-def support(polynomial: Polynomial) -> list[int]:
-    if polynomial.is_zero():
+def _remembered(function: Callable[[Polynomial], Result]) -> Callable[[Polynomial], Result]:
+    """Printing a small polynomial is several times quicker than fetching its exponents."""
+
+    @lru_cache(maxsize=4096)
+    def slot(_text: str) -> list[Result]:
         return []
-    return [index for index, degree in enumerate(polynomial.degrees()) if degree]
+
+    def recall(polynomial: Polynomial) -> Result:
+        if len(polynomial) > _REMEMBERED_TERMS:
+            return function(polynomial)
+        found = slot(str(polynomial))
+        if not found:
+            found.append(function(polynomial))
+        return found[0]
+
+    return recall
+
+
+@_remembered
+def support(polynomial: Polynomial) -> tuple[int, ...]:
+    return tuple(index for index, degree in enumerate(polynomial.degrees()) if degree > 0)
 
 
 def bits_of(polynomial: Polynomial) -> int:
@@ -34,9 +54,13 @@ def degree_in(polynomial: Polynomial, index: int) -> int:
     return int(polynomial.degrees()[index])
 
 
-def monomials(polynomial: Polynomial) -> Iterator[tuple[Monomial, fmpq]]:
-    for exponents, coefficient in polynomial.terms():
-        yield tuple((at, int(power)) for at, power in enumerate(exponents) if power), coefficient
+@_remembered
+def monomials(polynomial: Polynomial) -> tuple[tuple[Monomial, fmpq], ...]:
+    indices = support(polynomial)
+    return tuple(
+        (tuple((at, int(exponents[at])) for at in indices if exponents[at]), coefficient)
+        for exponents, coefficient in polynomial.terms()
+    )
 
 
 def summands(polynomial: Polynomial) -> list[Polynomial]:
@@ -84,6 +108,7 @@ def expands(polynomial: Polynomial, exponent: int, most_terms: int = _MOST_TERMS
     return box <= most_terms
 
 
+@_remembered
 def content(polynomial: Polynomial) -> fmpq:
     """The rational whose removal leaves coprime integer coefficients, the leading one positive."""
     top, bottom = fmpz(0), fmpz(1)
@@ -99,7 +124,7 @@ def factorise(polynomial: Polynomial) -> tuple[fmpq, Factors]:
     context, common = polynomial.context(), polynomial.term_content()
     factors: Factors = []
     if not common.is_one():
-        factors = [(context.gen(at), int(n)) for at, n in enumerate(common.degrees()) if n]
+        factors = [(context.gen(at), power) for at, power in monomials(common)[0][0]]
         polynomial = polynomial / common
     number = content(polynomial)
     if len(polynomial) > 1:
@@ -127,9 +152,11 @@ def prime_powers(number: fmpq) -> list[tuple[fmpz, int]]:
     found = []
     for whole, direction in ((abs(number.p), 1), (number.q, -1)):
         if whole != 1:
-            small = whole.bit_length() <= FACTORED_BITS
-            if whole.bit_length() > 20_000:
-                raise GiveUp
-            parts = whole.factor() if small else whole.factor_smooth(14, 0)
+            if whole.bit_length() <= FACTORED_BITS:
+                parts = whole.factor()
+            elif whole.bit_length() <= 10 * FACTORED_BITS:
+                parts = whole.factor_smooth(14, 0)
+            else:
+                parts = whole.factor(trial_limit=200)
             found += [(prime, direction * int(power)) for prime, power in parts]
     return found

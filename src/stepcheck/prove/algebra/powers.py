@@ -7,11 +7,11 @@ from math import lcm
 
 from flint import fmpq
 
-from stepcheck.prove.algebra.constants import is_constant
+from stepcheck.prove.algebra.constants import is_algebraic, is_constant
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.pieces import applied, find, multiple_of, pieces, ratio
-from stepcheck.prove.algebra.polynomials import Polynomial, prime_powers
+from stepcheck.prove.algebra.polynomials import DENSE_DEGREE, Polynomial, prime_powers
 from stepcheck.prove.algebra.ring import Value, expands
 from stepcheck.prove.algebra.signsets import (
     ANY,
@@ -25,14 +25,27 @@ from stepcheck.prove.algebra.signsets import (
 
 _EXPANDED_TERMS = 600
 _FINEST_GRAIN = 10**30
+_SQUARED_UP_TO = 5000
 _NEAR = 12
 
 
 def integer_power(facts: Facts, base: Value, exponent: int) -> Value:
     """A power too large to multiply out becomes a product of generators."""
     ring, size = facts.ring, abs(exponent)
-    if size <= 3 or all(expands(part, size, _EXPANDED_TERMS) for part in (base.top, base.bottom)):
+    modest = size <= DENSE_DEGREE or not base.uses & ring.ruled
+    if size <= 3 or (
+        modest and all(expands(one, size, _EXPANDED_TERMS) for one in (base.top, base.bottom))
+    ):
         return base**exponent
+    if (
+        size <= _SQUARED_UP_TO
+        and not base.rational()
+        and base.bottom.is_one()
+        and is_algebraic(ring, base.top)
+    ):
+        # Each product is reduced by the rules of the radicals, so it stays short.
+        result = integer_power(facts, base * base, size // 2) * base ** (size % 2)
+        return result if exponent > 0 else 1 / result
     number, factors = ring.factors_of(base)
     result = -ring.one if number < 0 and exponent % 2 else ring.one
     primes = [(ring.number(prime).top, power) for prime, power in prime_powers(number)]
@@ -44,6 +57,8 @@ def integer_power(facts: Facts, base: Value, exponent: int) -> Value:
 
 def _large_power(facts: Facts, base: Value, exponent: int) -> Value:
     ring = facts.ring
+    if (root := ring.lone(base.top)) and root.kind == "root":
+        return size_power(facts, root.inputs[0], fmpq(exponent, root.degree))
     if expands(base.top, exponent, _EXPANDED_TERMS):
         return base**exponent
     related = [one for one in ring.live("power") if one.inputs[0].top == base.top]

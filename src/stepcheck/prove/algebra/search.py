@@ -11,11 +11,18 @@ from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.limits import VACUOUS, Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.operators import matching_conditions
 from stepcheck.prove.algebra.ring import Ring, Value
-from stepcheck.prove.algebra.signsets import NEGATIVE, OF_COMPARISON, POSITIVE, ZERO, within
+from stepcheck.prove.algebra.signsets import (
+    NEGATIVE,
+    OF_COMPARISON,
+    POSITIVE,
+    ZERO,
+    sign_of,
+    within,
+)
 from stepcheck.prove.algebra.slopes import by_derivative
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.prove.algebra.vanishing import normal_form_name, vanishes
-from stepcheck.terms import Logic, Member, Relation, Term
+from stepcheck.terms import INFINITY, Binder, Expectation, Logic, Member, Relation, Term, subterms
 
 Result = TypeVar("Result")
 
@@ -37,6 +44,12 @@ class Search:
         if isinstance(goal, Logic) and goal.connective == "or":
             *others, last = goal.operands
             return self.prove(last, (*given, *map(negation, others)), depth)
+        if isinstance(goal, Relation) and (sign := _against_infinity(goal)):
+            return (
+                "order of the extended reals"
+                if sign & OF_COMPARISON.get(goal.operator, 0)
+                else None
+            )
         try:
             outcome = self.within(given, lambda *setting: self._attempt(goal, given, *setting))
         except Impossible:
@@ -118,6 +131,19 @@ class Search:
         except Impossible:
             return "the opposite is impossible"
         return cases
+
+
+def _against_infinity(goal: Relation) -> int | None:
+    """The sign of left less right, if one is an infinity and the other is one too, or finite."""
+    left, right = ((side == INFINITY) - (side == -INFINITY) for side in (goal.left, goal.right))
+    if not (left or right):
+        return None
+    for side, infinite in ((goal.left, left), (goal.right, right)):
+        if not infinite and any(
+            isinstance(one, Binder | Expectation) or one == INFINITY for one in subterms(side)
+        ):
+            return None
+    return sign_of(left - right)
 
 
 def _first_new(splits: Iterator[list[Term]], given: tuple[Term, ...]) -> list[Term]:

@@ -2,26 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from typing import TypeAlias
 
 from flint import fmpq
 
 from stepcheck import terms
-from stepcheck.differentiate import resolve_derivatives
+from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.prove.algebra.calls import CALLS, Unsettled, divide, power
 from stepcheck.prove.algebra.constants import same
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.powers import exponential, logarithm
-from stepcheck.prove.algebra.ring import Generator, Value, shape
+from stepcheck.prove.algebra.ring import Generator, Ring, Value, shape
 from stepcheck.prove.algebra.signsets import NONZERO
-from stepcheck.terms import Logic, Symbol, Term, children, substitute, subterms
+from stepcheck.terms import Logic, Symbol, Term, children, rational_value, substitute, subterms
 
 # Whether two integrals, sums or the like are the same, apart from how they are written.
 Matcher: TypeAlias = Callable[[Term, Term], bool]
 
 _MOST_SUMMANDS = 200
+# The tree of such a derivative swells unless it is tidied on the way.
+_HIGH_ORDERS = range(4, 101)
 # Functions whose derivative is defined at more points than they are.
 _FORGETFUL = ("ln", "log", "atanh", "acoth", "acosh", "asech")
 
@@ -147,12 +150,29 @@ class Translator:
         return generator.value
 
     def _resolved(self, term: terms.Derivative | terms.Evaluated) -> Value:
-        resolved = resolve_derivatives(term)
+        order = rational_value(term.order) if isinstance(term, terms.Derivative) else None
+        if isinstance(term, terms.Derivative) and order is not None and order in _HIGH_ORDERS:
+            resolved = term.body
+            for _ in range(int(order)):
+                resolved = differentiate(self._tidied(resolved), term.variable)
+        else:
+            resolved = resolve_derivatives(term)
         if resolved == term:
             return self._operator(term)
         if isinstance(term, terms.Derivative):
             self._take_domain(term.body)
         return self.value(resolved)
+
+    def _tidied(self, term: Term) -> Term:
+        """A normal form that holds in a whole neighbourhood, so it is found with no hypotheses."""
+        facts = Facts(Ring(self.ring.size, self.ring.budget))
+        value = Translator(facts, lambda *_: False).value(term)
+        if facts.questions:
+            self.ring.budget.spend(
+                sum(1 for _ in islice(subterms(term), self.ring.budget.left + 1))
+            )
+            return resolve_derivatives(term)
+        return express(facts, value)
 
     def _take_domain(self, term: Term) -> None:
         """A function is defined where it has a derivative, and a logarithm's slope forgets that."""

@@ -22,6 +22,7 @@ _FAMILIES = {
     "radical normal form": ("root", "abs"),
 }
 _MOST_SQUARINGS = 3
+_EXPANDED_DEGREE = 1500
 _BASIS_LIMITS = (30, 200, 400)  # polynomials, terms in each, bits in a coefficient
 
 
@@ -38,6 +39,8 @@ def vanishes(inequalities: Inequalities, value: Value) -> str | None:
     if is_algebraic(ring, value.top) or inequalities.samples.seen(value.top):
         return None
 
+    if _multiply_out(ring) and vanishes_plainly(value):
+        return normal_form_name(ring)
     if vanishes_as_exponentials(ring, ring.current(value).top):
         return "trigonometric normal form"
 
@@ -66,6 +69,19 @@ def vanishes(inequalities: Inequalities, value: Value) -> str | None:
         if _by_equations(inequalities.facts, ring.current(value).top)
         else None
     )
+
+
+def _multiply_out(ring: Ring) -> bool:
+    """Expand after all those high powers of binomials that are not out of reach."""
+    powers = [
+        one
+        for one in ring.live("power")
+        if len(one.inputs[0].top) == 2 and one.degree <= _EXPANDED_DEGREE
+    ]
+    for generator in powers:
+        ring.budget.spend(generator.degree)
+        ring.supersede(generator, ring.whole(generator.inputs[0].top ** generator.degree))
+    return bool(powers)
 
 
 def _by_squaring(inequalities: Inequalities, value: Value, squarings: int) -> bool:
