@@ -154,7 +154,6 @@ d.step(
     "martingale-property",
     r"\int_0^\infty \left(y + a_{\text{inadmissible}} (1 - y)\right)"
     r" \left(\varphi(y - 1) - \varphi(y + 1)\right) dy = 1",
-    by=gaussian_integrals(),
     holds_if=r"a_{\text{inadmissible}} = 0",
     label="the martingale property",
     says="An Itô integral is a martingale, so a portfolio that starts at 1 has mean 1.",

@@ -233,12 +233,8 @@ eq20 = d.step(
     by=[eq19, at(eq15, "m = 0")],
 )
 d.step("eq-21", r"D(0, \sigma^2 T) = 0", by=eq20)
-neutral_discount = d.derive("eq-6-neutral", by=at(eq6, "m = 0"), label="(6) at $m = 0$")
-d.step(
-    "eq-22",
-    r"A(0,\sigma^2 T) = 0",
-    by=choose(r"A(0,\sigma^2 T)", neutral_discount, to_remove="S_T"),
-)
+free_of_price = choose(r"A(0,\sigma^2 T)", r"V = v(0,\sigma^2 T,S_T)", to_remove="S_T")
+d.step("eq-22", r"A(0,\sigma^2 T) = 0", by=[eq6, free_of_price])
 
 d.section("Sample solution")
 eq23 = d.step(

@@ -50,7 +50,11 @@ def solutions(
 
     def solve(sympy: Any, *given: Any) -> Any:
         found = sympy.solve(given[:count], given[count:], dict=True, check=False, simplify=False)
-        return [one for one in found if not any(v.has(sympy.I) for v in one.values())]
+        return [
+            one
+            for one in found
+            if not any(v.has(sympy.I, sympy.zoo, sympy.nan) for v in one.values())
+        ]
 
     inputs = [write_out(term, masks) for term in (*zeros, *unknowns)]
     unmasks = {mask: atom for atom, mask in masks.items()}

@@ -165,7 +165,9 @@ class Derivation:
         if tree is not None and is_statement(tree):
             raise ScriptError("derive starts from an expression, or from name = expression")
         entry = self._entry(id, None, by, assume, Role.RESULT if final else Role.STEP, words)
-        return self._add(replace(entry, derives=True, tree=tree, name=name))
+        return self._add(
+            replace(entry, derives=True, tree=tree, name=name, start=self._text(start))
+        )
 
     def figure(
         self,

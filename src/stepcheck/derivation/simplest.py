@@ -1,20 +1,22 @@
 """A short form of a derived expression. Only its look is at stake: the judge checks its value."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import sympy
 
 from stepcheck import terms
 from stepcheck.derivation.atoms import write_out
-from stepcheck.derivation.context import Context
+from stepcheck.derivation.context import Context, differential_of
+from stepcheck.derivation.layout import arranged, linear_combination
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.prove.algebra import equal, signs
+from stepcheck.prove.calculus import closed_form
 from stepcheck.symbolic import ConversionError, from_sympy, to_sympy
-from stepcheck.terms import Call, Symbol, Term, compare, free_symbols, rewrite, subterms
+from stepcheck.terms import Call, Symbol, Term, compare, free_symbols, subterms
 
 _SIMPLE_RATIO = 12  # operations, up to which one normal density is written as a multiple of another
+_LEFT_ALONE = (terms.Apply, terms.Binder, terms.Expectation, terms.Cases)
 
 
 def simplest(
@@ -22,8 +24,10 @@ def simplest(
 ) -> Term:
     """With `as_zero` the term is one side of an equation, and loses factors that cannot vanish."""
     term = resolve_derivatives(term, under_integrals=True)
+    if any(isinstance(node, terms.Limit) for node in subterms(term)):
+        term = closed_form(term, assumptions) or term
     try:
-        return _Simplifier(context, assumptions, term).run(term, as_zero)
+        return _Simplifier(context, assumptions, term).run(term, as_zero=as_zero)
     except ConversionError:
         return term
 
@@ -31,19 +35,29 @@ def simplest(
 class _Simplifier:
     def __init__(self, context: Context, assumptions: tuple[Term, ...], term: Term) -> None:
         self.assumptions = assumptions
-        self.names = {
-            found.head: context.resolve(found.head)
-            for found in context.definitions.values()
-            if isinstance(found.head, Symbol)
-        }
-        positive = [s for s in free_symbols(term) if signs(s, assumptions) == {1}]
-        positive += [name for name, body in self.names.items() if signs(body, assumptions) == {1}]
+        self.differentials = [
+            differential_of(name)
+            for name in sorted(context.notation.differentials, key=lambda n: (n != context.time, n))
+        ]
+        heads = (found.head for found in context.definitions.values())
+        self.names = {head: context.resolve(head) for head in heads if isinstance(head, Symbol)}
+        meanings = {**{symbol: symbol for symbol in free_symbols(term)}, **self.names}
+        positive = [name for name, body in meanings.items() if signs(body, assumptions) == {1}]
         self.flags = [*assumptions, *(compare(symbol, ">", 0) for symbol in positive)]
         self.masks: dict[Term, Term] = {}  # a symbol for each part that SymPy must leave alone
         self.gaps: dict[Symbol, Term] = {}
-        self.ungaps: dict[Term, Term] = {}
+        self.unnamed_gap: dict[Term, Term] = {}
         for fact in (part for each in assumptions for part in terms.conjuncts(each)):
             self._note_gap(fact)
+
+    def run(self, term: Term, *, as_zero: bool = False) -> Term:
+        masked = self._masked(self._one_density(term))
+        form = self._sympy(masked)
+        if self.gaps:
+            form = min(form, to_sympy(masked, self.flags), key=sympy.count_ops)
+        if as_zero:
+            form = self._monic(form)
+        return self._collected(form, self.differentials, self._masks_in(form))
 
     def _note_gap(self, fact: Term) -> None:
         """SymPy can use `t < T` only as one positive symbol, `T - t`."""
@@ -54,8 +68,8 @@ class _Simplifier:
             gap = self._name_of(high - low) or Symbol(r"\mathrm{gap}")
             self.gaps[high] = low + gap
             self.flags.append(compare(gap, ">", 0))
-            if gap not in self.names:
-                self.ungaps[gap] = high - low
+            if isinstance(gap, Symbol) and gap not in self.names:
+                self.unnamed_gap[gap] = high - low
 
     def _name_of(self, term: Term) -> Term | None:
         for name, body in reversed(self.names.items()):
@@ -65,98 +79,129 @@ class _Simplifier:
                 return -name
         return None
 
-    def run(self, term: Term, as_zero: bool) -> Term:
-        masked = self._masked(self._one_density(term))
-        forms = [self._sympy(masked)]
-        if self.gaps:
-            forms.append(to_sympy(masked, self.flags))
-        if as_zero:
-            forms = [self._without_factors(form) for form in forms]
-        best = min((form for each in forms for form in self._forms(each)), key=sympy.count_ops)
-        unmasks = {mask: part for part, mask in self.masks.items()}
-        return _arranged(write_out(write_out(from_sympy(best), self.ungaps), unmasks))
-
     def _sympy(self, term: Term) -> Any:
         return to_sympy(terms.substitute(term, self.gaps), self.flags)
 
+    def _tree(self, form: Any) -> Term:
+        parts = {mask: part for part, mask in self.masks.items()}
+        return arranged(write_out(from_sympy(form), {**parts, **self.unnamed_gap}))
+
     def _one_density(self, term: Term) -> Term:
-        """In these formulas `S n(d_1)` and `K e^{-r t} n(d_2)` cancel, if written with one density."""
+        """Terms such as `S n(d_1)` and `K e^{-r t} n(d_2)` cancel once they share one density."""
         densities = list(dict.fromkeys(n for n in subterms(term) if _is_call(n, "normal_pdf")))
         changes: dict[Term, Term] = {}
         for other in densities[1:]:
             first, second = (self._sympy(terms.children(d)[0]) for d in (densities[0], other))
             ratio = sympy.powsimp(sympy.expand(sympy.exp(sympy.expand((first**2 - second**2) / 2))))
             if sympy.count_ops(ratio) <= _SIMPLE_RATIO:
-                changes[other] = write_out(from_sympy(ratio), self._gap_values()) * densities[0]
+                meanings: dict[Term, Term] = {**self.names, **self.unnamed_gap}
+                changes[other] = write_out(from_sympy(ratio), meanings) * densities[0]
         return write_out(term, changes)
 
-    def _gap_values(self) -> dict[Term, Term]:
-        return {**self.names, **self.ungaps}
-
     def _masked(self, term: Term) -> Term:
-        if _is_call(term, "normal_cdf", "normal_pdf"):
-            assert isinstance(term, Call)
-            inner = self._name_of(term.arguments[0]) or self.run(term.arguments[0], False)
+        if isinstance(term, Call) and _is_call(term, "normal_cdf", "normal_pdf"):
+            inner = self._name_of(term.arguments[0]) or self.run(term.arguments[0])
             if term.name == "normal_pdf" and isinstance(inner, terms.Negate):
                 inner = inner.operand
             term = Call(term.name, (inner,))
-        elif isinstance(term, terms.Integral):
-            term = terms.map_children(term, lambda part: self.run(part, False))
-        elif not isinstance(term, terms.Apply | terms.Binder | terms.Expectation | terms.Cases):
+        elif isinstance(term, terms.Integral | terms.Cases):
+            term = self._inside(term)
+        elif not isinstance(term, _LEFT_ALONE):
             return terms.map_children(term, self._masked)
         return self.masks.setdefault(term, Symbol(rf"\mathrm{{part}}_{{{len(self.masks)}}}"))
 
-    def _without_factors(self, form: Any) -> Any:
-        factors = sympy.Mul.make_args(sympy.factor(sympy.numer(sympy.together(sympy.expand(form)))))
-        kept = [f for f in factors if f.free_symbols & self._mask_symbols() and not f.is_positive]
-        return sympy.Mul(*(kept or [f for f in factors if not f.is_nonzero]))
+    def _inside(self, term: Term) -> Term:
+        holders = (terms.Integral, terms.Cases, terms.Relation, terms.Logic, terms.Member)
+        return (
+            terms.map_children(term, self._inside) if isinstance(term, holders) else self.run(term)
+        )
 
-    def _mask_symbols(self) -> set[Any]:
-        return {to_sympy(mask) for mask in self.masks.values()}
+    def _masks_in(self, form: Any) -> list[Term]:
+        """Of an unknown function: the derivative by time or the highest one first, the value last."""
 
-    def _forms(self, form: Any) -> Iterator[Any]:
-        masks = sorted(self._mask_symbols() & form.free_symbols, key=str)
+        def order(part: Term) -> tuple[int, ...]:
+            if not isinstance(part, terms.Apply):
+                return ()
+            return -part.orders[-1], -sum(part.orders)
+
+        masks = (self.masks[part] for part in sorted(self.masks, key=order))
+        return [mask for mask in masks if form.has(self._sympy(mask))]
+
+    def _monic(self, form: Any) -> Any:
+        factors = sympy.Mul.make_args(sympy.factor(sympy.numer(sympy.together(form))))
+        masks = [self._sympy(mask) for mask in self._masks_in(form)]
+        kept = [f for f in factors if not f.is_nonzero and not isinstance(f, sympy.exp)]
+        form = sympy.expand(sympy.Mul(*([f for f in kept if f.has(*masks)] or kept)))
+        leading = form.coeff(masks[0]).as_coeff_Mul()[0] if masks else 1
+        return form / (leading or 1)
+
+    def _collected(self, form: Any, *groups: list[Term]) -> Term:
+        """A sum over the first group of symbols, with each coefficient a sum over the next."""
+        if not groups:
+            return self._tree(self._shortest(form))
+        symbols = [s for s in map(self._sympy, groups[0]) if form.has(s)]
         expanded = sympy.expand(form, power_exp=False)
-        parts = sympy.collect(expanded, masks, evaluate=False) if masks else {1: form}
-        yield sympy.Add(*(key * self._shortest(value) for key, value in parts.items()))
-        yield sympy.powsimp(sympy.factor(expanded), combine="exp")
+        if not symbols or not expanded.is_polynomial(*symbols):
+            return self._collected(form, *groups[1:])
+        pairs = [
+            (self._collected(value, *groups[1:]), self._tree(powers.as_expr()))
+            for powers, value in _by_monomial(expanded, symbols)
+        ]
+        return linear_combination(pairs)
 
     def _shortest(self, form: Any) -> Any:
-        starts = [form, *self._with_names(form)]
-        shapes = (sympy.factor, sympy.expand, sympy.simplify)
-        forms = [sympy.powsimp(shape(start), combine="exp") for start in starts for shape in shapes]
-        return min((*forms, form), key=sympy.count_ops)
+        def shapes(start: Any) -> list[Any]:
+            return [
+                sympy.powsimp(f, combine="exp") for f in (sympy.factor(start), sympy.expand(start))
+            ]
 
-    def _with_names(self, form: Any) -> Iterator[Any]:
-        """The form with a defined name in the place of a symbol or a logarithm of its definition."""
+        best = min(shapes(form), key=sympy.count_ops)
+        while (shorter := min(self._named(best), key=sympy.count_ops, default=best)) is not best:
+            shorter = min(shapes(shorter), key=sympy.count_ops)
+            if sympy.count_ops(shorter) >= sympy.count_ops(best):
+                break
+            best = shorter
+        return _grouped(best)
+
+    def _named(self, form: Any) -> Iterator[Any]:
+        """The form with a defined name in the place of a logarithm or a symbol of its definition."""
+        spread = sympy.expand(form, log=True)
         for name, body in self.names.items():
             meaning = sympy.expand(self._sympy(body), log=True)
             for part in sorted(meaning.atoms(sympy.log) or meaning.free_symbols, key=str):
                 slope = meaning.coeff(part)
-                with suppress(ZeroDivisionError):
-                    rest = sympy.expand(meaning - slope * part)
-                    if slope != 0 and not rest.has(part) and form.has(*part.free_symbols):
-                        value = (to_sympy(name, self.flags) - rest) / slope
-                        yield sympy.expand(sympy.expand(form, log=True).subs(part, value))
-                        break
+                rest = sympy.expand(meaning - slope * part)
+                if slope != 0 and not rest.has(part) and spread.has(part):
+                    value = (to_sympy(name, self.flags) - rest) / slope
+                    yield sympy.factor(sympy.expand(spread.subs(part, value)))
+                    break
+
+
+def _by_monomial(form: Any, symbols: list[Any]) -> Iterator[tuple[Any, Any]]:
+    parts: dict[tuple[int, ...], Any] = {}
+    for summand in sympy.Add.make_args(form):
+        rest, monomial = summand.as_independent(*symbols, as_Add=False)
+        powers = tuple(int(monomial.as_powers_dict()[symbol]) for symbol in symbols)
+        parts[powers] = parts.get(powers, 0) + rest
+    for powers in sorted(parts, key=lambda p: [-bool(n) for n in p] + [-sum(p)]):
+        yield sympy.Monomial(powers, symbols), parts[powers]
+
+
+def _grouped(form: Any) -> Any:
+    """Collect a sum, and each exponent, on the symbol that makes it shortest."""
+
+    def collected(part: Any) -> Any:
+        if not part.is_Add:
+            return part
+        keys = sorted(part.free_symbols, key=str)
+        return (
+            min(part, *(sympy.collect(part, key) for key in keys), key=sympy.count_ops)
+            if keys
+            else part
+        )
+
+    return collected(form.replace(sympy.exp, lambda exponent: sympy.exp(collected(exponent))))
 
 
 def _is_call(term: Term, *names: str) -> bool:
     return isinstance(term, Call) and term.name in names
-
-
-def _arranged(term: Term) -> Term:
-    """In a product: numbers, symbols, roots, exponentials, then functions."""
-
-    def rank(factor: Term) -> int:
-        base = factor.base if isinstance(factor, terms.Power) else factor
-        if isinstance(base, terms.Number | Symbol):
-            return 0 if isinstance(base, terms.Number) else 1
-        return 2 if _is_call(base, "sqrt") else 3 if base == terms.E else 4
-
-    def arrange(node: Term) -> Term:
-        if isinstance(node, terms.Multiply):
-            return terms.Multiply(tuple(sorted(node.factors, key=rank)))
-        return node
-
-    return rewrite(term, arrange)

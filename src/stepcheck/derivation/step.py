@@ -16,7 +16,7 @@ from stepcheck.derivation.tidy import work_out
 from stepcheck.derivation.work import equations_of, is_equation
 from stepcheck.latex import ReadError
 from stepcheck.records import Finding, Record, Report
-from stepcheck.terms import Logic, Symbol, Term, compare, conjuncts
+from stepcheck.terms import Symbol, Term, compare, conjuncts
 from stepcheck.workers import LimitExceeded, run
 
 
@@ -35,6 +35,7 @@ class Entry:
     correction: str | None = None
     condition: Term | None = None
     derives: bool = False  # nothing is printed; `tree` is the expression to work out, if any
+    start: str = ""  # that expression and its name, as the script wrote them
     name: Term | None = None  # what the derived expression is called
     weaker_test: str | None = None
     place: str = ""  # its label within its section
@@ -55,9 +56,10 @@ class Step(Citable):
         """The formula that later steps use: as printed, corrected, or derived."""
         entry = self._entry
         if entry.derives:
-            shown = self._shown()
-            parts = [shown] if entry.name else conjuncts(shown)
-            return r", \quad ".join(map(entry.context.show, parts))
+            derived = self._derived(Options.timeout)
+            if entry.start and is_equation(derived):
+                return f"{entry.start} = {entry.context.show(derived.right)}"
+            return r", \quad ".join(map(entry.context.show, conjuncts(derived)))
         return entry.correction or entry.record.claim
 
     @property
@@ -103,11 +105,13 @@ class Step(Citable):
             return record
         try:
             task = self._task(options.timeout)
+            shown = tuple(dict.fromkeys(map(entry.context.show, self._stated_assumptions())))
+            derived = self.latex if entry.derives else None
+            return check(replace(record, assumptions=shown, derived=derived), task, options)
         except (RuleError, LimitExceeded) as error:
             return replace(record, method=str(error), failed=True)
-        shown = tuple(dict.fromkeys(map(entry.context.show, self._stated_assumptions())))
-        derived = self.latex if entry.derives else None
-        return check(replace(record, assumptions=shown, derived=derived), task, options)
+        except Exception as error:  # one step must not take the others with it
+            return replace(record, method=f"internal error: {error!r}", failed=True)
 
     def _task(self, timeout: float = Options.timeout) -> Task:
         entry = self._entry
@@ -174,12 +178,6 @@ class Step(Citable):
         if "_result" not in vars(self):
             self._result: Term = run(work_out, self._setting(), self._entry.tree, timeout=timeout)
         return self._result
-
-    def _shown(self) -> Term:
-        derived, name = self._derived(Options.timeout), self._entry.name
-        if name is None or not is_equation(derived):
-            return derived
-        return Logic("and", (compare(name, "=", derived.left), derived))
 
     @cached_property
     def _tree(self) -> Term | None:

@@ -70,7 +70,11 @@ def _solve_ode(
 
     def solve(sympy: Any, ode: Any, unknown: Any, *others: Any) -> Any:
         given = {start.lhs: start.rhs for start in others[: len(starts)]}
-        found = sympy.dsolve(ode, unknown, ics=given or None)
+        # Classifying the equation takes seconds where the answer is a plain integral.
+        zero = sympy.expand(ode.lhs - ode.rhs)
+        plain = not zero.subs(unknown.diff(*unknown.args), 0).has(unknown)
+        hint = "nth_algebraic" if plain and order == 1 else "default"
+        found = sympy.dsolve(zero, unknown, ics=given or None, hint=hint, simplify=False)
         if isinstance(found, list) or found.lhs != unknown:
             raise RuleError("there is no single explicit solution")
         free = sorted(
