@@ -20,7 +20,8 @@ d = Derivation(
     title="Chapter 5: Option pricing models",
     reference="lecture slides; the copy names no author",
     assume=["S > 0", "K > 0", r"\sigma > 0"],
-    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta = 0.16, x = 0.35",
+    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta"
+    r" = 0.16, x = 0.35",
 )
 d.declare(
     functions=["h(S)", "C(t,S)", "P(t,S)", r"\mathcal{N}(a,b)"],
@@ -313,7 +314,8 @@ call = d.step(
 d.section("The put", assume="t < T")
 put_value = d.let(
     "put-value",
-    rf"P(t,S_t) = e^{{-r\tau}} \int_{{-\infty}}^{{+\infty}} \left(K - {DRAWN}\right)^+ \varphi(z) dz",
+    rf"P(t,S_t) = e^{{-r\tau}} \int_{{-\infty}}^{{+\infty}} \left(K"
+    rf" - {DRAWN}\right)^+ \varphi(z) dz",
     label="the put as a general claim",
 )
 d.step(

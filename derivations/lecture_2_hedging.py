@@ -1,4 +1,4 @@
-"""The lecture's second route: a riskless hedge, its equation, and the change to the heat equation."""
+"""The lecture's second route: a riskless hedge, its equation, and the change of variables."""
 
 from stepcheck import Derivation, load
 from stepcheck.rules import (
@@ -17,7 +17,8 @@ call = load("lecture_1_martingale.py")["call-formula"]
 d = Derivation(
     "lecture",
     assume=["S > 0", "K > 0", r"\sigma > 0"],
-    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta = 0.16, x = 0.35",
+    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta"
+    r" = 0.16, x = 0.35",
 )
 d.declare(
     functions=["C(t,S)"],
@@ -43,7 +44,8 @@ d.step(
     by=[ito(portfolio, gbm, r"dX = \mu_X dt + \sigma_X dW_t"), call_change],
     holds_if=r"\mu_X = 0, \sigma_X = 0",
     label="$dV_t$",
-    note=r"The holding $X$, which moves by $\mu_X dt + \sigma_X dW_t$, must be held fixed over $dt$. "
+    note=r"The holding $X$, which moves by $\mu_X dt + \sigma_X dW_t$, must be held fixed "
+    r"over $dt$. "
     "This is the usual shortcut for self-financing rebalancing, and the PDE is unaffected.",
 )
 d.declare(symbols=["X"])
@@ -64,7 +66,8 @@ d.step(
 )
 change = d.step(
     "hedge-expansion-2",
-    rf"= \left[ X \delta S_t - {DRIFT} \right] dt + \left[ X \sigma S_t - \sigma S_t C'_S \right] dW_t",
+    rf"= \left[ X \delta S_t - {DRIFT} \right] dt + \left[ X \sigma S_t"
+    rf" - \sigma S_t C'_S \right] dW_t",
     label="$dV_t$, line 3",
 )
 RETURN = (
@@ -180,7 +183,8 @@ for id, label, printed in [
     (
         "c-theta",
         r"$C'_\theta$",
-        rf"C'_\theta = {DISCOUNT} \cdot \left( -\frac{{r\sigma^2}}{{2m^2}} \cdot u + u'_\theta \right)",
+        rf"C'_\theta = {DISCOUNT} \cdot \left( -\frac{{r\sigma^2}}{{2m^2}} \cdot u"
+        rf" + u'_\theta \right)",
     ),
     ("c-x", "$C'_x$", rf"C'_x = {DISCOUNT} \cdot u'_x"),
     ("c-xx", "$C''_{xx}$", rf"C''_{{xx}} = {DISCOUNT} \cdot u''_{{xx}}"),

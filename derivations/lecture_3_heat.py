@@ -18,7 +18,8 @@ heat, old_x, old_theta = hedging["heat-equation"], hedging["x-def"], hedging["th
 d = Derivation(
     "lecture",
     assume=["S > 0", "K > 0", r"\sigma > 0"],
-    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta = 0.16, x = 0.35",
+    example=r"S = 42, K = 40, r = 0.1, \sigma = 0.2, \delta = 0.15, T = 1, t = 0.5, \theta"
+    r" = 0.16, x = 0.35",
 )
 d.declare(
     functions=["C(t,S)", r"u(\theta,x)", "v(x)"],

@@ -1,4 +1,4 @@
-"""Across the papers: both routes of the lecture, the analogy formula and Marsden's are one formula."""
+"""Both routes of the lecture, the analogy formula and Marsden's are one formula."""
 
 from stepcheck import Derivation, load
 from stepcheck.rules import at

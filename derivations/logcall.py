@@ -50,7 +50,8 @@ tau = d.let("tau-def", r"\tau = T - t", label=r"$\tau$")
 d.declare(operand="U")
 d.step(
     "eq-5-1",
-    r"\frac{\partial}{\partial t} = \frac{\partial \tau}{\partial t} \frac{\partial}{\partial \tau}",
+    r"\frac{\partial}{\partial t}"
+    r" = \frac{\partial \tau}{\partial t} \frac{\partial}{\partial \tau}",
     by=chain_rule(tau),
     label="equation (5), first link",
 )
@@ -81,7 +82,8 @@ d.step(
 )
 d.step(
     "eq-8-2",
-    r"= \frac{1}{S^2} \left( \frac{\partial^2}{\partial \xi^2} - \frac{\partial}{\partial \xi} \right)",
+    r"= \frac{1}{S^2} \left( \frac{\partial^2}{\partial \xi^2}"
+    r" - \frac{\partial}{\partial \xi} \right)",
     by=chain_rule(xi),
     tag="8",
 )
@@ -214,7 +216,8 @@ fundamental = d.step(
     "fundamental-solution",
     r"W_f = \frac{1}{\sqrt{2\pi\tau\sigma}} \exp\left(-\frac{(x-x')^2}{2\sigma^2\tau}\right)",
     by=substitute_into("W_f = W", form, profile, eta, alpha, beta),
-    garbled=r"W_f = \frac{1}{\sqrt{2\pi\tau}\sigma} \exp\left(-\frac{(x-x')^2}{2\sigma^2\tau}\right)",
+    garbled=r"W_f = \frac{1}{\sqrt{2\pi\tau}\sigma}"
+    r" \exp\left(-\frac{(x-x')^2}{2\sigma^2\tau}\right)",
     label="the fundamental solution",
     note=r"The author's PDF has $\sigma$ outside the root; the copy alone could not tell.",
 )
@@ -415,7 +418,8 @@ solution = d.derive(
 )
 d.step(
     "exact-step",
-    r"S_{t+1} = S_t \exp\left(\left(r - \frac{1}{2}\sigma^2\right)dt + \sigma\sqrt{dt}\emptyset\right)",
+    r"S_{t+1} = S_t \exp\left(\left(r - \frac{1}{2}\sigma^2\right)dt"
+    r" + \sigma\sqrt{dt}\emptyset\right)",
     by=at(solution, "S_t = S_{t+1}", "S_0 = S_t", "t = dt", r"Z_t = \sqrt{dt} \emptyset"),
     assume="dt > 0",
     label="method 2",

@@ -53,7 +53,8 @@ eq4 = d.step(
 eq5 = d.given("eq-5", r"V_{\pm}(i+1) = \dot{r}V(i)")
 eq6 = d.step(
     "eq-6",
-    rf"\dot{{r}} \left[\frac{{{UP} - {DOWN}}}{{{WIDTH}}} \right] - \left[{MOVED}\right] = \dot{{r}}C(i)",
+    rf"\dot{{r}} \left[\frac{{{UP} - {DOWN}}}{{{WIDTH}}} \right] - \left[{MOVED}\right]"
+    rf" = \dot{{r}}C(i)",
     by=substitute_into(eq5, eq1, eq4, returns),
 )
 P_UP = rf"\left(\frac{{\dot{{r}} - \Delta_{{-1}}}}{{{WIDTH}}}\right)"
@@ -139,7 +140,8 @@ call = d.given("prop-2-martingale-call", CALL, label="the call's equation")
 stock = d.given("prop-2-martingale-stock", STOCK, label="the stock's equation")
 gamma_n = d.step(
     "prop-2-gamma-n",
-    rf"\gamma_n = \frac{{(\dot{{r}} - \Delta_{{-1}}) - q_n({WIDTH})}}{{(1 - \Delta_{{-1}}) - q_n({WIDTH})}}",
+    rf"\gamma_n = \frac{{(\dot{{r}} - \Delta_{{-1}}) - q_n({WIDTH})}}{{(1 - \Delta_{{-1}})"
+    rf" - q_n({WIDTH})}}",
     by=[returns, solve(stock, r"\gamma_n")],
     label=r"$\gamma_n$",
 )

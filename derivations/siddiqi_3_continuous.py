@@ -24,7 +24,8 @@ from stepcheck.rules import (
 d = Derivation(
     "siddiqi",
     assume=["S > 0", "K > 0", r"\sigma > 0"],
-    example=r"S = 100, K = 95, r = 0.05, \delta = 0.05, \sigma = 0.2, T = 1, t = 0, x = 0.1, \tau = 0.02",
+    example=r"S = 100, K = 95, r = 0.05, \delta = 0.05, \sigma = 0.2, T = 1, t = 0, x = 0.1, \tau"
+    r" = 0.02",
 )
 d.declare(differentials=["S", "C", "V"], brownian=["W"], normal_cdf="N", expectation="E")
 
@@ -33,7 +34,8 @@ STEP = r"\frac{\sigma h}{\sqrt{1 - \gamma}}"
 d.step(
     "trinomial-limit",
     r"\lim_{h \to 0^+} \frac{1}{h^2} \ln\left(e^{\lambda \mu h^2} \left(\gamma"
-    rf" + \frac{{1 - \gamma}}{{2}} \left(e^{{\lambda {STEP}}} + e^{{-\lambda {STEP}}}\right)\right)\right)"
+    rf" + \frac{{1 - \gamma}}{{2}} \left(e^{{\lambda {STEP}}}"
+    rf" + e^{{-\lambda {STEP}}}\right)\right)\right)"
     r" = \lambda\mu + \frac{\lambda^2\sigma^2}{2}",
     assume=r"0 < \gamma < 1",
     label="the continuous limit",
@@ -44,7 +46,8 @@ gbm = d.given(
     "assumptions-1-7",
     r"dS = uS \, dt + \sigma S \, dW",
     label="assumptions 1 to 7",
-    says="Geometric Brownian motion, a constant rate, no dividends, costs or taxes, European options.",
+    says="Geometric Brownian motion, a constant rate, no dividends, costs or taxes, "
+    "European options.",
 )
 portfolio = d.let("appa-portfolio", "V = Sx - C", label="the portfolio")
 LINEAR, GROWS = "E[dV] = E[dS]x - E[dC]", r"(r + \delta)V \, dt = E[dS]x - E[dC]"
@@ -133,7 +136,8 @@ d.step(
 )
 d.step(
     "appb-dc-ds",
-    rf"{C_S} = K \cdot {C_X} \cdot \frac{{\partial x}}{{\partial S}} = K \cdot {C_X} \cdot \frac{{1}}{{S}}",
+    rf"{C_S} = K \cdot {C_X} \cdot \frac{{\partial x}}{{\partial S}}"
+    rf" = K \cdot {C_X} \cdot \frac{{1}}{{S}}",
     by=to_c,
     label="$C_S$",
 )
@@ -187,7 +191,8 @@ PLUS, MINUS = r"\frac{\tilde{r}+1}{2}", r"\frac{\tilde{r}-1}{2}"
 initial_u = d.step(
     "appb-initial-u",
     r"u(x_0, 0) = \max\{(e^{(1-\alpha)x_0} - e^{-\alpha x_0}), 0\}"
-    rf" = \max\left\{{\left(e^{{\left({PLUS}\right)x_0}} - e^{{\left({MINUS}\right)x_0}}\right), 0\right\}}",
+    rf" = \max\left\{{\left(e^{{\left({PLUS}\right)x_0}}"
+    rf" - e^{{\left({MINUS}\right)x_0}}\right), 0\right\}}",
     by=[initial_c, at(u, "x = x_0", r"\tau = 0"), alpha],
     label="the initial $u$",
 )
@@ -243,7 +248,8 @@ SHIFTED = r"z - \frac{\sqrt{2\tau}(\tilde{r}+1)}{2}"
 REST = rf"{PLUS}x + \tau\frac{{(\tilde{{r}}+1)^2}}{{4}}"
 d.step(
     "appb-complete-square",
-    rf"{PLUS}(x+z\sqrt{{2\tau}}) - \frac{{z^2}}{{2}} = -\frac{{1}}{{2}}\left({SHIFTED}\right)^2 + {REST}",
+    rf"{PLUS}(x+z\sqrt{{2\tau}}) - \frac{{z^2}}{{2}} = -\frac{{1}}{{2}}\left({SHIFTED}\right)^2"
+    rf" + {REST}",
     by=complete_square("z"),
     label="the square completed",
 )
@@ -322,7 +328,8 @@ d.step(
 )
 d.step(
     "call-is-bs-at-r-plus-delta",
-    r"C = e^{-(r+\delta)(T-t)} E\left[\left(S e^{(r + \delta - \sigma^2/2)(T-t) + \sigma W} - K\right)^+\right]",
+    r"C = e^{-(r+\delta)(T-t)} E\left[\left(S e^{(r + \delta - \sigma^2/2)(T-t) + \sigma W}"
+    r" - K\right)^+\right]",
     by=[call, normal_expectation("W", variance="T - t")],
     label="the introduction",
     says=r"The formula is Black-Scholes with $r + \delta$ for $r$.",

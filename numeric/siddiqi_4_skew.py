@@ -21,7 +21,8 @@ d.figure(
     assume=EXPIRY,
     holds_if=RATE,
     label="the risk-free rate",
-    note="The table states no rate. This one, continuously compounded, gives all six Black-Scholes prices.",
+    note="The table states no rate. This one, continuously compounded, gives all six "
+    "Black-Scholes prices.",
 )
 d.figure(
     "table-2-expiry",
@@ -35,7 +36,7 @@ d.figure(
 
 
 def implied(name, strike, expiry="23/365", premium="0.05"):
-    """The volatility at which Black-Scholes, the formula with no premium, gives the analogy price."""
+    """The volatility at which the formula with no premium gives the analogy price."""
     equation = f"C({strike}, {expiry}, 0, {name}) = C({strike}, {expiry}, {premium}, 0.2)"
     return root(equation, name, between=("0.1", "3"))
 
@@ -145,7 +146,8 @@ d.step(
     assume=r"K \in \{80, 105\}",
     holds_if="K < S",
     label="Feature 3, at every strike",
-    says="The curve flattens with expiry, both between the strikes 80 and 95 and between 105 and 120.",
+    says="The curve flattens with expiry, both between the strikes 80 and 95 and between "
+    "105 and 120.",
     note="It does in the money. The out-of-the-money wing steepens.",
 )
 

@@ -106,7 +106,7 @@ def _pruned(claim: Claim) -> Claim:
     """Without the assumptions about other things, which would only clutter a counterexample."""
 
     def names(term: Term) -> set[str]:
-        return {each.name for each in (*free_symbols(term), *applications(term))}
+        return {s.name for s in free_symbols(term)} | {f.name for f in applications(term)}
 
     reached = names(claim.statement)
     groups = [names(fact) for fact in claim.assumptions]

@@ -134,7 +134,7 @@ def linear_in(term: Term, atom: Term) -> tuple[Term, Term] | None:
 
 
 def is_proportional(integral: terms.Integral, name: str) -> bool:
-    """Whether the integrand is a multiple of one value of this function, and the limits are free."""
+    """Whether the integrand is a multiple of one value of this function."""
     uses = [node for node in applications(integral) if node.name == name]
     pair = linear_in(integral.body, uses[0]) if len(uses) == 1 else None
     return pair is not None and pair[1] == ZERO

@@ -81,7 +81,7 @@ def attempt(
     if opinion and opinion.contradicts:
         alarm = f"mpmath CONTRADICTS the verdict '{judgement.verdict}': {opinion.detail}"
         return Outcome(Judgement(Verdict.UNDECIDED, alarm), opinion)
-    value = argument.figure and figure_value(argument.figure, options.timeout)
+    value = figure_value(argument.figure, options.timeout) if argument.figure else None
     return Outcome(judgement, opinion, value)
 
 

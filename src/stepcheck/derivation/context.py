@@ -93,16 +93,15 @@ class Context:
     def _derivative(self, term: Derivative) -> Term:
         variable = term.variable
         body = term.body
-        if isinstance(body, Apply) and body.name not in self.definitions:
-            if raised := raise_order(term):
-                return self.resolve(raised)
+        if (raised := raise_order(term)) and raised.name not in self.definitions:
+            return self.resolve(raised)
         body = self.resolve(body)
         if variable.name not in self.definitions:
             resolved = replace(term, body=body)
             return raise_order(resolved) or resolved
         if not any(contains(old, variable) for old in self.inverse.values()):
             raise RuleError(
-                f"{variable.name} is defined by other variables: differentiate by it with chain_rule"
+                f"{variable.name} is a defined name: use chain_rule to differentiate by it"
             )
         slope = replace(term, body=substitute(resolve_derivatives(body), self.inverse))
         return self.resolve(resolve_derivatives(slope))

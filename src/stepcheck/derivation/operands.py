@@ -58,7 +58,7 @@ def mention(formula: Formula) -> str:
     if isinstance(formula, Citable):
         return str(formula)
     operand = operand_of(formula)
-    return f"${operand if isinstance(operand, str) else to_latex(operand)}$"  # type: ignore[arg-type]
+    return f"${to_latex(operand) if isinstance(operand, Term) else operand}$"
 
 
 def mentions(formulas: Formula) -> str:

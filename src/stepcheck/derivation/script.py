@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -36,7 +36,7 @@ class Description(TypedDict, total=False):
 
 
 class Derivation:
-    """The steps of a paper, or of one part of it. Nothing is checked until a result is asked for."""
+    """The steps of a paper, or of a part of it. Nothing is checked until a result is asked for."""
 
     def __init__(
         self,
@@ -345,7 +345,7 @@ def _rules(by: Formula) -> tuple[Rule, ...]:
     facts: list[Formula] = []
     for item in (*listed(by), None):
         if item is not None and not isinstance(item, Rule):
-            if isinstance(item, Callable):  # type: ignore[arg-type]
+            if inspect.isfunction(item):
                 raise ScriptError(f"call the rule: by={getattr(item, '__name__', 'rule')}(...)")
             facts.append(item)
             continue

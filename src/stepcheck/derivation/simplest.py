@@ -1,6 +1,6 @@
 """A short form of a derived expression. Only its look is at stake: the judge checks its value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
@@ -40,8 +40,13 @@ class _Simplifier:
             for name in sorted(context.notation.differentials, key=lambda n: (n != context.time, n))
         ]
         heads = (found.head for found in context.definitions.values())
-        self.names = {head: context.resolve(head) for head in heads if isinstance(head, Symbol)}
-        meanings = {**{symbol: symbol for symbol in free_symbols(term)}, **self.names}
+        self.names: dict[Term, Term] = {
+            head: context.resolve(head) for head in heads if isinstance(head, Symbol)
+        }
+        meanings: dict[Term, Term] = {
+            **{symbol: symbol for symbol in free_symbols(term)},
+            **self.names,
+        }
         positive = [name for name, body in meanings.items() if signs(body, assumptions) == {1}]
         self.flags = [*assumptions, *(compare(symbol, ">", 0) for symbol in positive)]
         self.masks: dict[Term, Term] = {}  # a symbol for each part that SymPy must leave alone
@@ -117,7 +122,7 @@ class _Simplifier:
         )
 
     def _masks_in(self, form: Any) -> list[Term]:
-        """Of an unknown function: the derivative by time or the highest one first, the value last."""
+        """The derivative by time or the highest one first, the function's own value last."""
 
         def order(part: Term) -> tuple[int, ...]:
             if not isinstance(part, terms.Apply):
@@ -135,7 +140,7 @@ class _Simplifier:
         leading = form.coeff(masks[0]).as_coeff_Mul()[0] if masks else 1
         return form / (leading or 1)
 
-    def _collected(self, form: Any, *groups: list[Term]) -> Term:
+    def _collected(self, form: Any, *groups: Sequence[Term]) -> Term:
         """A sum over the first group of symbols, with each coefficient a sum over the next."""
         if not groups:
             return self._tree(self._shortest(form))
@@ -156,15 +161,13 @@ class _Simplifier:
             ]
 
         best = min(shapes(form), key=sympy.count_ops)
-        while (shorter := min(self._named(best), key=sympy.count_ops, default=best)) is not best:
-            shorter = min(shapes(shorter), key=sympy.count_ops)
-            if sympy.count_ops(shorter) >= sympy.count_ops(best):
-                break
-            best = shorter
-        return _grouped(best)
+        named = list(self._named(best))
+        named += [again for once in named for again in self._named(once)]
+        forms = (shape for form in named for shape in shapes(form))
+        return _grouped(min((best, *forms), key=sympy.count_ops))
 
     def _named(self, form: Any) -> Iterator[Any]:
-        """The form with a defined name in the place of a logarithm or a symbol of its definition."""
+        """The form with a defined name in place of a logarithm or symbol of its definition."""
         spread = sympy.expand(form, log=True)
         for name, body in self.names.items():
             meaning = sympy.expand(self._sympy(body), log=True)

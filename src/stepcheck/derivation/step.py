@@ -71,7 +71,7 @@ class Step(Citable):
         if premise.statement is None:
             raise ScriptError(f"the step {self.id} has no formula")
         parts = equations_of(premise.statement)
-        is_chain = all(is_equation(part) and part.left == parts[0].left for part in parts)  # type: ignore[attr-defined]
+        is_chain = len({part.left if is_equation(part) else part for part in parts}) == 1
         try:
             return to_sympy(parts[0] if is_chain else premise.statement, premise.assumptions)
         except ConversionError as error:

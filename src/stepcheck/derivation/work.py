@@ -78,8 +78,13 @@ class Work:
     def equation(self, operand: Operand) -> Relation:
         first = equations_of(self.read(operand))[0]
         if not is_equation(first):
-            raise RuleError(f"expected an equation, not {self.context.show(first)}")
-        return first
+            raise RuleError(f"expected an equation, not ${self.context.show(first)}$")
+        return compare(settle(first.left), "=", settle(first.right))
+
+    def known_equation(self, operand: Operand) -> Relation:
+        """An equation with the facts used so far put in."""
+        equation = self.equation(operand)
+        return compare(self._current(equation.left), "=", self._current(equation.right))
 
     def symbol(self, operand: Operand) -> Symbol:
         if not isinstance(found := self.read(operand), Symbol):

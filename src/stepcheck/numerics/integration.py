@@ -33,7 +33,8 @@ def quadrature(
     where = f"{len(points)} points" if points[1:] else "one point"
     return Measurement(
         rf"{scientific(max(errors))} \le 10^{{-{digits}}}",
-        f"Quadrature of the payoff at {where}: the largest relative error is within {digits} digits.",
+        f"Quadrature of the payoff at {where}: the largest relative error is within "
+        f"{digits} digits.",
         f"quadrature to {digits} digits at {where}",
         rests_on=(contract._step.id,),
     )

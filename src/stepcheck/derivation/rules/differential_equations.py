@@ -20,7 +20,7 @@ def solves(*equations: Formula) -> Rule:
 
 
 def solve_ode(equation: Formula, *conditions: Formula, constants: Formula = ()) -> Rule:
-    """Solve for the unknown function, from conditions such as `B(0) = 0` or with named constants."""
+    """Solve for the unknown function, from conditions such as `B(0) = 0` or with constants."""
     reason = f"solve {mention(equation)}" + (f" with {mentions(conditions)}" if conditions else "")
     return Rule(reason, _solve_ode, (equation, conditions, listed(constants)))
 

@@ -99,8 +99,8 @@ def _solve(
     where: tuple[Operand, ...],
     for_all: tuple[Operand, ...],
 ) -> None:
-    equations = [settle(work.changed(work.equation(source))) for source in sources]
-    zeros = [equation.left - equation.right for equation in equations if is_equation(equation)]
+    equations = [work.known_equation(source) for source in sources]
+    zeros = [equation.left - equation.right for equation in equations]
     unknowns = [work.read(name) for name in names]
     free = [work.symbol(name) for name in for_all]
     system = [part for zero in zeros for part in coefficients(zero, free, work.assumptions)]
@@ -162,7 +162,7 @@ def _complete_square(work: Work, name: Operand) -> None:
         if square == ZERO or contains(square, variable):
             raise RuleError(f"this is not a quadratic in {variable.name}")
         rest = substitute(term, {variable: ZERO}) - linear**2 / (4 * square)
-        result = square * (variable + linear / (2 * square)) ** 2 + rest
+        result: Term = square * (variable + linear / (2 * square)) ** 2 + rest
         work.require(compare(term, "=", result))
         return result
 

@@ -7,7 +7,6 @@ from stepcheck.derivation.atoms import (
     applications,
     contains,
     linear_in,
-    settle,
     write_out,
 )
 from stepcheck.derivation.errors import RuleError
@@ -96,7 +95,8 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
     if lower is None or upper is None:
         raise RuleError("the integral needs limits")
     outer = tuple(fact for fact in work.assumptions if not contains(fact, old))
-    inside = [compare(old, *bound) for bound in ((">", lower), ("<", upper)) if _finite(bound[1])]  # type: ignore[arg-type]
+    bounds = compare(old, ">", lower), compare(old, "<", upper)
+    inside = [bound for bound in bounds if _finite(bound.right)]
     found = solutions([new - forward], [old], outer)
     trips = [compare(substitute(one[old], {new: forward}), "=", old) for one in found]
     best = next((at for at, trip in enumerate(trips) if work.seems_true(trip, given=inside)), None)
@@ -107,7 +107,7 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
     variable = fresh_symbol(new, integral)
     slope = differentiate(backward, new)
     body = substitute(substitute(integral.body, {old: backward}) * slope, {new: variable})
-    ends = [_image(work, forward, old, end, side) for end, side in ((lower, "+"), (upper, "-"))]
+    ends = _image(work, forward, old, lower, "+"), _image(work, forward, old, upper, "-")
     return Integral(body, variable, *ends)
 
 
@@ -144,7 +144,7 @@ def _gaussian_integrals(work: Work) -> None:
 
 
 def _heat_kernel(work: Work, source: Operand, initial: Operand) -> None:
-    equation, data = settle(work.equation(source)), work.equation(initial)
+    equation, data = work.equation(source), work.equation(initial)
     jets = sorted(applications(equation), key=lambda jet: sum(jet.orders))
     if (
         len(jets) != 2

@@ -1,7 +1,7 @@
 """Terminal and boundary conditions as limits, and statements that hold only in a limit."""
 
 from stepcheck import terms
-from stepcheck.derivation.atoms import applications, settle
+from stepcheck.derivation.atoms import applications
 from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand, mention
 from stepcheck.derivation.rule import Rule
@@ -39,8 +39,7 @@ def _as_symbol(text: str, work: Work) -> str:
 
 
 def _limit(work: Work, source: Operand, approach: str, name: Operand | None) -> None:
-    equation = settle(work.equation(source))
-    assert isinstance(equation, Relation)
+    equation = work.equation(source)
     variable, target, side = _approach(work, approach)
     left = equation.left
     if name is not None:

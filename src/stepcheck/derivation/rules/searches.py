@@ -49,7 +49,7 @@ def maximum(name: Formula, objective: Formula, *constraints: Formula) -> Rule:
 
 def _root(work: Work, source: Operand, name: Operand, between: tuple[Operand, ...]) -> None:
     unknown = work.symbol(name)
-    equation = specialised(Claim(work.changed(work.equation(source)), work.assumptions)).statement
+    equation = specialised(Claim(work.known_equation(source), work.assumptions)).statement
     assert is_equation(equation)
     zero = equation.left - equation.right
     ends = [approximate(work.read(end), _DIGITS) for end in between]
@@ -68,7 +68,7 @@ def _root(work: Work, source: Operand, name: Operand, between: tuple[Operand, ..
 
 
 def _search(zero: Term, unknown: Symbol, low: Fraction, high: Fraction) -> Fraction:
-    """Bisection, then false position, halving the value at an end that stays put (the Illinois rule)."""
+    """Bisection, then false position by the Illinois rule."""
 
     def value(point: Fraction) -> Fraction:
         found = approximate(substitute(zero, {unknown: as_term(point)}), _DIGITS)

@@ -19,7 +19,7 @@ from stepcheck.derivation.operands import Formula, Operand, listed, mention, men
 from stepcheck.derivation.pivots import pivots
 from stepcheck.derivation.proposals import determinant, equations_from, solutions, through_sympy
 from stepcheck.derivation.rule import Rule
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.algebra import signs
 from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols, substitute
@@ -134,7 +134,7 @@ def _takes(body: Term, variable: Symbol, defined: Container[str]) -> bool:
 
 
 def _change_variables(work: Work, source: Operand, maps: tuple[Operand, ...]) -> None:
-    equation = settle(work.equation(source))
+    equation = work.equation(source)
     change = _read_map(work, maps)
     functions = {replace(f, orders=(0,) * len(f.orders)) for f in applications(equation)}
     linked = {f.name for f in applications(change.link)} if change.link else None
@@ -151,7 +151,7 @@ def _change_variables(work: Work, source: Operand, maps: tuple[Operand, ...]) ->
         value: Term = Apply(old.name, usual, (0,) * len(usual))
     else:
         link = change.link
-        named = {f: old for f in applications(link) if f.name == old.name}
+        named: dict[Term, Term] = {f: old for f in applications(link) if f.name == old.name}
         value = _old_in_terms_of_new(
             compare(write_out(link.left, named), "=", write_out(link.right, named)), old
         )
@@ -179,8 +179,7 @@ def _in_new_variables(term: Term, forward: dict[Symbol, Term], inverse: dict[Sym
 def _choose(
     work: Work, names: tuple[Operand, ...], source: Operand, removed: tuple[Operand, ...]
 ) -> None:
-    equation = settle(work.changed(work.equation(source)))
-    assert is_equation(equation)
+    equation = work.known_equation(source)
     constants = [work.read(name) for name in names]
     unwanted = [work.read(name) for name in removed]
     zeros = [_coefficient(work, equation, term, constants) for term in unwanted]
