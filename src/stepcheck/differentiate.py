@@ -145,9 +145,10 @@ class _Slopes:
             return terms.Cases((ZERO,), (terms.Logic("not", (terms.Member(inner, "integers"),)),))
         if term.name in ("max", "min") and len(slopes) > 1:
             beats: terms.Comparison = ">" if term.name == "max" else "<"
+            parts = term.arguments
             conditions = tuple(
-                all_of(compare(one, beats, other) for other in term.arguments if other is not one)
-                for one in term.arguments
+                all_of(compare(one, beats, other) for other in (*parts[:at], *parts[at + 1 :]))
+                for at, one in enumerate(parts)
             )
             return terms.Cases(tuple(slopes), conditions)
         return terms.Derivative(term, self.variable, ONE)

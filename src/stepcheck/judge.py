@@ -15,10 +15,11 @@ from stepcheck.evaluate.evidence import obstacle, weakness
 from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.evaluate.points.trial import Status, Trial
 from stepcheck.evaluate.search import AGREEMENT_DIGITS, Search
-from stepcheck.evaluate.witness import describe, simplest
+from stepcheck.evaluate.simplest import simplest
+from stepcheck.evaluate.witness import describe
 from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
-from stepcheck.terms import Logic, all_of, conjuncts
+from stepcheck.terms import conjuncts, negation
 
 _MOST_CONDITIONS_TRIED = 4
 
@@ -97,9 +98,10 @@ def _refuted_exactly(search: Search) -> Judgement | None:
     """Balls cannot show that two sides are equal, which is how `a < b` or `a != b` may fail."""
     for doubt in search.doubts()[:1] if search.refutable else ():
         chart = doubt.point.chart
-        failing = all_of((*chart.conditions, Logic("not", (chart.statement,))))
-        if argument := quick_proof(Claim(doubt.point.fill(failing))):
-            return _refuted(search, doubt, argument)
+        facts = (*chart.conditions, negation(chart.statement))
+        arguments = [quick_proof(Claim(doubt.point.fill(fact))) for fact in facts]
+        if all(arguments):
+            return _refuted(search, doubt, arguments[-1])
     return None
 
 

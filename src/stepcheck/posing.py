@@ -87,7 +87,7 @@ class Posed:
             return node
         parameters, body = self.definitions[node.name]
         if len(parameters) != len(node.arguments):
-            raise Unreadable(f"{node.name} is defined with {len(parameters)} arguments")
+            raise Unreadable(f"{node.name} is defined with {len(parameters)} argument(s)")
         for parameter, order in zip(parameters, node.orders, strict=True):
             body = Derivative(body, parameter, terms.as_term(order)) if order else body
         return substitute(body, dict(zip(parameters, node.arguments, strict=True)))

@@ -72,6 +72,8 @@ def _stages(claim: str | Term, assumptions: list[str | Term]) -> Iterator[Judgem
                     yield Judgement(Verdict.UNDECIDED, f"needs context: {hint}")
                     return
             unrivalled = True
+        if "i" in (judgement.counterexample or ()):
+            judgement = replace(judgement, method=f"{judgement.method}; i is a real variable")
         yield judgement
 
 

@@ -4,13 +4,15 @@ import itertools
 from collections.abc import Iterator
 
 from stepcheck import terms
-from stepcheck.evaluate.balls.values import NoValue, precision
-from stepcheck.evaluate.points.trial import Status, Trial, working_bits
+from stepcheck.evaluate.balls.values import rational, rationals
+from stepcheck.evaluate.points.trial import Point, Status
 from stepcheck.evaluate.search import Search
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
 
 _MOST_SYMBOLS_PAIRED = 5
 _MOST_PARTS = 4
+_MOST_PROBES = 12
+_PROBES = rationals("-1 1 -7/2 7/2 -1/3 1/3")
 _ABOVE: tuple[terms.Comparison, ...] = (">=", ">")
 _BELOW: tuple[terms.Comparison, ...] = ("<=", "<")
 
@@ -20,25 +22,40 @@ def promising_conditions(search: Search) -> Iterator[Term]:
     if not search.varies:
         return
     search.sample(3 if search.dear else 7, past_failure=True)
-    if not any(trial.status is Status.HOLDS for trial in search.typical):
+    successes = [trial.point for trial in search.typical if trial.status is Status.HOLDS]
+    if not successes:
         return
+    probes = 0
     for condition in _candidates(search):
-        failures = (trial for trial in search.trials.values() if trial.status is Status.FAILS)
-        successes = (trial for trial in search.typical if trial.status is Status.HOLDS)
-        if not any(_meets(search, trial, condition) for trial in failures) and any(
-            _meets(search, trial, condition) for trial in successes
-        ):
+        failures = (trial.point for trial in search.trials.values() if trial.status is Status.FAILS)
+        if any(_meets(search, point, condition) for point in failures):
+            continue
+        inside = next((point for point in successes if _meets(search, point, condition)), None)
+        if inside and _survives(search, inside, condition):
             yield condition
+        probes += inside is not None
+        if probes >= _MOST_PROBES:
+            return
 
 
-def _meets(search: Search, trial: Trial, condition: Term) -> bool:
-    point = trial.point
-    try:
-        with precision(working_bits(trial.bits)):
-            evaluator = search.bench.evaluator(point, trial.bits, search.effort)
-            return evaluator.holds(terms.substitute(condition, point.chart.definitions))
-    except NoValue:
-        return trial.status is Status.FAILS
+def _survives(search: Search, base: Point, condition: Term) -> bool:
+    """A few more points within the condition. Those that fail rule out later candidates too."""
+    match condition:
+        case terms.Relation("<=" | ">=", Symbol(name), terms.Number(edge)) if name in base.values:
+            if search.test(base.moved({name: rational(edge)})).status is not Status.HOLDS:
+                return False  # the strict form says it better
+    names = [symbol.name for symbol in free_symbols(condition) if symbol.name in base.values]
+    for value in _PROBES:
+        for name in sorted(names)[:2]:
+            point = base.moved({name: base.chart.ranges[name].place(value)})
+            if _meets(search, point, condition) and search.test(point).status is Status.FAILS:
+                return False
+    return True
+
+
+def _meets(search: Search, point: Point, condition: Term) -> bool:
+    on_chart = terms.substitute(condition, point.chart.definitions)
+    return search.bench.meets(point, [on_chart], search.effort)
 
 
 def _candidates(search: Search) -> Iterator[Term]:

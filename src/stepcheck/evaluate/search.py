@@ -176,7 +176,12 @@ class Search:
                 self.typical.append(trial)
 
     def _seek_admissible(self) -> None:
-        if not self.varies or any(trial.status is Status.UNCLEAR for trial in self.typical):
+        if not self.varies:
+            return
+        if any(trial.status is Status.UNCLEAR for trial in self.typical):
+            self.sample(4 if self.dear else 12)
+            if not self.confirmed:
+                self._try(self._on_each_chart(proposals.uniform), 2)
             return
         starts = list(itertools.islice(self.generic_points(), 3 * len(self.charts)))
         sources = (

@@ -1,25 +1,23 @@
-"""A counterexample made as simple as it can be, and written out for a reader."""
+"""A counterexample, written out for a reader."""
 
-import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from flint import arb, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
-from stepcheck.evaluate.balls.instances import simple_instances, slots
+from stepcheck.evaluate.balls.instances import slots
 from stepcheck.evaluate.balls.truth import Truth
-from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, precision, rationals
+from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, precision
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
-from stepcheck.evaluate.points.trial import Point, Status, Trial, working_bits
+from stepcheck.evaluate.points.trial import Point, Trial, working_bits
 from stepcheck.evaluate.search import Search
 from stepcheck.evaluate.unknowns import SEQUENCE_MARK
 from stepcheck.latex import to_latex
 from stepcheck.terms import Symbol, Term, conjuncts, substitute
 
-_ROUND = rationals("1 2 -1 0 3 1/2 -2 -1/2 1/10")
 _LONGEST_RATIONAL = 24
 _MOST_DIGITS = 60
 _DIVERGENT = {1: "infinity", -1: "-infinity", 0: "divergent"}
@@ -32,35 +30,6 @@ class Witness:
     counterexample: Mapping[str, str]
     values: tuple[str, str] | None
     remark: str
-
-
-def simplest(search: Search, failure: Trial) -> Trial:
-    budget = 6 if search.dear else 60
-
-    def first_failing(points: Iterator[Point]) -> Trial | None:
-        nonlocal budget
-        for point in points:
-            if budget <= 0 or point.key == failure.point.key:
-                break
-            trial = search.test(point)
-            budget -= trial.status is not Status.EXCLUDED
-            if trial.status is Status.FAILS:
-                return trial
-        return None
-
-    if search.signatures:
-        plain = (replace(failure.point, instances=i) for i in simple_instances(search.signatures))
-        failure = first_failing(plain) or failure
-    start = failure.point
-    counting = start.moved({name: fmpq(at + 1) for at, name in enumerate(start.values)})
-    if len(start.values) > 1 and (found := first_failing(iter([counting]))):
-        return found
-    for name in start.values:
-        point = failure.point
-        notable = _ROUND[: 2 if search.dear else None]
-        values = itertools.chain(notable, _roundings(point.values[name]))
-        failure = first_failing(point.moved({name: value}) for value in values) or failure
-    return failure
 
 
 def describe(search: Search, failure: Trial) -> Witness:
@@ -77,14 +46,6 @@ def describe(search: Search, failure: Trial) -> Witness:
         values, remark = _sides(evaluator, point.chart.statement, as_claimed)
     shown = {name: shown[name] for name in sorted(shown) if not name.startswith(HIDDEN_MARK)}
     return Witness({**shown, **dict(_functions(point))}, values, remark)
-
-
-def _roundings(value: Value) -> Iterator[Value]:
-    """To one significant digit, then to more."""
-    size = (value.p.bit_length() - value.q.bit_length()) * 3 // 10
-    for digits in (0, 1, 2, 3, 4, 6, 9, 14, 24, 40):
-        scale = fmpq(10) ** (digits - size)
-        yield (value * scale).round() / scale
 
 
 def _exactly(value: Value) -> str:

@@ -1,6 +1,6 @@
 """The tree that formulas are read into, and the plain operations on it."""
 
-from stepcheck.terms.build import all_of, call, compare, conjuncts, product, total
+from stepcheck.terms.build import all_of, call, compare, conjuncts, negation, product, total
 from stepcheck.terms.nodes import (
     INFINITY,
     ONE,
@@ -99,6 +99,7 @@ __all__ = [
     "free_symbols",
     "fresh_symbol",
     "map_children",
+    "negation",
     "product",
     "rational_value",
     "rewrite",

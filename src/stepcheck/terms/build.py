@@ -1,6 +1,6 @@
 """Constructors that leave out zeros and ones, for terms that are computed rather than read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from stepcheck.terms.nodes import (
     ONE,
@@ -15,6 +15,15 @@ from stepcheck.terms.nodes import (
     Term,
     as_term,
 )
+
+_OPPOSITES: Mapping[Comparison, Comparison] = {
+    "=": "!=",
+    "!=": "=",
+    "<": ">=",
+    "<=": ">",
+    ">": "<=",
+    ">=": "<",
+}
 
 
 def total(terms: Iterable[Term]) -> Term:
@@ -41,6 +50,12 @@ def compare(left: Operand, operator: Comparison, right: Operand) -> Relation:
 def all_of(statements: Iterable[Term]) -> Term:
     kept = tuple(statements)
     return kept[0] if len(kept) == 1 else Logic("and", kept)
+
+
+def negation(statement: Term) -> Term:
+    if isinstance(statement, Relation) and statement.operator in _OPPOSITES:
+        return Relation(_OPPOSITES[statement.operator], statement.left, statement.right)
+    return Logic("not", (statement,))
 
 
 def conjuncts(statement: Term) -> list[Term]:

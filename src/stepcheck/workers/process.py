@@ -7,6 +7,7 @@ script needs no guard and a notebook works. The caller's own thread waits on the
 import multiprocessing
 import os
 import pickle
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -37,7 +38,7 @@ class Worker:
         self._process = context.Process(
             target=serve, args=(theirs, warm), daemon=True, env=_ENVIRONMENT
         )
-        with _starting_children():
+        with _starting_children(), _interrupts_held():
             self._process.start()
         theirs.close()
 
@@ -140,3 +141,23 @@ def _starting_children() -> Iterator[None]:
             del os.environ["PYTHONSAFEPATH"]
         else:
             os.environ["PYTHONSAFEPATH"] = safe_path
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Ctrl-C reaches a starting child too, which would print a traceback. It inherits this mask."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    from loky.backend import resource_tracker as loky_tracker
+
+    # Starting either of these lifts the mask.
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -38,8 +38,10 @@ class Evaluator:
     lenient: bool = False  # take a value that is likely on an edge to be on it
     estimates: dict[tuple[Term, int], Any] = field(default_factory=dict)
     presumed: bool = False  # leniency was used
+    presumed_defined: bool = False  # and on the edge of a domain
     estimated: bool = False  # a ball came from methods that agree, not from a bound
     blurred: bool = False  # something that is not zero was lost in the width of a ball
+    compared: tuple[Value, Value] | None = None  # the sides of the last relation
 
     def value(self, term: Term) -> Value:
         return _RULES[type(term)](self, term)
@@ -71,6 +73,7 @@ class Evaluator:
             right, left = self.extended_value(statement.right), self.extended_value(statement.left)
             if type(left) is Unbounded or type(right) is Unbounded:
                 return compare_unbounded(left, statement.operator, right)
+            self.compared = left, right
             return compare_values(left, statement.operator, right, self.matching_bits)
         if type(statement) is terms.Member:
             value = self.extended_value(statement.element)
@@ -106,6 +109,7 @@ class Evaluator:
             return result
         self._check_domain(name, arguments)
         if name in _WITH_CLOSED_EDGE and type(arguments[0]) is arb:
+            self.presumed_defined = True
             return self.call(name, [self._presumed_integer(arguments[0]), *arguments[1:]])
         raise Uncertain
 
@@ -189,6 +193,7 @@ class Evaluator:
         try:
             return power(base, exponent)
         except Uncertain:
+            self.presumed_defined = True
             if type(base) is arb and base.contains(0):
                 return power(self._presumed_integer(base), exponent)
             if type(exponent) is arb and base < 0:

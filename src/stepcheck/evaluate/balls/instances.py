@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
+from stepcheck.evaluate.balls.values import Unknown
 from stepcheck.terms import E, Symbol, Term, as_term, call, product, rewrite, substitute, total
 
 Signature: TypeAlias = tuple[str, int]  # a name and a number of arguments
@@ -44,6 +45,8 @@ class Instances:
     def partial(self, use: terms.Apply) -> Term:
         key = use.name, use.orders
         if key not in self._partials:
+            if (use.name, len(use.arguments)) not in self.bodies:
+                raise Unknown(f"the function {use.name} is unknown")
             body = self.bodies[use.name, len(use.arguments)]
             for slot, order in zip(slots(len(use.orders)), use.orders, strict=True):
                 for _ in range(order):

@@ -1,6 +1,6 @@
 """One point put to the test, at rising precision."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
@@ -15,10 +15,13 @@ from stepcheck.evaluate.balls.values import (
     Unknown,
     Value,
     as_number,
+    ball,
     precision,
 )
 from stepcheck.evaluate.points.charts import Chart
-from stepcheck.terms import Symbol, Term, substitute
+from stepcheck.terms import Relation, Symbol, Term, substitute
+
+_MARGIN_BITS = 6
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,7 @@ class Trial:
     firm: bool = True
     estimated: bool = False
     obstacle: str = ""
+    sides: tuple[Value, Value] | None = None  # if the claim is a single relation
 
 
 @dataclass
@@ -88,10 +92,13 @@ class Bench:
         )
 
     def admits(self, point: Point, effort: Effort) -> bool:
+        return self.meets(point, point.chart.conditions, effort)
+
+    def meets(self, point: Point, conditions: Iterable[Term], effort: Effort) -> bool:
         bits = effort.precisions[0]
         with precision(working_bits(bits)):
             try:
-                return all(map(self.evaluator(point, bits, effort).holds, point.chart.conditions))
+                return all(map(self.evaluator(point, bits, effort).holds, conditions))
             except NoValue:
                 return False
 
@@ -108,9 +115,14 @@ class Bench:
                 return Trial(point, Status.UNDEFINED, bits)
             except Unknown as unknown:
                 return Trial(point, Status.UNCLEAR, bits, obstacle=str(unknown))
-            trial = Trial(point, status, bits, estimated=evaluator.estimated)
+            sides = evaluator.compared if type(point.chart.statement) is Relation else None
+            trial = Trial(point, status, bits, estimated=evaluator.estimated, sides=sides)
+            if status in (Status.FAILS, Status.DOUBTFUL) and evaluator.presumed_defined:
+                break
             if status is Status.FAILS and evaluator.presumed:
                 return replace(trial, status=Status.DOUBTFUL)
+            if status is Status.FAILS and evaluator.estimated and _is_narrow(sides):
+                continue
             if status is Status.HOLDS and (evaluator.presumed or evaluator.blurred):
                 trial = replace(trial, firm=False)
             if evaluator.lenient or (trial.firm and status is not Status.DOUBTFUL):
@@ -123,13 +135,19 @@ def working_bits(bits: int) -> int:
     return max(128, bits + 16)
 
 
+def _is_narrow(sides: tuple[Value, Value] | None) -> bool:
+    """An error that was estimated rather than bounded must be far below the gap that refutes."""
+    gap = None if sides is None else ball(sides[0] - sides[1])
+    return gap is not None and not gap.is_exact() and gap.rel_accuracy_bits() < _MARGIN_BITS
+
+
 def _status(chart: Chart, evaluator: Evaluator) -> Status:
     try:
         if not all(map(evaluator.holds, chart.conditions)):
             return Status.EXCLUDED
     except Undefined:
         return Status.EXCLUDED
-    evaluator.blurred = False
+    evaluator.blurred, evaluator.compared = False, None
     truth = evaluator.truth(chart.statement, whole=True)
     if truth is Truth.OPEN:
         raise Uncertain
