@@ -5,11 +5,12 @@ import html
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
+from itertools import takewhile
 
 from stepcheck.claims import Verdict
 from stepcheck.records import Finding, Plot, Record, Report, Role
 from stepcheck.report import outline, wording
-from stepcheck.report.chains import aligned
+from stepcheck.report.chains import Line, aligned, reason_line
 from stepcheck.report.formulas.breaking import break_lines
 from stepcheck.report.formulas.mathml import to_mathml
 from stepcheck.report.formulas.prose import Formula, Prose, prose
@@ -18,7 +19,7 @@ from stepcheck.report.safety import printable
 from stepcheck.report.terminal import Terminal
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_CHAIN_ROOM, _CARD_ROOM, _INLINE_ROOM = 34.0, 40.0, 20.0  # ems
+_CHAIN_ROOM, _CHAIN_MOST, _CARD_ROOM, _INLINE_ROOM = 33.0, 46.0, 40.0, 20.0  # ems
 
 
 def write_html(report: Report) -> str:
@@ -157,6 +158,13 @@ class _Writer:
             where = _escaped(wording.location(problem.path, problem.line, problem.column))
             head = f'<b>{where}</b> <span class="status loud">not checked</span>'
             yield f'<div class="card bad"><p>{head}</p>{_escaped(problem.message)}</div>'
+        if len(self.chapters) > 1:
+            rows = (
+                f"<tr><td>{_text(each.title)}</td>"
+                f'<td class="faint">{wording.tally(each.records, self.report.command)}</td></tr>'
+                for each in self.chapters
+            )
+            yield _table(outline.OVERVIEW, list(rows))
         affected = [chapter for chapter in self.chapters if chapter.errata]
         if affected and self.report.command != "verify":
             yield self._heading(2, ("Errata sheet",))
@@ -207,7 +215,7 @@ class _Writer:
             yield (
                 f'<div class="card {wording.tone(step.record)}" '
                 f'data-verdict="{step.record.verdict}">'
-                f"<p><b>{_text(outline.subject(step))}</b> {self._status(step)}</p>"
+                f"<p><b>{_text(outline.subject(step, whole=True))}</b> {self._status(step)}</p>"
                 f"{_details([wording.Detail('formula', step.formula), *foundations])}</div>"
             )
 
@@ -215,9 +223,8 @@ class _Writer:
         method = _escaped(Terminal().plain(prose(step.record.method)))
         tone = wording.tone(step.record)
         status = f'<span class="status {tone}" title="{method}">{step.status}</span>'
-        if step.entry and self.anchors:
-            return f'{status} <a href="#E{step.entry}">E{step.entry}</a>'
-        return f"{status} E{step.entry}" if step.entry else status
+        link = '<a href="#E{0}">E{0}</a>' if self.anchors else "E{0}"
+        return " ".join([status, *map(link.format, step.entries)])
 
     def _block(self, block: Block) -> str:
         if block.kind == "numbers":
@@ -240,7 +247,7 @@ class _Writer:
         return _table(("Figure", "Printed", "Computed", "Verdict"), rows)
 
     def _row(self, step: Step, middle: list[str], on_sheet: bool) -> str:
-        cells = (_text(outline.subject(step)), *middle, self._status(step))
+        cells = (_text(outline.subject(step, whole=on_sheet)), *middle, self._status(step))
         anchor = self._id(f"E{step.entry}") if on_sheet else ""
         shown = "".join(f"<td>{cell}</td>" for cell in cells)
         return f'<tr data-verdict="{step.record.verdict}"{anchor}>{shown}</tr>'
@@ -248,18 +255,18 @@ class _Writer:
     def _chain(self, steps: Sequence[Step]) -> str:
         if not steps[0].formula.row:
             return self._sentence(steps[0])
-        layout = aligned([step.formula.row or () for step in steps], _CHAIN_ROOM, _CHAIN_ROOM + 3)
+        layout = aligned([step.formula.row or () for step in steps], _CHAIN_ROOM, _CHAIN_MOST)
         old = "" if self.report.command == "audit" else " old"
         shown = []
         for step, lines in zip(steps, layout, strict=True):
             cells = [_paragraph("says", prose(step.record.says))]
-            for left, right, indented in lines:
-                before = to_mathml(left, display=True) if left else ""
-                after = to_mathml(right, display=True, continues=indented)
-                cells.append(f'<div class="left">{before}</div>')
-                cells.append(f'<div class="right{" indented" * indented}">{after}</div>')
-            tag = f"({_escaped(step.record.tag)})" if step.record.tag else ""
-            cells[3:3] = [self._why(step, len(lines)), f'<div class="tag">{tag}</div>']
+            beside = reason_line(lines)
+            for number, line in enumerate(lines):
+                cells.append(_line(line))
+                if number == beside:
+                    cells.append(self._why(step, len(list(takewhile(_is_narrow, lines[number:])))))
+            if beside is None:
+                cells.append(self._why(step, 1))
             cells.append(_paragraph("aside", outline.aside(step, outline.LONGEST_REASON)))
             verdict = step.record.verdict
             shown.append(f'<div class="step" data-verdict="{verdict}">{"".join(cells)}</div>')
@@ -271,7 +278,9 @@ class _Writer:
         place = _text(outline.side_place(step, numbered=True))
         result = "<b>result</b> " if step.record.role is Role.RESULT else ""
         status = f'<span class="place">{place}</span> {result}{self._status(step)}'
-        return f'<div class="why" style="grid-row: span {rows}">{reason}{status}</div>'
+        tag = f"({_escaped(step.record.tag)})" if step.record.tag else ""
+        why = f'<div class="why" style="grid-row: span {rows}">{reason}{status}</div>'
+        return f'{why}<div class="tag">{tag}</div>'
 
     def _sentence(self, step: Step) -> str:
         shown = _inline(step.formula) if step.formula.latex else ""
@@ -281,6 +290,17 @@ class _Writer:
             f'{shown} <span class="faint">{place}</span> {self._status(step)}</p>'
             f"{_paragraph('aside', outline.aside(step, 0))}</div>"
         )
+
+
+def _is_narrow(line: Line) -> bool:
+    return not line.wide
+
+
+def _line(line: Line) -> str:
+    left = to_mathml(line.left, display=True) if line.left else ""
+    right = to_mathml(line.right, display=True, continues=line.indented)
+    classes = "right" + " indented" * line.indented + " wide" * line.wide
+    return f'<div class="left">{left}</div><div class="{classes}">{right}</div>'
 
 
 def _table(heads: Sequence[str], rows: Sequence[str]) -> str:

@@ -1,11 +1,12 @@
 """The report as LaTeX: the errata sheet, then each derivation as a paper would set it."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 
 from stepcheck.records import Finding, Plot, Report, Role
 from stepcheck.report import outline, typesetting, wording
-from stepcheck.report.chains import Line, aligned
+from stepcheck.report.chains import Line, aligned, reason_line
 from stepcheck.report.formulas.measure import width
 from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
 from stepcheck.report.formulas.tex import escape
@@ -36,6 +37,11 @@ def _command(name: str, *arguments: str) -> str:
     return wrapped(f"\\{name}" + "".join(f"{{{argument}}}" for argument in arguments))
 
 
+def _tied(count: str) -> str:
+    """No line ends between a number and its noun."""
+    return re.sub(r"(?<=\d) ", "~", count)
+
+
 class _Writer:
     def __init__(self, report: Report, page: float, figures: dict[str, Plot]) -> None:
         self.report = report
@@ -57,8 +63,19 @@ class _Writer:
         name = self._text(outline.title(self.report, self.chapters), 0.55)
         yield r"\begin{center}"
         yield wrapped(rf"{{\LARGE {name}\par}}\medskip")
-        yield wrapped(self._text((f"Checked by stepcheck. {wording.closing(self.report)}",)))
+        yield "Checked by stepcheck."
+        if len(self.chapters) <= 1:
+            yield _tied(wording.closing(self.report))
         yield r"\end{center}"
+        if len(self.chapters) > 1:
+            rows = [
+                (
+                    self._text(each.title, 0.45),
+                    _tied(wording.tally(each.records, self.report.command)),
+                )
+                for each in self.chapters
+            ]
+            yield typesetting.table(outline.OVERVIEW, (0.45, 0.55), rows)
 
     def body(self) -> Iterator[str]:
         for problem in self.report.problems:
@@ -81,12 +98,10 @@ class _Writer:
                 yield from self._entries(entries)
 
     def _entries(self, entries: Entries) -> Iterator[str]:
-        yield self._heading("subsubsection*", (entries.title,))
-        if entries.finding:
-            meaning = wording.capitalised(wording.MEANINGS[entries.finding])
-            yield _command("steptext", rf"\emph{{{meaning}.}}") + r"\nopagebreak"
+        meaning = wording.MEANINGS[entries.finding] if entries.finding else ""
+        yield "\n" + _command("stepgroup", entries.title, meaning)
         if entries.finding is Finding.ROUNDING and outline.are_figures(entries.steps):
-            yield self._numbers(entries.steps)
+            yield self._numbers(entries.steps, on_sheet=True)
             return
         for step in entries.steps:
             record, command = step.record, self.report.command
@@ -113,7 +128,7 @@ class _Writer:
         if source.reference:
             yield _command("steptext", self._text(prose(source.reference)))
         if len(self.chapters) > 1:
-            yield _command("steptext", wording.tally(chapter.records, self.report.command))
+            yield _command("steptext", _tied(wording.tally(chapter.records, self.report.command)))
         if source.assumptions:
             conditions = self._text(wording.conditions(source.assumptions), 0.8)
             yield _command("steptext", rf"\textbf{{Assumptions.}} Throughout, {conditions}.")
@@ -129,12 +144,12 @@ class _Writer:
         if chapter.results:
             yield self._heading("subsection", (outline.RESULTS,))
         for step, foundations in chapter.results:
-            name = self._text(outline.subject(step), 0.8)
+            name = self._text(outline.subject(step, whole=True), 0.8)
             yield _command("stephead", rf"\textbf{{\boldmath {name}}} ({self._status(step)})")
             yield from self._details([wording.Detail("formula", step.formula), *foundations])
 
     def _status(self, step: Step) -> str:
-        status = step.status + (f" (E{step.entry})" if step.entry else "")
+        status = outline.full_status(step)
         return rf"\textbf{{{_ALARM} {status}}}" if wording.is_alarming(step.record) else status
 
     def _block(self, block: Block) -> Iterator[str]:
@@ -145,11 +160,11 @@ class _Writer:
         else:
             yield from self._chain(block.steps)
 
-    def _numbers(self, steps: Sequence[Step]) -> str:
+    def _numbers(self, steps: Sequence[Step], *, on_sheet: bool = False) -> str:
         rows = []
         for step in steps:
             printed, computed = outline.figures(step)
-            about = self._text(outline.subject(step), 0.42)
+            about = self._text(outline.subject(step, whole=on_sheet), 0.42)
             sides = self._text(printed, 0.22, OLD), self._text(computed, 0.2)
             rows.append((about, *sides, self._status(step)))
         heads = ("Figure", "Printed", "Computed", "Verdict")
@@ -167,8 +182,8 @@ class _Writer:
         return typesetting.table(("Cross-check", "Test", "Verdict"), (0.42, 0.42, 0.16), rows)
 
     def _chain(self, steps: Sequence[Step]) -> Iterator[str]:
-        most = self.page - 2
-        room = max(self.page * (1 - _REASON_SHARE) - _NUMBER - 2.5, 26)
+        most = self.page - 4
+        room = self.page * (1 - _REASON_SHARE) - _NUMBER - 1.5
         if any(typesetting.lines_of(step.formula, room, most) is None for step in steps):
             if len(steps) == 1:
                 yield from self._sentence(steps[0])
@@ -176,13 +191,15 @@ class _Writer:
                 yield from (piece for step in steps for piece in self._chain([step]))
             return
         layout = aligned([step.formula.row or () for step in steps], room, most)
-        indent = width(layout[0][0].left) * 1.1
+        indent = width(layout[0][0].left) * 1.05
         rows: list[str] = []
         for step, lines in zip(steps, layout, strict=True):
-            set_ = [self._line(line, most - indent) for line in lines]
+            set_ = [self._line(line, self.page - 1.2 - indent) for line in lines]
             says = self._text(prose(step.record.says))
             between = rf"\intertext{{\raggedright {says}}}" if says and rows else ""
-            set_[0] = f"{between}{set_[0]} {self._why(step)}"
+            beside = reason_line(lines)
+            set_[-1 if beside is None else beside] += " " + self._why(step)
+            set_[0] = between + set_[0]
             rows.append(" \\\\*\n".join(map(wrapped, set_)))
         if says := self._text(prose(steps[0].record.says)):
             yield _command("steptext", says) + r"\nopagebreak"
@@ -214,7 +231,7 @@ class _Writer:
         shown = typesetting.verbatim(step.formula.latex) if step.formula.latex else ""
         says = self._text(prose(step.record.says))
         place = self._text(outline.side_place(step, numbered=False), 0.8)
-        faint = rf"{{\footnotesize\color{{stepfaint}}{{[}}{place}: {self._status(step)}]}}"
+        faint = rf"{{\footnotesize\color{{stepfaint}}{{[}}{place}{': ' * bool(place)}{self._status(step)}]}}"
         yield _command("steptext", " ".join(filter(None, (says, shown, faint))))
         yield from self._notes(outline.aside(step, 0))
 

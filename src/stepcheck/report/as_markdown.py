@@ -101,16 +101,12 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *cells))
 
 
-def _status(step: Step) -> str:
-    return step.status + (f" (E{step.entry})" if step.entry else "")
-
-
-def _numbers(steps: Sequence[Step]) -> str:
+def _numbers(steps: Sequence[Step], *, on_sheet: bool = False) -> str:
     rows = []
     for step in steps:
         printed, computed = outline.figures(step)
-        about = _text(outline.subject(step))
-        rows.append((about, _text(printed, _OLD), _text(computed), _status(step)))
+        about = _text(outline.subject(step, whole=on_sheet))
+        rows.append((about, _text(printed, _OLD), _text(computed), outline.full_status(step)))
     return _table(("Figure", "Printed", "Computed", "Verdict"), rows)
 
 
@@ -119,7 +115,7 @@ def _entries(entries: Entries, command: str) -> Iterator[str]:
     if entries.finding:
         yield wording.capitalised(wording.MEANINGS[entries.finding]) + "."
     if entries.finding is Finding.ROUNDING and outline.are_figures(entries.steps):
-        yield _numbers(entries.steps)
+        yield _numbers(entries.steps, on_sheet=True)
         return
     for step in entries.steps:
         name = f"E{step.entry}. {_text(step.place)}" if step.place else ""
@@ -152,7 +148,7 @@ def _chapter(report: Report, chapter: Chapter, figures: dict[int, str]) -> Itera
     if chapter.results:
         yield f"### {outline.RESULTS}"
     for step, foundations in chapter.results:
-        yield f"#### {_text(outline.subject(step))} ({_status(step)})"
+        yield f"#### {_text(outline.subject(step, whole=True))} ({outline.full_status(step)})"
         yield _details([wording.Detail("formula", step.formula), *foundations])
 
 
@@ -161,7 +157,11 @@ def _block(block: Block) -> Iterator[str]:
         yield _numbers(block.steps)
     elif block.kind == "checks":
         rows = (
-            (_text(outline.subject(step)), _text(prose(step.record.method)), _status(step))
+            (
+                _text(outline.subject(step)),
+                _text(prose(step.record.method)),
+                outline.full_status(step),
+            )
             for step in block.steps
         )
         yield _table(("Cross-check", "Test", "Verdict"), rows)
@@ -174,12 +174,14 @@ def _step(step: Step) -> Iterator[str]:
     """A narrow page has no room beside a formula, so the reason leads into it."""
     place = _text(outline.side_place(step, numbered=False))
     lead = _text(listed([prose(step.record.says), step.reason], " — "))
-    yield f"**{place}** ({_status(step)})" + f": {lead}" * bool(lead)
+    yield (
+        f"**{place}** " * bool(place) + f"({outline.full_status(step)})" + f": {lead}" * bool(lead)
+    )
     row = step.formula.row
     if row and _is_portable(row):
         lines = [
             _tex(left, _NEW) + " &" + r"\qquad " * indented + _tex(right, _NEW)
-            for left, right, indented in aligned([row], _ROOM, _ROOM)[0]
+            for left, right, indented, _ in aligned([row], _ROOM, _ROOM)[0]
         ]
         stacked = "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
         yield f"```math\n{stacked if len(lines) > 1 else _tex(row, _NEW)}\n```"

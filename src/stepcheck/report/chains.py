@@ -3,12 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stepcheck.report.formulas.breaking import begins_with_relation, break_lines, split_at_relation
+from stepcheck.report.formulas.breaking import (
+    INDENT,
+    begins_with_relation,
+    break_lines,
+    split_at_relation,
+)
 from stepcheck.report.formulas.layout import Row
 from stepcheck.report.formulas.measure import width
 
 _LEFT_SHARE = 0.4  # a wider left side gets a line of its own
-_HANG = 1.0  # ems
 
 
 class Line(NamedTuple):
@@ -17,24 +21,30 @@ class Line(NamedTuple):
     left: Row
     right: Row
     indented: bool
+    wide: bool  # it leaves no room for a reason beside it
 
 
 def aligned(rows: Sequence[Row], room: float, most: float) -> list[list[Line]]:
-    """For each row of a chain, its lines."""
-    head, *links = rows
-    if not links and width(head) <= room:
-        return [[Line(*split_at_relation(head), indented=False)]]
-    left, right = split_at_relation(head)
-    if left and width(left) <= _LEFT_SHARE * room:
-        rest = room - width(left)
-        beside = [list(_lines(row, rest, most - width(left))) for row in (right, *links)]
-        below = [list(_lines(row, room - _HANG, most - _HANG)) for row in (right, *links)]
-        if sum(map(len, beside)) <= sum(map(len, below)) + 1:
+    """For each row of a chain, its lines. Past `room` they run into the column of reasons."""
+    left, right = split_at_relation(rows[0])
+    below = [list(_lines(row, room, most)) for row in rows]
+    taken = width(left)
+    if left and (taken <= _LEFT_SHARE * room or len(rows) == len(below[0]) == 1):
+        beside = [
+            list(_lines(row, max(room - taken, 1), most - taken)) for row in (right, *rows[1:])
+        ]
+        if sum(map(len, beside)) <= sum(map(len, below)) + (len(rows) > 1):
             beside[0][0] = beside[0][0]._replace(left=left)
             return beside
-    return [list(_lines(row, room, most)) for row in rows]
+    return below
+
+
+def reason_line(lines: Sequence[Line]) -> int | None:
+    """The first line with room beside it."""
+    return next((number for number, line in enumerate(lines) if not line.wide), None)
 
 
 def _lines(row: Row, room: float, most: float) -> Iterator[Line]:
-    for number, line in enumerate(break_lines(row, room, most)):
-        yield Line((), line, indented=number > 0 and not begins_with_relation(line))
+    for number, line in enumerate(break_lines(row, room, max(room, most))):
+        indented = number > 0 and not begins_with_relation(line)
+        yield Line((), line, indented, wide=width(line) + INDENT * indented > room)

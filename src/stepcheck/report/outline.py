@@ -1,17 +1,20 @@
 """The records arranged as a document: errata, chapters, sections, chains and tables."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
+from dataclasses import dataclass, field, replace
+from itertools import groupby, zip_longest
 from typing import Literal, NamedTuple
 
 from stepcheck.claims import Verdict
 from stepcheck.records import Finding, Plot, Record, Report, Role, Source
 from stepcheck.report import wording
 from stepcheck.report.formulas.breaking import begins_with_relation, split_at_relation
+from stepcheck.report.formulas.plain import joined, to_runs
 from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, prose
 
 RESULTS = "Final formulas, and what they rest on"
+OVERVIEW = ("Source", "Outcome")
 _LONGEST_CELL = 400  # characters
 LONGEST_REASON = 130  # characters; a longer one goes under its step
 
@@ -25,7 +28,11 @@ class Step:
     place: Prose
     reason: Prose
     status: str
-    entry: int | None  # its number on the errata sheet
+    entries: tuple[int, ...]  # on the errata sheet: its own number, and those of damaged copies
+
+    @property
+    def entry(self) -> int | None:
+        return self.entries[0] if self.entries else None
 
 
 @dataclass
@@ -155,7 +162,9 @@ def _step(record: Record, command: str, entry: int | None) -> Step:
     open_ = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD) and not corrected
     reason = record.method if open_ or command != "audit" else record.reason
     place = wording.place(record, command)
-    return Step(record, corrected or printed, place, prose(reason), status, entry)
+    return Step(
+        record, corrected or printed, place, prose(reason), status, (entry,) if entry else ()
+    )
 
 
 _GIVEN_ROLES = (Role.DEFINITION, Role.ASSUMPTION, Role.THEOREM)
@@ -167,7 +176,7 @@ def _continues(step: Step) -> bool:
 
 def _sections(steps: list[Step], source: Source) -> list[Section]:
     sections = [
-        Section(name, _blocks(list(group)))
+        Section(name, _blocks(_without_copies(list(group))))
         for name, group in groupby(steps, key=lambda step: step.record.section)
     ]
     for plot in source.plots:
@@ -179,6 +188,24 @@ def _sections(steps: list[Step], source: Source) -> list[Section]:
             home = sections[-1]
         home.plots.append(plot)
     return sections
+
+
+def _without_copies(steps: list[Step]) -> list[Step]:
+    """A correction that only repeats a line of the derivation is not shown a second time."""
+    kept: list[Step] = []
+    lines: dict[str, int] = {}
+    for step, after in zip_longest(steps, steps[1:]):
+        row = step.formula.row
+        line = joined(to_runs(row)).replace(" ", "") if row else ""
+        in_chain = _continues(step) or (after and _continues(after))
+        garbled = step.record.finding is Finding.GARBLED and step.status.startswith("corrected")
+        if line and line in lines and garbled and not in_chain:
+            first = kept[lines[line]]
+            kept[lines[line]] = replace(first, entries=first.entries + step.entries)
+        else:
+            lines[line] = len(kept)
+            kept.append(step)
+    return kept
 
 
 def _blocks(steps: list[Step]) -> list[Block]:
@@ -209,7 +236,7 @@ def _whole_formulas(steps: list[Step]) -> Iterator[Step]:
         elif head and head.row and step.formula.row:
             left = split_at_relation(head.row)[0] or head.row
             whole = Formula(step.formula.latex, left + step.formula.row)
-            yield Step(step.record, whole, step.place, step.reason, step.status, step.entry)
+            yield replace(step, formula=whole)
         else:
             yield step
 
@@ -258,9 +285,15 @@ def figures(step: Step) -> tuple[Prose, Prose]:
     return ((printed,) if record.claim else ()), ((computed,) if computed else ())
 
 
-def subject(step: Step) -> Prose:
-    """What a row of a table is about."""
-    return listed([step.place, prose(step.record.says)], ": ")
+def full_status(step: Step) -> str:
+    numbers = ", ".join(f"E{entry}" for entry in step.entries)
+    return f"{step.status} ({numbers})" if numbers else step.status
+
+
+def subject(step: Step, *, whole: bool = False) -> Prose:
+    """What a row of a table is about. Outside its section it needs the `whole` place."""
+    place = step.place if whole else side_place(step, numbered=False)
+    return listed([place, prose(step.record.says)], ": ")
 
 
 def are_figures(steps: Sequence[Step]) -> bool:
@@ -279,14 +312,15 @@ def length(content: Prose) -> int:
 
 
 def side_place(step: Step, *, numbered: bool) -> Prose:
-    """The place to give beside a step: it does not repeat the equation's number, nor lose it."""
-    tag = step.record.tag
-    if not tag:
-        return step.place
-    repeats = step.record.label.lower() in (f"({tag})".lower(), f"equation ({tag})".lower())
-    if numbered:
-        return () if repeats else step.place
-    return step.place if repeats else (*step.place, f" ({tag})")
+    """The place to give beside a step: without its section, and its number given just once."""
+    record = step.record
+    if not record.label:
+        return step.place if numbered or not record.tag else (f"({record.tag})",)
+    label = record.label.removeprefix(f"{record.section}, ")
+    number = f"({record.tag})" if record.tag else ""
+    if numbered and number:
+        return prose(re.sub(rf"^([Ee]quation )?{re.escape(number)}(, |$)", "", label))
+    return prose(label if number in label else f"{label} {number}")
 
 
 def aside(step: Step, longest_reason: int) -> Prose:
@@ -294,7 +328,7 @@ def aside(step: Step, longest_reason: int) -> Prose:
     record = step.record
     reason = step.reason if length(step.reason) > longest_reason else ()
     condition = ("Holds if ", formula(record.holds_if), ".") if record.holds_if else ()
-    note = () if step.entry else prose(record.note)  # the errata sheet has it otherwise
+    note = () if record.finding else prose(record.note)  # the errata sheet has it otherwise
     far = side_place(step, numbered=False)
     place = (*far, ":") if step.formula.row and length(far) > LONGEST_REASON else ()
-    return listed([place, reason and (*reason, "."), condition, note], " ")
+    return listed([place, reason and ("Reason: ", *reason, "."), condition, note], " ")

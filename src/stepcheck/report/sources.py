@@ -11,7 +11,7 @@ from stepcheck.records import Edit, Record, Report
 from stepcheck.report.formulas.plain import Run, Runs
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_MOST_LINES = 6
+_MOST_LINES = 3  # of a link; a longer one is quoted only where it is marked
 
 
 class Text:
@@ -50,12 +50,16 @@ class Text:
             return []
         last = record.end_line or record.line
         spans = [self.span(edit) for edit in record.edits]
-        numbers = set(range(record.line, last + 1)[-_MOST_LINES:])
-        numbers |= {edit.line for edit in record.edits}
+        numbers = {
+            number for edit in record.edits for number in range(edit.line, edit.end_line + 1)
+        }
+        whole = range(min(record.line, *numbers, last), max(record.line, *numbers, last) + 1)
+        if len(whole) <= _MOST_LINES:
+            numbers.update(whole)
         if not spans:
             start = self.offset(record.line, record.column or 1)
-            whole = self.text.startswith(record.claim, start)
-            spans = [(start, start + len(record.claim) if whole else start)]
+            quoted = self.text.startswith(record.claim, start)
+            spans = [(start, start + len(record.claim) if quoted else start)]
             numbers.add(record.line)
         return [(number, self._marked(number, spans)) for number in sorted(numbers)]
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from stepcheck.report.formulas.plain import Run, Runs, joined, merged, to_runs
 from stepcheck.report.formulas.prose import Formula, Prose
@@ -21,6 +22,7 @@ _CODES = {
 }
 _PUNCTUATION = {"‘": "'", "’": "'", "“": '"', "”": '"', "–": "-", "—": "--", "²": "^2", "³": "^3"}
 _NARROWEST = 24
+_SIGNS = ("+ ", "− ", "- ", "= ")
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,15 @@ class Terminal:
     def hang(self, head: str, content: Prose | Formula, mark: str = "") -> Iterator[str]:
         """Content wrapped beside a head. Without colour, carets stand under what is marked."""
         margin = " " * columns(re.sub("\x1b.*?m", "", head))
-        letters = [Run(letter, run.marked) for run in self.runs(content) for letter in run.text]
-        for line in _wrap(letters, max(self.width - len(margin), _NARROWEST)):
+        room = max(self.width - len(margin), _NARROWEST)
+        letters: Runs = []
+        glued: set[int] = set()  # a short formula stays on one line
+        for piece in (content,) if isinstance(content, Formula) else content:
+            new = [Run(letter, run.marked) for run in self.runs((piece,)) for letter in run.text]
+            if isinstance(piece, Formula) and len(new) <= room // 2:
+                glued.update(range(len(letters), len(letters) + len(new)))
+            letters += new
+        for line in _wrap(letters, glued, room):
             runs = merged(line)
             yield head + "".join(self.paint(run.text, mark if run.marked else "") for run in runs)
             if mark and not self.colour and any(run.marked for run in runs):
@@ -90,19 +99,22 @@ def underline(runs: Runs) -> str:
     return "".join(("^" if run.marked else " ") * columns(run.text) for run in runs).rstrip()
 
 
-def _wrap(letters: Runs, room: int) -> Iterator[Runs]:
-    """Break at blanks, and rather before a sign than after it. A long word is left whole."""
+def _wrap(letters: Runs, glued: set[int], room: int) -> Iterator[Runs]:
+    """Break at blanks that are not `glued`: in few brackets, and before a sign if possible."""
     text = joined(letters)
+    depths = list(accumulate((each in "([{") - (each in ")]}") for each in text))
     start = 0
     while columns(text[start : start + 2 * room]) > room:
-        blanks = [at for at in range(start + 1, start + room + 1) if text[at : at + 1] == " "]
-        signs = [at for at in blanks if at > start + room // 2 and text[at + 1 : at + 3] in _SIGNS]
-        end = (signs or blanks or [text.find(" ", start + room)])[-1]
+        limit = min(start + room + 1, len(text))
+        blanks = [at for at in range(start + 1, limit) if text[at] == " " and at not in glued]
+        late = [at for at in blanks if at > start + room // 2] or blanks[-1:]
+        end = max(
+            late,
+            key=lambda at: (-depths[at], text[at + 1 : at + 3] in _SIGNS, at),
+            default=text.find(" ", limit),
+        )
         if end < 0:
             break
         yield letters[start:end]
         start = end + 1
     yield letters[start:]
-
-
-_SIGNS = ("+ ", "− ", "- ", "= ")

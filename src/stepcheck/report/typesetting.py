@@ -12,7 +12,7 @@ from stepcheck.report.formulas.tex import escape, to_tex
 
 OLD, NEW = r"\stepold", r"\stepnew"
 
-_DOUBT = 1.15  # how far a true width may be above its estimate
+_DOUBT = 1.08  # how far a true width may be above its estimate
 _SMALLEST = 0.4  # a formula that would have to shrink more is shown verbatim
 _LONG_WORD = 11  # characters
 

@@ -117,6 +117,7 @@ def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
 
 def value(text: str) -> str | Formula:
     """A number or an expression is typeset; a word such as "diverges" is not."""
+    text = re.sub(r"^([-+]?)infinity$", r"\1\\infty", text)
     if re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text) and "\\" not in text:
         return text
     return formula(_SCIENTIFIC.sub(r" \\times 10^{\1\2}", text))

@@ -47,10 +47,14 @@ def begins_with_relation(row: Row) -> bool:
 
 
 def break_lines(row: Row, room: float, most: float | None = None) -> list[Row]:
-    """Lines of `room` ems. One that cannot be broken may be longer, even than `most`."""
+    """Lines of `room` ems, or of up to `most` where that spares a poor break.
+
+    One that cannot be broken may be longer still.
+    """
+    most = most or room
     if width(row) <= room:
         return [row]
-    pieces = list(_opened(row, 0, room, most or room))
+    pieces = list(_opened(row, 0, most))
     boxes = tuple(piece.box for piece in pieces)
     widths = [advance(boxes, place) for place in range(len(boxes))]
     costs = [0.0, *(_break_cost(pieces, boxes, place) for place in range(1, len(boxes)))]
@@ -59,10 +63,10 @@ def break_lines(row: Row, room: float, most: float | None = None) -> list[Row]:
         choices, used = [(math.inf, 0)], 0.0
         for start in range(end - 1, -1, -1):
             used += widths[start]
-            spare = room - used - (INDENT if start and costs[start] > _AT_RELATION else 0)
-            fit = 6 * (spare / room) ** 2 if spare >= 0 else 60 - 20 * spare
+            length = used + (INDENT if start and costs[start] > _AT_RELATION else 0)
+            fit = _fit(length, room, most)
             choices.append((best[start][0] + costs[start] + _NEW_LINE + fit, start))
-            if spare < -room and choices[-1][0] < math.inf:
+            if length > most + room and choices[-1][0] < math.inf:
                 break
         best.append(min(choices))
     lines: list[Row] = []
@@ -75,21 +79,28 @@ def break_lines(row: Row, room: float, most: float | None = None) -> list[Row]:
     return lines[::-1]
 
 
-def _opened(row: Row, level: int, room: float, most: float) -> Iterator[_Piece]:
+def _fit(length: float, room: float, most: float) -> float:
+    """The cost of a line's length."""
+    if length <= room:
+        return 8 * (1 - length / room) ** 2
+    return 9 + 0.6 * (length - room) + (50 + 20 * (length - most) if length > most else 0)
+
+
+def _opened(row: Row, level: int, most: float) -> Iterator[_Piece]:
     """The boxes of a row, with the long ones taken apart so that a line may end inside."""
     for box in row:
         size = width((box,))
         if size > most * _SQUEEZE and (flat := _on_one_level(box)):
-            yield from _opened(flat, level, room, most)
-        elif size <= room - 2 * INDENT:
+            yield from _opened(flat, level, most)
+        elif size <= 0.7 * most:
             yield _Piece(box, level)
         elif isinstance(box, Group):
-            yield from _opened(box.body, level, room, most)
+            yield from _opened(box.body, level, most)
         elif isinstance(fence := box.base if isinstance(box, Scripts) else box, Fence):
             font = TALL_BRACKET if is_tall(fence.body) else ""
             if fence.opening:
                 yield _Piece(replace(fence.opening, kind="open", font=font), level)
-            yield from _opened(fence.body, level + 1, room, most)
+            yield from _opened(fence.body, level + 1, most)
             end = replace(fence.closing, kind="close", font=font) if fence.closing else Group(())
             yield _Piece(replace(box, base=end) if isinstance(box, Scripts) else end, level)
         else:

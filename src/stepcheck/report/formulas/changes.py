@@ -5,9 +5,14 @@ from difflib import SequenceMatcher
 
 from stepcheck.report.formulas.layout import Atom, Row, parts
 from stepcheck.report.formulas.parser import lay_out
+from stepcheck.report.formulas.symbols import ACCENTS
 
 # Below this likeness a correction is a new formula, and marks would cover all of it.
 _LEAST_LIKENESS = 0.4
+# A symbol has changed too if it has moved, into an exponent say. Roots and fractions count
+# only when nothing else differs, since one new fraction moves many symbols.
+_SMALL = ("above", "below", *ACCENTS)
+_POSITIONS = (_SMALL, (*_SMALL, "root", "index", "top", "bottom"))
 _Leaf = tuple[Atom, tuple[str, ...]]
 
 
@@ -16,15 +21,14 @@ def lay_out_changes(printed: str, mended: str) -> tuple[Row | None, Row | None]:
     if before is None or after is None:
         return before, after
     old, new = list(_leaves(before, ())), list(_leaves(after, ()))
-    # A symbol has changed too if it has moved, out of a root say. That is looked for only
-    # when the symbols alone show nothing, since one new fraction moves many of them.
-    for depth in (0, 1, 100):
-        matcher = SequenceMatcher(None, _keys(old, depth), _keys(new, depth), autojunk=False)
-        changes = [change for change in matcher.get_opcodes() if change[0] != "equal"]
+    if min(len(old), len(new)) > 3 and _compare(old, new, ()).ratio() < _LEAST_LIKENESS:
+        return before, after
+    for positions in _POSITIONS:
+        changes = [
+            each for each in _compare(old, new, positions).get_opcodes() if each[0] != "equal"
+        ]
         if changes:
             break
-    if matcher.ratio() < _LEAST_LIKENESS and min(len(old), len(new)) > 3:
-        return before, after
     removed = {atom.at for _, start, end, _, _ in changes for atom, _ in old[start:end]}
     added = {atom.at for _, _, _, start, end in changes for atom, _ in new[start:end]}
     return lay_out(printed, removed), lay_out(mended, added)
@@ -38,5 +42,14 @@ def _leaves(row: Row, position: tuple[str, ...]) -> Iterator[_Leaf]:
             yield from _leaves(part, (name, *position) if name else position)
 
 
-def _keys(leaves: list[_Leaf], depth: int) -> list[tuple[str, ...]]:
-    return [(atom.character, atom.font, *position[:depth]) for atom, position in leaves]
+def _compare(
+    old: list[_Leaf], new: list[_Leaf], positions: tuple[str, ...]
+) -> SequenceMatcher[tuple[str, ...]]:
+    before, after = (
+        [
+            (atom.character, atom.font, *(at for at in path if at in positions))
+            for atom, path in leaves
+        ]
+        for leaves in (old, new)
+    )
+    return SequenceMatcher(None, before, after, autojunk=False)

@@ -145,9 +145,11 @@ def is_tall(row: Row) -> bool:
 
 
 def is_marked(box: Box) -> bool:
-    """Whether every symbol in it is."""
+    """Whether every symbol in it is. A root sign or a fraction bar is never marked."""
     if isinstance(box, Atom):
         return box.marked
+    if isinstance(box, Root | Fraction):
+        return False
     inner = [each for _, part in parts(box) for each in part if kind_of(each) != "space"]
     return bool(inner) and all(map(is_marked, inner))
 

@@ -105,7 +105,8 @@ class _Parser:
         return row
 
     def _is_script(self, token: str) -> bool:
-        return token in ("^", "_", "'", *vocabulary.SUPERSCRIPTS, *vocabulary.SUBSCRIPTS)
+        small = token in vocabulary.SUPERSCRIPTS or token in vocabulary.SUBSCRIPTS
+        return small or token in ("^", "_", "'")
 
     def _scripts(self, base: Box) -> Box:
         scripts: dict[str, Row] = {}

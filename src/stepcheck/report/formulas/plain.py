@@ -4,7 +4,6 @@ import re
 from itertools import groupby
 from typing import NamedTuple
 
-from stepcheck.latex import vocabulary
 from stepcheck.report.formulas.layout import (
     Accent,
     Atom,
@@ -23,8 +22,9 @@ from stepcheck.report.formulas.layout import (
 )
 from stepcheck.report.formulas.symbols import ACCENTS, TAKES_LIMITS
 
-_RAISED = {plain: raised for raised, plain in vocabulary.SUPERSCRIPTS.items()} | {"−": "⁻"}
-_LOWERED = {plain: lowered for lowered, plain in vocabulary.SUBSCRIPTS.items()}
+# Unicode has small letters too, but they are hard to tell apart in a terminal.
+_RAISED = dict(zip("0123456789+−n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", strict=True))
+_LOWERED = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
 
 
 class Run(NamedTuple):
@@ -36,16 +36,16 @@ Runs = list[Run]
 
 
 def to_runs(row: Row, *, unicode: bool = True) -> Runs:
-    runs = _Writer(unicode).row(row)
-    letters = [(letter, run.marked) for run in runs for letter in run.text]
-    kept = [
-        (letter, marked)
-        for (letter, marked), before in zip(letters, [(" ", False), *letters], strict=False)
-        if letter != " " or before[0] != " "
-    ]
-    while kept and kept[-1][0] == " ":
-        kept.pop()
-    return merged([Run(*each) for each in kept])
+    letters: Runs = []
+    for text, marked in _Writer(unicode).row(row):
+        for letter in text:
+            after_blank = not letters or letters[-1].text == " "
+            if letter == " " and after_blank:
+                continue
+            if marked and after_blank and len(letters) > 1 and letters[-2].marked:
+                letters[-1] = Run(" ", marked=True)
+            letters.append(Run(letter, marked))
+    return merged(letters[:-1] if letters and letters[-1].text == " " else letters)
 
 
 def merged(runs: Runs) -> Runs:
@@ -75,7 +75,9 @@ def _is_single(row: Row) -> bool:
 
 
 def _is_call(boxes: Row) -> bool:
-    return len(boxes) == 2 and kind_of(boxes[0]) == "name" and isinstance(boxes[1], Fence)
+    if len(boxes) != 2 or not isinstance(boxes[1], Fence):
+        return False
+    return kind_of(boxes[0]) == "name" or getattr(boxes[0], "tex", "") in (r"\Gamma", r"\Phi")
 
 
 def _is_product(row: Row) -> bool:
@@ -105,7 +107,9 @@ class _Writer:
             kind = kind_of(box)
             if kind == "relation" or is_infix(row, place):
                 shown = shown if tight else [Run(" "), *shown, Run(" ")]
-            elif before and self._needs_gap(before, last, box, joined(shown)):
+            elif before and self._needs_gap(
+                row[max(place - 2, 0) : place], last, box, joined(shown)
+            ):
                 runs.append(Run(" "))
             runs += shown
             last = joined(shown)
@@ -128,7 +132,8 @@ class _Writer:
             return False
         return kind_of(neighbour) not in ("binary", "relation", "punctuation", "text", "large")
 
-    def _needs_gap(self, before: Box, last: str, box: Box, text: str) -> bool:
+    def _needs_gap(self, earlier: Row, last: str, box: Box, text: str) -> bool:
+        before = earlier[-1]
         kinds = kind_of(before), kind_of(box)
         if not last or not text or _is_slash(before) or _is_slash(box):
             return False
@@ -138,7 +143,11 @@ class _Writer:
             return False
         if kinds[0] == "name":
             return last.endswith(")") or "_" in last or not isinstance(box, Fence)
-        if "large" in kinds or kinds[1] == "name":
+        if (
+            "large" in kinds
+            or kinds[1] == "name"
+            or (_is_slash(earlier[0]) and kinds[0] == "number")
+        ):
             return True
         if isinstance(before, Root) or (isinstance(before, Scripts) and "^" in last):
             return True
