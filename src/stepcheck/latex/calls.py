@@ -75,6 +75,8 @@ def read_call(cursor: Cursor, name: str) -> Term:
         elif cursor.at("_") and name == "ln" and base is None:
             cursor.advance()
             base = cursor.argument()
+        elif name in ("max", "min"):
+            raise ReadError("an extreme over a set is not read", head.start)
         else:
             raise cursor.error(f"{head.text} cannot take this {cursor.token.text}")
     if power == Negate(ONE):

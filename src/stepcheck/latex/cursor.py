@@ -3,16 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import TypeVar
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.grouping import matching_brackets, ungrouped
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.tokens import Token, tokenize
-from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, COMPARISONS, FONTS
-from stepcheck.terms import Span, Term
+from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, FONTS
+from stepcheck.terms import Span, Term, subterms
 
 DEEPEST_NESTING = 50
+_LARGEST_COPY = 2000
 _BARE_LABELS = [
     r"+",
     r"-",
@@ -135,27 +137,31 @@ class Cursor(ABC):
 
     def closing_index(self, opening: int) -> int:
         """The token that closes the bracket at `opening`, or the end."""
+        if opening in self.closings:
+            return self.closings[opening]
         last = len(self.tokens) - 1
-        if opening < last and self.tokens[opening].is_sign(*BRACKETS):
-            return self.closings.get(opening, last)
-        return min(opening, last)
+        return last if opening >= last or self.tokens[opening].is_sign(*BRACKETS) else opening
 
     def after(self, first: int) -> int:
         """The token after the one at `first`, or after the bracket that it opens."""
         return min(self.closing_index(first) + 1, len(self.tokens) - 1)
 
-    def outer_tokens(
-        self, first: int, stops: tuple[str, ...] = (), *, relations: bool = False
-    ) -> list[int]:
+    def outer_tokens(self, first: int, stops: tuple[str, ...] = ()) -> list[int]:
         """The tokens from `first` that no further bracket holds, and last the one that ends them.
 
-        That is the end, a closing bracket, one of `stops` or, if asked for, a relation.
+        That is the end, a closing bracket or one of `stops`.
         """
         found = [min(first, len(self.tokens) - 1)]
-        ends = (*BRACKETS.values(), *stops, *(COMPARISONS if relations else ()))
+        ends = (*BRACKETS.values(), r"\end{cases}", *stops)
         while (token := self.tokens[found[-1]]).kind != "end" and not token.is_sign(*ends):
             found.append(self.after(found[-1]))
         return found
+
+    def copied(self, term: Term) -> Term:
+        """A term that the tree will hold twice. Nested copies must not double it without end."""
+        if next(islice(subterms(term), _LARGEST_COPY, None), None):
+            raise self.error(f"a part that is used twice has over {_LARGEST_COPY} nodes")
+        return term
 
     def reread(self, first: int, read: Callable[[], Read]) -> Read:
         """Read from an earlier token, and come back."""

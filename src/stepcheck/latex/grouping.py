@@ -14,7 +14,8 @@ from stepcheck.latex.vocabulary import (
 )
 
 _CLOSERS = frozenset(BRACKETS.values())
-_BRACKETS = _CLOSERS | {*BRACKETS}
+_OPENERS = frozenset((*BRACKETS, r"\begin{cases}"))
+_BRACKETS = _OPENERS | _CLOSERS | {r"\end{cases}"}
 _SIGNS = ("+", "-", r"\pm", r"\mp")
 _OPERATORS = (*_SIGNS, r"\cdot", "*", "/")
 _ARGUMENTS = dict.fromkeys(("^", "_", r"\sqrt", r"\substack", r"\of", *ACCENTS, *FONTS), 1)
@@ -30,7 +31,7 @@ def matching_brackets(tokens: Sequence[Token]) -> dict[int, int]:
     closings, open_ones = {}, []
     for at, token in enumerate(tokens):
         if token.text in _BRACKETS and token.kind == "sign":
-            if token.text not in _CLOSERS:
+            if token.text in _OPENERS:
                 open_ones.append(at)
             elif open_ones:
                 closings[open_ones.pop()] = at

@@ -1,5 +1,6 @@
 """What a name begins: a variable, a member of a sequence, a function's value or a derivative."""
 
+import re
 from dataclasses import replace
 
 from stepcheck.latex import probability
@@ -10,8 +11,9 @@ from stepcheck.latex.notation import Doubt
 from stepcheck.latex.scope import MATRIX_WORDS
 from stepcheck.latex.tokens import Token
 from stepcheck.latex.unknowns import declared_function, marked_derivative
-from stepcheck.terms import Apply, Constant, Indexed, Power, Symbol, Term
+from stepcheck.terms import Apply, Constant, Expectation, Indexed, Power, Symbol, Term
 
+_OPENERS = ("(", "[", r"\{")
 _SETS = frozenset((r"\emptyset", *(rf"\mathbb{{{letter}}}" for letter in "RCZNQF")))
 _ALWAYS_CALLED = ("O", "o", r"\mathcal", r"\mathscr", r"\mathbb")
 _IN_AN_INDEX = ("+", "-", ",", "(", ")", "{", "}", "^", "_", "/", "'", r"\frac")
@@ -19,12 +21,18 @@ _IN_AN_INDEX = ("+", "-", ",", "(", ")", "{", "}", "^", "_", "/", "'", r"\frac")
 
 def name_meaning(cursor: Cursor, name: Name) -> Term:
     term = _meaning(cursor, name)
-    if not name.power_at:
+    if not name.power_at or (isinstance(term, Expectation) and _names_measure(cursor, name)):
         return term
     exponent = cursor.reread(name.power_at, cursor.argument)
     if isinstance(term, Symbol | Indexed):
         term = replace(term, span=(name.start, cursor.tokens[name.power_at - 1].start))
     return Power(term, exponent, span=cursor.span_from(name.start))
+
+
+def _names_measure(cursor: Cursor, name: Name) -> bool:
+    """The `Q` of `E^Q_t` is no exponent."""
+    script = cursor.tokens[name.power_at : cursor.after(name.power_at)]
+    return bool(name.power_at) and any(token.kind in ("letter", "word") for token in script)
 
 
 def _meaning(cursor: Cursor, name: Name) -> Term:
@@ -38,14 +46,20 @@ def _meaning(cursor: Cursor, name: Name) -> Term:
         return Symbol(notation.aliases.get(text, text), span=cursor.span_from(name.start))
     declared = text in notation.functions
     if name.stem in notation.expectations or name.stem in probability.STEMS:
+        marked = name
+        if _names_measure(cursor, name):
+            marked = replace(
+                name, superscript=tuple(cursor.reread(name.power_at, cursor.raw_argument))
+            )
         own = declared and "mathbb{E}" not in text and name.stem not in notation.expectations
         if (not own or probability.holds_event(cursor)) and (
-            moment := probability.read_moment(cursor, name)
+            moment := probability.read_moment(cursor, marked)
         ):
             return moment
-    if name.operator and name.stem[8:-1].lower() in MATRIX_WORDS:
+    word = name.stem.removeprefix(r"\mathrm{").removesuffix("}")
+    if word.lower() in MATRIX_WORDS and (name.operator or cursor.at(*_OPENERS)):
         raise not_scalar("matrix algebra", name.start)
-    if cursor.informal and text in _SETS and not cursor.at("(", "[", r"\{"):
+    if cursor.informal and text in _SETS and not cursor.at(*_OPENERS):
         raise not_scalar("a set", name.start)
     if not (declared and notation.functions[text]) and (call := _evident_call(cursor, name)):
         return _with_own_indices(cursor, name, call)
@@ -68,9 +82,11 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
         if name.operator and not declared and cursor.at("(", "["):
             raise ReadError(f"the function {name.stem[8:-1]} is not known", name.start)
         return None
+    if name.operator and re.search("max|min|sup|inf", name.stem):
+        raise ReadError("an extreme over a set is not read", name.start)
     origin, text = cursor.index, name.text
     script = _script_before_bracket(cursor) if name.stem != "e" else ""
-    if cursor.at("(", "[", r"\{"):
+    if cursor.at(*_OPENERS):
         bar = probability.conditioning_bar(cursor, cursor.index)
         outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)]
         listed = any(token.is_sign(",", ";") for token in outer) and cursor.at("(")
@@ -97,7 +113,7 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
 
 
 def _script_before_bracket(cursor: Cursor) -> str:
-    if not cursor.at("^") or not cursor.tokens[cursor.after(cursor.index + 1)].is_sign("("):
+    if not cursor.at("^") or not cursor.tokens[cursor.after(cursor.index + 1)].is_sign(*_OPENERS):
         return ""
     cursor.advance()
     return spell(cursor.raw_argument())

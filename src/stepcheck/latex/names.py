@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from stepcheck.latex.cursor import Cursor
+from stepcheck.latex.errors import ReadError
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.scope import transposed_at
 from stepcheck.latex.tokens import Token
@@ -184,7 +185,10 @@ def _stem(cursor: Cursor) -> Name:
         return Name(f"{token.text}{{{spell(inside)}}}", token.start)
     if cursor.informal and cursor.at("{") and not _holds_one_name(cursor):
         # The mean `\overline{xy}` is a quantity of its own.
-        return Name(f"{token.text}{{{spell(cursor.raw_argument())}}}", token.start)
+        inside = cursor.raw_argument()
+        if any(each.kind == "sign" and each.text not in "^_{}" for each in inside):
+            raise ReadError(f"{token.text} over this may be a mean or a conjugate", token.start)
+        return Name(f"{token.text}{{{spell(inside)}}}", token.start)
     with cursor.nested():
         inner = _stem(cursor)
     return replace(inner, stem=f"{token.text}{{{inner.stem}}}")
@@ -210,7 +214,7 @@ def _letters(cursor: Cursor) -> Name:
         return Name(stem, token.start)
     cursor.index += 1
     increment = token.text in (r"\Delta", r"\delta") and cursor.informal
-    if increment and following.kind != "word" and not following.spaced and at_name(cursor):
+    if increment and not following.spaced and at_name(cursor):
         usual = token.text == r"\Delta" and following.text not in ("d", "e")
         if usual != cursor.doubts(Doubt.INCREMENT):
             with cursor.nested(inside_bars=cursor.inside_bars):

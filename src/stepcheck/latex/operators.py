@@ -224,7 +224,7 @@ def _find_differential(cursor: Cursor) -> int | None:
                 found = [at for at in inside if _is_differential(cursor, at, last=closing)]
                 inner = _count(found[-1:], candidates, inner)
             cursor.index = min(closing, len(cursor.tokens) - 2)
-        elif cursor.at("_", "^") or cursor.at(*BRACKETS):
+        elif cursor.at("_", "^") or cursor.index in cursor.closings:
             opening = cursor.index + cursor.at("_", "^")
             cursor.index = min(cursor.closing_index(opening), len(cursor.tokens) - 2)
         elif length := slashed_derivative_length(cursor):

@@ -80,8 +80,15 @@ def _is_signed(term: Term) -> bool:
 class _Printer:
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
+        self._shown: dict[int, tuple[Term, str]] = {}
 
     def show(self, term: Term) -> str:
+        # An operator looks at its body in two forms, which would double the work at each level.
+        if id(term) not in self._shown:
+            self._shown[id(term)] = term, self._new(term)
+        return self._shown[id(term)][1]
+
+    def _new(self, term: Term) -> str:
         show = self.show
         match term:
             case terms.Number(value, places):

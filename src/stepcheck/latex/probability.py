@@ -34,7 +34,7 @@ def read_moment(cursor: Cursor, name: Name) -> Term | None:
         term = Expectation(body, measure, given)
     elif cursor.at(*_OPENERS) and stem in _VARIANCES + _COVARIANCES:
         parts, given = _operands(cursor, 1 if stem in _VARIANCES else 2)
-        first, *second = (part - Expectation(part, measure, given) for part in parts)
+        first, *second = (part - Expectation(cursor.copied(part), measure, given) for part in parts)
         term = Expectation(first * second[0] if second else first**2, measure, given)
     elif holds_event(cursor) and stem in _INDICATORS and cursor.informal:
         term = _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))

@@ -177,7 +177,7 @@ class _Reader(Cursor):
         right = self._signed(self._denominator)
         if sign == "/":
             return Divide(left, right, span=self.span_from(start))
-        whole = Negate(right * Call("floor", (left / right,)))
+        whole = Negate(right * Call("floor", (self.copied(left) / self.copied(right),)))
         return Add((left, whole), span=self.span_from(start))
 
     def _is_function(self, term: Term) -> bool:

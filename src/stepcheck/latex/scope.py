@@ -31,7 +31,6 @@ MATRIX_WORDS = frozenset(
         "nul",
         "null",
         "ran",
-        "im",
         "dom",
         "cod",
         "hom",

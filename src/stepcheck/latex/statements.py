@@ -154,7 +154,7 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
     if cursor.at(r"\in", r"\notin"):
         inside = cursor.advance().text == r"\in"
         holds = read_set(cursor)
-        found = [holds(element) for element in (*others, left)]
+        found = [holds(cursor.copied(element)) for element in (*others, left)]
         return all_of(found if inside else (Logic("not", (each,)) for each in found))
     links: list[Term] = []
     while operator := _comparison(cursor):
@@ -162,6 +162,8 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
         right = cursor.expression()
         if others and operator == "=":
             raise ReadError("a list stands before this equation", start)
+        if cursor.depth:
+            cursor.copied(right)
         links.extend(Relation(operator, other, right) for other in others)
         links.append(Relation(operator, left, right, span=cursor.span_from(start)))
         left, start, others = right, right_start, []
@@ -183,8 +185,6 @@ def _at_bracketed_statement(cursor: Cursor) -> bool:
         token = cursor.tokens[at]
         if token.is_sign(*COMPARISONS, r"\in", r"\land", r"\lor", r"\neg", r"\Rightarrow"):
             return True
-        if token.is_sign(r"\begin{cases}"):
-            return False
         at = cursor.closing_index(at) + 1
     return False
 

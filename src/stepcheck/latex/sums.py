@@ -31,6 +31,7 @@ from stepcheck.terms import (
 SIZE = r"\#"
 _INDEX_LETTERS = ("i", "j", "k", "l", "m", "n", r"\ell")
 _BELOW, _ABOVE = ("<", r"\le"), (">", r"\ge")
+_TERM_ENDS = ("+", "-", ",", "\\\\", "&", *COMPARISONS)
 _MOST_INDICES = 6
 
 
@@ -86,20 +87,17 @@ def operand_reaching(cursor: Cursor, names: list[str], *, constants: bool = True
 def _terms_in_reach(cursor: Cursor, names: list[str], constants: bool) -> int:
     if not cursor.at("+", "-") or any(at >= cursor.index for at in cursor.differentials):
         return 0
-    count, at, outer = (
-        0,
-        cursor.index,
-        cursor.outer_tokens(cursor.index, (",", "\\\\", "&"), relations=True),
-    )
-    ends = [index for index in outer[1:] if cursor.tokens[index].is_sign("+", "-")]
-    for end in [*ends, outer[-1]][:3]:
-        term, at, count = cursor.tokens[at:end], end, count + 1
+    end = cursor.index
+    for count in (1, 2, 3):
+        start, end = end, cursor.outer_tokens(end + 1, _TERM_ENDS)[-1]
+        term = cursor.tokens[start:end]
         if any(token.is_sign(r"\sum", r"\prod", r"\lim", r"\int", r"\dots") for token in term):
-            break
+            return 0
         if any(token.text in names for token in term):
             return 0 if cursor.doubts(Doubt.REACH) else count
-    simple = not any(cursor.tokens[index].is_sign(r"\sum", r"\lim", r"\int") for index in outer)
-    return int(constants and simple and cursor.doubts(Doubt.REACH))
+        if not cursor.tokens[end].is_sign("+", "-"):
+            break
+    return int(constants and cursor.doubts(Doubt.REACH))
 
 
 def _upper_limit(cursor: Cursor) -> Term:
@@ -256,7 +254,7 @@ def _over_condition(cursor: Cursor, first: int, member: Symbol | None = None) ->
 
 def _subscript_letters(cursor: Cursor, first: int) -> list[str]:
     """The letters in the subscripts of the term that starts at `first`."""
-    last = cursor.outer_tokens(min(first, len(cursor.tokens) - 1), ("+", "-"), relations=True)[-1]
+    last = cursor.outer_tokens(first, _TERM_ENDS)[-1]
     return [
         token.text
         for at in range(first, last)
