@@ -193,7 +193,7 @@ def _binomial(facts: Facts, top: Value, bottom: Value) -> Value:
         return [
             compare(shifted, ">", 0),
             all_of((fractional, compare(shifted, "<", 0))),
-            is_pole(shifted),
+            all_of((is_pole(shifted), Member(express(facts, bottom), "integers"))),
         ]
 
     raise Unsettled(cases)

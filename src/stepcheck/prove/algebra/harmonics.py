@@ -1,64 +1,69 @@
-"""Polynomials in sines and cosines as sums of complex exponentials.
+"""Polynomials in sines, cosines and exponentials as sums of complex exponentials.
 
-High multiples and long sums of angles are too large to expand in the ring, so they get generators
-of their own there. As exponentials they cost nothing, and their relations show.
+High multiples, long sums and sums of unlike fractions get generators of their own in the ring.
+Here all arguments are written in one basis over the rationals, and their relations show.
 """
 
 from collections import defaultdict
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from stepcheck.prove.algebra.constants import vanishes_plainly
-from stepcheck.prove.algebra.pieces import pieces, ratio
-from stepcheck.prove.algebra.polynomials import Polynomial, collect
+from stepcheck.prove.algebra.polynomials import Polynomial, collect, monomials
 from stepcheck.prove.algebra.ring import Ring, Value
 
-# Multiples of the basic angles, the first of which is a quarter turn.
-Frequency: TypeAlias = tuple[fmpq, ...]
-Wave: TypeAlias = dict[Frequency, fmpq]
+# The coordinates of an exponent's imaginary part, quarter turns first, then those of its real part.
+Exponent: TypeAlias = tuple[fmpq, ...]
+Wave: TypeAlias = dict[Exponent, fmpq]
 
 
 def vanishes_as_exponentials(ring: Ring, polynomial: Polynomial) -> bool:
-    circular = {one.index: one for one in ring.occurring(polynomial) if one.kind in ("cos", "sin")}
-    if not circular:
+    generators = [one for one in ring.occurring(polynomial) if one.kind in ("cos", "sin", "exp")]
+    if len(generators) < 2:
         return False
-    basis = [ring.pi() / 2]
-    angles = {index: _coordinates(one.inputs[0], basis) for index, one in circular.items()}
-    sums: defaultdict[Frequency, Polynomial] = defaultdict(int)
-    for monomial, coefficient in collect(polynomial, lambda index: index not in circular).items():
-        wave: Wave = {(fmpq(0),) * len(basis): fmpq(1)}
+    _, *rows = _coordinates([ring.pi() / 2, *(one.inputs[0] for one in generators)])
+    blank = [fmpq(0)] * len(rows[0])
+    steps: dict[int, list[list[fmpq]]] = {}
+    for generator, row in zip(generators, rows, strict=True):
+        # The sine is the cosine a quarter turn earlier.
+        row[0] -= generator.kind == "sin"
+        circular = [row + blank, [-one for one in row] + blank]
+        steps[generator.index] = [blank + row] if generator.kind == "exp" else circular
+    sums: defaultdict[Exponent, Polynomial] = defaultdict(int)
+    for monomial, coefficient in collect(polynomial, lambda index: index not in steps).items():
+        wave: Wave = {(*blank, *blank): fmpq(1)}
         for index, power in monomial:
-            # The sine is the cosine a quarter turn earlier.
-            angle = [angles[index].get(at, fmpq(0)) for at in range(len(basis))]
-            angle[0] -= circular[index].kind == "sin"
+            if len(steps[index]) == 1:
+                wave = _times_mean(wave, [[one * power for one in steps[index][0]]])
+                continue
             for _ in range(power):
                 ring.budget.spend(1 + len(wave) // 2)
-                wave = _times_cosine(wave, angle)
+                wave = _times_mean(wave, steps[index])
         for (quarters, *others), weight in wave.items():
             half_turns = (quarters / 2).floor()
-            sums[(quarters - 2 * half_turns, *others)] += (
-                coefficient * weight * (-1) ** (half_turns % 2)
-            )
+            signed = -weight if half_turns % 2 else weight
+            sums[(quarters - 2 * half_turns, *others)] += coefficient * signed
     return all(vanishes_plainly(ring.whole(total)) for total in sums.values())
 
 
-def _coordinates(angle: Value, basis: list[Value]) -> dict[int, fmpq]:
-    found: defaultdict[int, fmpq] = defaultdict(fmpq)
-    for piece in pieces(angle):
-        if all(ratio(piece, basic) is None for basic in basis):
-            basis.append(piece)
-        at, multiple = next(
-            (at, one) for at, basic in enumerate(basis) if (one := ratio(piece, basic)) is not None
-        )
-        found[at] += multiple
-    return found
+def _coordinates(values: list[Value]) -> list[list[fmpq]]:
+    """Each value as a combination of those that do not depend on the ones before them."""
+    ring = values[0].ring
+    values, common = [ring.current(value) for value in values], ring.unit
+    for value in values:
+        common = ring.times(common, value.bottom / ring.gcd(common, value.bottom))
+    forms = [dict(monomials(ring.times(value.top, common / value.bottom))) for value in values]
+    keys = sorted({monomial for form in forms for monomial in form})
+    ring.budget.spend(len(keys) * len(forms) // 4)
+    reduced, rank = fmpq_mat([[form.get(key, 0) for form in forms] for key in keys]).rref()
+    return [[reduced[row, column] for row in range(rank)] for column in range(len(forms))]
 
 
-def _times_cosine(wave: Wave, angle: list[fmpq]) -> Wave:
+def _times_mean(wave: Wave, exponents: list[list[fmpq]]) -> Wave:
     result: Wave = defaultdict(fmpq)
-    for frequency, weight in wave.items():
-        for direction in (1, -1):
-            moved = (one + direction * step for one, step in zip(frequency, angle, strict=True))
-            result[tuple(moved)] += weight / 2
+    for start, weight in wave.items():
+        for exponent in exponents:
+            moved = (one + step for one, step in zip(start, exponent, strict=True))
+            result[tuple(moved)] += weight / len(exponents)
     return result

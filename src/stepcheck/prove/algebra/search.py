@@ -1,6 +1,7 @@
 """The search for a proof: normal forms first, then signs, then cases."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TypeVar
 
 from stepcheck.prove.algebra.cases import case_splits, symbol_splits
@@ -51,7 +52,7 @@ class Search:
                 else None
             )
         try:
-            outcome = self.within(given, lambda *setting: self._attempt(goal, given, *setting))
+            outcome = self.within(given, partial(self._attempt, goal, given, depth))
         except Impossible:
             return VACUOUS
         if isinstance(outcome, str):
@@ -91,7 +92,12 @@ class Search:
         )
 
     def _attempt(
-        self, goal: Term, given: tuple[Term, ...], translator: Translator, hypotheses: Hypotheses
+        self,
+        goal: Term,
+        given: tuple[Term, ...],
+        depth: int,
+        translator: Translator,
+        hypotheses: Hypotheses,
     ) -> str | list[Term]:
         """An argument, or else cases to try one by one."""
         facts = translator.facts
@@ -114,16 +120,18 @@ class Search:
         if isinstance(goal, Relation) and _is_hopeless(inequalities, value, goal, hypotheses):
             return []
         cases = _first_new(case_splits(inequalities, value, hypotheses), given)
-        if len(cases) == 1:
+        # Looking for a contradiction costs more than a few cases of an equation do.
+        equation = isinstance(goal, Relation) and goal.operator == "="
+        if len(cases) == 1 or (cases and equation and depth < 3):
             return cases
         inequalities.check_consistent()
-        if not isinstance(goal, Relation) or (cases and goal.operator == "="):
+        if not isinstance(goal, Relation) or (cases and equation):
             return cases
         if not cases and self.order < _HIGHEST_ORDER:
             deeper = Search(self.budget, self.order + 1).prove
             if method := by_derivative(deeper, inequalities, value, goal):
                 return method
-        if not cases and goal.operator != "=" and not self.order:
+        if not (cases or equation or self.order):
             cases = _first_new(symbol_splits(inequalities, value), given)
         try:
             assume(translator, [negation(goal)])

@@ -16,6 +16,7 @@ from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import OF_COMPARISON, TIMES, ZERO, is_one_sided, sign_of
 from stepcheck.terms import (
     Comparison,
+    E,
     Relation,
     Symbol,
     Term,
@@ -24,6 +25,7 @@ from stepcheck.terms import (
     free_symbols,
     rational_value,
     substitute,
+    subterms,
 )
 
 Prover = Callable[[Term, tuple[Term, ...]], str | None]
@@ -59,7 +61,7 @@ def by_derivative(
     function = goal.left - goal.right
     for generator in symbols[:2] if goal.operator != "!=" else ():
         line = _line(facts, generator)
-        for anchor in _anchors(line):
+        for anchor in _anchors(line, function):
             if _from_anchor(prove, function, goal.operator, line, anchor):
                 return "derivative and a value at one point"
     return None
@@ -88,8 +90,10 @@ def _line(facts: Facts, generator: Generator) -> _Line:
     return _Line(variable, tuple(ends), tuple(others))
 
 
-def _anchors(line: _Line) -> list[Term]:
-    return list(dict.fromkeys((*(end.right for end in line.ends), terms.ZERO, terms.ONE)))
+def _anchors(line: _Line, function: Term) -> list[Term]:
+    """The ends, 0 and 1, and for a function that names e, the places where ln x is 1 or -1."""
+    others = (E, 1 / E) if E in subterms(function) else ()
+    return list(dict.fromkeys((*(end.right for end in line.ends), terms.ZERO, terms.ONE, *others)))
 
 
 def _from_anchor(
@@ -107,8 +111,8 @@ def _from_anchor(
     at_anchor += [substitute(one, {variable: anchor}) for one in domain]
     height = substitute(function, {variable: anchor})
     excluded = any(end.right == anchor and end.operator in "<>" for end in line.ends)
-    at_anchor.append(compare(height, _weak(operator) if excluded else operator, 0))
-    if not all(prove(one, line.others) for one in at_anchor):
+    start = compare(height, _weak(operator) if excluded else operator, 0)
+    if not all(prove(one, line.others) for one in (start, *at_anchor)):
         return False
     inside = tuple(_strict(end) for end in line.ends)
     sides: tuple[Comparison, ...] = (">", "<")

@@ -12,13 +12,14 @@ from stepcheck.prove.algebra.intervals import exact, is_finite
 from stepcheck.prove.algebra.pieces import multiple_of, odd, pieces, ratio
 from stepcheck.prove.algebra.powers import square_root
 from stepcheck.prove.algebra.ring import Generator, Value
-from stepcheck.prove.algebra.signsets import NONNEGATIVE, NONPOSITIVE, within
+from stepcheck.prove.algebra.signsets import NONNEGATIVE, NONPOSITIVE, ZERO, within
 
 Turn: TypeAlias = tuple[Value, Value]  # a cosine and a sine
 
 _MOST_PIECES = 4
 _HIGHEST_MULTIPLE = 24
 _FINEST_DIVISION = 720
+_FINEST_PART = 8
 
 
 def turn(facts: Facts, angle: Value) -> Turn:
@@ -69,12 +70,29 @@ def _piece_turn(facts: Facts, piece: Value) -> Turn:
         if facts.integers.includes(half_turns):
             return parity(facts, half_turns), ring.zero
     inner = ring.lone(piece.top / number) if piece.bottom.is_one() else None
-    if inner and inner.kind in ("asin", "atan") and number.q in (1, 2, 4) and abs(number.p) <= 64:
-        cosine, sine = inverse_turn(facts, inner)
-        for _ in range(int(number.q) // 2):
-            cosine = square_root(facts, (1 + cosine) / 2)
-            sine = sine / (2 * cosine)
-        return repeat((cosine, sine), int(number.p))
+    modest = number.q <= _FINEST_PART and abs(number.p) <= _HIGHEST_MULTIPLE
+    if inner and inner.kind in ("asin", "atan") and modest:
+        return repeat(_part_of_inverse(facts, inner, int(number.q)), int(number.p))
+    return _multiple_turn(facts, piece)
+
+
+def _part_of_inverse(facts: Facts, angle: Generator, parts: int) -> Turn:
+    """Halving takes a square root. For other parts there are only the equations."""
+    if parts == 1:
+        return inverse_turn(facts, angle)
+    if parts % 2 == 0:
+        cosine, sine = _part_of_inverse(facts, angle, parts // 2)
+        halved = square_root(facts, (1 + cosine) / 2)
+        return halved, sine / (2 * halved)
+    part = _multiple_turn(facts, angle.value / parts)
+    for ours, whole in zip(repeat(part, parts), inverse_turn(facts, angle), strict=True):
+        facts.state(ours - whole, ZERO)
+    return part
+
+
+def _multiple_turn(facts: Facts, piece: Value) -> Turn:
+    """From the generators of an angle that this one is a small multiple of, made if need be."""
+    ring, number = facts.ring, piece.top.leading_coefficient()
     found = multiple_of("cos", piece, _HIGHEST_MULTIPLE)
     if found is None:
         return repeat(_new_turn(facts, piece if number > 0 else -piece), 1 if number > 0 else -1)

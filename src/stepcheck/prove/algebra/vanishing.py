@@ -42,7 +42,7 @@ def vanishes(inequalities: Inequalities, value: Value) -> str | None:
     if _multiply_out(ring) and vanishes_plainly(value):
         return normal_form_name(ring)
     if vanishes_as_exponentials(ring, ring.current(value).top):
-        return "trigonometric normal form"
+        return "complex exponentials"
 
     def by_radicals(value: Value) -> bool:
         return _by_squaring(inequalities, value, _MOST_SQUARINGS)
