@@ -149,8 +149,10 @@ class RealCompiler:
         return method
 
     def _cases(self, term: terms.Cases) -> Compiled:
-        tests = [*map(self.test, term.conditions), lambda _: True]
-        branches = [self._branch(branch) for branch in (*term.values, term.otherwise)]
+        tests: list[Test] = [*map(self.test, term.conditions), lambda _: True]
+        branches: list[Closure] = [
+            self._branch(branch) for branch in (*term.values, term.otherwise)
+        ]
 
         def evaluate(x: arb) -> Any:
             possible = []
@@ -239,16 +241,16 @@ def _connected(truths: list[bool | None], decisive: bool) -> bool | None:
     return decisive if decisive in truths else None if None in truths else not decisive
 
 
-def _unary(function: Closure, part: Compiled) -> Any:
+def _unary(function: Closure, part: Compiled) -> Compiled:
     if isinstance(part, arb):
-        return function(part)
+        return arb(function(part))
     return function if part is _identity else lambda x: function(part(x))
 
 
-def _binary(function: Callable[[Any, Any], Any], left: Compiled, right: Compiled) -> Any:
+def _binary(function: Callable[[Any, Any], Any], left: Compiled, right: Compiled) -> Compiled:
     if isinstance(left, arb):
         if isinstance(right, arb):
-            return function(left, right)
+            return arb(function(left, right))
         return lambda x: function(left, right(x))
     if isinstance(right, arb):
         return lambda x: function(left(x), right)

@@ -69,8 +69,7 @@ def constant(term: Term, work: Work) -> arb:
     precision = max(FINE_BITS, ctx.prec)
     for factor in (1, 6):
         with ctx.workprec(precision * factor):
-            result = RealCompiler(None, work).compile(term)
-        assert isinstance(result, arb)
+            result: arb = closure(RealCompiler(None, work).compile(term))(arb(0))
         if result.rel_accuracy_bits() > precision - 64:
             break
     return result

@@ -13,7 +13,7 @@ from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, fixed, rounded
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.series import CoarseError, Ring, Series
 from stepcheck.evaluate.calculus.special import EXPANSIONS, cosine
-from stepcheck.evaluate.calculus.work import Work
+from stepcheck.evaluate.calculus.work import Work, integer
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import PI, Symbol, Term, call, children
 
@@ -164,7 +164,7 @@ class Expander:
                     ring.small.append(ring.scale(small, 1 / gap).everything())
                     return ring.constant(level.real.floor())
                 ring.small.append(small.everything())
-                return ring.constant(level.real.unique_fmpz() - (ring.sign(small) < 0))
+                return ring.constant(integer(level.real) - (ring.sign(small) < 0))
             except UnknownError:
                 if ring.order < 16:
                     raise CoarseError("too much cancels") from None

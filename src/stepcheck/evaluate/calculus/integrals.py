@@ -96,29 +96,22 @@ class _Integration:
         self, curve: Curve, low: arb, high: arb, cleared: frozenset[Term] = frozenset()
     ) -> Estimate:
         """`cleared` holds the terms that are known to have no zero inside the range."""
-        ends = _rough_ends(curve, low, high)
-        expansions = [
-            end and expand(curve, end, tails.decides_convergence, weighted=True) for end in ends
-        ]
-        divergent = []
-        for expansion in filter(None, expansions):
+        inner, rough, divergent = [low, high], [], []
+        for side, end in _rough_ends(curve, low, high):
+            expansion = expand(curve, end, tails.decides_convergence, weighted=True)
             expansion.confirm()
-            divergent += filter(None, [tails.divergence(expansion)])
-        starts = [expansion and _start(expansion, low, high) for expansion in expansions]
-        inner = [
-            edge if end is None or start is None else _place(end, start)
-            for edge, end, start in zip((low, high), ends, starts, strict=True)
-        ]
+            if (found := tails.divergence(expansion)) is not None:
+                divergent.append(found)
+            start = _start(expansion, low, high)
+            inner[side] = _place(end, start)
+            rough.append((expansion, start))
         if divergent:
             # The rest matters only if it is undefined or diverges too.
             coarse = curve.at(8)
             rest = _Integration(coarse.work).inside(coarse, inner[0], inner[1], cleared)
             return combined([*divergent, rest])
-        parts = [self.inside(curve, inner[0], inner[1], cleared)]
-        for expansion, start in zip(expansions, starts, strict=True):
-            if expansion is not None and start is not None:
-                parts.append(self._tail(expansion, start))
-        return combined(parts)
+        core = self.inside(curve, inner[0], inner[1], cleared)
+        return combined([core, *(self._tail(expansion, start) for expansion, start in rough)])
 
     def inside(self, curve: Curve, low: arb, high: arb, cleared: frozenset[Term]) -> Estimate:
         """Over a range at whose ends the curve is finite."""
@@ -239,18 +232,16 @@ class _Integration:
         return value(reconciled(beyond(near), second, self.scale), f"{_BALLS}, {method}")
 
 
-def _rough_ends(curve: Curve, low: arb, high: arb) -> list[End | None]:
-    finite = [edge for edge in (low, high) if edge.is_finite()]
+def _rough_ends(curve: Curve, low: arb, high: arb) -> list[tuple[int, End]]:
+    """The ends, numbered 0 and 1, that are infinite or where the curve may be singular."""
+    ends = []
     with ctx.workprec(FINE_BITS):
-        width = (high - low).mid() if len(finite) == 2 else arb(1)
-        ends: list[End | None] = []
-        for edge, inward in ((low, 1), (high, -1)):
+        width = (high - low).mid() if (high - low).is_finite() else arb(1)
+        for side, (edge, inward) in enumerate(((low, 1), (high, -1))):
             if not edge.is_finite():
-                ends.append(End(arb(-inward)))
-            elif curve.enclosure(edge + error_ball(width * arb(2) ** -600)).is_finite():
-                ends.append(None)
-            else:
-                ends.append(End(width * inward, edge))
+                ends.append((side, End(arb(-inward))))
+            elif not curve.enclosure(edge + error_ball(width * arb(2) ** -600)).is_finite():
+                ends.append((side, End(width * inward, edge)))
     return ends
 
 

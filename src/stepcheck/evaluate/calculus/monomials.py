@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from flint import acb, arb
 
 from stepcheck.evaluate.calculus.outcome import UnknownError
+from stepcheck.evaluate.calculus.work import integer
 
 _POINT = 576
 _SLACK = 64
@@ -21,9 +22,10 @@ Combination: TypeAlias = tuple[tuple["Monomial", int], ...]
 
 def fixed(ball: arb) -> int:
     scaled = ball * UNIT
-    if not (scaled.rad() < 2**32 and abs(ball) < 2**900):
+    # The radius may be one that `unfixed` gave, which is far above the error of the midpoint.
+    if not (scaled.rad() < 2**112 and abs(ball) < 2**900):
         raise UnknownError("an exponent is not known well enough")
-    result = int(scaled.mid().floor().unique_fmpz())
+    result = integer(scaled.mid().floor())
     if rounded(result) % rounded(UNIT) == 0 and not ball.contains_integer():
         raise UnknownError("an exponent is too near an integer")
     return result

@@ -51,10 +51,18 @@ def spread(term: Term) -> int:
 
 
 def extremity(term: Term) -> float:
-    """How many binary places the largest or smallest number in the term lies from 1."""
-    numbers = (n.value for n in subterms(term) if isinstance(n, Number) and n.value)
-    sizes = (abs(math.log2(abs(n.numerator)) - math.log2(n.denominator)) for n in numbers)
-    return max(sizes, default=0)
+    """How many binary places the largest or smallest number in the term lies from 1.
+
+    A constant exponential counts for less, since it is nearly always a plain factor.
+    """
+    sizes = [0.0]
+    for node in subterms(term):
+        match node:
+            case Number(number) if number:
+                sizes.append(abs(math.log2(abs(number.numerator)) - math.log2(number.denominator)))
+            case terms.Call("exp" | "factorial" | "gamma", (Number(number),)):
+                sizes.append(float(min(abs(number), 1000)) / 2)
+    return max(sizes)
 
 
 def _tidied(node: Term) -> Term:

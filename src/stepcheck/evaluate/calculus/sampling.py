@@ -1,7 +1,7 @@
 """Methods for curves that have values at points but no expansion, such as an inner integral.
 
 Sampling can miss a feature, so these decline a term with a large or small number in it, or look
-only far beyond it. They never claim divergence, and need two separate sets of points to agree.
+only far beyond it. A value needs two separate sets of points to agree.
 """
 
 import math
@@ -19,14 +19,17 @@ from stepcheck.evaluate.calculus.outcome import (
     UnknownError,
     combined,
     error_ball,
+    infinite,
     reconciled,
     value,
 )
 from stepcheck.evaluate.calculus.rules import legendre_nodes, refinements
 from stepcheck.evaluate.calculus.work import FINE_BITS
+from stepcheck.terms import subterms
 
 _MOST_BITS = 128
 _MODERATE_BITS = 6
+_PERIODIC = frozenset({"sin", "cos", "tan", "cot", "sec", "csc", "floor", "ceil"})
 
 
 def sampled_integral(curve: Curve, low: arb, high: arb) -> Estimate:
@@ -108,11 +111,20 @@ def sampled_limit(curve: Curve, end: End) -> Estimate:
             for before, last in ((found[-3], found[-1]), extrapolated):
                 if (last - before).abs_upper() * 2**bits <= 64 * scale:
                     return value(reconciled(before, last, scale), "values far out")
+    if _keeps_growing(curve, found):
+        return infinite(found[-1], "values far out")
     found = [_far_value(curve, end, first + bits * rung / 2.5, bits) for rung in range(4)]
     gaps = [after - before for before, after in pairwise(found)]
     if not all(late.abs_lower() * 8 <= early.abs_upper() for early, late in pairwise(gaps)):
         raise UnknownError("its values far out do not settle")
     return value(reconciled(found[-2], found[-1], scale), "values far out")
+
+
+def _keeps_growing(curve: Curve, found: list[arb]) -> bool:
+    """At each rung and with one sign, in a term that has nothing to oscillate with."""
+    names = {node.name for node in subterms(curve.term) if isinstance(node, terms.Call)}
+    steady = curve.is_nested and not names & _PERIODIC
+    return steady and all(after / before > 2 for before, after in pairwise(found))
 
 
 def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:

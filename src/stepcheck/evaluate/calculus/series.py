@@ -21,7 +21,7 @@ from stepcheck.evaluate.calculus.monomials import (
     unfixed,
 )
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
-from stepcheck.evaluate.calculus.work import Budget
+from stepcheck.evaluate.calculus.work import Budget, integer
 
 Part: TypeAlias = tuple[Monomial, acb]
 
@@ -183,7 +183,7 @@ class Ring:
 
     def power(self, base: Series, exponent: arb) -> Series:
         if exponent.is_integer() and 0 <= exponent <= 64:
-            result, count = self.constant(1), int(exponent.unique_fmpz())
+            result, count = self.constant(1), integer(exponent)
             for digit in f"{count:b}":
                 result = self.multiply(result, result)
                 result = self.multiply(result, base) if digit == "1" else result

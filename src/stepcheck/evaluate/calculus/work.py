@@ -76,10 +76,16 @@ def midpoint(ball: arb) -> Number:
     return Number(mantissa * Fraction(2) ** exponent)
 
 
+def integer(ball: arb) -> int:
+    if (only := ball.unique_fmpz()) is None:
+        raise UnknownError("an integer is not known well enough")
+    return int(only)
+
+
 def integer_below(ball: arb) -> int:
     """For the bound of a sum or product; a very narrow ball about an integer stands for it."""
     with ctx.workprec(FINE_BITS):
         floor = (ball + arb(2) ** -400).floor()
     if not (floor.is_exact() and abs(floor) < 2**60):
         raise UnknownError("a bound of a sum or product is out of reach")
-    return int(floor.unique_fmpz())
+    return integer(floor)

@@ -15,7 +15,7 @@ from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Rea
 from stepcheck.evaluate.lambdified.program import Compiler
 from stepcheck.evaluate.lambdified.translation import Names
 from stepcheck.evaluate.meaning import NeedsContext, meaning
-from stepcheck.evaluate.unknowns import with_unknowns
+from stepcheck.evaluate.unknowns import Unknowns, with_unknowns
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Symbol,
@@ -31,6 +31,11 @@ from stepcheck.terms import (
 
 _POINTS = 3
 _DEAR_POINTS = 2  # for a claim with an integral
+# Stand-ins for unknown functions, by their number among the shapes. A cubic is the cheapest to
+# integrate against a bell, and a sum of bells converges by itself; exponentials are the cheapest
+# to differentiate, and no derivative of them vanishes.
+_SHAPES_UNDER_INTEGRALS = (1, 2)
+_SHAPES_ELSEWHERE = (3, 0)
 _HOLDS_FOR = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 Point = Mapping[Symbol, Term]
@@ -46,19 +51,38 @@ class Comparison:
     detail: str
 
 
+_NO_POINT = Comparison(None, "no admissible point was found")
+
+
 def compare(claim: Claim, digits: int = 50) -> Comparison:
     try:
         unknowns = with_unknowns(meaning(claim).claim)
     except NeedsContext as error:
         return Comparison(None, str(error))
-    claim, points = unknowns.claim, []
-    for variant in range(SHAPE_COUNT if unknowns.signatures else 1):
-        instances = generic_instances(unknowns.signatures, variant)
-        facts = tuple(map(instances.put_into, claim.assumptions))
-        if points := _points(Claim(instances.put_into(claim.statement), facts)):
+    if not unknowns.signatures:
+        return _compared(unknowns, Instances(), digits)
+    dear = _has_integral(unknowns.claim.statement)
+    preferred = _SHAPES_UNDER_INTEGRALS if dear else _SHAPES_ELSEWHERE
+    failures = []
+    for shape in dict.fromkeys((*preferred, *range(SHAPE_COUNT))):
+        found = _compared(unknowns, generic_instances(unknowns.signatures, shape), digits)
+        if found.agrees is not None:
+            return found
+        failures += [found] * (found != _NO_POINT)
+        if len(failures) == len(preferred):
             break
-    if not points:
-        return Comparison(None, "no admissible point was found")
+    return failures[0] if failures else _NO_POINT
+
+
+def _has_integral(term: Term) -> bool:
+    return any(isinstance(node, terms.Integral) for node in subterms(term))
+
+
+def _compared(unknowns: Unknowns, instances: Instances, digits: int) -> Comparison:
+    claim = unknowns.claim
+    facts = tuple(map(instances.put_into, claim.assumptions))
+    if not (points := _points(Claim(instances.put_into(claim.statement), facts))):
+        return _NO_POINT
     statement = _with_instances(claim.statement, instances)
     comparer, agreed, reason = _Comparer(statement, digits), 0, ""
     for point in points:
@@ -84,7 +108,7 @@ def _points(claim: Claim) -> list[dict[Symbol, Term]]:
         premises = statement.operands if statement.connective == "iff" else statement.operands[:1]
         for premise in premises:
             found += admissible_points(Claim(statement, (*claim.assumptions, premise)), 2)
-    dear = any(isinstance(node, terms.Integral) for node in subterms(statement))
+    dear = _has_integral(statement)
     found += admissible_points(claim, max((_DEAR_POINTS if dear else _POINTS) - len(found), 1))
     return [point for at, point in enumerate(found) if point not in found[:at]]
 
@@ -105,7 +129,7 @@ def _with_instances(statement: Term, instances: Instances) -> Term:
             body = terms.Derivative(body, place, as_term(order)) if order else body
         return substitute(body, dict(zip(places, node.arguments, strict=True)))
 
-    return rewrite(statement, concrete)
+    return rewrite(statement, concrete) if instances.bodies else statement
 
 
 class _Comparer:
@@ -174,7 +198,8 @@ class _Comparer:
 
     def _order(self, left: Term, right: Term, point: Point) -> int:
         """The sign of left - right. When wary, a gap must stay the same at many more digits."""
-        context, gaps, passes = self.precision.context, [], [self.digits]
+        context, passes = self.precision.context, [self.digits]
+        gaps: list[Real] = []
         if self.precision.wary:
             dear = any(isinstance(node, terms.Binder) for node in subterms(left - right))
             passes += [2 * self.digits] if dear else [2 * self.digits, 30 * self.digits]

@@ -59,13 +59,13 @@ class Compiler:
         def evaluate(*values: Real) -> Real:
             if isinstance(node, sympy.Limit):
                 return extrapolation.limit(precision, lambda: curve.at(values), str(side))
-            function, ends = curve.at(values)
+            function, (low, high) = curve.at(values)
             if isinstance(node, sympy.Integral):
-                return curve.integral(values, function, *ends)
+                return curve.integral(values, function, low, high)
             if isinstance(node, sympy.Product):
-                return extrapolation.product(precision, function, *ends)
-            bells = curve.bells(values, *ends) if any(map(precision.context.isinf, ends)) else []
-            return extrapolation.series(precision, function, *ends, bells)
+                return extrapolation.product(precision, function, low, high)
+            bells = [] if precision.context.isfinite(high - low) else curve.bells(values, low, high)
+            return extrapolation.series(precision, function, low, high, bells)
 
         return evaluate
 
@@ -117,8 +117,8 @@ class _Curve:
         edges = [self._bound(edge, constants) for edge in self._edges]
         exponents = [self._bound(exponent, constants) for exponent in self._exponents]
         if self.logarithmic and exponents and low >= 0:
-            exp = precision.context.exp
-            edges, exponents = ([lambda u, g=g: g(exp(u)) for g in gs] for gs in (edges, exponents))  # type: ignore[misc]
+            edges = [_after(precision.context.exp, edge) for edge in edges]
+            exponents = [_after(precision.context.exp, exponent) for exponent in exponents]
             function, low, high = on_log_scale(precision, function, low, high)
         bells = [bell for g in exponents if (bell := bell_of(precision, g, low, high))]
         kinks = [x for edge in edges for x in zeros(precision, edge, low, high, bells)]
@@ -152,6 +152,10 @@ class _Curve:
             varying, fixed = sympy.sift(parts, lambda part: part.has(self.variable), binary=True)
             parts = [node.func(*fixed, evaluate=False), *varying] if fixed else varying
         return node.func(*map(self._hoisted, parts), evaluate=False)
+
+
+def _after(inner: Function, outer: Function) -> Function:
+    return lambda x: outer(inner(x))
 
 
 def _outermost(node: Any) -> Iterator[Any]:

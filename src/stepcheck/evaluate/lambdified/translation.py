@@ -93,6 +93,9 @@ class _Printer(MpmathPrinter):  # type: ignore[misc]
     def _print_Integer(self, number: Any) -> str:
         return f"mpf({number.p})"
 
+    def _print_ComplexInfinity(self, _: Any) -> str:
+        return "nan"
+
     def _print_Function(self, function: Any) -> str:
         return f"{function.func.__name__}({', '.join(map(self._print, function.args))})"
 
@@ -170,6 +173,6 @@ def function_of(
             use_imps=False,
             docstring_limit=0,
         )
-    except NotImplementedError as error:
+    except (NotImplementedError, KeyError) as error:
         raise NoValueError("SymPy left something that mpmath has no form for") from error
     return function
