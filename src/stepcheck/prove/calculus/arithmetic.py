@@ -1,7 +1,9 @@
 """Constructors that fold numbers, so that most coefficients never need the normal form."""
 
+import operator
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 
 from stepcheck.terms import (
     INFINITY,
@@ -25,40 +27,46 @@ from stepcheck.terms import (
 )
 
 HALF = Number(Fraction(1, 2))
-MINUS_ONE = as_term(-1)
+MINUS_ONE = Number(Fraction(-1))
 MINUS_INFINITY = Negate(INFINITY)
 
 _MOST_BITS = 4096
 
 
 def add(*operands: Operand) -> Term:
-    number, others = Fraction(0), []
+    numbers: list[Number] = []
+    others: list[Term] = []
     for operand in map(as_term, operands):
         for part in operand.terms if isinstance(operand, Add) else (operand,):
-            if isinstance(part, Number):
-                number += part.value
-            else:
+            if not isinstance(part, Number):
                 others.append(part)
-    if number or not others:
-        others.append(Number(number))
-    return Add(tuple(others)) if len(others) > 1 else others[0]
+            elif part.value:
+                numbers.append(part)
+    if numbers:
+        total = (
+            Number(reduce(operator.add, (n.value for n in numbers))) if numbers[1:] else numbers[0]
+        )
+        others += [total] * bool(total.value)
+    return Add(tuple(others)) if len(others) > 1 else others[0] if others else ZERO
 
 
 def multiply(*operands: Operand) -> Term:
-    number, others = Fraction(1), []
+    numbers: list[Fraction] = []
+    others: list[Term] = []
     for operand in map(as_term, operands):
         if isinstance(operand, Negate):
-            number, operand = -number, operand.operand
+            numbers.append(MINUS_ONE.value)
+            operand = operand.operand
         for part in operand.factors if isinstance(operand, Multiply) else (operand,):
-            if isinstance(part, Number):
-                number *= part.value
-            else:
+            if not isinstance(part, Number):
                 others.append(part)
-    if not number or not others:
-        return Number(number)
-    if number != 1:
+            elif part is not ONE:
+                numbers.append(part.value)
+    if numbers and (number := reduce(operator.mul, numbers)) != 1:
+        if not number:
+            return ZERO
         others.insert(0, Number(number))
-    return Multiply(tuple(others)) if len(others) > 1 else others[0]
+    return Multiply(tuple(others)) if len(others) > 1 else others[0] if others else ONE
 
 
 def negate(operand: Operand) -> Term:

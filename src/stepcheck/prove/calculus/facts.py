@@ -17,6 +17,7 @@ from stepcheck.terms import (
     Logic,
     Member,
     Number,
+    Power,
     Relation,
     Symbol,
     Term,
@@ -205,6 +206,8 @@ class Facts:
             return seen
         if not free_symbols(term) and (sign := constant_sign(term)):
             return frozenset((sign,))
+        if isinstance(term, Power) and len(seen := seen & signs_from_parts(term, self.signs)) <= 1:
+            return seen
         question = term, self._about(term)
         if (known := self.work.signs.get(question)) is None:
             self.work.spend(_SIGN)

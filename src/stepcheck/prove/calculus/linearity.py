@@ -1,5 +1,6 @@
 """An equation as a linear combination of its integrals, sums and limits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stepcheck import terms
@@ -18,11 +19,11 @@ class Combination:
     rest: Term
 
 
-def abstracted(term: Term, symbols: dict[Term, Symbol]) -> Term:
-    """With a symbol in place of each of these outermost operators."""
+def abstracted(term: Term, values: Mapping[Term, Term]) -> Term:
+    """With its value in place of each of these outermost operators."""
     if isinstance(term, Binder | Derivative):
-        return symbols.get(term, term)
-    return map_children(term, lambda child: abstracted(child, symbols))
+        return values.get(term, term)
+    return map_children(term, lambda child: abstracted(child, values))
 
 
 def combination(term: Term, facts: Facts) -> Combination:

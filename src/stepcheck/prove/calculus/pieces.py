@@ -45,7 +45,7 @@ def pieces(term: Term, interval: Interval) -> list[tuple[Term, Interval]]:
     while pending:
         piece = pending.pop()
         try:
-            done.append((_branch(term, piece), piece))
+            done.append((fold(_branch(term, piece)), piece))
         except _Obstacle as obstacle:
             cut = first_cut(obstacle.culprits, piece, steps=obstacle.steps)
             if cut is None or len(done) + len(pending) > _MOST_PIECES:

@@ -1,6 +1,7 @@
 """The search for an argument: compare the operators, work them out, and split into cases."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
 
@@ -11,10 +12,12 @@ from stepcheck.prove.calculus.arithmetic import fold, infinite_sign, put
 from stepcheck.prove.calculus.domains import defined, granted
 from stepcheck.prove.calculus.facts import Facts, OutOfWork, Unproved, Work, depends
 from stepcheck.prove.calculus.induction import by_induction
-from stepcheck.prove.calculus.integrals.matching import integrals_cancel
-from stepcheck.prove.calculus.linearity import all_exist, combination
+from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
+from stepcheck.prove.calculus.integrals.matching import integrals_cancel, proportion
+from stepcheck.prove.calculus.linearity import abstracted, all_exist, combination
 from stepcheck.prove.calculus.monotonicity import by_monotonicity
 from stepcheck.prove.calculus.operators import WRITTEN_OUT, Evaluation, operators, renamed
+from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.prove.calculus.sums.matching import sums_cancel
 from stepcheck.terms import (
@@ -24,6 +27,7 @@ from stepcheck.terms import (
     Logic,
     Relation,
     Sum,
+    Symbol,
     Term,
     compare,
     free_symbols,
@@ -100,18 +104,27 @@ def _by_cases(statement: Relation, facts: Facts, depth: int) -> str | None:
         return method
     if depth == _DEEPEST_SPLIT:
         return None
-    symbols = free_symbols(statement)
-    doubts = (
-        term
-        for term in dict.fromkeys(work.wanted[start:])
-        if free_symbols(term) and free_symbols(term) <= symbols and not operators(term)
-        if len(facts.signs(term)) > 1 and defined(term, facts)
-    )
-    for term in islice(doubts, _MOST_SPLITS_TRIED):
+    for term in islice(_doubts(work.wanted[start:], statement, facts), _MOST_SPLITS_TRIED):
         cases = (_case(statement, term, s, facts) for s in sorted(facts.signs(term), key=abs)[::-1])
         if method := _jointly(_by_cases(*case, depth + 1) for case in cases):
             return method.removesuffix(_BY_CASES) + _BY_CASES
     return None
+
+
+def _doubts(wanted: list[Term], statement: Relation, facts: Facts) -> Iterator[Term]:
+    """The factors of unknown sign, in the claim's own symbols, that stopped an argument."""
+    symbols, seen = free_symbols(statement), set()
+    for term in dict.fromkeys(wanted):
+        if not free_symbols(term) <= symbols or operators(term):
+            continue
+        with suppress(Unproved):
+            quotient = Quotient(term)
+            for part, _ in (*quotient.top.factor()[1], *quotient.bottom.factor()[1]):
+                factor = quotient.express(part)
+                if factor not in seen and free_symbols(factor):
+                    seen.add(factor)
+                    if len(facts.signs(factor)) > 1 and defined(factor, facts):
+                        yield factor
 
 
 def _case(statement: Relation, term: Term, sign: int, facts: Facts) -> tuple[Relation, Facts]:
@@ -134,8 +147,10 @@ def _arguments(statement: Relation) -> list[Argument]:
         return [_as_atoms, _by_values, by_induction]
     if sum(isinstance(part, Binder) for part in subterms(statement)) == 1:
         return [_by_values, by_induction]
+    if all(isinstance(node, Integral) and looks_gaussian(node) for node in nodes):
+        return [_by_values, _by_cancelling, _by_proportion, _as_atoms]
     if all(isinstance(node, Integral) for node in nodes):
-        return [_by_cancelling, _by_values, _as_atoms]
+        return [_by_cancelling, _by_values, _by_proportion, _as_atoms]
     return [_by_cancelling, _as_atoms, _by_values, by_induction]
 
 
@@ -196,3 +211,20 @@ def _by_cancelling(statement: Relation, facts: Facts) -> str | None:
     else:
         return None
     return method if method and all_exist(statement, facts) else None
+
+
+def _by_proportion(statement: Relation, facts: Facts) -> str | None:
+    """In a product or quotient of integrals, write each as a multiple of an earlier one."""
+    kinds: list[tuple[Integral, Term]] = []
+    values: dict[Term, Term] = {}
+    for node in operators(statement):
+        clean = renamed(node, facts) if isinstance(node, Integral) else None
+        if not isinstance(clean, Integral):
+            return None
+        multiples = (c * value for one, value in kinds if (c := proportion(clean, one, facts)))
+        values[node] = next(multiples, None) or facts.work.fresh()
+        if isinstance(values[node], Symbol):
+            kinds.append((clean, values[node]))
+    if len(kinds) < len(values) and facts.proves(abstracted(statement, values)):
+        return "substitution" if all_exist(statement, facts) else None
+    return None

@@ -62,7 +62,7 @@ def _times(first: Signs, second: Signs) -> Signs:
 
 def _raised(base: Signs, exponent: Term) -> Signs:
     if not isinstance(exponent, terms.Number):
-        return base if base == SIGNS_OF[">"] else ANY_SIGN
+        return base | {1}
     if not exponent.value:
         return SIGNS_OF[">"]
     result = base if (whole(exponent) or 0) % 2 else frozenset(map(abs, base))

@@ -205,8 +205,9 @@ def _standard(body: Term, interval: Interval) -> tuple[Term, str]:
 
 def _normal_or_lognormal(body: Term, interval: Interval) -> Term:
     x = interval.variable
-    exponent = factorise(body, x, interval).powers.get(E, body)
-    if not calls(exponent, x, "ln"):
+    if calls(body, x, "ln"):
+        body = denested(body, x, interval)
+    if not calls(factorise(body, x, interval).powers.get(E, body), x, "ln"):
         return gaussian_value(body, interval)
     if not interval.positive(x):
         raise Unproved

@@ -11,8 +11,10 @@ from stepcheck.prove.calculus.arithmetic import (
     put,
     sqrt,
     subtract,
+    whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.elementary import elementary
+from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.shapes import (
     Monomial,
@@ -22,7 +24,7 @@ from stepcheck.prove.calculus.shapes import (
     polynomial,
     summands,
 )
-from stepcheck.terms import ONE, PI, ZERO, E, Symbol, Term, call
+from stepcheck.terms import ONE, PI, ZERO, Apply, E, Integral, Power, Symbol, Term, call, subterms
 
 
 class Bell:
@@ -99,3 +101,14 @@ def gaussian_value(body: Term, interval: Interval) -> Term:
         else:
             raise Unproved
     return add(*values)
+
+
+def looks_gaussian(integral: Integral) -> bool:
+    """Whether a bell shows in the integrand, and no unknown function."""
+    nodes = list(subterms(elementary(integral.body, integral.variable)))
+    exponents = (node.exponent for node in nodes if isinstance(node, Power) and node.base == E)
+    return not any(isinstance(node, Apply) for node in nodes) and any(
+        isinstance(part, Power) and whole(part.exponent) == 2 and depends(part, integral.variable)
+        for exponent in exponents
+        for part in subterms(exponent)
+    )

@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
 )
 from stepcheck.prove.calculus.balls import rough_value
-from stepcheck.prove.calculus.domains import smooth
+from stepcheck.prove.calculus.domains import defined, smooth
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
@@ -32,7 +32,6 @@ from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import Monomial, linear, polynomial, summands
 from stepcheck.terms import (
     ONE,
-    PI,
     ZERO,
     Apply,
     Call,
@@ -65,12 +64,7 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
     joined = all(sum(end in other for other in ends) > 1 for pair in ends for end in pair)
     if (joined or len(members) > 2) and _by_additivity(members, rest, facts):
         return "linearity of the integral"
-    parts = []
-    for weight, integral in members:
-        sign, lower, upper = oriented(integral, facts)
-        if sign:
-            body = elementary(multiply(sign, weight, integral.body), integral.variable)
-            parts.append(_trimmed(_Member(body, Interval(facts, integral.variable, lower, upper))))
+    parts = [part for member in members if (part := _member(*member, facts))]
     # The substitution may be plain to see from either end of the equation.
     for first in parts[:1] + parts[:0:-1][:1]:
         others = [part for part in parts if part is not first]
@@ -82,6 +76,27 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
             if not moved and (method := _integrates_to(body, negate(rest), first.interval)):
                 return method
     return None
+
+
+def proportion(integral: Integral, other: Integral, facts: Facts) -> Term | None:
+    """The constant by which the first is a multiple of the second."""
+    member, onto = _member(ONE, integral, facts), _member(ONE, other, facts)
+    if member is None or onto is None:
+        return None
+    for body, _ in islice(_carried(member, onto), _MOST_COMBINATIONS):
+        ratio = onto.interval.simplify(body / onto.body)
+        constant = not depends(ratio, other.variable) and defined(ratio, facts)
+        if constant and onto.interval.equal(body, ratio * onto.body):
+            return ratio
+    return None
+
+
+def _member(weight: Term, integral: Integral, facts: Facts) -> _Member | None:
+    sign, lower, upper = oriented(integral, facts)
+    body = elementary(multiply(sign, weight, integral.body), integral.variable)
+    return (
+        _trimmed(_Member(body, Interval(facts, integral.variable, lower, upper))) if sign else None
+    )
 
 
 def _choices(members: list[_Member], onto: _Member) -> Iterator[list[tuple[Term, bool]]]:
@@ -196,9 +211,10 @@ def _images(member: _Member, onto: _Member) -> Iterator[Term]:
                 yield from (add(theirs, multiply(sign, subtract(x, mine))) for sign in (1, -1))
     yield from inner_functions(onto.body, x)
     yield from (negate(x), divide(1, x), exp(x), ln(x), negate(ln(x)), exp(negate(x)))
-    for angle in (x, divide(x, 2)):
-        yield divide(call("sin", angle), call("cos", angle))
-    yield from (call("sin", x), call("cos", x), x**2, subtract(PI, x))
+    yield x**2
+    if not infinite_sign(a) and not infinite_sign(b):
+        yield from (call("sin", x), call("cos", x))
+        yield from (call("sin", angle) / call("cos", angle) for angle in (x, divide(x, 2)))
 
 
 def _corresponding(mine: Term, theirs: Term, x: Symbol, u: Symbol) -> Iterator[tuple[Term, Term]]:

@@ -198,6 +198,10 @@ class Expansion:
             density = self._formula(-call("normal_pdf", _U) / _U, inner)
             signed_tail = ring.multiply(density, ring.compose(mills, inverse_square))
             return ring.add(ring.constant(int(sign > 0)), signed_tail)
+        if name == "erfi":
+            dawson = [Fraction(prod(range(1, 2 * k, 2)), 2**k) for k in range(count)]
+            growth = self._formula(terms.E ** (_U**2) / (_U * call("sqrt", PI)), inner)
+            return ring.multiply(growth, ring.compose(dawson, inverse_square))
         if sign < 0 or name not in ("gamma", "digamma"):
             raise Unproved
         ratios = [constants.bernoulli(2 * k) / (2 * k) for k in range(1, count + 1)]
