@@ -128,7 +128,9 @@ class _Search:
         for attempt in suspects:
             if not policy.deserves_search(link, attempt):
                 continue
-            for fix in self._ranked(link, self._fixes(excerpt, attempt, attempt.meaning)):
+            dearest = policy.dearest_fix(link, attempt, self._in_calculation(link))
+            fixes = self._fixes(excerpt, attempt, attempt.meaning, dearest=dearest)
+            for fix in self._ranked(link, fixes):
                 if policy.is_convincing(self.study, link, attempt, fix, self._in_calculation(link)):
                     unsure = self._holds_somewhere(link)
                     return None if unsure else self._erratum(link, attempt, excerpt, fix)

@@ -13,7 +13,7 @@ from stepcheck.documents.meaning.dots import has_omissions
 from stepcheck.documents.meaning.names import has_lone_name, has_operator, is_name, unknowns
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import read
-from stepcheck.mending import Fix, Slip
+from stepcheck.mending import TYPICAL_COST, Fix, Slip
 from stepcheck.records import Finding
 from stepcheck.terms import (
     Add,
@@ -30,6 +30,7 @@ from stepcheck.terms import (
 )
 
 _MOST_SEARCHES = 3
+_DEAREST = 5.5
 _HARMLESS = 0.005  # relative error of a figure
 _LOOK_ALIKE = (
     {"t", r"\tau"},
@@ -123,6 +124,13 @@ def deserves_search(link: Link, attempt: Attempt) -> bool:
     if link.names and not unknowns(written):
         return any(_is_value_of_function(side) for side in (tree.left, tree.right))
     return _size(written.left) + _size(written.right) > 3
+
+
+def dearest_fix(link: Link, attempt: Attempt, in_calculation: bool) -> float:
+    """The longer the sides, the larger the edit that still could not make them equal by chance."""
+    size = min(_size(attempt.link.left), _size(attempt.link.right))
+    long = size >= 4 and sum(map(_size, attempt.sides)) >= (12 if in_calculation else 16)
+    return _DEAREST if long and not (link.restates or link.names) else TYPICAL_COST
 
 
 def is_convincing(

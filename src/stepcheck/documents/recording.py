@@ -100,7 +100,7 @@ def _unremarkable(study: Study, link: Link) -> Record:
 
 def _gap(link: Link) -> str:
     if not link.attempt_made:
-        return link.survey.obstacle or "a side is a name that has no definition"
+        return link.survey.obstacle or "the sides have too little in common"
     if cues.is_wrong_on_purpose(link.statement.situation):
         return "it does not hold, and the text may mean it to be wrong"
     return (

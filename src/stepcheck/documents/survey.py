@@ -16,10 +16,23 @@ from stepcheck.documents.meaning.expansion import likely_variables
 from stepcheck.documents.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.latex import Notation, ReadError, interpretations
-from stepcheck.terms import Relation, Symbol, Term, substitute
+from stepcheck.terms import (
+    INFINITY,
+    Integral,
+    Limit,
+    Product,
+    Relation,
+    Sum,
+    Symbol,
+    Term,
+    substitute,
+    subterms,
+)
 
 _MOST_ATTEMPTS = 60
-_MOST_SUSPECTS = 4
+_MOST_DEAR = 5
+_MOST_STRANGE = 3
+_MOST_SUSPECTS = 2
 _MOST_CONDITIONS = 8
 _POINTS = 12
 
@@ -73,9 +86,8 @@ def survey(question: Question) -> Survey:
     failing: list[Attempt] = []
     unknown: list[Attempt] = []
     obstacles: list[str] = []
-    for attempt in islice(_attempts(question, obstacles), _MOST_ATTEMPTS):
-        hopeless = has_lone_name(*attempt.sides)
-        outcome = not hopeless and screen(attempt.claim)
+    for attempt in _promising_first(_attempts(question, obstacles)):
+        outcome = not has_lone_name(*attempt.sides) and screen(attempt.claim)
         if outcome is None and not has_operator(attempt.claim.statement):
             # The letters may have no admissible values that are all positive.
             attempt = _in_region(attempt, Region.EVERYWHERE)
@@ -91,6 +103,30 @@ def survey(question: Question) -> Survey:
     doubts = [each for each in unknown if each.strangeness <= least and _is_live(each)]
     doubt = min(doubts, key=lambda attempt: attempt.strangeness, default=None)
     return Survey(None, tuple(failing), doubt, next(iter(obstacles), ""))
+
+
+def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
+    """Integrals, series and limits are dear, so only the likeliest meanings with them are tried."""
+    dear: list[Attempt] = []
+    for number, attempt in enumerate(islice(attempts, _MOST_ATTEMPTS)):
+        at_once = number == 0 and not attempt.strangeness
+        if at_once or not _is_dear(attempt.claim) or has_lone_name(*attempt.sides):
+            yield attempt
+        else:
+            dear.append(attempt)
+    dear.sort(key=lambda attempt: attempt.strangeness)
+    for attempt in dear[:_MOST_DEAR]:
+        if attempt.strangeness <= min(dear[0].strangeness + 1, _MOST_STRANGE):
+            yield attempt
+
+
+def _is_dear(claim: Claim) -> bool:
+    return any(
+        isinstance(node, Limit)
+        or (isinstance(node, Integral) and node.lower is not None)
+        or (isinstance(node, Sum | Product) and node.upper == INFINITY)
+        for node in subterms(claim.statement)
+    )
 
 
 def _is_live(attempt: Attempt) -> bool:
@@ -202,7 +238,7 @@ def _with_fewest_conditions(attempt: Attempt) -> Attempt:
 
 
 def _on_other_region(attempt: Attempt) -> Attempt | None:
-    if has_lone_name(*attempt.sides):
+    if has_lone_name(*attempt.sides) or attempt.strangeness > 1:
         return None
     for region in (Region.SMALL, Region.LARGE, Region.NEGATIVE):
         other = _in_region(attempt, region)

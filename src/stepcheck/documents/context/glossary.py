@@ -22,9 +22,10 @@ from stepcheck.terms import INFINITY, Apply, Negate, Term
 
 Choice = tuple[Definition, ...]
 
-_LOOKED_BACK = 12
-_LOOKED_AHEAD = 6
-_MOST_RIVALS = 4
+_LOOKED_BACK = 16
+_LOOKED_AHEAD = 10
+_MOST_READINGS = 3
+_MOST_RIVALS = 5
 _MOST_DEFINITIONS = 12
 _MOST_CHOICES = 16
 
@@ -58,12 +59,13 @@ class Glossary:
                     continue
                 values = [(side, term) for side in others if (term := statement.term(side))]
                 usable = [(side, term) for side, term in values if _can_define(name, term)]
-                for side, value in dict([*usable[:1], *usable[-1:]]).items():
-                    line = statement.line(side)
-                    definition = Definition(name, value, situation.position, line, side)
-                    leading = at == run[0] or not is_name(value)
-                    entry = _Entry(definition, situation, firm and leading and is_name(name))
-                    self.entries[key_of(name)].append(entry)
+                for side, usual in dict([*usable[:1], *usable[-1:]]).items():
+                    leading = at == run[0] or not is_name(usual)
+                    for value in statement.readings(side)[:_MOST_READINGS]:
+                        line = statement.line(side)
+                        definition = Definition(name, value, situation.position, line, side)
+                        entry = _Entry(definition, situation, firm and leading and is_name(name))
+                        self.entries[key_of(name)].append(entry)
 
     def candidates(self, node: Term, here: Situation) -> list[Definition]:
         """The definitions that may be meant, the likeliest first. Only that one is trusted."""

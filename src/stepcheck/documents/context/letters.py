@@ -147,7 +147,8 @@ class Letters:
             if self._is_function(scope, name, seen):
                 functions[name] = ()
             local = self.local[scope, name]
-            surely = "call" in seen or (name in functions and local["call"] and not local["bare"])
+            called = local["call"] or "simple" in seen
+            surely = "call" in seen or (name in functions and called and not local["bare"])
             if not surely:
                 doubts.append(name)
         usual = Notation(

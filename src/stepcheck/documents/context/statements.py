@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.layout import Chain, Excerpt
-from stepcheck.latex import Notation, ReadError, is_statement, read
+from stepcheck.latex import Notation, ReadError, is_statement, read, readings
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import Term
 
@@ -23,6 +23,12 @@ class Statement:
     def term(self, side: int) -> Term | None:
         term = self.terms[side] if 0 <= side < len(self.terms) else None
         return term if isinstance(term, Term) else None
+
+    def readings(self, side: int) -> list[Term]:
+        """Of a side that can be read: the usual reading, then those of its slashes and logarithms."""
+        text, usual = self.sides[side].text, self.term(side)
+        assert usual is not None
+        return readings(text, self.notations[0]) if "/" in text or r"\log" in text else [usual]
 
     def line(self, side: int) -> int:
         stretches = self.sides[side].stretches() or [(self.chain.formula, 0, 0)]
