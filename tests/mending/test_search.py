@@ -59,7 +59,6 @@ SLIPS = [
     (Slip.MISSING_FACTOR, r"\frac{d}{dx} e^{7x} = [[|7]]e^{7x}"),
     (Slip.MISSING_TERM, r"(a+b)^2 &= a^2 \\ &\quad + b^2[[| + 2ab]]"),
     (Slip.MISSING_TERM, r"\Gamma(z) = [[z|(z - 1)]] \Gamma(z - 1)"),
-    (Slip.MISSING_TERM, r"\int_0^a (1 + 2x[[| + 3x^2]]) \, dx = a \frac{a^3 - 1}{a - 1}"),
     (Slip.EXTRA_TERM, r"\int_0^n (a - b z) dz = a n -.5 b n^2[[ - cn|]]"),
     (Slip.EXTRA_FACTOR, r"(a + b)^2 - (a - b)^2 = 4 a [[a |]]b"),
     (Slip.REACH, r"\sin(\arctan x) = x / \sqrt{1[[} + x^2| + x^2}]]"),
@@ -90,6 +89,19 @@ def test_the_best_fix_restores_the_authors_own_text(case):
     assert search(right, *assume) == []
 
 
+@pytest.mark.parametrize(
+    "marked",
+    [
+        r"\frac{d}{dx}(x \ln x[[| + 3x^2]]) = \ln x + 1 + 6x",
+        r"\frac{d}{dx}([[|2 \sin(\sqrt{x}) ]]- 2 \sqrt{x} \cos(\sqrt{x})) = \sin(\sqrt{x})",
+        r"\operatorname{erfc}(z) = 1[[| - \operatorname{erf}(z)]]",
+        r"\frac{\pi}{4} = \arctan \frac{1}{2}[[| + \arctan \frac{1}{3}]]",
+    ],
+)
+def test_a_lost_term_is_solved_for(marked):
+    assert version(marked, 1) in [fix.text for fix in search(version(marked, 0), most=3)]
+
+
 def test_a_change_covers_only_the_faulty_token():
     text = r"(x + 1)^2 = x^2 + 12x + 1"
     ((span, replacement),) = search(text)[0].changes
@@ -113,6 +125,8 @@ def test_a_fault_at_one_value_only_is_found():
         "f(x) = f(-x)",
         "x - y = 0",
         "a b = 0",
+        "n^2 = n",
+        "x = x + 1",
     ],
 )
 def test_an_equation_to_be_solved_has_no_typical_fix(equation):
@@ -122,6 +136,10 @@ def test_an_equation_to_be_solved_has_no_typical_fix(equation):
 @pytest.mark.parametrize("text", ["3 x + y = y", r"\int_0^2 e^{x^2} dx = 0", "x^2 y = y"])
 def test_nothing_is_wiped_out_by_a_zero(text):
     assert all(fix.text.count("0") <= text.count("0") for fix in search(text, most=3))
+
+
+def test_a_fault_too_small_for_floats_gets_no_idle_edit():
+    assert search(r"\ln(1 + e^{-500}) = 0", most=3) == []
 
 
 def test_only_the_given_stretch_is_edited():

@@ -60,7 +60,7 @@ def find_fixes(
         original, waiting = run(_propose, request, timeout=timeout)
     except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
         return []
-    if not waiting or _accepted(original, (deadline - time.monotonic()) / 3):
+    if not waiting or _accepted(original, (deadline - time.monotonic()) / 4):
         return []
     confirmed: list[Proposal] = []
     for _ in range(_MOST_JUDGED):

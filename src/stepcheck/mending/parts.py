@@ -90,7 +90,12 @@ def missing_term(formula: Formula, site: Site) -> Edits:
 
 
 def plus(node: Term, term: Term) -> Term:
-    return term if node == terms.ZERO else added([*summands(node), term])
+    """The term goes last, unless it can spare the sum a leading minus."""
+    if node == terms.ZERO:
+        return term
+    parts = summands(node)
+    leads = isinstance(parts[0], terms.Negate) and not isinstance(term, terms.Negate)
+    return added([term, *parts] if leads else [*parts, term])
 
 
 def times(node: Term, factor: Term) -> Term:

@@ -16,7 +16,7 @@ from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbol
 _MOST_ATOMS = 48
 _MOST_ANSWERS = 2
 _FEW = 60
-_KIN = (("sin", "cos", "tan"), ("sinh", "cosh", "tanh"))
+_KIN = (("sin", "cos", "tan"), ("sinh", "cosh", "tanh"), ("erf", "erfc"))
 _CONSTANTS = (
     PI,
     PI**2,
@@ -38,6 +38,19 @@ def price(term: Term) -> float:
     length = min(size(term), 3 + 0.4 * size(term))
     invented = sum(isinstance(node, terms.Call) and not node.span for node in terms.subterms(term))
     return 0.3 * length + 0.25 * digits + 0.4 * invented
+
+
+def relatives(node: Term, symbols: Sequence[Term]) -> list[Term]:
+    """Where a function stands, a lost term may hold it or its kin, at this or a like argument."""
+    if not isinstance(node, terms.Call) or len(node.arguments) != 1:
+        return []
+    names = next((kin for kin in _KIN if node.name in kin), (node.name,))
+    (argument,) = node.arguments
+    found = [call(name, inner) for name in names for inner in (argument, *symbols)]
+    if names[1:] and isinstance(argument, Number | terms.Symbol):
+        doubled = as_term(2 * argument.value) if isinstance(argument, Number) else 2 * argument
+        found += [call(name, doubled) for name in names[:2]]
+    return found
 
 
 def nearest_rational(values: Values, errors: Values) -> Fraction | None:
@@ -148,14 +161,12 @@ class Recogniser:
         found: list[Term] = [*formula.own_symbols, *formula.further_symbols[:8]]
         for site in formula.everywhere:
             node = site.node
-            if isinstance(node, terms.Negate) or not site.path:
+            if isinstance(node, terms.Negate):
                 continue
-            if free_symbols(node) <= free:
+            if site.path and free_symbols(node) <= free:
                 found.append(node)
-            if isinstance(node, terms.Call) and len(node.arguments) == 1:
-                names = next((kin for kin in _KIN if node.name in kin), (node.name,))
-                inner = [*formula.own_symbols[:4], *node.arguments]
-                found += [call(n, one) for n in names for one in inner if free_symbols(one) <= free]
+            others = relatives(node, formula.own_symbols[:4])
+            found += [other for other in others if free_symbols(other) <= free]
         found += [symbol + step for symbol in formula.own_symbols[:4] for step in (ONE, -ONE)]
         return [*_CONSTANTS, *sorted(dict.fromkeys(found), key=size)]
 

@@ -19,7 +19,7 @@ from stepcheck.mending.sites import Candidate, Formula, Site, size
 from stepcheck.mending.solving import Solver
 from stepcheck.mending.style import cancellations, embeds_a_side, untidiness
 from stepcheck.mending.writing import Writer
-from stepcheck.terms import Add, Relation, conjuncts
+from stepcheck.terms import Add, Relation, Term, conjuncts
 
 _GENERATORS = (
     slips.wrong_sign,
@@ -82,9 +82,17 @@ class _Search:
         self.dearest = min(request.dearest, _DEAREST)
 
     def run(self) -> list[Proposal]:
+        if self.screen.original.fails or self._is_at_fault():
+            if self.screen.original.fails or not self.screen.original.matches:
+                self._search()
+            else:
+                # The fault lies beyond the floats' digits, where they would pass any idle edit.
+                self._new_stage()
+                self._try_all(Solver(self.formula, self.screen).recomputed())
+        return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
+
+    def _search(self) -> None:
         formula = self.formula
-        if not self.screen.original.fails and not self._is_at_fault():
-            return []
         sites = formula.sites[:_MOST_SITES]
         singles = [one for site in sites for make in _GENERATORS for one in make(formula, site)]
         singles += [
@@ -97,7 +105,6 @@ class _Search:
             self._new_stage()
             self._try_all(self._pairs())
         self._solve(sorted(sites, key=lambda site: len(site.path)))
-        return sorted(self.found.values(), key=lambda one: (not one.likely, one.fix.cost))
 
     def _is_at_fault(self) -> bool:
         """Where the floats see nothing wrong, the judge may."""
@@ -121,6 +128,7 @@ class _Search:
     def _solve(self, sites: list[Site]) -> None:
         solver = Solver(self.formula, self.screen)
         self._new_stage()
+        self._try_all(solver.recomputed())
         # Each way of solving, with the least that a fix can cost which the list of edits lacks.
         for way, cheapest in (
             (solver.numbers, 1.6),
@@ -128,23 +136,15 @@ class _Search:
             (solver.exponents, 2.3),
             (solver.summands, 2.3),
             (solver.subterms, 3.05),
-            (solver.siblings, 3.2),
+            (solver.siblings, 3.1),
         ):
             for site in sites:
                 if self._has_work() and self._is_wanted(cheapest, frozenset((site.side,))):
                     self._try_all(way(site))
         self._new_stage(0.5 if self.best else 1.0)
         wanted = [site for site in sites if self._is_wanted(_FAR, frozenset((site.side,)))]
-        shaped = [
-            (
-                size(shape) + 2 * (not isinstance(site.node, Add)) * bool(site.field != "body"),
-                site,
-                shape,
-            )
-            for site in wanted[:_MOST_SHAPED]
-            for shape in solver.shapes(site)
-        ]
-        for _, site, shape in sorted(shaped, key=lambda entry: entry[0]):
+        shaped = [(site, shape) for site in wanted[:_MOST_SHAPED] for shape in solver.shapes(site)]
+        for site, shape in sorted(shaped, key=_unlikeliness):
             if self._has_work() and self._is_wanted(_FAR, frozenset((site.side,))):
                 self._try_all(solver.shaped(site, shape))
 
@@ -183,9 +183,12 @@ class _Search:
         cost = candidate.cost + self.surcharge + max(untidiness(tree) - self.untidiness, -0.2)
         if not self._is_wanted(cost, sides):
             return
-        copied = candidate.kind in _INSERTIONS and embeds_a_side(old, tree)
-        if cancellations(tree) <= cancellations(old) and not copied:
-            self._keep_text(self.writer.write(tree), candidate.kind, cost, sides)
+        if candidate.kind in _INSERTIONS:
+            # Under an operator, the other side's form is no copy of its value.
+            copied = not candidate.edits[0][0].bound and embeds_a_side(old, tree)
+            if copied or cancellations(tree) > cancellations(old):
+                return
+        self._keep_text(self.writer.write(tree), candidate.kind, cost, sides)
 
     def _keep_text(self, written: str, kind: Slip, cost: float, sides: frozenset[int]) -> None:
         """What counts is the text, so it is read again and screened again."""
@@ -228,3 +231,9 @@ class _Search:
     def _pairs(self) -> Iterator[Candidate]:
         cheap = [(one, *look.sides) for one, look in self.tried if one.cost <= 1.8]
         return doubles.paired(cheap, *self.screen.original.sides)
+
+
+def _unlikeliness(loss: tuple[Site, Term]) -> int:
+    """Small parts are lost more often than large ones, and from a sum more than from elsewhere."""
+    site, shape = loss
+    return size(shape) + 3 * (not isinstance(site.node, Add) and site.field != "body")

@@ -236,6 +236,8 @@ def missing_function(_: Formula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, terms.Negate) or site.field == "indices" or size(node) > 9:
         return
+    if node in (terms.ZERO, ONE):
+        return
     names = ["sqrt", "ln"]
     if not isinstance(node, Number):
         names.append("abs")
@@ -256,8 +258,9 @@ def wrong_exponent(_: Formula, site: Site) -> Edits:
     elif site.field != "base" and not isinstance(node, terms.Negate) and node != ONE:
         bracketed = isinstance(node, terms.Add) and site.field == "factors"
         plain = bracketed or not isinstance(node, terms.Add | terms.Multiply | terms.Divide)
+        extra = 0.0 if plain else 0.3 if site.field == "denominator" else 0.8
         for cost, exponent in ((1.6, _TWO), (2.1, as_term(3)), (2.3, -ONE)):
-            yield edit(cost + 0.8 * (not plain), Slip.EXPONENT, site, node**exponent)
+            yield edit(cost + extra, Slip.EXPONENT, site, node**exponent)
 
 
 def wrong_order(_: Formula, site: Site) -> Edits:

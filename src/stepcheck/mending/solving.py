@@ -10,11 +10,20 @@ from stepcheck.evaluate import approximate
 from stepcheck.mending.fixes import Slip
 from stepcheck.mending.floats import HOLE
 from stepcheck.mending.parts import plus, times
-from stepcheck.mending.recognition import Recogniser, nearest_rational, price
+from stepcheck.mending.recognition import Recogniser, nearest_rational, price, relatives
 from stepcheck.mending.roots import find_roots
 from stepcheck.mending.schemes import Values
 from stepcheck.mending.screening import Screen
-from stepcheck.mending.sites import Candidate, Formula, Site, edit, size, summands, unsigned
+from stepcheck.mending.sites import (
+    Candidate,
+    Formula,
+    Site,
+    edit,
+    multiplied,
+    size,
+    summands,
+    unsigned,
+)
 from stepcheck.mending.slips import renumbered
 from stepcheck.terms import ONE, Divide, Negate, Number, Symbol, Term, call, free_symbols
 
@@ -22,6 +31,7 @@ Solutions = list[tuple[Values, Values]]
 
 _STARTS = np.array([1.07, -0.9, 0.4, 2.3])[:, None, None]
 _MOST_SHAPES = 60
+_COMMONEST = (ONE, -ONE, terms.as_term(2), -terms.as_term(2))  # coefficients that need no solving
 
 
 class Solver:
@@ -37,7 +47,6 @@ class Solver:
             return
         value = float(min(old.value, Fraction(10**300)))
         solutions = self._solve(site, HOLE, value or 1.0)
-        yield from self._recomputed(site, old)
         if old.places:
             for needed, _ in solutions:
                 yield from _rounded(site, old, Fraction(np.nanmedian(needed)))
@@ -92,23 +101,33 @@ class Solver:
                     for new in self._named(self._solve(site, site.node + signed, start)):
                         if isinstance(new, Number):
                             term = terms.substitute(signed, {HOLE: new})
-                            yield edit(3.2, Slip.MISSING_TERM, site, plus(site.node, term))
+                            yield edit(
+                                2.8 + 0.15 * size(term),
+                                Slip.MISSING_TERM,
+                                site,
+                                plus(site.node, term),
+                            )
 
     def shapes(self, site: Site) -> list[Term]:
-        """Under an operator a lost part may vary with its variable: forms that it may have."""
+        """Forms that a lost part may have, where its values alone cannot be solved for.
+
+        That is so under an operator, and wherever the sides are equal for several values.
+        """
+        formula = self.formula
         if not site.bound:
-            return []
-        allowed = {*self.formula.symbols_at(site)}
+            symbols = formula.own_symbols[:4] if site.path else []
+            return [shape for symbol in symbols for shape in (symbol, symbol**2)]
+        allowed = {*formula.symbols_at(site)}
         found: list[Term] = []
         for variable in (Symbol(symbol.name) for symbol in site.bound):
-            parts = [
-                unsigned(other.node)
-                for other in self.formula.everywhere
-                if other.path and variable in free_symbols(other.node) <= allowed
-            ]
-            parts = sorted(dict.fromkeys(p for p in parts if not _has_coefficient(p)), key=size)
+            inside = (unsigned(other.node) for other in formula.everywhere)
+            varying = (part for part in inside if variable in free_symbols(part) <= allowed)
+            parts = sorted(dict.fromkeys(map(_without_coefficient, varying)), key=size)
             found += [variable, variable**2, variable**3, variable**4, variable**5, *parts]
             if site.field == "body":
+                kin = [other for part in parts for other in relatives(part, ())[:2]]
+                small = list(dict.fromkeys([variable, *parts]))[:3]
+                found += [*kin, *(one * other for one in small for other in kin if one not in kin)]
                 common = ("ln", "sqrt", "sin", "cos", "atan", "exp")
                 found += [call(name, variable) for name in common]
                 found += [ONE / part for part in (variable, variable**2, *parts[:12])]
@@ -118,25 +137,29 @@ class Solver:
 
     def shaped(self, site: Site, shape: Term) -> Iterator[Candidate]:
         if site.takes_terms:
-            for factor in self._named(self._solve(site, site.node + HOLE * shape)):
+            solved = self._named(self._solve(site, site.node + HOLE * shape))
+            for factor in dict.fromkeys((*solved, *(_COMMONEST if size(shape) <= 2 else ()))):
                 yield _with_term(site, _scaled(shape, factor))
         if site.is_whole_product and size(shape) <= 4:
             yield _with_factor(site, shape)
             yield _with_factor(site, ONE / shape)
 
-    def _recomputed(self, site: Site, old: Number) -> Iterator[Candidate]:
-        """A figure with more digits than a float has."""
-        digits = old.value.numerator.bit_length() * 3 // 10
+    def recomputed(self) -> Iterator[Candidate]:
+        """A side that is one figure, with more digits than a float can solve for."""
         link = self.screen.statements[self.screen.focus]
-        if 9 <= digits <= 200 and isinstance(link, terms.Relation) and not site.path:
+        for site in self.formula.sites:
+            old = site.node
+            if site.path or not isinstance(old, Number) or not isinstance(link, terms.Relation):
+                continue
+            digits = int(old.value * 10 ** (old.places or 0)).bit_length() * 3 // 10
             other = link.right if link.left == old else link.left
-            if value := approximate(other, 2 * digits + 10):
+            if 9 <= digits <= 200 and (value := approximate(other, digits + 10)):
                 yield from _rounded(site, old, value)
 
     def _named(self, solutions: Solutions) -> list[Term]:
         names = [name for pair in solutions for name in self.recogniser.recognise(*pair)]
         # Where there are two roots, one start may reach either, point by point.
-        for needed, error in solutions if solutions[1:] and self.screen.floats.count > 1 else ():
+        for needed, error in solutions if self.screen.floats.count > 1 else ():
             value = nearest_rational(needed[:1], error[:1])
             if value and value.denominator <= 12 and abs(value) <= 1000:
                 names.append(self.recogniser.recognise(needed[:1], error[:1])[0])
@@ -169,8 +192,10 @@ def _with_hole(term: Term, place: Term) -> Term:
     return terms.rewrite(term, lambda node: HOLE if node is place else node)
 
 
-def _has_coefficient(term: Term) -> bool:
-    return isinstance(term, terms.Multiply) and isinstance(term.factors[0], Number)
+def _without_coefficient(term: Term) -> Term:
+    if isinstance(term, terms.Multiply) and terms.rational_value(term.factors[0]) is not None:
+        return multiplied(term.factors[1:])
+    return term
 
 
 def _with_term(site: Site, term: Term) -> Candidate:

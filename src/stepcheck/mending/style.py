@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import gcd, isqrt
 
 from stepcheck import terms
-from stepcheck.mending.sites import factors, sides_of, size, unsigned
+from stepcheck.mending.sites import added, factors, multiplied, sides_of, size, unsigned
 from stepcheck.terms import Add, Call, Divide, Multiply, Negate, Number, Power, Term, subterms
 
 _TWO = terms.as_term(2)
@@ -15,6 +15,8 @@ _COPY = 3.0  # enough to take any fix out of the typical ones
 def untidiness(tree: Term) -> float:
     """In the unit of a fix's cost."""
     blemishes = sum(blemish for node in subterms(tree) for blemish in _blemishes(node))
+    # In a long line things do cancel; in a short one, that is all that the edit has achieved.
+    blemishes += cancellations(tree) * (0.5 if size(tree) >= 14 else 2.1)
     return blemishes + sum(_sameness(*sides_of(link)) for link in terms.conjuncts(tree))
 
 
@@ -49,9 +51,14 @@ def _sameness(*sides: Term) -> float:
 
 
 def _sorted(term: Term) -> Term:
+    """With terms and factors in one order, and without those that change nothing."""
     term = terms.map_children(term, _sorted)
-    if isinstance(term, Add | Multiply):
-        return type(term)(tuple(sorted(terms.children(term), key=repr)))
+    if isinstance(term, Add):
+        return added(
+            sorted((part for part in term.terms if unsigned(part) != terms.ZERO), key=repr)
+        )
+    if isinstance(term, Multiply):
+        return multiplied(sorted((part for part in term.factors if part != terms.ONE), key=repr))
     return term
 
 
@@ -61,6 +68,8 @@ def _over_and_under(node: Term) -> tuple[list[Term], list[Term]]:
     if isinstance(node, Divide):
         (top, under_top), (bottom, under_bottom) = map(_over_and_under, terms.children(node))
         return top + under_bottom, bottom + under_top
+    if isinstance(node, Power) and isinstance(node.base, terms.Symbol):
+        return [node.base if isinstance(node.exponent, Number) else node], []
     if not isinstance(node, Multiply):
         return [node], []
     for more, under in map(_over_and_under, node.factors):
@@ -81,6 +90,7 @@ def _blemishes(node: Term) -> Iterator[float]:
         case Multiply(parts):
             yield 0.6 * (terms.ONE in parts)
             yield 0.6 * _repeats([p.base if isinstance(p, Power) else p for p in parts])
+            yield 0.6 * _repeats(list(parts))
             yield 0.3 * sum(isinstance(part, Negate) for part in parts)
             above, below = _over_and_under(node)
             yield 0.5 * _are_reducible(above, below)
@@ -93,6 +103,7 @@ def _blemishes(node: Term) -> Iterator[float]:
             yield 0.6 * (exponent == terms.ONE or base == terms.ONE)
             yield 0.5 * (isinstance(base, Number) and isinstance(exponent, Number))
             yield 0.8 * (isinstance(base, Call) and base.name == "sqrt")
+            yield 0.6 * (isinstance(base, Call) and isinstance(exponent, Negate))
             yield 0.4 * isinstance(base, Power | terms.Binder | terms.Derivative)
         case Call("sqrt", (Number(value),)):
             yield 0.8 * (isqrt(abs(value.numerator)) ** 2 == value)

@@ -100,9 +100,9 @@ class Writer:
         if field == "arguments" and (fenced or "," in (before, after)):
             return shown
         if field in ("arguments", "base"):
-            return shown if _is_atom(new) and "^" not in shown else _bracketed(shown)
+            return shown if _is_atom(new) and "^" not in shown else self._bracketed(shown)
         if isinstance(new, _TOO_LOOSE.get(field, ())):
-            return _bracketed(shown)
+            return self._bracketed(shown)
         if field == "factors" and shown[0].isdigit() and self._follows_factor(parent, old):
             return r"\cdot " + shown
         return shown
@@ -118,7 +118,7 @@ class Writer:
                 return self._sum(node)
             case Negate(operand):
                 shown = show(operand)
-                return "-" + (_bracketed(shown) if isinstance(operand, Add | Negate) else shown)
+                return "-" + (self._bracketed(shown) if isinstance(operand, Add | Negate) else shown)
             case Multiply(parts):
                 return self._product(parts)
             case terms.Divide(top, bottom):
@@ -131,7 +131,7 @@ class Writer:
                 template = to_latex(Call(name, holders), self.notation)
                 shown_arguments = [show(argument) for argument in arguments]
                 if template.endswith("!") and not _is_atom(arguments[0]):
-                    shown_arguments[0] = _bracketed(shown_arguments[0])
+                    shown_arguments[0] = self._bracketed(shown_arguments[0])
                 if not _TALL.search(shown_arguments[0]):
                     template = template.replace(r"\left|", "|").replace(r"\right|", "|")
                 if r"\log" in self.text and r"\ln" not in self.text:
@@ -197,15 +197,19 @@ class Writer:
         found = _NAMED.match(shown)
         return found[0] if found else shown
 
+    def _bracketed(self, shown: str) -> str:
+        grows = _TALL.search(shown) and r"\left" in self.text
+        return rf"\left({shown}\right)" if grows else f"({shown})"
+
     def _in_own_brackets(self, node: Term, shown: str) -> str:
         """In the brackets that the author had around it, else in round ones."""
         if site := self.sites.get(_identity(node)):
             (start, end), (first, last) = self._extent(site.node), self._outer(site.node, None)
             if self._around(start, end)[0] in ("(", "[", r"\{") and first < start:
                 return self.text[first:start] + shown + self.text[end:last]
-        return _bracketed(shown)
+        return self._bracketed(shown)
 
-    def _was_bracketed(self, node: Term, field: str) -> bool:
+    def _wasself._bracketed(self, node: Term, field: str) -> bool:
         site = self.sites.get(_identity(node))
         if site is None or site.field != field:
             return False
@@ -291,7 +295,3 @@ def _as_superscript(text: str) -> str:
 
 def _is_atom(node: Term) -> bool:
     return isinstance(node, Symbol | terms.Number | terms.Constant | terms.Indexed | terms.Apply)
-
-
-def _bracketed(text: str) -> str:
-    return rf"\left({text}\right)" if _TALL.search(text) else f"({text})"
