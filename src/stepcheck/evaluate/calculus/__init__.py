@@ -60,7 +60,7 @@ def _attempt(term: Term, work: Work) -> Estimate:
 
 def _solve(term: Term, work: Work) -> Estimate:
     # Only a sum is so cheap that it can go beyond the precision of the expansions.
-    if work.bits > _FINEST_BITS and not isinstance(term, terms.Sum):
+    if work.bits > _FINEST_BITS and isinstance(term, terms.Integral | terms.Limit | terms.Product):
         work = work.at(_FINEST_BITS)
     term = map_children(term, prepared) if isinstance(term, terms.Binder) else prepared(term)
     with ctx.workprec(work.precision):

@@ -1,44 +1,37 @@
-"""Sums and products, finite and infinite.
-
-The expansion of the term settles convergence. A tail that decays fast is followed until it is
-negligible. Any other is accelerated from two starting points, and the results must agree.
-"""
+"""Sums and products, finite and infinite. The expansion of the term settles convergence."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
-from itertools import accumulate, pairwise
 
-from flint import acb, acb_poly, arb, ctx, fmpq
+from flint import arb
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus import tails
-from stepcheck.evaluate.calculus.asymptotics import End, Expansion, crossing, expand
+from stepcheck.evaluate.calculus.asymptotics import expand
 from stepcheck.evaluate.calculus.curve import Curve, constant
-from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, VARIABLE, unfixed
+from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
     Outcome,
     UnknownError,
     combined,
-    error_ball,
     infinite,
-    reconciled,
     value,
+)
+from stepcheck.evaluate.calculus.partial_sums import (
+    DIRECT,
+    SHORT_RUN,
+    THROUGH_INTEGERS,
+    Summation,
+    past_onset,
+    terms_of,
 )
 from stepcheck.evaluate.calculus.prepare import infinity_sign, reflected
 from stepcheck.evaluate.calculus.sampling import sampled_series
-from stepcheck.evaluate.calculus.series import Series, bound
-from stepcheck.evaluate.calculus.work import MODEST_BITS, Work, integer_below
+from stepcheck.evaluate.calculus.work import Work, integer_below
 from stepcheck.terms import ONE, ZERO, Number, call, substitute, subterms
-
-_DIRECT = "direct summation"
-_END = End(arb(1), integers=True)
-_SHORT = 1500
-_LONG = 30_000
 
 
 def summation(term: terms.Sum, work: Work) -> Estimate:
@@ -49,10 +42,10 @@ def summation(term: terms.Sum, work: Work) -> Estimate:
         -integer_below(constant(-term.lower, work)),
     )
     if infinity_sign(term.upper) <= 0:
-        found = _terms(curve, first, integer_below(constant(term.upper, work)) + 1)
-        total = value(sum(found, arb(0)), _DIRECT, rigorous=True)
+        found = terms_of(curve, first, integer_below(constant(term.upper, work)) + 1)
+        total = value(sum(found, arb(0)), DIRECT, rigorous=True)
         return replace(total, scale=max(map(arb.abs_lower, found), default=arb(0)))
-    _terms(curve, first, first + 4)
+    terms_of(curve, first, first + 4)
     if curve.is_nested:
         return sampled_series(curve, first)
     try:
@@ -73,7 +66,9 @@ def _in_groups(curve: Curve, first: int) -> Estimate | None:
         members = tuple(substitute(curve.term, {index: shift}) for shift in shifts)
         with suppress(UnknownError):
             for member in members:
-                expand(curve.like(member), _END, lambda series: series.is_below(CONSTANT))
+                expand(
+                    curve.like(member), THROUGH_INTEGERS, lambda series: series.is_below(CONSTANT)
+                )
             return _infinite_sum(curve.like(terms.Add(members)), 0)
     return None
 
@@ -85,12 +80,12 @@ def _has_period(node: terms.Term) -> bool:
 
 
 def _infinite_sum(curve: Curve, first: int) -> Estimate:
-    expansion = expand(curve, _END, tails.decides_convergence)
+    expansion = expand(curve, THROUGH_INTEGERS, tails.decides_convergence)
     expansion.confirm()
     if divergent := tails.divergence(expansion):
-        _terms(curve, first, min(_past_onset(expansion, first), first + _SHORT))
+        terms_of(curve, first, min(past_onset(expansion, first), first + SHORT_RUN))
         return divergent
-    summing = _Summation(expansion, first)
+    summing = Summation(expansion, first)
     return replace(summing.total(), scale=summing.scale)
 
 
@@ -103,13 +98,13 @@ def product(term: terms.Product, work: Work) -> Estimate:
         -integer_below(constant(-term.lower, work)),
     )
     if infinity_sign(term.upper) <= 0:
-        factors = _terms(curve, first, integer_below(constant(term.upper, work)) + 1)
+        factors = terms_of(curve, first, integer_below(constant(term.upper, work)) + 1)
         return value(math.prod(factors, start=arb(1)), "direct multiplication", rigorous=True)
-    expansion = expand(curve, _END, lambda series: bool(series.parts))
+    expansion = expand(curve, THROUGH_INTEGERS, lambda series: bool(series.parts))
     if expansion.ring.sign(expansion.series) < 0:
         raise UnknownError("its factors are negative")
-    start = _past_onset(expansion, first)
-    head = math.prod(_terms(curve, first, start), start=arb(1))
+    start = past_onset(expansion, first)
+    head = math.prod(terms_of(curve, first, start), start=arb(1))
     if head.is_zero():
         return value(head, "a factor of zero")
     logarithms = terms.Sum(
@@ -129,196 +124,3 @@ def _halves(term: terms.Sum | terms.Product) -> list[terms.Term]:
     if infinity_sign(term.upper) > 0:
         return [reflected(term, -ONE), replace(term, lower=ZERO)]
     return [reflected(term, term.upper)]
-
-
-def _terms(curve: Curve, first: int, stop: int) -> list[arb]:
-    if stop - first > curve.work.budget.steps // curve.size:
-        raise UnknownError("it has too many terms")
-    bits, found, floor = ctx.prec - 24, [], arb(0)
-    for index in range(first, stop):
-        found.append(curve.accurate(arb(index), bits, floor))
-        if index - first < 8:
-            floor = floor.max(found[-1].abs_lower() * arb(2) ** -bits)
-    return found
-
-
-def _past_onset(expansion: Expansion, first: int) -> int:
-    if expansion.onset > 40:
-        raise UnknownError("its behaviour sets in too late")
-    return max(first, math.ceil(math.exp(expansion.onset)))
-
-
-class _Summation:
-    """`head` is the sum of the terms before `reached`."""
-
-    def __init__(self, expansion: Expansion, first: int) -> None:
-        self.first = first
-        self.expansion = expansion
-        self.curve = expansion.curve
-        self.work = expansion.curve.work
-        self.reached = first
-        self.head = arb(0)
-        self.scale = arb(0)
-
-    @property
-    def tolerance(self) -> arb:
-        return (self.scale * self.work.epsilon / 16).abs_lower()
-
-    def total(self) -> Estimate:
-        expansion, series = self.expansion, self.expansion.series
-        self._advance(self.reached + 8)
-        self._advance(_past_onset(expansion, self.reached))
-        if series.is_zero:
-            return value(self.head, _DIRECT)
-        if not self.scale > 0:
-            self.scale = bound(series.everything(), arb(self.reached).log()).abs_lower()
-        cut = expansion.cut_off(self.tolerance)
-        if cut < math.log(self.reached + _SHORT):
-            return self._cut(cut)
-        try:
-            if self.work.bits > MODEST_BITS:
-                modest = self.curve.at(MODEST_BITS)
-                with ctx.workprec(modest.work.precision):
-                    return _infinite_sum(modest, self.first)
-            return self._accelerated()
-        except UnknownError:
-            if cut < math.log(self.reached + _LONG):
-                return self._cut(cut)
-            return self._bounded()
-
-    def _advance(self, stop: int) -> None:
-        """Long runs of negligible terms are bounded by one enclosure each."""
-        length, patience = 256, 16
-        while self.reached < stop:
-            end = min(stop, self.reached + length)
-            if stop - self.reached > 256:
-                run = self.curve.enclosure(arb(self.reached).union(end)) * (end - self.reached)
-                if run.is_finite() and run.abs_upper() * 64 <= self.tolerance:
-                    self.head, self.reached, length = self.head + run, end, 2 * length
-                    continue
-                if length > 256:
-                    length //= 2
-                    continue
-            if (patience := patience - (stop - end > _LONG)) < 0:
-                raise UnknownError("it has too many terms")
-            for term in _terms(self.curve, self.reached, end):
-                self.head += term
-                self.scale = self.scale.max(term.abs_lower())
-            self.reached = end
-
-    def _cut(self, cut: float) -> Estimate:
-        stop = math.ceil(math.exp(cut))
-        for _ in range(6):
-            self._advance(stop)
-            end = self.reached
-            left = end * sum(map(abs, _terms(self.curve, end, end + 2)), arb(0)).abs_upper()
-            if left <= 8 * self.tolerance:
-                left += end * bound(self.expansion.series.everything(), arb(end).log())
-                return value(self.head + error_ball(4 * left), f"{_DIRECT}, a negligible tail")
-            stop = 3 * end // 2
-        raise UnknownError("its tail is larger than its expansion says")
-
-    def _bounded(self) -> Estimate:
-        """Only the size of the tail is known, so the ball is wide."""
-        parts = self.expansion.series.everything()
-        decay = -parts[0][0].powers[0] / UNIT - 1
-        if decay < 0.5 or any(monomial.growth for monomial, _ in parts):
-            raise UnknownError("its tail is irregular and decays slowly")
-        self._advance(self.reached + _SHORT)
-        left = self.reached * bound(parts, arb(self.reached).log()) / decay
-        return value(self.head + error_ball(4 * left), f"{_DIRECT}, a bound on the tail")
-
-    def _accelerated(self) -> Estimate:
-        expansion, bits = self.expansion, self.work.bits
-        start = max(min(4 * self.reached, self.reached + _SHORT), bits)
-        if expansion.ring.saw_phase:
-            start, beyond = self._oscillating(start)
-            method = "Euler's transformation"
-        else:
-            method = "Gregory's formula"
-
-            def beyond(index: int) -> arb:
-                return self._gregory(index, tails.best_values(expansion), expansion.series)
-
-        results = []
-        for index in (start, start + start // 4 + 1):
-            self._advance(index)
-            results.append(self.head + beyond(index))
-        return value(reconciled(results[0], results[1], self.scale), f"{_DIRECT}, {method}")
-
-    def _gregory(self, start: int, values: tails.Values, series: Series) -> arb:
-        """The sum of a smooth tail is its integral, corrected by differences at its start."""
-        if not series.parts:
-            raise UnknownError("its tail is irregular")
-        count = self.work.bits // 2 + 8
-        total = tails.smooth_tail(values, series, arb(start), self.tolerance, self.work)
-        with ctx.workprec(self.work.precision + count):
-            points = map(arb, range(start, start + count))
-            floor = self.tolerance * arb(2) ** -count
-            samples = [values(t, t.log(), floor).mid() for t in points]
-            self.work.budget.spend(count * count // 8)
-            for weight in _gregory_weights(count):
-                last = samples[0] * weight
-                total += last
-                if last.abs_upper() < self.tolerance and samples[0].abs_upper() < self.tolerance:
-                    break
-                samples = [after - before for before, after in pairwise(samples)]
-        return total + error_ball(4 * last)
-
-    def _oscillating(self, start: int) -> tuple[int, Callable[[int], arb]]:
-        """The mean is summed from its expansion; averaging the partial sums removes the waves."""
-        expansion, bits = self.expansion, self.work.bits
-        if tails.mean_of(expansion.series).parts or not expansion.series.parts:
-            order = min(8 + bits // 8, 32)
-            expansion = expand(self.curve, _END, tails.decides_convergence, order=order)
-        series, mean = expansion.series, tails.mean_of(expansion.series)
-        if mean.parts and series.rest:
-            rest = series.rest[0] * VARIABLE, series.rest[1] / self.tolerance
-            start = max(start, math.ceil(math.exp(min(crossing([rest], 1, math.log(start)), 8))))
-        frequencies = _frequencies(series)
-        if not (frequencies or mean.parts):
-            raise UnknownError("its tail is irregular")
-        passes = bits // 3 + 6
-        gaps = [2 * abs(math.sin(float(frequency) / 2)) for frequency in frequencies]
-        if any(8 * passes > gap * _LONG for gap in gaps):
-            raise UnknownError("its waves are too slow")
-        start = max([start, *(math.ceil(8 * passes / gap) for gap in gaps)])
-        gain = sum(math.log2(2 / gap) for gap in gaps)
-        precision = self.work.precision + 32 * math.ceil(1 + passes * gain / 32)
-        with ctx.workprec(precision):
-            turns = [acb(0, frequency.mid()).exp() for frequency in frequencies]
-            factors = (acb_poly([-turn / (1 - turn), 1 / (1 - turn)]) for turn in turns)
-            weights = (math.prod(factors, start=acb_poly([1])) ** passes).coeffs()
-
-        def beyond(index: int) -> arb:
-            with ctx.workprec(precision):
-                found = _terms(self.curve, index, index + len(weights) - 1)
-                if mean.parts:
-                    found = [term - mean.at(arb(index + at).log()) for at, term in enumerate(found)]
-                partial = accumulate(found, initial=arb(0))
-                total = sum((w.real * s for w, s in zip(weights, partial, strict=True)), arb(0))
-            if mean.parts:
-                total += self._gregory(index, lambda _, log, __: mean.at(log), mean)
-            return total
-
-        return start, beyond
-
-
-def _frequencies(series: Series) -> list[arb]:
-    found = {}
-    for monomial, _ in tails.waves_of(series):
-        leader, multiple = monomial.phase[0]
-        if leader.size != VARIABLE.size:
-            raise UnknownError("its terms oscillate irregularly")
-        found[monomial.key[1][0]] = unfixed(multiple)
-    return list(found.values())
-
-
-@cache
-def _gregory_weights(count: int) -> tuple[fmpq, ...]:
-    """The coefficients of 1/ln(1 + x) - 1/x."""
-    weights = [fmpq(1)]
-    for order in range(1, count + 1):
-        earlier = (weights[order - at] * fmpq((-1) ** at, at + 1) for at in range(1, order + 1))
-        weights.append(-sum(earlier, fmpq(0)))
-    return tuple(weights[1:])

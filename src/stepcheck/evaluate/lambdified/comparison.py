@@ -200,15 +200,18 @@ class _Comparer:
         """The sign of left - right. When wary, a gap must stay the same at many more digits."""
         context, passes = self.precision.context, [self.digits]
         gaps: list[Real] = []
+        dear = any(isinstance(node, terms.Binder) for node in subterms(left - right))
         if self.precision.wary:
-            dear = any(isinstance(node, terms.Binder) for node in subterms(left - right))
             passes += [2 * self.digits] if dear else [2 * self.digits, 30 * self.digits]
         for digits in passes:
             (first, size), (second, other) = (self._value(s, point, digits) for s in (left, right))
             with self.precision.aiming_at(digits):
                 gap = context.zero if first == second else first - second
-                matches = context.isfinite(gap) and abs(gap) <= max(size, other) / 10**self.digits
-                if matches or (gaps and abs(gap) * 10 ** (self.digits // 2) < abs(gaps[-1])):
+                # What cancels is made up for with more digits, unless an operator makes them dear.
+                scale = max(size, other) if dear else max(abs(first), abs(second))
+                if gaps and abs(gap) * 10 ** (self.digits // 2) < abs(gaps[-1]):
+                    scale = max(scale, 1)
+                if context.isfinite(gap) and abs(gap) <= scale / 10**self.digits:
                     return 0
             gaps.append(gap)
         if len(gaps) > 1 and gaps[-2] != gap and not abs(gap - gaps[-2]) < abs(gap) / 1000:

@@ -81,17 +81,37 @@ def _carried_out(node: Any) -> Any:
     return result
 
 
+def _is_reciprocal(factor: Any) -> bool:
+    return bool(factor.is_Pow and factor.exp is sympy.S.NegativeOne)
+
+
 class _Printer(MpmathPrinter):  # type: ignore[misc]
-    def _print_Pow(self, power: Any, rational: bool = False) -> Any:
-        if power.exp.is_Rational:
-            return super()._print_Pow(power, rational)
-        return f"power({self._print(power.base)}, {self._print(power.exp)})"
+    """Fully bracketed and in SymPy's own order, which is several times quicker to print."""
+
+    def _print_Add(self, total: Any, order: Any = None) -> str:
+        return f"({' + '.join(map(self._print, total.args))})"
+
+    def _print_Mul(self, product: Any) -> str:
+        above = [self._print(x) for x in product.args if not _is_reciprocal(x)] or ["1"]
+        below = [self._print(x.base) for x in product.args if _is_reciprocal(x)]
+        return f"({' / '.join([' * '.join(above), *below])})"
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        base = self._print(power.base)
+        if power.exp.is_Integer:
+            return f"({base} ** {power.exp.p})"
+        if power.exp.is_Rational and power.exp.q == 2:
+            return f"(sqrt({base}) ** {power.exp.p})"
+        return f"power({base}, {self._print(power.exp)})"
 
     def _print_Rational(self, number: Any) -> str:
         return f"(mpf({number.p})/{number.q})"
 
     def _print_Integer(self, number: Any) -> str:
         return f"mpf({number.p})"
+
+    def _print_NegativeInfinity(self, _: Any) -> str:
+        return "ninf"
 
     def _print_ComplexInfinity(self, _: Any) -> str:
         return "nan"
