@@ -56,6 +56,7 @@ CASES = {
         r"\lim_{n \to \infty} \sin(\pi n)",
         r"\lim_{n \to \infty} \sin^2(\pi \sqrt{n^2 + n})",
         r"\sum_{k=1}^{\infty} \frac{1}{k^3 \sin^2 k}",
+        r"\sum_{k=1}^{\infty} \frac{1 + 10^{-20} k^2 e^{-k/10^{20}}}{k^2 + 1}",
         r"\sum_{k=1}^{10^{12}} \sin(k^2)",
         # An inner integral can only be sampled, and sampling would miss this peak.
         r"\int_0^{\infty} \int_0^1 (e^{-x - xy} + e^{-(x - 1000 - y)^2})^{1.5} dy dx",

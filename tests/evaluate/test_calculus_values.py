@@ -39,6 +39,10 @@ INTEGRALS = [
     (r"\int_{-\infty}^{\infty} \frac{10^{-10}}{10^{-20} + (x - 3)^2} dx", r"\pi"),
     (r"\int_0^{\infty} x^{999} e^{-x} dx", "999!"),
     (r"\int_{10^9}^{\infty} x e^{-x^2} dx", "e^{-10^{18}}/2"),
+    # A faint part that decays very late.
+    (r"\int_0^{\infty} (\frac{1}{1 + x^2} + 10^{-20} e^{-x/10^{20}}) dx", r"\pi/2 + 1"),
+    (r"\int_1^{\infty} (\frac{1}{x^2} + 10^{-20} e^{(1 - x)/10^{20}}) dx", "2"),
+    (r"\int_0^{\infty} (e^{-x} + \frac{1}{\cosh(100 (x - 10^4))}) dx", r"1 + \pi/100"),
     # Oscillating tails.
     (r"\int_0^{\infty} \sin(x^2) dx", r"\sqrt{\pi/8}"),
     (r"\int_0^{\infty} \frac{\sin(x/1000)}{x} dx", r"\pi/2"),
@@ -77,6 +81,7 @@ SERIES = [
     (r"\sum_{k=-\infty}^{\infty} \frac{1}{k^2 + 1}", r"\pi \coth \pi"),
     (r"\sum_{k=0}^{\infty} (2^{-k} + e^{-(k - 3000)^2})", r"2 + \sum_{k=-20}^{20} e^{-k^2}"),
     (r"\prod_{k=1}^{\infty} (1 - \frac{6.25}{k^2})", r"\frac{2}{5\pi}"),
+    (r"\sum_{k=1}^{\infty} (k^{-2} + e^{-(k - 10^7)^2})", r"\zeta(2) + \sum_{k=-20}^{20} e^{-k^2}"),
     (r"\prod_{k=1}^{\infty} \cos(2^{-k})", r"\sin 1"),
     (r"\prod_{k=2}^{\infty} (1 + \frac{(-1)^k}{k})", "1"),
 ]

@@ -1,5 +1,6 @@
 """The numeric value of integrals, series, products and limits."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from flint import arb, ctx
@@ -14,6 +15,7 @@ from stepcheck.evaluate.calculus.outcome import (
     Outcome,
     UndefinedError,
     UnknownError,
+    combined,
     value,
 )
 from stepcheck.evaluate.calculus.prepare import extremity, prepared
@@ -70,10 +72,15 @@ def _solve(term: Term, work: Work) -> Estimate:
 
 def _dispatched(term: Term, work: Work) -> Estimate:
     match term:
-        case terms.Integral():
-            return integral(term, work)
-        case terms.Sum():
-            return summation(term, work)
+        case terms.Integral() | terms.Sum():
+            try:
+                if isinstance(term, terms.Sum):
+                    return summation(term, work)
+                return integral(term, work)
+            except UnknownError:
+                if (found := _term_by_term(term, work)) is None:
+                    raise
+                return found
         case terms.Product():
             return product(term, work)
         case terms.Limit():
@@ -81,3 +88,13 @@ def _dispatched(term: Term, work: Work) -> Estimate:
         case terms.Evaluated():
             return bracket(term, work)
     return value(constant(term, work), "ball arithmetic", rigorous=True)
+
+
+def _term_by_term(term: terms.Integral | terms.Sum, work: Work) -> Estimate | None:
+    """Summands of very different scales are easier apart. Two divergences might cancel."""
+    if isinstance(term.body, terms.Add):
+        with suppress(UnknownError):
+            parts = [_solve(replace(term, body=part), work) for part in term.body.terms]
+            if sum(part.diverges for part in parts) <= 1:
+                return replace(combined(parts), scale=max(part.scale for part in parts))
+    return None

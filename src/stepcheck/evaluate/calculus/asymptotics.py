@@ -47,7 +47,8 @@ class Expansion:
 
     @cached_property
     def onset(self) -> float:
-        """The ln t past which each exponential is monotone and each Taylor argument is small.
+        """The ln t past which each exponential is monotone and each Taylor argument is small,
+        and past which what was dropped is within the rest.
 
         Peaks, poles and kinks all lie before it, since each needs one of those to fail.
         """
@@ -57,10 +58,21 @@ class Expansion:
                 log = self.turning_point(monomial, log)
         for parts in self.ring.small:
             log = crossing(parts, 0.5, log)
+        for (monomial, size), (rest, rest_size) in self.ring.hidden:
+            ratio = monomial.magnitude() / rest
+            log = crossing([(ratio, size / rest_size)], 1, self.turning_point(ratio, log))
+        for monomial, _ in self.series.parts:
+            lead = self.series.parts[0][0]
+            if monomial.size[0] != lead.size[0]:
+                log = self.turning_point(monomial / lead, log)
+            if monomial.growth and not (self.end.integers and _is_gentle(monomial)):
+                log = self.turning_point(monomial * VARIABLE, log)
         return log
 
     def turning_point(self, monomial: Monomial, start: float) -> float:
         """The ln t past which the leading term of the monomial's slope outweighs its opponents."""
+        if not monomial.growth or start == math.inf:
+            return start
         with ctx.workprec(FINE_BITS):
             parts = Ring(64, self.ring.budget).collect(monomial.magnitude().slope()).parts
             if not parts:
@@ -159,7 +171,7 @@ def crossing(parts: Sequence[Part], level: float, start: float) -> float:
     def is_past(log: float) -> bool:
         return sum(math.exp(min(m.log_at(log) + size, 9)) for m, size in logs) <= level
 
-    if is_past(start):
+    if start == math.inf or is_past(start):
         return start
     low, high = start, start + 1
     while not is_past(high):

@@ -61,7 +61,7 @@ def extremity(term: Term) -> float:
             case Number(number) if number:
                 sizes.append(abs(math.log2(abs(number.numerator)) - math.log2(number.denominator)))
             case terms.Call("exp" | "factorial" | "gamma", (Number(number),)):
-                sizes.append(float(min(abs(number), 1000)) / 2)
+                sizes.append(float(min(abs(number), Fraction(1000))) / 2)
     return max(sizes)
 
 
@@ -73,6 +73,11 @@ def _tidied(node: Term) -> Term:
             size = base.numerator.bit_length() + base.denominator.bit_length()
             if abs(base) == 1 or abs(exponent) * size <= _LARGEST_POWER_BITS:
                 return Number(base ** int(exponent))
+        # A wide ball about either of these holds zero, so dividing by it would give nothing.
+        case terms.Divide(top, terms.Call("exp", (argument,))):
+            return top * call("exp", -argument)
+        case terms.Divide(top, terms.Call("cosh", (argument,))):
+            return top * call("sech", argument)
         case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide():
             if all(isinstance(child, Number) for child in children(node)):
                 exact = rational_value(node)

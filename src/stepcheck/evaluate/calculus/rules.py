@@ -91,7 +91,7 @@ def refinements(
     function: Callable[[arb], arb], tolerance: arb, epsilon: arb, *, algebraic: bool
 ) -> Iterator[tuple[arb, arb]]:
     """The double-exponential sums for the function and for its magnitude, at ever finer steps."""
-    total, mass = arb(0), arb(0)
+    total = mass = last = arb(0)
     reach = {1: 2.0 if algebraic else 3.0, -1: 2.0}
     for level in range(1, _FINEST_LEVEL + 1):
         step = 0.5**level
@@ -105,8 +105,10 @@ def refinements(
                 total, mass = total + term, mass + term.abs_upper()
                 if level == 1 and position >= reach[direction]:
                     reach[direction] = position
-                    if term.abs_upper() * 64 <= tolerance.max(mass * epsilon):
+                    falling = term.abs_lower() * 2 <= last.abs_upper()
+                    if falling and term.abs_upper() * 64 <= tolerance.max(mass * epsilon):
                         break
+                last = term
                 position += step if level == 1 else 2 * step
         yield total * step, (mass * step).abs_upper()
 

@@ -16,6 +16,7 @@ from stepcheck.evaluate.calculus.asymptotics import End
 from stepcheck.evaluate.calculus.curve import Curve
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
+    UndefinedError,
     UnknownError,
     combined,
     error_ball,
@@ -133,7 +134,10 @@ def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
         x = end.at(arb(2) ** exponent * arb.const_euler()).mid()
         for inner_bits in (bits + 8, 2 * bits + 40, 3 * bits + 80):
             fine = curve.at(inner_bits)
-            found = fine.accurate(x, 2 * bits)
+            try:
+                found = fine.accurate(x, 2 * bits)
+            except UndefinedError as error:
+                raise UnknownError("it is undefined at some points on the way") from error
             if found.rel_one_accuracy_bits() >= bits:
                 break
     return found

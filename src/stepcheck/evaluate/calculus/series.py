@@ -76,6 +76,8 @@ class Ring:
         self.turn = fixed(2 * arb.pi()) if integers else 0
         self.small: list[Sequence[Part]] = []
         self.exponentials: dict[Any, Monomial] = {}
+        # Terms that were dropped as exponentially smaller than a rest, each with that rest.
+        self.hidden: list[tuple[Part, Part]] = []
         self.saw_phase = False
         self.dust = arb(0)  # the widest coefficient that was taken to be zero
 
@@ -102,6 +104,9 @@ class Ring:
         cut = max(cuts)
         edge = [part for part in (*kept, *dropped) if part[0].size == cut]
         rest = edge[0][0].magnitude(), acb(sum(abs(part[1]) for part in edge))
+        if not rest[1].is_zero():
+            hidden = [part for part in (*kept, *dropped) if part[0].size[0] < cut[0]]
+            self.hidden += [(part, rest) for part in hidden]
         return Series([part for part in kept if part[0].size > cut], rest)
 
     def constant(self, number: arb | acb | int) -> Series:
