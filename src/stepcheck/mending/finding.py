@@ -1,5 +1,6 @@
 """Run the search in a worker, and hand on only what the judge accepts."""
 
+import logging
 import math
 import time
 from collections.abc import Iterable, Sequence
@@ -59,6 +60,7 @@ def find_fixes(
     try:
         original, waiting = run(_propose, request, timeout=timeout)
     except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
+        logging.getLogger(__name__).debug("no search for a fix of %s", text, exc_info=True)
         return []
     if not waiting or _accepted(original, (deadline - time.monotonic()) / 4):
         return []

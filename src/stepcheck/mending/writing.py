@@ -118,7 +118,9 @@ class Writer:
                 return self._sum(node)
             case Negate(operand):
                 shown = show(operand)
-                return "-" + (self._bracketed(shown) if isinstance(operand, Add | Negate) else shown)
+                return "-" + (
+                    self._bracketed(shown) if isinstance(operand, Add | Negate) else shown
+                )
             case Multiply(parts):
                 return self._product(parts)
             case terms.Divide(top, bottom):
@@ -209,7 +211,7 @@ class Writer:
                 return self.text[first:start] + shown + self.text[end:last]
         return self._bracketed(shown)
 
-    def _wasself._bracketed(self, node: Term, field: str) -> bool:
+    def _was_bracketed(self, node: Term, field: str) -> bool:
         site = self.sites.get(_identity(node))
         if site is None or site.field != field:
             return False
