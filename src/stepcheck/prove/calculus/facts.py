@@ -8,12 +8,13 @@ from typing import TypeAlias
 
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
-from stepcheck.prove.calculus.arithmetic import fold, negate, subtract
+from stepcheck.prove.calculus.arithmetic import fold, negate, size, subtract
 from stepcheck.prove.calculus.balls import Point, constant_sign, sign_at
 from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.sight import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
 from stepcheck.terms import (
     ZERO,
+    Binder,
     Logic,
     Member,
     Number,
@@ -23,6 +24,7 @@ from stepcheck.terms import (
     Term,
     conjuncts,
     free_symbols,
+    subterms,
 )
 
 Question: TypeAlias = tuple[Term, tuple[Term, ...]]
@@ -31,6 +33,7 @@ Question: TypeAlias = tuple[Term, tuple[Term, ...]]
 _NORMAL_FORM = 4
 _SIGN = 6
 _PROOF = 20
+_OPERATOR = 100
 _SAMPLES = 2
 
 
@@ -40,6 +43,10 @@ class Unproved(Exception):
 
 class OutOfWork(Exception):
     """The budget is spent."""
+
+
+class Hopeless(Exception):
+    """The claim has come down to something that fails at a sample point."""
 
 
 @dataclass
@@ -87,7 +94,7 @@ class Facts:
             return term
         question = term, self._about(term)
         if (known := self.work.forms.get(question)) is None:
-            self.work.spend(_NORMAL_FORM)
+            self.work.spend(_NORMAL_FORM + size(term) // 8)
             known = self.work.forms[question] = fold(algebra.normalise(*question))
         return known
 
@@ -169,11 +176,13 @@ class Facts:
         return self._ask(statement, self._about(statement)) is not None
 
     def proves(self, statement: Term) -> str | None:
-        if isinstance(statement, Relation) and statement.operator in SIGNS_OF:
-            signs = self.sampled(statement.left - statement.right) - {0}
-            if signs - SIGNS_OF[statement.operator]:
-                return None
-        return self._ask(statement, self.assumptions)
+        return None if self.seems_false(statement) else self._ask(statement, self.assumptions)
+
+    def seems_false(self, statement: Term) -> bool:
+        if not isinstance(statement, Relation) or statement.operator not in SIGNS_OF:
+            return False
+        signs = self.sampled(statement.left - statement.right) - {0}
+        return bool(signs - SIGNS_OF[statement.operator])
 
     def require(self, *statements: Term) -> None:
         if not all(map(self.holds, statements)):
@@ -197,7 +206,8 @@ class Facts:
 
     def _ask(self, statement: Term, assumptions: tuple[Term, ...]) -> str | None:
         if (statement, assumptions) not in self.work.proofs:
-            self.work.spend(_PROOF)
+            operators = sum(isinstance(part, Binder) for part in subterms(statement))
+            self.work.spend(_PROOF + size(statement) // 2 + _OPERATOR * operators)
             self.work.proofs[statement, assumptions] = algebra.prove(Claim(statement, assumptions))
         return self.work.proofs[statement, assumptions]
 
@@ -210,7 +220,7 @@ class Facts:
             return seen
         question = term, self._about(term)
         if (known := self.work.signs.get(question)) is None:
-            self.work.spend(_SIGN)
+            self.work.spend(_SIGN + size(term))
             known = self.work.signs[question] = algebra.signs(*question)
         return seen & known
 

@@ -26,7 +26,18 @@ from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.shapes import Monomial, summands
 from stepcheck.prove.calculus.sight import ANY_SIGN, Signs, signs_from_parts
-from stepcheck.terms import PI, ZERO, E, Symbol, Term, as_term, compare, free_symbols, substitute
+from stepcheck.terms import (
+    PI,
+    ZERO,
+    E,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    free_symbols,
+    substitute,
+    subterms,
+)
 
 _LARGEST = 120
 _SHARES = (0.03, 0.43, 0.61, 0.97)
@@ -100,6 +111,8 @@ class Interval(Facts):
             return signs
         if {1, -1} <= self.sampled(term):
             return signs
+        if (gap := logarithmic_gap(term, self.variable, self)) is not None:
+            return self.signs(gap)
         if len(signs := signs & self._by_enclosure(term)) <= 1:
             return signs
         if len(signs := super()._find_signs(term)) <= 1:
@@ -118,9 +131,6 @@ class Interval(Facts):
                 return self.signs(subtract(inner, 1))
             case terms.Call("sin" | "cos" as name, (inner,)):
                 return self._sine(inner if name == "sin" else add(inner, multiply(HALF, PI)))
-            case terms.Add():
-                gap = logarithmic_gap(term, self.variable, self)
-                return ANY_SIGN if gap is None else self.signs(gap)
         return signs_from_parts(term, self.signs)
 
     def _sine(self, angle: Term) -> Signs:
@@ -141,6 +151,7 @@ class Interval(Facts):
     def _by_monotonicity(self, term: Term) -> Signs:
         if not self._depth or size(term) > _LARGEST or not smooth(term, self.variable, self):
             return ANY_SIGN
+        self.work.spend(size(term))
         slope = fold(differentiate(term, self.variable))
         self._depth -= 1
         try:
@@ -165,6 +176,9 @@ class Interval(Facts):
 
 def logarithmic_gap(term: Term, variable: Symbol, facts: Facts) -> Term | None:
     """p - q + ln a - ln b, which has the sign of a e^p - b e^q for positive a and b."""
+    nodes = list(subterms(term))
+    if E not in nodes or any(isinstance(n, terms.Call) and depends(n, variable) for n in nodes):
+        return None
     parts = summands(term, variable, facts)
     if len(parts) != 2 or any({*part.powers} - {E} for part in parts):
         return None

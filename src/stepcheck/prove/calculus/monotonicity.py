@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.shapes import linear
 from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.terms import INFINITY, ZERO, Relation, Symbol, Term, compare, free_symbols
 
-_MOST_DERIVATIVES = 5
+_MOST_DERIVATIVES = 4
 _MOST_TURNS = 2
 
 

@@ -75,7 +75,7 @@ def nearby(facts: Facts, variable: Symbol) -> Facts:
 
 
 def exists(node: Binder | Derivative, facts: Facts) -> bool:
-    """Whether it has a finite value. With an unknown function in it, that is the author's premise."""
+    """Whether it has a finite value. With an unknown function, that is the author's premise."""
     if any(isinstance(part, terms.Apply | terms.Indexed) for part in subterms(node.body)):
         return True
     if isinstance(node, Derivative) or is_antiderivative(node):
@@ -218,7 +218,7 @@ def _is_count(end: Term, variable: Symbol) -> bool:
 
 
 def _differentiated(node: Derivative, facts: Facts) -> Term:
-    """Leibniz's rule applies where the integrand is smooth on the whole line and the ends finite."""
+    """Leibniz's rule applies to an integrand smooth on the whole line, between finite ends."""
     inner = operators(node.body)
     around = nearby(facts, node.variable)
 

@@ -1,7 +1,7 @@
 """Cut an interval into pieces on which a term is smooth and free of kinks."""
 
 from collections.abc import Sequence
-from math import floor
+from math import floor, inf
 
 from stepcheck import terms
 from stepcheck.prove.calculus.arithmetic import (
@@ -56,14 +56,16 @@ def pieces(term: Term, interval: Interval) -> list[tuple[Term, Interval]]:
 
 
 def first_cut(culprits: Sequence[Term], interval: Interval, *, steps: bool = False) -> Term | None:
-    """A point strictly inside, where one of the terms seems to vanish or, with `steps`, be whole."""
+    """A point strictly inside where one of the terms seems to vanish or, with `steps`, be whole."""
     facts, find = interval.outer, whole_crossings if steps else roots
-    low, high = rough_value(interval.lower), rough_value(interval.upper)
+    low, high = (
+        far if (rough := rough_value(end)) is None else rough
+        for end, far in ((interval.lower, -inf), (interval.upper, inf))
+    )
     for root in (root for culprit in culprits for root in find(culprit, interval)):
-        if (rough := rough_value(root)) is not None:
-            if (low is not None and rough < low) or (high is not None and rough > high):
-                continue
-        if defined(root, facts):
+        rough = rough_value(root)
+        outside = rough is not None and not low <= rough <= high
+        if not outside and defined(root, facts):
             root = facts.simplify(root)
             ends = ((interval.lower, root), (root, interval.upper))
             if all(

@@ -48,7 +48,8 @@ def _sample(assumptions: tuple[Term, ...], turn: int) -> Point | None:
         known = {*point, symbol}
         due = [f for f in assumptions if symbol in free_symbols(f) and free_symbols(f) <= known]
         whole = Member(symbol, "integers") in due
-        for point[symbol] in _choices(symbol, _INTEGERS if whole else _REALS, turn):
+        for value in _choices(symbol, _INTEGERS if whole else _REALS, turn):
+            point[symbol] = value
             if all(_meets(fact, point) for fact in due):
                 break
         else:

@@ -10,8 +10,10 @@ from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.calculus.arithmetic import fold, infinite_sign, put
 from stepcheck.prove.calculus.domains import defined, granted
-from stepcheck.prove.calculus.facts import Facts, OutOfWork, Unproved, Work, depends
+from stepcheck.prove.calculus.elementary import elementary
+from stepcheck.prove.calculus.facts import Facts, Hopeless, OutOfWork, Unproved, Work, depends
 from stepcheck.prove.calculus.induction import by_induction
+from stepcheck.prove.calculus.integrals.definite import suits_risch
 from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
 from stepcheck.prove.calculus.integrals.matching import integrals_cancel, proportion
 from stepcheck.prove.calculus.linearity import abstracted, all_exist, combination
@@ -38,18 +40,22 @@ Argument: TypeAlias = Callable[[Relation, Facts], str | None]
 
 STEPS = 9000
 _STEPS_FOR_ONE_ARGUMENT = 3500
+_STEPS_FOR_AN_INEQUALITY = 900
 _DEEPEST_SPLIT = 3
 _MOST_SPLITS_TRIED = 2
 _BY_CASES = ", by cases"
 
 
 def prove(claim: Claim, *, deep: bool = False) -> str | None:
-    """`deep` allows guesses from SymPy."""
+    """`deep` adds SymPy's guesses at antiderivatives, and gives up at once if none would help."""
+    integrals = (p for p in subterms(claim.statement) if isinstance(p, Integral) and p.lower)
+    if deep and not any(suits_risch(elementary(p.body, p.variable), p.variable) for p in integrals):
+        return None
     if not operators(claim.statement) and (method := algebra.prove(claim)):
         return method
     try:
         return _prove(claim.statement, premises(claim.assumptions, Work(STEPS, deep)), tried=True)
-    except (OutOfWork, RecursionError):
+    except (OutOfWork, Hopeless, RecursionError):
         return None
 
 
@@ -95,7 +101,8 @@ def _analytically(statement: Relation, facts: Facts) -> str | None:
     """For an inequality without operators, which algebra has left open."""
     if statement.operator == "=":
         return None
-    return _first(statement, facts.assuming(*granted(statement)), by_monotonicity, by_induction)
+    facts = facts.assuming(*granted(statement))
+    return _first(statement, facts, by_induction, by_monotonicity, share=_STEPS_FOR_AN_INEQUALITY)
 
 
 def _by_cases(statement: Relation, facts: Facts, depth: int) -> str | None:
@@ -154,11 +161,13 @@ def _arguments(statement: Relation) -> list[Argument]:
     return [_by_cancelling, _as_atoms, _by_values, by_induction]
 
 
-def _first(statement: Relation, facts: Facts, *arguments: Argument) -> str | None:
+def _first(
+    statement: Relation, facts: Facts, *arguments: Argument, share: int = _STEPS_FOR_ONE_ARGUMENT
+) -> str | None:
     """Each argument has a share of the work, so that a hopeless one leaves some for the next."""
     work = facts.work
     for argument in arguments:
-        saved = max(work.steps - _STEPS_FOR_ONE_ARGUMENT, 0)
+        saved = max(work.steps - share, 0)
         work.steps -= saved
         try:
             if method := argument(statement, facts):
@@ -188,6 +197,8 @@ def _by_values(statement: Relation, facts: Facts) -> str | None:
         same = infinite_sign(left) == infinite_sign(right)
         return name if same and statement.operator == "=" else None
     if not operators(reduced):
+        if facts.seems_false(reduced):
+            raise Hopeless
         return name if facts.proves(reduced) or _analytically(reduced, facts) else None
     if reduced == statement:
         return _as_atoms(statement, facts) if len(operators(statement)) == 1 else None

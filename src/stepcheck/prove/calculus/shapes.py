@@ -169,7 +169,7 @@ def _expanded(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
     for base, exponent in whole_term.powers.items():
         count = whole(exponent)
         if isinstance(base, Add) and count and 0 < count <= _HIGHEST_EXPANDED_POWER:
-            facts.work.spend(len(base.terms))
+            facts.work.spend(len(base.terms) + len(whole_term.powers))
             rest = summands(
                 multiply(whole_term.without(base).term, power(base, count - 1)), variable, facts
             )

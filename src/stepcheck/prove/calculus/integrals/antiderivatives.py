@@ -95,7 +95,9 @@ class _Search:
 
     def _by_parts(self, part: Monomial, x: Symbol, facts: Facts, depth: int) -> Term:
         lowered = [base for base, count in part.powers.items() if (whole(count) or 0) > 0]
-        choices = [b for b in lowered if isinstance(b, Call) and b.name in _SIMPLER_DIFFERENTIATED]
+        choices: list[Term] = [
+            b for b in lowered if isinstance(b, Call) and b.name in _SIMPLER_DIFFERENTIATED
+        ]
         for base in choices[:1] or [x] * (x in lowered):
             first = power(base, part.powers[base])
             second = self.of(part.without(base).term, x, facts, depth - 1)

@@ -103,9 +103,9 @@ def denested(term: Term, u: Symbol, facts: Facts) -> Term:
         elif isinstance(node, Power) and depends(node, u):
             if node.base != E:
                 return factorise(node, u, facts).term
-            if not depends(flat := replaced(node.exponent, ln(u), _MARK), u):
-                if line := linear(flat, _MARK, facts):
-                    return multiply(exp(line[1]), power(u, line[0]))
+            flat = replaced(node.exponent, ln(u), _MARK)
+            if not depends(flat, u) and (line := linear(flat, _MARK, facts)):
+                return multiply(exp(line[1]), power(u, line[0]))
         return node
 
     return fold(rewrite(term, cancel))

@@ -3,6 +3,7 @@
 Each rule takes one convergent summand, and gives its integral or raises `Unproved`.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from stepcheck.prove.calculus.arithmetic import (
@@ -30,6 +31,7 @@ from stepcheck.terms import INFINITY, ONE, PI, ZERO, Call, E, Term, call, compar
 def classical_value(body: Term, interval: Interval) -> Term:
     """The integral from 0, to infinity or to a right angle."""
     x = interval.variable
+    rules: tuple[Callable[[Monomial, Interval], Term], ...]
     if interval.upper == INFINITY:
         parts, rules = linearised(body, x, interval), (_gaussian_wave, _laplace, _glasser)
     elif interval.outer.equal(interval.upper, multiply(HALF, PI)):

@@ -58,7 +58,10 @@ def converges_on(body: Term, interval: Interval) -> bool:
 
 def _oscillates_away(body: Term, point: Term, interval: Interval) -> bool:
     variable, facts = interval.variable, interval.outer
-    parts = linearised(body, variable, interval)
+    try:
+        parts = linearised(body, variable, interval)
+    except Unproved:
+        return False
     steady = [part for part in parts if not _by_dirichlet(part, variable, point, facts)]
     rest = add(*(part.term for part in steady))
     return len(steady) < len(parts) and integrable_near(rest, variable, point, 0, facts)

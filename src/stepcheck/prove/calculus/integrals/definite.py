@@ -1,25 +1,20 @@
 """The value of a definite integral."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import (
-    HALF,
     MINUS_INFINITY,
     add,
-    divide,
     exp,
     fold,
     infinite_sign,
     ln,
     mentions_infinity,
     multiply,
-    negate,
     power,
     put,
-    size,
     subtract,
     whole,
 )
@@ -32,24 +27,27 @@ from stepcheck.prove.calculus.integrals.classics import classical_value
 from stepcheck.prove.calculus.integrals.convergence import converges_on, oriented
 from stepcheck.prove.calculus.integrals.gaussian import gaussian_value
 from stepcheck.prove.calculus.integrals.mellin import mellin_value
+from stepcheck.prove.calculus.integrals.rearrangements import folded, rearrangements
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
-from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.prove.calculus.shapes import calls, factorise, polynomial, replaced
+from stepcheck.prove.calculus.shapes import calls, factorise
 from stepcheck.terms import (
     INFINITY,
     ONE,
-    PI,
     ZERO,
+    Add,
+    Call,
+    Divide,
     E,
     Integral,
+    Multiply,
     Power,
     Symbol,
     Term,
-    call,
-    rewrite,
     subterms,
 )
+
+_LARGEST_FOR_RISCH = 30
 
 GAUSSIAN = "Gaussian integral"
 FUNDAMENTAL = "fundamental theorem of calculus"
@@ -74,7 +72,7 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
     except Unproved:
         if len(parts) != 2 or not depth or not all(converges_on(*part) for part in parts):
             raise
-        value, method = integral_value(_folded(*parts), facts, depth - 1)
+        value, method = integral_value(folded(*parts), facts, depth - 1)
         values = [(value, _with("symmetry", method))]
     method = max((method for _, method in values), key=len, default=FUNDAMENTAL)
     return multiply(sign, add(*(value for value, _ in values))), method
@@ -124,7 +122,7 @@ def _on_piece(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
         with suppress(Unproved):
             return _standard(body, interval)
     try:
-        guess = antiderivative(body, x, interval)
+        guess = _guess(body, interval)
         constants = (part for part in upward(guess) if not depends(part, x))
         if not all(all(map(interval.outer.holds, conditions(part))) for part in constants):
             raise _Settled
@@ -138,34 +136,40 @@ def _on_piece(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
         with suppress(Unproved):
             return _standard(body, interval)
     with suppress(Unproved):
-        for other, name in _rearrangements(body, interval) if depth else ():
+        for other, name in rearrangements(body, interval) if depth else ():
             with suppress(Unproved):
                 value, method = integral_value(other, interval.outer, depth - 1)
                 return value, _with(name, method)
     if depth:
         with suppress(Unproved):
             return _by_parts(body, interval)
-    if interval.work.deep and depth == 2:
-        from stepcheck.prove.calculus.proposals import proposed_antiderivative
-
-        guess = proposed_antiderivative(body, x, interval)
-        return by_antiderivative(body, guess, interval), FUNDAMENTAL
     raise Unproved
+
+
+def _guess(body: Term, interval: Interval) -> Term:
+    try:
+        return antiderivative(body, interval.variable, interval)
+    except Unproved:
+        if not interval.work.deep or not suits_risch(body, interval.variable):
+            raise
+    from stepcheck.prove.calculus.proposals import proposed_antiderivative
+
+    return proposed_antiderivative(body, interval.variable, interval)
+
+
+def suits_risch(body: Term, x: Symbol) -> bool:
+    """Whether the body is small, and rational in the variable, exponentials and logarithms."""
+    moving = [node for node in subterms(body) if depends(node, x)]
+    return len(moving) < _LARGEST_FOR_RISCH and all(
+        (isinstance(node, Power) and (node.base == E or whole(node.exponent) is not None))
+        or (isinstance(node, Call) and node.name == "ln")
+        or isinstance(node, Symbol | Add | Multiply | Divide)
+        for node in moving
+    )
 
 
 def _with(name: str, method: str) -> str:
     return method if " and " in method else f"{name} and {method}"
-
-
-def _folded(first: tuple[Term, Interval], second: tuple[Term, Interval]) -> Integral:
-    """Two neighbouring pieces of the same length, the first reflected onto the second."""
-    (left, before), (right, after) = first, second
-    x, twice = after.variable, multiply(2, after.lower)
-    ends = infinite_sign(before.lower), infinite_sign(after.upper)
-    if ends != (-1, 1) and (any(ends) or not after.outer.equal(before.lower + after.upper, twice)):
-        raise Unproved
-    body = after.simplify(add(right, put(left, {x: subtract(twice, x)})))
-    return Integral(body, x, after.lower, after.upper)
 
 
 def _by_parts(body: Term, interval: Interval) -> tuple[Term, str]:
@@ -216,80 +220,3 @@ def _normal_or_lognormal(body: Term, interval: Interval) -> Term:
     return gaussian_value(
         denested(put(multiply(body, x), {x: exp(y)}), y, facts), Interval(facts, y, lower, upper)
     )
-
-
-def _rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, str]]:
-    """Integrals with the same value as a convergent one."""
-    x, lower, upper, facts = interval.variable, interval.lower, interval.upper, interval.outer
-    u = facts.work.fresh()
-
-    def at(point: Term) -> Term:
-        return put(body, {x: point})
-
-    if calls(body, x, "ln") and any(
-        _is_circle(base, x, facts) for base in factorise(body, x, facts).powers
-    ):
-        ends = (facts.simplify(end) for end in interval.end_values(call("atan", x)))
-        arc = Interval(facts, u, next(ends), next(ends))
-        turned = arc.simplify(at(call("tan", u)) / call("cos", u) ** 2)
-        yield Integral(turned, u, arc.lower, arc.upper), "substitution"
-    if infinite_sign(lower):
-        if infinite_sign(upper):
-            yield Integral(facts.simplify(at(u) + at(negate(u))), u, ZERO, INFINITY), "symmetry"
-        else:
-            yield Integral(at(subtract(upper, u)), u, ZERO, INFINITY), "substitution"
-        return
-    if infinite_sign(upper):
-        if lower != ZERO:
-            yield Integral(at(add(lower, u)), u, ZERO, INFINITY), "substitution"
-        else:
-            half = Interval(facts, u, ZERO, ONE)
-            folded = half.simplify(at(u) + at(divide(1, u)) / u**2)
-            yield Integral(folded, u, ZERO, ONE), "symmetry"
-        return
-    same = Interval(facts, u, lower, upper)
-    mirrored = _mirrored(at(subtract(add(lower, upper), u)), same)
-    if not same.equal(at(u), mirrored):
-        mean = same.simplify(multiply(HALF, add(at(u), mirrored)))
-        if size(mean) <= 2 * size(body):
-            yield Integral(mean, u, lower, upper), "symmetry"
-    width = facts.simplify(subtract(upper, lower))
-    if calls(body, x, "sin", "cos"):
-        if lower == ZERO and whole(facts.simplify(width / PI)) in (1, 2):
-            yield Integral(add(at(u), mirrored), u, ZERO, multiply(HALF, width)), "symmetry"
-    elif (lower, upper) == (ZERO, ONE) and ln(x) in subterms(body):
-        turned = replaced(multiply(body, x), ln(x), negate(u))
-        turned = denested(put(turned, {x: exp(negate(u))}), u, facts)
-        yield Integral(turned, u, ZERO, INFINITY), "substitution"
-    else:
-        start, step = (upper, negate(width)) if calls(body, x, "ln") else (lower, width)
-        scaled = _beta_form(width * at(start + step * u), Interval(facts, u, ZERO, ONE))
-        yield Integral(scaled, u, ZERO, ONE), "substitution"
-
-
-def _is_circle(term: Term, x: Symbol, facts: Facts) -> bool:
-    return polynomial(term, x, facts) == [ONE, ZERO, ONE]
-
-
-def _mirrored(term: Term, interval: Interval) -> Term:
-    """With each sine and cosine of a reflected angle written in the angle itself."""
-    for wave in calls(term, interval.variable, "sin", "cos"):
-        term = replaced(term, wave, interval.simplify(wave))
-    return term
-
-
-def _beta_form(term: Term, interval: Interval) -> Term:
-    """With the base of each power split into positive factors."""
-    x = interval.variable
-
-    def split(node: Term) -> Term:
-        if not isinstance(node, Power) or not depends(node.base, x):
-            return node
-        factors = factorise(Quotient(node.base, x).factored, x, interval)
-        signs = {base: interval.sign(base) for base in factors.powers}
-        positive = (power(multiply(signs[b], b), count) for b, count in factors.powers.items())
-        turned = (power(signs[base], count) for base, count in factors.powers.items())
-        constant = interval.simplify(multiply(factors.constant, *turned))
-        return power(multiply(constant, *positive), node.exponent)
-
-    return rewrite(fold(term), split)

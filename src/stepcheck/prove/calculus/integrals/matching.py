@@ -22,7 +22,7 @@ from stepcheck.prove.calculus.arithmetic import (
 from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import defined, smooth
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import Facts, Hopeless, Unproved, depends
 from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
 from stepcheck.prove.calculus.integrals.changes import inner_functions
 from stepcheck.prove.calculus.integrals.convergence import oriented
@@ -42,6 +42,7 @@ from stepcheck.terms import (
     Symbol,
     Term,
     call,
+    compare,
     free_symbols,
     subterms,
 )
@@ -71,7 +72,8 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
         for choice in islice(_choices(others, first), _MOST_COMBINATIONS):
             body = add(first.body, *(body for body, _ in choice))
             moved = any(moved for _, moved in choice)
-            if first.interval.equal(body) and facts.equal(rest):
+            if first.interval.equal(body):
+                _require_zero(rest, facts)
                 return "substitution" if moved else "linearity of the integral"
             if not moved and (method := _integrates_to(body, negate(rest), first.interval)):
                 return method
@@ -114,7 +116,7 @@ def _choices(members: list[_Member], onto: _Member) -> Iterator[list[tuple[Term,
 
 def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Facts) -> bool:
     """Give each distinct summand an unknown antiderivative, and see whether all cancels."""
-    x, kernels, values = facts.work.fresh(), list[list[Term]](), [rest]
+    x, kernels, values = facts.work.fresh(), list[list[Term]](), []
     for weight, integral in members:
         body = elementary(put(integral.body, {integral.variable: x}), x)
         for part in summands(body, x, facts):
@@ -126,7 +128,17 @@ def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Fact
                 name = f"#{at},{infinite_sign(end)}"
                 value = Apply(name, (ZERO if infinite_sign(end) else end,), (0,))
                 values.append(multiply(sign, weight, part.constant, value))
-    return facts.equal(add(*values))
+    if not facts.equal(add(*values)):
+        return False
+    _require_zero(rest, facts)
+    return True
+
+
+def _require_zero(rest: Term, facts: Facts) -> None:
+    if facts.seems_false(compare(rest, "=", 0)):
+        raise Hopeless
+    if not facts.equal(rest):
+        raise Unproved
 
 
 def _trimmed(member: _Member) -> _Member:
@@ -254,7 +266,8 @@ def _integrates_to(body: Term, value: Term, interval: Interval) -> str | None:
         for guess in () if others else _products(summands(body, x, interval), interval):
             with suppress(Unproved):
                 found = by_antiderivative(body, guess, interval)
-                return "integration by parts" if facts.equal(found, value) else None
+                _require_zero(subtract(found, value), facts)
+                return "integration by parts"
     return None
 
 

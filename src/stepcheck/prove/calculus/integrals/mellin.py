@@ -29,7 +29,7 @@ from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
 from stepcheck.prove.calculus.shapes import Monomial, summands
-from stepcheck.terms import ONE, PI, ZERO, Call, E, Number, Term, call, compare
+from stepcheck.terms import ONE, PI, ZERO, Call, E, Number, Term, call, children, compare
 
 
 def mellin_value(body: Term, interval: Interval) -> Term:
@@ -180,7 +180,7 @@ def _zeta_value(kernel: Monomial, s: Term, logarithms: int, interval: Interval) 
     logarithmic = isinstance(base, Call) and base.name == "ln" and count == ONE and s == ZERO
     if not logarithmic and not (whole(count) == -1 and logarithms and s.value > 0):
         return None
-    b, a, degree = binomial_form(base.arguments[0] if logarithmic else base, interval)
+    b, a, degree = binomial_form(children(base)[0] if logarithmic else base, interval)
     sign = whole(fold(a / b))
     if sign not in (1, -1) or not isinstance(degree, Number) or degree.value < 0:
         return None

@@ -24,6 +24,7 @@ from stepcheck.prove.calculus.shapes import (
 from stepcheck.terms import ONE, ZERO, Call, Number, Symbol, Term, call
 
 _HIGHEST_MULTIPLE = 12
+_MOST_WAVES = 8
 
 
 def is_wave(term: Term) -> bool:
@@ -33,11 +34,13 @@ def is_wave(term: Term) -> bool:
 def linearised(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
     """The summands, with products of sines and cosines turned into sums."""
     parts = summands(term, variable, facts)
+    if any(sum(map(is_wave, part.powers)) > _MOST_WAVES for part in parts):
+        raise Unproved
     while True:
         steps = [_one_product(part, variable, facts) for part in parts]
         if not any(steps):
             return parts
-        facts.work.spend(len(parts))
+        facts.work.spend(sum(len(part.powers) for part in parts))
         merged = (step or part.term for step, part in zip(steps, parts, strict=True))
         parts = summands(add(*merged), variable, facts)
 

@@ -91,7 +91,8 @@ def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts:
         threshold = scales.inverse(((1, weight), (2, as_term(1)), (3, as_term(2))))
         if series.bound is None or ring.order(series.bound, threshold) <= 0:
             return True
-        return ring.order(ring.stripped(series).bound or threshold, threshold) <= 0
+        bound = ring.stripped(series).bound
+        return bound is None or ring.order(bound, threshold) <= 0
 
     try:
         return _read(converges, term, variable, point, side, facts)

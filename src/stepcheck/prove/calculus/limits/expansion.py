@@ -190,8 +190,9 @@ class Expansion:
             # The tail is below exp(-u^2/4), and u ends up beyond half its leading term.
             scale, value = inner.entries[0]
             exponent = Series(((scales.times(scale, scale, ring.facts), -(value**2) / 16),))
-            tail = ring.multiply(ring.exp(exponent), BOUNDED)
-            return ring.add(ring.constant(int(sign > 0)), tail)
+            return ring.add(
+                ring.constant(int(sign > 0)), ring.multiply(ring.exp(exponent), BOUNDED)
+            )
         inverse_square = ring.power(inner, as_term(-2))
         if name == "normal_cdf":
             mills = [(-1) ** k * prod(range(1, 2 * k, 2)) for k in range(count)]
@@ -208,7 +209,7 @@ class Expansion:
         if name == "digamma":
             correction = ring.compose([0, *(-ratio for ratio in ratios)], inverse_square)
             return ring.add(self._formula(ln(_U) - 1 / (2 * _U), inner), correction)
-        stirling = [0, *(ratio / (2 * k + 1) for k, ratio in enumerate(ratios))]
+        stirling = [Fraction(0), *(ratio / (2 * k + 1) for k, ratio in enumerate(ratios))]
         correction = ring.multiply(inner, ring.compose(stirling, inverse_square))
         main = self._formula((_U - HALF) * ln(_U) - _U, inner)
         return ring.scaled(ring.exp(ring.add(main, correction)), call("sqrt", 2 * PI))

@@ -1,4 +1,4 @@
-"""The ratio of successive terms of a hypergeometric sequence. It is a guess, for generic indices."""
+"""The ratio of successive terms of a hypergeometric sequence: a guess, for generic indices."""
 
 from dataclasses import dataclass
 

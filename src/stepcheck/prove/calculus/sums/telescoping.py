@@ -25,11 +25,10 @@ _FARTHEST_PARTNER = 3
 
 def over_range(facts: Facts, k: Symbol, lower: Term, upper: Term) -> Facts:
     """The facts at each index of a sum."""
-    ends = ((lower, ">="), (upper, "<="))
     bounds = (
-        compare(k, ">=" if way == ">=" else "<=", end)
-        for end, way in ends
-        if not infinite_sign(end)
+        compare(a, "<=", b)
+        for a, b in ((lower, k), (k, upper))
+        if not infinite_sign(a) + infinite_sign(b)
     )
     return facts.assuming(Member(k, "integers"), *bounds)
 
@@ -58,7 +57,7 @@ def telescopes(node: Sum, guess: Term, facts: Facts) -> bool:
 
 
 def gosper(term: Term, k: Symbol, facts: Facts, *multipliers: Term) -> tuple[Term, list[Term]]:
-    """T and c with T(k) - T(k-1) = (m0 - c1 m1 - ...) term, for polynomials m; by default m0 = 1."""
+    """T and c with T(k) - T(k-1) = (m0 - c1 m1 - ...) term, for polynomials m, by default 1."""
     ratio = split_ratio(term_ratio(term, k, facts), k, facts, poles=False)
     p = multiply(*ratio.weights)
     q = multiply(ratio.scale, *(from_coefficients(row, k) for row in ratio.above))

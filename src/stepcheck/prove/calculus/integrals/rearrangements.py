@@ -1,0 +1,126 @@
+"""Other integrals with the value of a convergent one, by symmetry or substitution."""
+
+from collections.abc import Iterator
+
+from stepcheck.prove.calculus.arithmetic import (
+    HALF,
+    add,
+    divide,
+    exp,
+    fold,
+    infinite_sign,
+    ln,
+    multiply,
+    negate,
+    power,
+    put,
+    size,
+    subtract,
+    whole,
+)
+from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.integrals.changes import denested
+from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.quotients import Quotient
+from stepcheck.prove.calculus.shapes import calls, factorise, polynomial, replaced
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Integral,
+    Power,
+    Symbol,
+    Term,
+    call,
+    rewrite,
+    subterms,
+)
+
+
+def rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, str]]:
+    """Integrals with the same value as a convergent one."""
+    x, lower, upper, facts = interval.variable, interval.lower, interval.upper, interval.outer
+    u = facts.work.fresh()
+
+    def at(point: Term) -> Term:
+        return put(body, {x: point})
+
+    if calls(body, x, "ln") and any(
+        _is_circle(base, x, facts) for base in factorise(body, x, facts).powers
+    ):
+        ends = (facts.simplify(end) for end in interval.end_values(call("atan", x)))
+        arc = Interval(facts, u, next(ends), next(ends))
+        turned = arc.simplify(at(call("tan", u)) / call("cos", u) ** 2)
+        yield Integral(turned, u, arc.lower, arc.upper), "substitution"
+    if infinite_sign(lower):
+        if infinite_sign(upper):
+            yield Integral(facts.simplify(at(u) + at(negate(u))), u, ZERO, INFINITY), "symmetry"
+        else:
+            yield Integral(at(subtract(upper, u)), u, ZERO, INFINITY), "substitution"
+        return
+    if infinite_sign(upper):
+        if lower != ZERO:
+            yield Integral(at(add(lower, u)), u, ZERO, INFINITY), "substitution"
+        else:
+            half = Interval(facts, u, ZERO, ONE)
+            folded = half.simplify(at(u) + at(divide(1, u)) / u**2)
+            yield Integral(folded, u, ZERO, ONE), "symmetry"
+        return
+    same = Interval(facts, u, lower, upper)
+    mirrored = _mirrored(at(subtract(add(lower, upper), u)), same)
+    if not same.equal(at(u), mirrored):
+        mean = same.simplify(multiply(HALF, add(at(u), mirrored)))
+        if size(mean) <= 2 * size(body):
+            yield Integral(mean, u, lower, upper), "symmetry"
+    width = facts.simplify(subtract(upper, lower))
+    if calls(body, x, "sin", "cos"):
+        if lower == ZERO and whole(facts.simplify(width / PI)) in (1, 2):
+            yield Integral(add(at(u), mirrored), u, ZERO, multiply(HALF, width)), "symmetry"
+    elif (lower, upper) == (ZERO, ONE) and ln(x) in subterms(body):
+        turned = replaced(multiply(body, x), ln(x), negate(u))
+        turned = denested(put(turned, {x: exp(negate(u))}), u, facts)
+        yield Integral(turned, u, ZERO, INFINITY), "substitution"
+    else:
+        start, step = (upper, negate(width)) if calls(body, x, "ln") else (lower, width)
+        scaled = _beta_form(width * at(start + step * u), Interval(facts, u, ZERO, ONE))
+        yield Integral(scaled, u, ZERO, ONE), "substitution"
+
+
+def folded(first: tuple[Term, Interval], second: tuple[Term, Interval]) -> Integral:
+    """Two neighbouring pieces of the same length, the first reflected onto the second."""
+    (left, before), (right, after) = first, second
+    x, twice = after.variable, multiply(2, after.lower)
+    ends = infinite_sign(before.lower), infinite_sign(after.upper)
+    if ends != (-1, 1) and (any(ends) or not after.outer.equal(before.lower + after.upper, twice)):
+        raise Unproved
+    body = after.simplify(add(right, put(left, {x: subtract(twice, x)})))
+    return Integral(body, x, after.lower, after.upper)
+
+
+def _is_circle(term: Term, x: Symbol, facts: Facts) -> bool:
+    return polynomial(term, x, facts) == [ONE, ZERO, ONE]
+
+
+def _mirrored(term: Term, interval: Interval) -> Term:
+    """With each sine and cosine of a reflected angle written in the angle itself."""
+    for wave in calls(term, interval.variable, "sin", "cos"):
+        term = replaced(term, wave, interval.simplify(wave))
+    return term
+
+
+def _beta_form(term: Term, interval: Interval) -> Term:
+    """With the base of each power split into positive factors."""
+    x = interval.variable
+
+    def split(node: Term) -> Term:
+        if not isinstance(node, Power) or not depends(node.base, x):
+            return node
+        factors = factorise(Quotient(node.base, x).factored, x, interval)
+        signs = {base: interval.sign(base) for base in factors.powers}
+        positive = (power(multiply(signs[b], b), count) for b, count in factors.powers.items())
+        turned = (power(signs[base], count) for base, count in factors.powers.items())
+        constant = interval.simplify(multiply(factors.constant, *turned))
+        return power(multiply(constant, *positive), node.exponent)
+
+    return rewrite(fold(term), split)
