@@ -77,7 +77,8 @@ def decode(data: bytes, size_limit: int, encoding: str | None = None) -> tuple[s
             if name.startswith("utf-8") and _mostly_utf8(data):
                 return data.decode(name, "replace"), name
             continue
-        if "\0" in text.rstrip("\0"):
+        # Text may hold a stray NUL, but nothing but binary data holds many.
+        if text.rstrip("\0").count("\0") > 1 + len(text) // 1000:
             break
         return text, name
     if not marked and b"\0" in data:

@@ -12,6 +12,7 @@ from typing import Any
 from stepcheck.decoding import Unreadable, read_text
 from stepcheck.records import Problem
 
+_NO_BREAK_SPACE = re.compile("[\u00a0\u202f]")
 _LONGEST_SETTINGS = 1_000_000
 
 
@@ -69,7 +70,7 @@ class _Reader:
         if shared and "stepcheck" not in self.text:
             return None
         try:
-            table = tomllib.loads(self.text)
+            table = tomllib.loads(_NO_BREAK_SPACE.sub(" ", self.text))
         except tomllib.TOMLDecodeError as error:
             hint = "; put LaTeX in 'single quotes'" if "\\" in self.text else ""
             raise SettingsError(f"not valid TOML: {error}{hint}", self.path) from None

@@ -129,6 +129,7 @@ def test_a_code_page_is_declared_in_the_file_or_the_settings(read):
 
 
 def test_a_stray_byte_leaves_utf8_as_it_is(read):
+    assert read({"a.md": b"A\0 note: $x$"}, "a.md")[0] == [("a.md", "x")]
     assert read({"a.md": "$α$ caf".encode() + b"\xe9"}, "a.md")[0] == [("a.md", "α")]
 
 

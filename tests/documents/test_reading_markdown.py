@@ -97,6 +97,18 @@ def test_rows_that_look_like_markdown_stay_in_their_formula(read):
     assert squeezed(blocks) == ["a-b+c>d"]
 
 
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (r"\max\\{a\\,b\\}", r"\max\{a\,b\}"),
+        (r"\\sqrt\\pi", r"\sqrt\pi"),
+        (r"\pi\\{b}", r"\pi\\{b}"),
+    ],
+)
+def test_doubled_backslashes(read, written, meant):
+    assert squeezed(read(f"${written}$")) == [meant]
+
+
 def test_escapes(read):
     assert squeezed(read(r"$a\_1 &lt; b^\*$ and $5% = x$")) == ["a_1<b^*", r"5\%=x"]
 

@@ -18,7 +18,9 @@ def project(tmp_path):
     ("name", "head"), [("stepcheck.toml", ""), ("pyproject.toml", "[tool.stepcheck]\r\n")]
 )
 def test_settings_are_found_from_a_folder_below(project, name, head, encoding):
-    text = "macros = 'own.sty'\nassume = ['\\tau > 0']\nexclude = ['old']\nlimits.input-depth = 3"
+    text = (
+        "macros = 'own.sty'\nassume = ['\\tau > 0']\nexclude = ['old']\nlimits.input-depth\u00a0= 3"
+    )
     (project / name).write_bytes((head + text).encode(encoding))
     assert load_settings(project / "paper") == Settings(
         (project / "own.sty",), (r"\tau > 0",), ("old",), None, Limits(input_depth=3), project

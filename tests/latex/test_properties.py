@@ -93,7 +93,8 @@ def test_any_text_ends_in_a_tree_or_a_located_error(seed):
         check_reading(text[:start] + chance.choice(PIECES) + text[start + chance.randint(0, 3) :])
 
 
-NESTING = r"""( { - x^{ \frac{1}{ \sqrt \sin- \hat \int \sum_i \Delta E[ f( p(x| 1/ x! x|_0 \neg P(x<
+NESTING = r"""( { -
+x^{ \frac{1}{ \sqrt \sin- \hat \int \sum_i \Delta E[ f( p(x| 1/ x! x|_0 \neg P(x<
 \mathbb{E} \operatorname{a} x_{ \rm{ \overset{a}{\underbrace \frac{d}{dx} d/dx \lim_n
 \begin{cases} \sum_{i= \mathrm{Var}( x\bmod 1_{0<"""
 

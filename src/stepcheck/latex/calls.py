@@ -79,6 +79,13 @@ def read_call(cursor: Cursor, name: str) -> Term:
             raise ReadError("an extreme over a set is not read", head.start)
         else:
             raise cursor.error(f"{head.text} cannot take this {cursor.token.text}")
+    # The physics package writes a power as `\sin[2](x)`.
+    if [cursor.peek(at).text for at in (0, 2, 3)] == [
+        "[",
+        "]",
+        "(",
+    ] and cursor.peek().kind == "digit":
+        power = power or cursor.bracketed(cursor.expression)
     if power == Negate(ONE):
         if (inverse := FUNCTIONS[name].inverse) is None:
             if cursor.informal and name in ("erf", "erfc", "normal_cdf"):

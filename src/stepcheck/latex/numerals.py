@@ -12,6 +12,11 @@ DIGITS = {str(digit): Fraction(digit) for digit in range(10)}
 _AFTER_A_NUMBER = frozenset(("+", "-", ")", "}", "]", "=", "^", "/", "(", r"\cdot", ""))
 _MOST_DIGITS = 4000
 _SCIENTIFIC = re.compile(r"[eE]([-+]?\d{1,3})(?![\d.^_A-Za-z\\({])")
+# Forms in which points can only be separating thousands: `1.000.000`, `1.000,5`.
+_POINT_GROUPED = re.compile(
+    r"([1-9]\d{0,2}(?:\.\d{3}){1,20}(?=(?:,|\{,\})\d+(?!\.?\d))|[1-9]\d{0,2}(?:\.\d{3}){2,20})"
+    r"(?:(?:,|\{,\})(\d{1,50}))?(?!\.?\d)"
+)
 _FRACTION = re.compile(r"\\frac(?:\{(\d+)\}|(\d))(?:\{(\d+)\}|(\d))")
 
 
@@ -21,6 +26,12 @@ def read_number(cursor: Cursor) -> Term:
     if following.text in _AFTER_A_NUMBER or (following.kind == "letter" and not cursor.informal):
         cursor.index += 1
         return Number(DIGITS[token.text], span=(start, token.end))
+    if (
+        cursor.informal
+        and not cursor.listing
+        and (grouped := _POINT_GROUPED.match(cursor.text, start))
+    ):
+        return _point_grouped(cursor, grouped)
     whole = _digits(cursor)
     while len(whole) > 0 and (length := _group_separator(cursor, whole, first)) is not None:
         cursor.index += length
@@ -50,6 +61,14 @@ def read_number(cursor: Cursor) -> Term:
             cursor.advance()
     number = Number(value, places or None, span=cursor.span_from(start))
     return _mixed(cursor, number, first) if cursor.informal and not places else number
+
+
+def _point_grouped(cursor: Cursor, found: re.Match[str]) -> Term:
+    while cursor.token.start < found.end():
+        cursor.advance()
+    decimals = found[2] or ""
+    value = Fraction(int(found[1].replace(".", "") + decimals), 10 ** len(decimals))
+    return Number(value, len(decimals) or None, span=found.span())
 
 
 def at_number(cursor: Cursor) -> bool:
@@ -90,9 +109,11 @@ def _comma_length(cursor: Cursor) -> int:
 
 
 def _group_separator(cursor: Cursor, whole: str, first: int) -> int | None:
-    """`12\\,500`, `12{,}500` or `12,500`."""
+    """`12\\,500`, `12'500`, `12{,}500` or `12,500`."""
     if cursor.token.kind == "digit":
-        return 0 if cursor.token.spaced and _run(cursor, 0) == 3 else None
+        return 0 if (cursor.token.spaced or cursor.informal) and _run(cursor, 0) == 3 else None
+    if cursor.token.text == "'":
+        return 1 if cursor.informal and _run(cursor, 1) == 3 else None
     length = _comma_length(cursor)
     opening = cursor.index - first == len(whole)
     if not length or _run(cursor, length) != 3 or (opening and (whole[0] == "0" or whole[3:])):

@@ -3,11 +3,11 @@
 import html
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
 
 from stepcheck.documents.blocks import Boundary
 from stepcheck.documents.reading.definitions import DEFINERS, read_definitions
 from stepcheck.documents.reading.dollars import is_formula
+from stepcheck.documents.reading.escapes import unescaped
 from stepcheck.documents.reading.formulas import DISPLAYS, Collector
 from stepcheck.documents.reading.mathjax import read_macro_tables
 from stepcheck.documents.reading.outline import Mark, outline, scope_kind, without_quote_marks
@@ -35,7 +35,6 @@ _MARKUP = re.compile(
     r"|\*+|(?<!\w)_+|_++(?!\w)|[\[\]]|^[ \t]*:[\w-]+:.*|^[ \t]*(?:[-+]|\d+[.)])(?= )",
     re.MULTILINE,
 )
-_ESCAPED = re.compile(r"&(?:lt|gt|amp|nbsp|minus|#\d{1,6});|(?<!\\)\\[_*]|(?<=\d)%")
 _LATEX_SIGN = re.compile(r"[\\=^_<>+]")
 _PROSE_LINE = r"(?m)^[ \t]*(?:#+ |[A-Za-z]{2,},?(?: [A-Za-z]+,?){3})"
 
@@ -264,20 +263,11 @@ class MarkdownWalk:
         read_macro_tables(front_matter, self.out.macros)
 
     def _formula(self, start: int, end: int, *, displayed: bool, error: str | None = None) -> None:
-        found = Collector(Stream(self._tokens(start, end)), self.out.macros, self.out.limits)
+        # A row may start with `>`, which is a quotation's mark only if the first line has one too.
+        line = self.passage.text[max(start - 500, 0) : start].removesuffix("\n").rpartition("\n")[2]
+        source = self.text if line.lstrip().startswith(">") else self.passage.text
+        found = Collector(Stream(unescaped(source, start, end)), self.out.macros, self.out.limits)
         found.collect()
         found.error = found.error or error
         found.stream.reach = end
         self.out.formula(self.passage, found, Token("$", start, start + 1, False), displayed)
-
-    def _tokens(self, start: int, end: int) -> Iterator[Token]:
-        """A formula's tokens, without the escapes that only shield it from Markdown."""
-        # A row may start with `>`, which is a quotation's mark only if the first line has one too.
-        line = self.passage.text[max(start - 500, 0) : start].removesuffix("\n").rpartition("\n")[2]
-        source = self.text if line.lstrip().startswith(">") else self.passage.text
-        for found in _ESCAPED.finditer(source, start, end):
-            yield from tokenize(source, start, found.start())
-            text = html.unescape(found[0].lstrip("\\"))
-            yield Token(r"\%" if text == "%" else text or " ", *found.span(), False)
-            start = found.end()
-        yield from tokenize(source, start, end)
