@@ -11,6 +11,7 @@ from stepcheck.prove.calculus.arithmetic import (
     mentions_infinity,
 )
 from stepcheck.prove.calculus.completions import completed
+from stepcheck.prove.calculus.derivatives import higher_derivative
 from stepcheck.prove.calculus.domains import continuous, defined, smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import integral_converges, oriented
@@ -100,8 +101,12 @@ class Evaluation:
 
     def of(self, term: Term, facts: Facts) -> Term:
         if isinstance(term, Derivative):
-            body = self.of(term.body, nearby(facts, term.variable))
-            return _differentiated(replace(term, body=body), facts)
+            around = nearby(facts, term.variable)
+            node = replace(term, body=self.of(term.body, around))
+            if terms.free_symbols(node.order):
+                with suppress(Unproved):
+                    return higher_derivative(node, around)
+            return _differentiated(node, facts)
         if not isinstance(term, Binder):
             return map_children(term, lambda child: self.of(child, facts))
         key = term, facts.assumptions

@@ -93,7 +93,7 @@ def _branch(term: Term, interval: Interval) -> Term:
     if isinstance(node, Call) and (straight := _without_kink(node, interval)) is not None:
         return fold(straight)
     for condition in smoothness(node, variable):
-        if not interval.holds(condition):
+        if not interval.holds(condition) and not interval.holds(_half_angles(condition, interval)):
             relations = (part for part in subterms(condition) if isinstance(part, terms.Relation))
             raise _Obstacle(*(subtract(part.left, part.right) for part in relations))
     if isinstance(node, terms.Power) and isinstance(node.exponent, Number):

@@ -150,6 +150,8 @@ def _arguments(statement: Relation) -> list[Argument]:
     nodes = operators(statement)
     if not nodes:
         return [_as_atoms]
+    if any(isinstance(node, Derivative) and free_symbols(node.order) for node in nodes):
+        return [_by_values, by_induction, _as_atoms]
     if any(isinstance(node, Derivative | terms.Evaluated) for node in nodes):
         return [_as_atoms, _by_values, by_induction]
     if sum(isinstance(part, Binder) for part in subterms(statement)) == 1:

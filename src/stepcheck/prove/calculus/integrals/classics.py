@@ -25,15 +25,17 @@ from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
 from stepcheck.prove.calculus.shapes import Monomial, factorise, summands
-from stepcheck.terms import INFINITY, ONE, PI, ZERO, Call, E, Term, call, compare
+from stepcheck.terms import INFINITY, ONE, PI, ZERO, Call, E, Member, Term, call, compare
 
 
 def classical_value(body: Term, interval: Interval) -> Term:
-    """The integral from 0, to infinity or to a right angle."""
+    """The integral from 0, to 1, to a right angle or to infinity."""
     x = interval.variable
     rules: tuple[Callable[[Monomial, Interval], Term], ...]
     if interval.upper == INFINITY:
         parts, rules = linearised(body, x, interval), (_gaussian_wave, _laplace, _glasser)
+    elif interval.upper == ONE:
+        return _kummer(body, interval)
     elif interval.outer.equal(interval.upper, multiply(HALF, PI)):
         parts, rules = summands(body, x, interval), (_wallis, _log_sine)
     else:
@@ -157,3 +159,19 @@ def _log_sine(part: Monomial, interval: Interval) -> Term:
         raise Unproved
     slope = laurent_coefficient(_beta(*moved), shift, 1, facts)
     return add(multiply(ln(inner.constant), plain), slope)
+
+
+def _kummer(body: Term, interval: Interval) -> Term:
+    """The cosine coefficients of ln Γ on (0, 1), from Kummer's Fourier series."""
+    x, facts = interval.variable, interval.outer
+    part, logarithm = factorise(body, x, interval), ln(call("gamma", x))
+    if part.powers.get(logarithm) != ONE:
+        raise Unproved
+    wave = part.without(logarithm).kernel
+    if wave == ONE:
+        return part.constant * ln(2 * PI) / 2
+    if not isinstance(wave, Call) or wave.name != "cos":
+        raise Unproved
+    turns = facts.simplify(_pure(wave.arguments[0], 1, interval) / (2 * PI))
+    facts.require(Member(turns, "integers"), compare(turns, ">", 0))
+    return part.constant / (4 * turns)

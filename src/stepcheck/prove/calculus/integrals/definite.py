@@ -27,7 +27,7 @@ from stepcheck.prove.calculus.integrals.classics import classical_value
 from stepcheck.prove.calculus.integrals.convergence import converges_on, oriented
 from stepcheck.prove.calculus.integrals.gaussian import gaussian_value
 from stepcheck.prove.calculus.integrals.mellin import mellin_value
-from stepcheck.prove.calculus.integrals.rearrangements import folded, rearrangements
+from stepcheck.prove.calculus.integrals.rearrangements import folded, one_period, rearrangements
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import calls, factorise
@@ -66,6 +66,7 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
         with suppress(Unproved):
             return _in_either_order(replace(integral, body=body), facts), FUNDAMENTAL
     sign, lower, upper = oriented(integral, facts)
+    periods, upper = one_period(body, Interval(facts, x, lower, upper))
     parts = pieces(body, Interval(facts, x, lower, upper)) if sign else []
     try:
         values = [_on_piece(part, piece, depth) for part, piece in parts if part != ZERO]
@@ -75,7 +76,7 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
         value, method = integral_value(folded(*parts), facts, depth - 1)
         values = [(value, _with("symmetry", method))]
     method = max((method for _, method in values), key=len, default=FUNDAMENTAL)
-    return multiply(sign, add(*(value for value, _ in values))), method
+    return multiply(sign * periods, add(*(value for value, _ in values))), method
 
 
 def gaussian(integral: Integral, facts: Facts) -> Term:

@@ -9,7 +9,6 @@ from stepcheck.prove.calculus.arithmetic import (
     exp,
     fold,
     infinite_sign,
-    ln,
     multiply,
     negate,
     power,
@@ -28,11 +27,13 @@ from stepcheck.terms import (
     ONE,
     PI,
     ZERO,
+    Add,
     Integral,
     Power,
     Symbol,
     Term,
     call,
+    compare,
     rewrite,
     subterms,
 )
@@ -55,7 +56,9 @@ def rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, s
         yield Integral(turned, u, arc.lower, arc.upper), "substitution"
     if infinite_sign(lower):
         if infinite_sign(upper):
-            yield Integral(facts.simplify(at(u) + at(negate(u))), u, ZERO, INFINITY), "symmetry"
+            centre = _centre(body, x, facts)
+            even = facts.simplify(at(add(centre, u)) + at(subtract(centre, u)))
+            yield Integral(even, u, ZERO, INFINITY), "symmetry"
         else:
             yield Integral(at(subtract(upper, u)), u, ZERO, INFINITY), "substitution"
         return
@@ -77,9 +80,10 @@ def rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, s
     if calls(body, x, "sin", "cos"):
         if lower == ZERO and whole(facts.simplify(width / PI)) in (1, 2):
             yield Integral(add(at(u), mirrored), u, ZERO, multiply(HALF, width)), "symmetry"
-    elif (lower, upper) == (ZERO, ONE) and ln(x) in subterms(body):
-        turned = replaced(multiply(body, x), ln(x), negate(u))
-        turned = denested(put(turned, {x: exp(negate(u))}), u, facts)
+    elif (lower, upper) == (ZERO, ONE) and any(
+        {*factorise(node.arguments[0], x, facts).powers} == {x} for node in calls(body, x, "ln")
+    ):
+        turned = denested(put(multiply(body, x), {x: exp(negate(u))}), u, facts)
         yield Integral(turned, u, ZERO, INFINITY), "substitution"
     else:
         start, step = (upper, negate(width)) if calls(body, x, "ln") else (lower, width)
@@ -98,6 +102,27 @@ def folded(first: tuple[Term, Interval], second: tuple[Term, Interval]) -> Integ
     return Integral(body, x, after.lower, after.upper)
 
 
+def one_period(body: Term, interval: Interval) -> tuple[int, Term]:
+    """How many whole periods the interval holds, if more than two, and where the first ends."""
+    x, facts, lower, upper = interval.variable, interval.outer, interval.lower, interval.upper
+    if calls(body, x, "sin", "cos") and not infinite_sign(lower) and not infinite_sign(upper):
+        count = whole(facts.simplify((upper - lower) / PI)) or 0
+        for step in (1, 2):
+            moved = put(body, {x: x + step * PI})
+            if count > 2 * step and not count % step and facts.equal(body, moved):
+                return count // step, add(lower, multiply(step, PI))
+    return 1, upper
+
+
+def _centre(body: Term, x: Symbol, facts: Facts) -> Term:
+    """The vertex of the first quadratic in the body."""
+    for node in subterms(body):
+        row = polynomial(node, x, facts) if isinstance(node, Add) else None
+        if row and len(row) == 3 and facts.holds(compare(row[2], "!=", 0)):
+            return facts.simplify(-row[1] / (2 * row[2]))
+    return ZERO
+
+
 def _is_circle(term: Term, x: Symbol, facts: Facts) -> bool:
     return polynomial(term, x, facts) == [ONE, ZERO, ONE]
 
@@ -114,7 +139,7 @@ def _beta_form(term: Term, interval: Interval) -> Term:
     x = interval.variable
 
     def split(node: Term) -> Term:
-        if not isinstance(node, Power) or not depends(node.base, x):
+        if not isinstance(node, Power) or not depends(node.base, x) or whole(node.exponent) == 2:
             return node
         factors = factorise(Quotient(node.base, x).factored, x, interval)
         signs = {base: interval.sign(base) for base in factors.powers}

@@ -99,6 +99,13 @@ def _families(ratio: Term, k: Symbol, facts: Facts) -> Iterator[_Family]:
             yield _pair(1 / odd, ONE, "atanh", "atan", lambda f, _: call(f, r) / r)
         case 0, 1:
             yield _Family("exponential series", 1 / call("factorial", k), None, exp(_Z))
+            yield _pair(
+                call("factorial", k) / call("factorial", odd),
+                None,
+                "erf",
+                "erfi",
+                lambda f, z: sqrt(PI) * exp(z / 4) * call(f, r / 2) / r,
+            )
         case 0, 2:
             yield _pair(1 / call("factorial", 2 * k), None, "cosh", "cos", lambda f, _: call(f, r))
             yield _pair(

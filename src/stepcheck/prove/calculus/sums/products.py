@@ -1,10 +1,12 @@
-"""Infinite products of rational functions, by the Gamma function's product."""
+"""The value of an infinite product."""
 
 from stepcheck.prove.calculus.arithmetic import (
+    MINUS_ONE,
     add,
     divide,
     infinite_sign,
     multiply,
+    power,
     put,
     sqrt,
     subtract,
@@ -16,7 +18,20 @@ from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.sums.finite import finite_product
 from stepcheck.prove.calculus.sums.ratios import split_ratio
 from stepcheck.prove.calculus.sums.telescoping import over_range
-from stepcheck.terms import INFINITY, ONE, PI, ZERO, Product, Symbol, Term, call, compare
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    Power,
+    Product,
+    Symbol,
+    Term,
+    call,
+    compare,
+    subterms,
+)
 
 _FARTHEST = 20
 
@@ -27,10 +42,14 @@ def infinite_product(node: Product, facts: Facts) -> tuple[Term, str]:
         raise Unproved
     k = node.variable
     body = put(node.body, {k: add(k, node.lower)})
-    for rule, name in (
-        (_by_euler, "Euler's product for the sine"),
-        (_by_telescoping, "telescoping"),
-    ):
+    if any(isinstance(part, Power) and part.base == MINUS_ONE for part in subterms(body)):
+        body = _in_pairs(body, k, facts)
+    rules = {
+        _by_euler: "Euler's product",
+        _by_viete: "Viète's product",
+        _by_telescoping: "telescoping",
+    }
+    for rule, name in rules.items():
         try:
             return rule(body, k, facts), name
         except Unproved:
@@ -39,6 +58,24 @@ def infinite_product(node: Product, facts: Facts) -> tuple[Term, str]:
     inside = over_range(facts, n, ZERO, INFINITY)
     partial = finite_product(Product(body, k, ZERO, n), inside)
     return finite_limit(partial, n, INFINITY, 0, facts), "Stirling's formula"
+
+
+def _in_pairs(body: Term, k: Symbol, facts: Facts) -> Term:
+    """Factors that tend to 1 may be taken two at a time."""
+    if not facts.equal(finite_limit(body, k, INFINITY, 0, facts), ONE):
+        raise Unproved
+    pair = multiply(put(body, {k: 2 * k}), put(body, {k: 2 * k + 1}))
+    return over_range(facts, k, ZERO, INFINITY).simplify(pair)
+
+
+def _by_viete(body: Term, k: Symbol, facts: Facts) -> Term:
+    """The cosines of angles that halve."""
+    if not isinstance(body, Call) or body.name != "cos":
+        raise Unproved
+    first = multiply(2, put(body.arguments[0], {k: ZERO}))
+    if not over_range(facts, k, ZERO, INFINITY).equal(body.arguments[0], first / power(2, k + 1)):
+        raise Unproved
+    return call("sin", first) / first
 
 
 def _by_euler(body: Term, k: Symbol, facts: Facts) -> Term:

@@ -15,6 +15,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.domains import defined, granted
 from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.integrals.rational import partial_fractions
 from stepcheck.prove.calculus.quotients import Quotient, solve_linear
 from stepcheck.prove.calculus.shapes import calls, from_coefficients, polynomial, summands
 from stepcheck.prove.calculus.sums.ratios import split_ratio, term_ratio
@@ -94,8 +95,9 @@ def _guesses(body: Term, k: Symbol, facts: Facts) -> Iterator[Term]:
     if calls(body, k, "ln"):
         with suppress(Unproved):
             yield _paired(facts.simplify(body), k, facts)
-    with suppress(Unproved):
-        yield _arctangent(body, k, facts)
+    for guess in (_arctangent, _harmonic):
+        with suppress(Unproved):
+            yield guess(body, k, facts)
 
 
 def _paired(body: Term, k: Symbol, facts: Facts) -> Term:
@@ -130,3 +132,14 @@ def _arctangent(body: Term, k: Symbol, facts: Facts) -> Term:
         raise Unproved
     line = add(multiply(row[2], k), divide(add(row[1], row[2]), 2))
     return multiply(Quotient(body / angles[0], k).term, call("atan", line))
+
+
+def _harmonic(body: Term, k: Symbol, facts: Facts) -> Term:
+    """The digamma function at k + a + 1 rises by 1/(k + a)."""
+    quotient = Quotient(body, k)
+    if not quotient.rational_in(k):
+        raise Unproved
+    polynomial_part, terms = partial_fractions(quotient, facts)
+    if polynomial_part or any(len(row) > 2 or depth > 1 for _, row, depth in terms):
+        raise Unproved
+    return add(*(top[0] * call("digamma", k + b / a + 1) / a for top, (b, a), _ in terms))
