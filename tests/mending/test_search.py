@@ -92,10 +92,10 @@ def test_the_best_fix_restores_the_authors_own_text(case):
 @pytest.mark.parametrize(
     "marked",
     [
-        r"\frac{d}{dx}(x \ln x[[| + 3x^2]]) = \ln x + 1 + 6x",
+        r"\frac{d}{dx} \ln(x^3[[| + 5x]]) = \frac{3x^2 + 5}{x^3 + 5x}",
         r"\frac{d}{dx}([[|2 \sin(\sqrt{x}) ]]- 2 \sqrt{x} \cos(\sqrt{x})) = \sin(\sqrt{x})",
         r"\operatorname{erfc}(z) = 1[[| - \operatorname{erf}(z)]]",
-        r"\frac{\pi}{4} = \arctan \frac{1}{2}[[| + \arctan \frac{1}{3}]]",
+        r"\frac{e^2 + e^5 - e^{-2} - e^{-5}}{2} = \sinh 2[[| + \sinh 5]]",
     ],
 )
 def test_a_lost_term_is_solved_for(marked):

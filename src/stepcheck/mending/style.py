@@ -8,8 +8,9 @@ from stepcheck.mending.sites import added, factors, multiplied, sides_of, size, 
 from stepcheck.terms import Add, Call, Divide, Multiply, Negate, Number, Power, Term, subterms
 
 _TWO = terms.as_term(2)
+_OPERATORS = terms.Binder | terms.Derivative
 _REARRANGED = 0.8
-_COPY = 3.0  # enough to take any fix out of the typical ones
+_COPY = 2.6  # enough to take any fix out of the typical ones
 
 
 def untidiness(tree: Term) -> float:
@@ -97,6 +98,8 @@ def _blemishes(node: Term) -> Iterator[float]:
             yield 0.2 * (isinstance(parts[0], Number) and isinstance(parts[1], Divide))
         case Divide(top, bottom):
             yield 0.5 * _are_reducible(*_over_and_under(node))
+            operators = (isinstance(part, _OPERATORS) for part in (*factors(top), *factors(bottom)))
+            yield 1.2 * any(operators)
             yield 0.4 * (bottom == terms.ONE) + 0.3 * isinstance(bottom, Negate)
             yield 0.3 * sum(isinstance(part, Divide) for part in (*factors(top), *factors(bottom)))
         case Power(base, exponent):
@@ -104,7 +107,7 @@ def _blemishes(node: Term) -> Iterator[float]:
             yield 0.5 * (isinstance(base, Number) and isinstance(exponent, Number))
             yield 0.8 * (isinstance(base, Call) and base.name == "sqrt")
             yield 0.6 * (isinstance(base, Call) and isinstance(exponent, Negate))
-            yield 0.4 * isinstance(base, Power | terms.Binder | terms.Derivative)
+            yield 0.4 * isinstance(base, Power | _OPERATORS)
         case Call("sqrt", (Number(value),)):
             yield 0.8 * (isqrt(abs(value.numerator)) ** 2 == value)
         case Call("sqrt", (radicand,)):
