@@ -60,6 +60,7 @@ CASES = {
         r"\sum_{k=1}^{10^{12}} \sin(k^2)",
         # An inner integral can only be sampled, and sampling would miss this peak.
         r"\int_0^{\infty} \int_0^1 (e^{-x - xy} + e^{-(x - 1000 - y)^2})^{1.5} dy dx",
+        r"\sum_{k=0}^{\infty} \int_0^1 (-1)^k (x^k + 0.02) dx",
         r"\int_0^1 a x dx",
     ],
 }

@@ -103,6 +103,7 @@ LIMITS = [
     (r"\left[ -x e^{-x} - e^{-x} \right]_{x=0}^{\infty}", "1"),
 ]
 NESTED = [
+    (r"\sum_{k=0}^{\infty} \int_0^1 (-1)^k x^{2k} dx", r"\pi/4"),
     (r"\int_{-\infty}^{\infty} \int_{-\infty}^{\infty} e^{-x^2 - y^2} dx dy", r"\pi"),
     (r"\int_0^1 \int_0^{\sqrt{1 - y^2}} 1 dx dy", r"\pi/4"),
     (r"\int_0^1 \sum_{k=0}^{\infty} \frac{x^k}{k!} dx", "e - 1"),
@@ -153,6 +154,11 @@ def test_zero_is_met_to_an_absolute_error(text):
 @pytest.mark.parametrize(
     ("text", "near_miss", "bits"),
     [
+        (
+            r"\int_0^{\infty} 2 \cos x \prod_{k=0}^{56} \frac{\sin(x/(2k+1))}{x/(2k+1)} dx",
+            r"\pi/2",
+            500,
+        ),
         (r"\int_{-\infty}^{15} e^{-x^2/2} dx", r"\sqrt{2\pi}", 200),
         (r"\sum_{k=-\infty}^{\infty} e^{-k^2/9}", r"3\sqrt{\pi}", 160),
         (r"\sum_{k=1}^{\infty} \lfloor k \tanh \pi \rfloor / 10^k", "1/81", 1000),
@@ -161,6 +167,15 @@ def test_zero_is_met_to_an_absolute_error(text):
 def test_more_bits_expose_a_near_identity(text, near_miss, bits):
     assert ball_of(text, 100).overlaps(ball_of(near_miss, 2000))
     assert not ball_of(text, bits).overlaps(ball_of(near_miss, 2000))
+
+
+def test_a_long_product_of_sines_has_the_integral_that_quadrature_gives():
+    body = r"\cos(3x/4) \prod_{k=1}^{7} \frac{\sin(-kx/4)}{x}"
+    by_formula = estimate(read(rf"\int_{{-\infty}}^{{\infty}} {body} dx", NOTATION), 60)
+    by_quadrature = ball_of(rf"2 \int_0^1 {body} dx + 2 \int_1^{{\infty}} {body} dx", 60)
+    assert by_formula.rigorous
+    assert by_formula.ball.overlaps(by_quadrature)
+    assert by_quadrature.rel_accuracy_bits() > 50
 
 
 def test_only_fully_bounded_errors_are_called_rigorous():

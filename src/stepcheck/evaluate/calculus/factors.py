@@ -23,7 +23,7 @@ def separated(node: terms.Integral | terms.Sum) -> Term:
     """With what is free of its variable taken outside, an inner operator may become a constant."""
     inside: list[tuple[Term, int]] = []
     outside: list[tuple[Term, int]] = []
-    for factor, power in _factors(node.body):
+    for factor, power in factors_of(node.body):
         is_exponential = isinstance(factor, terms.Call) and factor.name == "exp"
         parts = [factor]
         if is_exponential:
@@ -46,7 +46,7 @@ def has_lognormal_factor(body: Term, variable: Symbol) -> bool:
     return any(
         isinstance(node, terms.Call)
         and node.name == "ln"
-        and _power_of(node.arguments[0], variable)[0]
+        and power_of(node.arguments[0], variable)[0]
         for bell in bells
         for node in subterms(bell)
     )
@@ -57,11 +57,11 @@ def on_log_scale(body: Term, variable: Symbol) -> Term:
 
     def changed(node: Term) -> Term:
         if isinstance(node, terms.Call) and node.name == "ln":
-            degree, rest = _power_of(node.arguments[0], variable)
+            degree, rest = power_of(node.arguments[0], variable)
             if degree:
                 return degree * variable + call("ln", changed(rest))
         elif isinstance(node, terms.Symbol | terms.Multiply | terms.Divide):
-            degree, rest = _power_of(node, variable)
+            degree, rest = power_of(node, variable)
             if degree:
                 return product((call("exp", degree * variable), changed(rest)))
             return map_children(rest, changed)
@@ -70,10 +70,10 @@ def on_log_scale(body: Term, variable: Symbol) -> Term:
     return changed(body * variable)
 
 
-def _power_of(term: Term, variable: Symbol) -> tuple[Fraction, Term]:
+def power_of(term: Term, variable: Symbol) -> tuple[Fraction, Term]:
     """The term as a power of the positive variable, times the rest."""
     degree, rest = Fraction(0), []
-    for factor, power in _factors(term):
+    for factor, power in factors_of(term):
         if factor == variable:
             degree += power
         elif (
@@ -87,13 +87,17 @@ def _power_of(term: Term, variable: Symbol) -> tuple[Fraction, Term]:
     return degree, _joined(rest)
 
 
-def _factors(term: Term, power: int = 1) -> Iterator[tuple[Term, int]]:
+def factors_of(term: Term, power: int = 1) -> Iterator[tuple[Term, int]]:
+    """Each with 1 if it multiplies and -1 if it divides."""
     if isinstance(term, terms.Multiply):
         for factor in term.factors:
-            yield from _factors(factor, power)
+            yield from factors_of(factor, power)
+    elif isinstance(term, terms.Negate):
+        yield Number(Fraction(-1)), power
+        yield from factors_of(term.operand, power)
     elif isinstance(term, terms.Divide) and power == 1:
-        yield from _factors(term.numerator)
-        yield from _factors(term.denominator, -1)
+        yield from factors_of(term.numerator)
+        yield from factors_of(term.denominator, -1)
     else:
         yield term, power
 

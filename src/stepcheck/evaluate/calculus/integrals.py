@@ -38,6 +38,7 @@ from stepcheck.evaluate.calculus.roots import between, interior_roots
 from stepcheck.evaluate.calculus.rules import ball_quadrature
 from stepcheck.evaluate.calculus.sampling import sampled_integral
 from stepcheck.evaluate.calculus.series import Series, bound
+from stepcheck.evaluate.calculus.sincs import sinc_product_integral
 from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import Term
 
@@ -64,6 +65,9 @@ def integral(term: terms.Integral, work: Work) -> Estimate:
 def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
     if curve.is_nested:
         return sampled_integral(curve, low, high)
+    halves = [edge for edge in (low, high) if not edge.is_zero()]
+    if not any(map(arb.is_finite, halves)) and (half := sinc_product_integral(curve)) is not None:
+        return value(half * len(halves), "the Fourier transform of a product", rigorous=True)
     if (low > 0 or low.is_zero()) and has_lognormal_factor(curve.term, curve.variable):
         curve = curve.like(on_log_scale(curve.term, curve.variable))
         with ctx.workprec(FINE_BITS):

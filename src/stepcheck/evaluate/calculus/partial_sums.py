@@ -68,7 +68,9 @@ class Summation:
     def total(self) -> Estimate:
         expansion, series = self.expansion, self.expansion.series
         self._advance(self.reached + 8)
-        self._advance(past_onset(expansion, self.reached))
+        onset = past_onset(expansion, self.reached)
+        self._note_peak(self.reached, onset)
+        self._advance(onset)
         if series.is_zero:
             return value(self.head, DIRECT)
         if not self.scale > 0:
@@ -86,6 +88,16 @@ class Summation:
             if cut < math.log(self.reached + _LONG_RUN):
                 return self._cut(cut)
             return self._bounded()
+
+    def _note_peak(self, low: int, high: int) -> None:
+        """A large term found early lets the long run up to it be seen to be negligible."""
+        while high - low > 256 or (high - low > 2 and low > self.reached):
+            third = (high - low) // 3
+            left, right = (self.curve(arb(k)).abs_lower() for k in (low + third, high - third))
+            if not (left.is_finite() and right.is_finite()):
+                return
+            self.scale = self.scale.max(left).max(right)
+            low, high = (low + third, high) if left < right else (low, high - third)
 
     def _advance(self, stop: int) -> None:
         """Long runs of negligible terms are bounded by one enclosure each."""

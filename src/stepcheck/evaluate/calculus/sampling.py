@@ -148,6 +148,8 @@ def sampled_series(curve: Curve, first: int) -> Estimate:
     curve = curve.at(min(curve.work.bits, _MOST_BITS))
     if (total := _quick_total(curve, first)) is not None:
         return value(total, "direct summation, sampled terms")
+    with suppress(UnknownError):
+        return value(_alternating_total(curve, first), "acceleration from two starting points")
     found: list[arb] = []
 
     def partial_sums(fine: Curve, run: range) -> list[arb]:
@@ -173,6 +175,30 @@ def _quick_total(curve: Curve, first: int) -> arb | None:
             elif sizes[-1] <= sizes[-2] <= sizes[-3]:
                 break
     return None
+
+
+def _alternating_total(curve: Curve, first: int) -> arb:
+    """By the weights of Cohen, Rodriguez Villegas and Zagier, which gain 2.5 bits a term."""
+    count, shift = math.ceil(curve.work.bits / 2.5) + 2, 5
+    found = [curve(arb(first))]
+    for index in range(first + 1, first + max(count + shift, 40)):
+        found.append(curve(arb(index)))
+        if not found[-1] * found[-2] < 0:
+            raise UnknownError("its terms do not alternate")
+    # The weights would as gladly sum a divergent series.
+    if not abs(curve(arb(2**40))) * 2**16 < abs(found[-1]):
+        raise UnknownError("its terms do not fall")
+    whole = arb(3).chebyshev_t(count)
+    weights, step, left = [], arb(1), whole
+    for k in range(count):
+        left -= step
+        weights.append(left / whole)
+        step *= arb(2 * (count + k) * (count - k)) / ((2 * k + 1) * (k + 1))
+    near, far = (
+        sum(found[:start], arb(0)) + sum(map(arb.__mul__, weights, found[start:]), arb(0))
+        for start in (0, shift)
+    )
+    return reconciled(near, far, found[0].abs_upper())
 
 
 def _extrapolated(curve: Curve, values: Callable[[Curve, range], list[arb]]) -> Estimate:
