@@ -61,6 +61,7 @@ f = Apply("f", (x,), (0,))
         (r"\partial_S C", Derivative(C, S, ONE)),
         (r"\partial C/\partial S", Derivative(C, S, ONE)),
         ("C''_{SS}", Derivative(C, S, as_term(2))),
+        (r"\frac{d^{n+2}}{dx^{n+2}} y", Derivative(y, x, n + 2)),
         ("dy/dx", Derivative(y, x, ONE)),
         ("d^2y/dx^2", Derivative(y, x, as_term(2))),
         (r"{dy \over dx}", Derivative(y, x, ONE)),
@@ -68,6 +69,8 @@ f = Apply("f", (x,), (0,))
         ("d_1/d_2", Symbol("d_{1}") / Symbol("d_{2}")),
         ("f''(x)", Apply("f", (x,), (2,))),
         ("f^2(x)", f**2),
+        ("N'(x)", Derivative(call("normal_cdf", x), x, ONE)),
+        (r"\lg x", call("log", x, 10)),
         ("N(d_1)", call("normal_cdf", Symbol("d_{1}"))),
         (r"\Phi(x) \varphi(x)", call("normal_cdf", x) * call("normal_pdf", x)),
         (r"\max\{S - K, 0\}", call("max", S - K, 0)),
@@ -111,7 +114,13 @@ def test_no_letter_but_e_and_pi_is_built_in():
 
 @pytest.mark.parametrize(
     ("text", "functions"),
-    [("f(x+1) = c(1+x)", {"f"}), ("u(x) = u'(x)", {"u"}), ("f(x) = f", set()), ("x = y", set())],
+    [
+        ("f(x+1) = c(1+x)", {"f"}),
+        ("u(x) = u'(x)", {"u"}),
+        ("f(x) = f", set()),
+        ("f_1(x+y) = S_0(1+r)", {"f_{1}"}),
+        ("x = y", set()),
+    ],
 )
 def test_guessing_which_letters_are_functions(text, functions):
     assert set(guess_notation([text]).functions) == functions
@@ -147,6 +156,7 @@ def test_spans(text, parts):
         (r"‸\sum_k a_k", "both limits"),
         (r"‸\frac{d^2 y}{dx}", "orders"),
         (r"‸\operatorname{Li}(x)", "Li is not known"),
+        (r"‸\mathrm{Si}(x)", "Si is not known"),
         ("‸f^{-1}(x)", "inverse of f"),
         (r"a ‸\overset{d}{=} b", "in law"),
         ("(" * 51 + "‸" + "(" * 9 + "x" + ")" * 60, "nested"),

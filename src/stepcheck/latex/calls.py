@@ -1,10 +1,13 @@
 """Known functions, and how far an argument without brackets reaches."""
 
+from dataclasses import replace
+
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.names import spell, spelled_run
+from stepcheck.latex.names import read_primes, spell, spelled_run
 from stepcheck.latex.notation import Doubt
+from stepcheck.latex.unknowns import derivative_at
 from stepcheck.latex.vocabulary import BRACKETS, FUNCTION_SPELLINGS
 from stepcheck.terms import (
     ONE,
@@ -36,7 +39,7 @@ def function_ahead(cursor: Cursor) -> str | None:
         if name and cursor.informal and not token.upright and _is_unit(cursor):
             return None
     elif token.text[:1] == "\\" and token.text not in notation.plain:
-        name = FUNCTION_SPELLINGS.get(token.text[1:], "")
+        name = "ln" if token.text == r"\lg" else FUNCTION_SPELLINGS.get(token.text[1:], "")
     else:
         return FUNCTION_SPELLINGS.get(_bare_name(cursor)) if cursor.informal else None
     if name and (token.kind == "letter" or name in _NEED_BRACKETS):
@@ -67,7 +70,11 @@ def read_call(cursor: Cursor, name: str) -> Term:
     bare = _bare_name(cursor) if cursor.token.text not in cursor.notation.known else ""
     head = cursor.advance()
     cursor.index += max(len(bare) - 1, 0)
+    if primes := read_primes(cursor):
+        return _derivative(cursor, name, primes, head.start)
     base = power = None
+    if head.text == r"\lg":
+        base = as_term(2 if cursor.doubts(Doubt.BINARY_LOGARITHM) else 10)
     while cursor.at("_", "^"):
         if cursor.at("^") and power is None:
             cursor.advance()
@@ -113,8 +120,19 @@ def read_call(cursor: Cursor, name: str) -> Term:
     return value if power is None else Power(value, power, span=span)
 
 
+def _derivative(cursor: Cursor, name: str, order: int, start: int) -> Term:
+    """`N'(d_1)` or `\\Gamma'(1)`."""
+    arguments = _arguments(cursor, name)
+    if len(arguments) != 1 or FUNCTIONS[name].arity != 1:
+        raise ReadError("the variable that this prime differentiates by is not clear", start)
+    slope = derivative_at(lambda x: Call(name, (x,)), as_term(order), arguments[0])
+    return replace(slope, span=cursor.span_from(start))
+
+
 def _bracket_follows(cursor: Cursor) -> bool:
     ahead = 1
+    while cursor.peek(ahead).is_sign("'"):
+        ahead += 1
     if cursor.peek().is_sign("^"):
         ahead = cursor.closing_index(cursor.index + 2) - cursor.index + 1
     return cursor.peek(ahead).is_sign("(", "[")

@@ -23,7 +23,7 @@ def at_derivative_fraction(cursor: Cursor) -> bool:
         return False
     if top.is_sign(r"\partial"):
         return True
-    below = cursor.tokens[cursor.index + bottom : cursor.closing_index(cursor.index + bottom)]
+    below = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + bottom + 1)]
     named = at_name(cursor, bottom + 2) or (top.upright and cursor.peek(bottom + 2).is_sign("{"))
     return named and not any(t.is_sign("+", "-") for t in below)
 

@@ -17,7 +17,7 @@ from stepcheck.latex import (
     unknowns,
 )
 from stepcheck.latex.cursor import Cursor
-from stepcheck.latex.errors import not_scalar
+from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.vocabulary import BRACKETS, COMPARISONS
 from stepcheck.terms import (
@@ -186,6 +186,8 @@ def _marked(cursor: Cursor, term: Term, start: int) -> Term | None:
     if primes := names.read_primes(cursor):
         return unknowns.primed_group(cursor, term, primes, start)
     if names.accept_superscript(cursor, "+"):
+        if cursor.informal and term == ZERO:
+            raise ReadError("the value on one side of a point is not read", start)
         return Call("max", (term, ZERO), span=cursor.span_from(start))
     if names.accept_superscript(cursor, r"\circ"):
         return Divide(term * PI, Number(Fraction(180)), span=cursor.span_from(start))

@@ -134,20 +134,21 @@ def _is_transparent(
 ) -> bool:
     if not inside:
         return bool(before) or not after.is_sign("^", "_")
+    previous = before[-1] if before else None
+    is_argument = previous and (previous.text[1:] in FUNCTION_SPELLINGS or previous.kind == "word")
     if _is_name(inside):
-        return True
+        return not is_argument or after.is_sign("_", "'", "(")
     outer, depth, balanced = [], 0, True
     for token in inside:
         if depth == 0:
             outer.append(token)
         depth += token.is_sign(*BRACKETS) - token.is_sign(*_CLOSERS)
         balanced = balanced and depth >= 0
-    previous = before[-1] if before else None
     if any(token.is_sign(r"\over", r"\choose") for token in outer):
         return False
     if depth or not balanced or inside[-1].is_sign(*_OPERATORS) or inside[0].is_sign(r"\cdot", "/"):
         return True
-    if previous and (previous.text[1:] in FUNCTION_SPELLINGS or previous.kind == "word"):
+    if is_argument:
         return inside[0].is_sign("(", "[") and len(outer) == 1
     if any(token.kind == "letter" and token.text == "d" for token in inside[:-1]) and any(
         token.is_sign(r"\int") for token in before[-_LONGEST_GROUP_SEEN_THROUGH:]

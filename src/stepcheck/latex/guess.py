@@ -29,16 +29,24 @@ def guess_notation(texts: Iterable[str]) -> Notation:
     for text in texts:
         tokens = tokenize(text)
         for at, token in enumerate(tokens):
-            if token.kind == "letter" and token.text.lstrip("\\") not in FUNCTION_SPELLINGS:
-                evidence.setdefault(token.text, []).append(_use(tokens, at))
-            elif token.kind == "letter" and token.text == "B":
-                evidence.setdefault("B", []).append(_use(tokens, at))
+            if token.kind != "letter":
+                continue
+            if token.text == "B" or token.text.lstrip("\\") not in FUNCTION_SPELLINGS:
+                name, last = _subscripted(tokens, at)
+                evidence.setdefault(name, []).append(_use(tokens, last))
+                if last > at:
+                    # `f_x` may be a derivative of `f`, which a lone formula cannot tell.
+                    evidence.setdefault(token.text, []).append("bare")
     functions = [
         letter
         for letter, uses in evidence.items()
         if "bare" not in uses
         and letter not in ("e", "d", r"\pi")
-        and (letter in _FUNCTION_LETTERS or {"primed", "listed"} & {*uses} or {*uses} == {"simple"})
+        and (
+            letter.partition("_")[0] in _FUNCTION_LETTERS
+            or {"primed", "listed"} & {*uses}
+            or {*uses} == {"simple"}
+        )
     ]
     known = {"B": "beta"} if {*evidence.get("B", ())} == {"listed"} else {}
     return Notation({name: () for name in functions if name not in known}, known)
@@ -74,6 +82,16 @@ def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]
             unusual = one.get("unusual", notation.unusual) ^ other.get("unusual", notation.unusual)
             is_new(replace(notation, **{**one, **other, "unusual": unusual ^ notation.unusual}))
     return found
+
+
+def _subscripted(tokens: list[Token], at: int) -> tuple[str, int]:
+    """The name of a letter with a subscript of one token, if it has one, and its last token."""
+    if tokens[at + 1].text == "_":
+        braced = [token.text for token in tokens[at + 2 : at + 5 : 2]] == ["{", "}"]
+        script = tokens[at + 2 + braced]
+        if script.kind in ("letter", "digit"):
+            return f"{tokens[at].text}_{{{script.text}}}", at + 2 + 2 * braced
+    return tokens[at].text, at
 
 
 def _use(tokens: list[Token], at: int) -> str:

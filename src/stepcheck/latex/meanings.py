@@ -79,7 +79,9 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
     """A bracket that can be no factor, or a name that can be no variable."""
     declared = name.text in cursor.notation.functions
     if not cursor.informal:
-        if name.operator and not declared and cursor.at("(", "["):
+        worded = name.stem.startswith(r"\mathrm") and name.stem[9:-1] and not cursor.token.spaced
+        called = cursor.at_factor() if name.operator else worded and cursor.at("(")
+        if called and not declared:
             raise ReadError(f"the function {name.stem[8:-1]} is not known", name.start)
         return None
     if name.operator and re.search("max|min|sup|inf", name.stem):

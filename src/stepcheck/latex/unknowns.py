@@ -1,5 +1,6 @@
 """Declared functions, and the primes and subscripts that differentiate them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -47,7 +48,7 @@ def declared_function(cursor: Cursor, name: str, start: int) -> Term:
         return raised
     arguments = _own_arguments(cursor, usual)
     if order is not None:
-        return _derivative_at(name, order, arguments or usual, cursor.span_from(start))
+        return _differentiated(name, order, arguments or usual, cursor.span_from(start))
     if not arguments and not usual:
         return Symbol(name, span=cursor.span_from(start))
     arguments = arguments or usual
@@ -97,15 +98,18 @@ def _order_in_brackets(cursor: Cursor) -> Term | None:
     return cursor.argument()
 
 
-def _derivative_at(name: str, order: Term, arguments: tuple[Term, ...], span: Span) -> Term:
+def _differentiated(name: str, order: Term, arguments: tuple[Term, ...], span: Span) -> Term:
     if len(arguments) != 1:
         raise ReadError(f"the variable that {name} is differentiated by is not clear", span[0])
     count: Any = getattr(order, "value", None)
     if count is not None and count.denominator == 1 and count < 100:
         return Apply(name, arguments, (int(count),), span=span)
-    variable = arguments[0] if isinstance(arguments[0], Symbol) else Symbol(r"\xi")
-    derivative = Derivative(Apply(name, (variable,), (0,)), variable, order)
-    return replace(substitute(derivative, {variable: arguments[0]}), span=span)
+    return replace(derivative_at(lambda x: Apply(name, (x,), (0,)), order, arguments[0]), span=span)
+
+
+def derivative_at(function: Callable[[Symbol], Term], order: Term, point: Term) -> Term:
+    variable = point if isinstance(point, Symbol) else Symbol(r"\xi")
+    return substitute(Derivative(function(variable), variable, order), {variable: point})
 
 
 def marked_derivative(cursor: Cursor, name: Name) -> Term | None:
@@ -115,7 +119,7 @@ def marked_derivative(cursor: Cursor, name: Name) -> Term | None:
         return None
     if name.primes and (whole := replace(name, primes=0).text) in functions:
         arguments = _own_arguments(cursor, functions[whole]) or functions[whole]
-        return _derivative_at(whole, as_term(name.primes), arguments, cursor.span_from(name.start))
+        return _differentiated(whole, as_term(name.primes), arguments, cursor.span_from(name.start))
     stem = replace(name, primes=0, subscript=()).text
     known = cursor.notation.variables
     if not name.subscript or any(token.text not in known for token in name.subscript):

@@ -76,6 +76,8 @@ SYNONYMS = _spelled(
         r"\tilde": r"\widetilde",
         r"\hat": r"\widehat",
         r"\bar": r"\overline",
+        r"\tan": r"\tg",
+        r"\cot": r"\ctg \cotg",
         r"\infty": "∞",
         r"\pm": "±",
         r"\mp": "∓",
