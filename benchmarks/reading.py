@@ -2,8 +2,8 @@
 
     python benchmarks/reading.py FOLDER...
 
-A link is an `=` or `\\approx` between two sides. Each side is read on its own, with `f`, `g` and `F`
-taken for functions, so the figure is the formula reader's and owes nothing to context.
+A link is an `=` or `\\approx` between two sides. Each side is read on its own, with `f`, `g` and
+`F` taken for functions, so that the figure owes nothing to context.
 """
 
 import argparse

@@ -64,6 +64,11 @@ def test_a_chapter_may_name_its_master(read, first_line):
     assert read(files, "parts/a.tex") == ([("parts/a.tex", "b")], [])
 
 
+def test_a_switch_holds_in_the_files_that_are_included(read):
+    files = {"main.tex": master(r"\input{a}", r"\newif\ifold"), "a.tex": r"\ifold $a$\else $b$\fi"}
+    assert read(files, "main.tex") == ([("a.tex", "b")], [])
+
+
 def test_given_macros(read):
     files = {"else/m.sty": r"\def\f{b}", "paper/a.md": r"$\f$"}
     assert read(files, "paper", macros=(Path("else/m.sty"),)) == ([("paper/a.md", "b")], [])

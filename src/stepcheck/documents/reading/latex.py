@@ -64,7 +64,7 @@ class Walk:
         self.finished = False
         self._macros = out.macros
         self._stream = Stream(tokenize(passage.text))
-        self._switches = {r"\iffalse": False, r"\iftrue": True}
+        self._switches = out.macros.switches
         self._taken_branches: list[bool] = []
         self._next_display: tuple[int, str] = (-1, "")
         self._never_closed: set[str] = set()
@@ -117,7 +117,7 @@ class Walk:
         """Plain switches are followed. Of any other test, both branches are read."""
         if text == r"\newif":
             self._switches[self._stream.name()] = False
-        elif text.startswith(r"\if") and text not in _NOT_CONDITIONALS:
+        elif self._is_conditional(text):
             value = False if text == r"\ifmmode" else self._switches.get(text)
             if value is not False or self._skip_branch() == r"\else":
                 self._taken_branches.append(value is True)
@@ -134,6 +134,11 @@ class Walk:
             return False
         return True
 
+    def _is_conditional(self, text: str) -> bool:
+        return text.startswith(r"\if") and not (
+            text in _NOT_CONDITIONALS or text in self._macros.meanings
+        )
+
     def _skip_branch(self) -> str:
         depth = 0
         skipped = []
@@ -141,7 +146,7 @@ class Walk:
             skipped.append(token)
             if depth == 0 and token.text in (r"\else", r"\fi"):
                 return token.text
-            depth += token.text.startswith(r"\if") and token.text not in _NOT_CONDITIONALS
+            depth += self._is_conditional(token.text)
             depth -= token.text == r"\fi"
         self._never_closed.add(r"\fi")
         self._stream.push(skipped)

@@ -46,6 +46,7 @@ class Macros:
         self.standard = standard
         self.meanings = dict(standard)
         self.theorems: dict[str, str] = {}  # an environment's printed title
+        self.switches = {r"\iffalse": False, r"\iftrue": True}
         self._fallbacks = standard
         self._limit = limit
         self._endless: dict[str, Macro | None] = {}
