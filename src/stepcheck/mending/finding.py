@@ -10,13 +10,12 @@ from typing import Any
 from stepcheck.claims import Claim
 from stepcheck.latex import Notation
 from stepcheck.mending.differences import applied
-from stepcheck.mending.fixes import Fix, Proposal, Request, ToClaims
+from stepcheck.mending.fixes import MARGIN, Fix, Proposal, Request, ToClaims
 from stepcheck.posing import Posed, plain, pose
 from stepcheck.terms import Span, Symbol, Term
 from stepcheck.workers import decide, run
 
 _MOST_JUDGED = 12
-_SEARCH_SHARE = 0.55  # of the time limit
 
 
 def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[str]:
@@ -55,7 +54,7 @@ def find_fixes(
     of work. When `timeout` runs out, the fixes confirmed so far are returned.
     """
     deadline = time.monotonic() + timeout
-    limits = most, dearest, effort, _SEARCH_SHARE * timeout
+    limits = most, dearest, effort, deadline
     request = Request(text, notation, to_claims, within, tuple(symbols), *limits)
     try:
         original, waiting = run(_propose, request, timeout=timeout)
@@ -72,7 +71,7 @@ def find_fixes(
         heard = [proposal.sides for proposal in confirmed]
         proposal = next((one for one in waiting if one.sides not in heard), waiting[0])
         waiting.remove(proposal)
-        share = 0.6 if waiting else 1.0
+        share = 0.75 if waiting else 1.0
         if _accepted(proposal.claims, share * (deadline - time.monotonic())):
             confirmed.append(proposal)
             waiting = [other for other in waiting if not _restates(other, proposal)]
@@ -80,9 +79,11 @@ def find_fixes(
 
 
 def _restates(other: Proposal, best: Proposal) -> bool:
-    """Fixes of one side are equal in value. A second must be shorter, or blame another slip."""
-    if other.sides != best.sides or _length(other.fix) < _length(best.fix):
+    """Fixes of one side are equal in value, so a second must be far shorter or differ in kind."""
+    if other.sides != best.sides or 3 * _length(other.fix) < 2 * _length(best.fix):
         return False
+    if other.fix.cost > best.fix.cost + MARGIN:
+        return True
     spans = [(a.span, b.span) for a in other.fix.changes for b in best.fix.changes]
     touching = any(a[0] <= b[1] and b[0] <= a[1] for a, b in spans)
     return touching or other.fix.kind is best.fix.kind

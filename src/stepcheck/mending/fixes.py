@@ -13,6 +13,7 @@ ToClaims: TypeAlias = Callable[[Term], Sequence[Claim]]
 
 # A wrong sign costs 1. Up to this cost a fix undoes an everyday slip of one to three tokens.
 TYPICAL_COST = 3.0
+MARGIN = 0.5  # how much dearer than the best fix of its side an alternative may be
 
 
 class Slip(StrEnum):
@@ -65,7 +66,7 @@ class Request:
     most: int
     dearest: float
     effort: float
-    seconds: float  # after which the search stops early, to leave the judge some time
+    deadline: float  # on the monotonic clock, which all processes share
 
 
 class Proposal(NamedTuple):

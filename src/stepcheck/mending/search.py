@@ -13,7 +13,7 @@ from stepcheck.latex import ReadError, read
 from stepcheck.latex.tokens import tokenize
 from stepcheck.mending import doubles, parts, reach, slips
 from stepcheck.mending.differences import applied, changes_between
-from stepcheck.mending.fixes import Change, Fix, Proposal, Request, Slip
+from stepcheck.mending.fixes import MARGIN, Change, Fix, Proposal, Request, Slip
 from stepcheck.mending.screening import Look, Screen, spelled_out
 from stepcheck.mending.sites import Candidate, Formula, Site, size
 from stepcheck.mending.solving import Solver
@@ -37,8 +37,8 @@ _GENERATORS = (
 )
 _INSERTIONS = (Slip.MISSING_TERM, Slip.MISSING_FACTOR, Slip.SUBTERM, Slip.NUMBER)
 _WORK = 150_000  # for each stage, in nodes evaluated
+_TIME_SHARE = 0.55  # the rest of the time limit is for the judge
 _MOST_SITES = 400
-_MARGIN = 0.5  # how much dearer than the best on its side an alternative may be
 _MOST_DOUBTFUL = 6
 _MOST_SHAPED = 40
 _FAR = 3.5
@@ -66,7 +66,8 @@ def propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
 class _Search:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.deadline = time.monotonic() + request.seconds
+        now = time.monotonic()
+        self.deadline = now + _TIME_SHARE * (request.deadline - now)
         tree = read(request.text, request.notation)
         self.formula = Formula(tree, request.within, request.symbols)
         self.screen = Screen(self.formula, request.to_claims)
@@ -159,7 +160,7 @@ class _Search:
             return False
         if self.request.most == 1 or len(sides) > 1:
             return cost < min(self.best.values(), default=math.inf)
-        return cost <= self.best.get(sides, math.inf) + _MARGIN
+        return cost <= self.best.get(sides, math.inf) + MARGIN
 
     def _try_all(self, candidates: Iterable[Candidate]) -> None:
         # Of two equal explanations, the later line is the likelier to hold the slip.

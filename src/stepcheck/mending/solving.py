@@ -199,7 +199,8 @@ def _without_coefficient(term: Term) -> Term:
 
 
 def _with_term(site: Site, term: Term) -> Candidate:
-    cost = 2.0 + price(term) + 0.6 * (not site.is_whole_sum)
+    # A short term may be lost together with its brackets, but hardly a long one.
+    cost = 2.0 + price(term) if site.is_whole_sum else 2.5 + 1.3 * price(term)
     return edit(cost, Slip.MISSING_TERM, site, plus(site.node, term))
 
 
