@@ -31,6 +31,8 @@ INTEGRALS = [
     (r"\int_0^{\infty} \frac{e^{-x} - e^{-3x}}{x} dx", r"\ln 3"),
     (r"\int_0^{\infty} \frac{x^3}{e^x - 1} dx", r"\pi^4/15"),
     (r"\int_0^{\infty} \frac{1}{1 + x^{\pi}} dx", r"1/\sin 1"),
+    (r"\int_0^1 \frac{1}{1 + 10^{-80} - x} dx", r"\ln(1 + 10^{80})"),
+    (r"\int_0^1 \frac{1}{1 + 10^{-40} - x} dx", r"\ln(1 + 10^{40})"),
     # Narrow and far-off peaks.
     (r"\int_{-\infty}^{\infty} e^{-(x - 1000)^2} dx", r"\sqrt{\pi}"),
     (r"\int_0^1 (1 + e^{-10^{12} (x - 0.3)^2}) dx", r"1 + \sqrt{\pi}/10^6"),

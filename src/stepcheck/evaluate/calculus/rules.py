@@ -1,5 +1,6 @@
 """The two quadrature rules: Arb's, with a proved bound, and the double-exponential one."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ from stepcheck.evaluate.calculus.compiler import ComplexCompiler, closure
 from stepcheck.evaluate.calculus.curve import Curve
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.roots import between
+from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _FINEST_LEVEL = 8
 # Arb wants an error strictly below its tolerance, so a tolerance of zero is never met.
@@ -25,6 +27,11 @@ def ball_quadrature(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
     width = (high - low).min(abs(probe)) if low * high > 0 else high - low
     with ctx.workprec(precision):
         sample = curve(probe)
+        # A pole just beyond an end calls for more bits too.
+        crowded = [end for end in (low, high) if _is_blurred(curve.enclosure(end), work.bits + 4)]
+    with ctx.workprec(FINE_BITS):
+        lost = max((FINE_BITS - curve(end).rel_accuracy_bits() for end in crowded), default=0)
+    precision += 64 * math.ceil(min(max(lost, 0), FINE_BITS) / 64)
     extra = 0
     if sample.rel_accuracy_bits() < work.bits + 4:
         with ctx.workprec(precision + 512):
@@ -39,6 +46,10 @@ def ball_quadrature(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
         if sample.is_finite():
             tolerance = tolerance.max(sample.abs_lower() * width * work.epsilon / 64)
         return _integrated(curve, low, high, tolerance)
+
+
+def _is_blurred(ball: arb, bits: int) -> bool:
+    return not ball.is_finite() or (not ball.contains(0) and ball.rel_accuracy_bits() < bits)
 
 
 def _integrated(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:

@@ -29,7 +29,7 @@ def sinc_product_integral(curve: Curve) -> arb | None:
             name = factor.name if isinstance(factor, terms.Call) and free_symbols(factor) else ""
             inner = terms.children(factor)[0] if name in waves else factor
             exponent, rest = power_of(inner, curve.variable)
-            is_wave = name in waves and (exponent, power) == (1, 1)
+            is_wave = name in waves and exponent == 1 and power == 1
             if free_symbols(rest) or exponent.denominator != 1 or (name and not is_wave):
                 return None
             if is_wave:
