@@ -72,7 +72,7 @@ def test_a_figure_survives_labels_that_matplotlib_cannot_read(audit_report):
 
 def test_a_document_shows_each_link_with_its_verdict(check_report):
     steps = [
-        each for each in elements(render(check_report(), "html")) if each.get("class") == "step"
+        each for each in elements(render(check_report(), "html")) if each.get("class") == "step old"
     ]
     assert [each.get("data-verdict") for each in steps] == ["refuted", "proved", "undecided"]
     assert "line 5" in "".join(steps[2].itertext())

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 
-from stepcheck.records import Finding, Plot, Report, Role
+from stepcheck.records import Plot, Report, Role
 from stepcheck.report import outline, typesetting, wording
 from stepcheck.report.chains import Line, aligned, reason_line
 from stepcheck.report.formulas.measure import width
 from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
 from stepcheck.report.formulas.tex import escape
-from stepcheck.report.outline import Block, Chapter, Entries, Step
+from stepcheck.report.outline import Block, Chapter, Entries
+from stepcheck.report.steps import Step
 from stepcheck.report.terminal import Terminal
 from stepcheck.report.typesetting import NEW, OLD, wrapped
 
@@ -100,12 +101,14 @@ class _Writer:
     def _entries(self, entries: Entries) -> Iterator[str]:
         meaning = wording.MEANINGS[entries.finding] if entries.finding else ""
         yield "\n" + _command("stepgroup", entries.title, meaning)
-        if entries.finding is Finding.ROUNDING and outline.are_figures(entries.steps):
+        if entries.is_table:
             yield self._numbers(entries.steps, on_sheet=True)
             return
         for step in entries.steps:
             record, command = step.record, self.report.command
-            head = rf"\textbf{{\boldmath E{step.entry}.\enspace {self._text(step.place, 0.8)}}}"
+            head = (
+                rf"\textbf{{\boldmath E{step.entries[0]}.\enspace {self._text(step.place, 0.8)}}}"
+            )
             if not entries.finding:
                 colour = _ALARM if wording.is_alarming(record) else ""
                 head += rf" \textbf{{{colour} {wording.headline(record, command)}}}"
@@ -143,13 +146,13 @@ class _Writer:
                     yield _command("stepfigure", self.figures[id(plot)], caption)
         if chapter.results:
             yield self._heading("subsection", (outline.RESULTS,))
-        for step, foundations in chapter.results:
-            name = self._text(outline.subject(step, whole=True), 0.8)
+        for step, details in chapter.results:
+            name = self._text(step.subject(whole=True), 0.8)
             yield _command("stephead", rf"\textbf{{\boldmath {name}}} ({self._status(step)})")
-            yield from self._details([wording.Detail("formula", step.formula), *foundations])
+            yield from self._details(details)
 
     def _status(self, step: Step) -> str:
-        status = outline.full_status(step)
+        status = step.full_status
         return rf"\textbf{{{_ALARM} {status}}}" if wording.is_alarming(step.record) else status
 
     def _block(self, block: Block) -> Iterator[str]:
@@ -163,8 +166,8 @@ class _Writer:
     def _numbers(self, steps: Sequence[Step], *, on_sheet: bool = False) -> str:
         rows = []
         for step in steps:
-            printed, computed = outline.figures(step)
-            about = self._text(outline.subject(step, whole=on_sheet), 0.42)
+            printed, computed = step.figures
+            about = self._text(step.subject(whole=on_sheet), 0.42)
             sides = self._text(printed, 0.22, OLD), self._text(computed, 0.2)
             rows.append((about, *sides, self._status(step)))
         heads = ("Figure", "Printed", "Computed", "Verdict")
@@ -173,8 +176,8 @@ class _Writer:
     def _checks(self, steps: Sequence[Step]) -> str:
         rows = [
             (
-                self._text(outline.subject(step), 0.42),
-                self._text(prose(step.record.method), 0.42),
+                self._text(step.subject(), 0.42),
+                self._text(step.test, 0.42),
                 self._status(step),
             )
             for step in steps
@@ -195,17 +198,17 @@ class _Writer:
         rows: list[str] = []
         for step, lines in zip(steps, layout, strict=True):
             set_ = [self._line(line, self.page - 1.2 - indent) for line in lines]
-            says = self._text(prose(step.record.says))
+            says = self._text(step.words)
             between = rf"\intertext{{\raggedright {says}}}" if says and rows else ""
             beside = reason_line(lines)
             set_[-1 if beside is None else beside] += " " + self._why(step)
             set_[0] = between + set_[0]
             rows.append(" \\\\*\n".join(map(wrapped, set_)))
-        if says := self._text(prose(steps[0].record.says)):
+        if says := self._text(steps[0].words):
             yield _command("steptext", says) + r"\nopagebreak"
         yield "\\noindent\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
         for step in steps:
-            yield from self._notes(outline.aside(step, outline.LONGEST_REASON))
+            yield from self._notes(step.under())
 
     def _line(self, line: Line, room: float) -> str:
         style = r"\displaystyle"
@@ -217,9 +220,7 @@ class _Writer:
     def _why(self, step: Step) -> str:
         tag = step.record.tag or ""
         number = f"({escape(tag)})" if 0 < len(tag) <= _LONGEST_TAG else ""
-        reason = () if outline.length(step.reason) > outline.LONGEST_REASON else step.reason
-        place = outline.side_place(step, numbered=bool(number))
-        place = place if outline.length(place) <= outline.LONGEST_REASON else ()
+        reason, place = step.beside(numbered=bool(number))
         status = self._status(step)
         if step.record.role is Role.RESULT:
             status = rf"\textbf{{result}}, {status}"
@@ -229,11 +230,12 @@ class _Writer:
     def _sentence(self, step: Step) -> Iterator[str]:
         """A step in words alone, or one whose formula cannot be typeset."""
         shown = typesetting.verbatim(step.formula.latex) if step.formula.latex else ""
-        says = self._text(prose(step.record.says))
-        place = self._text(outline.side_place(step, numbered=False), 0.8)
-        faint = rf"{{\footnotesize\color{{stepfaint}}{{[}}{place}{': ' * bool(place)}{self._status(step)}]}}"
+        says = self._text(step.words, mark=OLD)
+        place = self._text(step.local_place(numbered=False), 0.8)
+        status = ": ".join(filter(None, (place, self._status(step))))
+        faint = rf"{{\footnotesize\color{{stepfaint}}[{status}]}}"
         yield _command("steptext", " ".join(filter(None, (says, shown, faint))))
-        yield from self._notes(outline.aside(step, 0))
+        yield from self._notes(step.under(beside=False))
 
     def _notes(self, aside: Prose) -> Iterator[str]:
         if aside:

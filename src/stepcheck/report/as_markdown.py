@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from stepcheck.records import Finding, Plot, Report
+from stepcheck.records import Plot, Report
 from stepcheck.report import outline, wording
 from stepcheck.report.chains import aligned
 from stepcheck.report.formulas.layout import Atom, Row, parts
 from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
 from stepcheck.report.formulas.tex import to_tex
-from stepcheck.report.outline import Block, Chapter, Entries, Step
+from stepcheck.report.outline import Block, Chapter, Entries
 from stepcheck.report.safety import printable
+from stepcheck.report.steps import Step
 
 _OLD, _NEW = r"\textcolor{red}", r"\textcolor{green}"
 _ROOM = 40.0  # ems
@@ -104,9 +105,9 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _numbers(steps: Sequence[Step], *, on_sheet: bool = False) -> str:
     rows = []
     for step in steps:
-        printed, computed = outline.figures(step)
-        about = _text(outline.subject(step, whole=on_sheet))
-        rows.append((about, _text(printed, _OLD), _text(computed), outline.full_status(step)))
+        printed, computed = step.figures
+        about = _text(step.subject(whole=on_sheet))
+        rows.append((about, _text(printed, _OLD), _text(computed), step.full_status))
     return _table(("Figure", "Printed", "Computed", "Verdict"), rows)
 
 
@@ -114,11 +115,11 @@ def _entries(entries: Entries, command: str) -> Iterator[str]:
     yield f"### {entries.title}"
     if entries.finding:
         yield wording.capitalised(wording.MEANINGS[entries.finding]) + "."
-    if entries.finding is Finding.ROUNDING and outline.are_figures(entries.steps):
+    if entries.is_table:
         yield _numbers(entries.steps, on_sheet=True)
         return
     for step in entries.steps:
-        name = f"E{step.entry}. {_text(step.place)}" if step.place else ""
+        name = f"E{step.entries[0]}. {_text(step.place)}" if step.place else ""
         verdict = "" if entries.finding else wording.headline(step.record, command)
         yield "#### " + ": ".join(filter(None, (name, verdict)))
         yield _details(wording.details(step.record, command))
@@ -147,9 +148,9 @@ def _chapter(report: Report, chapter: Chapter, figures: dict[int, str]) -> Itera
                 yield _text(prose(plot.caption))
     if chapter.results:
         yield f"### {outline.RESULTS}"
-    for step, foundations in chapter.results:
-        yield f"#### {_text(outline.subject(step, whole=True))} ({outline.full_status(step)})"
-        yield _details([wording.Detail("formula", step.formula), *foundations])
+    for step, details in chapter.results:
+        yield f"#### {_text(step.subject(whole=True))} ({step.full_status})"
+        yield _details(details)
 
 
 def _block(block: Block) -> Iterator[str]:
@@ -158,9 +159,9 @@ def _block(block: Block) -> Iterator[str]:
     elif block.kind == "checks":
         rows = (
             (
-                _text(outline.subject(step)),
-                _text(prose(step.record.method)),
-                outline.full_status(step),
+                _text(step.subject()),
+                _text(step.test),
+                step.full_status,
             )
             for step in block.steps
         )
@@ -172,11 +173,9 @@ def _block(block: Block) -> Iterator[str]:
 
 def _step(step: Step) -> Iterator[str]:
     """A narrow page has no room beside a formula, so the reason leads into it."""
-    place = _text(outline.side_place(step, numbered=False))
-    lead = _text(listed([prose(step.record.says), step.reason], " — "))
-    yield (
-        f"**{place}** " * bool(place) + f"({outline.full_status(step)})" + f": {lead}" * bool(lead)
-    )
+    place = _text(step.local_place(numbered=False))
+    lead = _text(listed([step.words, step.beside()[0]], " — "))
+    yield (f"**{place}** " * bool(place) + f"({step.full_status})" + f": {lead}" * bool(lead))
     row = step.formula.row
     if row and _is_portable(row):
         lines = [
@@ -187,4 +186,4 @@ def _step(step: Step) -> Iterator[str]:
         yield f"```math\n{stacked if len(lines) > 1 else _tex(row, _NEW)}\n```"
     else:
         yield _inline(step.formula, _NEW)
-    yield _text(outline.aside(step, outline.length(step.reason)))
+    yield _text(step.under())

@@ -26,7 +26,7 @@ class Line(NamedTuple):
 
 def aligned(rows: Sequence[Row], room: float, most: float) -> list[list[Line]]:
     """For each row of a chain, its lines. Past `room` they run into the column of reasons."""
-    left, right = split_at_relation(rows[0])
+    left, right = split_at_relation(*rows[:2])
     below = [list(_lines(row, room, most)) for row in rows]
     taken = width(left)
     if left and (taken <= _LEFT_SHARE * room or len(rows) == len(below[0]) == 1):

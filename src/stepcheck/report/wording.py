@@ -24,6 +24,7 @@ _FINDING_NOUNS = {
     Finding.ROUNDING: ("rounding slip", "rounding slips"),
     Finding.GARBLED: ("garbled formula", "garbled formulas"),
 }
+_LONG_DECIMAL = re.compile(r"^(-?\d+\.\d{8})\d{8,}$")
 _SCIENTIFIC = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)\b")
 
 
@@ -117,6 +118,7 @@ def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
 
 def value(text: str) -> str | Formula:
     """A number or an expression is typeset; a word such as "diverges" is not."""
+    text = _LONG_DECIMAL.sub(r"\1\\ldots", text)
     text = re.sub(r"^([-+]?)infinity$", r"\1\\infty", text)
     if re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text) and "\\" not in text:
         return text

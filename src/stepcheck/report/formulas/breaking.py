@@ -15,6 +15,7 @@ from stepcheck.report.formulas.layout import (
     Root,
     Row,
     Scripts,
+    box_before,
     is_infix,
     is_tall,
     kind_of,
@@ -25,7 +26,7 @@ from stepcheck.report.formulas.symbols import SYMBOLS
 INDENT = 1.8  # of a line that goes on with a sum or a product, in ems
 TALL_BRACKET = r"\bigg"  # the `font` of a bracket whose partner may be on another line
 
-_NEW_LINE, _BRACKET_LEVEL = 10.0, 8.0
+_NEW_LINE, _BRACKET_LEVEL, _IN_ITEM = 10.0, 8.0, 20.0
 _AT_RELATION, _AT_SUM, _AT_PRODUCT, _BETWEEN_FACTORS = 0.0, 4.0, 10.0, 18.0
 _SQUEEZE = 1.25  # up to this, shrinking a box reads better than rewriting it
 _TIMES = Atom(*SYMBOLS[r"\times"])
@@ -36,10 +37,19 @@ class _Piece(NamedTuple):
     level: int  # how many opened brackets it stands in
 
 
-def split_at_relation(row: Row) -> tuple[Row, Row]:
-    """The left side, and the rest. With no relation everything is the rest."""
-    place = next((place for place, box in enumerate(row) if kind_of(box) == "relation"), 0)
+def split_at_relation(row: Row, link: Row = ()) -> tuple[Row, Row]:
+    """The left side, and the rest. With no relation everything is the rest.
+
+    If the next `link` of a chain begins with an arrow, the sides are whole statements.
+    """
+    arrow = bool(link) and _is_arrow(link[0])
+    signs = (at for at, box in enumerate(row) if kind_of(box) == "relation")
+    place = next((at for at in signs if not arrow or _is_arrow(row[at])), 0)
     return row[:place], row[place:]
+
+
+def _is_arrow(box: Box) -> bool:
+    return isinstance(box, Atom) and box.character in ("⇒", "⇐", "⇔", "⟹", "⟺")
 
 
 def begins_with_relation(row: Row) -> bool:
@@ -58,6 +68,9 @@ def break_lines(row: Row, room: float, most: float | None = None) -> list[Row]:
     boxes = tuple(piece.box for piece in pieces)
     widths = [advance(boxes, place) for place in range(len(boxes))]
     costs = [0.0, *(_break_cost(pieces, boxes, place) for place in range(1, len(boxes)))]
+    if any(_starts_item(pieces, place) for place in range(1, len(boxes))):
+        for place in range(1, len(boxes)):
+            costs[place] = _AT_RELATION if _starts_item(pieces, place) else costs[place] + _IN_ITEM
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(boxes) + 1):
         choices, used = [(math.inf, 0)], 0.0
@@ -124,20 +137,25 @@ def _bracketed(row: Row) -> Fence:
     return Fence(Atom(*SYMBOLS["("]), row, Atom(*SYMBOLS[")"]))
 
 
+def _starts_item(pieces: list[_Piece], place: int) -> bool:
+    """Whether a wide space parts this box from an earlier formula of a list."""
+    before, level = pieces[place - 1]
+    wide = isinstance(before, Atom) and before.tex in (r"\quad", r"\qquad")
+    return wide and level == 0 and kind_of(pieces[place].box) != "space"
+
+
 def _break_cost(pieces: list[_Piece], boxes: Row, place: int) -> float:
     """The cost of starting a line at a box."""
     box, before = boxes[place], boxes[place - 1]
-    if kind_of(before) in ("relation", "open") or kind_of(box) in ("close", "punctuation"):
+    if kind_of(before) in ("relation", "open") or kind_of(box) in ("close", "punctuation", "space"):
         return math.inf
     if kind_of(box) == "relation":
         cost = _AT_RELATION
     elif is_infix(boxes, place):
         is_sum = isinstance(box, Atom) and box.tex in ("+", "-", r"\pm", r"\mp")
         cost = _AT_SUM if is_sum else _AT_PRODUCT
-    elif kind_of(before) == "punctuation" or kind_of(box) == "text":
+    elif kind_of(box) == "text" or kind_of(box_before(boxes, place) or box) == "punctuation":
         cost = _AT_SUM / 2
-    elif isinstance(before, Atom) and before.tex in (r"\quad", r"\qquad"):
-        cost = _AT_SUM / 4
     elif isinstance(box, Atom) and box.tex == "/":
         cost = _AT_PRODUCT
     elif _between_factors(boxes, place):

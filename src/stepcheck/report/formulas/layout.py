@@ -105,9 +105,14 @@ def kind_of(box: Box) -> Kind | None:
     return None
 
 
+def box_before(row: Row, place: int) -> Box | None:
+    """The nearest one that is not a space."""
+    return next((row[at] for at in range(place - 1, -1, -1) if kind_of(row[at]) != "space"), None)
+
+
 def is_infix(row: Row, place: int) -> bool:
     """Whether a sign such as minus stands between two operands."""
-    before = next((box for box in reversed(row[:place]) if kind_of(box) != "space"), None)
+    before = box_before(row, place)
     if kind_of(row[place]) != "binary" or before is None or place == len(row) - 1:
         return False
     return kind_of(before) not in ("binary", "relation", "open", "punctuation", "large")

@@ -1,5 +1,6 @@
 """A layout as MathML Core, which every current browser sets with no script."""
 
+from functools import partial
 from html import escape
 
 from stepcheck.report.formulas.breaking import TALL_BRACKET
@@ -35,18 +36,20 @@ def _element(name: str, *content: str, attributes: str = "") -> str:
     return f"<{name}{attributes}>{''.join(content)}</{name}>"
 
 
-def _row(row: Row, *, continues: bool = False) -> str:
+def _row(row: Row, *, continues: bool = False, small: bool = False) -> str:
     pieces = []
     for place, box in enumerate(row):
         kind = kind_of(box)
         before = kind_of(row[place - 1]) if place else "open"
         if kind == "name" and before in (None, "letter", "number", "close"):
             pieces.append(_THIN_SPACE)
-        if isinstance(box, Atom) and kind == "binary":
+        if isinstance(box, Atom) and small and kind in ("binary", "relation", "punctuation"):
+            pieces.append(_atom(box, f' stretchy="false"{_UNSPACED}'))
+        elif isinstance(box, Atom) and kind == "binary":
             infix = is_infix(row, place) or (continues and place == 0)
             pieces.append(_atom(box, ' form="infix"' if infix else _UNSPACED))
         else:
-            pieces.append(_box(box))
+            pieces.append(_box(box, small))
         after = row[place + 1] if place + 1 < len(row) else None
         bracketed = isinstance(after, Fence) and isinstance(box, Atom)
         if kind == "name" and after and not bracketed and kind_of(after) != "relation":
@@ -54,47 +57,51 @@ def _row(row: Row, *, continues: bool = False) -> str:
     return _element("mrow", *pieces)
 
 
-def _box(box: Box) -> str:
+def _box(box: Box, small: bool) -> str:
+    """In `small` type, as in TeX, signs have no space around them."""
+    inner = partial(_row, small=small)
     match box:
         case Atom():
             return _atom(box)
         case Fraction(top, bottom, r"\binom"):
-            stack = _element("mfrac", _row(top), _row(bottom), attributes=' linethickness="0"')
+            stack = _element("mfrac", inner(top), inner(bottom), attributes=' linethickness="0"')
             return _element("mrow", "<mo>(</mo>", stack, "<mo>)</mo>")
         case Fraction(top, bottom, command):
-            small = ' displaystyle="false"' if command == r"\tfrac" else ""
-            return _element("mfrac", _row(top), _row(bottom), attributes=small)
+            style = ' displaystyle="false"' if command == r"\tfrac" else ""
+            return _element("mfrac", inner(top), inner(bottom), attributes=style)
         case Root(body, index):
-            return _element("mroot" if index else "msqrt", _row(body), _row(index) if index else "")
+            return _element(
+                "mroot" if index else "msqrt", inner(body), inner(index) if index else ""
+            )
         case Scripts():
-            return _scripts(box)
+            return _scripts(box, small)
         case Accent(command, body):
             mark = ACCENTS[command]
             stretchy = f' stretchy="{str(mark.wide).lower()}"'
             sign = _element("mo", mark.spacing, attributes=stretchy)
-            return _element("mover", _row(body), sign, attributes=' accent="true"')
+            return _element("mover", inner(body), sign, attributes=' accent="true"')
         case Fence(opening, body, closing):
             grows = f' stretchy="{str(box.grows).lower()}"{_UNSPACED}'
             left, right = (_atom(end, grows) if end else "" for end in (opening, closing))
-            return _element("mrow", left, _row(body), right)
+            return _element("mrow", left, inner(body), right)
         case Remark(command, body, note):
-            name, base = "munder" if "under" in command else "mover", _row(body)
+            name, base = "munder" if "under" in command else "mover", inner(body)
             if command.endswith("brace"):
                 base = _element(name, base, _element("mo", "⏟" if name == "munder" else "⏞"))
-            return _element(name, base, _row(note))
+            return _element(name, base, inner(note))
         case Table(environment, rows):
             lines = (
-                _element("mtr", *(_element("mtd", _row(cell)) for cell in cells)) for cells in rows
+                _element("mtr", *(_element("mtd", inner(cell)) for cell in cells)) for cells in rows
             )
             table = _element("mtable", *lines, attributes=f' class="{environment}"')
             left, right = (_element("mo", end) if end else "" for end in TABLES[environment])
             return _element("mrow", left, table, right)
-    return _row(box.body)
+    return inner(box.body)
 
 
-def _scripts(box: Scripts) -> str:
+def _scripts(box: Scripts, small: bool) -> str:
     stacked = isinstance(box.base, Atom) and box.base.tex in TAKES_LIMITS
-    base = _box(box.base)
+    base = _box(box.base, small)
     if stacked and isinstance(box.base, Atom) and box.base.kind == "name":
         base = _atom(box.base, f' movablelimits="true"{_UNSPACED}')
     above = box.primes + box.above
@@ -102,7 +109,9 @@ def _scripts(box: Scripts) -> str:
     if not (box.below or above):
         return base
     name = names[bool(box.below) + 2 * bool(above) - 1]
-    return _element(name, base, *(_row(script) for script in (box.below, above) if script))
+    scripts = (_row(script, small=True) for script in (box.below, above) if script)
+    integral = kind_of(box.base) == "large" and not stacked  # its slant leaves a gap after it
+    return _element(name, base, *scripts, attributes=' class="integral"' * integral)
 
 
 def _atom(atom: Atom, attributes: str = "") -> str:

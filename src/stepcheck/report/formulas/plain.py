@@ -48,6 +48,11 @@ def to_runs(row: Row, *, unicode: bool = True) -> Runs:
     return merged(letters[:-1] if letters and letters[-1].text == " " else letters)
 
 
+def spelling(row: Row) -> str:
+    """The same for two layouts that differ only in spaces, marks and sizes of brackets."""
+    return joined(to_runs(row)).replace(" ", "")
+
+
 def merged(runs: Runs) -> Runs:
     groups = groupby(runs, key=lambda run: run.marked)
     return [Run(joined(list(same)), marked) for marked, same in groups]

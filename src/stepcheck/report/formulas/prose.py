@@ -33,3 +33,7 @@ def prose(text: str | None) -> Prose:
 
 def listed(items: list[Prose], joint: str = ", ") -> Prose:
     return tuple(piece for item in items if item for piece in (joint, *item))[1:]
+
+
+def length(content: Prose) -> int:
+    return sum(len(piece if isinstance(piece, str) else piece.latex) for piece in content)

@@ -80,7 +80,7 @@ def _escaped(character: str) -> str:
         return character
     if character in SYMBOLS:
         return rf"\ensuremath{{{SYMBOLS[character].tex}}}"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _TEXT_ACCENTS:
         return f"\\{_TEXT_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"
