@@ -12,6 +12,7 @@ from stepcheck.prove.calculus.arithmetic import (
     multiply,
     negate,
     power,
+    size,
     subtract,
     whole,
 )
@@ -44,6 +45,7 @@ def pieces(term: Term, interval: Interval) -> list[tuple[Term, Interval]]:
     done, pending = [], [interval]
     while pending:
         piece = pending.pop()
+        piece.work.spend(size(term))
         try:
             done.append((fold(_branch(term, piece)), piece))
         except _Obstacle as obstacle:

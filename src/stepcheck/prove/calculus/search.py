@@ -38,8 +38,8 @@ from stepcheck.terms import (
 
 Argument: TypeAlias = Callable[[Relation, Facts], str | None]
 
-STEPS = 9000
-_STEPS_FOR_ONE_ARGUMENT = 3500
+STEPS = 11_000
+_STEPS_FOR_ONE_ARGUMENT = 6000
 _STEPS_FOR_AN_INEQUALITY = 900
 _DEEPEST_SPLIT = 3
 _MOST_SPLITS_TRIED = 2

@@ -15,6 +15,7 @@ from stepcheck.prove.calculus.arithmetic import (
     negate,
     power,
     put,
+    size,
     sqrt,
     subtract,
     whole,
@@ -52,7 +53,7 @@ class _Search:
         self.tries = _MOST_TRIES
 
     def of(self, body: Term, x: Symbol, facts: Facts, depth: int) -> Term:
-        facts.work.spend()
+        facts.work.spend(size(body))
         self.tries -= 1
         if depth < 0 or self.tries < 0:
             raise Unproved

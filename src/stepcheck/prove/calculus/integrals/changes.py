@@ -134,7 +134,7 @@ def _by_chain_rule(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[C
     for part in sorted(inner, key=size)[:_MOST_INNER_FUNCTIONS]:
         if isinstance(part, Power) and part.base == x:
             continue
-        facts.work.spend()
+        facts.work.spend(size(body) // 2)
         slope = fold(differentiate(part, x))
         ratio = divide(replaced(body, part, u), replaced(slope, part, u))
         for rest in (factorise(ratio, x, facts).term, Quotient(ratio, u).term):

@@ -41,6 +41,7 @@ from stepcheck.terms import (
     E,
     Integral,
     Multiply,
+    Number,
     Power,
     Symbol,
     Term,
@@ -48,6 +49,7 @@ from stepcheck.terms import (
 )
 
 _LARGEST_FOR_RISCH = 30
+_MOST_WAVES = 16
 
 GAUSSIAN = "Gaussian integral"
 FUNDAMENTAL = "fundamental theorem of calculus"
@@ -62,6 +64,8 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
     if lower is None or upper is None:
         raise Unproved
     body = elementary(integral.body, x)
+    if len(calls(body, x, "sin", "cos")) > _MOST_WAVES:
+        raise Unproved
     if not mentions_infinity(lower + upper) and len(facts.signs(subtract(upper, lower))) > 1:
         with suppress(Unproved):
             return _in_either_order(replace(integral, body=body), facts), FUNDAMENTAL
@@ -192,11 +196,12 @@ def _by_parts(body: Term, interval: Interval) -> tuple[Term, str]:
 
 def _suggests_gamma(body: Term, interval: Interval) -> bool:
     """Whether the tables should come first, since an antiderivative is unlikely or long."""
-    powers = [node for node in subterms(body) if isinstance(node, Power) and node.base != E]
-    awkward = any(abs(getattr(node.exponent, "value", 99)) > 12 for node in powers)
-    return awkward or (
-        interval.upper == INFINITY and bool(calls(body, interval.variable, "sin", "cos"))
-    )
+    x = interval.variable
+    powers = [node for node in subterms(body) if isinstance(node, Power) and depends(node, x)]
+    if any(not isinstance(p.exponent, Number) or abs(p.exponent.value) > 12 for p in powers):
+        return True
+    waves, logarithms = calls(body, x, "sin", "cos"), calls(body, x, "ln")
+    return bool(waves or logarithms) if interval.upper == INFINITY else bool(waves and logarithms)
 
 
 def _standard(body: Term, interval: Interval) -> tuple[Term, str]:

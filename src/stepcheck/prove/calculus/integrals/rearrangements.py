@@ -143,7 +143,10 @@ def _beta_form(term: Term, interval: Interval) -> Term:
             return node
         factors = factorise(Quotient(node.base, x).factored, x, interval)
         signs = {base: interval.sign(base) for base in factors.powers}
-        positive = (power(multiply(signs[b], b), count) for b, count in factors.powers.items())
+        positive = (
+            power(interval.simplify(multiply(signs[b], b)), count)
+            for b, count in factors.powers.items()
+        )
         turned = (power(signs[base], count) for base, count in factors.powers.items())
         constant = interval.simplify(multiply(factors.constant, *turned))
         return power(multiply(constant, *positive), node.exponent)
