@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import mpmath
@@ -226,7 +227,14 @@ def careless_claim(chance):
 
 
 def random_inequality(chance):
-    return compare(random_term(chance, 3), chance.choice(list(ACCEPTS)[1:]), random_term(chance, 1))
+    """One that holds at a few points, so that it often holds at all or at nearly all."""
+    while True:
+        left, right = random_term(chance, 3), random_term(chance, 1)
+        statement = compare(left, chance.choice(["<", "<=", ">", ">="]), right)
+        points = [{symbol: chance.choice(GRID) for symbol in (X, Y, N)} for _ in range(3)]
+        with suppress(Undefined, ZeroDivisionError, ValueError):
+            if all(holds(statement, point) for point in points):
+                return statement
 
 
 def careless_implication(chance):

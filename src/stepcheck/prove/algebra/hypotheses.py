@@ -17,16 +17,10 @@ from stepcheck.prove.algebra.signsets import ANY, NONNEGATIVE, NONZERO, OF_COMPA
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, compare, subterms
 
-_OPPOSITE: dict[str, terms.Comparison] = {
-    "=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">",
-}  # fmt: skip
-
 
 def negation(statement: Term) -> Term:
-    """True exactly where the statement is false. Where that is undefined, so is this."""
+    """With the `not` pushed inwards. Where the statement is undefined, so is this."""
     match statement:
-        case Relation(operator, left, right) if operator in _OPPOSITE:
-            return Relation(_OPPOSITE[operator], left, right)
         case Logic("not", (operand,)):
             return operand
         case Logic("and", operands):
@@ -35,7 +29,7 @@ def negation(statement: Term) -> Term:
             return Logic("and", tuple(map(negation, operands)))
         case Logic("implies" | "iff"):
             return negation(plain(statement))
-    return Logic("not", (statement,))
+    return terms.negation(statement)
 
 
 def plain(statement: Term) -> Term:

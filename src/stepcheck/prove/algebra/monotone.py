@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.integers import constant_term
-from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, collect, content
+from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, collect, content, support
 from stepcheck.prove.algebra.powers import exponential, logarithm
 from stepcheck.prove.algebra.ring import Generator, Ring, Value
 from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE
@@ -27,7 +27,7 @@ def _by_logarithms(facts: Facts, polynomial: Polynomial) -> Iterator[Value]:
     ring = facts.ring
     rising = [one.index for one in ring.occurring(polynomial) if one.kind == "exp"]
     for chosen in (rising, *([one] for one in rising if len(rising) > 1)):
-        groups = collect(polynomial, lambda index, chosen=chosen: index not in chosen)  # type: ignore[misc]
+        groups = collect(polynomial, set(support(polynomial)).difference(chosen).__contains__)
         if len(groups) == 2:
             first, second = (ring.monomial(one) * ring.whole(rest) for one, rest in groups.items())
             signs = facts.signs(first), facts.signs(second)

@@ -31,9 +31,9 @@ def _remembered(function: Callable[[Polynomial], Result]) -> Callable[[Polynomia
         return []
 
     def recall(polynomial: Polynomial) -> Result:
-        if len(polynomial) > _REMEMBERED_TERMS:
+        if len(polynomial) > _REMEMBERED_TERMS or len(text := str(polynomial)) > 400:
             return function(polynomial)
-        found = slot(str(polynomial))
+        found = slot(text)
         if not found:
             found.append(function(polynomial))
         return found[0]

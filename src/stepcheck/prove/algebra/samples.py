@@ -6,7 +6,7 @@ taken from them.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 
 from flint import arb
@@ -104,7 +104,7 @@ class Samples:
             for index, power in monomial:
                 column = self._column(self.ring.generators[index])
                 if power > 1:
-                    column = _mapped(lambda x, power=power: x**power, column)  # type: ignore[misc]
+                    column = _mapped(partial(pow, exp=power), column)
                 row = [one * other for one, other in zip(row, column, strict=True)]
             rows.append(row)
         return list(zip(*rows, strict=True))

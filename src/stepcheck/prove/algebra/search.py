@@ -1,6 +1,7 @@
 """The search for a proof: normal forms first, then signs, then cases."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -87,9 +88,12 @@ class Search:
 
     def _matches(self, first: Term, second: Term, given: tuple[Term, ...]) -> bool:
         conditions = matching_conditions(first, second, given)
-        return conditions is not None and all(
-            self.prove(goal, known) not in (None, VACUOUS) for goal, known in conditions
-        )
+        # Operators whose insides are out of reach are still atoms.
+        with suppress(GiveUp):
+            return conditions is not None and all(
+                self.prove(goal, known) not in (None, VACUOUS) for goal, known in conditions
+            )
+        return False
 
     def _attempt(
         self,

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+from stepcheck.terms import Comparison
+
 NEGATIVE, ZERO, POSITIVE = 1, 2, 4
 NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
 
-OF_COMPARISON = {
+OF_COMPARISON: dict[Comparison, int] = {
     "<": NEGATIVE,
     "=": ZERO,
     ">": POSITIVE,

@@ -30,7 +30,7 @@ from stepcheck.terms import (
 
 Prover = Callable[[Term, tuple[Term, ...]], str | None]
 
-_COMPARISONS: dict[int, Comparison] = {1: "<", 2: "=", 3: "<=", 4: ">", 5: "!=", 6: ">="}
+_COMPARISONS = {signs: operator for operator, signs in OF_COMPARISON.items()}
 _TRANSCENDENTAL = ("exp", "log", "cos", "sin", "asin", "atan", "normal_cdf", "erfi")
 _ROUGH = (
     "abs", "sign", "floor", "ceil", "max", "min", "root", "factorial", "double_factorial",
