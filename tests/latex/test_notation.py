@@ -62,6 +62,8 @@ f = Apply("f", (x,), (0,))
         (r"\partial C/\partial S", Derivative(C, S, ONE)),
         ("C''_{SS}", Derivative(C, S, as_term(2))),
         (r"\frac{d^{n+2}}{dx^{n+2}} y", Derivative(y, x, n + 2)),
+        ('C_{SS}^{"}', Derivative(C, S, as_term(2))),
+        ("f^{'}(x)", Apply("f", (x,), (1,))),
         ("dy/dx", Derivative(y, x, ONE)),
         ("d^2y/dx^2", Derivative(y, x, as_term(2))),
         (r"{dy \over dx}", Derivative(y, x, ONE)),

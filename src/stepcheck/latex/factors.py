@@ -40,7 +40,7 @@ _MARKS = frozenset(("^", "_", "'", '"', "!"))
 # What can make more of a letter than a variable, when it follows.
 _AFTER_A_NAME = frozenset(("^", "_", "'", '"', "(", "[", r"\{", "{"))
 _SPECIAL_LETTERS = frozenset(("d", "e", r"\pi", r"\emptyset", r"\Delta", r"\delta"))
-_SPECIAL_SCRIPTS = frozenset(("+", "*", r"\circ", r"\prime"))
+_SPECIAL_SCRIPTS = frozenset(("+", "*", r"\circ", r"\prime", "'", '"'))
 _FENCES = {r"\lfloor": (r"\rfloor", "floor"), r"\lceil": (r"\rceil", "ceil"), "|": ("|", "abs")}
 OPERATORS: dict[str, Callable[[Cursor], Term]] = {
     r"\int": operators.read_integral,

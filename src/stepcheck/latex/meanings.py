@@ -59,7 +59,7 @@ def _meaning(cursor: Cursor, name: Name) -> Term:
     word = name.stem.removeprefix(r"\mathrm{").removesuffix("}")
     if word.lower() in MATRIX_WORDS and (name.operator or cursor.at(*_OPENERS)):
         raise not_scalar("matrix algebra", name.start)
-    if cursor.informal and text in _SETS and not cursor.at(*_OPENERS):
+    if cursor.informal and text in _SETS and not cursor.at(*_OPENERS) and not _is_phi(cursor, name):
         raise not_scalar("a set", name.start)
     if not (declared and notation.functions[text]) and (call := _evident_call(cursor, name)):
         return _with_own_indices(cursor, name, call)
@@ -73,6 +73,13 @@ def _meaning(cursor: Cursor, name: Name) -> Term:
     if text == written and (member := _member(cursor, name)):
         return Indexed(*member, span=span)
     return Symbol(text, span=span)
+
+
+def _is_phi(cursor: Cursor, name: Name) -> bool:
+    """As a factor, the empty set is a slashed phi that a word processor has put in."""
+    before = cursor.tokens[cursor.index - 2]
+    after_factor = before.kind in ("letter", "digit") or before.is_sign("}", ")")
+    return name.text == r"\emptyset" and after_factor
 
 
 def _evident_call(cursor: Cursor, name: Name) -> Term | None:

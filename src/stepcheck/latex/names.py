@@ -11,7 +11,7 @@ from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import ACCENTS, FONTS, JOINING_WORDS
 from stepcheck.terms import Symbol
 
-_DOUBLE_PRIMES = (('"',), (r"\prime", r"\prime"))
+_PRIMES = {"'": 1, r"\prime": 1, '"': 2}
 _MARKS = ("'", '"', "^", "_")
 _LABELS = frozenset((",", "*", r"\dagger", r"\ddagger", r"\bullet", r"\max", r"\min", r"\sharp"))
 _QUANTITY = re.compile(r"\s*[^\W\d][\w.'-]*(?: [\w.'-]+){0,5}\s*")
@@ -110,27 +110,22 @@ def read_symbol(cursor: Cursor) -> Symbol:
 
 
 def read_primes(cursor: Cursor) -> int:
+    """`f''`, `f"`, and the same in a superscript: `f^{\\prime\\prime}`, `f^{'}`."""
     count = 0
-    if cursor.at("^") and r"\prime" not in (cursor.peek().text, cursor.peek(2).text):
-        return 0
     while cursor.at("'", '"', "^"):
-        if cursor.accept("'") or accept_superscript(cursor, r"\prime"):
-            count += 1
-        elif cursor.accept('"') or any(accept_superscript(cursor, *two) for two in _DOUBLE_PRIMES):
-            count += 2
-        else:
+        first = cursor.index + cursor.at("^")
+        last = cursor.after(first)
+        braced = cursor.tokens[first].is_sign("{") and cursor.tokens[last - 1].is_sign("}")
+        marks = range(first + braced, last - braced)
+        if not marks or not all(cursor.tokens[at].is_sign(*_PRIMES) for at in marks):
             break
+        count += sum(_PRIMES[cursor.tokens[at].text] for at in marks)
+        cursor.index = last
     return count
 
 
-def accept_superscript(cursor: Cursor, *signs: str) -> bool:
-    if not cursor.at("^") or signs[0] not in (cursor.peek().text, cursor.peek(2).text):
-        return False
-    for wanted in (("{", *signs, "}"), signs if len(signs) == 1 else ()):
-        if wanted and all(cursor.peek(at).is_sign(sign) for at, sign in enumerate(wanted, 1)):
-            cursor.index += len(wanted) + 1
-            return True
-    return False
+def accept_superscript(cursor: Cursor, sign: str) -> bool:
+    return cursor.accept_spelled("^", sign) or cursor.accept_spelled("^", "{", sign, "}")
 
 
 def _at_label(cursor: Cursor, name: Name) -> bool:

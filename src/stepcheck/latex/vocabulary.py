@@ -73,6 +73,7 @@ SYNONYMS = _spelled(
         r"\pi": r"\uppi",
         r"\int": r"\intop ∫",
         "'": r"’ ′",
+        '"': "” “",
         r"\tilde": r"\widetilde",
         r"\hat": r"\widehat",
         r"\bar": r"\overline",
