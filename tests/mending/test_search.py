@@ -1,7 +1,6 @@
 """The search in this process: what it proposes before the judge has a say."""
 
 import math
-import time
 from dataclasses import replace
 
 import pytest
@@ -174,4 +173,4 @@ def test_effort_and_time_bound_the_search():
     text = "2(x+3) = 2x + 3"
     assert search(text)
     assert search(text, effort=0) == []
-    assert search(text, deadline=time.monotonic()) == []
+    assert search(text, seconds=0) == []

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from stepcheck.terms import Span, Symbol, Term
 from stepcheck.workers import decide, run
 
 _MOST_JUDGED = 12
+_SEARCH_SHARE = 0.5  # of the time limit
 
 
 def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[str]:
@@ -23,13 +24,12 @@ def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[s
 
     The arguments are those of `verify`. A claim that holds or cannot be read has no fixes.
     """
-    deadline = time.monotonic() + timeout
     try:
-        posed = run(_posed, *plain(claim, assume), timeout=timeout)
+        posed, spent = run(_timed, _posed, *plain(claim, assume), timeout=timeout)
     except Exception:  # a limit or an unreadable formula, which `verify` would name
         return []
     to_claims = partial(_claims, posed)
-    fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=deadline - time.monotonic())
+    fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=timeout - spent)
     # The posed text has blanks in the place of any dollars around the claim.
     return [applied(claim, fix.changes) if isinstance(claim, str) else fix.text for fix in fixes]
 
@@ -53,14 +53,14 @@ def find_fixes(
     further ones that may have been meant. No fix costs over `dearest`. `effort` scales the budget
     of work. When `timeout` runs out, the fixes confirmed so far are returned.
     """
-    deadline = time.monotonic() + timeout
-    limits = most, dearest, effort, deadline
+    limits = most, dearest, effort, _SEARCH_SHARE * timeout
     request = Request(text, notation, to_claims, within, tuple(symbols), *limits)
     try:
-        original, waiting = run(_propose, request, timeout=timeout)
+        (original, waiting), spent = run(_timed, _propose, request, timeout=timeout)
     except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
         logging.getLogger(__name__).debug("no search for a fix of %s", text, exc_info=True)
         return []
+    deadline = time.monotonic() + timeout - spent
     if not waiting or _accepted(original, (deadline - time.monotonic()) / 4):
         return []
     confirmed: list[Proposal] = []
@@ -101,6 +101,12 @@ def _accepted(claims: Sequence[Claim], timeout: float) -> bool:
         if left <= 0 or not decide(claim, left, deep=False).verdict.accepted:
             return False
     return True
+
+
+def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Timed inside the worker, since its start counts against no time limit."""
+    start = time.monotonic()
+    return function(*arguments), time.monotonic() - start
 
 
 def _posed(claim: str | Term, assumptions: list[str | Term]) -> Posed:

@@ -66,7 +66,7 @@ class Request:
     most: int
     dearest: float
     effort: float
-    deadline: float  # on the monotonic clock, which all processes share
+    seconds: float  # after which the search stops early, to leave the judge some time
 
 
 class Proposal(NamedTuple):

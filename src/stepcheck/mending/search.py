@@ -37,7 +37,6 @@ _GENERATORS = (
 )
 _INSERTIONS = (Slip.MISSING_TERM, Slip.MISSING_FACTOR, Slip.SUBTERM, Slip.NUMBER)
 _WORK = 150_000  # for each stage, in nodes evaluated
-_TIME_SHARE = 0.55  # the rest of the time limit is for the judge
 _MOST_SITES = 400
 _MOST_DOUBTFUL = 6
 _MOST_SHAPED = 40
@@ -66,8 +65,7 @@ def propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
 class _Search:
     def __init__(self, request: Request) -> None:
         self.request = request
-        now = time.monotonic()
-        self.deadline = now + _TIME_SHARE * (request.deadline - now)
+        self.deadline = time.monotonic() + request.seconds
         tree = read(request.text, request.notation)
         self.formula = Formula(tree, request.within, request.symbols)
         self.screen = Screen(self.formula, request.to_claims)
