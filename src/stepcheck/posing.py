@@ -18,6 +18,7 @@ from stepcheck.latex import (
     readings,
     to_latex,
 )
+from stepcheck.latex.vocabulary import GREEK
 from stepcheck.terms import (
     Apply,
     Derivative,
@@ -39,6 +40,7 @@ NORMAL_LETTERS: Mapping[str, str] = {
     r"\phi": "normal_pdf",
     r"\varphi": "normal_pdf",
 }
+_BUILT_IN = ("e", r"\pi", r"\Gamma", r"\zeta")
 _DECLARATION = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:=|is)\s*(?:the\s+)?normal[ _](cdf|pdf)\s*", re.I)
 _DEFINED_NAME = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:\\left)?\([^()=]*\)\s*:?=")
 _DELIMITED = re.compile(r"\s*(?:\$\$?|\\\(|\\\[)(.*?)(?:\$\$?|\\\)|\\\])\s*", re.S)
@@ -78,9 +80,11 @@ class Posed:
 
     def claims(self) -> list[Claim]:
         """One for each plausible reading, the usual one first."""
-        usual = self.usual()
-        others = [] if self.statement else readings(self.text, self.notation)[1:]
-        return [usual, *map(self.claim, others)]
+        return [self.usual(), *self.others()]
+
+    def others(self) -> list[Claim]:
+        """The less usual readings of a text that can be read."""
+        return [] if self.statement else [*map(self.claim, readings(self.text, self.notation)[1:])]
 
     def _expanded(self, node: Term) -> Term:
         if not isinstance(node, Apply) or node.name not in self.definitions:
@@ -159,9 +163,11 @@ def _notation(text: str, assumptions: Mapping[int, str], known: Mapping[str, str
     defined = (found[1] for each in assumptions.values() if (found := _DEFINED_NAME.match(each)))
     functions = {**guessed.functions}
     for name in defined:
-        if not re.search(re.escape(name) + r"(?![A-Za-z'(_^]|\\left|\s*\()", text) and (
-            len(name) == 1 or name in NORMAL_LETTERS
-        ):
+        is_letter = (len(name) == 1 or name in GREEK) and name not in _BUILT_IN
+        stands_bare = re.search(
+            rf"(?<![\\A-Za-z]){re.escape(name)}(?![A-Za-z'_^]|\s*(\\left)?\()", text
+        )
+        if is_letter and not stands_bare:
             functions.setdefault(name, ())
     functions |= dict.fromkeys(known, ())  # so that they can be primed
     return replace(guessed, functions=functions, known={**guessed.known, **known})
@@ -217,13 +223,14 @@ def _with_dependence(parts: list[Term]) -> list[Term]:
 
 
 def _differentiated_names(statement: Term) -> Iterator[tuple[Symbol, Symbol]]:
-    """`dy/dx` names y; `\\frac{d}{dx}(c)` is the derivative of a constant."""
+    """`dy/dx` makes y a function, whereas `\\frac{d}{dx}(c)` is the derivative of a constant."""
     for node in subterms(statement):
         if isinstance(node, Derivative):
             body = node.body
             while isinstance(body, Derivative):
                 body = body.body
-            if isinstance(body, Symbol) and body.name[0] not in "abcCk":
+            above, below = body.span, node.variable.span
+            if isinstance(body, Symbol) and above and below and above < below:
                 yield body, node.variable
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from stepcheck import workers
@@ -20,6 +21,8 @@ def verify(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> Record
     names the normal distribution (`N = normal_cdf`, `\varphi = normal_pdf`). A formula that cannot
     be read gives the verdict `unread`, never an exception.
     """
+    if not isinstance(timeout, Real):
+        raise TypeError(f"timeout must be a number of seconds, not {timeout!r}")
     assumptions: list[str | Term] = []
     try:
         claim, assumptions = plain(claim, assume)
@@ -78,7 +81,7 @@ def _stages(claim: str | Term, assumptions: list[str | Term]) -> Iterator[Judgem
 
 
 def _rivals(posed: Posed, assumptions: list[str | Term]) -> Iterator[tuple[Claim, str]]:
-    for other in posed.claims()[1:]:
+    for other in posed.others():
         yield other, f"it fails as usually read, but holds if read as ${to_latex(other.statement)}$"
     if posed.statement is not None:
         return

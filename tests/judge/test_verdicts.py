@@ -28,6 +28,7 @@ BEYOND_REACH = {
     r"\sum_{k=1}^{1000000} k = 500000500001",
     r"\sum_{k=1}^{10^9} \frac{1}{k(k+1)} = 1 - \frac{1}{10^9 + 1}",
     r"\sum_{k=1}^n \frac1k < 10",
+    r"\sum_{n=1}^{\infty} \frac{\lfloor n \tanh \pi \rfloor}{10^n} = \frac{1}{81}",
     "(x - 1)(x^5 - x - 1) = 0",
 }
 

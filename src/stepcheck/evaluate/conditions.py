@@ -21,7 +21,7 @@ def promising_conditions(search: Search) -> Iterator[Term]:
     """Those, the simplest and widest first, that keep out every failure seen and not all else."""
     if not search.varies:
         return
-    search.sample(3 if search.dear else 7, past_failure=True)
+    search.sample(search.few + 1, past_failure=True)
     successes = [trial.point for trial in search.typical if trial.status is Status.HOLDS]
     if not successes:
         return

@@ -1,7 +1,7 @@
 """What a search that found no counterexample is worth."""
 
 from stepcheck import terms
-from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
+from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS, is_dear
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.evaluate.search import Search
 from stepcheck.terms import Relation, Term, conjuncts, free_symbols, subterms
@@ -41,10 +41,10 @@ def weakness(search: Search) -> str | None:
         return "an equation among the assumptions could not be solved"
     if not search.is_equation and any(t.obstacle == TOO_MANY_TERMS for t in search.trials.values()):
         return "an inequality may fail only where its sums are too long to add up"
-    return _thin_failures(search.claim.statement) if search.varies else None
+    return _thin_failures(search.claim.statement, search.varies)
 
 
-def _thin_failures(statement: Term) -> str | None:
+def _thin_failures(statement: Term, varies: bool) -> str | None:
     """Why the statement could fail on a set that no sample is likely to meet."""
     in_limits = {
         id(part)
@@ -52,12 +52,14 @@ def _thin_failures(statement: Term) -> str | None:
         if isinstance(node, terms.Sum | terms.Product)
         for part in subterms(node.lower + node.upper)
     }
-    free = free_symbols(statement)
+    series = (n for n in subterms(statement) if isinstance(n, terms.Sum | terms.Product))
+    endless = {node.variable for node in series if is_dear(node)}
+    free = endless | (free_symbols(statement) if varies else set())
     for node in subterms(statement):
         is_step = isinstance(node, terms.Call) and node.name in ("floor", "ceil")
         if is_step and id(node) not in in_limits and free_symbols(node) & free:
             return "a claim with a floor or ceiling can fail at rare points"
-    if not all(map(_fails_openly, conjuncts(statement))):
+    if varies and not all(map(_fails_openly, conjuncts(statement))):
         return "such a claim can fail at isolated points"
     return None
 

@@ -27,18 +27,19 @@ _CHECKING = 24
 
 # How hard to try a point, by whether the claim has an integral, series or limit, and any symbol.
 _GLANCE = {
-    (False, True): Effort((112, 600), _AGREEING),
-    (False, False): Effort((112, 1000, 8000), _AGREEING, 200_000),
+    (False, True): Effort((112, 1000), _AGREEING),
+    (False, False): Effort((112, 1000, 8000, 32000), _AGREEING, 200_000),
     (True, True): Effort((40, 110), _CHECKING),
     (True, False): Effort((40, 110, 330), _CHECKING, 200_000),
 }
 _SCRUTINY = {
     (False, True): Effort((240, 1500), _AGREEING),
-    (False, False): Effort((8000, 32000), _AGREEING, 200_000),
+    (False, False): Effort((1000, 8000, 32000), _AGREEING, 200_000),
     (True, True): Effort((116, 180), _AGREEING),
     (True, False): Effort((116, 180, 400), _AGREEING, 200_000),
 }
 _CLOSEST = {
+    (False, False): Effort((8000,), _AGREEING, 2000),
     (False, True): Effort((4000,), _AGREEING),
     (True, True): Effort((240,), _AGREEING),
     (True, False): Effort((500,), _AGREEING, 200_000),
@@ -58,6 +59,8 @@ class Search:
         links = conjuncts(self.claim.statement)
         self.is_equation = all(getattr(link, "operator", None) == "=" for link in links)
         self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
+        symbols = max(len(chart.names) for chart in self.charts) + 2 * len(self.signatures)
+        self.few = 2 if self.dear else 3 if symbols == 1 else 5  # points, to cover the signs
         self.effort = _GLANCE[self.dear, self.varies]
         self.bench = Bench()
         self.trials: dict[tuple[Any, ...], Trial] = {}
@@ -67,7 +70,7 @@ class Search:
 
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
-        self.sample(2 if self.dear else 5)
+        self.sample(self.few)
         if not self.dear and self.varies:
             self._try(self._on_each_chart(proposals.uniform), 3 * len(self.charts))
         if not self.confirmed and self.failure is None:
@@ -106,8 +109,8 @@ class Search:
 
     def look_closer(self) -> None:
         """One point to many more digits, for sides that are very nearly equal."""
-        if (effort := _CLOSEST.get((self.dear, self.varies))) and (bases := self.bases()):
-            trial = self.bench.test(bases[0], effort)
+        if bases := self.bases():
+            trial = self.bench.test(bases[0], _CLOSEST[self.dear, self.varies])
             if trial.status is Status.FAILS:
                 self.failure = trial
 
@@ -161,12 +164,12 @@ class Search:
                 yield self._point(chart, values, index % 12)
 
     def _try(self, points: Iterable[Point], budget: int) -> None:
-        """A point that the assumptions exclude costs little, and counts for a twentieth."""
+        """A point that is excluded counts for a twentieth, and each term of a sum for a tenth."""
         left = 20 * budget
         if self.failure is None:
             for point in points:
-                is_new = point.key not in self.trials
-                left -= is_new * (1 if self.test(point).status is Status.EXCLUDED else 20)
+                is_new, trial = point.key not in self.trials, self.test(point)
+                left -= is_new * (1 if trial.status is Status.EXCLUDED else 20 + 2 * trial.terms)
                 if self.failure or left <= 0:
                     return
 
@@ -189,6 +192,7 @@ class Search:
             self._lines(starts),
             (point for start in starts for point in descent.descend(start, self._needs(start))),
             self._on_each_chart(proposals.all_special),
+            self._boundaries(),
         )
         for points in sources:
             for point in itertools.islice(points, 400):
@@ -224,7 +228,7 @@ class Search:
         if not self.dear:
             self._try(self._on_each_chart(proposals.all_special), 200)
             self._try(self._on_each_chart(proposals.scaled), 100)
-            self._try(self._downhill(bases), 60)
+            self._try(self._downhill(bases), 150)
 
     def _is_smooth(self) -> bool:
         return self.is_equation and not any(
@@ -255,6 +259,12 @@ class Search:
         for base in bases[:4]:
             for shortfall in descent.shortfalls(base.chart.statement):
                 yield from descent.descend(base, [*self._needs(base), -shortfall])
+        if not self._is_smooth():
+            # A kink may enclose an island that no line through a known point crosses.
+            edges = lines.edges(bases[0].chart)
+            for edge in [e for e in edges if edges[e] and len(free_symbols(e)) > 1][:6]:
+                for goal in (edge, -edge):
+                    yield from descent.descend(bases[0], [*self._needs(bases[0]), goal])
 
     @staticmethod
     def _needs(point: Point) -> list[Term]:

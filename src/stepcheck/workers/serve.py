@@ -1,6 +1,7 @@
 """The life of a worker process: answer calls until the other end of the pipe closes."""
 
 import faulthandler
+import gc
 import importlib
 import os
 import pickle
@@ -17,6 +18,7 @@ from typing import Any
 MEMORY_LIMIT = 1 << 30
 LOADING_SECONDS = 120.0
 _GRACE_SECONDS = 2.0
+_ALLOCATIONS_A_COLLECTION = 20_000
 
 
 class Message(IntEnum):
@@ -53,6 +55,9 @@ class _Server:
             self.send(Message.ERROR, _portable(error))
             return
         sys.meta_path.insert(0, self)
+        # Trees are many small objects with few cycles, and modules never become garbage.
+        gc.freeze()
+        gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
         self.send(Message.READY)
         while True:
             request = self.connection.recv_bytes()

@@ -16,7 +16,8 @@ from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import ZERO, Symbol, Term, children, free_symbols, subterms
 
-_BITS = 400
+_BITS = 256
+_SOLUTION_BITS = 900
 _MOST_EDGES = 24
 _MOST_REFINED = 4
 _GRID = sorted(
@@ -101,7 +102,7 @@ def _zeros(edge: Term, symbol: Symbol, base: Point, span: Range, decisive: bool)
     for value, _ in solutions(edge, ZERO, symbol):
         periods = [s.name for s in free_symbols(value) if s.name not in base.values]
         for turns in (0, 1, -1) if periods else (0,) if value != symbol else ():
-            with suppress(NoValue):
+            with suppress(NoValue), precision(_SOLUTION_BITS):
                 at = dict.fromkeys(periods, fmpq(turns))
                 zeros.append(midpoint(evaluator.value_with(at, value)))
     if zeros or not decisive:

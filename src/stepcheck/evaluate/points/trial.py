@@ -73,6 +73,7 @@ class Trial:
     estimated: bool = False
     obstacle: str = ""
     sides: tuple[Value, Value] | None = None  # if the claim is a single relation
+    terms: int = 0  # of finite sums and products
 
 
 @dataclass
@@ -116,7 +117,10 @@ class Bench:
             except Unknown as unknown:
                 return Trial(point, Status.UNCLEAR, bits, obstacle=str(unknown))
             sides = evaluator.compared if type(point.chart.statement) is Relation else None
-            trial = Trial(point, status, bits, estimated=evaluator.estimated, sides=sides)
+            terms = effort.most_terms - evaluator.most_terms
+            trial = Trial(
+                point, status, bits, estimated=evaluator.estimated, sides=sides, terms=terms
+            )
             if status in (Status.FAILS, Status.DOUBTFUL) and evaluator.presumed_defined:
                 break
             if status is Status.FAILS and evaluator.presumed:
