@@ -126,12 +126,12 @@ class _Search:
             if policy.is_arithmetic(link, attempt):
                 return self._wrong_number(link, attempt, excerpt, suspects)
         for attempt in suspects:
-            if not policy.deserves_search(link, attempt):
+            if not policy.deserves_search(self.study, link, attempt):
                 continue
-            dearest = policy.dearest_fix(link, attempt, self._in_calculation(link))
+            dearest = policy.dearest_fix(link, attempt)
             fixes = self._fixes(excerpt, attempt, attempt.meaning, dearest=dearest)
             for fix in self._ranked(link, fixes):
-                if policy.is_convincing(self.study, link, attempt, fix, self._in_calculation(link)):
+                if policy.is_convincing(self.study, link, attempt, fix):
                     unsure = self._holds_somewhere(link)
                     return None if unsure else self._erratum(link, attempt, excerpt, fix)
         return None
@@ -255,10 +255,6 @@ class _Search:
             return fix.cost + 0.3 * (link.last in borne_out)
 
         return sorted(fixes, key=cost)
-
-    def _in_calculation(self, link: Link) -> bool:
-        statement = link.statement
-        return statement.is_equation(link.first - 1) or statement.is_equation(link.last)
 
     def _holds_somewhere(self, link: Link) -> bool:
         try:

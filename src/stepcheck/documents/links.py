@@ -1,15 +1,14 @@
 """Ask the workers about one link, and keep what they answer."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.conditions import conditions_of
-from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name
+from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name, names_in
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
-from stepcheck.terms import Integral, Symbol, Term, free_symbols, subterms
+from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
 
 _CONSTANTS = ("C", "c", "K", "D")
 
@@ -57,8 +56,14 @@ class Link:
         ends = not statement.is_equation(self.first - 1), not statement.is_equation(self.last)
         defining = statement.chain.signs[self.first].defining
         return any(
-            is_name(term) and (end or defining) for term, end in zip(terms, ends, strict=True)
+            is_name(term) and (end or defining) and _is_absent(term, other)
+            for term, other, end in zip(terms, terms[::-1], ends, strict=True)
         )
+
+    @property
+    def in_calculation(self) -> bool:
+        """Whether an equation goes before or after it in its chain."""
+        return self.statement.is_equation(self.first - 1) or self.statement.is_equation(self.last)
 
     @property
     def assumes(self) -> bool:
@@ -97,14 +102,12 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
 
 
 def decide(claim: Claim, timeout: float) -> Judgement:
-    return workers.decide_by(_stages, claim, timeout=timeout)
-
-
-def _stages(claim: Claim) -> Iterator[Judgement]:
-    from stepcheck.judge import stages  # only the workers need the judge loaded
-
     # A document has many links, so none waits for a slow proof of what already agrees.
-    return stages(claim, deep=False)
+    return workers.decide(claim, timeout, deep=False)
+
+
+def _is_absent(name: Term, other: Term) -> bool:
+    return (name.base if isinstance(name, Power) else name) not in names_in(other)
 
 
 def _antiderivative_variables(statement: Statement, left: Term, right: Term) -> list[Symbol]:

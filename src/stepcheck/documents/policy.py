@@ -10,27 +10,44 @@ from stepcheck.documents.links import Link
 from stepcheck.documents.meaning import Meaningless
 from stepcheck.documents.meaning.decimals import Miss, decimals_in, figure_of
 from stepcheck.documents.meaning.dots import has_omissions
-from stepcheck.documents.meaning.names import has_lone_name, has_operator, is_name, unknowns
+from stepcheck.documents.meaning.names import (
+    derived_from,
+    has_lone_name,
+    has_operator,
+    is_name,
+    names_in,
+    unknowns,
+)
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import read
 from stepcheck.mending import TYPICAL_COST, Fix, Slip
 from stepcheck.records import Finding
 from stepcheck.terms import (
+    ZERO,
     Add,
     Apply,
+    Derivative,
     Differential,
     Divide,
+    Indexed,
     Multiply,
     Negate,
     Relation,
+    Symbol,
     Term,
     children,
     conjuncts,
+    free_symbols,
+    rewrite,
     subterms,
 )
 
 _MOST_SEARCHES = 3
 _DEAREST = 5.5
+_CLOSE = 6  # formulas
+# How many parts must differ between the mended sides (see `_work`) before their equality is news.
+_WORK_OF_CONSTANT = 5
+_WORK_OF_NEW_FORM = 10
 _HARMLESS = 0.005  # relative error of a figure
 _LOOK_ALIKE = (
     {"t", r"\tau"},
@@ -106,36 +123,35 @@ def finding_for_figure(link: Link, tree: Relation, miss: Miss) -> Finding | None
     return Finding.ERRATUM if exact and miss.units > 3 and not miss.is_change_of_unit else None
 
 
-def deserves_search(link: Link, attempt: Attempt) -> bool:
+def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
     """Whether any fix could be convincing, so that the many plain equations cost no search."""
-    if link.operator != "=":
+    if link.operator != "=" or has_lone_name(*attempt.sides):
         return False
     tree, written = attempt.link, attempt.meaning.written_out(attempt.link)
-    if has_lone_name(*attempt.sides) or attempt.strangeness > 2 + has_operator(written):
+    definitions = attempt.meaning.definitions
+    if attempt.strangeness > 1 + has_operator(written) or _has_unshared_function(attempt):
         return False
-    restated = [each.name for each in attempt.meaning.definitions if each.name == tree.left]
-    if (
-        link.names
-        and restated
-        and len(attempt.meaning.definitions) == 1
-        and not link.statement.chain.label
-    ):
+    if _is_differential_equation(study, link, attempt):
         return False
-    if link.names and not unknowns(written):
-        return any(_is_value_of_function(side) for side in (tree.left, tree.right))
+    if link.statement.chain.label:
+        return _size(written.left) > 4
+    if link.names and [each.name for each in definitions] == [tree.left]:
+        return False  # a second formula for the name, which is compared as a link of its own
+    if definitions and unknowns(tree) and not unknowns(written):
+        return _is_value_of_function(link, attempt)
+    if _is_equation(written) and not has_operator(written):
+        return _work(written) >= _WORK_OF_CONSTANT or isinstance(written.left, Multiply | Divide)
     return _size(written.left) + _size(written.right) > 3
 
 
-def dearest_fix(link: Link, attempt: Attempt, in_calculation: bool) -> float:
+def dearest_fix(link: Link, attempt: Attempt) -> float:
     """The longer the sides, the larger the edit that still could not make them equal by chance."""
     size = min(_size(attempt.link.left), _size(attempt.link.right))
-    long = size >= 4 and sum(map(_size, attempt.sides)) >= (12 if in_calculation else 16)
+    long = size >= 4 and sum(map(_size, attempt.sides)) >= (12 if link.in_calculation else 16)
     return _DEAREST if long and not (link.restates or link.names) else TYPICAL_COST
 
 
-def is_convincing(
-    study: Study, link: Link, attempt: Attempt, fix: Fix, in_calculation: bool
-) -> bool:
+def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     """Whether the mended link is an identity that would hardly come about by chance."""
     try:
         mended = conjuncts(read(fix.text, attempt.notation))[0]
@@ -143,76 +159,131 @@ def is_convincing(
     except Meaningless:
         return False
     assert isinstance(mended, Relation)
-    situation, chain = link.statement.situation, link.statement.chain
-    if _is_substitution(study, link, before, written, fix):
-        return False
-    work = _work(written)
+    work = max(_work(written), _work(mended) if attempt.meaning.definitions else 0)
+    if unshared := unknowns(before.left) ^ unknowns(before.right):
+        if _mends_look_alike(unshared, fix):
+            return work >= 2 and fix.typical
+        if _may_be_value_put_in(study, link, before, written, fix):
+            return False
+    imposed = cues.is_imposed(link.statement.situation) and not link.in_calculation
     if link.restates:
         return _is_restated(link, written, fix)
-    if chain.label:
-        return _size(written.left) > 4
+    if link.statement.chain.label:
+        return True
     if link.names:
         return _follows_from_definitions(attempt, mended, written, fix)
-    if unknowns(before) - unknowns(written) and _mends_by_look_alike(before, written, fix):
-        return work >= 2
-    if attempt.meaning.definitions:
-        work = max(work, _work(mended))
-    if not unknowns(written) and unknowns(attempt.link) and attempt.meaning.definitions:
-        return False
-    if has_operator(written) and not (_is_trivial(written.right) and unknowns(before.left)):
-        return not (cues.is_imposed(situation) and not in_calculation and _is_equation(before))
     if _is_equation(before):
-        return work >= 8 and not cues.is_imposed(situation) and fix.cost <= 2
-    if in_calculation:
-        return work >= 1
-    return work >= (7 if cues.is_imposed(situation) else 4)
+        if has_operator(before) and not _is_trivial(written.right):
+            return not imposed
+        return _work(written) >= _WORK_OF_CONSTANT and not imposed and fix.cost <= 2
+    if has_operator(before):
+        return work >= 1 or link.in_calculation
+    return work >= (1 if link.in_calculation else 7 if imposed else 4)
 
 
 def _follows_from_definitions(
     attempt: Attempt, mended: Relation, written: Relation, fix: Fix
 ) -> bool:
-    """Whether what looks like a definition is a derivative, a value or an inverse of an earlier one."""
+    """Whether a seeming definition is a derivative, a value or an inverse of an earlier one."""
     names = [side for side in (attempt.link.left, attempt.link.right) if is_name(side)]
     if not any(name in (mended.left, mended.right) or isinstance(name, Apply) for name in names):
         return False
     if any(name == each.name for name in names for each in attempt.meaning.definitions):
-        return _size(mended.right) > 3 and _work(written) >= 10 and fix.cost <= 2
+        return _size(mended.right) > 3 and _work(written) >= _WORK_OF_NEW_FORM and fix.cost <= 2
     return _size(written.right) > 2 or not unknowns(written)
 
 
 def _is_restated(link: Link, written: Relation, fix: Fix) -> bool:
-    """A name is often reused for something much like its last value, so a near copy proves little."""
+    """A name is often reused for something much like its last value: a near copy proves little."""
     if min(_size(written.left), _size(written.right)) < 3:
         return False
     if link.concludes or cues.says_again(link.statement.situation):
         return True
-    return _work(written) >= 10 and fix.cost <= 2.5
+    return _work(written) >= _WORK_OF_NEW_FORM and fix.cost <= 2.5
 
 
-def _mends_by_look_alike(before: Relation, after: Relation, fix: Fix) -> bool:
-    new = {change.replacement.strip("{} ") for change in fix.changes}
-    gone = unknowns(before) - unknowns(after)
-    return all(any(_look_alike(name, other) for other in new) for name in gone)
-
-
-def _is_substitution(study: Study, link: Link, before: Relation, after: Relation, fix: Fix) -> bool:
-    """Whether the fix does away with a letter of one side, which the text may have given a value."""
+def _may_be_value_put_in(
+    study: Study, link: Link, before: Relation, after: Relation, fix: Fix
+) -> bool:
+    """Whether the fix only undoes a value that the text may have given to a letter of one side."""
     left, right = unknowns(before.left), unknowns(before.right)
-    gone = (left ^ right) - unknowns(after)
-    if not gone:
-        return False
-    new = {change.replacement.strip("{} ") for change in fix.changes}
-    if _mends_by_look_alike(before, after, fix):
-        return False
+    settled = (left ^ right) - (unknowns(after.left) ^ unknowns(after.right))
+    if not settled:
+        return not fix.typical
+    if any(study.has_value(name, link.statement) for name in settled) and fix.typical:
+        return True
+    worked = link.in_calculation or has_operator(before)
+    if settled <= unknowns(after):
+        dropped = fix.kind in (Slip.MISSING_FACTOR, Slip.MISSING_TERM) and worked
+        return not (fix.typical and (dropped or _renames_in_part(before, fix, settled)))
     if fix.kind is Slip.EXTRA_TERM:
-        return not has_operator(after)
-    host = left if gone <= left else right
-    partial = fix.kind is Slip.SYMBOL and new <= host
-    return not (partial or all(study.is_stranger(name, link.statement) for name in gone))
+        return not (fix.typical and worked)
+    if not fix.typical:
+        return not all(_has_look_alike(name, left & right) for name in settled)
+    strangers = all(study.is_stranger(name, link.statement) for name in settled)
+    return not (strangers or _renames_in_part(before, fix, frozenset()))
 
 
-def _look_alike(one: str, other: str) -> bool:
-    return one.lower() == other.lower() or {one, other} in _LOOK_ALIKE
+def _renames_in_part(link: Relation, fix: Fix, lacking: frozenset[str]) -> bool:
+    """One letter stands for another that both sides have, which no substitution would leave."""
+    shared = unknowns(link.left) & unknowns(link.right)
+    if fix.kind is not Slip.SYMBOL:
+        return False
+    after = {change.replacement.strip("{} ") for change in fix.changes}
+    return bool(shared) and (
+        bool(lacking)
+        and len(shared) > 1
+        or all(any(new in name for name in shared) for new in after)
+    )
+
+
+def _mends_look_alike(unshared: frozenset[str], fix: Fix) -> bool:
+    new = {change.replacement.strip("{} ") for change in fix.changes}
+    return fix.kind is Slip.SYMBOL and any(_has_look_alike(name, new) for name in unshared)
+
+
+def _has_look_alike(name: str, others: Iterable[str]) -> bool:
+    return any(
+        name != other and (name.lower() == other.lower() or {name, other} in _LOOK_ALIKE)
+        for other in others
+    )
+
+
+def _has_unshared_function(attempt: Attempt) -> bool:
+    """Something on one side only that must have a definition, which was not found."""
+    left, right = map(unknowns, attempt.sides)
+    return any(
+        node.name in left ^ right and (not isinstance(node, Symbol) or "'" in node.name)
+        for node in names_in(attempt.claim.statement)
+        if isinstance(node, Symbol | Indexed | Apply)
+    )
+
+
+def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> bool:
+    """A letter beside its own derivative is being sought, whatever it last stood for."""
+    tree, defined = attempt.link, attempt.meaning.definitions
+    primed = {
+        stem
+        for symbol in free_symbols(tree)
+        for stem, variables in derived_from(symbol)
+        if variables[0] is None or any(each.name == Symbol(stem) for each in defined)
+    }
+    slopes = [node.body for node in subterms(tree) if isinstance(node, Derivative)]
+    primed |= {body.name for body in slopes if isinstance(body, Symbol)}
+    bare = rewrite(tree, lambda n: ZERO if isinstance(n, Derivative) and is_name(n) else n)
+    if primed & unknowns(bare) and not link.in_calculation:
+        return True
+    values = (unknowns(each.value) for each in defined if unknowns(each.name) <= primed)
+    return any(name in study.dependents for names in values for name in names)
+
+
+def _is_value_of_function(link: Link, attempt: Attempt) -> bool:
+    """Values of letters go stale too easily, but a function defined close by is surely meant."""
+    here = link.statement.situation.position
+    return not cues.is_imposed(link.statement.situation) and all(
+        isinstance(each.name, Apply) and each.parameters and abs(here - each.position) <= _CLOSE
+        for each in attempt.meaning.definitions
+    )
 
 
 def _defined_by_later_use(link: Link, attempt: Attempt) -> bool:
@@ -233,10 +304,6 @@ def _strangeness(attempt: Attempt) -> tuple[int, bool]:
 def _is_equation(link: Relation) -> bool:
     """One side varies and the other does not."""
     return bool(unknowns(link.left)) != bool(unknowns(link.right))
-
-
-def _is_value_of_function(side: Term) -> bool:
-    return hasattr(side, "orders")
 
 
 def _is_trivial(side: Term) -> bool:

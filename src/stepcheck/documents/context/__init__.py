@@ -21,6 +21,7 @@ from stepcheck.terms import Symbol, Term
 
 __all__ = ["Choice", "Statement", "Study"]
 
+_DIFFERENTIATED = re.compile(r"(?<![A-Za-z\\])(?:d(?=[yuv]\}\s*\{\s*d))?([yuv])(?='|\}\s*\{\s*d)")
 _NEARBY = 60  # statements
 _LONGEST_MENTION = 120  # characters of a lone formula that the words around it may describe
 
@@ -42,6 +43,7 @@ class Study:
         self.conditions = Conditions()
         self.letters = Letters(prose)
         self.directives = Directives(self.glossary)
+        self.dependents: set[str] = set()  # letters that are differentiated somewhere
         self.statements: list[Statement] = []
 
         chains = {at: chain for at, chain in enumerate(elements) if isinstance(chain, Chain)}
@@ -61,6 +63,8 @@ class Study:
 
     def _learn(self, statement: Statement) -> None:
         self.statements.append(statement)
+        for side in statement.sides:
+            self.dependents.update(_DIFFERENTIATED.findall(side.text))
         if self.directives.ignores(statement.chain) or cues.is_wrong_on_purpose(
             statement.situation
         ):
@@ -97,6 +101,12 @@ class Study:
         at = self._index(position)
         found = self.statements[at : at + 1]
         return found[0] if found and found[0].situation.position == position else None
+
+    def has_value(self, name: str, statement: Statement) -> bool:
+        """Whether the text gives a letter a value close by, be it for one case only."""
+        here = statement.situation
+        candidates = self.glossary.candidates(Symbol(name), here)
+        return any(abs(each.position - here.position) <= _NEARBY // 4 for each in candidates)
 
     def is_stranger(self, name: str, statement: Statement) -> bool:
         """Whether a letter occurs in no other statement nearby, and so has no hidden value."""

@@ -24,6 +24,7 @@ Choice = tuple[Definition, ...]
 
 _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
+_FRESH = 8  # formulas
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
 _MOST_DEFINITIONS = 12
@@ -51,7 +52,7 @@ class Glossary:
         chain, situation = statement.chain, statement.situation
         if chain.listed:
             return
-        firm = not (chain.label or cues.is_special_case(situation))
+        special = cues.is_special_case(situation)
         for run in _equal_runs(statement):
             for at, others in ((run[0], run[:0:-1]), (run[-1], run[-2::-1])):
                 name = statement.term(at)
@@ -61,10 +62,12 @@ class Glossary:
                 usable = [(side, term) for side, term in values if _can_define(name, term)]
                 for side, usual in dict([*usable[:1], *usable[-1:]]).items():
                     leading = at == run[0] or not is_name(usual)
+                    momentary = special and (is_name(usual) or not unknowns(usual))
+                    firm = leading and is_name(name) and not (chain.label or momentary)
                     for value in statement.readings(side)[:_MOST_READINGS]:
                         line = statement.line(side)
                         definition = Definition(name, value, situation.position, line, side)
-                        entry = _Entry(definition, situation, firm and leading and is_name(name))
+                        entry = _Entry(definition, situation, firm)
                         self.entries[key_of(name)].append(entry)
 
     def candidates(self, node: Term, here: Situation) -> list[Definition]:
@@ -86,7 +89,7 @@ class Glossary:
         for (tier, _), entry in ranked:
             definition = entry.definition
             nearest = entry.situation.position == ranked[0][1].situation.position
-            trusted = nearest and entry.firm and tier <= 2
+            trusted = nearest and entry.firm and tier <= 2 and self._is_fresh(entry, here)
             found.setdefault(
                 (definition.name, definition.value), replace(definition, trusted=trusted)
             )
@@ -97,6 +100,18 @@ class Glossary:
         if any(each.trusted for each in stated):
             return [*stated, *(replace(each, trusted=False) for each in custom)]
         return [*custom, *stated]
+
+    def _is_fresh(self, entry: _Entry, here: Situation) -> bool:
+        """A name that a document defines again and again is soon used for something else."""
+        there = entry.situation
+        steps = abs(here.position - there.position)
+        if entry.directed or steps <= _FRESH or abs(here.paragraph - there.paragraph) <= 1:
+            return True
+        if there.role and there.scope == here.scope and steps <= 4 * _FRESH:
+            return True
+        entries = self.entries[key_of(entry.definition.name)]
+        rare = len(entries) <= _MOST_RIVALS and len({e.situation.position for e in entries}) <= 2
+        return rare and bool(unknowns(entry.definition.value))
 
     def earlier_values(self, name: Term, here: Situation) -> list[tuple[Definition, bool]]:
         """The latest formula for a name and, at its last mention in a proof, the theorem's."""
@@ -114,7 +129,7 @@ class Glossary:
         if concludes:
             return [(claimed[0].definition, True)]
         latest = [e for e in earlier if e.situation.position == earlier[-1].situation.position]
-        return [(entry.definition, False) for entry in latest[:1]]
+        return [(entry.definition, False) for entry in latest[:1] if self._is_fresh(entry, here)]
 
     def choices(self, left: Term, right: Term, here: Situation) -> list[Choice]:
         """Sets of definitions to put into a link: none, the fewest that may do, all, and rivals."""

@@ -13,7 +13,7 @@ Kind = Literal[
 PIECE = re.compile(
     r"\\(?:begin|end)\s*\{[^{}]*\}|\\\\(?:\\\\)?\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?"
     r"|\\not\s*(?:=|\\[A-Za-z]+)|\\[A-Za-z]+|\\.|:=|=:|<=|>=|!=(?=\s)|\.\.\."
-    r"|(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])|(?<![\d.,_^])\d+,\d+(?![\d,.]\d|,)|\S",
+    r"|(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])|(?<![\d.,_^])\d+(?:\.\d{3})*,\d+(?![\d,.]\d|,)|\S",
     re.DOTALL,
 )
 _LAYOUTS = re.compile(r"align|split|gather|equation|multline|eqnarray|flalign|subequations")

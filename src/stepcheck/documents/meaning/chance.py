@@ -15,7 +15,6 @@ from stepcheck.terms import (
     ZERO,
     Add,
     Apply,
-    Cases,
     Expectation,
     Indexed,
     Integral,
@@ -152,7 +151,8 @@ def over_outcomes(term: Term, random: frozenset[str]) -> Term:
     def averaged(node: Term) -> Term:
         if not is_moment(node):
             return map_children(node, averaged)
-        events = any(isinstance(part, Cases) for part in subterms(node))
+        # Unrelated values never meet, so an event such as `X = x` would never happen.
+        events = any(getattr(part, "operator", "") in ("=", "!=") for part in subterms(node))
         if node.given or node.measure or events or not _letters(node) & random:
             raise Meaningless("the law of this expectation is not known")
         return total(w * averaged(at(node.body, k)) for k, w in enumerate(_WEIGHTS, 1))

@@ -1,0 +1,35 @@
+import runpy
+
+import pytest
+
+from stepcheck.documents import draft
+from stepcheck.settings import Limits, Settings
+
+
+def steps(write, text, name="paper.tex"):
+    script = write(draft(write(text, name), Settings(limits=Limits(timeout=120))), "script.py")
+    return runpy.run_path(str(script))["d"].check(timeout=120).records
+
+
+def test_a_draft_runs_and_leaves_open_what_needs_a_rule(write):
+    text = r"""Let $\sigma > 0$ and $h = T - t$.
+    \[ \sqrt{\sigma^2} h = \sigma T - \sigma t \]
+    \[ f(x) + f(x) = 2 f(x) \qquad f (1 + r) - f = f r \]
+    Solve $x^2 = 2x$, where $(a + b)^2 = a^2 + 2ab + b^2 + \unknown$.
+
+    Also $(a + b)^2 = a^2 - 2ab + b^2$."""
+    verdicts = [record.verdict for record in steps(write, text)]
+    assert verdicts[:6] == ["given", "given", "proved", "proved", "proved", "undecided"]
+    assert not verdicts[6].accepted
+    assert verdicts[7:] == ["refuted"]
+
+
+def test_the_text_of_a_document_stays_text(write):
+    claim = r"""f(x + \text{"); raise SystemExit; ("}) + 1 = y''' \\"""
+    (record,) = steps(write, f"\\[ {claim} \\]", "it's.tex")
+    assert "raise SystemExit" in record.claim and not record.verdict.accepted
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(ValueError, match=r"absent\.tex"):
+        draft(tmp_path / "absent.tex")
