@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.operators import nearby, operators, renamed
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import linear
 from stepcheck.prove.calculus.sums.ratios import term_ratio
-from stepcheck.prove.calculus.sums.telescoping import gosper, over_range, telescopes
+from stepcheck.prove.calculus.sums.telescoping import at_indices, gosper, over_range, telescopes
 from stepcheck.terms import (
     Derivative,
     Member,
@@ -106,7 +106,12 @@ def _on_bound(statement: Relation, n: Symbol, start: int, outer: Facts) -> str:
     }
     following = substitute(now, {n: add(n, 1), **successors})
     assert isinstance(now, Relation) and isinstance(following, Relation)
-    facts = facts.assuming(*granted(substitute(statement, {n: add(n, 1)})))
+    positive = (
+        compare(symbols[node], ">", 0)
+        for node, loop in zip(nodes, loops, strict=True)
+        if isinstance(loop, Product) and at_indices(loop, facts).positive(loop.body)
+    )
+    facts = facts.assuming(*positive, *granted(substitute(statement, {n: add(n, 1)})))
     if not defined(now, facts):
         raise Unproved
     gap, next_gap = (subtract(one.left, one.right) for one in (now, following))

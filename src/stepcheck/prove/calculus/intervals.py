@@ -65,6 +65,13 @@ class Interval(Facts):
             one_sided_limit(term, self.variable, self.upper, -1, self.outer),
         )
 
+    def contains(self, point: Term) -> bool:
+        """Whether a finite point is sure to lie strictly inside."""
+        return all(
+            infinite_sign(a) or infinite_sign(b) or self.outer.holds(compare(a, "<", b))
+            for a, b in ((self.lower, point), (point, self.upper))
+        )
+
     def sample(self, term: Term) -> float | None:
         """Roughly the term's value somewhere inside, if no parameter is in the way."""
         if infinite_sign(self.lower) or infinite_sign(self.upper):

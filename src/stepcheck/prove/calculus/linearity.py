@@ -7,8 +7,8 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import fold, put
 from stepcheck.prove.calculus.facts import Facts, Unproved
-from stepcheck.prove.calculus.operators import exists, operators
-from stepcheck.terms import ZERO, Binder, Derivative, Relation, Symbol, Term, map_children
+from stepcheck.prove.calculus.operators import operators
+from stepcheck.terms import ZERO, Binder, Derivative, Symbol, Term, map_children
 
 
 @dataclass(frozen=True)
@@ -36,20 +36,6 @@ def combination(term: Term, facts: Facts) -> Combination:
     members = [(facts.simplify(weight), node) for weight, node in zip(weights, nodes, strict=True)]
     rest = put(flat, dict.fromkeys(symbols.values(), ZERO))
     return Combination([member for member in members if member[0] != ZERO], rest)
-
-
-def all_exist(statement: Term, facts: Facts) -> bool:
-    """Whether the operators may be treated as numbers.
-
-    In an equation with one on each side and no parameter, the two stand or fall together, and the
-    numeric check says which.
-    """
-    if isinstance(statement, Relation) and statement.operator == "=":
-        sides = statement.left, statement.right
-        counts = [sum(isinstance(part, Binder) for part in terms.subterms(side)) for side in sides]
-        if counts == [1, 1] and not terms.free_symbols(statement):
-            return True
-    return all(exists(node, facts) for node in operators(statement))
 
 
 def _is_linear(term: Term, symbols: frozenset[Symbol]) -> bool:

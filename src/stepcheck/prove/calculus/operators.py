@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
@@ -45,6 +46,10 @@ from stepcheck.terms import (
 
 WRITTEN_OUT = "writing out the terms"
 
+# Any bounds would do: they hold from some point on, as a limit is approached.
+_NEAR = Fraction(1, 8)
+_FAR = 100
+
 
 def operators(term: Term) -> list[Binder | Derivative]:
     """The distinct outermost ones, from left to right."""
@@ -75,16 +80,26 @@ def nearby(facts: Facts, variable: Symbol) -> Facts:
     return Facts(tuple(filter(stays, facts.assumptions)), facts.work)
 
 
+def all_exist(term: Term, facts: Facts) -> bool:
+    """Whether the operators may be treated as numbers: a divergent one equals nothing."""
+    return all(exists(node, facts) for node in operators(term))
+
+
 def exists(node: Binder | Derivative, facts: Facts) -> bool:
     """Whether it has a finite value. With an unknown function, that is the author's premise."""
     if any(isinstance(part, terms.Apply | terms.Indexed) for part in subterms(node.body)):
         return True
     if isinstance(node, Derivative) or is_antiderivative(node):
-        return all(exists(inner, facts) for inner in operators(node.body))
+        return all_exist(node.body, facts)
     node = renamed(node, facts)
     if isinstance(node, Sum | Product) and not mentions_infinity(node.lower + node.upper):
         inside = over_range(facts, node.variable, node.lower, node.upper)
-        return all(exists(inner, inside) for inner in operators(node.body))
+        return all_exist(node.body, inside)
+    if isinstance(node, Integral | Sum) and operators(node.body):
+        try:
+            node = replace(node, body=Evaluation().of(node.body, _inside(node, facts)))
+        except Unproved:
+            return False
     if isinstance(node, Integral):
         return integral_converges(node, facts)
     if isinstance(node, Sum):
@@ -144,12 +159,18 @@ class Evaluation:
         if isinstance(node, Sum | Product) and (parts := written_out(node, facts)):
             self.methods.append(WRITTEN_OUT)
             return self.of(parts, facts)
-        if operators(node.body):
-            node = replace(node, body=self.of(node.body, _inside(node, facts)))
-        if operators(node.body):
-            if not isinstance(node, Limit):
-                raise Unproved
-            return self.of(completed(node, facts), facts)
+        if not operators(node.body):
+            return self._innermost(node, facts)
+        reduced = replace(node, body=self.of(node.body, _inside(node, facts)))
+        if isinstance(reduced, Limit) and operators(reduced.body):
+            return self.of(completed(reduced, facts), facts)
+        if reduced == node:
+            raise Unproved
+        with suppress(Unproved):
+            return reduced if operators(reduced.body) else self._innermost(reduced, facts)
+        return reduced
+
+    def _innermost(self, node: Binder, facts: Facts) -> Term:
         value, method = _closed_form(replace(node, body=fold(node.body)), facts)
         if not infinite_sign(value) and not defined(value, facts):
             raise Unproved
@@ -204,9 +225,10 @@ def _inside(node: Binder, facts: Facts) -> Facts:
         return facts.assuming(*Interval(facts, x, lower, upper).assumptions) if sign else facts
     assert isinstance(node, Limit)
     if direction := infinite_sign(node.target):
-        return facts.assuming(compare(direction * x, ">", 100), *_index_facts(node))
+        return facts.assuming(compare(direction * x, ">", _FAR), *_index_facts(node))
     sides: dict[str, terms.Comparison] = {"+": ">", "-": "<", "both": "!="}
-    return facts.assuming(compare(x, sides[node.side], node.target))
+    close = compare(x, "<", node.target + _NEAR), compare(x, ">", node.target - _NEAR)
+    return facts.assuming(compare(x, sides[node.side], node.target), *close)
 
 
 def _index_facts(limit: Limit) -> list[Term]:

@@ -8,7 +8,6 @@ from stepcheck.prove.calculus.arithmetic import (
     HALF,
     add,
     fold,
-    infinite_sign,
     multiply,
     negate,
     power,
@@ -24,7 +23,7 @@ from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.roots import roots, whole_crossings
 from stepcheck.prove.calculus.shapes import calls, factorise, summands
 from stepcheck.prove.calculus.sight import SIGNS_OF
-from stepcheck.terms import Call, Number, Term, as_term, call, compare, map_children, subterms
+from stepcheck.terms import Call, Number, Term, as_term, call, map_children, subterms
 
 _MOST_PIECES = 32
 
@@ -69,10 +68,7 @@ def first_cut(culprits: Sequence[Term], interval: Interval, *, steps: bool = Fal
         outside = rough is not None and not low <= rough <= high
         if not outside and defined(root, facts):
             root = facts.simplify(root)
-            ends = ((interval.lower, root), (root, interval.upper))
-            if all(
-                any(map(infinite_sign, (a, b))) or facts.holds(compare(a, "<", b)) for a, b in ends
-            ):
+            if interval.contains(root):
                 return root
     return None
 

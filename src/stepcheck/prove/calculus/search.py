@@ -13,14 +13,22 @@ from stepcheck.prove.calculus.domains import defined, granted
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Hopeless, OutOfWork, Unproved, Work, depends
 from stepcheck.prove.calculus.induction import by_induction
+from stepcheck.prove.calculus.integrals.convergence import infinite_integral
 from stepcheck.prove.calculus.integrals.definite import suits_risch
 from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
 from stepcheck.prove.calculus.integrals.matching import integrals_cancel, proportion
-from stepcheck.prove.calculus.linearity import abstracted, all_exist, combination
+from stepcheck.prove.calculus.linearity import abstracted, combination
 from stepcheck.prove.calculus.monotonicity import by_monotonicity
-from stepcheck.prove.calculus.operators import WRITTEN_OUT, Evaluation, operators, renamed
+from stepcheck.prove.calculus.operators import (
+    WRITTEN_OUT,
+    Evaluation,
+    all_exist,
+    operators,
+    renamed,
+)
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.sums.convergence import infinite_series
 from stepcheck.prove.calculus.sums.matching import sums_cancel
 from stepcheck.terms import (
     Binder,
@@ -150,6 +158,8 @@ def _arguments(statement: Relation) -> list[Argument]:
     nodes = operators(statement)
     if not nodes:
         return [_as_atoms]
+    if infinite_sign(statement.left) or infinite_sign(statement.right):
+        return [_by_divergence, _by_values]
     if any(isinstance(node, Derivative) and free_symbols(node.order) for node in nodes):
         return [_by_values, by_induction, _as_atoms]
     if any(isinstance(node, Derivative | terms.Evaluated) for node in nodes):
@@ -189,6 +199,20 @@ def _as_atoms(statement: Relation, facts: Facts) -> str | None:
     return method if method and all_exist(statement, facts) else None
 
 
+def _by_divergence(statement: Relation, facts: Facts) -> str | None:
+    node, infinity = sorted((statement.left, statement.right), key=lambda s: abs(infinite_sign(s)))
+    if statement.operator != "=" or not isinstance(node, Integral | Sum):
+        return None
+    match renamed(node, facts):
+        case Integral() as integral if infinite_integral(integral, facts) == infinite_sign(
+            infinity
+        ):
+            return "comparison test"
+        case Sum() as series if infinite_series(series, facts) == infinite_sign(infinity):
+            return "comparison test"
+    return None
+
+
 def _by_values(statement: Relation, facts: Facts) -> str | None:
     evaluation = Evaluation()
     left, right = (evaluation.side(side, facts) for side in (statement.left, statement.right))
@@ -204,7 +228,7 @@ def _by_values(statement: Relation, facts: Facts) -> str | None:
         return name if facts.proves(reduced) or _analytically(reduced, facts) else None
     if reduced == statement:
         return _as_atoms(statement, facts) if len(operators(statement)) == 1 else None
-    found = _first(reduced, facts, _by_cancelling, _as_atoms)
+    found = _first(reduced, facts, _by_cancelling, _as_atoms, by_induction)
     return found and (name if names else found)
 
 

@@ -13,7 +13,7 @@ from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
-from stepcheck.prove.calculus.limits import finite_limit, integrable_near
+from stepcheck.prove.calculus.limits import finite_limit, integrable_near, unbounded_total
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import Monomial
 from stepcheck.terms import ONE, ZERO, Call, Integral, Symbol, Term
@@ -44,6 +44,21 @@ def integral_converges(integral: Integral, facts: Facts) -> bool:
     except Unproved:
         return False
     return all(converges_on(*part) for part in parts)
+
+
+def infinite_integral(integral: Integral, facts: Facts) -> int:
+    """The sign of the infinity that the integral tends to, at every end where it diverges."""
+    x, (sign, lower, upper) = integral.variable, oriented(integral, facts)
+    parts = pieces(elementary(integral.body, x), Interval(facts, x, lower, upper)) if sign else []
+    signs = {
+        unbounded_total(body, x, point, side, facts)
+        for body, piece in parts
+        for point, side in ((piece.lower, 1), (piece.upper, -1))
+        if not integrable_near(body, x, point, side, facts)
+    }
+    if len(signs) != 1:
+        raise Unproved
+    return sign * signs.pop()
 
 
 def converges_on(body: Term, interval: Interval) -> bool:

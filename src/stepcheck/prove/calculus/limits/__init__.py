@@ -24,6 +24,7 @@ __all__ = [
     "laurent_coefficient",
     "limit_value",
     "one_sided_limit",
+    "unbounded_total",
 ]
 
 _Answer = TypeVar("_Answer")
@@ -86,9 +87,7 @@ def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts:
     """Whether the term is absolutely integrable there; at infinity, also absolutely summable."""
 
     def converges(ring: Ring, series: Series) -> bool:
-        # A finite point is approached as 1/x, whose slope brings a further x^-2.
-        weight = as_term(1 if infinite_sign(point) else -1)
-        threshold = scales.inverse(((1, weight), (2, as_term(1)), (3, as_term(2))))
+        threshold = _threshold(point, 2)
         if series.bound is None or ring.order(series.bound, threshold) <= 0:
             return True
         bound = ring.stripped(series).bound
@@ -98,6 +97,27 @@ def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts:
         return _read(converges, term, variable, point, side, facts)
     except Unproved:
         return False
+
+
+def unbounded_total(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> int:
+    """The sign of the infinity that the integral or the series tends to there."""
+
+    def diverges(ring: Ring, series: Series) -> int:
+        entries = ring.stripped(series).entries
+        if not entries or ring.order(entries[0][0], _threshold(point, 1)) < 0:
+            raise Unproved
+        return ring.sign(series)
+
+    return _read(diverges, term, variable, point, side, facts)
+
+
+def _threshold(point: Term, last: int) -> scales.Scale:
+    """1/(x ln x (ln ln x)^last), which is integrable only if `last` exceeds 1.
+
+    A finite point is approached as 1/x, whose slope brings a further x^-2.
+    """
+    weight = 1 if infinite_sign(point) else -1
+    return scales.inverse(((1, as_term(weight)), (2, as_term(1)), (3, as_term(last))))
 
 
 def _read(
