@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from stepcheck.prove.calculus.domains import defined, granted
+from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, operators, renamed
@@ -18,7 +18,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
     The integrand is a sum of polynomials times exponentials of quadratics, in the variable or in
     its logarithm, and may have kinks and cases.
     """
-    facts = premises((*assumptions, *granted(integral)), Work(STEPS))
+    facts = where_defined(integral, premises(tuple(assumptions), Work(STEPS)))
     clean = renamed(integral, facts)
     assert isinstance(clean, Integral)
     try:
@@ -30,8 +30,9 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
 
 def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
     """The term with every integral, sum, product, limit and derivative worked out, or None."""
+    facts = where_defined(term, premises(tuple(assumptions), Work(STEPS)))
     try:
-        value = Evaluation().side(term, premises((*assumptions, *granted(term)), Work(STEPS)))
+        value = Evaluation().side(term, facts)
     except OutOfWork:
         return None
     return None if operators(value) else value

@@ -5,11 +5,13 @@ or passes through points that the claim does not mention, has to show this for i
 """
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.prove.calculus.arithmetic import fold, mentions_infinity, whole
+from stepcheck.prove.calculus.arithmetic import fold, mentions_infinity, subtract, whole
 from stepcheck.prove.calculus.facts import Facts, depends
+from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.terms import (
     Binder,
     Logic,
@@ -107,6 +109,20 @@ def granted(term: Term, bound: frozenset[Symbol] = frozenset()) -> Iterator[Term
         symbols = free_symbols(condition)
         if symbols and not symbols & bound and all(map(_plain, terms.subterms(condition))):
             yield condition
+
+
+def where_defined(term: Term, facts: Facts) -> Facts:
+    """With the granted conditions. Those that are plain already would only slow each question."""
+
+    def plain(condition: Term) -> bool:
+        if isinstance(condition, Logic) and condition.connective == "or":
+            return any(map(plain, condition.operands))
+        if not isinstance(condition, Relation):
+            return False
+        gap = subtract(fold(condition.left), fold(condition.right))
+        return facts.at_sight(gap) <= SIGNS_OF[condition.operator]
+
+    return facts.assuming(*filterfalse(plain, granted(term)))
 
 
 def upward(term: Term) -> list[Term]:

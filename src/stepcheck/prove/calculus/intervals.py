@@ -24,7 +24,7 @@ from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.samples import filled, sample_points
-from stepcheck.prove.calculus.shapes import Monomial, summands
+from stepcheck.prove.calculus.shapes import Monomial, from_coefficients, polynomial, summands
 from stepcheck.prove.calculus.sight import ANY_SIGN, Signs, signs_from_parts
 from stepcheck.terms import (
     PI,
@@ -196,4 +196,6 @@ def logarithmic_gap(term: Term, variable: Symbol, facts: Facts) -> Term | None:
     def logarithm(part: Monomial, sign: int) -> Term:
         return multiply(sign, add(part.powers.get(E, ZERO), ln(multiply(sign, part.constant))))
 
-    return add(*(logarithm(part, *sign) for part, sign in zip(parts, signs, strict=True)))
+    gap = add(*(logarithm(part, *sign) for part, sign in zip(parts, signs, strict=True)))
+    row = polynomial(gap, variable, facts)
+    return gap if row is None else from_coefficients(row, variable)

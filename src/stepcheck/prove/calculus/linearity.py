@@ -27,23 +27,25 @@ def abstracted(term: Term, values: Mapping[Term, Term]) -> Term:
 
 
 def combination(term: Term, facts: Facts) -> Combination:
+    if not is_linear(term):
+        raise Unproved
     nodes = operators(term)
     symbols: dict[Term, Symbol] = {node: facts.work.fresh() for node in nodes}
     flat = abstracted(term, symbols)
     weights = [fold(differentiate(flat, symbols[node])) for node in nodes]
-    if not _is_linear(flat, frozenset(symbols.values())):
-        raise Unproved
     members = [(facts.simplify(weight), node) for weight, node in zip(weights, nodes, strict=True)]
     rest = put(flat, dict.fromkeys(symbols.values(), ZERO))
     return Combination([member for member in members if member[0] != ZERO], rest)
 
 
-def _is_linear(term: Term, symbols: frozenset[Symbol]) -> bool:
-    moving = [part for part in terms.children(term) if terms.free_symbols(part) & symbols]
-    if not all(_is_linear(part, symbols) for part in moving):
+def is_linear(term: Term) -> bool:
+    if isinstance(term, Binder | Derivative):
+        return True
+    moving = [part for part in terms.children(term) if operators(part)]
+    if not all(map(is_linear, moving)):
         return False
     if isinstance(term, terms.Divide):
-        return not terms.free_symbols(term.denominator) & symbols
+        return not operators(term.denominator)
     if isinstance(term, terms.Multiply):
         return len(moving) <= 1
     return not moving or isinstance(term, terms.Add | terms.Negate)

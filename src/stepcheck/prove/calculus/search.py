@@ -9,7 +9,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.calculus.arithmetic import fold, infinite_sign, put
-from stepcheck.prove.calculus.domains import defined, granted
+from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Hopeless, OutOfWork, Unproved, Work, depends
 from stepcheck.prove.calculus.induction import by_induction
@@ -17,7 +17,7 @@ from stepcheck.prove.calculus.integrals.convergence import infinite_integral
 from stepcheck.prove.calculus.integrals.definite import suits_risch
 from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
 from stepcheck.prove.calculus.integrals.matching import integrals_cancel, proportion
-from stepcheck.prove.calculus.linearity import abstracted, combination
+from stepcheck.prove.calculus.linearity import abstracted, combination, is_linear
 from stepcheck.prove.calculus.monotonicity import by_monotonicity
 from stepcheck.prove.calculus.operators import (
     WRITTEN_OUT,
@@ -89,7 +89,7 @@ def _prove(statement: Term, facts: Facts, *, tried: bool = False) -> str | None:
             return _prove(conclusion, facts.assuming(premise))
         case Relation(operator) if operator in SIGNS_OF:
             if operators(statement):
-                return _by_cases(statement, facts.assuming(*granted(statement)), 0)
+                return _by_cases(statement, where_defined(statement, facts), 0)
             return (None if tried else facts.proves(statement)) or _analytically(statement, facts)
     if tried and not operators(statement):
         return None
@@ -109,7 +109,7 @@ def _analytically(statement: Relation, facts: Facts) -> str | None:
     """For an inequality without operators, which algebra has left open."""
     if statement.operator == "=":
         return None
-    facts = facts.assuming(*granted(statement))
+    facts = where_defined(statement, facts)
     return _first(statement, facts, by_induction, by_monotonicity, share=_STEPS_FOR_AN_INEQUALITY)
 
 
@@ -166,10 +166,11 @@ def _arguments(statement: Relation) -> list[Argument]:
         return [_as_atoms, _by_values, by_induction]
     if sum(isinstance(part, Binder) for part in subterms(statement)) == 1:
         return [_by_values, by_induction]
-    if all(isinstance(node, Integral) and looks_gaussian(node) for node in nodes):
-        return [_by_values, _by_cancelling, _by_proportion, _as_atoms]
     if all(isinstance(node, Integral) for node in nodes):
-        return [_by_cancelling, _by_values, _by_proportion, _as_atoms]
+        bells = all(isinstance(node, Integral) and looks_gaussian(node) for node in nodes)
+        linear = statement.operator == "=" and is_linear(statement.left - statement.right)
+        comparisons = [_by_cancelling] if linear else [_by_proportion, _as_atoms]
+        return [_by_values, *comparisons] if bells or not linear else [*comparisons, _by_values]
     return [_by_cancelling, _as_atoms, _by_values, by_induction]
 
 
