@@ -5,6 +5,7 @@ Here all arguments are written in one basis over the rationals, and their relati
 """
 
 from collections import defaultdict
+from operator import add
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat
@@ -13,8 +14,8 @@ from stepcheck.prove.algebra.constants import vanishes_plainly
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, monomials
 from stepcheck.prove.algebra.ring import Ring, Value
 
-# The coordinates of an exponent's imaginary part, quarter turns first, then those of its real part.
-Exponent: TypeAlias = tuple[fmpq, ...]
+# The coordinates of an exponent's imaginary part, turns first, then those of its real part.
+Exponent: TypeAlias = tuple[int, ...]
 Wave: TypeAlias = dict[Exponent, fmpq]
 
 
@@ -22,12 +23,12 @@ def vanishes_as_exponentials(ring: Ring, polynomial: Polynomial) -> bool:
     generators = [one for one in ring.occurring(polynomial) if one.kind in ("cos", "sin", "exp")]
     if len(generators) < 2:
         return False
-    _, *rows = _coordinates([ring.pi() / 2, *(one.inputs[0] for one in generators)])
-    blank = [fmpq(0)] * len(rows[0])
-    steps: dict[int, list[list[fmpq]]] = {}
+    (quarter, *_), *rows = _coordinates([ring.pi() / 2, *(one.inputs[0] for one in generators)])
+    blank = [0] * len(rows[0])
+    steps: dict[int, list[list[int]]] = {}
     for generator, row in zip(generators, rows, strict=True):
         # The sine is the cosine a quarter turn earlier.
-        row[0] -= generator.kind == "sin"
+        row[0] -= quarter * (generator.kind == "sin")
         circular = [row + blank, [-one for one in row] + blank]
         steps[generator.index] = [blank + row] if generator.kind == "exp" else circular
     sums: defaultdict[Exponent, Polynomial] = defaultdict(int)
@@ -40,15 +41,15 @@ def vanishes_as_exponentials(ring: Ring, polynomial: Polynomial) -> bool:
             for _ in range(power):
                 ring.budget.spend(1 + len(wave) // 2)
                 wave = _times_mean(wave, steps[index])
-        for (quarters, *others), weight in wave.items():
-            half_turns = (quarters / 2).floor()
+        for (angle, *others), weight in wave.items():
+            half_turns, angle = divmod(angle, 2 * quarter)
             signed = -weight if half_turns % 2 else weight
-            sums[(quarters - 2 * half_turns, *others)] += coefficient * signed
+            sums[(angle, *others)] += coefficient * signed
     return all(vanishes_plainly(ring.whole(total)) for total in sums.values())
 
 
-def _coordinates(values: list[Value]) -> list[list[fmpq]]:
-    """Each value as a combination of those that do not depend on the ones before them."""
+def _coordinates(values: list[Value]) -> list[list[int]]:
+    """Each value as an integer combination of a basis, which starts with a part of the first."""
     ring = values[0].ring
     values, common = [ring.current(value) for value in values], ring.unit
     for value in values:
@@ -57,13 +58,13 @@ def _coordinates(values: list[Value]) -> list[list[fmpq]]:
     keys = sorted({monomial for form in forms for monomial in form})
     ring.budget.spend(len(keys) * len(forms) // 4)
     reduced, rank = fmpq_mat([[form.get(key, 0) for form in forms] for key in keys]).rref()
-    return [[reduced[row, column] for row in range(rank)] for column in range(len(forms))]
+    scaled, _ = reduced.numer_denom()
+    return [[int(scaled[row, column]) for row in range(rank)] for column in range(len(forms))]
 
 
-def _times_mean(wave: Wave, exponents: list[list[fmpq]]) -> Wave:
+def _times_mean(wave: Wave, exponents: list[list[int]]) -> Wave:
     result: Wave = defaultdict(fmpq)
     for start, weight in wave.items():
         for exponent in exponents:
-            moved = (one + step for one, step in zip(start, exponent, strict=True))
-            result[tuple(moved)] += weight / len(exponents)
+            result[tuple(map(add, start, exponent))] += weight / len(exponents)
     return result
