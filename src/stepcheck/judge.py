@@ -6,7 +6,7 @@ such a search is good evidence for a claim of its kind.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stepcheck.claims import Claim, Judgement, Verdict
@@ -52,7 +52,7 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
         if not search.confirmed:
             yield Judgement(Verdict.UNDECIDED, obstacle(search))
             return
-        if argument := quick_proof(claim):
+        if argument := _ask(quick_proof, claim):
             yield Judgement(Verdict.PROVED, argument)
             return
         search.scrutinise()
@@ -67,8 +67,18 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
     elif search.failure:
         reason = "needs context: it does not follow from the assumptions taken at a single point"
         yield Judgement(Verdict.UNDECIDED, reason)
-    elif (deep or weakness(search)) and (argument := deep_proof(claim)):
+    elif (deep or weakness(search)) and (argument := _ask(deep_proof, claim)):
         yield Judgement(Verdict.PROVED, argument)
+
+
+def _ask(prover: Callable[[Claim], str | None], claim: Claim) -> str | None:
+    """A prover that breaks has found no proof, and the numbers still have their say."""
+    try:
+        return prover(claim)
+    except MemoryError:
+        raise
+    except Exception:
+        return None
 
 
 def _without_proof(search: Search) -> Judgement:
@@ -99,7 +109,7 @@ def _refuted_exactly(search: Search) -> Judgement | None:
     for doubt in search.doubts()[:1] if search.refutable else ():
         chart = doubt.point.chart
         facts = (*chart.conditions, negation(chart.statement))
-        arguments = [quick_proof(Claim(doubt.point.fill(fact))) for fact in facts]
+        arguments = [_ask(quick_proof, Claim(doubt.point.fill(fact))) for fact in facts]
         if all(arguments):
             return _refuted(search, doubt, arguments[-1])
     return None

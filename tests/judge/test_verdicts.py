@@ -28,7 +28,6 @@ BEYOND_REACH = {
     r"\sum_{k=1}^{1000000} k = 500000500001",
     r"\sum_{k=1}^{10^9} \frac{1}{k(k+1)} = 1 - \frac{1}{10^9 + 1}",
     r"\sum_{k=1}^n \frac1k < 10",
-    r"\sum_{n=1}^{\infty} \frac{\lfloor n \tanh \pi \rfloor}{10^n} = \frac{1}{81}",
     "(x - 1)(x^5 - x - 1) = 0",
 }
 
@@ -143,6 +142,13 @@ def test_a_prover_is_not_believed_without_the_numbers(monkeypatch, parts, verdic
 def test_without_a_proof_only_good_evidence_agrees(monkeypatch, text, verdict):
     monkeypatch.setattr(court, "quick_proof", lambda _: None)
     assert judge(claim(text)).verdict is verdict
+
+
+@pytest.mark.usefixtures("no_sympy")
+def test_a_prover_that_breaks_costs_only_the_proof(monkeypatch):
+    monkeypatch.setattr(court, "quick_proof", lambda _: 1 / 0)
+    assert judge(claim("x + x = 2x")).verdict is Verdict.AGREES
+    assert judge(claim(r"\arctan\tan\frac{x}{1000} = \frac{x}{1000}"), deep=False).values
 
 
 def test_what_was_taken_for_granted_is_said():

@@ -42,7 +42,7 @@ _CLOSEST = {
     (False, False): Effort((8000,), _AGREEING, 2000),
     (False, True): Effort((4000,), _AGREEING),
     (True, True): Effort((240,), _AGREEING),
-    (True, False): Effort((500,), _AGREEING, 200_000),
+    (True, False): Effort((1200,), _AGREEING, 200_000),
 }
 _PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min"))
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
@@ -97,7 +97,8 @@ class Search:
         """Look wherever claims tend to break, and to more digits than agreement needs."""
         earlier, self.trials = self.trials, {}
         self.effort = _SCRUTINY[self.dear, self.varies]
-        self.sample((5 if self.dear else 40) + (3 if self.signatures else 0))
+        has_sums = any(trial.terms for trial in earlier.values())
+        self.sample((5 if self.dear else 16 if has_sums else 40) + (3 if self.signatures else 0))
         self._try((t.point for t in earlier.values() if t.status not in _NO_EVIDENCE), 12)
         if self.varies and (bases := self.bases()):
             if len(self.typical) < 3:
@@ -164,12 +165,12 @@ class Search:
                 yield self._point(chart, values, index % 12)
 
     def _try(self, points: Iterable[Point], budget: int) -> None:
-        """A point that is excluded counts for a twentieth, and each term of a sum for a tenth."""
+        """A point that is excluded counts for a twentieth, and each term of a sum for a half."""
         left = 20 * budget
         if self.failure is None:
             for point in points:
                 is_new, trial = point.key not in self.trials, self.test(point)
-                left -= is_new * (1 if trial.status is Status.EXCLUDED else 20 + 2 * trial.terms)
+                left -= is_new * (1 if trial.status is Status.EXCLUDED else 20 + 10 * trial.terms)
                 if self.failure or left <= 0:
                     return
 

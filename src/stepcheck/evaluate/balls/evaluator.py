@@ -14,6 +14,7 @@ from stepcheck.evaluate.balls.elementary import divide, exact_value, finite, pow
 from stepcheck.evaluate.balls.instances import Instances, slots
 from stepcheck.evaluate.balls.truth import Truth, compare_unbounded, compare_values, is_integer
 from stepcheck.evaluate.balls.values import Unbounded, Uncertain, Undefined, Unknown, Value, ball
+from stepcheck.evaluate.calculus import Estimate
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Term
 
@@ -36,7 +37,7 @@ class Evaluator:
     matching_bits: int = 100  # values this close are likely equal
     most_terms: int = 400  # of finite sums and products
     lenient: bool = False  # take a value that is likely on an edge to be on it
-    estimates: dict[tuple[Term, int], Any] = field(default_factory=dict)
+    estimates: dict[Term, tuple[int, Estimate]] = field(default_factory=dict)
     presumed: bool = False  # leniency was used
     presumed_defined: bool = False  # and on the edge of a domain
     estimated: bool = False  # a ball came from methods that agree, not from a bound

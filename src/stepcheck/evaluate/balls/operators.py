@@ -20,7 +20,7 @@ from stepcheck.evaluate.balls.values import (
     as_number,
     sign,
 )
-from stepcheck.evaluate.calculus import Outcome, estimate
+from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
 from stepcheck.terms import INFINITY, Term, free_symbols, substitute, subterms
 
 if TYPE_CHECKING:
@@ -96,9 +96,7 @@ def estimated(evaluator: Evaluator, term: Term) -> Value:
         raise Unknown("an integral, series or limit is taken at an inexact point")
     concrete = evaluator.instances.put_into(term)
     known = {symbol: as_number(value) for symbol, value in values.items()}
-    key = substitute(resolve_derivatives(concrete), known), evaluator.bits
-    if (found := evaluator.estimates.get(key)) is None:
-        found = evaluator.estimates[key] = estimate(*key)
+    found = _remembered_estimate(evaluator, substitute(resolve_derivatives(concrete), known))
     if found.outcome is Outcome.UNKNOWN:
         raise Unknown(found.method)
     evaluator.estimated |= not found.rigorous
@@ -121,6 +119,19 @@ def unbounded_product(factors: Sequence[Value | Unbounded]) -> NoValue:
     if scale == 0 or (len(signs) > 1 and 0 in signs):
         return Undefined()
     return Unbounded(scale * math.prod(signs))
+
+
+def _remembered_estimate(evaluator: Evaluator, term: Term) -> Estimate:
+    if term in evaluator.estimates:
+        bits, found = evaluator.estimates[term]
+        # A method that fell far short of the bits asked will do no better when asked for more.
+        is_spent = not found.rigorous and 0 < found.ball.rel_accuracy_bits() < bits - 40
+        is_enough = found.outcome is Outcome.VALUE and (bits > evaluator.bits or is_spent)
+        if bits == evaluator.bits or is_enough:
+            return found
+    found = estimate(term, evaluator.bits)
+    evaluator.estimates[term] = evaluator.bits, found
+    return found
 
 
 def _value_at(evaluator: Evaluator, term: terms.Evaluated, limit: Term) -> Value:

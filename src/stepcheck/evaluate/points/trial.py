@@ -18,6 +18,7 @@ from stepcheck.evaluate.balls.values import (
     ball,
     precision,
 )
+from stepcheck.evaluate.calculus import Estimate
 from stepcheck.evaluate.points.charts import Chart
 from stepcheck.terms import Relation, Symbol, Term, substitute
 
@@ -80,7 +81,7 @@ class Trial:
 class Bench:
     """Tries points, remembering the integrals and series that it has estimated."""
 
-    estimates: dict[tuple[Term, int], Any] = field(default_factory=dict)
+    estimates: dict[Term, tuple[int, Estimate]] = field(default_factory=dict)
 
     def evaluator(self, point: Point, bits: int, effort: Effort) -> Evaluator:
         return Evaluator(
@@ -125,7 +126,7 @@ class Bench:
                 break
             if status is Status.FAILS and evaluator.presumed:
                 return replace(trial, status=Status.DOUBTFUL)
-            if status is Status.FAILS and evaluator.estimated and _is_narrow(sides):
+            if status is Status.FAILS and evaluator.estimated and _is_narrow(sides, bits):
                 continue
             if status is Status.HOLDS and (evaluator.presumed or evaluator.blurred):
                 trial = replace(trial, firm=False)
@@ -139,10 +140,13 @@ def working_bits(bits: int) -> int:
     return max(128, bits + 16)
 
 
-def _is_narrow(sides: tuple[Value, Value] | None) -> bool:
+def _is_narrow(sides: tuple[Value, Value] | None, bits: int) -> bool:
     """An error that was estimated rather than bounded must be far below the gap that refutes."""
-    gap = None if sides is None else ball(sides[0] - sides[1])
-    return gap is not None and not gap.is_exact() and gap.rel_accuracy_bits() < _MARGIN_BITS
+    if sides is None:
+        return False
+    with precision(working_bits(bits)):
+        gap = ball(sides[0] - sides[1])
+    return not gap.is_exact() and gap.rel_accuracy_bits() < _MARGIN_BITS
 
 
 def _status(chart: Chart, evaluator: Evaluator) -> Status:
