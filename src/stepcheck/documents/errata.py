@@ -9,7 +9,7 @@ from stepcheck.documents import policy
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link, decide, examine
-from stepcheck.documents.meaning import Definition, Meaning
+from stepcheck.documents.meaning import Definition, Meaning, Region
 from stepcheck.documents.meaning.decimals import Miss, misses_by
 from stepcheck.documents.meaning.names import has_operator, unknowns
 from stepcheck.documents.meaning.regions import domain_of
@@ -18,7 +18,18 @@ from stepcheck.documents.survey import Attempt, holds_somewhere
 from stepcheck.latex import to_latex
 from stepcheck.mending import TYPICAL_COST, Change, Fix, Slip, ToClaims, find_fixes
 from stepcheck.records import Edit, Finding
-from stepcheck.terms import Number, Relation, Span, Symbol, Term, all_of, conjuncts, free_symbols
+from stepcheck.terms import (
+    Call,
+    Number,
+    Relation,
+    Span,
+    Symbol,
+    Term,
+    all_of,
+    conjuncts,
+    free_symbols,
+    subterms,
+)
 
 _PATIENCE = 4  # few links are suspects, so each may take this many time limits
 
@@ -129,7 +140,7 @@ class _Search:
             if not policy.deserves_search(self.study, link, attempt):
                 continue
             dearest = policy.dearest_fix(link, attempt)
-            fixes = self._fixes(excerpt, attempt, attempt.meaning, dearest=dearest)
+            fixes = self._fixes(excerpt, attempt, _on_principal_branch(attempt), dearest=dearest)
             for fix in self._ranked(link, fixes):
                 if policy.is_convincing(self.study, link, attempt, fix):
                     unsure = self._holds_somewhere(link)
@@ -226,7 +237,8 @@ class _Search:
         dearest: float = TYPICAL_COST,
     ) -> list[Fix]:
         terms = (term for term in self.links[0].statement.terms if isinstance(term, Term))
-        symbols: frozenset[Symbol] = frozenset().union(*map(free_symbols, terms))
+        values = (d.value for d in attempt.meaning.definitions if not d.parameters)
+        symbols = frozenset[Symbol]().union(*map(free_symbols, (*terms, *values)))
         fixes = find_fixes(
             excerpt.text,
             attempt.notation,
@@ -261,6 +273,16 @@ class _Search:
             return workers.run(holds_somewhere, link.survey.failing, timeout=self.timeout)
         except workers.LimitExceeded:
             return False
+
+
+def _on_principal_branch(attempt: Attempt) -> Meaning:
+    """After `x = \\sin u`, a root is taken as if the angle were acute."""
+    calls = {node.name for node in subterms(attempt.claim.statement) if isinstance(node, Call)}
+    acute = calls & {"sin", "cos", "tan", "sec"} and calls & {"sqrt", "asin", "atan", "asec"}
+    substituted = attempt.meaning.definitions and attempt.meaning.region is Region.POSITIVE
+    return (
+        replace(attempt.meaning, region=Region.SMALL) if acute and substituted else attempt.meaning
+    )
 
 
 def _along(attempt: Attempt, bridge: Attempt) -> Meaning:

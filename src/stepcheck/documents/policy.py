@@ -129,7 +129,10 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
         return False
     tree, written = attempt.link, attempt.meaning.written_out(attempt.link)
     definitions = attempt.meaning.definitions
-    if attempt.strangeness > 1 + has_operator(written) or _has_unshared_function(attempt):
+    # Letters that a definition brings in, or that an operator removes, may well cancel.
+    if attempt.strangeness > 1 + has_operator(written) + 2 * bool(definitions):
+        return False
+    if _has_unshared_function(attempt):
         return False
     if _is_differential_equation(study, link, attempt):
         return False
@@ -160,6 +163,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         return False
     assert isinstance(mended, Relation)
     work = max(_work(written), _work(mended) if attempt.meaning.definitions else 0)
+    if (unknowns(attempt.link.left) & unknowns(attempt.link.right)) - unknowns(mended):
+        return False  # the fix makes a special case of it
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if _mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
@@ -269,9 +274,9 @@ def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> boo
         if variables[0] is None or any(each.name == Symbol(stem) for each in defined)
     }
     slopes = [node.body for node in subterms(tree) if isinstance(node, Derivative)]
-    primed |= {body.name for body in slopes if isinstance(body, Symbol)}
+    differentiated = primed | {body.name for body in slopes if isinstance(body, Symbol)}
     bare = rewrite(tree, lambda n: ZERO if isinstance(n, Derivative) and is_name(n) else n)
-    if primed & unknowns(bare) and not link.in_calculation:
+    if differentiated & unknowns(bare) and not link.in_calculation:
         return True
     values = (unknowns(each.value) for each in defined if unknowns(each.name) <= primed)
     return any(name in study.dependents for names in values for name in names)

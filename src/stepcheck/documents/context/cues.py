@@ -29,6 +29,7 @@ _AGAIN = _words(
     r"|(?:can|may) (?:also |now )?be (?:written|expressed)|(?:represent|write|express) (?:the|this)"
     r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
 )
+_SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
 _MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 
@@ -69,6 +70,10 @@ def explains(later: Situation, earlier: Situation) -> bool:
     between = "$".join(parts[1:])
     clause = _EXPLAINING.search(between)
     return bool(clause) and not re.search(r"[a-z$]\.\s+(?!Here)[A-Z]", between)
+
+
+def names_substitution(situation: Situation) -> bool:
+    return bool(_SUBSTITUTION.search(situation.sentence_before[-50:]))
 
 
 def says_again(situation: Situation) -> bool:

@@ -9,8 +9,10 @@ from stepcheck.documents.context import cues
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
 from stepcheck.documents.meaning.dots import has_omissions
+from stepcheck.documents.meaning.isolating import isolate
 from stepcheck.documents.meaning.names import (
     Definition,
+    has_operator,
     is_constrained,
     is_name,
     key_of,
@@ -18,13 +20,14 @@ from stepcheck.documents.meaning.names import (
     names_in,
     unknowns,
 )
-from stepcheck.terms import INFINITY, Apply, Negate, Term
+from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, subterms
 
 Choice = tuple[Definition, ...]
 
 _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
 _FRESH = 8  # formulas
+_LARGEST_SUBSTITUTION = 20  # nodes
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
 _MOST_DEFINITIONS = 12
@@ -37,6 +40,7 @@ class _Entry:
     situation: Situation
     firm: bool  # it is meant as a definition, and for more than one case
     directed: bool = False
+    implicit: bool = False  # it was solved for
 
 
 class Glossary:
@@ -53,6 +57,7 @@ class Glossary:
         if chain.listed:
             return
         special = cues.is_special_case(situation)
+        self._learn_substitution(statement)
         for run in _equal_runs(statement):
             for at, others in ((run[0], run[:0:-1]), (run[-1], run[-2::-1])):
                 name = statement.term(at)
@@ -63,12 +68,34 @@ class Glossary:
                 for side, usual in dict([*usable[:1], *usable[-1:]]).items():
                     leading = at == run[0] or not is_name(usual)
                     momentary = special and (is_name(usual) or not unknowns(usual))
-                    firm = leading and is_name(name) and not (chain.label or momentary)
+                    firm = (
+                        leading
+                        and is_name(name)
+                        and not (chain.label or momentary or _is_law(name))
+                    )
                     for value in statement.readings(side)[:_MOST_READINGS]:
                         line = statement.line(side)
                         definition = Definition(name, value, situation.position, line, side)
                         entry = _Entry(definition, situation, firm)
                         self.entries[key_of(name)].append(entry)
+
+    def _learn_substitution(self, statement: Statement) -> None:
+        """`x - 1 = 2 \\sin u` or `p + q = 1` defines its letters, though neither stands alone."""
+        left, right = statement.term(0), statement.term(1)
+        if len(statement.sides) != 2 or not (left and right and statement.is_equation(0)):
+            return
+        letters = sorted(free_symbols(left + right), key=lambda symbol: symbol.name)
+        small = (
+            len(letters) in (2, 3) and len(list(subterms(left + right))) <= _LARGEST_SUBSTITUTION
+        )
+        if not small or has_operator(left + right) or len(unknowns(left + right)) > len(letters):
+            return
+        situation = statement.situation
+        firm = cues.names_substitution(situation) and not (is_name(left) or is_name(right))
+        for letter in letters:
+            if letter not in (left, right) and (value := isolate(letter, left, right)):
+                definition = Definition(letter, value, situation.position, statement.line(0))
+                self.entries[letter.name].append(_Entry(definition, situation, firm, implicit=True))
 
     def candidates(self, node: Term, here: Situation) -> list[Definition]:
         """The definitions that may be meant, the likeliest first. Only that one is trusted."""
@@ -82,6 +109,7 @@ class Glossary:
                 (_rank(entry, here), entry)
                 for entry in near
                 if entry.situation.position != here.position and entry.definition.applies_to(node)
+                if not entry.implicit or _is_implied_here(entry, node, here)
             ),
             key=lambda pair: pair[0],
         )
@@ -109,7 +137,7 @@ class Glossary:
             return True
         if there.role and there.scope == here.scope and steps <= 4 * _FRESH:
             return True
-        entries = self.entries[key_of(entry.definition.name)]
+        entries = [e for e in self.entries[key_of(entry.definition.name)][:40] if not e.implicit]
         rare = len(entries) <= _MOST_RIVALS and len({e.situation.position for e in entries}) <= 2
         return rare and bool(unknowns(entry.definition.value))
 
@@ -147,10 +175,20 @@ def _equal_runs(statement: Statement) -> Iterator[list[int]]:
         run.append(link + 1)
 
 
+def _is_law(name: Term) -> bool:
+    """`p(a|b)` and `p(b|a)` are different functions with one name."""
+    return isinstance(name, Apply) and "|" in name.name
+
+
 def _can_define(name: Term, value: Term) -> bool:
     if has_omissions(value) or value in (INFINITY, Negate(INFINITY)):
         return False
     return name not in names_in(value)
+
+
+def _is_implied_here(entry: _Entry, node: Term, here: Situation) -> bool:
+    steps = here.position - entry.situation.position
+    return node == entry.definition.name and here.sees(entry.situation) and -3 < steps <= 2 * _FRESH
 
 
 def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
@@ -158,6 +196,8 @@ def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
     distance = abs(here.position - there.position)
     if not here.sees(there):
         return 4, distance
+    if entry.implicit and not entry.firm:
+        return 3, distance
     if there.position < here.position:
         return (0 if entry.directed and distance == 1 else 2), distance
     if there.scope == here.scope and cues.explains(there, here):

@@ -84,10 +84,19 @@ def _name_at(tokens: list[Token], at: int) -> tuple[str, int, bool]:
             stem += f"_{{{spell(inside)}}}"
         elif ahead in (["^", "{", "("], ["^", "{", r"\prime"]) or ahead[:2] == ["^", r"\prime"]:
             primed, after = True, _argument(tokens, after + 1)[1]
+        elif ahead[0] == "^" and stem in _USUAL_FUNCTIONS and _is_called_after_power(tokens, after):
+            primed, after = True, _argument(tokens, after + 1)[1]
         elif ahead[:2] == ["^", "*"] or ahead == ["^", "{", "*"]:
             stem, after = stem + "^{*}", _argument(tokens, after + 1)[1]
         else:
             return stem, after, primed
+
+
+def _is_called_after_power(tokens: list[Token], caret: int) -> bool:
+    """`g^{-1}(y)` or `f^2(x)`."""
+    after = _argument(tokens, caret + 1)[1]
+    bracket = tokens[after : _closing(tokens, after) + 1] if after < len(tokens) - 1 else []
+    return "*" not in [t.text for t in tokens[caret:after]] and _shape(bracket, False) == "simple"
 
 
 def _shape(bracket: list[Token], primed: bool) -> Shape:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.layout.marks import PIECE, argument_span
@@ -9,6 +10,7 @@ from stepcheck.documents.layout.marks import PIECE, argument_span
 _LETTER = r"(?:[A-Za-z]|\\[a-z]+)"
 _TAIL = re.compile(r"(?:\s|\\[,;:! ]|~|(?<!\\right)(?<!\.)\.(?!\.))+$")
 _ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
+_BRACED_INTEGRAL = re.compile(r"\{\s*\\displaystyle\s*(\\int)\s*\}")
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
 _UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
 _DIFFERENTIAL = re.compile(
@@ -22,12 +24,17 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
     variables: list[str] = []
     for side in sides:
         side = _trimmed(side).replaced(_ROW_JOINT, lambda _: " ")
+        side = side.replaced(_BRACED_INTEGRAL, partial(_first_group, side))
         if one_variable:
             side = side.replaced(_EVENT, lambda _: "")
         respelled.append(_with_variables(side, variables))
         if r"\int" in side.text:
             variables = _DIFFERENTIAL.findall(side.text) + variables
     return respelled
+
+
+def _first_group(side: Excerpt, found: re.Match[str]) -> Excerpt:
+    return Excerpt.joined((side[found.start(1) : found.end(1)], " "))
 
 
 def _trimmed(side: Excerpt) -> Excerpt:

@@ -19,7 +19,9 @@ PIECE = re.compile(
 _LAYOUTS = re.compile(r"align|split|gather|equation|multline|eqnarray|flalign|subequations")
 _SYSTEMS = re.compile(r"array|[dr]?cases")
 _LAYOUT_ARGUMENTS = re.compile(r"\s*(\[[tbc]\])?")
-_AMOUNT = re.compile(r"\s*=?\s*-?\d+")
+_MEASURED = ("penalty", r"\hskip", r"\vskip")
+_AMOUNT = re.compile(r"\s*=?\s*-?[\d.]+(\s*(pt|in|cm|mm|em|ex))?")
+_PICTURE = re.compile(r"\s*(\\begin\{tikzpicture|\\includegraphics)")
 _OPENING = ("(", "[", r"\{", r"\langle", r"\lfloor", r"\lceil")
 _CLOSING = (")", "]", r"\}", r"\rangle", r"\rfloor", r"\rceil")
 _OTHER_SIGNS = re.compile(
@@ -135,9 +137,9 @@ class _Cutter:
             if piece in _DROPPED:
                 self._argument()
             self._cut(start)
-        elif piece.endswith("penalty") and (amount := _AMOUNT.match(self.text, self.position)):
+        elif piece.endswith(_MEASURED) and (amount := _AMOUNT.match(self.text, self.position)):
             self.position = amount.end()
-            self._cut(start)
+            self._emit("gap", start) if self.depth == 0 and "skip" in piece else self._cut(start)
         elif piece in ("^", "_"):
             self._argument()
         elif piece in _OPENING or piece in _CLOSING:
@@ -194,6 +196,10 @@ class _Cutter:
         if piece == r"\textcolor":
             self._argument()
         first, last, end = argument_span(self.text, start if piece == "{" else self.position)
+        if _PICTURE.match(self.text, first):
+            self.position = end
+            self._emit("comma", start)
+            return
         is_argument = piece == "{" and re.search(
             r"(\\[A-Za-z]+|\})\s*$", self.text[max(self.run_start, start - 30) : start]
         )
@@ -245,3 +251,5 @@ class _Cutter:
                 self.position = inner.end()
                 if depth == 0:
                     break
+            if _PICTURE.match(piece):
+                self._emit("comma", start)

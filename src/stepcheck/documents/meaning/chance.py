@@ -135,7 +135,9 @@ def as_unknowns(term: Term) -> Term:
         return map_children(term, as_unknowns)
     letters = tuple(sorted(free_symbols(term), key=lambda symbol: symbol.name))
     name = rf"\left[{to_latex(term)}\right]"
-    return Apply(name, letters, (0,) * len(letters)) if letters else Symbol(name)
+    if not letters:
+        raise Meaningless("nothing in this expectation is random")
+    return Apply(name, letters, (0,) * len(letters))
 
 
 def over_outcomes(term: Term, random: frozenset[str]) -> Term:
