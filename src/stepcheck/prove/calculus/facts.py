@@ -35,6 +35,7 @@ _SIGN = 6
 _PROOF = 20
 _OPERATOR = 100
 _SAMPLES = 2
+_LONG = 40
 
 
 class Unproved(Exception):
@@ -228,13 +229,19 @@ class Facts:
         """The assumptions linked to the term by shared symbols. The others only cost time."""
         start = free_symbols(term)
         if start not in self._linked:
-            uses = [(fact, free_symbols(fact)) for fact in self.assumptions]
+            uses = [(f, free_symbols(f)) for f in self.assumptions if not _is_aside(f, start)]
             symbols, count = start, -1
             while count != len(symbols):
                 count = len(symbols)
                 symbols = symbols.union(*(used for _, used in uses if used & symbols))
             self._linked[start] = tuple(fact for fact, used in uses if not used or used & symbols)
         return self._linked[start]
+
+
+def _is_aside(fact: Term, symbols: frozenset[Symbol]) -> bool:
+    """A long equation in further symbols is dear to take in, and seldom says anything of these."""
+    is_equation = isinstance(fact, Relation) and fact.operator == "="
+    return is_equation and not free_symbols(fact) <= symbols and size(fact) > _LONG
 
 
 def depends(term: Term, variable: Symbol) -> bool:
