@@ -78,3 +78,25 @@ def test_without_tex_the_message_says_what_to_install(check_report, monkeypatch,
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(ReportError, match="apt install texlive"):
         render_files(check_report(), "pdf", "report")
+
+
+def test_words_that_are_refuted_are_not_stated_as_fact(audit_report):
+    records = tuple(replace(each, says="It is so.") for each in audit_report.records)
+    derivation = render(replace(audit_report, records=records), "latex").split("{Derivation}")[1]
+    assert derivation.count("The text says, wrongly: It is so.") == 1
+
+
+def test_the_links_of_a_documents_chain_are_joined_again(check_report):
+    link = check_report().records[2]
+    links = (replace(link, claim=claim) for claim in ("a = b + c", "b+c = d", "b = e"))
+    latex = render(replace(check_report(), records=tuple(links)), "latex")
+    assert "\n&= d " in latex
+    assert "\nb &= e " in latex
+
+
+def test_a_repaired_copy_of_a_line_is_not_shown_twice(audit_report):
+    (copy,) = (each for each in audit_report.records if each.id == "garbled")
+    original = replace(audit_report.records[3], claim=copy.fix)
+    latex = render(replace(audit_report, records=(original, copy)), "latex")
+    assert latex.split("{Derivation}")[1].count(r"\sqrt{\tau}") == 1
+    assert "proved, see E1" in " ".join(latex.split())

@@ -1,7 +1,7 @@
 """The report as one HTML file: no script, and nothing fetched."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from itertools import takewhile
 
@@ -160,7 +160,8 @@ class _Writer:
             if section.title:
                 yield self._heading(3, prose(section.title))
             yield from map(self._block, section.blocks)
-            yield from map(markup.figure, section.plots)
+            if section.plots:
+                yield f'<div class="figures">{"".join(map(markup.figure, section.plots))}</div>'
         if chapter.results:
             yield self._heading(3, (outline.RESULTS,))
         for step, details in chapter.results:
@@ -182,25 +183,20 @@ class _Writer:
         if block.kind == "numbers":
             return self._numbers(block.steps)
         if block.kind == "checks":
-            rows = [
-                self._row(step, [markup.text(step.test)], on_sheet=False) for step in block.steps
-            ]
-            return markup.table(("Cross-check", "Test", "Verdict"), rows)
+            rows = [self._row(step, map(markup.text, step.check_cells)) for step in block.steps]
+            return markup.table(outline.CHECK_HEADS, rows)
         return self._chain(block.steps)
 
     def _numbers(self, steps: Sequence[Step], *, on_sheet: bool = False) -> str:
         rows = []
         for step in steps:
-            printed, computed = map(markup.text, step.figures)
-            rows.append(
-                self._row(step, [f'<span class="old">{printed}</span>', computed], on_sheet)
-            )
-        return markup.table(("Figure", "Printed", "Computed", "Verdict"), rows)
+            cells = map(markup.text, (step.subject(whole=on_sheet), *step.figures))
+            anchor = self._id(f"E{step.entries[0]}") if on_sheet else ""
+            rows.append(self._row(step, cells, anchor))
+        return markup.table(outline.FIGURE_HEADS, rows)
 
-    def _row(self, step: Step, middle: list[str], on_sheet: bool) -> str:
-        cells = (markup.text(step.subject(whole=on_sheet)), *middle, self._status(step))
-        anchor = self._id(f"E{step.entries[0]}") if on_sheet else ""
-        shown = "".join(f"<td>{cell}</td>" for cell in cells)
+    def _row(self, step: Step, cells: Iterable[str], anchor: str = "") -> str:
+        shown = "".join(f"<td>{cell}</td>" for cell in (*cells, self._status(step)))
         return f'<tr data-verdict="{step.record.verdict}"{anchor}>{shown}</tr>'
 
     def _chain(self, steps: Sequence[Step]) -> str:

@@ -20,6 +20,7 @@ _PAGE, _FRAGMENT = 48.0, 32.0
 _LABEL, _NUMBER, _REASON_SHARE = 8.2, 2.8, 0.25  # as in macros.tex
 _ALARM = r"\color{stepold}"
 _SHORT_HEADING = 40  # characters, which always fit on one line
+_LONGEST_BOOKMARK = 100
 _LONGEST_TAG = 5  # characters; a longer one goes with the place
 
 
@@ -56,9 +57,9 @@ class _Writer:
     def _heading(self, level: str, content: Prose) -> str:
         typeset = self._text(content, 0.55)
         if "\\" in typeset or "$" in typeset or len(typeset) > _SHORT_HEADING:
-            bookmark = escape(Terminal(encoding="ascii").plain(content))
+            bookmark = escape(Terminal(encoding="ascii").plain(content)[:_LONGEST_BOOKMARK])
             typeset = rf"\texorpdfstring{{\protect\raggedright\boldmath {typeset}}}{{{bookmark}}}"
-        return "\n" + _command(level, typeset)
+        return "\n\\stepkeep" + _command(level, typeset)
 
     def title(self) -> Iterator[str]:
         name = self._text(outline.title(self.report, self.chapters), 0.55)
@@ -76,7 +77,7 @@ class _Writer:
                 )
                 for each in self.chapters
             ]
-            yield typesetting.table(outline.OVERVIEW, (0.45, 0.55), rows)
+            yield typesetting.table(outline.OVERVIEW, (0.45, 0.55), rows, spaced=True)
 
     def body(self) -> Iterator[str]:
         for problem in self.report.problems:
@@ -127,6 +128,8 @@ class _Writer:
 
     def _chapter(self, chapter: Chapter) -> Iterator[str]:
         source = chapter.source
+        if self.page == _PAGE and self.report.command == "audit" and len(self.chapters) > 1:
+            yield r"\clearpage"
         yield self._heading("section", outline.heading(self.report, chapter))
         if source.reference:
             yield _command("steptext", self._text(prose(source.reference)))
@@ -140,10 +143,15 @@ class _Writer:
                 yield self._heading("subsection", prose(section.title))
             for block in section.blocks:
                 yield from self._block(block)
-            for plot in section.plots:
-                if id(plot) in self.figures:
-                    caption = self._text(prose(plot.caption))
-                    yield _command("stepfigure", self.figures[id(plot)], caption)
+            figures = [
+                _command(
+                    "stepfigure", self.figures[id(plot)], self._text(prose(plot.caption), 0.45)
+                )
+                for plot in section.plots
+                if id(plot) in self.figures
+            ]
+            if figures:
+                yield from (r"\begin{center}\lineskip=1em", *figures, r"\end{center}")
         if chapter.results:
             yield self._heading("subsection", (outline.RESULTS,))
         for step, details in chapter.results:
@@ -168,21 +176,14 @@ class _Writer:
         for step in steps:
             printed, computed = step.figures
             about = self._text(step.subject(whole=on_sheet), 0.42)
-            sides = self._text(printed, 0.22, OLD), self._text(computed, 0.2)
+            sides = self._text(printed, 0.18, OLD), self._text(computed, 0.19)
             rows.append((about, *sides, self._status(step)))
-        heads = ("Figure", "Printed", "Computed", "Verdict")
-        return typesetting.table(heads, (0.42, 0.22, 0.2, 0.16), rows)
+        return typesetting.table(outline.FIGURE_HEADS, (0.42, 0.18, 0.19, 0.21), rows)
 
     def _checks(self, steps: Sequence[Step]) -> str:
-        rows = [
-            (
-                self._text(step.subject(), 0.42),
-                self._text(step.test, 0.42),
-                self._status(step),
-            )
-            for step in steps
-        ]
-        return typesetting.table(("Cross-check", "Test", "Verdict"), (0.42, 0.42, 0.16), rows)
+        shares = (0.18, 0.48, 0.21, 0.13)
+        rows = [(*map(self._text, step.check_cells, shares), self._status(step)) for step in steps]
+        return typesetting.table(outline.CHECK_HEADS, shares, rows, spaced=True)
 
     def _chain(self, steps: Sequence[Step]) -> Iterator[str]:
         most = self.page - 4

@@ -93,7 +93,7 @@ def _details(details: Iterable[wording.Detail]) -> str:
             shown = _inline(content, mark, r"\displaystyle ")
         else:
             shown = _text(content, mark)
-        lines.append(f"- {wording.capitalised(label)}: {shown}")
+        lines.append(f"- {wording.capitalised(label)}: {shown}" if label else f"  - {shown}")
     return "\n".join(lines)
 
 
@@ -108,7 +108,7 @@ def _numbers(steps: Sequence[Step], *, on_sheet: bool = False) -> str:
         printed, computed = step.figures
         about = _text(step.subject(whole=on_sheet))
         rows.append((about, _text(printed, _OLD), _text(computed), step.full_status))
-    return _table(("Figure", "Printed", "Computed", "Verdict"), rows)
+    return _table(outline.FIGURE_HEADS, rows)
 
 
 def _entries(entries: Entries, command: str) -> Iterator[str]:
@@ -157,15 +157,8 @@ def _block(block: Block) -> Iterator[str]:
     if block.kind == "numbers":
         yield _numbers(block.steps)
     elif block.kind == "checks":
-        rows = (
-            (
-                _text(step.subject()),
-                _text(step.test),
-                step.full_status,
-            )
-            for step in block.steps
-        )
-        yield _table(("Cross-check", "Test", "Verdict"), rows)
+        rows = ((*map(_text, step.check_cells), step.full_status) for step in block.steps)
+        yield _table(outline.CHECK_HEADS, rows)
     else:
         for step in block.steps:
             yield from _step(step)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from stepcheck.records import Problem, Record, Report, Role, Source
+from stepcheck.records import Finding, Problem, Record, Report, Role, Source
 from stepcheck.report import outline, sources, wording
 from stepcheck.report.formulas.plain import Run, Runs, merged
 from stepcheck.report.formulas.prose import Prose, listed, prose
@@ -75,7 +75,9 @@ class _Writer:
             width = max(len(source.name) for source, _ in groups) + 2
             for source, records in groups:
                 head = self.terminal.paint(self.terminal.spell(source.name).ljust(width), "bold")
-                yield from self.terminal.hang(head, (wording.tally(records, self.command),))
+                verdicts, findings = wording.tally(records, self.command).split(". ", 1)
+                yield f"{head}{verdicts}."
+                yield " " * width + findings
             yield ""
 
     def _paper(self, source: Source, records: list[Record]) -> Iterator[str]:
@@ -92,9 +94,28 @@ class _Writer:
                 title = wording.capitalised(wording.plural(finding))
                 yield f"  {terminal.paint(title, 'bold')} ({wording.MEANINGS[finding]})"
                 yield ""
+            if finding is Finding.ROUNDING and all(each.derived and each.fix for each in group):
+                yield from self._figures(group)
+                continue
             for record in group:
                 yield from self._entry(record)
                 yield ""
+
+    def _figures(self, records: list[Record]) -> Iterator[str]:
+        plain = self.terminal.plain
+        rows = [("printed", "correction", "computed")]
+        for record in records:
+            printed, fix, computed = (
+                plain((wording.value(text or ""),))
+                for text in (record.claim, record.fix, record.derived)
+            )
+            rows.append((printed, fix, computed))
+        widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+        heads, *lines = ("    " + "".join(map(str.ljust, row, widths)) for row in rows)
+        yield self.terminal.paint(heads, "plain")
+        for line, record in zip(lines, records, strict=True):
+            yield from self.terminal.hang(line, wording.place(record, self.command))
+        yield ""
 
     def _entry(self, record: Record) -> Iterator[str]:
         place = wording.place(record, self.command)

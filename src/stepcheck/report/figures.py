@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import NullFormatter
 
 from stepcheck.records import Curve, Plot
 from stepcheck.report.formulas.prose import Formula, prose
@@ -19,6 +20,7 @@ from stepcheck.report.terminal import Terminal
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^Dv"
+_MOST_TICKS = 6
 _STYLE = {
     "font.family": "STIXGeneral",
     "font.size": 10,
@@ -35,13 +37,14 @@ _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None
 def draw(plot: Plot, format: str) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # such as a glyph that the font lacks
-        figure = Figure(figsize=(5.0, 2.9), layout="constrained")
+        figure = Figure(figsize=(3.9, 2.7), layout="constrained")
         axes = figure.add_subplot()
         drawn = [_curve(axes, curve, number) for number, curve in enumerate(plot.curves)]
         axes.set_xlabel(_label(plot.x_label))
         axes.set_ylabel(_label(plot.y_label))
         if "x" in plot.logarithmic and any(x > 0 for curve in plot.curves for x in curve.x):
             axes.set_xscale("log")
+            _name_few_places(axes, plot)
         if "y" in plot.logarithmic and any(y > 0 for curve in plot.curves for y in curve.y):
             axes.set_yscale("log")
         axes.spines[["top", "right"]].set_visible(False)
@@ -50,10 +53,18 @@ def draw(plot: Plot, format: str) -> bytes:
         named = [(art, each) for art, each in zip(drawn, plot.curves, strict=True) if each.label]
         if named:
             labels = [_label(curve.label) for _, curve in named]
-            axes.legend([art for art, _ in named], labels, frameon=False, fontsize=9)
+            axes.legend([art for art, _ in named], labels, frameon=False, fontsize=8)
         image = io.BytesIO()
         figure.savefig(image, format=format, metadata=_UNDATED[format])
     return image.getvalue()
+
+
+def _name_few_places(axes: Axes, plot: Plot) -> None:
+    """A short logarithmic axis has few powers of ten, and its own labels crowd each other."""
+    places = sorted({x for curve in plot.curves for x in curve.x if x > 0})
+    if len(places) <= _MOST_TICKS:
+        axes.set_xticks(places, [f"{x:g}" for x in places])
+        axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _curve(axes: Axes, curve: Curve, number: int) -> Any:

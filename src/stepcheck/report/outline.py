@@ -14,6 +14,8 @@ from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, pro
 from stepcheck.report.steps import Step, step_of
 
 RESULTS = "Final formulas"
+CHECK_HEADS = ("Cross-check", "Test", "Measured", "Verdict")
+FIGURE_HEADS = ("Figure", "Printed", "Computed", "Verdict")
 OVERVIEW = ("Source", "Outcome")
 
 
@@ -118,6 +120,8 @@ def outline(report: Report) -> list[Chapter]:
             for finding, group in groups
         ]
         shown = [steps[id(record)] for record in records] if report.command != "verify" else []
+        if report.command == "check":
+            shown = list(_chained(shown))
         named = {step.record.id: step for step in shown}
         results = [
             Result(step, _foundations(step, named, source))
@@ -148,6 +152,19 @@ def _sections(steps: list[Step], source: Source) -> list[Section]:
             home = sections[-1]
         home.plots.append(plot)
     return sections
+
+
+def _chained(links: list[Step]) -> Iterator[Step]:
+    """A document's link holds both its sides. One that starts from the last drops the repeat."""
+    last_side, last_line = "", 0
+    for link in links:
+        left, rest = split_at_relation(link.formula.row or ())
+        adjacent = (link.record.line or 0) <= last_line
+        if left and adjacent and spelling(left) == last_side and not link.entries:
+            yield replace(link, formula=link.formula._replace(row=rest))
+        else:
+            yield link
+        last_side, last_line = spelling(rest[1:]), link.record.end_line or 0
 
 
 def _without_copies(steps: list[Step]) -> list[Step]:
@@ -216,9 +233,10 @@ def _foundations(result: Step, named: Mapping[str, Step], source: Source) -> lis
     in_force = [condition for step in used for condition in step.record.assumptions]
     unstated = [step.record.holds_if for step in used if step.record.holds_if]
 
-    def cited(*roles: Role) -> Prose:
+    def cited(label: str, *roles: Role) -> Iterator[wording.Detail]:
         given = (s for s in used if s.record.verdict is Verdict.GIVEN and s.record.role in roles)
-        return listed([_citation(step) for step in given], "; ")
+        for number, step in enumerate(given):
+            yield wording.Detail("" if number else label, _citation(step))
 
     mended = [step.place for step in used if step.corrected]
     failed = [step.place for step in used if step.record.failed or step.record.contradicted]
@@ -226,8 +244,8 @@ def _foundations(result: Step, named: Mapping[str, Step], source: Source) -> lis
         wording.Detail("formula", result.formula if result.formula.latex else ()),
         wording.Detail("conditions", wording.conditions(in_force or source.assumptions)),
         wording.Detail("unstated", wording.conditions(unstated)),
-        wording.Detail("assumptions", cited(Role.ASSUMPTION, Role.STEP, Role.NUMBER)),
-        wording.Detail("theorems", cited(Role.THEOREM)),
+        *cited("assumptions", Role.ASSUMPTION, Role.STEP, Role.NUMBER),
+        *cited("theorems", Role.THEOREM),
         wording.Detail("corrected steps", listed(mended, "; ")),
         wording.Detail("FAILED steps", listed(failed, "; ")),
     ]

@@ -61,11 +61,10 @@ class Step:
         return ((printed,) if record.claim else ()), ((computed,) if computed else ())
 
     @property
-    def test(self) -> Prose:
-        """How a cross-check was made."""
-        return listed(
-            [(self.formula,) if self.formula.latex else (), prose(self.record.method)], "; "
-        )
+    def check_cells(self) -> tuple[Prose, Prose, Prose]:
+        """A cross-check's name, how it was made, and what it measured."""
+        measured = (self.formula,) if self.formula.latex else ()
+        return self.local_place(numbered=False), self.words or prose(self.record.method), measured
 
     def subject(self, *, whole: bool = False) -> Prose:
         """What a row of a table is about. Outside its section it needs the `whole` place."""
@@ -121,6 +120,8 @@ def step_of(record: Record, command: str, entry: int | None) -> Step:
     mended = fix if command == "audit" and record.finding and not record.failed else None
     shown, condition = _with_condition(mended or printed, record.holds_if)
     open_ = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD) and not mended
+    status = _status(record, command, corrected=bool(mended), listed=bool(entry))
+    reason = record.method if open_ or command != "audit" else record.reason
     words = prose(record.says)
     if words and record.finding in _REPORTED_AS:
         words = (_REPORTED_AS[record.finding], *words)
@@ -129,9 +130,9 @@ def step_of(record: Record, command: str, entry: int | None) -> Step:
         place=wording.place(record, command),
         words=words,
         formula=shown,
-        reason=prose(record.method if open_ or command != "audit" else record.reason),
+        reason=() if reason in (f"a {status}", f"an {status}") else prose(reason),
         condition=condition,
-        status=_status(record, command, corrected=bool(mended), listed=bool(entry)),
+        status=status,
         corrected=bool(mended),
         entries=(entry,) if entry else (),
     )

@@ -14,7 +14,8 @@ OLD, NEW = r"\stepold", r"\stepnew"
 
 _DOUBT = 1.08  # how far a true width may be above its estimate
 _SMALLEST = 0.4  # a formula that would have to shrink more is shown verbatim
-_LONG_WORD = 11  # characters
+_LONG_WORD = 9  # characters
+_ORDINARY_WORD = re.compile(r"\(?[A-Za-z][a-z]{,13}(-[A-Za-z][a-z]{,13})*[.,;:)]*")
 
 
 def wrapped(latex: str) -> str:
@@ -27,18 +28,16 @@ def words(text: str) -> str:
 
 
 def _word(word: str) -> str:
-    ordinary = word.isascii() and word[1:].islower() and len(word) <= 2 * _LONG_WORD
     if word.isspace():
         return " "
-    if ordinary or len(escape(word)) <= _LONG_WORD:
+    if _ORDINARY_WORD.fullmatch(word) or len(escape(word)) <= _LONG_WORD:
         return escape(word)
     return r"\allowbreak ".join(map(escape, re.findall(r"[!-~]{1,6}|.", word, re.DOTALL)))
 
 
 def verbatim(latex: str) -> str:
-    pieces = re.findall(r"[A-Za-z0-9]{1,6}| |.", " ".join(latex.split()))
-    spelled = (r"{ }" if piece == " " else escape(piece) for piece in pieces)
-    return r"\texttt{" + r"\allowbreak ".join(spelled) + "}"
+    unjoined = re.sub("-(?=-)", "-{}", words(latex.strip()))  # or TeX makes a dash of them
+    return rf"\texttt{{{unjoined}}}"
 
 
 def lines_of(formula: Formula, room: float, most: float | None = None) -> list[Row] | None:
@@ -72,7 +71,7 @@ def _inline(formula: Formula, room: float, mark: str) -> str:
 
 def display(formula: Formula, room: float, mark: str) -> str:
     """A formula at full size within a paragraph."""
-    lines = lines_of(formula, (room - 2) / _DOUBT)
+    lines = lines_of(formula, (room - 2) / _DOUBT, room)
     if lines is None:
         return verbatim(formula.latex)
     style = r"\displaystyle "
@@ -82,13 +81,19 @@ def display(formula: Formula, room: float, mark: str) -> str:
     )
 
 
-def table(heads: Sequence[str], shares: Sequence[float], rows: Sequence[Sequence[str]]) -> str:
+def table(
+    heads: Sequence[str],
+    shares: Sequence[float],
+    rows: Sequence[Sequence[str]],
+    *,
+    spaced: bool = False,
+) -> str:
     """A table as wide as the text, which may run over several pages."""
     columns = "".join(
         rf">{{\raggedright\arraybackslash}}p{{\dimexpr {share}\linewidth-2\tabcolsep}}"
         for share in shares
     )
-    body = (wrapped(" & ".join(row) + r" \\") for row in rows)
+    body = (wrapped(" & ".join(row) + r" \\" + r" \addlinespace[2pt]" * spaced) for row in rows)
     head = " & ".join(heads) + r" \\ \midrule \endhead"
     begin = rf"{{\small\renewcommand{{\arraystretch}}{{1.2}}\begin{{longtable}}{{{columns}}}"
     return "\n".join([begin, r"\toprule", head, *body, r"\bottomrule", r"\end{longtable}}"])

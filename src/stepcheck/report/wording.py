@@ -29,7 +29,7 @@ _SCIENTIFIC = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)\b")
 
 
 class Detail(NamedTuple):
-    """One labelled line of a finding. A bare formula is displayed."""
+    """One line of a finding. A bare formula is displayed; no label continues the last."""
 
     label: str
     content: Prose | Formula
@@ -108,7 +108,8 @@ def place(record: Record, command: str) -> Prose:
 
 
 def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
-    if record.verdict is Verdict.UNREAD:  # its source shows what is wrong, and a layout may not
+    # The source of a damaged formula shows what is wrong with it, and a layout may not.
+    if record.verdict is Verdict.UNREAD and (record.finding or not record.path):
         return Formula(record.claim, None), formula(record.fix) if record.fix else None
     if not record.fix:
         return formula(record.claim or record.derived or ""), None
@@ -144,18 +145,20 @@ def details(record: Record, command: str) -> list[Detail]:
     printed, fix = printed_and_fix(record)
     audit = command == "audit"
     explained = record.finding and command != "verify" and not is_unexpected(record, command)
-    derived = record.derived if record.claim and not fix else None
+    figure = record.role is Role.NUMBER
+    derived = record.derived if record.claim and (figure or not fix) else None
     lines = [
         Detail("warning", _contradiction(record)),
         Detail("text says", prose(record.says)),
         Detail(_claim_label(record, command), printed if printed.latex else ()),
         Detail("correction" if audit else "did you mean", fix or ()),
         Detail(
-            "computed" if record.role is Role.NUMBER else "derived",
+            "computed" if figure else "derived",
             formula(derived) if derived and not record.verdict.accepted else (),
         ),
         Detail("assuming", () if audit else conditions(record.assumptions)),
-        Detail("counterexample" if record.counterexample else "values", evidence(record)),
+        Detail("counterexample", evidence(record) if record.counterexample else ()),
+        Detail("values", () if record.counterexample or (figure and derived) else evidence(record)),
         Detail("holds if", (formula(record.holds_if),) if record.holds_if else ()),
         Detail("because", () if explained else prose(record.method)),
         Detail("rests on failed", listed([(name,) for name in record.rests_on_failed])),

@@ -37,6 +37,7 @@ _FRACTIONS = {
 }
 _INFIX_FRACTIONS = {r"\over": r"\frac", r"\choose": r"\binom"}
 _TRANSPARENT = (r"\boxed", r"\mathop", r"\mathrel", r"\mathbin", r"\ensuremath", r"\smash")
+_ALSO_DROPPED = (r"\textcolor", r"\intertext", r"\shortintertext", r"\ref", r"\eqref")
 _OLD_FONTS = {r"\rm": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal", r"\it": ""}
 _ROW_ENDS = ("\\\\", r"\cr")
 
@@ -204,7 +205,7 @@ class _Parser:
 
     def _decoration(self, token: str) -> Row:
         """What changes only the look is dropped. Anything else must be a known symbol."""
-        if token in vocabulary.DROPPED_WITH_ARGUMENT or token == r"\textcolor":
+        if token in vocabulary.DROPPED_WITH_ARGUMENT or token in _ALSO_DROPPED:
             self._raw_argument()
         elif token in _OLD_FONTS:
             self.font = _OLD_FONTS[token]

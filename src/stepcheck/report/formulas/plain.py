@@ -24,7 +24,7 @@ from stepcheck.report.formulas.symbols import ACCENTS, TAKES_LIMITS
 
 # Unicode has small letters too, but they are hard to tell apart in a terminal.
 _RAISED = dict(zip("0123456789+−n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", strict=True))
-_LOWERED = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
+_LOWERED = dict(zip("0123456789+−", "₀₁₂₃₄₅₆₇₈₉₊₋", strict=True))
 
 
 class Run(NamedTuple):
