@@ -95,11 +95,10 @@ d.step(
 )
 d.step(
     "feature-2",
-    r"C(K, T, \delta, \sigma) > C(K, T, 0, \sigma)",
-    assume=r"\delta > 0",
+    r"\frac{\partial}{\partial \delta} (C(K, T, \delta, \sigma) - C(K, T, 0, \sigma)) > 0",
     label="Feature 2",
-    says="With a positive premium the price is above Black-Scholes, so the implied volatility is "
-    "above the actual one.",
+    says="The implied volatility is above the actual one, as the price's excess over Black-Scholes "
+    "starts at 0 and rises with the premium.",
 )
 
 d.section("Section 6", assume=[*MARKET, RATE])

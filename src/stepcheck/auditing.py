@@ -1,12 +1,12 @@
 """Run derivation scripts and judge their steps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from stepcheck.derivation.checking import Options
 from stepcheck.derivation.loading import PAPERS, run_script, scripts_of
-from stepcheck.derivation.reporting import report_on
+from stepcheck.derivation.reporting import Part, report_on
 from stepcheck.records import Problem, Report
 
 
@@ -22,9 +22,13 @@ def audit(
     names = [str(targets)] if isinstance(targets, str | Path) else list(map(str, targets))
     found = {name: scripts_of(name) for name in names or PAPERS}
     problems = [Problem("this folder holds no derivation script", n) for n in found if not found[n]]
-    scripts = [run_script(path) for path in dict.fromkeys(p for own in found.values() for p in own)]
-    problems += [script.problem for script in scripts if script.problem]
-    parts = [(each._source, list(each)) for script in scripts for each in script.derivations]
-    report = report_on(parts, Options(digits, timeout), jobs, progress)
+
+    def parts() -> Iterator[Part]:
+        for path in dict.fromkeys(path for own in found.values() for path in own):
+            script = run_script(path)
+            problems.extend([script.problem] if script.problem else [])
+            yield from ((each._source, list(each)) for each in script.derivations)
+
+    report = report_on(parts(), Options(digits, timeout), jobs, progress)
     files = tuple(str(path) for own in found.values() for path in own)
     return replace(report, problems=tuple(problems), files=files)

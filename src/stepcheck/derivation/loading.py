@@ -31,7 +31,10 @@ def load(script: str | Path) -> Derivation:
     bundled = [path for path in bundled_scripts() if path.stem == str(script)]
     if not beside.is_file() and not bundled:
         raise ScriptError(f"there is no script {script}")
-    loaded = run_script(beside if beside.is_file() else bundled[0])
+    path = beside if beside.is_file() else bundled[0]
+    if path.resolve() in (Path(frame.filename).resolve() for frame in traceback.extract_stack()):
+        raise ScriptError(f"{script} loads itself, directly or through another script")
+    loaded = run_script(path)
     if problem := loaded.problem:
         raise ScriptError(f"{problem.path}:{problem.line or 1}: {problem.message}")
     return loaded.derivations[0]

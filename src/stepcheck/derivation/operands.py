@@ -1,5 +1,6 @@
 """What a script hands to a rule: LaTeX, a SymPy object, a number or an earlier step."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
@@ -32,7 +33,9 @@ Operand: TypeAlias = str | Term | Premise
 
 
 def operand_of(formula: Formula) -> Operand:
-    if isinstance(formula, str | Term | Premise):
+    if isinstance(formula, str):
+        return checked_text(formula)
+    if isinstance(formula, Term | Premise):
         return formula
     if isinstance(formula, Citable):
         return formula._premise()
@@ -44,6 +47,13 @@ def operand_of(formula: Formula) -> Operand:
         return from_sympy(formula)
     except ConversionError as error:
         raise ScriptError(f"expected LaTeX, SymPy or a step: {error}") from None
+
+
+def checked_text(latex: str) -> str:
+    """Outside a raw string Python eats the start of `\\frac`, `\\tau` or `\\beta`."""
+    if re.search(r"[\a\b\f\v]|[\t\r][a-z]", latex):
+        raise ScriptError(f'{latex!r} has lost a backslash: write it as a raw string, r"..."')
+    return latex
 
 
 def listed(formulas: Formula) -> tuple[Formula, ...]:

@@ -49,7 +49,12 @@ def solutions(
     count = len(zeros)
 
     def solve(sympy: Any, *given: Any) -> Any:
-        found = sympy.solve(given[:count], given[count:], dict=True, check=False, simplify=False)
+        equations, symbols = given[:count], given[count:]
+        if all(e.is_polynomial(*symbols) for e in equations) and (
+            line := _linear(sympy, equations, symbols)
+        ):
+            return line
+        found = sympy.solve(equations, symbols, dict=True, check=False, simplify=False)
         return [
             one
             for one in found
@@ -63,6 +68,16 @@ def solutions(
         for found in through_sympy(solve, inputs, assumptions)
         if len(found) == len(unknowns)
     ]
+
+
+def _linear(sympy: Any, equations: Sequence[Any], symbols: Sequence[Any]) -> list[dict[Any, Any]]:
+    """One linear equation needs no search for a method."""
+    if len(equations) != 1 or len(symbols) != 1:
+        return []
+    slope = equations[0].diff(symbols[0])
+    if slope.has(symbols[0]) or sympy.expand(slope) == 0:
+        return []
+    return [{symbols[0]: -equations[0].subs(symbols[0], 0) / slope}]
 
 
 def coefficients(

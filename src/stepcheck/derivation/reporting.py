@@ -1,6 +1,6 @@
 """Check many steps at once, and follow each failure and finding to the steps that rest on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from stepcheck.derivation.checking import Options
@@ -12,18 +12,25 @@ Part = tuple[Source, Sequence[Step]]
 
 
 def report_on(
-    parts: Sequence[Part],
+    parts: Iterable[Part],
     options: Options,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Report:
-    steps = [step for _, own in parts for step in own]
+    """The first steps are checked while the later parts are still being made."""
+    made: list[Part] = []
+
+    def steps() -> Iterator[Step]:
+        for part in parts:
+            made.append(part)
+            yield from part[1]
+
     records = []
-    for record in in_parallel(lambda step: step._check(options), steps, jobs):
+    for record in in_parallel(lambda step: step._check(options), steps(), jobs):
         records.append(record)
         if progress:
-            progress(len(records), len(steps))
-    sources = _merged([source for source, _ in parts])
+            progress(len(records), sum(len(own) for _, own in made))
+    sources = _merged([source for source, _ in made])
     linked = (_linked([r for r in records if r.source == source.name]) for source in sources)
     return Report("audit", tuple(record for own in linked for record in own), sources)
 

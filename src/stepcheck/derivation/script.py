@@ -13,7 +13,7 @@ from stepcheck.derivation.context import Context
 from stepcheck.derivation.declarations import declared, with_function_of
 from stepcheck.derivation.errors import RuleError, ScriptError
 from stepcheck.derivation.measurement import Measurement
-from stepcheck.derivation.operands import Formula, Premise, listed, operand_of
+from stepcheck.derivation.operands import Formula, Premise, checked_text, listed, operand_of
 from stepcheck.derivation.printed import opening_sign
 from stepcheck.derivation.reporting import report_on
 from stepcheck.derivation.rule import Rule
@@ -247,7 +247,7 @@ class Derivation:
 
     def _text(self, formula: Formula) -> str:
         if formula is None or isinstance(formula, str):
-            return " ".join((formula or "").split())
+            return " ".join(checked_text(formula or "").split())
         return self._context.show(self._read(formula))
 
     def _conditions(self, formulas: Formula) -> tuple[Term, ...]:

@@ -69,23 +69,43 @@ def _solve_ode(
         raise RuleError(f"an equation of order {order} needs that many conditions or constants")
 
     def solve(sympy: Any, ode: Any, unknown: Any, *others: Any) -> Any:
-        given = {start.lhs: start.rhs for start in others[: len(starts)]}
-        # Classifying the equation takes seconds where the answer is a plain integral.
         zero = sympy.expand(ode.lhs - ode.rhs)
-        plain = not zero.subs(unknown.diff(*unknown.args), 0).has(unknown)
-        hint = "nth_algebraic" if plain and order == 1 else "default"
-        found = sympy.dsolve(zero, unknown, ics=given or None, hint=hint, simplify=False)
-        if isinstance(found, list) or found.lhs != unknown:
-            raise RuleError("there is no single explicit solution")
-        free = sorted(
-            found.free_symbols - ode.free_symbols - sympy.Tuple(*others).free_symbols, key=str
+        general = _by_integrating_factor(sympy, zero, unknown)
+        if general is None:
+            found = sympy.dsolve(zero, unknown)
+            if isinstance(found, list) or found.lhs != unknown:
+                raise RuleError("there is no single explicit solution")
+            general = found.rhs
+        free = sorted(general.free_symbols - zero.free_symbols, key=str)
+        named = dict(zip(reversed(free), reversed(others[len(starts) :]), strict=False))
+        solved = sympy.Lambda(unknown.args, general)
+        given = [
+            each.lhs.subs(unknown.func, solved).doit() - each.rhs for each in others[: len(starts)]
+        ]
+        values = (
+            sympy.solve(given, free[: len(given)], dict=True, simplify=False) if given else [{}]
         )
-        return found.rhs.subs(dict(zip(free, others[len(starts) :], strict=False)))
+        if len(values) != 1:
+            raise RuleError("the conditions do not single out one solution")
+        return general.subs(values[0]).subs(named)
 
     value = through_sympy(solve, [equation, function, *starts, *constants], work.assumptions)
     for statement in (equation, *starts):
         work.require(_with_solution(statement, function, value))
     work.infer(compare(function, "=", value))
+
+
+def _by_integrating_factor(sympy: Any, zero: Any, unknown: Any) -> Any:
+    """A linear equation of the first order, which `dsolve` can take seconds to classify."""
+    (variable,) = unknown.args
+    slope = unknown.diff(variable)
+    leading, middle = zero.coeff(slope), zero.coeff(unknown)
+    rest = sympy.expand(zero - leading * slope - middle * unknown)
+    if leading == 0 or any(part.has(unknown) for part in (leading, middle, rest)):
+        return None
+    factor = sympy.exp(sympy.integrate(sympy.cancel(middle / leading), variable))
+    forced = sympy.integrate(sympy.expand(-factor * rest / leading), variable, conds="none")
+    return (forced + sympy.Dummy("C", real=True)) / factor
 
 
 def _integrate(work: Work, source: Operand, name: Operand, constant: Operand) -> None:

@@ -198,7 +198,7 @@ def _choose(
 
 
 def _factors(sympy: Any, *expressions: Any) -> list[Any]:
-    return [sympy.Mul.make_args(sympy.factor_terms(sympy.expand(each))) for each in expressions]
+    return [sympy.Mul.make_args(sympy.factor(sympy.expand(each))) for each in expressions]
 
 
 def _only_constants(factor: Term, constants: list[Term], varying: list[Term]) -> bool:
