@@ -82,6 +82,7 @@ def test_unknown_or_unbalanced_latex_has_no_layout(latex):
     ("printed", "mended", "removed", "added"),
     [
         (r"\frac{x}{\sqrt{2\pi}}", r"\frac{x}{\sqrt{2\tau}}", "π", "τ"),
+        ("y = 2 x (a - b)", "y = 2 x (c - d)", "a−b", "c−d"),
         ("a^2 + ab", "a^2+2 a b", "", "2"),
         (r"e^{-rT} + \mu", r"e^{-rT + \mu}", "+μ", "+μ"),
         (r"\sqrt{2\sigma}", r"\sqrt{2}\sigma", "σ", "σ"),

@@ -110,6 +110,7 @@ class _Writer:
             head = (
                 rf"\textbf{{\boldmath E{step.entries[0]}.\enspace {self._text(step.place, 0.8)}}}"
             )
+            head = head if step.place else ""
             if not entries.finding:
                 colour = _ALARM if wording.is_alarming(record) else ""
                 head += rf" \textbf{{{colour} {wording.headline(record, command)}}}"

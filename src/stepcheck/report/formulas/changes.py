@@ -24,14 +24,27 @@ def lay_out_changes(printed: str, mended: str) -> tuple[Row | None, Row | None]:
     if min(len(old), len(new)) > 3 and _compare(old, new, ()).ratio() < _LEAST_LIKENESS:
         return before, after
     for positions in _POSITIONS:
-        changes = [
-            each for each in _compare(old, new, positions).get_opcodes() if each[0] != "equal"
-        ]
+        changes = _changes(_compare(old, new, positions), old)
         if changes:
             break
     removed = {atom.at for _, start, end, _, _ in changes for atom, _ in old[start:end]}
     added = {atom.at for _, _, _, start, end in changes for atom, _ in new[start:end]}
     return lay_out(printed, removed), lay_out(mended, added)
+
+
+def _changes(
+    matcher: SequenceMatcher[tuple[str, ...]], old: list[_Leaf]
+) -> list[tuple[str, int, int, int, int]]:
+    """A lone sign between two changes matches by chance, and counts as changed too."""
+    blocks = matcher.get_opcodes()
+    changes: list[tuple[str, int, int, int, int]] = []
+    for number, block in enumerate(blocks):
+        kind, start, end, _, _ = block
+        lone = end - start == 1 and old[start][0].kind == "binary"
+        between = 0 < number < len(blocks) - 1 and blocks[number - 1][0] == blocks[number + 1][0]
+        if kind != "equal" or (lone and between and blocks[number - 1][0] == "replace"):
+            changes.append(block)
+    return changes
 
 
 def _leaves(row: Row, position: tuple[str, ...]) -> Iterator[_Leaf]:

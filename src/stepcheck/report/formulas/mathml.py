@@ -104,7 +104,9 @@ def _scripts(box: Scripts, small: bool) -> str:
     base = _box(box.base, small)
     if stacked and isinstance(box.base, Atom) and box.base.kind == "name":
         base = _atom(box.base, f' movablelimits="true"{_UNSPACED}')
-    above = box.primes + box.above
+    if box.primes:  # a browser's prime is raised already, and would be too high in a script
+        base = _element("mrow", base, _row(box.primes))
+    above = box.above
     names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
     if not (box.below or above):
         return base
