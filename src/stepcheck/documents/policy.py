@@ -29,10 +29,13 @@ from stepcheck.terms import (
     Derivative,
     Differential,
     Divide,
+    Expectation,
     Indexed,
+    Integral,
     Multiply,
     Negate,
     Relation,
+    Sum,
     Symbol,
     Term,
     children,
@@ -44,6 +47,7 @@ from stepcheck.terms import (
 
 _MOST_SEARCHES = 3
 _DEAREST = 5.5
+_WEIGHTS = ("p", "P", "q", "w", "f_", r"\pi", r"\omega")
 _CLOSE = 6  # formulas
 # How many parts must differ between the mended sides (see `_work`) before their equality is news.
 _WORK_OF_CONSTANT = 5
@@ -71,8 +75,21 @@ def is_excused(study: Study, link: Link) -> bool:
     whole = link.terms[0] + link.terms[1]
     if study.stochastic and any(isinstance(node, Differential) for node in subterms(whole)):
         return True
+    if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
+        return True
     imaginary = study.complex and bool({"i", "j"} & unknowns(whole))
     return imaginary or cues.is_wrong_on_purpose(statement.situation)
+
+
+def _normalised_sums(side: Term) -> set[Term]:
+    """Sums and integrals of weights or probabilities, which are 1 without it being said."""
+    return {
+        node
+        for node in subterms(side)
+        if isinstance(node, Sum | Integral)
+        if isinstance(node.body, Expectation)
+        or (isinstance(node.body, Apply | Indexed) and node.body.name.startswith(_WEIGHTS))
+    }
 
 
 def suspects(link: Link) -> list[Attempt]:
@@ -165,6 +182,10 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     work = max(_work(written), _work(mended) if attempt.meaning.definitions else 0)
     if (unknowns(attempt.link.left) & unknowns(attempt.link.right)) - unknowns(mended):
         return False  # the fix makes a special case of it
+    if fix.kind is Slip.REACH and fix.text[: fix.changes[0].span[0]].rstrip().endswith("/"):
+        return False  # how far a slash reaches is the author's habit
+    if fix.kind in (Slip.MISSING_FACTOR, Slip.EXTRA_FACTOR) and ZERO in link.statement.terms:
+        return False  # what is zero may be divided by anything
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if _mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
@@ -215,8 +236,6 @@ def _may_be_value_put_in(
     settled = (left ^ right) - (unknowns(after.left) ^ unknowns(after.right))
     if not settled:
         return not fix.typical
-    if any(study.has_value(name, link.statement) for name in settled) and fix.typical:
-        return True
     worked = link.in_calculation or has_operator(before)
     if settled <= unknowns(after):
         dropped = fix.kind in (Slip.MISSING_FACTOR, Slip.MISSING_TERM) and worked

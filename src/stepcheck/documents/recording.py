@@ -124,7 +124,9 @@ def _unread(link: Link) -> Record:
 
 
 def _repeats(link: Link, attempt: Attempt) -> bool:
-    """A definition that is given twice does not prove itself."""
+    """A definition is not proved by its repetition, or by formulas that may not be meant."""
+    if link.names and not all(each.trusted for each in attempt.meaning.definitions):
+        return True
     sides = attempt.link.left, attempt.link.right
     pairs = ({each.name, each.value} for each in attempt.meaning.definitions)
     return link.names and any(map(is_name, sides)) and {*sides} in pairs

@@ -102,12 +102,6 @@ class Study:
         found = self.statements[at : at + 1]
         return found[0] if found and found[0].situation.position == position else None
 
-    def has_value(self, name: str, statement: Statement) -> bool:
-        """Whether the text gives a letter a value close by, be it for one case only."""
-        here = statement.situation
-        candidates = self.glossary.candidates(Symbol(name), here)
-        return any(abs(each.position - here.position) <= _NEARBY // 4 for each in candidates)
-
     def is_stranger(self, name: str, statement: Statement) -> bool:
         """Whether a letter occurs in no other statement nearby, and so has no hidden value."""
         here = statement.situation

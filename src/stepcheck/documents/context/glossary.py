@@ -20,7 +20,7 @@ from stepcheck.documents.meaning.names import (
     names_in,
     unknowns,
 )
-from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, subterms
+from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, rewrite, subterms
 
 Choice = tuple[Definition, ...]
 
@@ -28,6 +28,7 @@ _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
 _FRESH = 8  # formulas
 _LARGEST_SUBSTITUTION = 20  # nodes
+_REACH = 100  # formulas
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
 _MOST_DEFINITIONS = 12
@@ -75,8 +76,10 @@ class Glossary:
                     )
                     for value in statement.readings(side)[:_MOST_READINGS]:
                         line = statement.line(side)
-                        definition = Definition(name, value, situation.position, line, side)
-                        entry = _Entry(definition, situation, firm)
+                        definition = Definition(
+                            name, _unplaced(value), situation.position, line, side
+                        )
+                        entry = _Entry(definition, situation, firm and _is_general(definition))
                         self.entries[key_of(name)].append(entry)
 
     def _learn_substitution(self, statement: Statement) -> None:
@@ -94,7 +97,9 @@ class Glossary:
         firm = cues.names_substitution(situation) and not (is_name(left) or is_name(right))
         for letter in letters:
             if letter not in (left, right) and (value := isolate(letter, left, right)):
-                definition = Definition(letter, value, situation.position, statement.line(0))
+                definition = Definition(
+                    letter, _unplaced(value), situation.position, statement.line(0)
+                )
                 self.entries[letter.name].append(_Entry(definition, situation, firm, implicit=True))
 
     def candidates(self, node: Term, here: Situation) -> list[Definition]:
@@ -109,7 +114,8 @@ class Glossary:
                 (_rank(entry, here), entry)
                 for entry in near
                 if entry.situation.position != here.position and entry.definition.applies_to(node)
-                if not entry.implicit or _is_implied_here(entry, node, here)
+                if _is_implied_here(entry, node, here)
+                or (not entry.implicit and self._is_near(entry, here))
             ),
             key=lambda pair: pair[0],
         )
@@ -137,6 +143,14 @@ class Glossary:
             return True
         if there.role and there.scope == here.scope and steps <= 4 * _FRESH:
             return True
+        return self._is_rare(entry)
+
+    def _is_near(self, entry: _Entry, here: Situation) -> bool:
+        steps = here.position - entry.situation.position
+        behind = _REACH if here.sees(entry.situation) else _REACH // 4
+        return entry.directed or -_REACH // 4 <= steps <= behind or self._is_rare(entry)
+
+    def _is_rare(self, entry: _Entry) -> bool:
         entries = [e for e in self.entries[key_of(entry.definition.name)][:40] if not e.implicit]
         rare = len(entries) <= _MOST_RIVALS and len({e.situation.position for e in entries}) <= 2
         return rare and bool(unknowns(entry.definition.value))
@@ -180,6 +194,17 @@ def _is_law(name: Term) -> bool:
     return isinstance(name, Apply) and "|" in name.name
 
 
+def _is_general(definition: Definition) -> bool:
+    """A value with letters, but none of its parameters, depends on them in a hidden way."""
+    letters = free_symbols(definition.value)
+    return not (definition.parameters and letters) or not letters.isdisjoint(definition.parameters)
+
+
+def _unplaced(value: Term) -> Term:
+    """Its spans are in another formula, and must not pass for those of the link that it goes into."""
+    return rewrite(value, lambda node: replace(node, span=None))
+
+
 def _can_define(name: Term, value: Term) -> bool:
     if has_omissions(value) or value in (INFINITY, Negate(INFINITY)):
         return False
@@ -188,7 +213,12 @@ def _can_define(name: Term, value: Term) -> bool:
 
 def _is_implied_here(entry: _Entry, node: Term, here: Situation) -> bool:
     steps = here.position - entry.situation.position
-    return node == entry.definition.name and here.sees(entry.situation) and -3 < steps <= 2 * _FRESH
+    return (
+        entry.implicit
+        and node == entry.definition.name
+        and here.sees(entry.situation)
+        and -3 < steps <= 2 * _FRESH
+    )
 
 
 def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
@@ -231,7 +261,9 @@ class _Chooser:
 
     def _candidates(self, node: Term) -> list[Definition]:
         if node not in self.known:
-            self.known[node] = self.glossary.candidates(node, self.here)
+            found = self.glossary.candidates(node, self.here)
+            # That the same formula is given again elsewhere is no evidence for it.
+            self.known[node] = [d for d in found if d.trusted or {d.name, d.value} != {*self.sides}]
         return self.known[node]
 
     def _open_names(

@@ -155,7 +155,7 @@ def over_outcomes(term: Term, random: frozenset[str]) -> Term:
             return map_children(node, averaged)
         # Unrelated values never meet, so an event such as `X = x` would never happen.
         events = any(getattr(part, "operator", "") in ("=", "!=") for part in subterms(node))
-        if node.given or node.measure or events or not _letters(node) & random:
+        if node.given or node.measure not in ("", *random) or events or not _letters(node) & random:
             raise Meaningless("the law of this expectation is not known")
         return total(w * averaged(at(node.body, k)) for k, w in enumerate(_WEIGHTS, 1))
 
