@@ -113,7 +113,7 @@ class _Search:
             meanings = _Both((bridge.attempt.meaning, bridge.attempt.meaning))
             return self._without_value(before, excerpt, meanings, within, after)
         firsts, seconds = policy.suspects(before), policy.suspects(after)
-        if not firsts or not seconds or self._holds_somewhere(before):
+        if not firsts or not seconds or self._holds_somewhere(firsts[0]):
             return None
         meanings = _Both((_along(firsts[0], bridge.attempt), _along(seconds[0], bridge.attempt)))
         fixes = self._fixes(excerpt, bridge.attempt, meanings, within, 2 * TYPICAL_COST)
@@ -143,7 +143,7 @@ class _Search:
             fixes = self._fixes(excerpt, attempt, _on_principal_branch(attempt), dearest=dearest)
             for fix in self._ranked(link, fixes):
                 if policy.is_convincing(self.study, link, attempt, fix):
-                    unsure = self._holds_somewhere(link)
+                    unsure = self._holds_somewhere(attempt)
                     return None if unsure else self._erratum(link, attempt, excerpt, fix)
         return None
 
@@ -268,9 +268,9 @@ class _Search:
 
         return sorted(fixes, key=cost)
 
-    def _holds_somewhere(self, link: Link) -> bool:
+    def _holds_somewhere(self, attempt: Attempt) -> bool:
         try:
-            return workers.run(holds_somewhere, link.survey.failing, timeout=self.timeout)
+            return workers.run(holds_somewhere, attempt, timeout=self.timeout)
         except workers.LimitExceeded:
             return False
 

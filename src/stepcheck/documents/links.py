@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.documents.context import Statement, Study
+from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name, names_in
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
@@ -78,7 +78,7 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     left, right = terms
     if study.matrices_in(left + right, statement.situation):
         return link
-    choices = study.glossary.choices(left, right, statement.situation)
+    choices = choosing.choices(study.glossary, left, right, statement.situation)
     if not choices[1:] and has_lone_name(left, right):
         return link
     sign = link.operator

@@ -26,6 +26,7 @@ from stepcheck.terms import (
     ZERO,
     Add,
     Apply,
+    Cases,
     Derivative,
     Differential,
     Divide,
@@ -77,7 +78,8 @@ def is_excused(study: Study, link: Link) -> bool:
         return True
     if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
         return True
-    imaginary = study.complex and bool({"i", "j"} & unknowns(whole))
+    written = (attempt.claim.statement for attempt in link.survey.failing)
+    imaginary = study.complex and any({"i", "j"} & unknowns(each) for each in (whole, *written))
     return imaginary or cues.is_wrong_on_purpose(statement.situation)
 
 
@@ -87,7 +89,7 @@ def _normalised_sums(side: Term) -> set[Term]:
         node
         for node in subterms(side)
         if isinstance(node, Sum | Integral)
-        if isinstance(node.body, Expectation)
+        if (isinstance(node.body, Expectation) and isinstance(node.body.body, Cases))
         or (isinstance(node.body, Apply | Indexed) and node.body.name.startswith(_WEIGHTS))
     }
 
@@ -119,7 +121,8 @@ def is_sandwiched(before: Link, after: Link) -> bool:
     assert before.terms and after.terms
     (first, middle), last = before.terms, after.terms[1]
     familiar = unknowns(middle) <= unknowns(first) | unknowns(last)
-    return familiar and not is_name(middle) and _size(middle) > 2
+    opaque = has_operator(middle) and any(isinstance(node, Apply) for node in subterms(middle))
+    return familiar and not opaque and not is_name(middle) and _size(middle) > 2
 
 
 def mends_line(before: Link, fix: Fix) -> bool:

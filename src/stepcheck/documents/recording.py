@@ -160,7 +160,7 @@ def _using(attempt: Attempt) -> str:
     used = [
         f"${to_latex(each.name)}$ from line {each.line}"
         if each.line
-        else f"${to_latex(each.name)} = {to_latex(each.value)}$"
+        else f"${to_latex(each.name)}$ as customary"
         for each in attempt.meaning.definitions
     ]
     return f", using {', '.join(used)}" if used else ""

@@ -32,7 +32,6 @@ from stepcheck.terms import (
 _MOST_ATTEMPTS = 60
 _MOST_DEAR = 5
 _MOST_STRANGE = 3
-_MOST_SUSPECTS = 2
 _MOST_CONDITIONS = 8
 _POINTS = 12
 
@@ -137,15 +136,12 @@ def _is_live(attempt: Attempt) -> bool:
     return attempt.usual and not definitions
 
 
-def holds_somewhere(attempts: Sequence[Attempt]) -> bool:
+def holds_somewhere(attempt: Attempt) -> bool:
     """Whether a link holds at several points in general position, and so on some region."""
-    for attempt in attempts[:_MOST_SUSPECTS]:
-        claim = _in_region(attempt, Region.EVERYWHERE).claim
-        points = [point for point in admissible_points(claim, _POINTS) if point]
-        distinct = {tuple(point.items()): point for point in points}.values()
-        if sum(bool(screen(Claim(substitute(claim.statement, p)))) for p in distinct) >= 3:
-            return True
-    return False
+    claim = _in_region(attempt, Region.EVERYWHERE).claim
+    points = admissible_points(claim, _POINTS // 2 if _is_dear(claim) else _POINTS)
+    distinct = {tuple(point.items()): point for point in points if point}.values()
+    return sum(bool(screen(Claim(substitute(claim.statement, p)))) for p in distinct) >= 3
 
 
 def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:

@@ -4,11 +4,12 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from stepcheck.documents.blocks import Boundary, Directive, Document, Prose
+from stepcheck.documents.blocks import Boundary, Directive, Document, Formula, Prose
 from stepcheck.documents.context import cues, mentions
+from stepcheck.documents.context.choosing import Choice
 from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
-from stepcheck.documents.context.glossary import Choice, Glossary
+from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.letters import Letters, uses_in
 from stepcheck.documents.context.situation import Situation, situate
 from stepcheck.documents.context.spelling import respell
@@ -41,7 +42,8 @@ class Study:
         self.imposed = tuple(imposed)
         self.glossary = Glossary(mentions.customary(prose))
         self.conditions = Conditions()
-        self.letters = Letters(prose)
+        formulas = (block.text for block in document.blocks if isinstance(block, Formula))
+        self.letters = Letters(prose, " ".join(formulas))
         self.directives = Directives(self.glossary)
         self.dependents: set[str] = set()  # letters that are differentiated somewhere
         self.statements: list[Statement] = []

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from stepcheck.documents.context import cues
@@ -22,8 +22,6 @@ from stepcheck.documents.meaning.names import (
 )
 from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, rewrite, subterms
 
-Choice = tuple[Definition, ...]
-
 _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
 _FRESH = 8  # formulas
@@ -31,8 +29,6 @@ _LARGEST_SUBSTITUTION = 20  # nodes
 _REACH = 100  # formulas
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
-_MOST_DEFINITIONS = 12
-_MOST_CHOICES = 16
 
 
 @dataclass(frozen=True)
@@ -67,7 +63,8 @@ class Glossary:
                 values = [(side, term) for side in others if (term := statement.term(side))]
                 usable = [(side, term) for side, term in values if _can_define(name, term)]
                 for side, usual in dict([*usable[:1], *usable[-1:]]).items():
-                    leading = at == run[0] or not is_name(usual)
+                    named_last = len(run) > 2 or chain.signs[at - 1].defining
+                    leading = at == run[0] or (named_last and not is_name(usual))
                     momentary = special and (is_name(usual) or not unknowns(usual))
                     firm = (
                         leading
@@ -173,11 +170,6 @@ class Glossary:
         latest = [e for e in earlier if e.situation.position == earlier[-1].situation.position]
         return [(entry.definition, False) for entry in latest[:1] if self._is_fresh(entry, here)]
 
-    def choices(self, left: Term, right: Term, here: Situation) -> list[Choice]:
-        """Sets of definitions to put into a link: none, the fewest that may do, all, and rivals."""
-        chooser = _Chooser(self, left, right, here)
-        return list(dict.fromkeys(chooser.all()))[:_MOST_CHOICES]
-
 
 def _equal_runs(statement: Statement) -> Iterator[list[int]]:
     run = [0]
@@ -195,9 +187,11 @@ def _is_law(name: Term) -> bool:
 
 
 def _is_general(definition: Definition) -> bool:
-    """A value with letters, but none of its parameters, depends on them in a hidden way."""
-    letters = free_symbols(definition.value)
-    return not (definition.parameters and letters) or not letters.isdisjoint(definition.parameters)
+    """A value without its parameters depends on them in a hidden way, or is for one event only."""
+    letters, parameters = free_symbols(definition.value), definition.parameters
+    if not parameters or not letters.isdisjoint(parameters):
+        return True
+    return not letters and all(parameter.name in "xtus" for parameter in parameters)
 
 
 def _unplaced(value: Term) -> Term:
@@ -233,76 +227,3 @@ def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
     if there.scope == here.scope and cues.explains(there, here):
         return 1, distance
     return (2, 2 * distance) if entry.directed else (3, distance)
-
-
-class _Chooser:
-    def __init__(self, glossary: Glossary, left: Term, right: Term, here: Situation) -> None:
-        self.glossary = glossary
-        self.sides = left, right
-        self.here = here
-        self.known: dict[Term, list[Definition]] = {}
-
-    def all(self) -> Iterator[Choice]:
-        yield ()
-        fewest = self._grown((), balanced=True)
-        for length in range(1, len(fewest) + 1):
-            yield fewest[:length]
-        yield self._grown((), balanced=False, numbers=False)
-        everything = self._grown((), balanced=False)
-        yield everything
-        nodes = list(dict.fromkeys(self._open_names(self.sides[1] + self.sides[0], ())))
-        for node in nodes:
-            for definition in self._candidates(node)[:1]:
-                yield (definition,)
-        for node in list(self.known):
-            for rival in self._candidates(node)[1:]:
-                yield self._grown((rival,), balanced=True)
-                yield self._grown((rival,), balanced=False, numbers=False)
-
-    def _candidates(self, node: Term) -> list[Definition]:
-        if node not in self.known:
-            found = self.glossary.candidates(node, self.here)
-            # That the same formula is given again elsewhere is no evidence for it.
-            self.known[node] = [d for d in found if d.trusted or {d.name, d.value} != {*self.sides}]
-        return self.known[node]
-
-    def _open_names(
-        self, term: Term, chosen: Sequence[Definition], bound: frozenset[Term] = frozenset()
-    ) -> Iterator[Term]:
-        """The names that are left once the chosen definitions are put in."""
-        for node in names_in(term, bound):
-            definition = next((each for each in chosen if each.applies_to(node)), None)
-            if definition is None:
-                yield node
-            else:
-                others = [other for other in chosen if other is not definition]
-                yield from self._open_names(
-                    definition.value, others, frozenset(definition.parameters)
-                )
-
-    def _grown(self, chosen: Choice, *, balanced: bool, numbers: bool = True) -> Choice:
-        """Add definitions one at a time; if `balanced`, only of what one side alone mentions."""
-        while len(chosen) < _MOST_DEFINITIONS:
-            left, right = (dict.fromkeys(self._limited(side, chosen)) for side in self.sides)
-            nodes = [n for n in {**left, **right} if not (balanced and n in left and n in right)]
-            options = [
-                definition
-                for node in nodes
-                for definition in self._candidates(node)[:1]
-                if definition not in chosen and not self._circular(definition, chosen)
-                if numbers or unknowns(definition.value)
-            ]
-            if not options:
-                break
-            # Later definitions are in terms of earlier ones, and values are put in last.
-            chosen += (
-                min(options, key=lambda d: (not unknowns(d.value), not d.trusted, -d.position)),
-            )
-        return chosen
-
-    def _limited(self, term: Term, chosen: Choice) -> Iterator[Term]:
-        for _, node in zip(range(400), self._open_names(term, chosen), strict=False):
-            yield node
-
-    def _circular(self, definition: Definition, chosen: Choice) -> bool:
-        return any(definition.applies_to(node) for node in self._limited(definition.value, chosen))

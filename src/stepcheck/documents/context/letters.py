@@ -19,6 +19,11 @@ _INDEX_LETTERS = frozenset("ijklmnst")
 _READER_KNOWS = (r"\mathrm", r"\mathcal", r"\mathbb", r"\text")
 _NEVER_FUNCTIONS = ("e", "d", r"\Gamma", r"\zeta")
 _CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", re.IGNORECASE)
+# For each constant, what shows that a document has a variable of that name, and that a chain has not.
+_CONSTANTS = {
+    r"\pi": (r"\\pi\s*(_|\^\{?\*|=\s*[^\d\s])", r"\\(sin|cos|tan|zeta|Gamma)|\d\s*\\pi|\\sqrt"),
+    "e": (r"(?<![A-Za-z\\])e\s*(_|=\s*[^\d\s\\])", r"e\}?\s*\^|\\l(n|og)"),
+}
 _MOST_DOUBTS = 3
 
 
@@ -121,11 +126,16 @@ def _shape(bracket: list[Token], primed: bool) -> Shape:
 class Letters:
     """How a document uses its letters, overall and in each scope."""
 
-    def __init__(self, prose: str) -> None:
+    def __init__(self, prose: str, formulas: str) -> None:
         self.overall: dict[str, Counter[str]] = defaultdict(Counter)
         self.local: dict[tuple[tuple[int, ...], str], Counter[str]] = defaultdict(Counter)
         self.chance = bool(_CHANCE.search(prose))
         self.normal = "normal" in prose
+        # `S_t` is one letter, unless the document counts by `t`.
+        self.times = {
+            t for t in "st" if not re.search(rf"_\{{\s*{t}\s*[-+=]|sum_\{{?{t}", formulas)
+        }
+        self.variables = [name for name, (use, _) in _CONSTANTS.items() if re.search(use, formulas)]
         self.steps = ("u", "H") if "Laplace" in prose else ()
 
     def note(self, scope: tuple[int, ...], uses: Sequence[Use]) -> None:
@@ -162,14 +172,17 @@ class Letters:
                 doubts.append(name)
         usual = Notation(
             functions,
+            plain=frozenset(n for n in self.variables if not re.search(_CONSTANTS[n][1], text)),
             informal=True,
             expectations=frozenset(expectations),
-            indices=_indices(shapes),
+            indices=_indices(shapes) - self.times,
             differentials=_differentials(text),
         )
         others = [_flipped(usual, [name]) for name in doubts[:_MOST_DOUBTS]]
         if products := [name for name in doubts if name in functions][1:]:
             others.append(_flipped(usual, [next(n for n in doubts if n in functions), *products]))
+        if usual.plain & shapes.keys():
+            others.append(replace(usual, plain=frozenset()))
         if usual.differentials:
             others.append(replace(usual, differentials=frozenset()))
         return [usual, *others]

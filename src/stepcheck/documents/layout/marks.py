@@ -117,7 +117,8 @@ class _Cutter:
         self._cut(start, Mark(kind, self.excerpt[start : self.position], name, note))
 
     def _argument(self) -> Excerpt:
-        self.position += self.text.startswith("*", self.position)
+        after_command = self.text[self.position - 1].isalpha()
+        self.position += after_command and self.text.startswith("*", self.position)
         first, last, self.position = argument_span(self.text, self.position)
         return self.excerpt[first:last]
 

@@ -6,6 +6,7 @@ from stepcheck.terms import (
     ONE,
     PI,
     Apply,
+    Binder,
     Call,
     Derivative,
     Differential,
@@ -46,6 +47,8 @@ def with_dependents(term: Term) -> Term:
         if isinstance(body, Symbol) and body != node.variable:
             known = depends.setdefault(body.name, [])
             known += [node.variable] if node.variable not in known else []
+    if any(isinstance(node, Binder) and node.variable.name in depends for node in subterms(term)):
+        raise Meaningless("a letter is both a function and a variable of integration")
     marks = {symbol: derived_from(symbol) for symbol in free_symbols(term)}
     only = derivatives[0].variable
     for stem, variables in (found[0] for found in marks.values() if found):

@@ -31,7 +31,7 @@ from stepcheck.terms import (
     substitute,
 )
 
-_MOST_NODES = 4000
+_MOST_NODES = 1200
 _USUAL_VARIABLES = ("x", "t", "u", "s", "y", "z", r"\theta")
 
 
