@@ -27,6 +27,8 @@ SLIPS = {
     "normal": r"For the normal law, $S N(d) - S N(-d) = «3¦2» S N(d) - S$.",
     "label": r"Try $w = P \cos t + Q \sin t$ in "
     r"\[ 2 \underbrace{(P \cos t «-¦+» Q \sin t)}_{w} = \cos t \]",
+    "complex": r"In complex numbers, $(a + bi)(a - bi) = a^2 «-¦+» b^2$.",
+    "across": r"$(a + b)(a - b) = \unknown = a^2 «+¦-» b^2$ and $1 + 1 = 2$",
     "look-alike": r"$2 \zeta(2) = «\phi¦\pi»^2/3$",
     "no value": r"$\int_1^L \frac{du}{u} = \log L - \log «0¦1» = \log L$",
     "inverse": r"\[ G = \frac{Q/(k-1)}{(1-Q)/(m-k)} \] and back again"
@@ -51,7 +53,6 @@ NO_IDENTITIES = {
     "coefficients": r"$a(x-1) + b(x+1) = 2x$",
     "blunder": r"A common blunder is $(a+b)^2 = a^2 - 2ab + b^2$.",
     "question": r"Is it true that $1 + 1 = 3$?",
-    "complex": r"In complex numbers, $(a + bi)(a - bi) = a^2 + b^2$.",
     "rough method": r"$\int_0^1 x^2 \, dx \approx 0.375$",
     "other section": r"\section{A} Put $h = T - t$. \section{B} $h^2 + 2 t T = T^2 - t^2$",
     "ignored": "% stepcheck: ignore\n$1 + 1 = 3$",

@@ -98,6 +98,8 @@ class _Search:
     def wrong_line(self, before: Link, after: Link) -> Erratum | None:
         """The side between two links, if it differs from both neighbours and they agree."""
         pair = before, after
+        if before.statement.term(before.last) is None:
+            return self._across(before, after)
         if any(link.holds or link.operator != "=" or not link.attempt_made for link in pair):
             return None
         if any(policy.is_excused(self.study, link) for link in pair):
@@ -122,10 +124,18 @@ class _Search:
             return self._erratum(before, firsts[0], excerpt, fixes[0], after)
         return self._erratum(before, firsts[0], excerpt, None, after) if sure else None
 
+    def _across(self, before: Link, after: Link) -> Erratum | None:
+        """The neighbours of a side that cannot be read should still be equal."""
+        statement = before.statement
+        if not (statement.is_equation(before.first) and statement.is_equation(after.first)):
+            return None
+        bridge = examine(self.study, statement, before.first, after.last, self.timeout)
+        return None if bridge.names else self.wrong_link(bridge)
+
     def wrong_link(self, link: Link) -> Erratum | None:
         if link.holds or not link.attempt_made or policy.is_excused(self.study, link):
             return None
-        excerpt = link.statement.stretch(link.first, link.last)
+        excerpt = link.excerpt
         if unknown := link.survey.unknown:
             if not (
                 link.operator == "=" and any(o.holds and o.last == link.first for o in self.links)

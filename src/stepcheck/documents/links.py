@@ -6,6 +6,7 @@ from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
+from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name, names_in
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
 from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
@@ -30,6 +31,11 @@ class Link:
     def terms(self) -> tuple[Term, Term] | None:
         left, right = self.statement.term(self.first), self.statement.term(self.last)
         return (left, right) if left and right else None
+
+    @property
+    def excerpt(self) -> Excerpt:
+        sides = self.statement.sides
+        return Excerpt.joined((sides[self.first], f" {self.operator} ", sides[self.last]))
 
     @property
     def operator(self) -> str:
@@ -81,9 +87,8 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     choices = choosing.choices(study.glossary, left, right, statement.situation)
     if not choices[1:] and has_lone_name(left, right):
         return link
-    sign = link.operator
     question = Question(
-        f"{statement.sides[first].text} {sign} {statement.sides[last].text}",
+        link.excerpt.text,
         statement.notations,
         choices,
         study.background(left + right, choices, statement.situation),

@@ -35,6 +35,7 @@ from stepcheck.terms import (
     Integral,
     Multiply,
     Negate,
+    Power,
     Relation,
     Sum,
     Symbol,
@@ -49,6 +50,7 @@ from stepcheck.terms import (
 _MOST_SEARCHES = 3
 _DEAREST = 5.5
 _WEIGHTS = ("p", "P", "q", "w", "f_", r"\pi", r"\omega")
+_COMPLEX_LETTERS = frozenset(("z", "w", r"\lambda"))
 _CLOSE = 6  # formulas
 # How many parts must differ between the mended sides (see `_work`) before their equality is news.
 _WORK_OF_CONSTANT = 5
@@ -78,9 +80,10 @@ def is_excused(study: Study, link: Link) -> bool:
         return True
     if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
         return True
-    written = (attempt.claim.statement for attempt in link.survey.failing)
-    imaginary = study.complex and any({"i", "j"} & unknowns(each) for each in (whole, *written))
-    return imaginary or cues.is_wrong_on_purpose(statement.situation)
+    # Beside `i`, any other letter may be complex too.
+    if study.complex and "i" in unknowns(whole) and unknowns(whole) & _COMPLEX_LETTERS:
+        return True
+    return cues.is_wrong_on_purpose(statement.situation)
 
 
 def _normalised_sums(side: Term) -> set[Term]:
@@ -156,12 +159,16 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
         return False
     if _is_differential_equation(study, link, attempt):
         return False
+    if isinstance(tree.left, Power) and isinstance(tree.left.base, Apply):
+        return False  # `f^2(x)` may be `f(f(x))`
+    if link.names and unknowns(written) and _numbers(attempt):
+        return False  # a general formula, beside the values of an example
     if link.statement.chain.label:
         return _size(written.left) > 4
     if link.names and [each.name for each in definitions] == [tree.left]:
         return False  # a second formula for the name, which is compared as a link of its own
     if definitions and unknowns(tree) and not unknowns(written):
-        return _is_value_of_function(link, attempt)
+        return _has_fresh_values(link, attempt)
     if _is_equation(written) and not has_operator(written):
         return _work(written) >= _WORK_OF_CONSTANT or isinstance(written.left, Multiply | Divide)
     return _size(written.left) + _size(written.right) > 3
@@ -189,6 +196,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         return False  # how far a slash reaches is the author's habit
     if fix.kind in (Slip.MISSING_FACTOR, Slip.EXTRA_FACTOR) and ZERO in link.statement.terms:
         return False  # what is zero may be divided by anything
+    if _uses(mended, _numbers(attempt)) > _uses(attempt.link, _numbers(attempt)):
+        return False  # the letter is put in for the number that it happens to equal
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if _mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
@@ -201,6 +210,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         return True
     if link.names:
         return _follows_from_definitions(attempt, mended, written, fix)
+    if not unknowns(before) and attempt.meaning.definitions:
+        return fix.cost <= 2 and work >= 1
     if _is_equation(before):
         if has_operator(before) and not _is_trivial(written.right):
             return not imposed
@@ -247,7 +258,11 @@ def _may_be_value_put_in(
         return not (fix.typical and worked)
     if not fix.typical:
         return not all(_has_look_alike(name, left & right) for name in settled)
-    strangers = all(study.is_stranger(name, link.statement) for name in settled)
+    if worked and len(settled) == 2 and not (settled <= left or settled <= right):
+        return fix.kind not in (Slip.SYMBOL, Slip.REPEATED) or not has_operator(before)
+    strangers = len(settled) == 1 and all(
+        study.is_stranger(name, link.statement) for name in settled
+    )
     return not (strangers or _renames_in_part(before, fix, frozenset()))
 
 
@@ -304,13 +319,17 @@ def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> boo
     return any(name in study.dependents for names in values for name in names)
 
 
-def _is_value_of_function(link: Link, attempt: Attempt) -> bool:
-    """Values of letters go stale too easily, but a function defined close by is surely meant."""
-    here = link.statement.situation.position
-    return not cues.is_imposed(link.statement.situation) and all(
-        isinstance(each.name, Apply) and each.parameters and abs(here - each.position) <= _CLOSE
-        for each in attempt.meaning.definitions
-    )
+def _has_fresh_values(link: Link, attempt: Attempt) -> bool:
+    """Values of letters soon go stale, and a bare number beside them is more often a condition."""
+    situation, tree = link.statement.situation, attempt.link
+    definitions = attempt.meaning.definitions
+    if cues.is_imposed(situation) or decimals_in(attempt.claim.statement):
+        return False
+    if any(abs(situation.position - each.position) > _CLOSE for each in definitions):
+        return False
+    if all(isinstance(each.name, Apply) and each.parameters for each in definitions):
+        return True
+    return not link.names and min(_size(tree.left), _size(tree.right)) >= 3
 
 
 def _defined_by_later_use(link: Link, attempt: Attempt) -> bool:
@@ -326,6 +345,19 @@ def _defined_by_later_use(link: Link, attempt: Attempt) -> bool:
 def _strangeness(attempt: Attempt) -> tuple[int, bool]:
     meaning = attempt.meaning
     return attempt.strangeness, not (meaning.up_to_constant or meaning.random)
+
+
+def _numbers(attempt: Attempt) -> set[str]:
+    """The letters that are given a plain number."""
+    return {
+        each.name.name
+        for each in attempt.meaning.definitions
+        if isinstance(each.name, Symbol | Indexed) and not unknowns(each.value)
+    }
+
+
+def _uses(link: Relation, letters: set[str]) -> int:
+    return sum(getattr(node, "name", None) in letters for node in subterms(link))
 
 
 def _is_equation(link: Relation) -> bool:

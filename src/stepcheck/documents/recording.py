@@ -8,10 +8,11 @@ from stepcheck.documents.context import Statement, Study, cues
 from stepcheck.documents.errata import Erratum
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.names import is_name
+from stepcheck.documents.meaning.names import Definition, is_name
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import ReadError, to_latex
 from stepcheck.records import Finding, Record, Role
+from stepcheck.terms import Call
 
 NOT_SCALAR = "not scalar mathematics"
 
@@ -56,7 +57,7 @@ def _placed(excerpt: Excerpt, verdict: Verdict, method: str) -> Record:
 
 
 def _of(link: Link, verdict: Verdict, method: str) -> Record:
-    return _placed(link.statement.stretch(link.first, link.last), verdict, method)
+    return _placed(link.excerpt, verdict, method)
 
 
 def _erratum(erratum: Erratum) -> Record:
@@ -146,8 +147,8 @@ def _holding(link: Link, attempt: Attempt) -> Record:
         method += ", up to a constant"
     if meaning.degrees:
         method += ", with angles in degrees"
-    accepted = meaning.accepted(attempt.claim.statement)
-    unstated = [each for each in attempt.claim.assumptions if each not in accepted]
+    unstated = attempt.unstated
+    accepted = [each for each in attempt.claim.assumptions if each not in unstated]
     return replace(
         _of(link, verdict, method + _using(attempt)),
         finding=Finding.ASSUMPTION if unstated else None,
@@ -157,10 +158,14 @@ def _holding(link: Link, attempt: Attempt) -> Record:
 
 
 def _using(attempt: Attempt) -> str:
-    used = [
-        f"${to_latex(each.name)}$ from line {each.line}"
-        if each.line
-        else f"${to_latex(each.name)}$ as customary"
-        for each in attempt.meaning.definitions
-    ]
+    used = list(map(_source, attempt.meaning.definitions))
     return f", using {', '.join(used)}" if used else ""
+
+
+def _source(definition: Definition) -> str:
+    name = to_latex(definition.name)
+    if definition.line:
+        return f"${name}$ from line {definition.line}"
+    value = definition.value
+    meaning = value.name.replace("_", " ") if isinstance(value, Call) else f"${to_latex(value)}$"
+    return f"${name}$ as {meaning}"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -30,6 +30,7 @@ from stepcheck.terms import (
 )
 
 _MOST_ATTEMPTS = 60
+_MOST_WITH_OTHER_READINGS = 3
 _MOST_DEAR = 5
 _MOST_STRANGE = 3
 _MOST_CONDITIONS = 8
@@ -63,6 +64,12 @@ class Attempt:
         statement = self.claim.statement
         assert isinstance(statement, Relation)
         return statement.left, statement.right
+
+    @property
+    def unstated(self) -> list[Term]:
+        """The conditions of its region that the text does not give."""
+        accepted = self.meaning.accepted(self.claim.statement)
+        return [each for each in self.claim.assumptions if each not in accepted]
 
     @cached_property
     def strangeness(self) -> int:
@@ -107,7 +114,11 @@ def survey(question: Question) -> Survey:
 def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
     """Integrals, series and limits are dear, so only the likeliest meanings with them are tried."""
     dear: list[Attempt] = []
+    seen: set[Claim] = set()
     for number, attempt in enumerate(islice(attempts, _MOST_ATTEMPTS)):
+        if attempt.claim in seen:
+            continue
+        seen.add(attempt.claim)
         at_once = number == 0 and not attempt.strangeness
         if at_once or not _is_dear(attempt.claim) or has_lone_name(*attempt.sides):
             yield attempt
@@ -145,53 +156,56 @@ def holds_somewhere(attempt: Attempt) -> bool:
 
 
 def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
-    readings: dict[Term, Notation] = {}
+    """Each choice of definitions in the usual reading, and the likeliest in each other one."""
+    readings = _readings(question)
+    if (usual := next(readings, None)) is None:
+        return
+    plain = Meaning(question.background)
+    meanings = [replace(plain, definitions=choice) for choice in question.choices]
+    seen: set[Term] = set()
+    unshared: dict[int, int] = {}
+
+    def attempts(reading: tuple[Notation, Relation], general: Meaning) -> Iterator[Attempt]:
+        with _noting(obstacles):
+            written = general.written_out(reading[1])
+            if written in seen:
+                return
+            seen.add(written)
+            unshared.setdefault(id(general), len(unknowns(written.left) ^ unknowns(written.right)))
+            for meaning in _refinements(written, general, question.variables):
+                with _noting(obstacles):
+                    same = meaning.variable is None or not meaning.definitions
+                    claim = meaning.claim_of(written) if same else meaning.claim(reading[1])
+                    yield Attempt(*reading, meaning, claim, reading is usual)
+
+    for meaning in (*meanings, replace(plain, degrees=True)):
+        yield from attempts(usual, meaning)
+    likeliest = sorted(meanings[1:], key=lambda meaning: unshared.get(id(meaning), math.inf))
+    for reading in readings:
+        for meaning in (plain, *likeliest[:_MOST_WITH_OTHER_READINGS]):
+            yield from attempts(reading, meaning)
+
+
+def _readings(question: Question) -> Iterator[tuple[Notation, Relation]]:
     for notation in question.notations:
         with suppress(ReadError):
             for variant, tree in interpretations(question.text, notation):
-                readings.setdefault(tree, variant)
-    seen: set[Claim] = set()
-    plain = Meaning(question.background)
-    meanings = [replace(plain, definitions=choice) for choice in question.choices]
-    usual, *others = readings or [None]
-    pairs = [(usual, meaning) for meaning in (*meanings, replace(plain, degrees=True))]
-    fullest = max(meanings, key=lambda meaning: len(meaning.definitions))
-    for meaning in (plain, _most_balanced(usual, meanings), fullest, *meanings):
-        pairs += [(tree, meaning) for tree in others]
-    for tree, general in pairs:
-        if not isinstance(tree, Relation):
-            continue
-        for meaning in _refinements(tree, general, question.variables, obstacles):
-            try:
-                claim = meaning.claim(tree)
-            except Meaningless as obstacle:
-                obstacles.append(str(obstacle))
-                continue
-            if claim not in seen:
-                seen.add(claim)
-                yield Attempt(readings[tree], tree, meaning, claim, tree is usual)
+                if isinstance(tree, Relation):
+                    yield variant, tree
 
 
-def _most_balanced(tree: Term | None, meanings: Sequence[Meaning]) -> Meaning:
-    def unshared(meaning: Meaning) -> float:
-        with suppress(Meaningless):
-            if tree:
-                link = meaning.written_out(tree)
-                return len(unknowns(link.left) ^ unknowns(link.right))
-        return math.inf
-
-    return min(meanings, key=unshared)
+@contextmanager
+def _noting(obstacles: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except Meaningless as obstacle:
+        obstacles.append(str(obstacle))
 
 
 def _refinements(
-    tree: Relation, meaning: Meaning, variables: Sequence[Symbol], obstacles: list[str]
+    link: Relation, meaning: Meaning, variables: Sequence[Symbol]
 ) -> Iterator[Meaning]:
     """What is left to choose once the definitions are in."""
-    try:
-        link = meaning.written_out(tree)
-    except Meaningless as obstacle:
-        obstacles.append(str(obstacle))
-        return
     if has_omissions(link):
         yield from (replace(meaning, count=count) for count in counts_to_try(link))
     elif has_moments(link):
@@ -204,7 +218,7 @@ def _refinements(
         if link.operator == "=":
             for variable in variables:
                 yield replace(meaning, variable=variable, up_to_constant=True)
-        if meaning.definitions:
+        if meaning.definitions and has_operator(link):
             for variable in likely_variables(link)[1:3]:
                 yield replace(meaning, variable=variable)
 
@@ -227,7 +241,7 @@ def _widest(attempt: Attempt) -> Attempt:
 
 def _with_fewest_conditions(attempt: Attempt) -> Attempt:
     claim = attempt.claim
-    for condition in attempt.meaning.unstated(claim.statement)[:_MOST_CONDITIONS]:
+    for condition in attempt.unstated[: _MOST_CONDITIONS // (1 + _is_dear(claim))]:
         wider = Claim(claim.statement, tuple(c for c in claim.assumptions if c != condition))
         claim = wider if screen(wider) else claim
     return replace(attempt, claim=claim)

@@ -23,6 +23,7 @@ from stepcheck.terms import Symbol, Term
 __all__ = ["Choice", "Statement", "Study"]
 
 _DIFFERENTIATED = re.compile(r"(?<![A-Za-z\\])(?:d(?=[yuv]\}\s*\{\s*d))?([yuv])(?='|\}\s*\{\s*d)")
+_COMPLEX = re.compile(r"complex|imaginary|Euler.s (?:formula|identity)", re.IGNORECASE)
 _NEARBY = 60  # statements
 _LONGEST_MENTION = 120  # characters of a lone formula that the words around it may describe
 
@@ -37,7 +38,7 @@ class Study:
             if isinstance(element, Prose | Boundary)
         )
         self.stochastic = cues.is_stochastic(prose)
-        self.complex = bool(re.search("complex|imaginary", prose, re.IGNORECASE))
+        self.complex = bool(_COMPLEX.search(prose))
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
         self.imposed = tuple(imposed)
         self.glossary = Glossary(mentions.customary(prose))
@@ -93,6 +94,7 @@ class Study:
             known.about(names, here),
             {name: law for name in names if (law := known.normals.latest(name, here))},
             frozenset(stem for stem in stems if known.brownian.latest(stem, here)),
+            self.complex,
             self.laplace if TRANSFORM in names else None,
         )
 

@@ -17,6 +17,7 @@ _WRONG = _words(
     r"|ridiculous|no solutions?|inconsistent|meaningless|undefined"
 )
 _QUESTION = _words(r"true or|is it true|whether|which of the following|decide|prove or disprove")
+_MARKING = _words(r"correct\w*|sound|errors?|students?|work(?=:)")
 _IMPOSED = _words(
     r"solv\w+|equations?|such that|so that|if|iff|when(?:ever)?|unless|suppos\w+|assum\w+|requir\w+"
     r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
@@ -45,6 +46,7 @@ def is_wrong_on_purpose(situation: Situation) -> bool:
     asked = situation.after.lstrip("$ ").startswith("?") or _QUESTION.search(
         situation.sentence_before
     )
+    asked = asked or (situation.role == "problem" and _MARKING.search(situation.before))
     return bool(asked or _WRONG.search(before) or _WRONG.search(" ".join(after)))
 
 

@@ -4,11 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from stepcheck.claims import Claim
-from stepcheck.documents.meaning import chance, conventions, decimals, dots, regions, transforms
+from stepcheck.documents.meaning import (
+    chance,
+    conventions,
+    decimals,
+    dots,
+    imaginary,
+    regions,
+    transforms,
+)
 from stepcheck.documents.meaning.expansion import Meaningless, expand
 from stepcheck.documents.meaning.names import Definition
 from stepcheck.documents.meaning.regions import Region
-from stepcheck.terms import Relation, Symbol, Term, conjuncts
+from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols
 
 __all__ = ["Background", "Definition", "Meaning", "Meaningless", "Region"]
 
@@ -21,6 +29,7 @@ class Background:
     stated: tuple[Term, ...] = ()
     normals: Mapping[str, chance.Normal] = field(default_factory=dict)
     brownian: frozenset[str] = frozenset()
+    complex: bool = False  # `i` is the imaginary unit
     laplace: transforms.Laplace | None = None
 
 
@@ -41,8 +50,13 @@ class Meaning:
         return [self.claim(link) for link in conjuncts(tree)]
 
     def claim(self, link: Term) -> Claim:
-        statement = self.statement(self.written_out(link))
-        return Claim(statement, (*self.accepted(statement), *self.unstated(statement)))
+        return self.claim_of(self.written_out(link))
+
+    def claim_of(self, written: Relation) -> Claim:
+        statement = self.statement(written)
+        accepted = self.accepted(statement)
+        signs = regions.sign_conditions(statement, self.region, accepted)
+        return Claim(statement, (*accepted, *signs))
 
     def written_out(self, link: Term) -> Relation:
         """The link with its definitions and known laws put in."""
@@ -64,6 +78,10 @@ class Meaning:
             return decimals.within_rounding(link)
         if link.operator == "approx":
             link = Relation("=", link.left, link.right)
+        if self.background.complex and imaginary.UNIT in free_symbols(link) - regions.counters(
+            link
+        ):
+            link = imaginary.in_parts(link)
         if self.up_to_constant and self.variable:
             link = conventions.up_to_constant(link, self.variable)
         return chance.over_outcomes(link, self.random) if self.random else chance.as_unknowns(link)
@@ -73,18 +91,11 @@ class Meaning:
         found = regions.relevant(self._written(self.background.imposed), statement)
         found += regions.implied_conditions(statement)
         if self.region >= Region.STATED:
-            found += self._stated(statement)
-        if self.region >= Region.INDICES:
-            found += regions.index_conditions(statement, self._stated(statement))
+            stated = regions.relevant(self._written(self.background.stated), statement)
+            found += stated
+            if self.region >= Region.INDICES:
+                found += regions.index_conditions(statement, stated)
         return list(dict.fromkeys(found))
-
-    def unstated(self, statement: Term) -> list[Term]:
-        if self.region < Region.POSITIVE:
-            return []
-        return regions.sign_conditions(statement, self.region, self.accepted(statement))
-
-    def _stated(self, statement: Term) -> list[Term]:
-        return regions.relevant(self._written(self.background.stated), statement)
 
     def _written(self, conditions: tuple[Term, ...]) -> list[Term]:
         """A condition on a defined letter is one on its value."""

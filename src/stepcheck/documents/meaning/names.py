@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from stepcheck.terms import (
     Apply,
@@ -106,6 +106,7 @@ def as_member(node: Term) -> Indexed | None:
     return node if isinstance(node, Indexed) else None
 
 
+@lru_cache(maxsize=1024)
 def derived_from(symbol: Symbol) -> list[tuple[str, tuple[Symbol | None, ...]]]:
     """`w''`, `\\dot w` or `w_{xy}` as `w` and its variables; None where a prime does not say."""
     if dotted := _DOTTED.fullmatch(symbol.name):
@@ -163,6 +164,7 @@ def is_antiderivative(term: Term) -> bool:
     return isinstance(term, Integral) and term.lower is None
 
 
+@lru_cache(maxsize=1024)
 def unknowns(term: Term) -> frozenset[str]:
     """The letters, sequences and functions on which a term depends."""
     return frozenset(n.name for n in names_in(term) if isinstance(n, Symbol | Indexed | Apply))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import IntEnum
+from functools import lru_cache
 
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import (
@@ -40,6 +41,7 @@ def _ordered(symbols: Iterable[Symbol]) -> list[Symbol]:
     return sorted(symbols, key=lambda symbol: symbol.name)
 
 
+@lru_cache(maxsize=256)
 def counters(term: Term) -> frozenset[Symbol]:
     """The free letters that count: in a sum's limits, in an index, or as a power of -1."""
     places: list[Term] = []
@@ -97,6 +99,8 @@ def index_conditions(term: Term, stated: Iterable[Term]) -> list[Term]:
 
 def sign_conditions(term: Term, region: Region, stated: Iterable[Term]) -> list[Term]:
     """For the letters that neither count nor have a stated sign."""
+    if region < Region.POSITIVE:
+        return []
     signed = _mentioned(
         c for c in stated if len(free_symbols(c)) == 1 and not isinstance(c, Member)
     )
