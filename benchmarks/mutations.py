@@ -4,7 +4,8 @@
 
 A change counts when it alters the formula's value, which is decided without the step's rule: the
 difference of the two sides, with the definitions written out, is no longer a fixed multiple of what
-it was. A looser inequality is still true, so changed inequalities are counted apart.
+it was. A looser inequality is still true, as is an asymptote with another minor term, so these
+bounds are counted apart from the equations.
 """
 
 import argparse
@@ -48,7 +49,11 @@ def changes(text: str, generator: random.Random) -> Iterator[str]:
 
 
 def alters_value(setting: Setting, before: terms.Term, after: terms.Term) -> bool:
-    reading = replace(setting, rules=tuple(rule for rule in setting.rules if rule.reads_first))
+    # These rules only say what the notation means.
+    rules = (
+        r for r in setting.rules if r.reads_first or r.action.__module__.endswith("expectations")
+    )
+    reading = replace(setting, rules=tuple(rules))
     old, new = (run_rules(reading, tree) for tree in (before, after))
     links = [
         [node for node in terms.subterms(work.statement) if isinstance(node, terms.Relation)]
@@ -78,7 +83,7 @@ def trials(step: Step, count: int, seed: int) -> list[tuple[str, Verdict, str]]:
     extra = () if task.condition is None else (task.condition,)
     setting = replace(task.setting, assumptions=task.setting.assumptions + extra)
     operators = {n.operator for n in terms.subterms(original) if isinstance(n, terms.Relation)}
-    loose = operators - {"=", "approx", "sim"}
+    loose = operators - {"=", "approx"}
     found = []
     for text in changes(step.latex, random.Random(f"{seed} {step.id}")):
         if len(found) == count:
@@ -90,7 +95,7 @@ def trials(step: Step, count: int, seed: int) -> list[tuple[str, Verdict, str]]:
         except (ReadError, RuleError):
             continue
         verdict = attempt(task, text, OPTIONS, *extra, doubted=True).judgement.verdict
-        found.append(("inequalities" if loose else "formulas", verdict, text))
+        found.append(("bounds" if loose else "equations", verdict, text))
     return found
 
 
@@ -114,19 +119,19 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     steps = printed_steps(arguments.papers)
-    tally: dict[str, Counter[Verdict]] = {"formulas": Counter(), "inequalities": Counter()}
+    tally: dict[str, Counter[Verdict]] = {"equations": Counter(), "bounds": Counter()}
     results = in_parallel(lambda step: trials(step, arguments.each, arguments.seed), steps)
     for step, found in zip(steps, results, strict=True):
         for kind, verdict, text in found:
             tally[kind][verdict] += 1
             if verdict is not Verdict.REFUTED:
                 print(f"{kind}: {step.id}: {verdict}: {text}", flush=True)
-    tally["all"] = tally["formulas"] + tally["inequalities"]
+    tally["all"] = tally["equations"] + tally["bounds"]
     for kind, counts in tally.items():
         share = counts[Verdict.REFUTED] / (counts.total() or 1)
         others = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
         print(f"{kind}: {share:.2%} of {counts.total()} changes refuted ({others})")
-    return 0 if tally["formulas"][Verdict.REFUTED] >= 0.99 * tally["formulas"].total() else 1
+    return 0 if tally["equations"][Verdict.REFUTED] >= 0.99 * tally["equations"].total() else 1
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from stepcheck.rules import (
     heat_kernel,
     limit,
     normal_expectation,
-    solves,
     substitute_in_integral,
 )
 
@@ -317,8 +316,8 @@ d.step("final-3", f"= {PRICE}", final=True, label="the price of the call")
 d.section("Final note", assume="t < T")
 d.step(
     "final-solves-pde",
-    f"C = {PRICE}",
-    by=solves(hedging["bs-pde"]),
+    r"C'_t + rS C'_S + \frac{\sigma^2 S^2}{2} C''_{SS} - rC = 0",
+    by=f"C = {PRICE}",
     label="the price and the PDE",
     says="The price solves the PDE for every $m$, even 0.",
 )

@@ -368,8 +368,8 @@ PRICE = (
 price = d.step("closed-form", PRICE, by=rearrange(assembled), final=True, label="the price")
 d.step(
     "closed-form-solves-pde",
-    PRICE,
-    by=solves(eq2),
+    eq2.latex,
+    by=price,
     label="the price and (2)",
     says="The price solves (2).",
 )

@@ -16,7 +16,6 @@ from stepcheck.rules import (
     normal_expectation,
     rearrange,
     solve,
-    solves,
     substitute_in_integral,
     substitute_into,
 )
@@ -315,8 +314,8 @@ d.define("prop-4-d-def", rf"d_1 = {D1}, \quad d_2 = {D2}", label="$d_1$ and $d_2
 call = d.step("prop-4", f"C = {CALL}", by=[call, x, tau], final=True, label="the call")
 d.step(
     "prop-4-d1-d2",
-    rf"C = SN\left({D1}\right) - Ke^{{-(r+\delta)(T-t)}}N\left({D2}\right)",
-    by=solves(pde),
+    pde.latex,
+    by=call,
     label="the call and the PDE",
     says="With these $d_1$ and $d_2$, the call solves the analogy PDE.",
 )

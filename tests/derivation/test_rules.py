@@ -32,6 +32,11 @@ CASES = {
         r"\int_0^1 3 v(y) dy = 6",
         r"\int_0^1 3 v(y) dy = 5",
     ),
+    "a function of a named variable": (
+        ["v(x) = z^2", "z = x + 1"],
+        "v(2x) = (2x+1)^2",
+        "v(2x) = (x+1)^2",
+    ),
     "rearrange": (rules.rearrange("S a + b = 0"), "a = -b/S", "a = b/S"),
     "inequality": (rules.rearrange("-S a < b"), "a > -b/S", "a < -b/S"),
     "substitute": (
@@ -186,11 +191,11 @@ UNSOUND = {
     "a constant map": (rules.change_variables(HEAT, "y = 1", "u = w"), "w_t = 0", "Jacobian"),
     "a folding substitution": (
         rules.substitute_in_integral("z = x^2"),
-        r"\int_{-1}^1 x^2 dx = \int_1^1 \sqrt{z}/2 dz",
+        r"\int_{-1}^1 x^2 dx = \int_0^1 \sqrt{z} dz",
         "inverted",
     ),
     "two roots": (rules.solve("a^2 = S", "a"), r"a = \sqrt{S}", "2 solutions"),
-    "one of many roots": (rules.solve(r"\tan a = 1", "a"), r"a = 5\pi/4", ""),
+    "one of many roots": (rules.solve(r"\tan a = 1", "a"), r"a = 5\pi/4", "needs"),
     "an unstated correlation": (rules.ito("V = XY", *TWO[:2]), "dV/V = a dW + b dZ", "correlation"),
     "a backward heat equation": (
         rules.heat_kernel("u_t = -u_{xx}", "u(x,0) = e^x"),
@@ -198,6 +203,8 @@ UNSOUND = {
         "needs",
     ),
     "a root of several": (rules.root(r"\sin a = 0", "a", between=(1, 10)), "a < 4", "needs"),
+    "a pole for a root": (rules.root(r"1/(3a - 1) = 0", "a", between=(0, 1)), "a < 2", "needs"),
+    "a slope through another variable": ("u = w", "u_x = 0", "chain_rule"),
     "an open step": (rules.to_do(), "a = a", "left open"),
 }
 

@@ -14,7 +14,7 @@ from stepcheck.derivation.pivots import pivots
 from stepcheck.derivation.rule import Rule
 from stepcheck.derivation.work import Work, is_equation
 from stepcheck.latex import is_statement
-from stepcheck.terms import Logic, Number, Relation, Term, compare, conjuncts, free_symbols
+from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Argument:
     witnesses: tuple[Claim, ...]
     factors: tuple[Claim, ...]
     enclosed: bool
+    obstacle: str | None
     figure: Claim | None  # where a figure is printed: its exact value, then `\approx` the figure
 
 
@@ -44,10 +45,19 @@ def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = Fals
             rule.action(work, *rule.operands)
     if work.statement is not None:
         work.statement = work.context.resolve(work.statement)
+    work.dependent = frozenset(_defined_by_facts(work, setting.rules))
     for rule in setting.rules:
         if not rule.reads_first:
             rule.action(work, *rule.operands)
+    work.finish()
     return work
+
+
+def _defined_by_facts(work: Work, rules: tuple[Rule, ...]) -> Iterator[str]:
+    for fact in (fact for rule in rules for fact in rule.facts()):
+        for part in conjuncts(work.parse(fact)):
+            if is_equation(part) and isinstance(part.left, Symbol) and free_symbols(part.right):
+                yield part.left.name
 
 
 def argue(setting: Setting, printed: Term) -> Argument:
@@ -71,6 +81,7 @@ def argue(setting: Setting, printed: Term) -> Argument:
         finished(work.witnesses),
         finished(work.factors),
         work.enclosed,
+        work.obstacle,
         figure,
     )
 
@@ -93,13 +104,6 @@ def specialised(claim: Claim) -> Claim:
             for parts in (kept, waiting)
         )
     return Claim(statement, tuple(dict.fromkeys(kept)))
-
-
-def negation(condition: Term) -> Term:
-    opposites: dict[str, terms.Comparison] = {"!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-    if isinstance(condition, Relation) and condition.operator in opposites:
-        return compare(condition.left, opposites[condition.operator], condition.right)
-    return Logic("not", (condition,))
 
 
 def _pruned(claim: Claim) -> Claim:

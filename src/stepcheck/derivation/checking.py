@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import partial
 
 from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.derivation.argument import Setting, argue, negation
+from stepcheck.derivation.argument import Setting, argue
 from stepcheck.derivation.errors import RuleError
-from stepcheck.derivation.figures import figure_value, printed_figure, rounded
+from stepcheck.derivation.figures import as_decimals, figure_value, printed_figure, rounded
 from stepcheck.derivation.judging import judged
 from stepcheck.derivation.printed import Lead
 from stepcheck.derivation.second_opinion import SecondOpinion, second_opinion
@@ -15,7 +15,7 @@ from stepcheck.derivation.tidy import derived_latex
 from stepcheck.latex import ReadError
 from stepcheck.mending import find_fixes
 from stepcheck.records import Finding, Record
-from stepcheck.terms import Term
+from stepcheck.terms import Term, negation
 from stepcheck.workers import LimitExceeded, run
 
 _HARMLESS = Fraction(1, 100)  # the relative error up to which a figure can be called a rounding
@@ -92,7 +92,7 @@ def _with_outcome(record: Record, outcome: Outcome) -> Record:
         verdict=judgement.verdict,
         method=judgement.method,
         counterexample=judgement.counterexample,
-        values=judgement.values,
+        values=judgement.values and as_decimals(judgement.values),
         holds_if=judgement.holds_if,
         cross_check=opinion.detail if opinion else None,
         contradicted=bool(opinion and opinion.contradicts),
@@ -147,7 +147,10 @@ def _conditional(record: Record, task: Task, options: Options) -> Record:
             record, task, f"outside the condition it is {outside.verdict}: {outside.method}"
         )
     return replace(
-        record, finding=task.finding, counterexample=outside.counterexample, values=outside.values
+        record,
+        finding=task.finding,
+        counterexample=outside.counterexample,
+        values=outside.values and as_decimals(outside.values),
     )
 
 

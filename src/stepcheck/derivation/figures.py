@@ -1,5 +1,6 @@
 """Printed figures: their value, their digits, and what they should have been."""
 
+import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -29,6 +30,13 @@ def rounded(value: Fraction, *, places: int | None = None, digits: int = _DIGITS
         return f"{Decimal(f'{round(value * 10**places)}e-{places}'):f}"
     context = Context(prec=digits)
     return f"{context.normalize(context.divide(value.numerator, value.denominator)):f}"
+
+
+def as_decimals(values: tuple[str, str]) -> tuple[str, str]:
+    """Two sides that are long fractions are easier to compare as decimals."""
+    long = re.compile(r"-?\d{3,}/\d+|-?\d+/\d{3,}")
+    left, right = (rounded(Fraction(v), digits=7) if long.fullmatch(v) else v for v in values)
+    return (left, right) if left != right else values
 
 
 def figure_value(figure: Claim, timeout: float) -> Fraction | None:

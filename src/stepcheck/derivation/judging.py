@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.derivation.argument import Argument, negation
+from stepcheck.derivation.argument import Argument
 from stepcheck.derivation.context import Context
-from stepcheck.terms import all_of, free_symbols, substitute
+from stepcheck.terms import all_of, free_symbols, negation, substitute
 from stepcheck.workers import decide
 
 
@@ -20,9 +20,9 @@ def judged(argument: Argument, context: Context, timeout: float, *, doubted: boo
             answers = [answer]
             break
         answers.append(answer)
-    if undecided := next((each for each in answers if each.verdict is Verdict.UNDECIDED), None):
-        return undecided
     refuted = answers[0].verdict is Verdict.REFUTED
+    if argument.obstacle and not refuted:
+        return Judgement(Verdict.UNDECIDED, argument.obstacle)
     # A rule whose conditions fail has derived nothing, so it can neither prove nor refute.
     needs = [(claim, "the rule needs") for claim in argument.conditions]
     if not refuted:
@@ -35,8 +35,9 @@ def judged(argument: Argument, context: Context, timeout: float, *, doubted: boo
             return Judgement(Verdict.UNDECIDED, f"{complaint} ${shown}$, which is {side.verdict}")
     if refuted:
         return answers[0]
-    if weaker := next((each for each in answers + sides if each.verdict is Verdict.AGREES), None):
-        return weaker
+    for weaker in (Verdict.UNDECIDED, Verdict.AGREES):
+        if found := next((each for each in answers + sides if each.verdict is weaker), None):
+            return found
     return replace(answers[0], method="; ".join(dict.fromkeys(each.method for each in answers)))
 
 

@@ -44,7 +44,9 @@ def bundled_scripts() -> list[Path]:
     """A wheel carries the two folders inside the package; a checkout has them at its top."""
     package = Path(__file__).parent.parent
     top = package / "bundled" if (package / "bundled").is_dir() else package.parent.parent
-    return [path for folder in _FOLDERS for path in sorted((top / folder).glob("*.py"))]
+    return sorted(
+        (p for folder in _FOLDERS for p in (top / folder).glob("*.py")), key=lambda p: p.stem
+    )
 
 
 def scripts_of(target: str) -> list[Path]:

@@ -10,6 +10,9 @@ from stepcheck.derivation.errors import ScriptError
 from stepcheck.latex import to_latex
 from stepcheck.terms import Term, as_term
 
+_LONGEST_MENTION = 60
+_MOST_MENTIONS = 4
+
 Formula: TypeAlias = Any  # str, int, Fraction, a SymPy object or a Step
 
 
@@ -68,9 +71,14 @@ def mention(formula: Formula) -> str:
     if isinstance(formula, Citable):
         return str(formula)
     operand = operand_of(formula)
-    return f"${to_latex(operand) if isinstance(operand, Term) else operand}$"
+    latex = to_latex(operand) if isinstance(operand, Term) else str(operand)
+    return f"${latex}$" if len(latex) <= _LONGEST_MENTION else "the stated formula"
 
 
 def mentions(formulas: Formula) -> str:
-    *others, last = map(mention, listed(formulas))
-    return f"{', '.join(others)} and {last}" if others else last
+    names = list(dict.fromkeys(map(mention, listed(formulas))))
+    if not names:
+        raise ScriptError("the rule is missing a formula")
+    if len(names) > _MOST_MENTIONS:
+        names[_MOST_MENTIONS - 1 :] = [f"{len(names) - _MOST_MENTIONS + 1} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]

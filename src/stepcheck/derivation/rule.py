@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from stepcheck.derivation.operands import Formula, Operand, Premise, operand_of
+from stepcheck.derivation.operands import Formula, Operand, operand_of
 
 
 @dataclass(frozen=True)
@@ -18,13 +18,14 @@ class Rule:
     action: Callable[..., None]
     operands: tuple[Formula, ...] = ()
     reads_first: bool = False
+    ends_with_facts: bool = False  # the last operand lists statements that are taken as known
 
     def prepared(self) -> "Rule":
         return replace(self, operands=tuple(map(_prepared, self.operands)))
 
-    def premises(self) -> list[Premise]:
-        groups = (group if isinstance(group, tuple) else (group,) for group in self.operands)
-        return [operand for group in groups for operand in group if isinstance(operand, Premise)]
+    def facts(self) -> tuple[Operand, ...]:
+        facts: tuple[Operand, ...] = self.operands[-1] if self.ends_with_facts else ()
+        return facts
 
 
 def _prepared(formula: Formula) -> Operand | tuple[Operand, ...] | None:

@@ -302,7 +302,7 @@ class Derivation:
             tag=tag,
             says=words.get("says"),
             note=words.get("note"),
-            reason="; ".join(rule.reason for rule in rules) or None,
+            reason="; ".join(dict.fromkeys(rule.reason for rule in rules)) or None,
         )
         assumptions = self._section_assumptions + self._conditions(assume)
         if formula is None or isinstance(formula, str):

@@ -87,8 +87,11 @@ class Step(Citable):
         return self.record.verdict
 
     def __str__(self) -> str:
-        record = self._entry.record
-        return f"({record.tag})" if record.tag else self._entry.place
+        """How another step's reason refers to this one."""
+        tag, place = self._entry.record.tag, self._entry.place
+        if tag:
+            return f"({tag})"
+        return place if place.startswith(("the ", "$")) and "," not in place else f"“{place}”"
 
     def __repr__(self) -> str:
         return f"<Step {self.id}>"

@@ -8,10 +8,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.derivation.atoms import (
     applications,
-    contains,
-    is_atom,
     is_proportional,
-    linear_in,
     put_function,
     put_value,
     scale_function,
@@ -20,12 +17,14 @@ from stepcheck.derivation.atoms import (
 )
 from stepcheck.derivation.context import Context
 from stepcheck.derivation.errors import RuleError
+from stepcheck.derivation.matching import match
 from stepcheck.derivation.operands import Operand, Premise
 from stepcheck.derivation.pivots import Pivot, explicit, pivots
 from stepcheck.evaluate import screen
 from stepcheck.latex import ReadError, is_statement, read
 from stepcheck.prove import quick_proof
-from stepcheck.prove.algebra import normalise, signs
+from stepcheck.prove.algebra import signs
+from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
 
 Change = Callable[[Term], Term]
@@ -53,11 +52,14 @@ class Work:
         self.deriving = deriving
         self.assumptions: tuple[Term, ...] = ()
         self.changes: list[Change] = []
+        self.dependent: frozenset[str] = frozenset()  # the symbols that this step's facts define
+        self.postponed: list[tuple[Apply, Term, list[int], int]] = []
         self.facts: list[Term] = []  # the equations that have been turned into changes
         self.conditions: list[Claim] = []  # without these the rule does not apply
         self.witnesses: list[Claim] = []  # the rule's own result, for the numbers to confirm
         self.factors: list[Claim] = []  # the printed equation says no less than the derived one
         self.derived: Term | None = None
+        self.obstacle: str | None = None  # why a rule could not rewrite the start
         self.enclosed = False  # a number is known only to lie in a tiny interval
 
     def parse(self, operand: Operand) -> Term:
@@ -115,17 +117,16 @@ class Work:
 
     def use(self, fact: Term) -> None:
         """Take a statement as known: the step need only follow from it."""
-        for part in equations_of(fact):
+        parts = equations_of(fact)
+        is_chain = parts != conjuncts(fact)
+        for place, part in enumerate(parts):
             current = self._current(part)
-            if isinstance(current, terms.Logic) and current.connective == "implies":
-                hypothesis, conclusion = current.operands
-                if self._is_known(hypothesis):
-                    self.use(conclusion)
-                    continue
-            if not is_equation(current):
+            if is_equation(current):
+                self._use_equation(current, optional=is_chain and place > 0)
+            elif _is_implication(current) and self._is_known(current.operands[0]):
+                self.use(current.operands[1])
+            else:
                 self.assumptions += (current,)
-            elif not self._is_known(current):
-                self._bind(current, next(pivots(current, self.assumptions), None))
 
     def use_everywhere(self, head: Apply, value: Term, slots: Sequence[int]) -> None:
         """Take `head = value` as known for all values of the arguments in `slots`."""
@@ -138,6 +139,18 @@ class Work:
         for fact in earlier:
             if (instance := put_function(fact, head, slots, value)) != fact:
                 self.use(instance)
+
+    def finish(self) -> None:
+        """Use each postponed function at its other points, once its variables are written out."""
+        for head, value, slots, start in self.postponed:
+            if not self.statement or all(f.name != head.name for f in applications(self.statement)):
+                continue
+            point: Term = head
+            for change in self.changes[start:]:
+                point, value = change(point), change(value)
+            if point != head or self._hides_dependence(head, value):
+                raise RuleError(f"{head.name} is linked to other variables: use chain_rule")
+            self.use_everywhere(head, value, slots)
 
     def infer(self, derived: Term) -> None:
         """Take a rule's result. A printed equation must match it up to a factor that is never 0."""
@@ -173,12 +186,26 @@ class Work:
         first, *others = conjuncts(statement)
         if not isinstance(first, Relation):
             raise RuleError("this rule works on the left side of an equation")
-        result = change(first.left)
+        try:
+            result = change(first.left)
+        except RuleError as error:
+            # The statement means the same without the rewriting, so it can still be refuted.
+            self.obstacle = str(error)
+            return
         self.derived = result
         self.statement = all_of((compare(result, first.operator, first.right), *others))
 
     def _current(self, fact: Term) -> Term:
         return settle(self.changed(fact))
+
+    def _use_equation(self, equation: Relation, *, optional: bool) -> None:
+        if self._is_known(equation):
+            return
+        pivot = next(pivots(equation, self.assumptions), None)
+        if pivot is None and (left := closed_form(equation.left, self.assumptions)):
+            pivot = next(pivots(compare(left, "=", equation.right), self.assumptions), None)
+        if pivot or not optional:
+            self._bind(equation, pivot)
 
     def _bind(self, equation: Relation, pivot: Pivot | None) -> None:
         if pivot is None:
@@ -192,7 +219,11 @@ class Work:
         elif isinstance(atom, Apply) and self._defines_function(atom, value):
             usual = self.context.notation.functions.get(atom.name, ())
             slots = [at for at, own in enumerate(usual) if atom.arguments[at : at + 1] == (own,)]
-            self.use_everywhere(atom, value, slots)
+            if self._hides_dependence(atom, value):
+                self._change_all(lambda term: write_out(term, {atom: value}))
+                self.postponed.append((atom, value, slots, len(self.changes)))
+            else:
+                self.use_everywhere(atom, value, slots)
         else:
             self._change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
@@ -211,6 +242,11 @@ class Work:
             return False
         return quick_proof(Claim(statement, self.assumptions)) is not None
 
+    def _hides_dependence(self, head: Apply, value: Term) -> bool:
+        """In `V(S,t) = W(x)`, `x` may stand for a formula in `S` and `t`."""
+        others = {symbol.name for symbol in terms.free_symbols(value) - terms.free_symbols(head)}
+        return not others.isdisjoint(self.context.notation.variables | self.dependent)
+
     def _defines_function(self, head: Apply, value: Term) -> bool:
         return not any(head.orders) and all(a.name != head.name for a in applications(value))
 
@@ -221,37 +257,13 @@ class Work:
     def _match(self, printed: Relation, derived: Relation) -> None:
         if self._is_known(derived):
             return
-        difference = settle(printed.left - printed.right)
-        pivot = self._shared_pivot(derived, difference)
-        pair = pivot and linear_in(difference, pivot.atom)
-        if pivot and pair and pair[0] != terms.ZERO and not self._is_safe(pivot, pair[0]):
-            self._require_factor(pair[0] / pivot.coefficient, printed)
+        pivot, factors = match(printed, derived, self.assumptions)
+        self.factors += factors
         self._bind(derived, pivot)
 
-    def _is_safe(self, pivot: Pivot, coefficient: Term) -> bool:
-        return pivot.certain and 0 not in signs(coefficient, self.assumptions)
 
-    def _shared_pivot(self, derived: Relation, difference: Term) -> Pivot | None:
-        """An unknown of both equations, if possible one whose coefficients cannot vanish."""
-        fallback = shared = None
-        for pivot in pivots(derived, self.assumptions):
-            fallback = fallback or pivot
-            if not contains(difference, pivot.atom):
-                continue
-            pair = linear_in(difference, pivot.atom)
-            if self._is_safe(pivot, pair[0]) if pair else pivot == explicit(derived):
-                return pivot
-            shared = shared or (pivot if pair else None)
-        return shared or fallback
-
-    def _require_factor(self, factor: Term, printed: Relation) -> None:
-        simplest = normalise(factor, self.assumptions)
-        parts = terms.children(simplest) if isinstance(simplest, terms.Divide) else [simplest]
-        divisors = [n.denominator for n in terms.subterms(printed) if isinstance(n, terms.Divide)]
-        defined = tuple(
-            compare(d, "!=", 0) for d in divisors if any(map(is_atom, terms.subterms(d)))
-        )
-        self.factors.extend(Claim(compare(p, "!=", 0), self.assumptions + defined) for p in parts)
+def _is_implication(term: Term) -> TypeGuard[terms.Logic]:
+    return isinstance(term, terms.Logic) and term.connective == "implies"
 
 
 def _is_inequality(term: Term) -> bool:

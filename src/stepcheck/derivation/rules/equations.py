@@ -1,26 +1,25 @@
 """Using, rearranging, specialising and solving equations."""
 
 from stepcheck import terms
-from stepcheck.derivation.atoms import contains, linear_in, put_value, settle, write_out
+from stepcheck.derivation.atoms import contains, put_value, settle, write_out
 from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand, Premise, listed, mention, mentions
 from stepcheck.derivation.proposals import (
     coefficients,
-    determinant,
     equations_from,
     solutions,
     through_sympy,
 )
 from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.uniqueness import require_no_other_root
 from stepcheck.derivation.work import Work, equations_of, is_equation
 from stepcheck.differentiate import differentiate, resolve_derivatives
-from stepcheck.prove.algebra import equal
-from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, fresh_symbol, substitute
+from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, substitute
 
 
 def using(*facts: Formula) -> Rule:
     """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
-    return Rule(f"by {mentions(facts)}", _using, (facts,))
+    return Rule(f"by {mentions(facts)}", _using, (facts,), ends_with_facts=True)
 
 
 def rearrange(source: Formula) -> Rule:
@@ -31,7 +30,7 @@ def rearrange(source: Formula) -> Rule:
 def substitute_into(source: Formula, *equations: Formula) -> Rule:
     """Put equations into the source, one after another."""
     reason = f"put {mentions(equations)} into {mention(source)}"
-    return Rule(reason, _substitute, (source, equations))
+    return Rule(reason, _substitute, (source, equations), ends_with_facts=True)
 
 
 def at(source: Formula, *values: Formula) -> Rule:
@@ -71,8 +70,9 @@ def _using(work: Work, facts: tuple[Operand, ...]) -> None:
 
 def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> None:
     inner = Work(work.context, equations_of(work.read(source))[0])
-    inner.assumptions = work.assumptions
+    inner.assumptions, inner.dependent = work.assumptions, work.dependent
     _using(inner, equations)
+    inner.finish()
     assert inner.statement is not None
     result = settle(inner.statement)
     if not work.deriving:
@@ -111,7 +111,7 @@ def _solve(
         raise RuleError(f"SymPy finds {count}")
     for zero in zeros:
         work.require(compare(write_out(zero, kept[0]), "=", 0))
-    _require_no_other(work, system, unknowns, found)
+    require_no_other_root(work, system, unknowns, found)
     work.infer(equations_from(kept[0], unknowns))
 
 
@@ -125,31 +125,6 @@ def _meets(work: Work, solution: dict[Term, Term], where: tuple[Operand, ...]) -
         if is_equation(place):
             test = put_value(test, place.left, place.right)
     return work.seems_true(test)
-
-
-def _require_no_other(
-    work: Work, zeros: list[Term], unknowns: list[Term], found: list[dict[Term, Term]]
-) -> None:
-    """A linear system has a determinant, a polynomial its factors, anything else one slope."""
-    rows = [[linear_in(zero, unknown) for unknown in unknowns] for zero in zeros]
-    slopes = [[pair[0] for pair in row if pair] for row in rows]
-    constant = not any(contains(s, u) for row in slopes for s in row for u in unknowns)
-    if constant and len(zeros) == len(unknowns) and all(len(r) == len(unknowns) for r in slopes):
-        # Where the determinant vanishes the solution is undefined, so nothing is claimed there.
-        if equal(determinant(slopes), ZERO, work.assumptions):
-            raise RuleError("the equations do not determine the unknowns")
-        return
-    if len(zeros) != 1 or len(unknowns) != 1:
-        if len(found) > 1:
-            raise RuleError("this system has several solutions")
-        return
-    variable = fresh_symbol(Symbol(r"\omega"), zeros[0])
-    zero = write_out(zeros[0], {unknowns[0]: variable})
-    if len(found) == 1:
-        work.require_nonzero(differentiate(zero, variable))
-        return
-    ratio = zero / terms.product(variable - one[unknowns[0]] for one in found)
-    work.require(compare(differentiate(ratio, variable), "=", 0))
 
 
 def _complete_square(work: Work, name: Operand) -> None:

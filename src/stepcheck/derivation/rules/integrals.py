@@ -72,9 +72,13 @@ def _substitute(work: Work, source: Operand) -> None:
         work.witness(node, result)
         return result
 
-    work.rewrite_start(lambda term: rewrite(term, change))
-    if not changed:
-        raise RuleError("no integral is over a variable of this substitution")
+    def start(term: Term) -> Term:
+        result = rewrite(term, change)
+        if not changed:
+            raise RuleError("no integral is over a variable of this substitution")
+        return result
+
+    work.rewrite_start(start)
 
 
 def _change_limits(work: Work, source: Operand) -> None:

@@ -6,9 +6,10 @@ from typing import Any
 from stepcheck.claims import Claim
 from stepcheck.derivation.argument import specialised
 from stepcheck.derivation.errors import RuleError
-from stepcheck.derivation.operands import Formula, Operand, mention, mentions
+from stepcheck.derivation.operands import Formula, Operand
 from stepcheck.derivation.proposals import through_sympy
 from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.uniqueness import smooth_where
 from stepcheck.derivation.work import Work, is_equation
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate import approximate
@@ -31,20 +32,17 @@ _MOST_STEPS = 200
 
 def root(equation: Formula, unknown: Formula, *, between: tuple[Formula, Formula]) -> Rule:
     """The one root in an interval, such as an implied volatility, enclosed to twenty decimals."""
-    reason = f"{mention(unknown)} is the root of {mention(equation)}"
-    return Rule(reason, _root, (equation, unknown, between))
+    return Rule("certified root", _root, (equation, unknown, between))
 
 
 def minimum(name: Formula, objective: Formula, *constraints: Formula) -> Rule:
     """The least value of a linear expression under linear equations and inequalities."""
-    reason = f"least {mention(objective)} subject to {mentions(constraints)}"
-    return Rule(reason, _extreme, (name, objective, constraints, 1))
+    return Rule("minimum of a linear programme", _extreme, (name, objective, constraints, 1))
 
 
 def maximum(name: Formula, objective: Formula, *constraints: Formula) -> Rule:
     """The greatest value of a linear expression under linear equations and inequalities."""
-    reason = f"greatest {mention(objective)} subject to {mentions(constraints)}"
-    return Rule(reason, _extreme, (name, objective, constraints, -1))
+    return Rule("maximum of a linear programme", _extreme, (name, objective, constraints, -1))
 
 
 def _root(work: Work, source: Operand, name: Operand, between: tuple[Operand, ...]) -> None:
@@ -62,7 +60,8 @@ def _root(work: Work, source: Operand, name: Operand, between: tuple[Operand, ..
     values = [substitute(zero, {unknown: as_term(end)}) for end in (low, high)]
     within = compare(unknown, ">=", ends[0]), compare(unknown, "<=", ends[1])
     work.conditions.append(Claim(compare(values[0] * values[1], "<", 0)))
-    work.conditions.append(Claim(compare(differentiate(zero, unknown), "!=", 0), within))
+    rises_or_falls = compare(differentiate(zero, unknown), "!=", 0)
+    work.conditions += [Claim(c, within) for c in (*smooth_where(zero, unknown), rises_or_falls)]
     work.assumptions += compare(unknown, ">", low), compare(unknown, "<", high)
     work.enclosed = True
 

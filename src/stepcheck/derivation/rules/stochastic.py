@@ -208,6 +208,8 @@ def _stochastic_integral(work: Work, source: Operand, start: Operand, *, running
     def at_present(node: Term) -> Term:
         if not isinstance(node, Symbol):
             return node
+        if node.name == context.time or f"_{{{context.time}}}" in node.name:
+            return Symbol(node.name + "'")  # fixed while the running time moves
         name = context.time if node.name == running else node.name
         name = name.replace(f"_{{{running}}}", f"_{{{context.time}}}")
         return Symbol(context.notation.aliases.get(name, name))
