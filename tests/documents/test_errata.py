@@ -15,7 +15,7 @@ SLIPS = {
     "definition before": r"Put $h = T - t$. Then $h^2 + 2 t T = T^2 «-¦+» t^2$.",
     "definition after": r"\[ (z + 1)^2 = \frac{a^2 + «3¦2» a + 1}{a^2} \] where $z = 1/a$.",
     "derivative": r"Let $g''(y) = 2/y^2$. Next comes $g'''(y) = -4/y^«2¦3»$.",
-    "primed letter": r"If $w = K e^{2t} + L e^{3t}$, it grows by $w' = 2 «L¦K» e^{2t} + 3 L e^{3t}$.",
+    "primed letter": r"If $w = K e^{2t} + L e^{3t}$, then $w' = 2 «L¦K» e^{2t} + 3 L e^{3t}$.",
     "sum": r"With $\bar{u} = \frac{1}{m} \sum_{j=1}^m u_j$, $\sum_{j=1}^m (u_j - \bar{u})^2"
     r" = \sum_{j=1}^m u_j^2 «+¦-» m \bar{u}^2$.",
     "stated assumption": r"For $r > g$, $\int_0^\infty e^{(g-r)u} \, du = \frac{1}{«g-r¦r-g»}$.",
@@ -26,7 +26,7 @@ SLIPS = {
     "expectation": r"$\mathbb{E}[(X - c)^2] = \mathbb{E}[X^2] - 2 c \mathbb{E}[X] «-¦+» c^2$",
     "normal": r"For the normal law, $S N(d) - S N(-d) = «3¦2» S N(d) - S$.",
     "label": r"Try $w = P \cos t + Q \sin t$ in "
-    r"\[ 2 \underbrace{(P \cos t «-¦+» Q \sin t)}_{w} = \cos t \]",
+    r"\[ 2 \underbrace{(Q \cos t «+¦-» P \sin t)}_{w'} = \cos t \]",
     "complex": r"In complex numbers, $(a + bi)(a - bi) = a^2 «-¦+» b^2$.",
     "across": r"$(a + b)(a - b) = \unknown = a^2 «+¦-» b^2$ and $1 + 1 = 2$",
     "look-alike": r"$2 \zeta(2) = «\phi¦\pi»^2/3$",
@@ -34,7 +34,8 @@ SLIPS = {
     "inverse": r"\[ G = \frac{Q/(k-1)}{(1-Q)/(m-k)} \] and back again"
     r"\[ Q = 1 - \frac{1}{G \frac{k-1}{m-k} «-¦+» 1} \]",
     "theorem": r"\begin{theorem} \[ V = \frac{a b}{(a + b)^«3¦2»} \] \end{theorem}"
-    r"\begin{proof} \[ V = \frac{a}{a+b} - \frac{a^2}{(a+b)^2} = \frac{a b}{(a + b)^2} \]\end{proof}",
+    r"\begin{proof} \[ V = \frac{a}{a+b} - \frac{a^2}{(a+b)^2} = \frac{a b}{(a + b)^2} \]"
+    r"\end{proof}",
     "directive": "% stepcheck: define q = 1 - p\n" r"$p^2 + p q + q^2 = 1 - p «-¦+» p^2$",
 }
 

@@ -54,9 +54,50 @@ def test_chains(write, text, expected):
 
 
 PIECES = [
-    *"a 1 2,5 = < + - & , ( ) { } [ ] | _ ^ $ . '".split(),
-    *r"\\ \quad \text{if} \text \intertext \overset \underbrace \left \right \boxed \int".split(),
-    *r"\begin{aligned} \end{aligned} \begin{cases} \end{cases} \begin{array} \textcolor".split(),
+    *[
+        "a",
+        "1",
+        "2,5",
+        "=",
+        "<",
+        "+",
+        "-",
+        "&",
+        ",",
+        "(",
+        ")",
+        "{",
+        "}",
+        "[",
+        "]",
+        "|",
+        "_",
+        "^",
+        "$",
+        ".",
+        "'",
+    ],
+    *[
+        r"\\",
+        r"\quad",
+        r"\text{if}",
+        r"\text",
+        r"\intertext",
+        r"\overset",
+        r"\underbrace",
+        r"\left",
+        r"\right",
+        r"\boxed",
+        r"\int",
+    ],
+    *[
+        r"\begin{aligned}",
+        r"\end{aligned}",
+        r"\begin{cases}",
+        r"\end{cases}",
+        r"\begin{array}",
+        r"\textcolor",
+    ],
 ]
 
 

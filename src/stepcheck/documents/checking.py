@@ -42,7 +42,7 @@ def check(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Report:
-    """Check the documents at `paths`. Nothing in them is run, and the report is the same at any `jobs`."""
+    """Check the documents at `paths`, running nothing in them. `jobs` changes only the speed."""
     settings = settings or Settings()
     documents, problems = read_documents(paths, settings)
     imposed = imposed_conditions(settings, problems)

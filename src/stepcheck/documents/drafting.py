@@ -121,7 +121,7 @@ class _Script:
         return _call("d.step", *arguments, *support)
 
     def _support(self, attempt: Attempt) -> list[str] | None:
-        """The `by` and `assume` of a step, if definitions of plain letters are all that it needs."""
+        """The `by` and `assume` of a step that needs no more than definitions of plain letters."""
         meaning, link = attempt.meaning, attempt.link
         definitions = meaning.definitions
         if Meaning(meaning.background, definitions, meaning.region) != meaning:

@@ -77,7 +77,7 @@ class Link:
 
 
 def examine(study: Study, statement: Statement, first: int, last: int, timeout: float) -> Link:
-    """Survey a link, and have the judge decide it if it holds in some way or numbers cannot tell."""
+    """Survey a link, and ask the judge if it holds in some way or if numbers cannot tell."""
     link = Link(statement, first, last)
     if not (terms := link.terms) or link.assumes:
         return link

@@ -62,7 +62,7 @@ def _of(link: Link, verdict: Verdict, method: str) -> Record:
 
 def _erratum(erratum: Erratum) -> Record:
     judgement, attempt = erratum.judgement, erratum.attempt
-    record = replace(
+    return replace(
         _of(erratum.link, judgement.verdict, judgement.method + _using(attempt)),
         finding=erratum.finding,
         failed=erratum.finding is Finding.ERRATUM,
@@ -72,7 +72,6 @@ def _erratum(erratum: Erratum) -> Record:
         edits=erratum.edits,
         assumptions=tuple(map(to_latex, attempt.claim.assumptions)),
     )
-    return record
 
 
 def _unremarkable(study: Study, link: Link) -> Record:

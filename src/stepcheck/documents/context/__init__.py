@@ -59,7 +59,7 @@ class Study:
                 self.directives.follow(element, situations[at])
             elif isinstance(element, Chain):
                 text = "=".join(side.text for side in sides[at])
-                self.directives.pass_over(element, situations[at])
+                self.directives.pass_over(element)
                 if element.signs or element.formula.error or len(text) <= _LONGEST_MENTION:
                     notations = self.letters.notations(situations[at].scope, uses[at], text)
                     self._learn(read_statement(element, situations[at], sides[at], notations))

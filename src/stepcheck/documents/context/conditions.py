@@ -37,7 +37,8 @@ _DESCRIBED_AFTER = re.compile(
 )
 _MATRIX_BEFORE = re.compile(r"\b(?:matri(?:x|ces)|vectors?) (?:\$(?:,| and|, and) )*$")
 _MATRIX_AFTER = re.compile(
-    r"(?:(?:,| and|, and) \$)* (?:is|are|be)(?: an?| the)?(?: [\w$-]+){0,3} (?:matri(?:x|ces)|vectors?)\b"
+    r"(?:(?:,| and|, and) \$)* (?:is|are|be)(?: an?| the)?(?: [\w$-]+){0,3} "
+    r"(?:matri(?:x|ces)|vectors?)\b"
 )
 _MATRIX_VALUE = re.compile(
     r"\s*(\\left\s*[(\[]\s*)?\\begin\{(\w*matrix|array)|.*\\mathbb\{[RC]\}\^[^+]"
@@ -81,11 +82,11 @@ class Conditions:
 
     def learn(self, statement: Statement) -> None:
         situation = statement.situation
-        for condition_set in [stated] if (stated := conditions_of(statement)) else []:
-            for symbol in free_symbols(Add(condition_set)):
-                own = tuple(each for each in condition_set if symbol in free_symbols(each))
-                ledger = self.kinds if any(isinstance(c, Member) for c in own) else self.bounds
-                ledger.add(symbol.name, situation, own)
+        stated = conditions_of(statement)
+        for symbol in free_symbols(Add(stated)):
+            own = tuple(each for each in stated if symbol in free_symbols(each))
+            ledger = self.kinds if any(isinstance(each, Member) for each in own) else self.bounds
+            ledger.add(symbol.name, situation, own)
         subject = statement.term(0)
         if isinstance(subject, Symbol):
             self._described(subject, statement)

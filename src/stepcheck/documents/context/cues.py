@@ -14,7 +14,7 @@ _WRONG = _words(
     r"|contradict\w*|fallac\w*|erroneous\w*|tempt\w*|naive\w*|bogus|invalid|impossible|paradox\w*"
     r"|(?:is|are|be)(?: \w+)? not(?: \w+)? (?:true|valid|correct|the case)|cannot (?:hold|be)"
     r"|(?:does|do|need) not hold|(?:common|the|an) error (?:is|in the following)|misconception"
-    r"|ridiculous|no solutions?|inconsistent|meaningless|undefined"
+    r"|not possible|ridiculous|no solutions?|inconsistent|meaningless|undefined"
 )
 _QUESTION = _words(r"true or|is it true|whether|which of the following|decide|prove or disprove")
 _MARKING = _words(r"correct\w*|sound|errors?|students?|work(?=:)")
@@ -23,7 +23,7 @@ _IMPOSED = _words(
     r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
     r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system"
 )
-_SPECIAL = _words(r"(?:if|when|at|for|case|unless|near|to|from|until|and|between|lines?)\W*$")
+_SPECIAL = _words(r"(?:if|when|at|for|case|unless|near|to|from|until|between|lines?)\W*$")
 _EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
 _AGAIN = _words(
     r"re-?writ\w+|re-?express\w*|same \w+ (?:then )?(?:reads|becomes|is)|equivalently|simplif\w+"
@@ -37,17 +37,16 @@ _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 
 def is_wrong_on_purpose(situation: Situation) -> bool:
     """The formula is shown as a mistake, leads to a contradiction, or is put as a question."""
-    before = (
-        situation.before.rpartition("\n\n")[2]
-        if len(situation.before.rpartition("\n\n")[2]) > 20
-        else situation.before
-    )
+    paragraph = situation.before.rpartition("\n\n")[2]
+    # A display may be a paragraph of its own.
+    before = paragraph if len(paragraph) > 20 else situation.before
     after = re.split(r"(?<=[.!?])\s", situation.after.lstrip(".,$ \n"), maxsplit=2)[:2]
-    asked = situation.after.lstrip("$ ").startswith("?") or _QUESTION.search(
-        situation.sentence_before
+    return bool(
+        situation.after.lstrip("$ ").startswith("?")
+        or _QUESTION.search(situation.sentence_before)
+        or (situation.role == "problem" and _MARKING.search(situation.before))
+        or _WRONG.search(f"{before} {' '.join(after)}")
     )
-    asked = asked or (situation.role == "problem" and _MARKING.search(situation.before))
-    return bool(asked or _WRONG.search(before) or _WRONG.search(" ".join(after)))
 
 
 def is_imposed(situation: Situation) -> bool:
@@ -57,10 +56,8 @@ def is_imposed(situation: Situation) -> bool:
 
 def is_special_case(situation: Situation) -> bool:
     """`at $x = 0$` gives a value for the moment, and defines nothing."""
-    found = _SPECIAL.search(situation.before[-12:].rstrip("$, "))
-    return (
-        bool(found) and not _EXPLAINING.search(situation.sentence_before) and "and" not in found[0]
-    )
+    said = _SPECIAL.search(situation.before[-12:].rstrip("$, "))
+    return bool(said) and not _EXPLAINING.search(situation.sentence_before)
 
 
 def explains(later: Situation, earlier: Situation) -> bool:

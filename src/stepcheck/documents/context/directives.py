@@ -44,7 +44,7 @@ class Directives:
             place = directive.place
             self.problems.append(Problem(message, directive.file.path, place.line, place.column))
 
-    def pass_over(self, chain: Chain, situation: Situation) -> None:
+    def pass_over(self, chain: Chain) -> None:
         """An `ignore` holds for the next formula that has a link."""
         if self.waiting and (chain.signs or chain.formula.error):
             self.ignored.add(chain.formula)

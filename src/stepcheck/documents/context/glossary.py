@@ -195,7 +195,7 @@ def _is_general(definition: Definition) -> bool:
 
 
 def _unplaced(value: Term) -> Term:
-    """Its spans are in another formula, and must not pass for those of the link that it goes into."""
+    """Its spans are in another formula, and must not pass for those of a link."""
     return rewrite(value, lambda node: replace(node, span=None))
 
 

@@ -19,7 +19,8 @@ _INDEX_LETTERS = frozenset("ijklmnst")
 _READER_KNOWS = (r"\mathrm", r"\mathcal", r"\mathbb", r"\text")
 _NEVER_FUNCTIONS = ("e", "d", r"\Gamma", r"\zeta")
 _CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", re.IGNORECASE)
-# For each constant, what shows that a document has a variable of that name, and that a chain has not.
+# What shows that a document has a variable named like a constant, and that a chain means the
+# constant all the same.
 _CONSTANTS = {
     r"\pi": (r"\\pi\s*(_|\^\{?\*|=\s*[^\d\s])", r"\\(sin|cos|tan|zeta|Gamma)|\d\s*\\pi|\\sqrt"),
     "e": (r"(?<![A-Za-z\\])e\s*(_|=\s*[^\d\s\\])", r"e\}?\s*\^|\\l(n|og)"),
@@ -70,7 +71,7 @@ def _argument(tokens: list[Token], at: int) -> tuple[list[Token], int]:
 
 
 def _name_at(tokens: list[Token], at: int) -> tuple[str, int, bool]:
-    """The name that starts here as the reader spells it, the token after it, and if it is primed."""
+    """The name here as the reader spells it, the token after it, and whether it is primed."""
     token = tokens[at]
     if token.is_sign(*ACCENTS, *FONTS):
         inside, after = _argument(tokens, at + 1)
@@ -87,9 +88,15 @@ def _name_at(tokens: list[Token], at: int) -> tuple[str, int, bool]:
         elif ahead[0] == "_" and len(ahead) > 2:
             inside, after = _argument(tokens, after + 1)
             stem += f"_{{{spell(inside)}}}"
-        elif ahead in (["^", "{", "("], ["^", "{", r"\prime"]) or ahead[:2] == ["^", r"\prime"]:
-            primed, after = True, _argument(tokens, after + 1)[1]
-        elif ahead[0] == "^" and stem in _USUAL_FUNCTIONS and _is_called_after_power(tokens, after):
+        elif (
+            ahead in (["^", "{", "("], ["^", "{", r"\prime"])
+            or ahead[:2] == ["^", r"\prime"]
+            or (
+                ahead[0] == "^"
+                and stem in _USUAL_FUNCTIONS
+                and _is_called_after_power(tokens, after)
+            )
+        ):
             primed, after = True, _argument(tokens, after + 1)[1]
         elif ahead[:2] == ["^", "*"] or ahead == ["^", "{", "*"]:
             stem, after = stem + "^{*}", _argument(tokens, after + 1)[1]

@@ -10,7 +10,7 @@ from stepcheck.documents.layout.marks import PIECE, argument_span
 _LETTER = r"(?:[A-Za-z]|\\[a-z]+)"
 _TAIL = re.compile(r"(?:\s|\\[,;:! ]|~|(?<!\\right)(?<!\.)\.(?!\.))+$")
 _ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
-_BRACED_INTEGRAL = re.compile(r"\{\s*\\displaystyle\s*(\\int)\s*\}")
+_IDLE_BRACES = re.compile(r"\{\s*(\\displaystyle\s*\\int)\s*\}|(?<=\{)\{(d[a-z])\}(?=\^)")
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
 _UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
 _DIFFERENTIAL = re.compile(
@@ -24,7 +24,7 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
     variables: list[str] = []
     for side in sides:
         side = _trimmed(side).replaced(_ROW_JOINT, lambda _: " ")
-        side = side.replaced(_BRACED_INTEGRAL, partial(_first_group, side))
+        side = side.replaced(_IDLE_BRACES, partial(_unbraced, side))
         if one_variable:
             side = side.replaced(_EVENT, lambda _: "")
         respelled.append(_with_variables(side, variables))
@@ -33,8 +33,9 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
     return respelled
 
 
-def _first_group(side: Excerpt, found: re.Match[str]) -> Excerpt:
-    return Excerpt.joined((side[found.start(1) : found.end(1)], " "))
+def _unbraced(side: Excerpt, found: re.Match[str]) -> Excerpt:
+    start, end = found.span(1 if found[1] else 2)
+    return Excerpt.joined((side[start:end], " "))
 
 
 def _trimmed(side: Excerpt) -> Excerpt:

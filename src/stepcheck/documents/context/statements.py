@@ -25,7 +25,7 @@ class Statement:
         return term if isinstance(term, Term) else None
 
     def readings(self, side: int) -> list[Term]:
-        """Of a side that can be read: the usual reading, then those of its slashes and logarithms."""
+        """The usual reading of a side, then the others of its slashes and logarithms."""
         text, usual = self.sides[side].text, self.term(side)
         assert usual is not None
         return readings(text, self.notations[0]) if "/" in text or r"\log" in text else [usual]

@@ -1,0 +1,30 @@
+"""Find the slips among the failing links of a chain, one for each wrong line."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stepcheck.documents.context import Study
+from stepcheck.documents.errata.fixes import Erratum
+from stepcheck.documents.errata.search import Search
+from stepcheck.documents.links import Link
+
+__all__ = ["Erratum", "find_errata"]
+
+
+def find_errata(study: Study, links: Sequence[Link], timeout: float) -> list[Erratum]:
+    search = Search(study, links, timeout)
+    found: list[Erratum] = []
+    for at, link in enumerate(links):
+        if found and found[-1].echo is link:
+            continue
+        following = links[at + 1] if links[at + 1 :] and links[at + 1].first == link.last else None
+        erratum = following and search.wrong_line(link, following)
+        if erratum := erratum or search.wrong_link(link):
+            # Where the neighbours cannot be compared, both links may lead to the same edit.
+            if found and erratum.edits and erratum.edits == found[-1].edits:
+                found[-1] = replace(found[-1], echo=link)
+            else:
+                found.append(erratum)
+    if not found and links and (erratum := search.wrong_restatement(links[0])):
+        found.append(erratum)
+    return found

@@ -1,0 +1,72 @@
+"""A letter on one side only may be a slip, or may have been given a value in words."""
+
+from collections.abc import Iterable
+
+from stepcheck.documents.context import Study
+from stepcheck.documents.links import Link
+from stepcheck.documents.meaning.names import (
+    has_operator,
+    unknowns,
+)
+from stepcheck.mending import Fix, Slip
+from stepcheck.terms import (
+    Relation,
+)
+
+_LOOK_ALIKE = (
+    {"t", r"\tau"},
+    {r"\phi", r"\pi"},
+    {"v", r"\nu"},
+    {"w", r"\omega"},
+    {"p", r"\rho"},
+    {"a", r"\alpha"},
+    {"k", r"\kappa"},
+    {"u", r"\mu"},
+)
+
+
+def may_be_value_put_in(
+    study: Study, link: Link, before: Relation, after: Relation, fix: Fix
+) -> bool:
+    """Whether the fix only undoes a value that the text may have given to a letter of one side."""
+    left, right = unknowns(before.left), unknowns(before.right)
+    settled = (left ^ right) - (unknowns(after.left) ^ unknowns(after.right))
+    if not settled:
+        return not fix.typical
+    worked = link.in_calculation or has_operator(before)
+    if settled <= unknowns(after):
+        dropped = fix.kind in (Slip.MISSING_FACTOR, Slip.MISSING_TERM) and worked
+        return not (fix.typical and (dropped or _renames_in_part(before, fix, settled)))
+    if fix.kind is Slip.EXTRA_TERM:
+        return not (fix.typical and worked)
+    if not fix.typical:
+        return not all(_has_look_alike(name, left & right) for name in settled)
+    if worked and len(settled) == 2 and not (settled <= left or settled <= right):
+        return fix.kind not in (Slip.SYMBOL, Slip.REPEATED) or not has_operator(before)
+    strangers = len(settled) == 1 and all(
+        study.is_stranger(name, link.statement) for name in settled
+    )
+    return not (strangers or _renames_in_part(before, fix, frozenset()))
+
+
+def mends_look_alike(unshared: frozenset[str], fix: Fix) -> bool:
+    new = {change.replacement.strip("{} ") for change in fix.changes}
+    return fix.kind is Slip.SYMBOL and any(_has_look_alike(name, new) for name in unshared)
+
+
+def _renames_in_part(link: Relation, fix: Fix, lacking: frozenset[str]) -> bool:
+    """One letter stands for another that both sides have, which no substitution would leave."""
+    shared = unknowns(link.left) & unknowns(link.right)
+    if fix.kind is not Slip.SYMBOL:
+        return False
+    if lacking and len(shared) > 1:
+        return True
+    written = (change.replacement.strip("{} ") for change in fix.changes)
+    return all(any(new in name for name in shared) for new in written)
+
+
+def _has_look_alike(name: str, others: Iterable[str]) -> bool:
+    return any(
+        name != other and (name.lower() == other.lower() or {name, other} in _LOOK_ALIKE)
+        for other in others
+    )

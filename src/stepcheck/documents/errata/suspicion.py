@@ -1,0 +1,182 @@
+"""Which failing links may be errata at all.
+
+Half of the equations in real documents are no identities, so failing is never enough.
+"""
+
+from stepcheck.documents.context import Study, cues
+from stepcheck.documents.errata.measures import (
+    WORK_OF_CONSTANT,
+    is_equation,
+    numbered_letters,
+    size_of,
+    work_of,
+)
+from stepcheck.documents.links import Link
+from stepcheck.documents.meaning.decimals import decimals_in
+from stepcheck.documents.meaning.names import (
+    derived_from,
+    has_lone_name,
+    has_operator,
+    is_name,
+    names_in,
+    unknowns,
+)
+from stepcheck.documents.survey import Attempt
+from stepcheck.mending import TYPICAL_COST
+from stepcheck.terms import (
+    ZERO,
+    Apply,
+    Cases,
+    Derivative,
+    Differential,
+    Divide,
+    Expectation,
+    Indexed,
+    Integral,
+    Multiply,
+    Power,
+    Sum,
+    Symbol,
+    Term,
+    free_symbols,
+    rewrite,
+    subterms,
+)
+
+_MOST_SEARCHES = 3
+_DEAREST = 5.5
+_WEIGHTS = ("p", "P", "q", "w", "f_", r"\pi", r"\omega")
+_COMPLEX_LETTERS = frozenset(("z", "w", r"\lambda"))
+_CLOSE = 6  # formulas
+
+
+def is_excused(study: Study, link: Link) -> bool:
+    """Whether the link is not put forward as true of real numbers."""
+    statement = link.statement
+    signs = statement.chain.signs[link.first : link.last]
+    if any(sign.qualified for sign in signs) or statement.chain.listed:
+        return True
+    assert link.terms
+    whole = link.terms[0] + link.terms[1]
+    if study.stochastic and any(isinstance(node, Differential) for node in subterms(whole)):
+        return True
+    if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
+        return True
+    # Beside `i`, any other letter may be complex too.
+    if study.complex and "i" in unknowns(whole) and unknowns(whole) & _COMPLEX_LETTERS:
+        return True
+    return cues.is_wrong_on_purpose(statement.situation)
+
+
+def suspects(link: Link) -> list[Attempt]:
+    """The failing attempts whose definitions are surely meant, the likeliest first."""
+    trusted = [
+        attempt
+        for attempt in link.survey.failing
+        if attempt.usual and not attempt.meaning.degrees
+        if all(definition.trusted for definition in attempt.meaning.definitions)
+        if not _defined_by_later_use(link, attempt)
+    ]
+    return sorted(trusted, key=_strangeness)[:_MOST_SEARCHES]
+
+
+def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
+    """Whether any fix could be convincing, so that the many plain equations cost no search."""
+    if link.operator != "=" or has_lone_name(*attempt.sides):
+        return False
+    tree, written = attempt.link, attempt.meaning.written_out(attempt.link)
+    definitions = attempt.meaning.definitions
+    # Letters that a definition brings in, or that an operator removes, may well cancel.
+    if attempt.strangeness > 1 + has_operator(written) + 2 * bool(definitions):
+        return False
+    if _has_unshared_function(attempt):
+        return False
+    if _is_differential_equation(study, link, attempt):
+        return False
+    if isinstance(tree.left, Power) and isinstance(tree.left.base, Apply):
+        return False  # `f^2(x)` may be `f(f(x))`
+    if link.names and unknowns(written) and numbered_letters(attempt):
+        return False  # a general formula, beside the values of an example
+    if link.statement.chain.label:
+        return size_of(written.left) > 4
+    if link.names and [each.name for each in definitions] == [tree.left]:
+        return False  # a second formula for the name, which is compared as a link of its own
+    if definitions and unknowns(tree) and not unknowns(written):
+        return _has_fresh_values(link, attempt)
+    if is_equation(written) and not has_operator(written):
+        return work_of(written) >= WORK_OF_CONSTANT or isinstance(written.left, Multiply | Divide)
+    return size_of(written.left) + size_of(written.right) > 3
+
+
+def dearest_fix(link: Link, attempt: Attempt) -> float:
+    """The longer the sides, the larger the edit that still could not make them equal by chance."""
+    size = min(size_of(attempt.link.left), size_of(attempt.link.right))
+    long = size >= 4 and sum(map(size_of, attempt.sides)) >= (12 if link.in_calculation else 16)
+    return _DEAREST if long and not (link.restates or link.names) else TYPICAL_COST
+
+
+def _normalised_sums(side: Term) -> set[Term]:
+    """Sums and integrals of weights or probabilities, which are 1 without it being said."""
+    return {
+        node
+        for node in subterms(side)
+        if isinstance(node, Sum | Integral)
+        if (isinstance(node.body, Expectation) and isinstance(node.body.body, Cases))
+        or (isinstance(node.body, Apply | Indexed) and node.body.name.startswith(_WEIGHTS))
+    }
+
+
+def _has_unshared_function(attempt: Attempt) -> bool:
+    """Something on one side only that must have a definition, which was not found."""
+    left, right = map(unknowns, attempt.sides)
+    return any(
+        node.name in left ^ right and (not isinstance(node, Symbol) or "'" in node.name)
+        for node in names_in(attempt.claim.statement)
+        if isinstance(node, Symbol | Indexed | Apply)
+    )
+
+
+def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> bool:
+    """A letter beside its own derivative is being sought, whatever it last stood for."""
+    tree, defined = attempt.link, attempt.meaning.definitions
+    primed = {
+        stem
+        for symbol in free_symbols(tree)
+        for stem, variables in derived_from(symbol)
+        if variables[0] is None or any(each.name == Symbol(stem) for each in defined)
+    }
+    slopes = [node.body for node in subterms(tree) if isinstance(node, Derivative)]
+    differentiated = primed | {body.name for body in slopes if isinstance(body, Symbol)}
+    bare = rewrite(tree, lambda n: ZERO if isinstance(n, Derivative) and is_name(n) else n)
+    if differentiated & unknowns(bare) and not link.in_calculation:
+        return True
+    values = (unknowns(each.value) for each in defined if unknowns(each.name) <= primed)
+    return any(name in study.dependents for names in values for name in names)
+
+
+def _has_fresh_values(link: Link, attempt: Attempt) -> bool:
+    """Values of letters soon go stale, and a bare number beside them is more often a condition."""
+    situation, tree = link.statement.situation, attempt.link
+    definitions = attempt.meaning.definitions
+    if cues.is_imposed(situation) or decimals_in(attempt.claim.statement):
+        return False
+    if any(abs(situation.position - each.position) > _CLOSE for each in definitions):
+        return False
+    if all(isinstance(each.name, Apply) and each.parameters for each in definitions):
+        return True
+    return not link.names and min(size_of(tree.left), size_of(tree.right)) >= 3
+
+
+def _defined_by_later_use(link: Link, attempt: Attempt) -> bool:
+    """A later formula in terms of this one's name is checked against this one, not the reverse."""
+    position = link.statement.situation.position
+    own = unknowns(attempt.link.left) if link.names else frozenset()
+    return any(
+        each.position > position and own and own <= unknowns(each.value)
+        for each in attempt.meaning.definitions
+    )
+
+
+def _strangeness(attempt: Attempt) -> tuple[int, bool]:
+    meaning = attempt.meaning
+    return attempt.strangeness, not (meaning.up_to_constant or meaning.random)
