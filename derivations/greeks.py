@@ -24,18 +24,29 @@ share = d.given(
     "share", r"S_T = S e^{(r - \sigma^2/2)\tau + \sigma\sqrt{\tau} Z}", label="the share at expiry"
 )
 value = d.cite("valuation", r"C = e^{-r\tau} E[(S_T - K)^+]", label="risk-neutral valuation")
-price = d.derive(
-    "price", "C", by=[value, share, normal_expectation("Z"), gaussian_integrals()], final=True
-)
+mean = d.derive("integral", "C", by=[value, share, normal_expectation("Z")], label="the integral")
+price = d.derive("price", "C", by=[mean, gaussian_integrals()], final=True, label="the price")
 
 d.section("First order")
-delta = d.derive("delta", r"\Delta = \frac{\partial C}{\partial S}", by=price, final=True)
-vega = d.derive("vega", r"\mathcal{V} = \frac{\partial C}{\partial \sigma}", by=price, final=True)
-theta = d.derive("theta", r"\Theta = \frac{\partial C}{\partial t}", by=price, final=True)
-d.derive("rho", r"\rho = \frac{\partial C}{\partial r}", by=price, final=True)
+delta = d.derive(
+    "delta", r"\Delta = \frac{\partial C}{\partial S}", by=price, final=True, label="the delta"
+)
+vega = d.derive(
+    "vega",
+    r"\mathcal{V} = \frac{\partial C}{\partial \sigma}",
+    by=price,
+    final=True,
+    label="the vega",
+)
+theta = d.derive(
+    "theta", r"\Theta = \frac{\partial C}{\partial t}", by=price, final=True, label="the theta"
+)
+d.derive("rho", r"\rho = \frac{\partial C}{\partial r}", by=price, final=True, label="the rho")
 
 d.section("Second order")
-gamma = d.derive("gamma", r"\Gamma = \frac{\partial \Delta}{\partial S}", by=delta, final=True)
+gamma = d.derive(
+    "gamma", r"\Gamma = \frac{\partial \Delta}{\partial S}", by=delta, final=True, label="the gamma"
+)
 d.derive("vanna", r"\text{vanna} = \frac{\partial \Delta}{\partial \sigma}", by=delta)
 d.derive("volga", r"\text{volga} = \frac{\partial \mathcal{V}}{\partial \sigma}", by=vega)
 

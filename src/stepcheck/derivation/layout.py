@@ -10,6 +10,8 @@ def arranged(term: Term) -> Term:
     """Numbers, Latin letters, Greek ones, roots, brackets, exponentials, then functions."""
 
     def arrange(node: Term) -> Term:
+        if isinstance(node, terms.Call) and node.name in ("max", "min"):
+            return terms.Call(node.name, tuple(sorted(node.arguments, key=lambda a: a == ZERO)))
         if not isinstance(node, Multiply):
             return node
         return Multiply(tuple(sorted(_factors(node), key=_rank)))

@@ -114,10 +114,12 @@ class Derivation:
         """
         if isinstance(formula, str):
             self._context = with_function_of(formula, self._context)
+        text = self._text(formula)
         if value is not None:
             body = equations_of(self._read(value))[0]
-            formula = compare(self._read(formula), "=", body.right if is_equation(body) else body)
-        step = self._recorded(id, formula, Role.DEFINITION, words)
+            body = body.right if is_equation(body) else body
+            formula, text = compare(self._read(formula), "=", body), f"{text} = {self._text(body)}"
+        step = self._recorded(id, formula, Role.DEFINITION, words, text)
         for equation in conjuncts(self._read(formula)):
             self._define(equation, id)
         return step
@@ -263,11 +265,15 @@ class Derivation:
         except RuleError as error:
             raise ScriptError(str(error)) from None
 
-    def _recorded(self, id: str, formula: Formula, role: Role, words: Description) -> Step:
+    def _recorded(
+        self, id: str, formula: Formula, role: Role, words: Description, text: str = ""
+    ) -> Step:
         if formula is None and "says" not in words:
             raise ScriptError("give a formula, or the statement in words with says=")
         entry = self._entry(id, formula, (), (), role, words)
-        record = replace(entry.record, verdict=Verdict.GIVEN, method=str(role))
+        record = replace(
+            entry.record, verdict=Verdict.GIVEN, method=str(role), claim=text or entry.record.claim
+        )
         tree = None if formula is None else self._read(formula)
         assumptions = () if role is Role.DEFINITION else entry.assumptions
         return self._add(replace(entry, record=record, tree=tree, assumptions=assumptions))

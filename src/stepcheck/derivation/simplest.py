@@ -58,7 +58,7 @@ class _Simplifier:
     def run(self, term: Term, *, as_zero: bool = False) -> Term:
         masked = self._masked(self._one_density(term))
         form = self._sympy(masked)
-        if self.gaps:
+        if self.unnamed_gap:
             form = min(form, to_sympy(masked, self.flags), key=sympy.count_ops)
         if as_zero:
             form = self._monic(form)
@@ -157,7 +157,8 @@ class _Simplifier:
     def _shortest(self, form: Any) -> Any:
         def shapes(start: Any) -> list[Any]:
             return [
-                sympy.powsimp(f, combine="exp") for f in (sympy.factor(start), sympy.expand(start))
+                sympy.powsimp(f, combine="exp", deep=True)
+                for f in (sympy.factor(start), sympy.expand(start))
             ]
 
         best = min(shapes(form), key=sympy.count_ops)
@@ -198,7 +199,11 @@ def _grouped(form: Any) -> Any:
             return part
         keys = sorted(part.free_symbols, key=str)
         return (
-            min(part, *(sympy.collect(part, key) for key in keys), key=sympy.count_ops)
+            min(
+                part,
+                *(sympy.collect(part, key, sympy.factor_terms) for key in keys),
+                key=sympy.count_ops,
+            )
             if keys
             else part
         )

@@ -215,6 +215,10 @@ class Step(Citable):
         return context.without(*map(Symbol, own))
 
     def _premise(self) -> Premise:
+        return self._as_premise
+
+    @cached_property
+    def _as_premise(self) -> Premise:
         entry, tree = self._entry, self._tree
         try:
             statement = tree and self._own_context().resolve(tree)
