@@ -186,7 +186,8 @@ class Scope:
             if all(id(end) in self.floats.lasting for end in ends):
                 self.inner[key] = scope
         values = scope.value(term.body)
-        return values if values.ndim == at.ndim else values + np.zeros(at.shape)
+        varies = values.ndim == at.ndim and len(values) == len(at)
+        return values if varies else values + np.zeros(at.shape)
 
 
 _READINGS: Mapping[type, Callable[[Scope, Any], Values]] = {
