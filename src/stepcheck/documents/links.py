@@ -7,7 +7,14 @@ from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.layout import Excerpt
-from stepcheck.documents.meaning.names import has_lone_name, is_antiderivative, is_name, names_in
+from stepcheck.documents.meaning.names import (
+    has_lone_name,
+    is_antiderivative,
+    is_name,
+    names_in,
+    unknowns,
+)
+from stepcheck.documents.meaning.transforms import TRANSFORM
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
 from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
 
@@ -85,7 +92,7 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     if study.matrices_in(left + right, statement.situation):
         return link
     choices = choosing.choices(study.glossary, left, right, statement.situation)
-    if not choices[1:] and has_lone_name(left, right):
+    if not choices[1:] and has_lone_name(left, right) and TRANSFORM not in unknowns(left + right):
         return link
     question = Question(
         link.excerpt.text,

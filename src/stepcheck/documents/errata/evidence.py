@@ -101,7 +101,7 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
-        if may_be_value_put_in(study, link, before, written, fix):
+        if link.restates or may_be_value_put_in(study, link, before, written, fix):
             return False
     imposed = cues.is_imposed(link.statement.situation) and not link.in_calculation
     if link.restates:
@@ -130,7 +130,8 @@ def _follows_from_definitions(
         return False
     if any(name == each.name for name in names for each in attempt.meaning.definitions):
         return size_of(mended.right) > 3 and work_of(written) >= _WORK_OF_NEW_FORM and fix.cost <= 2
-    return size_of(written.right) > 2 or not unknowns(written)
+    of_function = all(each.parameters for each in attempt.meaning.definitions)
+    return size_of(written.right) > (1 if of_function else 2) or not unknowns(written)
 
 
 def _is_restated(link: Link, written: Relation, fix: Fix) -> bool:

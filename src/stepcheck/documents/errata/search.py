@@ -28,6 +28,7 @@ from stepcheck.documents.meaning.regions import domain_of
 from stepcheck.documents.survey import Attempt, holds_somewhere
 from stepcheck.latex import to_latex
 from stepcheck.mending import TYPICAL_COST, Fix, ToClaims, find_fixes
+from stepcheck.records import Finding
 from stepcheck.terms import (
     Span,
     Symbol,
@@ -96,7 +97,7 @@ class Search:
             within = len(link.statement.sides[link.first].text) + len(" = "), len(excerpt.text)
             return self._without_value(link, excerpt, unknown.meaning, within)
         for attempt in (suspects := suspicion.suspects(link)):
-            if evidence.is_arithmetic(link, attempt):
+            if evidence.is_arithmetic(link, attempt) or suspicion.is_worked_example(link, attempt):
                 return self._wrong_number(link, attempt, excerpt, suspects)
         for attempt in suspects:
             if not suspicion.deserves_search(self.study, link, attempt):
@@ -149,13 +150,19 @@ class Search:
             fixes = self._ranked(link, self._fixes(excerpt, attempt, attempt.meaning))
             return self._erratum(link, attempt, excerpt, next(iter(fixes), None))
         try:
-            miss = workers.run(misses_by, attempt.link, timeout=self.timeout)
+            miss = workers.run(
+                misses_by, rounded.meaning.written_out(attempt.link), timeout=self.timeout
+            )
         except workers.LimitExceeded:
             return None
         finding = evidence.finding_for_figure(link, attempt.link, miss)
         if finding is None:
             return None
+        if rounded.meaning.definitions and finding is Finding.ROUNDING:
+            return None
         fix = figure_mended(excerpt.text, attempt.link, miss)
+        exact = replace(rounded.meaning, rounded=False)
+        attempt = replace(rounded, meaning=exact, claim=exact.claim(rounded.link))
         erratum = self._erratum(link, attempt, excerpt, fix)
         return erratum and replace(erratum, finding=finding)
 

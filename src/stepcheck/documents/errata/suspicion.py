@@ -12,7 +12,7 @@ from stepcheck.documents.errata.measures import (
     work_of,
 )
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.decimals import decimals_in
+from stepcheck.documents.meaning.decimals import decimals_in, figure_of
 from stepcheck.documents.meaning.names import (
     derived_from,
     has_lone_name,
@@ -129,10 +129,12 @@ def _normalised_sums(side: Term) -> set[Term]:
 def _has_unshared_function(attempt: Attempt) -> bool:
     """Something on one side only that must have a definition, which was not found."""
     left, right = map(unknowns, attempt.sides)
+    letters = left | right | unknowns(attempt.link)
     return any(
-        node.name in left ^ right and (not isinstance(node, Symbol) or "'" in node.name)
+        not isinstance(node, Symbol)
+        or any(marks[0] is None or stem in letters for stem, marks in derived_from(node))
         for node in names_in(attempt.claim.statement)
-        if isinstance(node, Symbol | Indexed | Apply)
+        if isinstance(node, Symbol | Indexed | Apply) and node.name in left ^ right
     )
 
 
@@ -152,6 +154,15 @@ def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> boo
         return True
     values = (unknowns(each.value) for each in defined if unknowns(each.name) <= primed)
     return any(name in study.dependents for names in values for name in names)
+
+
+def is_worked_example(link: Link, attempt: Attempt) -> bool:
+    """A formula and the figure that it comes to, for values that have just been given."""
+    situation, definitions = link.statement.situation, attempt.meaning.definitions
+    if not (attempt.meaning.rounded and definitions) or link.names or cues.is_imposed(situation):
+        return False
+    fresh = all(0 < situation.position - each.position <= _CLOSE for each in definitions)
+    return fresh and figure_of(attempt.link.right) is not None and size_of(attempt.link.left) >= 3
 
 
 def _has_fresh_values(link: Link, attempt: Attempt) -> bool:
