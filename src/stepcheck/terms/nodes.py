@@ -69,9 +69,9 @@ def _node(kind: type[_Node]) -> type[_Node]:
 
     def remembered_hash(term: _Node) -> int:
         memory = term.__dict__
-        if "_hash" not in memory:
-            memory["_hash"] = hash_of_fields(term)
-        return memory["_hash"]  # type: ignore[no-any-return]
+        if (found := memory.get("_hash")) is None:
+            found = memory["_hash"] = hash_of_fields(term)
+        return found  # type: ignore[no-any-return]
 
     kind.__hash__ = remembered_hash  # type: ignore[method-assign, assignment]
     return kind
@@ -83,6 +83,15 @@ class Number(Term):
 
     value: Fraction
     places: int | None = field(default=None, compare=False, repr=False)
+
+    # A fraction's own comparison and hash are several times slower.
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not Number:
+            return False
+        return self is other or self.value.as_integer_ratio() == other.value.as_integer_ratio()
+
+    def __hash__(self) -> int:
+        return hash(self.value.as_integer_ratio())
 
 
 @_node
@@ -264,8 +273,15 @@ class Logic(Term):
     operands: tuple[Term, ...]
 
 
+_SMALL = {count: Number(Fraction(count)) for count in range(-16, 65)}
+
+
 def as_term(value: Operand) -> Term:
-    return value if isinstance(value, Term) else Number(Fraction(value))
+    if isinstance(value, Term):
+        return value
+    if type(value) is Fraction:
+        return Number(value)
+    return _SMALL.get(value) or Number(Fraction(value))  # type: ignore[call-overload]
 
 
 ZERO = as_term(0)

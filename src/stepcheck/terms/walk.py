@@ -4,7 +4,8 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from functools import wraps
+from typing import Any, TypeAlias, TypeVar
 
 from stepcheck.terms.nodes import (
     Add,
@@ -29,7 +30,10 @@ from stepcheck.terms.nodes import (
 
 Binder: TypeAlias = Integral | Sum | Product | Limit | Evaluated
 
+_Result = TypeVar("_Result")
+
 _NO_SYMBOLS: frozenset[Symbol] = frozenset()
+_OPERATOR = Binder | Derivative
 _LEAVES = frozenset((Number, Symbol, Constant))
 # Shortcuts for the commonest nodes.
 _CHILDREN: Mapping[type[Term], Callable[[Any], Sequence[Term]]] = {
@@ -42,6 +46,29 @@ _CHILDREN: Mapping[type[Term], Callable[[Any], Sequence[Term]]] = {
     Call: operator.attrgetter("arguments"),
     Relation: operator.attrgetter("left", "right"),
 }
+_REBUILD: Mapping[type[Term], Callable[[Any, tuple[Term, ...]], Term]] = {
+    Add: lambda term, parts: Add(parts, span=term.span),
+    Negate: lambda term, parts: Negate(parts[0], span=term.span),
+    Multiply: lambda term, parts: Multiply(parts, span=term.span),
+    Divide: lambda term, parts: Divide(parts[0], parts[1], span=term.span),
+    Power: lambda term, parts: Power(parts[0], parts[1], span=term.span),
+    Call: lambda term, parts: Call(term.name, parts, span=term.span),
+}
+
+
+def remembered(function: Callable[[Term], _Result]) -> Callable[[Term], _Result]:
+    """Keep a function's result, which must not be None, on the node that it was asked about."""
+    key = f"_{function.__module__}.{function.__name__}"
+
+    @wraps(function)
+    def recall(term: Term) -> _Result:
+        memory = term.__dict__
+        found: _Result | None = memory.get(key)
+        if found is None:
+            found = memory[key] = function(term)
+        return found
+
+    return recall
 
 
 def children(term: Term) -> list[Term]:
@@ -50,8 +77,13 @@ def children(term: Term) -> list[Term]:
 
 def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     """The node with `change` applied to each child. The variable of an operator is left alone."""
-    if type(term) in _LEAVES:
+    kind = type(term)
+    if kind in _LEAVES:
         return term
+    if rebuild := _REBUILD.get(kind):
+        before = _CHILDREN[kind](term)
+        after = tuple(map(change, before))
+        return rebuild(term, after) if any(map(operator.is_not, after, before)) else term
     changed: dict[str, Any] = {}
     for name in _fields(term):
         part = getattr(term, name)
@@ -82,20 +114,39 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
     """Apply `change` to every node, children first."""
-    return change(map_children(term, lambda child: rewrite(child, change)))
+
+    def visit(node: Term) -> Term:
+        return change(node if type(node) in _LEAVES else map_children(node, visit))
+
+    return visit(term)
 
 
+@remembered
 def free_symbols(term: Term) -> frozenset[Symbol]:
     if type(term) in _LEAVES:
         return frozenset((term,)) if type(term) is Symbol else _NO_SYMBOLS
-    memory = term.__dict__
-    found: frozenset[Symbol] | None = memory.get("_free")
-    if found is None:
-        found, parts = _NO_SYMBOLS, children(term)
-        if isinstance(term, Binder) and not _is_antiderivative(term):
-            found, parts = free_symbols(term.body) - {term.variable}, parts[2:]
-        found = memory["_free"] = found.union(*map(free_symbols, parts))
-    return found
+    found, parts = _NO_SYMBOLS, children(term)
+    if isinstance(term, Binder) and not is_antiderivative(term):
+        found, parts = free_symbols(term.body) - {term.variable}, parts[2:]
+    return found.union(*map(free_symbols, parts))
+
+
+@remembered
+def operators(term: Term) -> tuple[Binder | Derivative, ...]:
+    """The distinct outermost integrals, sums, limits and the like, from left to right."""
+    if isinstance(term, _OPERATOR):
+        return (term,)
+    found = [
+        inner
+        for child in children(term)
+        if type(child) not in _LEAVES
+        for inner in operators(child)
+    ]
+    return tuple(dict.fromkeys(found) if found[1:] else found)
+
+
+def is_antiderivative(term: Term) -> bool:
+    return isinstance(term, Integral) and term.lower is None
 
 
 def fresh_symbol(like: Symbol, *terms: Term) -> Symbol:
@@ -113,7 +164,7 @@ def substitute(term: Term, values: Mapping[Symbol, Term]) -> Term:
         return term
     if isinstance(term, Symbol):
         return values.get(term, term)
-    if isinstance(term, Derivative | Binder):
+    if isinstance(term, _OPERATOR):
         return _substitute_under_operator(term, values)
     result = map_children(term, lambda child: substitute(child, values))
     return _named_member(result) if isinstance(result, Indexed) else result
@@ -157,15 +208,11 @@ def _children_by_field(term: Term) -> Sequence[Term]:
     return found
 
 
-def _is_antiderivative(term: Term) -> bool:
-    return isinstance(term, Integral) and term.lower is None
-
-
 def _substitute_under_operator(term: Derivative | Binder, values: Mapping[Symbol, Term]) -> Term:
     variable, free = term.variable, free_symbols(term.body)
     inner = {symbol: value for symbol, value in values.items() if symbol in free - {variable}}
     captures = any(variable in free_symbols(value) for value in inner.values())
-    stays_free = isinstance(term, Derivative) or _is_antiderivative(term)
+    stays_free = isinstance(term, Derivative) or is_antiderivative(term)
     moved = stays_free and values.get(variable, variable) != variable
     if captures or moved:
         renamed = fresh_symbol(variable, term, *values.values())

@@ -225,8 +225,6 @@ class Facts:
         """From the table, the signs of the terms, or the value of a constant."""
         if polynomial.is_one():
             return POSITIVE
-        if polynomial.is_constant():
-            return sign_of(polynomial.leading_coefficient())
         result = self._by_terms(polynomial)
         if is_definite(result):
             return result

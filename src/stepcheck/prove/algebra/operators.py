@@ -17,6 +17,8 @@ from stepcheck.terms import (
 
 Condition = tuple[Term, tuple[Term, ...]]  # a goal, and what may be used to prove it
 
+APPROACHES: dict[str, terms.Comparison] = {"+": ">", "-": "<", "both": "!="}
+
 
 def matching_conditions(
     first: Term, second: Term, given: tuple[Term, ...]
@@ -60,6 +62,7 @@ def _is_operator(term: Term) -> bool:
 
 
 def _range(term: Term, variable: Symbol) -> list[Term]:
+    """Where the operator looks at its body."""
     if isinstance(term, terms.Sum | terms.Product):
         inside = [compare(variable, ">=", term.lower), compare(variable, "<=", term.upper)]
         return [Member(variable, "integers"), *inside]
@@ -72,4 +75,6 @@ def _range(term: Term, variable: Symbol) -> list[Term]:
             return rising
         falling = [compare(term.upper, "<", variable), compare(variable, "<", term.lower)]
         return [Logic("or", (all_of(rising), all_of(falling)))]
+    if isinstance(term, terms.Limit) and INFINITY not in subterms(term.target):
+        return [compare(variable, APPROACHES[term.side], term.target)]
     return []

@@ -12,6 +12,8 @@ def pieces(value: Value) -> list[Value]:
     """Monomials over divisors of the denominator, the same for a summand in whatever sum."""
     ring = value.ring
     value = _rationalised(ring.current(value))
+    if len(value.top) == 1 and value.bottom.is_one():
+        return [Value(ring, value.top, ring.unit, bits_of(value.top))]
     quotient, rest = divmod(value.top, value.bottom)
     found = [Value(ring, part, ring.unit, bits_of(part)) for part in summands(quotient)]
     for top, bottom in _partial_fractions(ring, rest, value.bottom):

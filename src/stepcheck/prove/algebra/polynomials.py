@@ -1,11 +1,11 @@
 """Small operations on FLINT's multivariate polynomials. A variable is named by its position."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import comb
 from typing import Any, TypeAlias, TypeVar
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
 from stepcheck.prove.algebra.limits import GiveUp
 
@@ -21,6 +21,12 @@ _REMEMBERED_TERMS = 12
 _MOST_TERMS = 20_000
 _MOST_BITS = 400_000
 FACTORED_BITS = 80
+
+
+@cache
+def polynomials_in(count: int) -> Any:
+    """FLINT's context for this many variables, g0, g1 and so on."""
+    return fmpq_mpoly_ctx.get(("g", count), "lex")
 
 
 def _remembered(function: Callable[[Polynomial], Result]) -> Callable[[Polynomial], Result]:
@@ -46,6 +52,7 @@ def support(polynomial: Polynomial) -> tuple[int, ...]:
     return tuple(index for index, degree in enumerate(polynomial.degrees()) if degree > 0)
 
 
+@_remembered
 def bits_of(polynomial: Polynomial) -> int:
     return sum(1 << index for index in support(polynomial))
 

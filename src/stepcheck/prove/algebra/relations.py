@@ -5,11 +5,11 @@ from operator import mul
 
 from flint import arb, ctx, fmpz_mat
 
-from stepcheck.prove.algebra.constants import Balls, ancestry
+from stepcheck.prove.algebra.constants import Balls, ancestry, is_constant
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.polynomials import FACTORED_BITS
 from stepcheck.prove.algebra.ring import Generator, Value
-from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE, is_one_sided
+from stepcheck.prove.algebra.signsets import NEGATIVE, NONNEGATIVE, POSITIVE, is_one_sided
 from stepcheck.prove.algebra.trigonometry import Turn, compose, inverse_turn, repeat, turn
 
 Vanishes = Callable[[Value], object]
@@ -63,6 +63,23 @@ def relate_angles(inequalities: Inequalities, relevant: int, vanishes: Vanishes)
         _eliminate(angles, counts, shift)
 
 
+def is_inverse_of_angle(inequalities: Inequalities, value: Value, vanishes: Vanishes) -> bool:
+    """Whether the value is a multiple of arcsin w - t, where sin t = w and t is in its range."""
+    ring, top = inequalities.ring, inequalities.ring.current(value).top
+    arcs = [one for one in ring.occurring(top) if one.kind == "asin"]
+    if len(arcs) < 3 or top.total_degree() != 1 or is_constant(ring, top):
+        return False
+    arc = max(arcs, key=lambda one: len(one.inputs[0].top))
+    angle = arc.value - ring.whole(top / top.derivative(arc.index))
+    cosine, sine = turn(inequalities.facts, angle)
+    if not vanishes(sine - arc.inputs[0]):
+        return False
+    if inequalities.signs(cosine, NONNEGATIVE) & NEGATIVE:
+        _ask_for_quadrants(inequalities, [one for one in arcs if one is not arc], cosine)
+        return False
+    return _is_smaller(inequalities, angle, ring.pi() * 3 / 2)
+
+
 def _direction(inequalities: Inequalities, angle: Generator) -> Turn:
     """The cosine and sine, times a positive number."""
     if angle.kind == "atan":
@@ -72,14 +89,12 @@ def _direction(inequalities: Inequalities, angle: Generator) -> Turn:
 
 def _is_zero_angle(inequalities: Inequalities, total: Value, cosine: Value) -> bool:
     """For a multiple of pi, which is an even one if its cosine is positive."""
+    even = not inequalities.signs(cosine, POSITIVE) & NEGATIVE
+    return _is_smaller(inequalities, total, inequalities.ring.pi() * (1 + even))
 
-    def is_smaller(limit: Value) -> bool:
-        return all(inequalities.signs(limit + one, POSITIVE) == POSITIVE for one in (total, -total))
 
-    pi = inequalities.ring.pi()
-    if not inequalities.signs(cosine, POSITIVE) & NEGATIVE:
-        return is_smaller(2 * pi)
-    return is_smaller(pi)
+def _is_smaller(inequalities: Inequalities, angle: Value, limit: Value) -> bool:
+    return all(inequalities.signs(limit + one, POSITIVE) == POSITIVE for one in (angle, -angle))
 
 
 def _ask_for_quadrants(inequalities: Inequalities, angles: list[Generator], cosine: Value) -> None:

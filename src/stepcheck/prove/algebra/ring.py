@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpz
 
 from stepcheck.prove.algebra.limits import Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.polynomials import (
@@ -20,6 +20,7 @@ from stepcheck.prove.algebra.polynomials import (
     bits_of,
     expands,
     factorise,
+    polynomials_in,
     support,
 )
 from stepcheck.prove.algebra.signsets import ANY, POSITIVE
@@ -71,7 +72,7 @@ class Value:
         return bool(self.top.is_zero())
 
     def rational(self) -> fmpq | None:
-        if self.bottom.is_one() and self.top.is_constant():
+        if not self.uses or (len(self.top) < 2 and self.bottom.is_one() and self.top.is_constant()):
             number: fmpq = self.top.leading_coefficient()
             return number
         return None
@@ -85,7 +86,7 @@ class Value:
             return Value(ring, self.top + self.bottom * other, self.bottom, self.uses)
         uses = self.uses | other.uses
         if self.bottom == other.bottom:
-            return ring.quotient(self.top + other.top, self.bottom, uses)
+            return ring.quotient(self.top + other.top, self.bottom, uses, raised=0)
         common = ring.gcd(self.bottom, other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         top = ring.times(self.top, theirs) + ring.times(other.top, mine)
@@ -102,7 +103,7 @@ class Value:
         if not isinstance(other, Value):
             return Value(ring, self.top * other, self.bottom, self.uses) if other else ring.zero
         top, bottom = ring.times(self.top, other.top), ring.times(self.bottom, other.bottom)
-        return ring.quotient(top, bottom, self.uses | other.uses)
+        return ring.quotient(top, bottom, self.uses | other.uses, raised=self.uses & other.uses)
 
     def __truediv__(self, other: Operand) -> Value:
         """The caller must know that the divisor does not vanish."""
@@ -111,16 +112,14 @@ class Value:
         return self * Value(self.ring, other.bottom, other.top, other.uses)
 
     def __rtruediv__(self, other: int | fmpq) -> Value:
-        return self.ring.quotient(self.bottom * other, self.top, self.uses)
+        return self.ring.quotient(self.bottom * other, self.top, self.uses, raised=0)
 
     def __pow__(self, exponent: int) -> Value:
         if exponent < 0:
             return (1 / self) ** -exponent
         if exponent == 1:
             return self
-        if not (expands(self.top, exponent) and expands(self.bottom, exponent)):
-            raise GiveUp
-        top, bottom = self.top**exponent, self.bottom**exponent
+        top, bottom = (_power(part, exponent) for part in (self.top, self.bottom))
         self.ring.budget.spend((len(top) + len(bottom)) // 8)
         return self.ring.quotient(top, bottom, self.uses)
 
@@ -128,9 +127,17 @@ class Value:
     __rmul__ = __mul__
 
 
+def _power(polynomial: Polynomial, exponent: int) -> Polynomial:
+    if polynomial.is_one():
+        return polynomial
+    if not expands(polynomial, exponent):
+        raise GiveUp
+    return polynomial**exponent
+
+
 class Ring:
     def __init__(self, size: int, budget: Budget) -> None:
-        self.context = fmpq_mpoly_ctx.get(("g", size), "lex")
+        self.context = polynomials_in(size)
         self.size = size
         self.budget = budget
         self.unit = self.context.constant(1)
@@ -140,6 +147,7 @@ class Ring:
         self.rules: dict[int, tuple[int, Value]] = {}
         self.ruled = 0
         self.revision = 0  # rises when a new rule may change values that already exist
+        self._named: dict[str, Generator] = {}
         self._factored: dict[str, tuple[fmpq, Factors]] = {}
 
     def number(self, number: int | fmpz | fmpq) -> Value:
@@ -169,10 +177,10 @@ class Ring:
         for given in inputs:
             ancestors |= self.ancestors(given.top) | self.ancestors(given.bottom)
         value = Value(self, self.context.gen(index), self.unit, 1 << index)
-        self.generators.append(
-            Generator(kind, index, value, inputs, degree, term, signs, ancestors)
-        )
-        return self.generators[-1]
+        generator = Generator(kind, index, value, inputs, degree, term, signs, ancestors)
+        self.generators.append(generator)
+        self._named[f"g{index}"] = generator
+        return generator
 
     def pi(self) -> Value:
         return (self.of_kind("pi") or [self.create("pi", signs=POSITIVE)])[0].value
@@ -209,8 +217,8 @@ class Ring:
 
     def lone(self, polynomial: Polynomial) -> Generator | None:
         """The generator that the polynomial consists of, if it is just that."""
-        if len(polynomial) == 1 == polynomial.total_degree() == polynomial.leading_coefficient():
-            return self.occurring(polynomial)[0]
+        if len(polynomial) == 1 == polynomial.total_degree():
+            return self._named.get(str(polynomial))
         return None
 
     def relate(self, generator: Generator, degree: int, value: Value) -> None:
@@ -251,6 +259,10 @@ class Ring:
         return number / divisor, above + [(factor, -power) for factor, power in below]
 
     def times(self, first: Polynomial, second: Polynomial) -> Polynomial:
+        if second.is_one():
+            return first
+        if first.is_one():
+            return second
         if (work := len(first) * len(second)) > 100:
             self.budget.spend(work // 100)
         return first * second
@@ -264,9 +276,10 @@ class Ring:
                 return first.term_content().gcd(second.term_content())
         return first.gcd(second)
 
-    def quotient(self, top: Polynomial, bottom: Polynomial, uses: int) -> Value:
+    def quotient(self, top: Polynomial, bottom: Polynomial, uses: int, raised: int = -1) -> Value:
+        """`raised` has a bit for each generator whose degree may have outgrown its rule."""
         self.budget.spend()
-        if uses & self.ruled:
+        if uses & self.ruled and (self.revision or raised & self.ruled):
             top, bottom, uses = self._reduced(top, bottom, uses)
         if bottom.is_one():
             return Value(self, top, bottom, uses)
@@ -284,7 +297,8 @@ class Ring:
         self, top: Polynomial, bottom: Polynomial, uses: int
     ) -> tuple[Polynomial, Polynomial, int]:
         while True:
-            above, below = top.degrees(), bottom.degrees()
+            above = top.degrees()
+            below = above if bottom.is_one() else bottom.degrees()
             for index, (degree, value) in reversed(self.rules.items()):
                 if above[index] >= degree or below[index] >= degree:
                     top, top_scale = self._apply(top, index, degree, value)
@@ -300,7 +314,12 @@ class Ring:
     ) -> tuple[Polynomial, Polynomial]:
         """Rewrite one power everywhere, giving a numerator and a denominator."""
         step, result, scale, factor = self.context.gen(index) ** degree, 0, self.unit, self.unit
-        if polynomial.degrees()[index] > DENSE_DEGREE * degree:
+        if polynomial.is_one():
+            return polynomial, scale
+        if (
+            polynomial.total_degree() > DENSE_DEGREE
+            and polynomial.degrees()[index] > DENSE_DEGREE * degree
+        ):
             return self._apply_sparse(polynomial, index, degree, value), self.unit
         while True:
             self.budget.spend()

@@ -41,9 +41,12 @@ class Samples:
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
         self.ring = facts.ring
-        self._random = Random(1)
         self._columns: dict[int, Column] = {}
         self._size = 0
+
+    @cached_property
+    def _random(self) -> Random:
+        return Random(1)
 
     @cached_property
     def count(self) -> int:

@@ -8,15 +8,14 @@ from typing import TypeVar
 from stepcheck.prove.algebra.cases import case_splits, symbol_splits
 from stepcheck.prove.algebra.constants import is_constant_value
 from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.floors import by_integer_bounds
 from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, negation, plain
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.limits import VACUOUS, Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.operators import matching_conditions
 from stepcheck.prove.algebra.ring import Ring, Value
 from stepcheck.prove.algebra.signsets import (
-    NEGATIVE,
     OF_COMPARISON,
-    POSITIVE,
     ZERO,
     sign_of,
     within,
@@ -183,13 +182,7 @@ def _compare(inequalities: Inequalities, value: Value, allowed: int) -> str | No
         return method
     if inequalities.facts.signs(value) == ZERO:
         return "sign analysis"
-    if value.ring.of_kind("floor") and inequalities.facts.integers.includes(value):
-        # An integer above -1 is not negative.
-        sides = [side for side in (NEGATIVE, POSITIVE) if not allowed & side]
-        gaps = (1 + value if side == NEGATIVE else 1 - value for side in sides)
-        if all(inequalities.signs(gap, POSITIVE) == POSITIVE for gap in gaps):
-            return "bounds on an integer"
-    return None
+    return "bounds on an integer" if by_integer_bounds(inequalities, value, allowed) else None
 
 
 def _joined(methods: Iterator[str | None]) -> str | None:

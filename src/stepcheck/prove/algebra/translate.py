@@ -5,16 +5,15 @@ from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias
 
-from flint import fmpq
-
 from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.prove.algebra.calls import CALLS, Unsettled, divide, power
 from stepcheck.prove.algebra.constants import same
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
+from stepcheck.prove.algebra.intervals import exact
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
-from stepcheck.prove.algebra.powers import exponential, logarithm
+from stepcheck.prove.algebra.powers import exponential, integer_power, logarithm
 from stepcheck.prove.algebra.ring import Generator, Ring, Value, shape
 from stepcheck.prove.algebra.signsets import NONZERO
 from stepcheck.terms import Logic, Symbol, Term, children, rational_value, substitute, subterms
@@ -46,7 +45,7 @@ class Translator:
                 self.symbols[term.name] = self.ring.create("atom", term=term).value
             return self.ring.current(self.symbols[term.name])
         if isinstance(term, terms.Number):
-            return self.ring.number(fmpq(term.value.numerator, term.value.denominator))
+            return self.ring.number(exact(term.value))
         if id(term) not in self._done:
             self._done[id(term)] = term, self._compound(term)
         return self.ring.current(self._done[id(term)][1])
@@ -66,8 +65,14 @@ class Translator:
                 return result
             case terms.Negate(operand):
                 return -self.value(operand)
+            case terms.Divide(top, terms.Number(number)) if number:
+                return self.value(top) / exact(number)
             case terms.Divide(top, bottom):
                 return divide(facts, self.value(top), self.value(bottom))
+            case terms.Power(base, terms.Number(count)) if (
+                base != terms.E and count.denominator == 1 and count.numerator > 0
+            ):
+                return integer_power(facts, self.value(base), count.numerator)
             case terms.Power(terms.Constant("e"), exponent):
                 return self._call(term, "exp", exponential, exponent)
             case terms.Power(base, exponent):

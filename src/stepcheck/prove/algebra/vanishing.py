@@ -9,9 +9,10 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.harmonics import vanishes_as_exponentials
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.monotone import binomials, norm
+from stepcheck.prove.algebra.multiplication import relate_gammas
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, content
 from stepcheck.prove.algebra.powers import exponential, logarithm
-from stepcheck.prove.algebra.relations import relate_angles, relate_logarithms
+from stepcheck.prove.algebra.relations import is_inverse_of_angle, relate_angles, relate_logarithms
 from stepcheck.prove.algebra.ring import Generator, Ring, Value
 from stepcheck.prove.algebra.signsets import NONPOSITIVE, ZERO, is_one_sided, within
 
@@ -47,6 +48,12 @@ def vanishes(inequalities: Inequalities, value: Value) -> str | None:
     def by_radicals(value: Value) -> bool:
         return _by_squaring(inequalities, value, _MOST_SQUARINGS)
 
+    if is_inverse_of_angle(inequalities, value, by_radicals):
+        return "addition formulas and ranges of angles"
+    revision = ring.revision
+    relate_gammas(inequalities.facts, ancestry(ring, ring.ancestors(ring.current(value).top)))
+    if ring.revision != revision and by_radicals(value):
+        return "Gamma function identities"
     for name, relate in (
         ("laws of logarithms", relate_logarithms),
         ("addition formulas and ranges of angles", relate_angles),

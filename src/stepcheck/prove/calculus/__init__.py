@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
+from stepcheck.prove.calculus.constants import is_nameless
 from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
-from stepcheck.prove.calculus.operators import Evaluation, operators, renamed
+from stepcheck.prove.calculus.operators import Evaluation, renamed
 from stepcheck.prove.calculus.search import STEPS, premises, prove
-from stepcheck.terms import Integral, Term
+from stepcheck.terms import Integral, Term, operators
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]
 
@@ -35,4 +36,4 @@ def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
         value = Evaluation().side(term, facts)
     except OutOfWork:
         return None
-    return None if operators(value) else value
+    return None if operators(value) or is_nameless(value) else value

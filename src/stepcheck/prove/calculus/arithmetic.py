@@ -21,7 +21,9 @@ from stepcheck.terms import (
     Term,
     as_term,
     call,
-    rewrite,
+    children,
+    map_children,
+    remembered,
     substitute,
     subterms,
 )
@@ -51,21 +53,25 @@ def add(*operands: Operand) -> Term:
 
 
 def multiply(*operands: Operand) -> Term:
-    numbers: list[Fraction] = []
+    numbers: list[Number] = []
     others: list[Term] = []
     for operand in map(as_term, operands):
         if isinstance(operand, Negate):
-            numbers.append(MINUS_ONE.value)
+            numbers.append(MINUS_ONE)
             operand = operand.operand
         for part in operand.factors if isinstance(operand, Multiply) else (operand,):
             if not isinstance(part, Number):
                 others.append(part)
             elif part is not ONE:
-                numbers.append(part.value)
-    if numbers and (number := reduce(operator.mul, numbers)) != 1:
-        if not number:
+                numbers.append(part)
+    if numbers:
+        number = (
+            Number(reduce(operator.mul, [n.value for n in numbers])) if numbers[1:] else numbers[0]
+        )
+        if not number.value:
             return ZERO
-        others.insert(0, Number(number))
+        if number != ONE:
+            others.insert(0, number)
     return Multiply(tuple(others)) if len(others) > 1 else others[0] if others else ONE
 
 
@@ -113,12 +119,15 @@ def sqrt(argument: Operand) -> Term:
 
 def whole(term: Term) -> int | None:
     """The value of a literal integer."""
-    return int(term.value) if isinstance(term, Number) and term.value.denominator == 1 else None
+    return (
+        term.value.numerator if isinstance(term, Number) and term.value.denominator == 1 else None
+    )
 
 
+@remembered
 def fold(term: Term) -> Term:
     """Carry out the arithmetic on numbers. A zero factor takes the others' domains with it."""
-    return rewrite(term, _folded)
+    return _folded(map_children(term, fold))
 
 
 def put(term: Term, values: Mapping[Symbol, Term]) -> Term:
@@ -136,8 +145,9 @@ def mentions_infinity(term: Term) -> bool:
     return INFINITY in subterms(term)
 
 
+@remembered
 def size(term: Term) -> int:
-    return sum(1 for _ in subterms(term))
+    return 1 + sum(map(size, children(term)))
 
 
 def _folded(node: Term) -> Term:

@@ -7,10 +7,11 @@ from operator import mul
 from typing import Any, TypeAlias
 from zlib import crc32
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
+from stepcheck.prove.algebra.intervals import exact
 from stepcheck.prove.calculus.arithmetic import infinite_sign, whole
 from stepcheck.terms import Symbol, Term, children
 
@@ -42,7 +43,9 @@ def constant_sign(term: Term) -> int | None:
 def sign_at(term: Term, point: Point) -> int | None:
     """A guess: it takes every function at its word, and makes one up for each unknown function."""
     with ctx.workprec(_BITS):
-        ball = _ball(term, {symbol: _exact(value) for symbol, value in point.items()}, rash=True)
+        ball = _ball(
+            term, {symbol: arb(exact(value)) for symbol, value in point.items()}, rash=True
+        )
     return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
 
 
@@ -69,13 +72,9 @@ def sign_between(term: Term, variable: Symbol, lower: Term, upper: Term) -> int 
     return None
 
 
-def _exact(value: Fraction) -> Any:
-    return arb(fmpq(value.numerator, value.denominator))
-
-
 def _ball(term: Term, values: Mapping[Symbol, Any], *, rash: bool = False) -> Any:
     if isinstance(term, terms.Number):
-        return _exact(term.value)
+        return arb(exact(term.value))
     if isinstance(term, Symbol):
         return values[term] if term in values else arb("nan")
     parts = (_ball(child, values, rash=rash) for child in children(term))

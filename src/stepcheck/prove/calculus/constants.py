@@ -5,53 +5,50 @@ from math import ceil, factorial
 
 from flint import fmpq, fmpz
 
+from stepcheck.prove.algebra.intervals import fraction
 from stepcheck.prove.calculus.arithmetic import HALF, add, ln, multiply, power, subtract
 from stepcheck.prove.calculus.facts import Unproved
-from stepcheck.terms import PI, Term, call
+from stepcheck.terms import PI, Apply, Term, as_term, call, subterms
 
 _FARTHEST = 200
+_HURWITZ = "#hurwitz"
 
 
 def bernoulli(index: int) -> Fraction:
-    value = fmpq.bernoulli(index)
-    return Fraction(int(value.p), int(value.q))
-
-
-def zeta(order: int) -> Term:
-    if order % 2:
-        return call("zeta", order)
-    return multiply(abs(bernoulli(order)) * 2 ** (order - 1) / factorial(order), power(PI, order))
+    return fraction(fmpq.bernoulli(index))
 
 
 def hurwitz(order: int, start: Fraction) -> Term:
     """The sum of (k + start)^-order over k >= 0, for an order of 2 or more.
 
-    Beyond halves it has no closed form in the known functions.
+    What has no closed form, such as Catalan's constant, is left as a value of an unknown function.
     """
     base, steps = _reduced(start, order)
-    if base.denominator > 2:
-        raise Unproved
-    return add(multiply(1 if base == 1 else 2**order - 1, zeta(order)), -steps)
+    whole = call("zeta", order)
+    value: Term = Apply(_HURWITZ, (as_term(order), as_term(base)), (0, 0))
+    if base.denominator <= 2:
+        value = multiply(1 if base == 1 else 2**order - 1, whole)
+    elif base.denominator == 4 and order % 2:
+        euler = Fraction(abs(int(fmpz.euler_number(order - 1))), 2 * factorial(order - 1))
+        odd = multiply(euler * 2**order * (2 - base.numerator), power(PI, order))
+        value = multiply(HALF, add(multiply(4**order - 2**order, whole), odd))
+    elif base in (Fraction(2, 3), Fraction(3, 4)):
+        both = 3**order - 1 if base.denominator == 3 else 4**order - 2**order
+        value = subtract(multiply(both, whole), hurwitz(order, 1 - base))
+    return add(value, -steps)
 
 
 def alternating(order: int, start: Fraction) -> Term:
     """The sum of (-1)^k (k + start)^-order over k >= 0."""
+    even, odd = start / 2, (start + 1) / 2
     if order == 1:
-        return multiply(HALF, subtract(digamma((start + 1) / 2), digamma(start / 2)))
-    shift = ceil(start) - 1
-    if abs(shift) > _FARTHEST or start.denominator > 2 or (start.denominator == 1 and shift < 0):
-        raise Unproved
-    base = start - shift
-    if base == 1:
-        value = multiply(1 - Fraction(2) ** (1 - order), zeta(order))
-    elif order % 2:
-        euler = abs(int(fmpz.euler_number(order - 1)))
-        value = multiply(Fraction(euler, 2 * factorial(order - 1)), power(PI, order))
-    else:
-        raise Unproved
-    passed = range(min(shift, 0), max(shift, 0))
-    head = sum(((-1) ** (k % 2) * (base + k) ** -order for k in passed), Fraction(0))
-    return multiply((-1) ** (shift % 2), subtract(value, head if shift >= 0 else -head))
+        return multiply(HALF, subtract(digamma(odd), digamma(even)))
+    return multiply(Fraction(1, 2**order), subtract(hurwitz(order, even), hurwitz(order, odd)))
+
+
+def is_nameless(term: Term) -> bool:
+    """Whether it holds a value that no formula can spell."""
+    return any(isinstance(part, Apply) and part.name == _HURWITZ for part in subterms(term))
 
 
 def digamma(point: Fraction) -> Term:

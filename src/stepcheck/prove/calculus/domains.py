@@ -28,6 +28,7 @@ from stepcheck.terms import (
 _NEVER = compare(0, "!=", 0)
 _ROUGH = frozenset(("floor", "ceil", "max", "min", "double_factorial", "binomial"))
 _JUMPING = frozenset(("floor", "ceil", "sign", "double_factorial", "binomial"))
+_GUARDED = terms.Cases | Logic | terms.Expectation
 _STRICT: dict[str, terms.Comparison] = {">=": ">", "<=": "<"}
 
 
@@ -91,7 +92,7 @@ def continuous(term: Term) -> bool:
 
 def granted(term: Term, bound: frozenset[Symbol] = frozenset()) -> Iterator[Term]:
     """Conditions on free symbols that hold wherever the term is defined."""
-    if isinstance(term, terms.Cases | Logic | terms.Expectation):
+    if not free_symbols(term) or isinstance(term, _GUARDED):
         return
     if isinstance(term, Binder):
         for limit in children(term)[2:]:

@@ -16,7 +16,7 @@ from stepcheck.prove.calculus.arithmetic import (
 from stepcheck.prove.calculus.domains import defined, granted, smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.linearity import abstracted
-from stepcheck.prove.calculus.operators import nearby, operators, renamed
+from stepcheck.prove.calculus.operators import nearby, renamed
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import linear
 from stepcheck.prove.calculus.sums.ratios import term_ratio
@@ -32,6 +32,7 @@ from stepcheck.terms import (
     as_term,
     compare,
     free_symbols,
+    operators,
     substitute,
 )
 

@@ -7,8 +7,7 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import fold, put
 from stepcheck.prove.calculus.facts import Facts, Unproved
-from stepcheck.prove.calculus.operators import operators
-from stepcheck.terms import ZERO, Binder, Derivative, Symbol, Term, map_children
+from stepcheck.terms import ZERO, Binder, Derivative, Symbol, Term, map_children, operators
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
+from stepcheck.prove.algebra.operators import APPROACHES
 from stepcheck.prove.calculus.arithmetic import (
     fold,
     infinite_sign,
@@ -39,7 +40,9 @@ from stepcheck.terms import (
     Term,
     children,
     compare,
+    is_antiderivative,
     map_children,
+    operators,
     substitute,
     subterms,
 )
@@ -49,17 +52,6 @@ WRITTEN_OUT = "writing out the terms"
 # Any bounds would do: they hold from some point on, as a limit is approached.
 _NEAR = Fraction(1, 8)
 _FAR = 100
-
-
-def operators(term: Term) -> list[Binder | Derivative]:
-    """The distinct outermost ones, from left to right."""
-    if isinstance(term, Binder | Derivative):
-        return [term]
-    return list(dict.fromkeys(found for child in children(term) for found in operators(child)))
-
-
-def is_antiderivative(term: Term) -> bool:
-    return isinstance(term, Integral) and term.lower is None
 
 
 def renamed(node: Binder, facts: Facts) -> Binder:
@@ -187,9 +179,9 @@ class Evaluation:
         def at(end: Term, other: Term | None) -> Term:
             if infinite_sign(end):
                 return self._finite(Limit(body, x, end), facts)
-            value = substitute(body, {x: end})
-            if other is None or terms.free_symbols(value) or defined(value, facts):
-                return self.of(value, facts)
+            value = self.of(substitute(body, {x: end}), facts)
+            if other is None or operators(value) or defined(value, facts):
+                return value
             rises = oriented(Integral(body, x, end, other), facts)[0] > 0
             return self._finite(Limit(body, x, end, "+" if rises else "-"), facts)
 
@@ -226,9 +218,8 @@ def _inside(node: Binder, facts: Facts) -> Facts:
     assert isinstance(node, Limit)
     if direction := infinite_sign(node.target):
         return facts.assuming(compare(direction * x, ">", _FAR), *_index_facts(node))
-    sides: dict[str, terms.Comparison] = {"+": ">", "-": "<", "both": "!="}
     close = compare(x, "<", node.target + _NEAR), compare(x, ">", node.target - _NEAR)
-    return facts.assuming(compare(x, sides[node.side], node.target), *close)
+    return facts.assuming(compare(x, APPROACHES[node.side], node.target), *close)
 
 
 def _index_facts(limit: Limit) -> list[Term]:

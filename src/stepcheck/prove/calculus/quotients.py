@@ -4,11 +4,10 @@ Any other part of a term is an indeterminate, so each result holds whatever thos
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
-
+from stepcheck.prove.algebra.intervals import exact, fraction
+from stepcheck.prove.algebra.polynomials import polynomials_in
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, subtract, whole
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.terms import (
@@ -35,7 +34,7 @@ class Quotient:
 
     def __init__(self, term: Term, *leading: Term) -> None:
         self.atoms = list(dict.fromkeys((*leading, *_atoms(term))))
-        self._context = fmpq_mpoly_ctx.get(("v", len(self.atoms)), "lex")
+        self._context = polynomials_in(len(self.atoms))
         self._generators = dict(zip(self.atoms, self._context.gens(), strict=True))
         self.top, self.bottom = self._read(term)
 
@@ -48,7 +47,7 @@ class Quotient:
         (above, tops), (below, bottoms) = self.top.factor(), self.bottom.factor()
         factors = [*tops, *((factor, -count) for factor, count in bottoms)]
         powers = (power(self.express(factor), int(count)) for factor, count in factors)
-        return multiply(_fraction(above / below), *powers)
+        return multiply(fraction(above / below), *powers)
 
     def rational_in(self, variable: Symbol, leading: int = 1) -> bool:
         """Whether the variable occurs in the leading terms alone."""
@@ -71,12 +70,12 @@ class Quotient:
 
     def _monomial(self, degrees: Sequence[int], number: Any) -> Term:
         powers = (power(a, int(n)) for a, n in zip(self.atoms, degrees, strict=True) if n)
-        return multiply(_fraction(number), *powers)
+        return multiply(fraction(number), *powers)
 
     def _read(self, term: Term) -> tuple[Any, Any]:
         one = self._context.constant(1)
         if isinstance(term, Number):
-            return one * fmpq(term.value.numerator, term.value.denominator), one
+            return one * exact(term.value), one
         if not _is_arithmetic(term):
             return self._generators[term], one
         (top, bottom), *others = map(self._read, children(term))
@@ -139,10 +138,6 @@ def solve_linear(columns: list[list[Term]], target: list[Term], facts: Facts) ->
     if any(row[-1] != ZERO for row in rows):
         raise Unproved
     return [solved[at][-1] if at in solved else ZERO for at in range(len(columns))]
-
-
-def _fraction(number: Any) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 def _is_arithmetic(term: Term) -> bool:

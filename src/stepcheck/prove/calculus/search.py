@@ -23,7 +23,6 @@ from stepcheck.prove.calculus.operators import (
     WRITTEN_OUT,
     Evaluation,
     all_exist,
-    operators,
     renamed,
 )
 from stepcheck.prove.calculus.quotients import Quotient
@@ -41,6 +40,8 @@ from stepcheck.terms import (
     Term,
     compare,
     free_symbols,
+    is_antiderivative,
+    operators,
     subterms,
 )
 
@@ -56,15 +57,28 @@ _BY_CASES = ", by cases"
 
 def prove(claim: Claim, *, deep: bool = False) -> str | None:
     """`deep` adds SymPy's guesses at antiderivatives, and gives up at once if none would help."""
-    integrals = (p for p in subterms(claim.statement) if isinstance(p, Integral) and p.lower)
-    if deep and not any(suits_risch(elementary(p.body, p.variable), p.variable) for p in integrals):
+    if deep and not any(map(_suits_sympy, subterms(claim.statement))):
         return None
-    if not operators(claim.statement) and (method := algebra.prove(claim)):
+    if _is_algebraic(claim.statement) and (method := algebra.prove(claim)):
         return method
     try:
         return _prove(claim.statement, premises(claim.assumptions, Work(STEPS, deep)), tried=True)
     except (OutOfWork, Hopeless, RecursionError):
         return None
+
+
+def _suits_sympy(node: Term) -> bool:
+    if not isinstance(node, Integral) or node.lower is None:
+        return False
+    return suits_risch(elementary(node.body, node.variable), node.variable)
+
+
+def _is_algebraic(term: Term) -> bool:
+    """Whether its only operators are derivatives of a known order, where nothing can diverge."""
+    return all(
+        isinstance(node, Derivative) and not free_symbols(node.order) and _is_algebraic(node.body)
+        for node in operators(term)
+    )
 
 
 def premises(assumptions: tuple[Term, ...], work: Work) -> Facts:
@@ -237,7 +251,11 @@ def _by_cancelling(statement: Relation, facts: Facts) -> str | None:
     if statement.operator != "=":
         return None
     parts = combination(statement.left - statement.right, facts)
-    members = [(w, renamed(n, facts)) for w, n in parts.members if isinstance(n, Integral | Sum)]
+    members = [
+        (weight, renamed(node, facts))
+        for weight, node in parts.members
+        if isinstance(node, Integral | Sum) and not is_antiderivative(node)
+    ]
     integrals = [(weight, node) for weight, node in members if isinstance(node, Integral)]
     sums = [(weight, node) for weight, node in members if isinstance(node, Sum)]
     if not parts.members:

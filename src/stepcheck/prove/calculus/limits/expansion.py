@@ -11,6 +11,7 @@ from stepcheck.prove.calculus import constants
 from stepcheck.prove.calculus.arithmetic import (
     HALF,
     MINUS_ONE,
+    add,
     divide,
     ln,
     multiply,
@@ -203,6 +204,10 @@ class Expansion:
             dawson = [Fraction(prod(range(1, 2 * k, 2)), 2**k) for k in range(count)]
             growth = self._formula(terms.E ** (_U**2) / (_U * call("sqrt", PI)), inner)
             return ring.multiply(growth, ring.compose(dawson, inverse_square))
+        if name == "zeta" and sign > 0:
+            head = add(*(as_term(k) ** -_U for k in range(2, count + 1)), 1)
+            tail = self._formula(as_term(count + 1) ** -_U, inner)
+            return ring.add(self._formula(head, inner), ring.multiply(tail, BOUNDED))
         if sign < 0 or name not in ("gamma", "digamma"):
             raise Unproved
         ratios = [constants.bernoulli(2 * k) / (2 * k) for k in range(1, count + 1)]

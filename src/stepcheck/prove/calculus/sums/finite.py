@@ -17,10 +17,11 @@ from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import calls, factorise, linear, polynomial, summands
-from stepcheck.prove.calculus.sums.telescoping import at_indices, partial_sum
+from stepcheck.prove.calculus.sums.telescoping import at_indices, over_range, partial_sum
 from stepcheck.terms import ONE, ZERO, Call, Product, Sum, Term, call, compare
 
 _MOST_WRITTEN_OUT = 200
+_MOST_LEFT_OUT = 4
 
 
 def written_out(node: Sum | Product, facts: Facts) -> Term | None:
@@ -40,7 +41,7 @@ def finite_sum(node: Sum, facts: Facts) -> tuple[Term, str]:
     k = node.variable
     if calls(node.body, k, "binomial"):
         with suppress(Unproved):
-            return _binomial_theorem(node, facts), "binomial theorem"
+            return _binomial_row(node, facts), "binomial theorem"
     try:
         total = put(partial_sum(node, facts), {k: node.upper})
     except Unproved:
@@ -80,6 +81,21 @@ def finite_product(node: Product, facts: Facts) -> Term:
         rising = divide(call("gamma", add(start, count)), call("gamma", start))
         values.append(power(multiply(power(line[0], count), rising), exponent))
     return multiply(*values)
+
+
+def _binomial_row(node: Sum, facts: Facts) -> Term:
+    """The whole row, less the few terms at its end that the sum leaves out."""
+    k = node.variable
+    top = calls(node.body, k, "binomial")[0].arguments[0]
+    short = whole(facts.simplify(subtract(top, node.upper)))
+    if not short:
+        return _binomial_theorem(node, facts)
+    row = over_range(facts, k, node.lower, top)
+    if not 0 < short <= _MOST_LEFT_OUT or not defined(node.body, row):
+        raise Unproved
+    facts.require(compare(node.upper, ">=", node.lower))
+    left_out = add(*(put(node.body, {k: add(node.upper, j + 1)}) for j in range(short)))
+    return subtract(_binomial_theorem(Sum(node.body, k, node.lower, top), facts), left_out)
 
 
 def _binomial_theorem(node: Sum, facts: Facts) -> Term:

@@ -6,7 +6,7 @@ from itertools import islice, product
 from stepcheck.prove.calculus.arithmetic import add, infinite_sign, multiply, put, subtract, whole
 from stepcheck.prove.calculus.facts import Facts
 from stepcheck.prove.calculus.sums.telescoping import over_range
-from stepcheck.terms import Sum, Term, compare
+from stepcheck.terms import INFINITY, ZERO, Sum, Term, compare
 
 _MOST_COMBINATIONS = 16
 _MOST_LEFT_OVER = 8
@@ -17,13 +17,29 @@ def sums_cancel(members: list[tuple[Term, Sum]], rest: Term, facts: Facts) -> st
     ends = [end for _, node in members for end in (node.lower, node.upper)]
     if not all(infinite_sign(end) or facts.integer(end) for end in ends):
         return None
+    if _term_by_term(members, rest, facts):
+        return "comparison term by term"
+    for at, (weight, node) in enumerate(members):
+        if node.upper == INFINITY and not infinite_sign(node.lower):
+            paired = [*members[:at], (weight, _in_pairs(node)), *members[at + 1 :]]
+            if _term_by_term(paired, rest, facts):
+                return "even and odd terms"
+    return None
+
+
+def _in_pairs(series: Sum) -> Sum:
+    """A convergent series keeps its sum when its terms are taken two at a time."""
+    k = series.variable
+    pair = (put(series.body, {k: add(multiply(2, k), series.lower, j)}) for j in (0, 1))
+    return Sum(add(*pair), k, ZERO, INFINITY)
+
+
+def _term_by_term(members: list[tuple[Term, Sum]], rest: Term, facts: Facts) -> bool:
     (weight, node), *others = members
     first = Sum(multiply(weight, node.body), node.variable, node.lower, node.upper)
     options = [_alignments(weight, node, first) for weight, node in others]
-    for choice in islice(product(*options), _MOST_COMBINATIONS):
-        if _cancel([first, *choice], rest, facts):
-            return "comparison term by term"
-    return None
+    choices = islice(product(*options), _MOST_COMBINATIONS)
+    return any(_cancel([first, *choice], rest, facts) for choice in choices)
 
 
 def _alignments(weight: Term, node: Sum, first: Sum) -> Iterator[Sum]:
