@@ -8,18 +8,24 @@ such a search is good evidence for a claim of its kind.
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
-from stepcheck.evaluate.evidence import obstacle, weakness
+from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
 from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.evaluate.points.trial import Status, Trial
 from stepcheck.evaluate.search import AGREEMENT_DIGITS, Search
 from stepcheck.evaluate.simplest import simplest
-from stepcheck.evaluate.witness import describe
+from stepcheck.evaluate.witness import Witness, describe
 from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
-from stepcheck.terms import conjuncts, negation
+from stepcheck.prove.calculus import closed_form
+from stepcheck.terms import Relation, compare, conjuncts, negation
+
+Question = TypeVar("Question")
+Answer = TypeVar("Answer")
 
 _MOST_CONDITIONS_TRIED = 4
 
@@ -44,6 +50,7 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
 
 
 def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
+    faults: list[str] = []
     search.glance()
     if not search.failure:
         if exactly := _refuted_exactly(search):
@@ -52,7 +59,15 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
         if not search.confirmed:
             yield Judgement(Verdict.UNDECIDED, obstacle(search))
             return
-        if argument := _ask(quick_proof, claim):
+        if not _has_admissible_point(search):
+            yield Judgement(Verdict.UNDECIDED, "no admissible point: none was found for certain")
+            return
+        if search.is_one_long_sum():
+            # The prover may take long over its terms, and there is only one point to look at.
+            search.scrutinise()
+            if not search.failure:
+                yield _without_proof(search)
+        if not search.failure and (argument := _ask(quick_proof, claim, faults)):
             yield Judgement(Verdict.PROVED, argument)
             return
         search.scrutinise()
@@ -60,25 +75,78 @@ def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
         if exactly := _refuted_exactly(search):
             yield exactly
             return
-        yield _without_proof(search)
+        yield (unproved := _without_proof(search))
         search.look_closer()
+        if not search.failure and (overruling := _beyond_the_digits(search)):
+            yield (unproved := overruling)
+            if overruling.verdict is Verdict.REFUTED:
+                return
     if search.failure and search.refutable:
         yield from _refutation(claim, search, search.failure, deep)
     elif search.failure:
         reason = "needs context: it does not follow from the assumptions taken at a single point"
         yield Judgement(Verdict.UNDECIDED, reason)
-    elif (deep or weakness(search)) and (argument := _ask(deep_proof, claim)):
+    elif (deep or not unproved.verdict.accepted) and (argument := _ask(deep_proof, claim, faults)):
         yield Judgement(Verdict.PROVED, argument)
+    elif faults:
+        yield replace(unproved, method=f"{unproved.method}; a prover broke ({faults[0]})")
 
 
-def _ask(prover: Callable[[Claim], str | None], claim: Claim) -> str | None:
+def _ask(
+    prover: Callable[[Question], Answer | None], question: Question, faults: list[str] | None = None
+) -> Answer | None:
     """A prover that breaks has found no proof, and the numbers still have their say."""
     try:
-        return prover(claim)
+        return prover(question)
     except MemoryError:
         raise
-    except Exception:
+    except Exception as error:
+        if faults is not None:
+            faults.append(f"{type(error).__name__}: {error}")
         return None
+
+
+def _has_admissible_point(search: Search) -> bool:
+    """On the edge of an assumption balls cannot tell, as with `cosh x <= sinh x` far out."""
+    held = [trial for trial in search.trials.values() if trial.status is Status.HOLDS]
+    return any(trial.admitted for trial in held) or any(
+        all(_ask(quick_proof, Claim(point.fill(fact))) for fact in point.chart.conditions)
+        for point in (trial.point for trial in held[:3])
+    )
+
+
+def _beyond_the_digits(search: Search) -> Judgement | None:
+    """Sides that match to every digit tried may still differ, as their exact values can show.
+
+    The match is what confirms a closed form: it is used only if the numbers bear it out.
+    """
+    held = [trial for trial in (*search.typical, *search.trials.values()) if trial.sides]
+    trial = next((each for each in held if each.status is Status.HOLDS), None)
+    if trial is None or not (search.is_equation and search.refutable):
+        return None
+    equation, closed = trial.point.fill(trial.point.chart.statement), search
+    assert isinstance(equation, Relation)
+    if search.dear:
+        if not weakness(search) and not has_large_numbers(search.claim.statement):
+            return None
+        left, right = (_ask(closed_form, side) for side in (equation.left, equation.right))
+        if left is None or right is None:
+            return None
+        equation = compare(left, "=", right)
+        closed = Search(Claim(equation))
+        closed.glance()
+        exact = next(iter(closed.trials.values()))
+        if not trial.bears_out(exact):
+            return None
+        if closed.failure:
+            method = "a closed form, which the numbers bear out"
+            return _refuted(search, trial, method, describe(closed, closed.failure))
+    if any(each.firm for each in closed.trials.values() if each.status is Status.HOLDS):
+        return None
+    if argument := _ask(quick_proof, Claim(negation(equation))):
+        gap = replace(describe(search, trial), remark="with a gap too small for digits to show")
+        return _refuted(search, trial, argument, gap)
+    return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {TOO_SMALL}")
 
 
 def _without_proof(search: Search) -> Judgement:
@@ -115,8 +183,11 @@ def _refuted_exactly(search: Search) -> Judgement | None:
     return None
 
 
-def _refuted(search: Search, failure: Trial, argument: str | None = None) -> Judgement:
+def _refuted(
+    search: Search, failure: Trial, argument: str | None = None, sides: Witness | None = None
+) -> Judgement:
     witness = describe(search, failure)
+    witness = replace(sides, counterexample=witness.counterexample) if sides else witness
     numbers = "independent numerical methods" if failure.estimated else "exact and ball arithmetic"
     method = ", ".join(filter(None, (f"counterexample by {argument or numbers}", witness.remark)))
     return Judgement(Verdict.REFUTED, method, witness.counterexample, witness.values)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from stepcheck import terms
@@ -18,6 +19,8 @@ from stepcheck.latex import (
     readings,
     to_latex,
 )
+from stepcheck.latex.notation import Doubt
+from stepcheck.latex.reader import read_with_doubts
 from stepcheck.latex.vocabulary import GREEK
 from stepcheck.terms import (
     Apply,
@@ -43,6 +46,10 @@ NORMAL_LETTERS: Mapping[str, str] = {
 _BUILT_IN = ("e", r"\pi", r"\Gamma", r"\zeta")
 _DECLARATION = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:=|is)\s*(?:the\s+)?normal[ _](cdf|pdf)\s*", re.I)
 _DEFINED_NAME = re.compile(r"\s*(\\?[A-Za-z]+)\s*(?:\\left)?\([^()=]*\)\s*:?=")
+_AS_VARIABLE = re.compile(
+    r"(\\Gamma|\\zeta)(?![A-Za-z]|(?:\s|\\[,!;])*(?:['^_(\[{]|\\(?:m?left|[bB]ig)))"
+)
+_BINDS_E = re.compile(r"\\(?:sum|prod)(?:\\limits)?_\{\s*e\s*=")
 _DELIMITED = re.compile(r"\s*(?:\$\$?|\\\(|\\\[)(.*?)(?:\$\$?|\\\)|\\\])\s*", re.S)
 
 
@@ -71,7 +78,7 @@ class Posed:
 
     def usual(self) -> Claim:
         try:
-            statement = self.statement or read(self.text, self.notation)
+            statement = self.statement or self._reading[0]
         except ReadError as error:
             raise Unreadable(str(error)) from None
         if not is_statement(statement):
@@ -84,7 +91,13 @@ class Posed:
 
     def others(self) -> list[Claim]:
         """The less usual readings of a text that can be read."""
-        return [] if self.statement else [*map(self.claim, readings(self.text, self.notation)[1:])]
+        if self.statement or not self._reading[1]:
+            return []
+        return [*map(self.claim, readings(self.text, self.notation)[1:])]
+
+    @cached_property
+    def _reading(self) -> tuple[Term, tuple[Doubt, ...]]:
+        return read_with_doubts(self.text, self.notation)
 
     def _expanded(self, node: Term) -> Term:
         if not isinstance(node, Apply) or node.name not in self.definitions:
@@ -170,7 +183,9 @@ def _notation(text: str, assumptions: Mapping[int, str], known: Mapping[str, str
         if is_letter and not stands_bare:
             functions.setdefault(name, ())
     functions |= dict.fromkeys(known, ())  # so that they can be primed
-    return replace(guessed, functions=functions, known={**guessed.known, **known})
+    plain = frozenset(found[1] for each in texts for found in _AS_VARIABLE.finditer(each))
+    plain |= {"e"} if _BINDS_E.search(text) else set()
+    return replace(guessed, functions=functions, known={**guessed.known, **known}, plain=plain)
 
 
 def _with_definitions(posed: Posed, facts: Sequence[Term]) -> Posed:

@@ -1,5 +1,6 @@
 """`verify`: one claim, as a user states it, to one record."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,9 @@ from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.latex import to_latex
 from stepcheck.posing import NORMAL_LETTERS, Posed, Unreadable, plain, pose
 from stepcheck.records import Finding, Record
-from stepcheck.terms import Term
+from stepcheck.terms import PI, Call, Term, call, children, rewrite
+
+_LEIBNIZ = re.compile(r"\\frac\{\s*d(\s*[A-Za-z]\s*)\}\{\s*d(\s*[A-Za-z]\s*)\}")
 
 
 def verify(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> Record:
@@ -70,7 +73,7 @@ def _stages(claim: str | Term, assumptions: list[str | Term]) -> Iterator[Judgem
     unrivalled = False
     for judgement in stages(usual):
         if judgement.verdict is Verdict.REFUTED and not unrivalled:
-            for other, hint in _rivals(posed, assumptions):
+            for other, hint in _rivals(posed, usual, assumptions):
                 if screen(other) and judge(other, deep=False).verdict is not Verdict.REFUTED:
                     yield Judgement(Verdict.UNDECIDED, f"needs context: {hint}")
                     return
@@ -80,9 +83,17 @@ def _stages(claim: str | Term, assumptions: list[str | Term]) -> Iterator[Judgem
         yield judgement
 
 
-def _rivals(posed: Posed, assumptions: list[str | Term]) -> Iterator[tuple[Claim, str]]:
+def _rivals(
+    posed: Posed, usual: Claim, assumptions: list[str | Term]
+) -> Iterator[tuple[Claim, str]]:
     for other in posed.others():
         yield other, f"it fails as usually read, but holds if read as ${to_latex(other.statement)}$"
+    if (
+        "cot" in posed.text
+        and (continuous := rewrite(usual.statement, _continuous_arccot)) != usual.statement
+    ):
+        hint = r"it fails if arccot is odd, but holds if arccot takes values from 0 to $\pi$"
+        yield replace(usual, statement=continuous), hint
     if posed.statement is not None:
         return
     notation, compact = posed.notation, "".join(posed.text.replace(r"\left", "").split())
@@ -97,12 +108,23 @@ def _rivals(posed: Posed, assumptions: list[str | Term]) -> Iterator[tuple[Claim
             listed = " and ".join(f'"{declaration}"' for declaration in declarations)
             hint = f"it holds for the normal distribution; if that is meant, assume {listed}"
             yield pose(posed.text, [*assumptions, *declarations]).usual(), hint
+    if (quotient := _LEIBNIZ.sub(r"\\frac{{d}\1}{{d}\2}", posed.text)) != posed.text:
+        with suppress(Unreadable):
+            hint = "it fails as a derivative, but holds if d is a factor"
+            yield pose(quotient, assumptions).usual(), hint
     for letter in notation.functions:
         with suppress(Unreadable):
             if len(letter) == 1 and letter not in "fgh":
-                rest = {name: usual for name, usual in notation.functions.items() if name != letter}
+                rest = {
+                    name: inputs for name, inputs in notation.functions.items() if name != letter
+                }
                 product = replace(posed, notation=replace(notation, functions=rest)).usual()
                 yield product, f"it fails if {letter} is a function, but holds if it is a factor"
+
+
+def _continuous_arccot(node: Term) -> Term:
+    is_arccot = isinstance(node, Call) and node.name == "acot"
+    return PI / 2 - call("atan", *children(node)) if is_arccot else node
 
 
 def _is_called(letter: str, text: str) -> bool:

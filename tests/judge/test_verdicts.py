@@ -19,14 +19,10 @@ CASES = [json.loads(line) for line in LINES]
 BEYOND_REACH = {
     r"\cos x \ne x",
     "f''(x) = f(x)",
-    "1 + e^{-10^6} = 1",
-    r"\tanh(10^6) = 1",
-    r"\operatorname{erf}(1000) = 1",
     r"\ln(1 + e^{-10^6}) = 0",
     "9^{9^{9^9}} = 9^{9^{9^9}} + 1",
     "(10^{10^{10}})! = 1",
     r"\sum_{k=1}^{1000000} k = 500000500001",
-    r"\sum_{k=1}^{10^9} \frac{1}{k(k+1)} = 1 - \frac{1}{10^9 + 1}",
     r"\sum_{k=1}^n \frac1k < 10",
     "(x - 1)(x^5 - x - 1) = 0",
 }

@@ -1,11 +1,12 @@
 """What a search that found no counterexample is worth."""
 
-from stepcheck import terms
-from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS, is_dear
+from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
+from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failures
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.evaluate.search import Search
-from stepcheck.terms import Relation, Term, conjuncts, free_symbols, subterms
+from stepcheck.terms import Symbol
 
+TOO_SMALL = "the sides match, but a part of them is too small for the digits to show"
 _FEWEST_POINTS = 3
 
 
@@ -31,48 +32,21 @@ def weakness(search: Search) -> str | None:
     if any(trial.status is Status.DOUBTFUL for trial in search.typical):
         return "the sides cannot be told apart at some points"
     if not firm:
-        return "the sides match, but a part of them is too small for the digits to show"
+        return TOO_SMALL
     if 4 * len(unclear) > len(search.typical) and not search.signatures:
         return f"no numeric value at some points: {unclear[0].obstacle}"
     is_continuous = any(not each.integer for each in held[0].point.chart.ranges.values())
     if (is_continuous or search.signatures) and firm < _FEWEST_POINTS:
         return "too few admissible points were found"
+    if search.is_island and has_branches(search.claim.statement):
+        return "the assumptions leave a small region, and there may be others"
     if not all(chart.is_solved for chart in search.charts):
         return "an equation among the assumptions could not be solved"
     if not search.is_equation and any(t.obstacle == TOO_MANY_TERMS for t in search.trials.values()):
         return "an inequality may fail only where its sums are too long to add up"
-    return _thin_failures(search.claim.statement, search.varies)
-
-
-def _thin_failures(statement: Term, varies: bool) -> str | None:
-    """Why the statement could fail on a set that no sample is likely to meet."""
-    in_limits = {
-        id(part)
-        for node in subterms(statement)
-        if isinstance(node, terms.Sum | terms.Product)
-        for part in subterms(node.lower + node.upper)
-    }
-    series = (n for n in subterms(statement) if isinstance(n, terms.Sum | terms.Product))
-    endless = {node.variable for node in series if is_dear(node)}
-    free = endless | (free_symbols(statement) if varies else set())
-    for node in subterms(statement):
-        is_step = isinstance(node, terms.Call) and node.name in ("floor", "ceil")
-        if is_step and id(node) not in in_limits and free_symbols(node) & free:
-            return "a claim with a floor or ceiling can fail at rare points"
-    if varies and not all(map(_fails_openly, conjuncts(statement))):
-        return "such a claim can fail at isolated points"
-    return None
-
-
-def _fails_openly(statement: Term, *, negated: bool = False) -> bool:
-    """Whether it takes no equation to make the statement, or its negation, fail."""
-    if isinstance(statement, Relation):
-        return statement.operator != ("=" if negated else "!=")
-    if not isinstance(statement, terms.Logic):
-        return isinstance(statement, terms.Member) and statement.domain == "reals"
-    parts = [(operand, negated) for operand in statement.operands]
-    if statement.connective in ("not", "implies"):
-        parts[0] = statement.operands[0], not negated
-    elif statement.connective == "iff":
-        parts += [(operand, not negated) for operand in statement.operands]
-    return all(_fails_openly(operand, negated=flag) for operand, flag in parts)
+    ranges = held[0].point.chart.ranges
+    integers = frozenset(Symbol(name) for name, each in ranges.items() if each.integer)
+    if thin := thin_failures(search.claim.statement, search.varies, integers):
+        return thin
+    gaps = [hidden_gap(trial) for trial in held[:_FEWEST_POINTS] if search.is_equation]
+    return gaps[0] if gaps and all(gaps) else None

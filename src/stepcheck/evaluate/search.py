@@ -6,6 +6,7 @@ Every budget is a count of points, so the outcome does not depend on the speed o
 import itertools
 import random
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -42,8 +43,11 @@ _CLOSEST = {
     (False, False): Effort((8000,), _AGREEING, 2000),
     (False, True): Effort((4000,), _AGREEING),
     (True, True): Effort((240,), _AGREEING),
-    (True, False): Effort((1200,), _AGREEING, 200_000),
+    (True, False): Effort((2000,), _AGREEING, 200_000),
 }
+_LAST_RESORT = Effort((1000, 8000), _AGREEING, 3000)
+_SHORT_SUM = 32
+_LONGEST_SUM = 3000
 _PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min"))
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
@@ -67,6 +71,8 @@ class Search:
         self.typical: list[Trial] = []  # the trials at admissible generic points
         self.failure: Trial | None = None
         self.confirmed = False  # whether the claim has held at some point
+        self.scrutinised = False
+        self.is_island = False  # whether it took a downhill search to find an admissible point
 
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
@@ -95,12 +101,16 @@ class Search:
 
     def scrutinise(self) -> None:
         """Look wherever claims tend to break, and to more digits than agreement needs."""
-        earlier, self.trials = self.trials, {}
-        self.effort = _SCRUTINY[self.dear, self.varies]
+        if self.scrutinised:
+            return
+        earlier, self.trials, self.scrutinised = self.trials, {}, True
+        if self.effort is not _LAST_RESORT:
+            self.effort = _SCRUTINY[self.dear, self.varies]
         has_sums = any(trial.terms for trial in earlier.values())
         self.sample((5 if self.dear else 16 if has_sums else 40) + (3 if self.signatures else 0))
         self._try((t.point for t in earlier.values() if t.status not in _NO_EVIDENCE), 12)
         if self.varies and (bases := self.bases()):
+            self._try(self._other_islands(bases[0]), 4 if self.dear else 60)
             if len(self.typical) < 3:
                 self._try_near(bases[0])
             self._try_special(self.bases() or bases)
@@ -109,11 +119,22 @@ class Search:
             self._try_hypotheses(parts)
 
     def look_closer(self) -> None:
-        """One point to many more digits, for sides that are very nearly equal."""
-        if bases := self.bases():
-            trial = self.bench.test(bases[0], _CLOSEST[self.dear, self.varies])
-            if trial.status is Status.FAILS:
-                self.failure = trial
+        """One point to many more digits, and some points that are too costly to try earlier."""
+        if not (bases := self.bases()):
+            return
+        chart = bases[0].chart
+        trials = [(bases[0], _CLOSEST[self.dear, self.varies])]
+        lengthy = replace(self.effort, most_terms=_LONGEST_SUM)
+        if any(trial.terms for trial in self.trials.values()) or self.dear:
+            trials += [
+                (bases[0].moved(v), lengthy) for v in proposals.long_counts(chart, self.dear)
+            ]
+        elif not self._is_smooth():
+            trials += [(bases[0].moved(v), self.effort) for v in proposals.remote(chart)]
+        for point, effort in trials:
+            if (trial := self.bench.test(point, effort)).status is Status.FAILS:
+                self.failure, self.effort = trial, effort if trial.terms else self.effort
+                return
 
     def test(self, point: Point) -> Trial:
         key = point.key
@@ -134,6 +155,9 @@ class Search:
         trials = (*self.typical, *self.trials.values())
         held = {id(trial): trial.point for trial in trials if trial.status is Status.HOLDS}
         return list(held.values())
+
+    def is_one_long_sum(self) -> bool:
+        return not self.varies and any(t.terms > _SHORT_SUM for t in self.trials.values())
 
     def doubts(self) -> list[Trial]:
         """Where it fails if values that match to all digits are equal."""
@@ -183,6 +207,8 @@ class Search:
         if not self.varies:
             return
         if any(trial.status is Status.UNCLEAR for trial in self.typical):
+            if not self.dear:
+                self._try_harder(self.typical[0].point)
             self.sample(4 if self.dear else 12)
             if not self.confirmed:
                 self._try(self._on_each_chart(proposals.uniform), 2)
@@ -198,10 +224,24 @@ class Search:
         for points in sources:
             for point in itertools.islice(points, 400):
                 if self.test(point).status not in _NO_EVIDENCE:
+                    self.is_island = points is sources[2]
                     if self.failure is None:
                         self._try_near(point)
                     if self.confirmed or self.failure or self.dear:
                         return
+
+    def _other_islands(self, base: Point) -> Iterator[Point]:
+        """A region that is hard to hit may have other parts: mirror images, or far away."""
+        yield from map(base.moved, proposals.mirrored(dict(base.values)))
+        if self.is_island:
+            far = itertools.islice(self._on_each_chart(proposals.scaled), 8)
+            for start in (*itertools.islice(self.generic_points(), 2, 6), *far):
+                yield from descent.descend(start, self._needs(start))
+
+    def _try_harder(self, point: Point) -> None:
+        """If more digits or more terms give this point a value, the others get them too."""
+        if self.bench.test(point, _LAST_RESORT).status in (Status.HOLDS, Status.FAILS):
+            self.effort, self.trials = _LAST_RESORT, {}
 
     def _try_hypotheses(self, parts: list[Chart]) -> None:
         whole, typical = self.charts, self.typical
@@ -282,3 +322,5 @@ def _turning_relations(statement: Term) -> Iterator[Relation]:
             yield node
         elif isinstance(node, terms.Call) and node.name == "sign":
             yield terms.compare(node.arguments[0], "=", 0)
+        elif isinstance(node, terms.Call) and node.name in ("floor", "ceil"):
+            yield from (terms.compare(node.arguments[0], "=", step) for step in (0, 1, -1))

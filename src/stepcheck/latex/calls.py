@@ -41,7 +41,7 @@ def function_ahead(cursor: Cursor) -> str | None:
     elif token.text[:1] == "\\" and token.text not in notation.plain:
         name = "ln" if token.text == r"\lg" else FUNCTION_SPELLINGS.get(token.text[1:], "")
     else:
-        return FUNCTION_SPELLINGS.get(_bare_name(cursor)) if cursor.informal else None
+        return FUNCTION_SPELLINGS.get(_bare_name(cursor))
     if name and (token.kind == "letter" or name in _NEED_BRACKETS):
         return name if _bracket_follows(cursor) else None
     return name or None
@@ -63,6 +63,10 @@ def _bare_name(cursor: Cursor) -> str:
     if run not in FUNCTION_SPELLINGS or run in cursor.notation.functions:
         return ""
     bracket = cursor.peek(len(run)).is_sign("(", "[", r"\{")
+    if not cursor.informal:
+        before = cursor.tokens[cursor.index - 1]
+        alone = before.kind != "letter" or before.end != cursor.token.start
+        return run if bracket and alone and run in _SURE_WITHOUT_BRACKETS else ""
     return run if bracket or run in _SURE_WITHOUT_BRACKETS else ""
 
 
@@ -176,8 +180,9 @@ def _bare_argument(cursor: Cursor) -> Term:
     while not closed and _argument_goes_on(cursor, factors):
         factors.append(cursor.factor())
     run = Multiply(tuple(factors), span=cursor.span_from(start)) if factors[1:] else factors[0]
-    wide = cursor.notation.wide_operators or Doubt.LONG_ARGUMENT in cursor.notation.unusual
-    if wide and cursor.accept("/"):
+    is_long = Doubt.LONG_ARGUMENT in cursor.notation.unusual
+    if cursor.at("/") and (cursor.operator_is_wide() or is_long):
+        cursor.advance()
         return Divide(run, cursor.factor(), span=cursor.span_from(start))
     return run
 

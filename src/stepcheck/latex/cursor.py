@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.grouping import matching_brackets, ungrouped
-from stepcheck.latex.notation import Doubt, Notation
+from stepcheck.latex.notation import EVERYWHERE, Doubt, Notation
 from stepcheck.latex.tokens import Token, tokenize
 from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, FONTS
 from stepcheck.terms import Span, Term, subterms
@@ -73,9 +73,17 @@ class Cursor(ABC):
 
     def doubts(self, doubt: Doubt) -> bool:
         """Note that the ink can be read in two ways, and say whether to take the less usual."""
-        if self.informal:
+        if self.informal or doubt in EVERYWHERE:
             self.met[doubt] = None
         return doubt in self.notation.unusual
+
+    def slash_is_wide(self) -> bool:
+        self.met[Doubt.SLASH] = None
+        return self.notation.wide_slash
+
+    def operator_is_wide(self) -> bool:
+        self.met[Doubt.OPERATOR] = None
+        return self.notation.wide_operators
 
     @property
     def token(self) -> Token:

@@ -149,8 +149,9 @@ def _operand(cursor: Cursor) -> Term:
     if notation.operand and not cursor.at_factor():
         usual = notation.functions[notation.operand]
         return Apply(notation.operand, usual, (0,) * len(usual))
-    if cursor.at("(", "[", r"\{") and not notation.wide_operators:
+    if cursor.at("(", "[", r"\{"):
         after = cursor.peek(cursor.closing_index(cursor.index) - cursor.index + 1)
-        if not after.is_sign("(", "^", "/"):
+        ends = after.text in ("", "=", "+", "-")
+        if ends or not (after.is_sign("(", "^", "/") or cursor.operator_is_wide()):
             return cursor.bracketed(cursor.expression)
     return cursor.operand()

@@ -129,7 +129,8 @@ def _is_plain_letter(cursor: Cursor, text: str) -> bool:
     if text in _SPECIAL_LETTERS or text in notation.functions or text in notation.aliases:
         return False
     if following.kind == "letter":
-        return not (cursor.informal or notation.functions or notation.aliases)
+        spelled = cursor.informal or notation.functions or notation.aliases
+        return not (spelled or calls.function_ahead(cursor))
     if following.text == "^":
         return cursor.peek(2).kind == "digit" and cursor.peek(3).text not in _AFTER_A_NAME
     return following.text not in _AFTER_A_NAME
@@ -160,6 +161,8 @@ def _postfix(cursor: Cursor, term: Term, start: int, grouped: bool) -> Term | No
         return None
     if cursor.accept("!"):
         name = "double_factorial" if cursor.accept("!") else "factorial"
+        if name == "double_factorial" and cursor.at("!"):
+            raise cursor.error("a triple factorial is not read")
         return Call(name, (term,), span=cursor.span_from(start))
     if grouped and operators.at_evaluation_limits(cursor):
         return operators.read_evaluation(cursor, term, start)

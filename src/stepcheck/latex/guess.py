@@ -8,14 +8,13 @@ from itertools import combinations
 from typing import Any
 
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.notation import Notation
+from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.reader import read, read_with_doubts
 from stepcheck.latex.tokens import Token, tokenize
 from stepcheck.latex.vocabulary import FUNCTION_SPELLINGS
 from stepcheck.terms import Term
 
-_SLASH = re.compile(r"[/÷∕]|\\div")
-_OPERATOR = re.compile(r"[/|]|partial|\{d|vert")
+_SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln)\(")
 _MOST_READINGS = 10
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi")
 
@@ -27,7 +26,7 @@ def guess_notation(texts: Iterable[str]) -> Notation:
         return Notation()
     evidence: dict[str, list[str]] = {}
     for text in texts:
-        tokens = tokenize(text)
+        tokens = tokenize(_SPELLED_OUT.sub("(", text))
         for at, token in enumerate(tokens):
             if token.kind != "letter":
                 continue
@@ -60,11 +59,12 @@ def readings(text: str, notation: Notation) -> list[Term]:
 def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]]:
     """Each reading with the notation that gives it: one doubt settled otherwise, then two."""
     usual, doubts = read_with_doubts(text, notation)
-    changes: list[dict[str, Any]] = []
-    if _SLASH.search(text):
-        changes.append({"wide_slash": not notation.wide_slash})
-    if _OPERATOR.search(text):
-        changes.append({"wide_operators": not notation.wide_operators})
+    switches = {Doubt.SLASH: "wide_slash", Doubt.OPERATOR: "wide_operators"}
+    changes: list[dict[str, Any]] = [
+        {switch: not getattr(notation, switch)}
+        for doubt, switch in switches.items()
+        if doubt in doubts
+    ]
     found = [(notation, usual)]
 
     def is_new(other: Notation) -> bool:
@@ -75,7 +75,9 @@ def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]
                 return True
         return False
 
-    changes += [{"unusual": notation.unusual ^ {doubt}} for doubt in doubts]
+    changes += [
+        {"unusual": notation.unusual ^ {doubt}} for doubt in doubts if doubt not in switches
+    ]
     telling = [change for change in changes if is_new(replace(notation, **change))]
     for one, other in combinations(telling, 2) if notation.informal else ():
         if len(found) < _MOST_READINGS:

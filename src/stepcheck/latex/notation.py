@@ -24,10 +24,17 @@ class Doubt(Enum):
     COMMON_LOGARITHM = auto()  # `\log 100`: natural, or to base 10
     BINARY_LOGARITHM = auto()  # `\log 8`: natural, or to base 2
     REACH = auto()  # `\sum_k a_k + b`: how many terms the operator takes
+    STRAY_INDEX = auto()  # `\lim_{h \to 0} x + h`, read strictly: whether the second h is free
     INDEX_PAIR = auto()  # `a_{2k}`, `\sum_{i<j}`: one index or two
     NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`: from 0 or from 1
     BRACES = auto()  # `x \underbrace{a + b}`: as printed, or grouped as it is marked
     EVALUATED = auto()  # `[x t]_0^1`: the likeliest variable or the next
+    SLASH = auto()  # `1/2x`, which `Notation.wide_slash` settles
+    OPERATOR = auto()  # `\sin a/b`, which `Notation.wide_operators` settles
+
+
+# The doubts that even a strictly read formula raises.
+EVERYWHERE = frozenset((Doubt.MIXED_NUMBER, Doubt.COMMON_LOGARITHM, Doubt.STRAY_INDEX))
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def read_number(cursor: Cursor) -> Term:
         if decimals and cursor.at(r"\dots"):
             cursor.advance()
     number = Number(value, places or None, span=cursor.span_from(start))
-    return _mixed(cursor, number, first) if cursor.informal and not places else number
+    return number if places else _mixed(cursor, number, first)
 
 
 def _point_grouped(cursor: Cursor, found: re.Match[str]) -> Term:
@@ -170,7 +170,9 @@ def _mixed(cursor: Cursor, number: Number, first: int) -> Term:
     before, after = cursor.tokens[first - 1], cursor.peek(length)
     edges = ("+", "-", "=", "(", ")", "{", "}", ".", ",", r"\approx")
     alone = all(token.kind in ("end", "word") or token.is_sign(*edges) for token in (before, after))
-    if (alone and not cursor.token.spaced) == cursor.doubts(Doubt.MIXED_NUMBER):
+    if not (alone or cursor.informal):
+        return number
+    if (cursor.informal and alone and not cursor.token.spaced) == cursor.doubts(Doubt.MIXED_NUMBER):
         return number
     start = cursor.tokens[first].start
     return Add((number, cursor.primary()), span=cursor.span_from(start))

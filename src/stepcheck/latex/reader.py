@@ -116,12 +116,22 @@ class _Reader(Cursor):
         if token.is_sign("|"):
             if token.side:
                 return token.side == "open"
-            return not self.inside_bars and not self.peek().is_sign("_", "^")
+            if self.inside_bars:
+                return self._opens_inner_bars()
+            return not self.peek().is_sign("_", "^")
         if token.is_sign("."):
             return token.side == "open"
         if token.kind != "sign" or token.side == "close":
             return False
         return token.text in STARTS or names.at_name(self) or bool(calls.function_ahead(self))
+
+    def _opens_inner_bars(self) -> bool:
+        """In `|2|x|| + 1`, two bars stand at the end of a term, and only closing ones can."""
+        later = [at for at in self.outer_tokens(self.index + 1) if self.tokens[at].is_sign("|")]
+        if len(later) < 2 or later[0] == self.index + 1 or later[1] != later[0] + 1:
+            return False
+        after = self.tokens[later[1] + 1].text
+        return after in _ENDS and after not in _SIGNS and self.peek().kind in ("letter", "digit")
 
     def _signed(self, read_operand: Callable[[], Term]) -> Term:
         if not self.at(*_SIGNS):
@@ -192,7 +202,7 @@ class _Reader(Cursor):
     def _denominator(self) -> Term:
         start = self.token.start
         factors = [read_factor(self)]
-        while self.notation.wide_slash and self.at_factor() and not self.token.spaced:
+        while self.at_factor() and not self.token.spaced and self.slash_is_wide():
             if self.index in self.differentials or self.at(*OPERATORS):
                 break
             if self.token.kind == "word" and self.token.text[0] == " ":  # the unit of the quotient
@@ -220,5 +230,5 @@ class _Reader(Cursor):
         return self.at("|") and not self.inside_bars and self.peek().is_sign("_", "^")
 
     def _bar_takes_product(self) -> bool:
-        narrow = self.token.side != "close" and not self.notation.wide_operators
-        return narrow and self._at_evaluation_bar()
+        is_plain = self.token.side != "close" and self._at_evaluation_bar()
+        return is_plain and not self.operator_is_wide()

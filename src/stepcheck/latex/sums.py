@@ -79,7 +79,7 @@ def operand_reaching(cursor: Cursor, names: list[str], *, constants: bool = True
     """
     start = cursor.token.start
     terms = [cursor.operand()]
-    while cursor.informal and (count := _terms_in_reach(cursor, names, constants)):
+    while count := _terms_in_reach(cursor, names, constants):
         terms += [cursor.operand() for _ in range(count) if cursor.at("+", "-")]
     return Add(tuple(terms), span=cursor.span_from(start)) if terms[1:] else terms[0]
 
@@ -94,10 +94,12 @@ def _terms_in_reach(cursor: Cursor, names: list[str], constants: bool) -> int:
         if any(token.is_sign(r"\sum", r"\prod", r"\lim", r"\int", r"\dots") for token in term):
             return 0
         if any(token.text in names for token in term):
+            if not cursor.informal:
+                return count if cursor.doubts(Doubt.STRAY_INDEX) else 0
             return 0 if cursor.doubts(Doubt.REACH) else count
         if not cursor.tokens[end].is_sign("+", "-"):
             break
-    return int(constants and cursor.doubts(Doubt.REACH))
+    return int(constants and cursor.informal and cursor.doubts(Doubt.REACH))
 
 
 def _upper_limit(cursor: Cursor) -> Term:

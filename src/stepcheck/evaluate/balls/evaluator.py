@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls import operators
@@ -18,10 +18,12 @@ from stepcheck.evaluate.calculus import Estimate
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Term
 
+_VANISHING = fmpq(1, 10**60)
 _CIRCULAR = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _STEPS = frozenset(("floor", "ceil", "sign"))
 _FINITE_OUTSIDE_DOMAIN = frozenset(("root", "double_factorial"))
 _LEVELLING = frozenset(("erf", "erfc", "tanh", "coth", "normal_cdf", "zeta"))
+_SATURATING = frozenset(("atan", "acot", "asec", "acsc", "acoth", "acsch", "asinh", "acosh"))
 _WITH_CLOSED_EDGE = frozenset(("sqrt", "root", "asin", "acos", "asec", "acsc", "acosh", "asech"))
 
 
@@ -75,7 +77,13 @@ class Evaluator:
             if type(left) is Unbounded or type(right) is Unbounded:
                 return compare_unbounded(left, statement.operator, right)
             self.compared = left, right
-            return compare_values(left, statement.operator, right, self.matching_bits)
+            truth = compare_values(left, statement.operator, right, self.matching_bits)
+            is_open = truth is Truth.OPEN and self.lenient and statement.operator == "="
+            if is_open and abs(left) < _VANISHING and abs(right) < _VANISHING:
+                # One side has cancelled to nothing, which is all that the digits can say for it.
+                self.blurred = True
+                return Truth.LIKELY
+            return truth
         if type(statement) is terms.Member:
             value = self.extended_value(statement.element)
             if type(value) is Unbounded:
@@ -90,7 +98,8 @@ class Evaluator:
         truth = self.truth(condition)
         if truth is Truth.TRUE or truth is Truth.FALSE:
             return truth is Truth.TRUE
-        if truth is Truth.OPEN or not self.lenient:
+        # What was lost in a ball may be just what decides, as in tanh(1000) >= 1.
+        if truth is Truth.OPEN or not self.lenient or self.blurred:
             raise Uncertain
         self.presumed = True
         return truth is Truth.LIKELY
@@ -107,12 +116,27 @@ class Evaluator:
         if result.is_finite():
             if name in _LEVELLING and not result.is_exact() and result.contains_integer():
                 self.blurred = True
+            self._note_extreme(arguments[0], large=name in _SATURATING)
             return result
         self._check_domain(name, arguments)
         if name in _WITH_CLOSED_EDGE and type(arguments[0]) is arb:
             self.presumed_defined = True
             return self.call(name, [self._presumed_integer(arguments[0]), *arguments[1:]])
         raise Uncertain
+
+    def note_lost(self, parts: Sequence[Value], total: Value) -> None:
+        """Whether a part of a sum is too small for the digits of the total to show."""
+        if type(total) is arb and not self.blurred:
+            width = total.rad()
+            for part in parts:
+                if -width < part < width and (part > 0 or part < 0):
+                    self.blurred = True
+
+    def _note_extreme(self, argument: Value, *, large: bool = False) -> None:
+        """Out there, a function cannot be told from the first terms of its series."""
+        size, limit = abs(argument), _resolution(ctx.prec)
+        if (size < limit and size > 0) or (large and size * limit > 1):
+            self.blurred = True
 
     def _logic(self, statement: terms.Logic, whole: bool) -> Truth:
         connective = statement.connective
@@ -140,7 +164,7 @@ class Evaluator:
             self.values = outer
 
     def _presumed_integer(self, value: Value) -> Value:
-        if not self.lenient or is_integer(value, self.matching_bits) < Truth.LIKELY:
+        if not self.lenient or self.blurred or is_integer(value, self.matching_bits) < Truth.LIKELY:
             raise Uncertain
         self.presumed = True
         return fmpq(value.unique_fmpz())
@@ -157,11 +181,7 @@ class Evaluator:
         except Unbounded:
             raise operators.unbounded_sum([*map(self.extended_value, term.terms)]) from None
         result = sum(parts[1:], parts[0])
-        if type(result) is arb and not self.blurred:
-            width = result.rad()
-            for part in parts:
-                if -width < part < width and (part > 0 or part < 0):
-                    self.blurred = True
+        self.note_lost(parts, result)
         return result
 
     def _negate(self, term: terms.Negate) -> Value:
@@ -188,6 +208,8 @@ class Evaluator:
 
     def _power(self, term: terms.Power) -> Value:
         exponent = self.finite_value(term.exponent)
+        if type(term.exponent) is not terms.Number:
+            self._note_extreme(exponent)
         if type(term.base) is terms.Constant and term.base.name == "e":
             return fmpq(1) if exponent == 0 else finite(ball(exponent).exp())
         base = self.finite_value(term.base)
@@ -205,6 +227,7 @@ class Evaluator:
         arguments = [self.finite_value(argument) for argument in term.arguments]
         if term.name not in _CIRCULAR or type(arguments[0]) is fmpq:
             return self.call(term.name, arguments)
+        self._note_extreme(arguments[0])
         result = FUNCTIONS[term.name].ball(arguments[0])
         if not result.is_finite() or (2 * result).contains_integer():
             turns = self._multiple_of_pi(term.arguments[0])
@@ -249,6 +272,11 @@ class Evaluator:
         if term.otherwise is None:
             raise Undefined
         return term.otherwise
+
+
+@cache
+def _resolution(bits: int) -> Value:
+    return fmpq(1, 1 << bits // 3)
 
 
 @cache

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flint import arb, fmpq
@@ -18,10 +20,11 @@ from stepcheck.evaluate.balls.values import (
     Unknown,
     Value,
     as_number,
+    ball,
     sign,
 )
 from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
-from stepcheck.terms import INFINITY, Term, free_symbols, substitute, subterms
+from stepcheck.terms import INFINITY, Term, call, free_symbols, substitute, subterms
 
 if TYPE_CHECKING:
     from stepcheck.evaluate.balls.evaluator import Evaluator
@@ -54,8 +57,13 @@ def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
         counted = indices(evaluator, term)
     except Unbounded:
         return estimated(evaluator, term)
+    except Unknown:
+        if free_symbols(term) or isinstance(term, terms.Product):
+            raise
+        return _between_tails(evaluator, term)
     adding = isinstance(term, terms.Sum)
     result: Value = fmpq(0 if adding else 1)
+    part = result
     for index in counted:
         try:
             part = evaluator.value_with({term.variable.name: index}, term.body)
@@ -64,6 +72,9 @@ def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
         result = result + part if adding else result * part
         if type(result) is fmpq and result.height_bits() > exact_bits():
             result = arb(result)
+    if adding:
+        # A sum that stops so far out in a tail cannot be told from the whole series.
+        evaluator.note_lost([part], ball(result))
     return result
 
 
@@ -119,6 +130,18 @@ def unbounded_product(factors: Sequence[Value | Unbounded]) -> NoValue:
     if scale == 0 or (len(signs) > 1 and 0 in signs):
         return Undefined()
     return Unbounded(scale * math.prod(signs))
+
+
+def _between_tails(evaluator: Evaluator, term: terms.Sum) -> Value:
+    """A sum that is too long to add up is the difference of two series, if they converge."""
+    starts = call("ceil", term.lower), call("floor", term.upper) + 1
+    with suppress(NoValue):
+        whole, beyond = (
+            estimated(evaluator, replace(term, lower=start, upper=INFINITY)) for start in starts
+        )
+        evaluator.blurred |= bool(abs(beyond) < whole.rad())
+        return whole - beyond
+    raise Unknown(TOO_MANY_TERMS)
 
 
 def _remembered_estimate(evaluator: Evaluator, term: Term) -> Estimate:

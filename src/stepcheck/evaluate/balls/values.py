@@ -1,8 +1,7 @@
 """Exact rationals and balls, and the ways in which a term can fail to have either."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -39,11 +38,26 @@ class Unbounded(NoValue):
         self.sign = sign
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
+class _Precision:
+    """It is entered for every point, and a class is quickest for that."""
+
+    __slots__ = ("bits",)
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+    def __enter__(self) -> None:
+        _FLINT_SETTINGS.acquire()
+        ctx.prec, self.bits = self.bits, ctx.prec
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self.bits
+        _FLINT_SETTINGS.release()
+
+
+def precision(bits: int) -> AbstractContextManager[None]:
     """FLINT has one precision for all threads, so they take turns."""
-    with _FLINT_SETTINGS, ctx.workprec(bits):
-        yield
+    return _Precision(bits)
 
 
 def ball(value: Value) -> Any:

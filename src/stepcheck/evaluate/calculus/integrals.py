@@ -33,6 +33,7 @@ from stepcheck.evaluate.calculus.outcome import (
     reconciled,
     value,
 )
+from stepcheck.evaluate.calculus.periods import period_of, slowed
 from stepcheck.evaluate.calculus.prepare import infinity_sign
 from stepcheck.evaluate.calculus.roots import between, interior_roots
 from stepcheck.evaluate.calculus.rules import ball_quadrature
@@ -44,6 +45,7 @@ from stepcheck.terms import Term
 
 _BALLS = "ball quadrature"
 _LATEST_ONSET = 3000
+_FEW_PERIODS = 4
 _FEW_RADIANS = 1000
 _MOST_RADIANS = 2500
 
@@ -66,8 +68,12 @@ def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
     if curve.is_nested:
         return sampled_integral(curve, low, high)
     halves = [edge for edge in (low, high) if not edge.is_zero()]
-    if not any(map(arb.is_finite, halves)) and (half := sinc_product_integral(curve)) is not None:
-        return value(half * len(halves), "the Fourier transform of a product", rigorous=True)
+    if not any(map(arb.is_finite, halves)):
+        if (half := sinc_product_integral(curve)) is not None:
+            return value(half * len(halves), "the Fourier transform of a product", rigorous=True)
+        curve = slowed(curve)
+    if (high - low).is_finite() and (folded := _by_periods(curve, low, high)) is not None:
+        return folded
     if (low > 0 or low.is_zero()) and has_lognormal_factor(curve.term, curve.variable):
         curve = curve.like(on_log_scale(curve.term, curve.variable))
         with ctx.workprec(FINE_BITS):
@@ -75,6 +81,21 @@ def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
             high = high.log() if high.is_finite() else high
     integration = _Integration(curve.work)
     return replace(integration.over(curve, low, high), scale=integration.scale)
+
+
+def _by_periods(curve: Curve, low: arb, high: arb) -> Estimate | None:
+    """All but the last period or so are copies of the first."""
+    if (period := period_of(curve)) is None:
+        return None
+    with ctx.workprec(FINE_BITS):
+        count = ((high - low) / period - 0.375).mid().floor()
+        if not _FEW_PERIODS < count < 2**64:
+            return None
+        ranges = (low, low + period), (low, high - count * period)
+    integration = _Integration(curve.work)
+    one, rest = (integration.over(curve, *each) for each in ranges)
+    copies = replace(one, ball=one.ball * count)
+    return replace(combined([copies, rest]), scale=integration.scale * count)
 
 
 def _bound(limit: Term, work: Work) -> arb:

@@ -154,7 +154,7 @@ class Summation:
                 return self._gregory(index, tails.best_values(expansion), expansion.series)
 
         results = []
-        for index in (start, start + start // 4 + 1):
+        for index in (start, start + min(start // 4, SHORT_RUN) + 1):
             self._advance(index)
             results.append(self.head + beyond(index))
         return value(reconciled(results[0], results[1], self.scale), f"{DIRECT}, {method}")

@@ -53,16 +53,21 @@ def spread(term: Term) -> int:
 def extremity(term: Term) -> float:
     """How many binary places the largest or smallest number in the term lies from 1.
 
-    A constant exponential counts for less, since it is nearly always a plain factor.
+    A constant exponential counts for less, since it is nearly always a plain factor. A number
+    that is very near 1 counts by its distance from that.
     """
     sizes = [0.0]
     for node in subterms(term):
         match node:
             case Number(number) if number:
-                sizes.append(abs(math.log2(abs(number.numerator)) - math.log2(number.denominator)))
+                sizes += [_binary_places(number), _binary_places(abs(number) - 1 or number) - 7]
             case terms.Call("exp" | "factorial" | "gamma", (Number(number),)):
                 sizes.append(float(min(abs(number), Fraction(1000))) / 2)
     return max(sizes)
+
+
+def _binary_places(number: Fraction) -> float:
+    return abs(math.log2(abs(number.numerator)) - math.log2(number.denominator))
 
 
 def _tidied(node: Term) -> Term:

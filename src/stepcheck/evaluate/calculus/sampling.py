@@ -104,6 +104,8 @@ def sampled_limit(curve: Curve, end: End) -> Estimate:
     found: list[arb] = []
     for exponent in exponents:
         found.append(_far_value(curve, end, exponent, bits))
+        if not (found[-1].rel_one_accuracy_bits() > 8 or curve.is_nested):
+            return _before_cancellation(curve, end, bits)
         scale = found[0].abs_upper().max(arb(1))
         if len(found) >= 3:
             with ctx.workprec(FINE_BITS):
@@ -121,10 +123,28 @@ def sampled_limit(curve: Curve, end: End) -> Estimate:
     return value(reconciled(found[-2], found[-1], scale), "values far out")
 
 
+def _before_cancellation(curve: Curve, end: End, bits: int) -> Estimate:
+    """Where exponentials cancel, only the nearer values have digits left to extrapolate from."""
+    if curve.work.extremity > 3 or _can_oscillate(curve):
+        raise UnknownError("too much cancels in its values far out")
+    count = bits // 5 + 4
+    results = []
+    with ctx.workprec(4 * FINE_BITS):
+        for start in (160, 211):
+            steps = [arb(start + 8 * at) for at in range(count)]
+            results.append(_richardson(steps, [curve.enclosure(end.at(t)) for t in steps]))
+    if not (results[0] - results[1]).abs_upper() * 2 ** (24 + count) <= 1 + abs(results[1]):
+        raise UnknownError("its extrapolations did not agree")
+    return value(reconciled(results[0], results[1], arb(1)), "Richardson extrapolation")
+
+
+def _can_oscillate(curve: Curve) -> bool:
+    return any(isinstance(n, terms.Call) and n.name in _PERIODIC for n in subterms(curve.term))
+
+
 def _keeps_growing(curve: Curve, found: list[arb]) -> bool:
     """At each rung and with one sign, in a term that has nothing to oscillate with."""
-    names = {node.name for node in subterms(curve.term) if isinstance(node, terms.Call)}
-    steady = curve.is_nested and not names & _PERIODIC
+    steady = curve.is_nested and not _can_oscillate(curve)
     return steady and all(after / before > 2 for before, after in pairwise(found))
 
 

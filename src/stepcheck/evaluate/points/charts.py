@@ -102,12 +102,17 @@ class Chart:
         """The parts on which the relation's sides are equal, which balls alone could never show."""
         equation = compare(relation.left, "=", relation.right)
         sides = {relation.left, relation.right}
+        level = terms.rational_value(relation.right)
+        is_whole = level is not None and level.denominator == 1
+        steps = [terms.call(name, relation.left) for name in ("floor", "ceil") if is_whole]
 
         def settle(node: Term) -> Term:
             if isinstance(node, Relation) and {node.left, node.right} == sides:
                 return _TRUE if holds_with_sign(node.operator, 0) else _FALSE
             if node == terms.call("sign", relation.left) and relation.right == ZERO:
                 return ZERO
+            if node in steps:
+                return relation.right
             binds = isinstance(node, terms.Binder | terms.Derivative)
             return node if binds else map_children(node, settle)
 

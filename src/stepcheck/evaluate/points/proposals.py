@@ -69,6 +69,14 @@ def resonant(chart: Chart, base: Values) -> Iterator[Values]:
                 yield {**base, name: value}
 
 
+def mirrored(base: Values) -> Iterator[Values]:
+    """Every sign changed, each sign changed, and each pair of symbols exchanged."""
+    yield {name: -value for name, value in base.items()}
+    yield from ({name: -value} for name, value in base.items())
+    for (one, first), (other, second) in itertools.combinations([*base.items()][:4], 2):
+        yield {one: second, other: first}
+
+
 def all_special(chart: Chart) -> Iterator[Values]:
     """Small numbers in every combination, or if those are too many, in seeded ones."""
     ranges, draw = chart.ranges, random.Random(0)
@@ -90,6 +98,24 @@ def scaled(chart: Chart) -> Iterator[Values]:
             scales = draw.choices((fmpq(1), *_SCALES[:4]), k=len(ranges))
         drawn = zip(ranges.items(), _draw(index, len(ranges)), scales, strict=True)
         yield {name: each.place(pair[0] * scale) for (name, each), pair, scale in drawn}
+
+
+def remote(chart: Chart) -> Iterator[Values]:
+    """One symbol so far out that a logarithm overtakes a constant, or a power a logarithm."""
+    for digits in (50, 500, 5000, 20_000):
+        size = fmpq(10) ** digits
+        for name, each in itertools.islice(chart.ranges.items(), 3):
+            values = (size, -size) if each.integer else (size, -size, 1 / size, -1 / size)
+            yield from ({name: value} for value in values if each.place(value) == value)
+
+
+def long_counts(chart: Chart, dear: bool) -> Iterator[Values]:
+    """An integer at and just past the claim's larger constants, where long sums change."""
+    counts = [c + step for c in _constants(chart)[:2] if c.q == 1 and c > 12 for step in (0, 1)]
+    for count in (*counts, fmpq(60 if dear else 101)):
+        for name, each in itertools.islice(chart.ranges.items(), 3):
+            if each.integer and each.place(count) == count:
+                yield {name: count}
 
 
 @lru_cache(maxsize=4096)

@@ -65,7 +65,10 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Trial:
-    """A trial that is not `firm` can back up a proof, but is no evidence by itself."""
+    """A trial that is not `firm` can back up a proof, but is no evidence by itself.
+
+    One that is not `admitted` meets the assumptions only if values that match are equal.
+    """
 
     point: Point
     status: Status
@@ -75,6 +78,15 @@ class Trial:
     obstacle: str = ""
     sides: tuple[Value, Value] | None = None  # if the claim is a single relation
     terms: int = 0  # of finite sums and products
+    admitted: bool = True
+
+    def bears_out(self, other: "Trial") -> bool:
+        """Whether each side's ball meets its counterpart in another computation of it."""
+        if self.sides is None or other.sides is None:
+            return False
+        with precision(working_bits(self.bits)):
+            pairs = zip(self.sides, other.sides, strict=True)
+            return all(ball(mine).overlaps(ball(theirs)) for mine, theirs in pairs)
 
 
 @dataclass
@@ -110,6 +122,9 @@ class Bench:
             evaluator.lenient = bits == effort.precisions[-1]
             try:
                 with precision(working_bits(bits)):
+                    if not _meets_conditions(point.chart, evaluator):
+                        return Trial(point, Status.EXCLUDED, bits)
+                    admitted = not evaluator.presumed
                     status = _status(point.chart, evaluator)
             except Uncertain:
                 continue
@@ -119,8 +134,9 @@ class Bench:
                 return Trial(point, Status.UNCLEAR, bits, obstacle=str(unknown))
             sides = evaluator.compared if type(point.chart.statement) is Relation else None
             terms = effort.most_terms - evaluator.most_terms
+            firm = status is not Status.HOLDS or not (evaluator.presumed or evaluator.blurred)
             trial = Trial(
-                point, status, bits, estimated=evaluator.estimated, sides=sides, terms=terms
+                point, status, bits, firm, evaluator.estimated, "", sides, terms, admitted
             )
             if status in (Status.FAILS, Status.DOUBTFUL) and evaluator.presumed_defined:
                 break
@@ -128,8 +144,6 @@ class Bench:
                 return replace(trial, status=Status.DOUBTFUL)
             if status is Status.FAILS and evaluator.estimated and _is_narrow(sides, bits):
                 continue
-            if status is Status.HOLDS and (evaluator.presumed or evaluator.blurred):
-                trial = replace(trial, firm=False)
             if evaluator.lenient or (trial.firm and status is not Status.DOUBTFUL):
                 return trial
         return Trial(point, Status.UNCLEAR, bits, obstacle="too few digits could be had")
@@ -149,12 +163,14 @@ def _is_narrow(sides: tuple[Value, Value] | None, bits: int) -> bool:
     return not gap.is_exact() and gap.rel_accuracy_bits() < _MARGIN_BITS
 
 
-def _status(chart: Chart, evaluator: Evaluator) -> Status:
+def _meets_conditions(chart: Chart, evaluator: Evaluator) -> bool:
     try:
-        if not all(map(evaluator.holds, chart.conditions)):
-            return Status.EXCLUDED
+        return all(map(evaluator.holds, chart.conditions))
     except Undefined:
-        return Status.EXCLUDED
+        return False
+
+
+def _status(chart: Chart, evaluator: Evaluator) -> Status:
     evaluator.blurred, evaluator.compared = False, None
     truth = evaluator.truth(chart.statement, whole=True)
     if truth is Truth.OPEN:
