@@ -35,6 +35,7 @@ from stepcheck.terms import (
     Integral,
     Multiply,
     Power,
+    Relation,
     Sum,
     Symbol,
     Term,
@@ -95,8 +96,8 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
         return False
     if isinstance(tree.left, Power) and isinstance(tree.left.base, Apply):
         return False  # `f^2(x)` may be `f(f(x))`
-    if link.names and unknowns(written) and numbered_letters(attempt):
-        return False  # a general formula, beside the values of an example
+    if _rests_on_stale(link, attempt, written):
+        return False
     if link.statement.chain.label:
         return size_of(written.left) > 4
     if link.names and [each.name for each in definitions] == [tree.left]:
@@ -154,6 +155,19 @@ def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> boo
         return True
     values = (unknowns(each.value) for each in defined if unknowns(each.name) <= primed)
     return any(name in study.dependents for names in values for name in names)
+
+
+def _rests_on_stale(link: Link, attempt: Attempt, written: Relation) -> bool:
+    """A lone equation is more often about new things than about what was defined some way back."""
+    situation = link.statement.situation
+    own = (each for each in attempt.meaning.definitions if each.line)
+    far = any(abs(situation.position - each.position) > 2 * _CLOSE for each in own)
+    if numbered_letters(attempt) and unknowns(written):
+        # A general formula, beside the values of an example.
+        if link.names or link.restates or not unknowns(attempt.link.right):
+            return True
+        return not link.in_calculation and (far or cues.is_imposed(situation))
+    return far and not (link.in_calculation or link.names or has_operator(attempt.link))
 
 
 def is_worked_example(link: Link, attempt: Attempt) -> bool:

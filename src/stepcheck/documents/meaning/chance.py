@@ -155,7 +155,8 @@ def over_outcomes(term: Term, random: frozenset[str]) -> Term:
             return map_children(node, averaged)
         # Unrelated values never meet, so an event such as `X = x` would never happen.
         events = any(getattr(part, "operator", "") in ("=", "!=") for part in subterms(node))
-        if node.given or node.measure not in ("", *random) or events or not _letters(node) & random:
+        own_law = not node.measure or (node.measure in random and _LOOKS_RANDOM.match(node.measure))
+        if node.given or not own_law or events or not _letters(node) & random:
             raise Meaningless("the law of this expectation is not known")
         return total(w * averaged(at(node.body, k)) for k, w in enumerate(_WEIGHTS, 1))
 

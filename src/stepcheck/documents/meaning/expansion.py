@@ -12,6 +12,7 @@ from stepcheck.documents.meaning.names import (
     as_member,
     derived_from,
     is_antiderivative,
+    is_name,
 )
 from stepcheck.terms import (
     ONE,
@@ -129,6 +130,9 @@ class _Expansion:
                 self.of(node.body, definitions, bound) * Derivative(value, old, ONE), old
             )
         body = self.of(node.body, definitions, bound | {variable})
+        written_out = isinstance(node, Derivative) and is_name(node.body) and body != node.body
+        if written_out and free_symbols(body) and variable not in free_symbols(body):
+            raise Meaningless(f"how the value depends on {variable.name} is not given")
         shell = map_children(replace(node, body=ONE), lambda c: self.of(c, definitions, bound))
         assert isinstance(shell, Derivative | Binder)
         result = replace(shell, body=body)
