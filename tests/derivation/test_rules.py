@@ -37,6 +37,7 @@ CASES = {
         "v(2x) = (2x+1)^2",
         "v(2x) = (x+1)^2",
     ),
+    "the domain of a fact": (r"c = \sqrt{a}", "|a| = a", "|a| = -a"),
     "rearrange": (rules.rearrange("S a + b = 0"), "a = -b/S", "a = b/S"),
     "inequality": (rules.rearrange("-S a < b"), "a > -b/S", "a < -b/S"),
     "substitute": (
@@ -205,6 +206,19 @@ UNSOUND = {
     "a root of several": (rules.root(r"\sin a = 0", "a", between=(1, 10)), "a < 4", "needs"),
     "a pole for a root": (rules.root(r"1/(3a - 1) = 0", "a", between=(0, 1)), "a < 2", "needs"),
     "a slope through another variable": ("u = w", "u_x = 0", "chain_rule"),
+    "a fact that can vanish": ("a b = 0", "a = 0", "only if"),
+    "a division by zero": (rules.solve("a b = a", "b"), "b = 1", "only if"),
+    "a consequence by differentiation": ("v' = v", "v'' = v", "one point only"),
+    "an undeclared function": (
+        rules.rearrange(r"\frac{dP}{da} = P"),
+        r"2\frac{dP}{da} = P",
+        "declare",
+    ),
+    "a substitution through a pole": (
+        rules.substitute_in_integral("z = 1/x"),
+        r"\int_{-1}^1 \frac{dx}{1 + x^2} = \pi/2",
+        "needs",
+    ),
     "an open step": (rules.to_do(), "a = a", "left open"),
 }
 

@@ -12,7 +12,8 @@ from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.jets import with_jets
 from stepcheck.derivation.pivots import pivots
 from stepcheck.derivation.rule import Rule
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.statements import is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.latex import is_statement
 from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
 
@@ -34,6 +35,7 @@ class Argument:
     factors: tuple[Claim, ...]
     enclosed: bool
     obstacle: str | None
+    blind_spot: str | None
     figure: Claim | None  # where a figure is printed: its exact value, then `\approx` the figure
 
 
@@ -44,7 +46,7 @@ def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = Fals
         if rule.reads_first:
             rule.action(work, *rule.operands)
     if work.statement is not None:
-        work.statement = work.context.resolve(work.statement)
+        work.statement = work.meaning(work.statement)
     work.dependent = frozenset(_defined_by_facts(work, setting.rules))
     for rule in setting.rules:
         if not rule.reads_first:
@@ -82,6 +84,7 @@ def argue(setting: Setting, printed: Term) -> Argument:
         finished(work.factors),
         work.enclosed,
         work.obstacle,
+        work.blind_spot,
         figure,
     )
 

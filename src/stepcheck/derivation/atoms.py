@@ -42,6 +42,12 @@ def applications(term: Term) -> list[Apply]:
     return list(dict.fromkeys(node for node in subterms(term) if isinstance(node, Apply)))
 
 
+def differentiated_names(term: Term) -> set[Symbol]:
+    """The plain symbols that stand alone under a derivative by another symbol."""
+    slopes = (node for node in subterms(term) if isinstance(node, Derivative))
+    return {d.body for d in slopes if isinstance(d.body, Symbol) and d.body != d.variable}
+
+
 def contains(term: Term, part: Term) -> bool:
     if isinstance(part, Symbol):
         return part in terms.free_symbols(term)

@@ -21,12 +21,12 @@ def judged(argument: Argument, context: Context, timeout: float, *, doubted: boo
             break
         answers.append(answer)
     refuted = answers[0].verdict is Verdict.REFUTED
-    if argument.obstacle and not refuted:
-        return Judgement(Verdict.UNDECIDED, argument.obstacle)
+    if doubt := argument.blind_spot if refuted else argument.obstacle:
+        return Judgement(Verdict.UNDECIDED, doubt)
     # A rule whose conditions fail has derived nothing, so it can neither prove nor refute.
     needs = [(claim, "the rule needs") for claim in argument.conditions]
     if not refuted:
-        needs += [(claim, "it matches the derived equation only if") for claim in argument.factors]
+        needs += [(claim, "it matches what was derived only if") for claim in argument.factors]
     sides = []
     for claim, complaint in needs:
         sides.append(side := decide(claim, timeout))

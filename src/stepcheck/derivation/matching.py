@@ -24,11 +24,14 @@ def match(
         elif pivot.certain and 0 not in signs(pair[0], assumptions):
             return pivot, []
         elif shared is None and pair[0] != ZERO:
-            shared = pivot, _nonzero(pair[0] / pivot.coefficient, printed, assumptions)
-    return shared or (first, [])
+            shared = pivot, nonzero(pair[0] / pivot.coefficient, printed, assumptions)
+    if shared or first is None or first.certain:
+        return shared or (first, [])
+    return first, nonzero(first.coefficient, printed, assumptions)
 
 
-def _nonzero(factor: Term, printed: Relation, assumptions: tuple[Term, ...]) -> list[Claim]:
+def nonzero(factor: Term, printed: Term, assumptions: tuple[Term, ...]) -> list[Claim]:
+    """That the factor is neither 0 nor infinite, wherever the printed formula is defined."""
     simplest = normalise(factor, assumptions)
     parts = children(simplest) if isinstance(simplest, Divide) else [simplest]
     divisors = (node.denominator for node in subterms(printed) if isinstance(node, Divide))

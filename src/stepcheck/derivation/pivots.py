@@ -50,3 +50,11 @@ def pivots(equation: Relation, assumptions: tuple[Term, ...]) -> Iterator[Pivot]
         elif possible != {0}:
             doubtful.append(found)
     yield from doubtful
+
+
+def is_evident(condition: Term, assumptions: tuple[Term, ...]) -> bool:
+    """Whether a sign condition follows from the assumptions at a glance."""
+    allowed = {"!=": {-1, 1}, ">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}}
+    if not isinstance(condition, Relation) or condition.operator not in allowed:
+        return False
+    return signs(condition.left - condition.right, assumptions) <= allowed[condition.operator]

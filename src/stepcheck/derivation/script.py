@@ -19,8 +19,8 @@ from stepcheck.derivation.reporting import report_on
 from stepcheck.derivation.rule import Rule
 from stepcheck.derivation.rules.equations import using
 from stepcheck.derivation.rules.limits import asymptotically
+from stepcheck.derivation.statements import equations_of, is_equation
 from stepcheck.derivation.step import Entry, Step
-from stepcheck.derivation.work import equations_of, is_equation
 from stepcheck.latex import ReadError, is_statement, read
 from stepcheck.records import Curve, Finding, Plot, Record, Report, Role, Source
 from stepcheck.terms import Apply, Symbol, Term, compare, conjuncts

@@ -12,8 +12,8 @@ from stepcheck.derivation.errors import RuleError, ScriptError
 from stepcheck.derivation.operands import Citable, Premise
 from stepcheck.derivation.printed import Lead, after_line, before_figure, opening_sign
 from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.statements import equations_of, is_equation
 from stepcheck.derivation.tidy import work_out
-from stepcheck.derivation.work import equations_of, is_equation
 from stepcheck.latex import ReadError
 from stepcheck.records import Finding, Record, Report
 from stepcheck.terms import Symbol, Term, compare, conjuncts

@@ -5,7 +5,8 @@ from stepcheck.claims import Claim
 from stepcheck.derivation.argument import Setting, run_rules, specialised
 from stepcheck.derivation.atoms import is_atom
 from stepcheck.derivation.errors import RuleError
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.statements import is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.terms import Term, compare, conjuncts
 
 

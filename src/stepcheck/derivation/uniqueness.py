@@ -21,9 +21,9 @@ def require_no_other_root(
     slopes = [[pair[0] for pair in row if pair] for row in rows]
     constant = not any(contains(s, u) for row in slopes for s in row for u in unknowns)
     if constant and len(zeros) == len(unknowns) and all(len(r) == len(unknowns) for r in slopes):
-        # Where the determinant vanishes the solution is undefined, so nothing is claimed there.
         if equal(determinant(slopes), ZERO, work.assumptions):
             raise RuleError("the equations do not determine the unknowns")
+        work.require_divisor(determinant(slopes))
     elif len(zeros) == len(unknowns) == 1:
         _one_unknown(work, zeros[0], unknowns[0], [one[unknowns[0]] for one in found])
     elif len(found) > 1 or any(_folds(zero, unknown) for zero in zeros for unknown in unknowns):
@@ -45,7 +45,8 @@ def _one_unknown(work: Work, original: Term, unknown: Term, roots: list[Term]) -
         work.require(compare(differentiate(ratio, variable), "=", 0))
         return
     fraction = normalise(zero, work.assumptions)
-    if isinstance(fraction, terms.Divide) and linear_in(fraction.numerator, variable):
+    if isinstance(fraction, terms.Divide) and (pair := linear_in(fraction.numerator, variable)):
+        work.require_divisor(pair[0])
         return
     # A slope that is never 0 leaves one root only if the domain is in one piece.
     for condition in smooth_where(zero, variable):

@@ -1,7 +1,6 @@
-"""One step while its rules act on it: what is left to show, and what the rules must answer for."""
+"""One step while its rules act on it: the facts that it uses, and what is left to show."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import TypeGuard
 
 from stepcheck import terms
@@ -17,103 +16,40 @@ from stepcheck.derivation.atoms import (
 )
 from stepcheck.derivation.context import Context
 from stepcheck.derivation.errors import RuleError
+from stepcheck.derivation.ledger import Ledger
 from stepcheck.derivation.matching import match
-from stepcheck.derivation.operands import Operand, Premise
-from stepcheck.derivation.pivots import Pivot, explicit, pivots
-from stepcheck.evaluate import screen
-from stepcheck.latex import ReadError, is_statement, read
+from stepcheck.derivation.operands import Operand
+from stepcheck.derivation.pivots import Pivot, explicit, is_evident, pivots
+from stepcheck.derivation.statements import equations_of, is_equation
+from stepcheck.latex import is_statement
 from stepcheck.prove import quick_proof
-from stepcheck.prove.algebra import signs
 from stepcheck.prove.calculus import closed_form
+from stepcheck.prove.calculus.domains import granted
 from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
 
 Change = Callable[[Term], Term]
 
 
-def is_equation(term: Term | None) -> TypeGuard[Relation]:
-    return isinstance(term, Relation) and term.operator == "="
-
-
-def equations_of(statement: Term) -> list[Term]:
-    """The parts of a statement. A chain gives its first member against each other, last first."""
-    parts = conjuncts(statement)
-    links = [part for part in parts if is_equation(part)]
-    if len(links) == len(parts) > 1 and all(a.right == b.left for a, b in pairwise(links)):
-        return [compare(links[0].left, "=", link.right) for link in reversed(links)]
-    return parts
-
-
-class Work:
-    """With `deriving`, nothing is printed: the rules build the statement instead of meeting it."""
+class Work(Ledger):
+    """Each fact becomes a change to the statement, so that what is left of it is an identity."""
 
     def __init__(self, context: Context, statement: Term | None, *, deriving: bool = False) -> None:
-        self.context = context
-        self.statement = statement
-        self.deriving = deriving
-        self.assumptions: tuple[Term, ...] = ()
+        super().__init__(context, statement, deriving=deriving)
         self.changes: list[Change] = []
+        self.facts: list[Term] = []  # the equations that have been turned into changes
         self.dependent: frozenset[str] = frozenset()  # the symbols that this step's facts define
         self.postponed: list[tuple[Apply, Term, list[int], int]] = []
-        self.facts: list[Term] = []  # the equations that have been turned into changes
-        self.conditions: list[Claim] = []  # without these the rule does not apply
-        self.witnesses: list[Claim] = []  # the rule's own result, for the numbers to confirm
-        self.factors: list[Claim] = []  # the printed equation says no less than the derived one
-        self.derived: Term | None = None
-        self.obstacle: str | None = None  # why a rule could not rewrite the start
-        self.enclosed = False  # a number is known only to lie in a tiny interval
-
-    def parse(self, operand: Operand) -> Term:
-        if isinstance(operand, Premise):
-            if operand.statement is None:
-                raise RuleError(f"the step {operand.step} has no formula to go on from")
-            return operand.statement
-        if isinstance(operand, Term):
-            return operand
-        try:
-            return read(operand, self.context.notation)
-        except ReadError as error:
-            raise RuleError(f"cannot read {operand}: {error}") from None
-
-    def read(self, operand: Operand) -> Term:
-        return self.context.resolve(self.parse(operand))
-
-    def equation(self, operand: Operand) -> Relation:
-        first = equations_of(self.read(operand))[0]
-        if not is_equation(first):
-            raise RuleError(f"expected an equation, not ${self.context.show(first)}$")
-        return compare(settle(first.left), "=", settle(first.right))
 
     def known_equation(self, operand: Operand) -> Relation:
         """An equation with the facts used so far put in."""
         equation = self.equation(operand)
         return compare(self._current(equation.left), "=", self._current(equation.right))
 
-    def symbol(self, operand: Operand) -> Symbol:
-        if not isinstance(found := self.read(operand), Symbol):
-            raise RuleError(f"expected a variable, not {self.context.show(found)}")
-        return found
-
     def changed(self, term: Term) -> Term:
         """A term with the facts used so far put in."""
         for change in self.changes:
             term = change(term)
         return term
-
-    def require(self, statement: Term, *extra: Term) -> None:
-        self.conditions.append(Claim(statement, (*self.assumptions, *extra)))
-
-    def require_nonzero(self, term: Term) -> None:
-        if 0 in signs(term, self.assumptions):
-            self.require(compare(term, "!=", 0))
-
-    def seems_true(self, *statements: Term, given: Sequence[Term] = ()) -> bool:
-        """A quick look at the numbers, to choose among proposals. It proves nothing."""
-        return all(
-            screen(Claim(statement, (*self.assumptions, *given))) for statement in statements
-        )
-
-    def witness(self, before: Term, after: Term) -> None:
-        self.witnesses.append(Claim(compare(before, "=", after), self.assumptions))
 
     def use(self, fact: Term) -> None:
         """Take a statement as known: the step need only follow from it."""
@@ -151,6 +87,9 @@ class Work:
             if point != head or self._hides_dependence(head, value):
                 raise RuleError(f"{head.name} is linked to other variables: use chain_rule")
             self.use_everywhere(head, value, slots)
+        # Its slope would be 0, and any equation between such slopes would hold.
+        if plain := sorted(s.name for s in self.differentiated if self.changed(s) == s):
+            raise RuleError(f"${plain[0]}$ is differentiated, so declare it as a function")
 
     def infer(self, derived: Term) -> None:
         """Take a rule's result. A printed equation must match it up to a factor that is never 0."""
@@ -204,8 +143,29 @@ class Work:
         pivot = next(pivots(equation, self.assumptions), None)
         if pivot is None and (left := closed_form(equation.left, self.assumptions)):
             pivot = next(pivots(compare(left, "=", equation.right), self.assumptions), None)
+        if pivot and self.statement and (other := self._beyond(equation, pivot)):
+            self.blind_spot = f"a fact is used at one point only, which leaves ${other}$ open"
+        if pivot and not pivot.certain:
+            self.require_divisor(pivot.coefficient)
         if pivot or not optional:
             self._bind(equation, pivot)
+
+    def _beyond(self, equation: Relation, pivot: Pivot) -> str | None:
+        """A function value in the step that the equation reaches if moved or differentiated."""
+        if not isinstance(pivot.atom, Apply):
+            return None
+        if pivot == explicit(equation) and self._defines_function(pivot.atom, pivot.value):
+            return None
+        own = [f for f in applications(equation) if f.arguments == self._usual(f)]
+        for value in applications(settle(self.statement or equation)):
+            same = [f for f in own if f.name == value.name]
+            highest = max((sum(f.orders) for f in same), default=0)
+            if same and (value.arguments != same[0].arguments or sum(value.orders) > highest):
+                return self.context.show(value)
+        return None
+
+    def _usual(self, function: Apply) -> tuple[Symbol, ...]:
+        return self.context.notation.functions.get(function.name, ())
 
     def _bind(self, equation: Relation, pivot: Pivot | None) -> None:
         if pivot is None:
@@ -217,7 +177,7 @@ class Work:
         elif pivot != explicit(equation):
             self._change_all(lambda term: put_value(settle(term), atom, value))
         elif isinstance(atom, Apply) and self._defines_function(atom, value):
-            usual = self.context.notation.functions.get(atom.name, ())
+            usual = self._usual(atom)
             slots = [at for at, own in enumerate(usual) if atom.arguments[at : at + 1] == (own,)]
             if self._hides_dependence(atom, value):
                 self._change_all(lambda term: write_out(term, {atom: value}))
@@ -227,6 +187,8 @@ class Work:
         else:
             self._change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
+        # The fact holds only where it is defined, whether or not the step mentions its value.
+        self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
 
     def _scale_function(self, equation: Relation, integral: terms.Integral, value: Term) -> None:
         """The functions with a given integral are all the others, each scaled to have it."""

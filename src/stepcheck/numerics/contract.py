@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from stepcheck.derivation.atoms import applications, write_out
 from stepcheck.derivation.errors import RuleError, ScriptError
 from stepcheck.derivation.operands import Formula, operand_of
+from stepcheck.derivation.statements import equations_of, is_equation
 from stepcheck.derivation.step import Step
-from stepcheck.derivation.work import Work, equations_of, is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.evaluate.lambdified import NoValueError, lambdified
 from stepcheck.numerics.values import Point, Values, point_of
 from stepcheck.symbolic import to_sympy

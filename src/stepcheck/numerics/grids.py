@@ -12,8 +12,8 @@ import numpy as np
 from stepcheck.derivation.atoms import applications, linear_in, settle, write_out
 from stepcheck.derivation.errors import ScriptError
 from stepcheck.derivation.measurement import Measurement
+from stepcheck.derivation.statements import is_equation
 from stepcheck.derivation.step import Step
-from stepcheck.derivation.work import is_equation
 from stepcheck.numerics.contract import Array, Contract, Market, vectorised
 from stepcheck.numerics.values import Point, Values, point_of, scientific
 from stepcheck.records import Curve

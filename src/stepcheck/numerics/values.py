@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from stepcheck.derivation.declarations import canonical
 from stepcheck.derivation.errors import ScriptError
-from stepcheck.derivation.work import is_equation
+from stepcheck.derivation.statements import is_equation
 from stepcheck.latex import ReadError, read
 from stepcheck.terms import Symbol, conjuncts, rational_value
 

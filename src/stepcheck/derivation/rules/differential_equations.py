@@ -9,7 +9,8 @@ from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand, listed, mention, mentions
 from stepcheck.derivation.proposals import through_sympy
 from stepcheck.derivation.rule import Rule
-from stepcheck.derivation.work import Work, equations_of, is_equation
+from stepcheck.derivation.statements import equations_of, is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate
 from stepcheck.terms import Apply, Relation, Term, compare
 

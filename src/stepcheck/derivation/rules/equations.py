@@ -11,8 +11,9 @@ from stepcheck.derivation.proposals import (
     through_sympy,
 )
 from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.statements import equations_of, is_equation
 from stepcheck.derivation.uniqueness import require_no_other_root
-from stepcheck.derivation.work import Work, equations_of, is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, substitute
 
@@ -72,7 +73,10 @@ def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> 
     inner = Work(work.context, equations_of(work.read(source))[0])
     inner.assumptions, inner.dependent = work.assumptions, work.dependent
     _using(inner, equations)
+    work.differentiated |= inner.differentiated
+    inner.differentiated = set()
     inner.finish()
+    work.factors += inner.factors
     assert inner.statement is not None
     result = settle(inner.statement)
     if not work.deriving:

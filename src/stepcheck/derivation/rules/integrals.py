@@ -13,7 +13,9 @@ from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand, mention
 from stepcheck.derivation.proposals import solutions, through_sympy
 from stepcheck.derivation.rule import Rule
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.statements import is_equation
+from stepcheck.derivation.uniqueness import smooth_where
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.algebra import signs
 from stepcheck.prove.calculus import gaussian_integral
@@ -106,7 +108,8 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
     best = next((at for at, trip in enumerate(trips) if work.seems_true(trip, given=inside)), None)
     if best is None:
         raise RuleError("the substitution cannot be inverted on the range of the integral")
-    work.require(trips[best], *inside)
+    for condition in (trips[best], *smooth_where(forward, old)):
+        work.require(condition, *inside)
     backward = found[best][old]
     variable = fresh_symbol(new, integral)
     slope = differentiate(backward, new)

@@ -9,8 +9,9 @@ from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand
 from stepcheck.derivation.proposals import through_sympy
 from stepcheck.derivation.rule import Rule
+from stepcheck.derivation.statements import is_equation
 from stepcheck.derivation.uniqueness import smooth_where
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate import approximate
 from stepcheck.terms import (

@@ -11,7 +11,8 @@ from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.operands import Formula, Operand, listed, mention
 from stepcheck.derivation.proposals import solutions, through_sympy
 from stepcheck.derivation.rule import Rule
-from stepcheck.derivation.work import Work, is_equation
+from stepcheck.derivation.statements import is_equation
+from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.algebra import equal, normalise
 from stepcheck.terms import (
