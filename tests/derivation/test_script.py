@@ -4,7 +4,7 @@ import sympy
 from stepcheck import Derivation, ScriptError, load
 from stepcheck.derivation import checking
 from stepcheck.derivation.second_opinion import SecondOpinion
-from stepcheck.rules import at, rearrange
+from stepcheck.rules import at, complete_square, rearrange
 
 
 @pytest.fixture
@@ -153,3 +153,16 @@ def test_a_bad_statement_names_its_cause(d, statement, cause):
 )
 def test_a_derived_line_is_written_in_the_scripts_own_names(script, step, latex):
     assert load(script)[step].latex == latex
+
+
+@pytest.mark.parametrize(
+    ("start", "by", "result"),
+    [
+        ("z^2 + 2az + 1", complete_square("z"), "(z + a)^{2} + 1 - a^{2}"),
+        (r"\int_0^1 w^2 dw", (), r"\frac{1}{3}"),
+        (r"\frac{d}{dx} x^3", (), "3 x^{2}"),
+    ],
+)
+def test_an_expression_is_worked_out(d, start, by, result):
+    step = d.derive("worked", start, by=by)
+    assert (step.latex, step.verdict) == (f"{start} = {result}", "proved")

@@ -33,6 +33,7 @@ class Ledger:
         self.factors: list[Claim] = []  # without these the step cannot be accepted
         self.obstacle: str | None = None  # why a rule could not rewrite the start
         self.blind_spot: str | None = None  # why a counterexample might not meet every fact
+        self.laid_out = False  # the form of the result is the point, so it is not shortened
         self.enclosed = False  # a number is known only to lie in a tiny interval
 
     def parse(self, operand: Operand) -> Term:

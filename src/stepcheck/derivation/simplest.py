@@ -1,6 +1,7 @@
 """A short form of a derived expression. Only its look is at stake: the judge checks its value."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import Any
 
 import sympy
@@ -56,7 +57,7 @@ class _Simplifier:
             self._note_gap(fact)
 
     def run(self, term: Term, *, as_zero: bool = False) -> Term:
-        masked = self._masked(self._one_density(term))
+        masked = self._masked(self._one_density(self._one_tail(term)))
         form = self._sympy(masked)
         if self.unnamed_gap:
             form = min(form, to_sympy(masked, self.flags), key=sympy.count_ops)
@@ -90,6 +91,15 @@ class _Simplifier:
     def _tree(self, form: Any) -> Term:
         parts = {mask: part for part, mask in self.masks.items()}
         return arranged(write_out(from_sympy(form), {**parts, **self.unnamed_gap}))
+
+    def _one_tail(self, term: Term) -> Term:
+        """Where both `N(d)` and `N(-d)` occur, keep the first."""
+        tails = dict.fromkeys(node for node in subterms(term) if _is_call(node, "normal_cdf"))
+        changes: dict[Term, Term] = {}
+        for first, other in combinations(tails, 2):
+            if first not in changes and equal(first + other, terms.ONE, self.assumptions):
+                changes[other] = 1 - first
+        return write_out(term, changes)
 
     def _one_density(self, term: Term) -> Term:
         """Terms such as `S n(d_1)` and `K e^{-r t} n(d_2)` cancel once they share one density."""

@@ -7,6 +7,7 @@ from stepcheck.derivation.atoms import is_atom
 from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.statements import is_equation
 from stepcheck.derivation.work import Work
+from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import Term, compare, conjuncts
 
 
@@ -19,7 +20,11 @@ def work_out(setting: Setting, start: Term | None) -> Term:
         )
     if start is None:
         return _tidy_statement(work, work.statement)
-    return compare(start, "=", _tidy(work, work.statement))
+    if work.laid_out:
+        return compare(start, "=", work.statement)
+    # A rule that leaves an integral is showing it; with no rule, the value is wanted.
+    value = None if setting.rules else closed_form(work.statement, work.assumptions)
+    return compare(start, "=", _tidy(work, value or work.statement))
 
 
 def derived_latex(setting: Setting, printed: Term) -> str | None:

@@ -1,8 +1,11 @@
 """Using, rearranging, specialising and solving equations."""
 
+from typing import Any
+
 from stepcheck import terms
 from stepcheck.derivation.atoms import contains, put_value, settle, write_out
 from stepcheck.derivation.errors import RuleError
+from stepcheck.derivation.layout import linear_combination
 from stepcheck.derivation.operands import Formula, Operand, Premise, listed, mention, mentions
 from stepcheck.derivation.proposals import (
     coefficients,
@@ -15,7 +18,7 @@ from stepcheck.derivation.statements import equations_of, is_equation
 from stepcheck.derivation.uniqueness import require_no_other_root
 from stepcheck.derivation.work import Work
 from stepcheck.differentiate import differentiate, resolve_derivatives
-from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, substitute
+from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substitute, total
 
 
 def using(*facts: Formula) -> Rule:
@@ -137,11 +140,12 @@ def _complete_square(work: Work, name: Operand) -> None:
     def completed(term: Term) -> Term:
         slope = differentiate(resolve_derivatives(term), variable)
         inputs = differentiate(slope, variable) / 2, substitute(slope, {variable: ZERO})
-        square, linear = through_sympy(lambda s, *t: [*map(s.factor, t)], inputs, work.assumptions)
+        constant = substitute(term, {variable: ZERO})
+        square, shift, rest = through_sympy(_square_parts, (*inputs, constant), work.assumptions)
         if square == ZERO or contains(square, variable):
             raise RuleError(f"this is not a quadratic in {variable.name}")
-        rest = substitute(term, {variable: ZERO}) - linear**2 / (4 * square)
-        result: Term = square * (variable + linear / (2 * square)) ** 2 + rest
+        result = linear_combination([(square, total((variable, shift)) ** 2), (rest, ONE)])
+        work.laid_out = True
         work.require(compare(term, "=", result))
         return result
 
@@ -163,6 +167,13 @@ def _complete_square(work: Work, name: Operand) -> None:
         return in_exponents(term) if has_exponent else completed(term)
 
     work.rewrite_start(start)
+
+
+def _square_parts(sympy: Any, square: Any, linear: Any, constant: Any) -> list[Any]:
+    if sympy.expand(square) == 0:
+        return [0, 0, 0]
+    shift = linear / (2 * square)
+    return [sympy.factor(square), sympy.factor(shift), sympy.expand(constant - square * shift**2)]
 
 
 def _is_exponential(term: Term) -> bool:
