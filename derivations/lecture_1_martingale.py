@@ -209,7 +209,7 @@ final_price = d.step(
 
 d.section("A general claim", assume="t < T")
 d.let("claim-price-1", VALUATION, label="line 1")
-claim_price = d.step(
+d.step(
     "claim-price-2",
     rf"= e^{{-r\tau}} E_Q\left(h\left({GROWN}\right) \middle| \mathcal{{F}}_t\right)",
     by=[final_price, linearity(r"\tilde W_T")],

@@ -303,7 +303,7 @@ for id, sign in [("u-positive-m", "m > 0"), ("u-negative-m", "m < 0")]:
         label=f"$u$ for ${sign}$",
         says=f"From the payoff itself, without the indicator, for ${sign}$.",
     )
-undiscounted = d.let("final-1", r"C = e^{-r\tau} \cdot u", label="$C$ from $u$")
+d.let("final-1", r"C = e^{-r\tau} \cdot u", label="$C$ from $u$")
 d.step(
     "final-2",
     rf"= e^{{-r\tau}} \cdot \left( {FORWARD} \right)",

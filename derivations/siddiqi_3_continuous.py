@@ -268,7 +268,7 @@ def pi_for_tau(id, correct, by, label):
     return d.step(id, printed, by=by, erratum=correct, label=label)
 
 
-in_y = pi_for_tau(
+pi_for_tau(
     "appb-h1-limit",
     r"H_1 = \frac{e^c}{\sqrt{2\pi}} \int_{-x/\sqrt{2\tau} - \sqrt{\tau/2}(\tilde{r}+1)}^{\infty}"
     r" e^{-\frac{y^2}{2}} dy",
