@@ -2,6 +2,7 @@
 
 Each answer holds at the real points that meet the assumptions and where the terms are defined.
 Integrals, sums, limits and unknown functions are atoms, identified up to their normal forms.
+A `fund` bounds the work of several questions together.
 """
 
 from collections.abc import Iterable
@@ -10,7 +11,7 @@ from stepcheck.claims import Claim
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.hypotheses import Hypotheses
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.limits import VACUOUS, Budget, GiveUp, Impossible
+from stepcheck.prove.algebra.limits import VACUOUS, Budget, GiveUp, Impossible, drawn
 from stepcheck.prove.algebra.search import Search
 from stepcheck.prove.algebra.signsets import ANY, members
 from stepcheck.prove.algebra.translate import Translator
@@ -24,10 +25,11 @@ _QUERY_BUDGET = 10_000
 _FAILURES = (GiveUp, Impossible, RecursionError)
 
 
-def prove(claim: Claim) -> str | None:
+def prove(claim: Claim, fund: Budget | None = None) -> str | None:
     """The name of an exact argument for the claim, or None if none was found."""
     try:
-        method = Search(Budget(_PROOF_BUDGET)).prove(claim.statement, claim.assumptions)
+        with drawn(_PROOF_BUDGET, fund) as budget:
+            method = Search(budget).prove(claim.statement, claim.assumptions)
     except _FAILURES:
         return None
     return None if method == VACUOUS else method
@@ -37,26 +39,30 @@ def equal(left: Term, right: Term, assumptions: Iterable[Term] = ()) -> str | No
     return prove(Claim(compare(left, "=", right), tuple(assumptions)))
 
 
-def signs(term: Term, assumptions: Iterable[Term] = ()) -> frozenset[int]:
+def signs(
+    term: Term, assumptions: Iterable[Term] = (), fund: Budget | None = None
+) -> frozenset[int]:
     """Those of -1, 0 and 1 that could not be ruled out as the sign of the term."""
 
     def find(translator: Translator, _: Hypotheses) -> int:
         return Inequalities(translator.facts).signs(translator.value(term))
 
     try:
-        found = Search(Budget(_QUERY_BUDGET)).within(tuple(assumptions), find)
+        with drawn(_QUERY_BUDGET, fund) as budget:
+            found = Search(budget).within(tuple(assumptions), find)
     except _FAILURES:
         found = ANY
     return frozenset(members(found))
 
 
-def normalise(term: Term, assumptions: Iterable[Term] = ()) -> Term:
+def normalise(term: Term, assumptions: Iterable[Term] = (), fund: Budget | None = None) -> Term:
     """An equal term, as one quotient of expanded sums. It may be defined at more points."""
 
     def rewrite(translator: Translator, _: Hypotheses) -> Term:
         return express(translator.facts, translator.value(term))
 
     try:
-        return Search(Budget(_PROOF_BUDGET)).within(tuple(assumptions), rewrite)
+        with drawn(_PROOF_BUDGET, fund) as budget:
+            return Search(budget).within(tuple(assumptions), rewrite)
     except _FAILURES:
         return term

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from stepcheck.prove.algebra.constants import constant_signs, is_constant
-from stepcheck.prove.algebra.integers import Integers
+from stepcheck.prove.algebra.integers import Integers, constant_term
 from stepcheck.prove.algebra.intervals import (
     EVERYTHING,
     Interval,
@@ -218,6 +218,11 @@ class Facts:
                 self._file_one(self.ring.current(generator.inputs[0]), NONZERO)
             elif not fact.signs & generator.signs & NONZERO:
                 self._file_one(self.ring.current(generator.inputs[0]), ZERO)
+        if len(polynomial) == 2 and polynomial.total_degree() == 1:
+            # A bound away from zero gives a sign.
+            side = sign_of(-(offset := constant_term(polynomial)))
+            if offset and not fact.signs & NEGATED[side]:
+                self._note(polynomial - offset, side)
         for tighter, allowed in self.integers.tightened(polynomial, fact.signs):
             self._note(tighter, allowed)
 

@@ -5,9 +5,10 @@ from itertools import permutations, product
 from flint import fmpq
 
 from stepcheck.prove.algebra.inequalities import Inequalities
+from stepcheck.prove.algebra.pieces import ratio
 from stepcheck.prove.algebra.polynomials import content, support
 from stepcheck.prove.algebra.ring import Generator, Value
-from stepcheck.prove.algebra.signsets import NEGATIVE, NONNEGATIVE, POSITIVE, within
+from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, within
 
 _MODULI = (3, 4, 5, 8)
 _HIGHEST_ROOT = 6
@@ -18,11 +19,8 @@ def by_integer_bounds(inequalities: Inequalities, value: Value, allowed: int) ->
     ring, facts = inequalities.ring, inequalities.facts
     floors = [one for one in ring.occurring(ring.current(value).top) if one.kind == "floor"]
     for first, second in permutations(floors[:3], 2):
-        if (value - first.value + second.value).is_zero() or (
-            value + first.value - second.value
-        ).is_zero():
-            if _share_root(inequalities, first, second):
-                return True
+        if ratio(value, first.value - second.value) and _share_root(inequalities, first, second):
+            return True
     if not ring.of_kind("floor") or not facts.integers.includes(value):
         return False
     divisors = [ring.whole(one.inputs[0].bottom) for one in floors]
@@ -31,10 +29,12 @@ def by_integer_bounds(inequalities: Inequalities, value: Value, allowed: int) ->
     gaps = [
         gap for side, gap in ((NEGATIVE, 1 + value), (POSITIVE, 1 - value)) if not allowed & side
     ]
-    return all(
-        any(inequalities.signs(gap * scale, POSITIVE) == POSITIVE for scale in scales[:2])
-        for gap in gaps
-    )
+    return all(any(_is_positive(inequalities, gap * scale) for scale in scales[:2]) for gap in gaps)
+
+
+def _is_positive(inequalities: Inequalities, value: Value) -> bool:
+    linear = inequalities.facts.by_linear_arithmetic(value.top) if value.bottom.is_one() else ANY
+    return linear == POSITIVE or inequalities.signs(value, POSITIVE) == POSITIVE
 
 
 def _share_root(inequalities: Inequalities, root: Generator, other: Generator) -> bool:

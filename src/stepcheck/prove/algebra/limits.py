@@ -1,5 +1,8 @@
 """The ways in which an attempt ends early."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 # Stands for an argument in a case that has no points, where everything holds.
 VACUOUS = "no point meets the assumptions"
 
@@ -26,3 +29,14 @@ class Budget:
         self.left -= units
         if self.left < 0:
             raise GiveUp
+
+
+@contextmanager
+def drawn(units: int, fund: Budget | None) -> Iterator[Budget]:
+    """A budget of this size, or of what the fund has left. The fund pays for what is used."""
+    budget = Budget(units := min(units, fund.left) if fund else units)
+    try:
+        yield budget
+    finally:
+        if fund:
+            fund.left -= units - budget.left

@@ -21,7 +21,7 @@ from stepcheck.terms import Logic, Symbol, Term, children, rational_value, subst
 # Whether two integrals, sums or the like are the same, apart from how they are written.
 Matcher: TypeAlias = Callable[[Term, Term], bool]
 
-_MOST_SUMMANDS = 200
+MOST_SUMMANDS = 256
 # The tree of such a derivative swells unless it is tidied on the way.
 _HIGH_ORDERS = range(4, 101)
 # Functions whose derivative is defined at more points than they are.
@@ -192,7 +192,7 @@ class Translator:
             return self._operator(term)
         lower = self.value(term.lower)
         count = (self.value(term.upper) - lower + 1).rational()
-        if count is None or count.q != 1 or count > _MOST_SUMMANDS:
+        if count is None or count.q != 1 or count > MOST_SUMMANDS:
             return self._operator(term)
         if not self.facts.integers.includes(lower):
             return self._operator(term)

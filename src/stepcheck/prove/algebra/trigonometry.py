@@ -25,6 +25,11 @@ _FINEST_PART = 8
 def turn(facts: Facts, angle: Value) -> Turn:
     ring = facts.ring
     parts = pieces(angle)
+    if len(parts) > 1 and facts.integers.generators and (half_turns := _over_pi(angle)):
+        # n(n + 1)/2 is an integer although neither of its terms need be.
+        whole = facts.integers.includes
+        if whole(half_turns) and not all(whole(part / ring.pi()) for part in parts):
+            return parity(facts, half_turns), ring.zero
     if len(parts) > _MOST_PIECES:
         shifts = [part for part in parts if _over_pi(part) is not None]
         parts = [*shifts, angle - sum(shifts, ring.zero)]

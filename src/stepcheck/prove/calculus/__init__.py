@@ -7,7 +7,7 @@ from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, renamed
-from stepcheck.prove.calculus.search import STEPS, premises, prove
+from stepcheck.prove.calculus.search import premises, prove
 from stepcheck.terms import Integral, Term, operators
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]
@@ -19,7 +19,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
     The integrand is a sum of polynomials times exponentials of quadratics, in the variable or in
     its logarithm, and may have kinks and cases.
     """
-    facts = where_defined(integral, premises(tuple(assumptions), Work(STEPS)))
+    facts = where_defined(integral, premises(tuple(assumptions), Work()))
     clean = renamed(integral, facts)
     assert isinstance(clean, Integral)
     try:
@@ -31,7 +31,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
 
 def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
     """The term with every integral, sum, product, limit and derivative worked out, or None."""
-    facts = where_defined(term, premises(tuple(assumptions), Work(STEPS)))
+    facts = where_defined(term, premises(tuple(assumptions), Work()))
     try:
         value = Evaluation().side(term, facts)
     except OutOfWork:

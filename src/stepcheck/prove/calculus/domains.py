@@ -81,6 +81,25 @@ def smooth(term: Term, variable: Symbol, facts: Facts) -> bool:
     )
 
 
+def may_kink(term: Term, variable: Symbol, facts: Facts) -> bool:
+    """Whether an absolute value, or a root of more than the variable, may be taken at zero."""
+    for node in upward(term):
+        match node:
+            case terms.Call("abs" | "sign" | "root", (inner, *_)):
+                pass
+            case terms.Call("sqrt", (inner,)) if inner != variable:
+                pass
+            case terms.Power(inner, exponent) if (
+                inner != variable and whole(fold(exponent)) is None
+            ):
+                pass
+            case _:
+                continue
+        if depends(inner, variable) and not facts.holds(compare(inner, "!=", 0)):
+            return True
+    return False
+
+
 def continuous(term: Term) -> bool:
     """Whether the term is built from functions that are continuous on their domains."""
     return not any(

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
+from stepcheck.prove.algebra.limits import Budget
 from stepcheck.prove.calculus.arithmetic import fold, negate, size, subtract
 from stepcheck.prove.calculus.balls import Point, constant_sign, sign_at
 from stepcheck.prove.calculus.samples import filled, sample_points
@@ -36,6 +39,11 @@ _PROOF = 20
 _OPERATOR = 100
 _SAMPLES = 2
 _LONG = 40
+_STEPS = 11_000
+# The fund pays for the steps and for the algebra, in the algebra's units.
+_STEP = 2
+_QUICK_FUND = 18_000
+_DEEP_FUND = 120_000
 
 
 class Unproved(Exception):
@@ -54,8 +62,9 @@ class Hopeless(Exception):
 class Work:
     """Shared by all the steps on one claim. It counts steps, not time, so results repeat."""
 
-    steps: int
     deep: bool = False
+    steps: int = _STEPS
+    fund: Budget = field(init=False)
     # Terms whose unknown sign stopped an argument: the candidates for a split into cases.
     wanted: list[Term] = field(default_factory=list)
     symbols: int = 0
@@ -64,10 +73,28 @@ class Work:
     proofs: dict[Question, str | None] = field(default_factory=dict)
     points: dict[tuple[Term, ...], list[Point]] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.fund = Budget(_DEEP_FUND if self.deep else _QUICK_FUND)
+
     def spend(self, steps: int = 1) -> None:
         self.steps -= steps
-        if self.steps < 0:
+        self.fund.left -= steps * _STEP
+        if self.steps < 0 or self.fund.left < 0:
             raise OutOfWork
+
+    @contextmanager
+    def share(self, steps: int) -> Iterator[None]:
+        """Give an attempt this much at most, so that a hopeless one leaves some for the next."""
+        saved = max(self.steps - steps, 0)
+        self.steps -= saved
+        try:
+            yield
+        except OutOfWork:
+            if saved:
+                raise Unproved from None
+            raise
+        finally:
+            self.steps += saved
 
     def fresh(self) -> Symbol:
         """A symbol that no formula can spell and no assumption mentions."""
@@ -96,7 +123,7 @@ class Facts:
         question = term, self._about(term)
         if (known := self.work.forms.get(question)) is None:
             self.work.spend(_NORMAL_FORM + size(term) // 8)
-            known = self.work.forms[question] = fold(algebra.normalise(*question))
+            known = self.work.forms[question] = fold(algebra.normalise(*question, self.work.fund))
         return known
 
     def signs(self, term: Term) -> Signs:
@@ -209,7 +236,8 @@ class Facts:
         if (statement, assumptions) not in self.work.proofs:
             operators = sum(isinstance(part, Binder) for part in subterms(statement))
             self.work.spend(_PROOF + size(statement) // 2 + _OPERATOR * operators)
-            self.work.proofs[statement, assumptions] = algebra.prove(Claim(statement, assumptions))
+            claim = Claim(statement, assumptions)
+            self.work.proofs[statement, assumptions] = algebra.prove(claim, self.work.fund)
         return self.work.proofs[statement, assumptions]
 
     def _find_signs(self, term: Term) -> Signs:
@@ -222,7 +250,7 @@ class Facts:
         question = term, self._about(term)
         if (known := self.work.signs.get(question)) is None:
             self.work.spend(_SIGN + size(term))
-            known = self.work.signs[question] = algebra.signs(*question)
+            known = self.work.signs[question] = algebra.signs(*question, self.work.fund)
         return seen & known
 
     def _about(self, term: Term) -> tuple[Term, ...]:

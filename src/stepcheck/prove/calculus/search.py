@@ -9,12 +9,10 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.calculus.arithmetic import fold, infinite_sign, put
-from stepcheck.prove.calculus.domains import defined, where_defined
-from stepcheck.prove.calculus.elementary import elementary
+from stepcheck.prove.calculus.domains import defined, may_kink, where_defined
 from stepcheck.prove.calculus.facts import Facts, Hopeless, OutOfWork, Unproved, Work, depends
 from stepcheck.prove.calculus.induction import by_induction
 from stepcheck.prove.calculus.integrals.convergence import infinite_integral
-from stepcheck.prove.calculus.integrals.definite import suits_risch
 from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
 from stepcheck.prove.calculus.integrals.matching import integrals_cancel, proportion
 from stepcheck.prove.calculus.linearity import abstracted, combination, is_linear
@@ -47,7 +45,6 @@ from stepcheck.terms import (
 
 Argument: TypeAlias = Callable[[Relation, Facts], str | None]
 
-STEPS = 11_000
 _STEPS_FOR_ONE_ARGUMENT = 6000
 _STEPS_FOR_AN_INEQUALITY = 900
 _DEEPEST_SPLIT = 3
@@ -56,21 +53,31 @@ _BY_CASES = ", by cases"
 
 
 def prove(claim: Claim, *, deep: bool = False) -> str | None:
-    """`deep` adds SymPy's guesses at antiderivatives, and gives up at once if none would help."""
-    if deep and not any(map(_suits_sympy, subterms(claim.statement))):
-        return None
-    if _is_algebraic(claim.statement) and (method := algebra.prove(claim)):
-        return method
+    """`deep` allows more work, and SymPy's guesses at antiderivatives."""
+    work = Work(deep)
     try:
-        return _prove(claim.statement, premises(claim.assumptions, Work(STEPS, deep)), tried=True)
+        if _hides_a_point(claim, work):
+            return None
+        if _is_algebraic(claim.statement) and (method := algebra.prove(claim, work.fund)):
+            return method
+        return _prove(claim.statement, premises(claim.assumptions, work), tried=True)
     except (OutOfWork, Hopeless, RecursionError):
         return None
 
 
-def _suits_sympy(node: Term) -> bool:
-    if not isinstance(node, Integral) or node.lower is None:
+def _hides_a_point(claim: Claim, work: Work) -> bool:
+    """Whether a strict sign is claimed of a derivative that may exist where its formula does not.
+
+    The slope of x|x| is 0 at 0, a point that the rules of differentiation leave out.
+    """
+    statement = claim.statement
+    if not isinstance(statement, Relation) or statement.operator not in ("<", ">", "!="):
         return False
-    return suits_risch(elementary(node.body, node.variable), node.variable)
+    slopes = [node for node in operators(statement) if isinstance(node, Derivative)]
+    if not slopes:
+        return False
+    facts = where_defined(statement, premises(claim.assumptions, work))
+    return any(may_kink(slope.body, slope.variable, facts) for slope in slopes)
 
 
 def _is_algebraic(term: Term) -> bool:
@@ -160,7 +167,7 @@ def _case(statement: Relation, term: Term, sign: int, facts: Facts) -> tuple[Rel
     """Where the term has this sign. A symbol that the case fixes is replaced by its value."""
     facts = facts.assuming(compare(term, ">" if sign > 0 else "<" if sign else "=", 0))
     for symbol in () if sign else sorted(free_symbols(term), key=lambda symbol: symbol.name):
-        value = fold(algebra.normalise(symbol, facts.assumptions))
+        value = fold(algebra.normalise(symbol, facts.assumptions, facts.work.fund))
         if not depends(value, symbol) and defined(value, facts):
             left, right = (put(side, {symbol: value}) for side in (statement.left, statement.right))
             return Relation(statement.operator, left, right), facts
@@ -191,21 +198,10 @@ def _arguments(statement: Relation) -> list[Argument]:
 def _first(
     statement: Relation, facts: Facts, *arguments: Argument, share: int = _STEPS_FOR_ONE_ARGUMENT
 ) -> str | None:
-    """Each argument has a share of the work, so that a hopeless one leaves some for the next."""
-    work = facts.work
     for argument in arguments:
-        saved = max(work.steps - share, 0)
-        work.steps -= saved
-        try:
+        with suppress(Unproved), facts.work.share(share):
             if method := argument(statement, facts):
                 return method
-        except Unproved:
-            continue
-        except OutOfWork:
-            if not saved:
-                raise
-        finally:
-            work.steps += saved
     return None
 
 

@@ -40,12 +40,14 @@ from stepcheck.terms import ONE, PI, ZERO, Apply, Call, E, Number, Symbol, Term,
 
 _DEEPEST = 6
 _MOST_TRIES = 30
+_MOST_STEPS = 1000
 _SIMPLER_DIFFERENTIATED = frozenset(("ln", "atan", "asin", "acos", "erf", "erfc", "normal_cdf"))
 
 
 def antiderivative(body: Term, variable: Symbol, facts: Facts) -> Term:
     """`body` is in elementary form."""
-    return _Search().of(body, variable, facts, _DEEPEST)
+    with facts.work.share(_MOST_STEPS):
+        return _Search().of(body, variable, facts, _DEEPEST)
 
 
 class _Search:

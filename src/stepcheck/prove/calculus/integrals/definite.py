@@ -147,7 +147,7 @@ def _on_piece(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
                 return value, _with(name, method)
     if depth:
         with suppress(Unproved):
-            return _by_parts(body, interval)
+            return _by_parts(body, interval, depth - 1)
     raise Unproved
 
 
@@ -155,14 +155,14 @@ def _guess(body: Term, interval: Interval) -> Term:
     try:
         return antiderivative(body, interval.variable, interval)
     except Unproved:
-        if not interval.work.deep or not suits_risch(body, interval.variable):
+        if not interval.work.deep or not _suits_risch(body, interval.variable):
             raise
     from stepcheck.prove.calculus.proposals import proposed_antiderivative
 
     return proposed_antiderivative(body, interval.variable, interval)
 
 
-def suits_risch(body: Term, x: Symbol) -> bool:
+def _suits_risch(body: Term, x: Symbol) -> bool:
     """Whether the body is small, and rational in the variable, exponentials and logarithms."""
     moving = [node for node in subterms(body) if depends(node, x)]
     return len(moving) < _LARGEST_FOR_RISCH and all(
@@ -177,7 +177,7 @@ def _with(name: str, method: str) -> str:
     return method if " and " in method else f"{name} and {method}"
 
 
-def _by_parts(body: Term, interval: Interval) -> tuple[Term, str]:
+def _by_parts(body: Term, interval: Interval, depth: int) -> tuple[Term, str]:
     """Differentiate a power of the variable, a logarithm or an inverse function."""
     x, part = interval.variable, factorise(body, interval.variable, interval)
     for base in (*calls(body, x, "ln", "atan", "asin", "acos"), x):
@@ -189,7 +189,7 @@ def _by_parts(body: Term, interval: Interval) -> tuple[Term, str]:
                 rest = multiply(second, fold(differentiate(first, x)))
                 boundary = by_antiderivative(add(body, rest), multiply(first, second), interval)
                 remainder = Integral(rest, x, interval.lower, interval.upper)
-                value, method = integral_value(remainder, interval.outer, 0)
+                value, method = integral_value(remainder, interval.outer, depth)
                 return subtract(boundary, value), _with("integration by parts", method)
     raise Unproved
 

@@ -19,7 +19,6 @@ from stepcheck.prove.calculus.arithmetic import (
     multiply,
     negate,
     power,
-    put,
     subtract,
     whole,
 )
@@ -29,7 +28,19 @@ from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
 from stepcheck.prove.calculus.shapes import Monomial, summands
-from stepcheck.terms import ONE, PI, ZERO, Call, E, Number, Term, call, children, compare
+from stepcheck.terms import (
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    E,
+    Number,
+    Term,
+    call,
+    children,
+    compare,
+    substitute,
+)
 
 
 def mellin_value(body: Term, interval: Interval) -> Term:
@@ -46,10 +57,11 @@ def mellin_value(body: Term, interval: Interval) -> Term:
             continue
         table = _on_unit_interval if interval.upper == ONE else _on_half_line
         transform = table(kernel, add(degree, shift), interval)
-        value = put(transform, {shift: ZERO})
+        # Unfolded, since a zero factor would hide a pole: 1 - 2^(1-s) does so for ζ(s).
+        value = substitute(transform, {shift: ZERO})
         if logarithms or not defined(value, facts):
             value = laurent_coefficient(transform, shift, logarithms, facts)
-        values.append(multiply(part.constant, factorial(logarithms), value))
+        values.append(multiply(part.constant, factorial(logarithms), fold(value)))
     return add(*values)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import (
     HALF,
     add,
@@ -47,13 +48,15 @@ def rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, s
     def at(point: Term) -> Term:
         return put(body, {x: point})
 
+    if lower == ONE and upper == INFINITY and calls(body, x, "ln", "atan"):
+        turned = Interval(facts, u, ZERO, ONE).simplify(at(divide(1, u)) / u**2)
+        yield Integral(turned, u, ZERO, ONE), "substitution"
+    if call("asin", x) in calls(body, x, "asin"):
+        yield _by_angle(body, interval, "sin", u), "substitution"
     if calls(body, x, "ln") and any(
         _is_circle(base, x, facts) for base in factorise(body, x, facts).powers
     ):
-        ends = (facts.simplify(end) for end in interval.end_values(call("atan", x)))
-        arc = Interval(facts, u, next(ends), next(ends))
-        turned = arc.simplify(at(call("tan", u)) / call("cos", u) ** 2)
-        yield Integral(turned, u, arc.lower, arc.upper), "substitution"
+        yield _by_angle(body, interval, "tan", u), "substitution"
     if infinite_sign(lower):
         if infinite_sign(upper):
             centre = _centre(body, x, facts)
@@ -89,6 +92,14 @@ def rearrangements(body: Term, interval: Interval) -> Iterator[tuple[Integral, s
         start, step = (upper, negate(width)) if calls(body, x, "ln") else (lower, width)
         scaled = _beta_form(width * at(start + step * u), Interval(facts, u, ZERO, ONE))
         yield Integral(scaled, u, ZERO, ONE), "substitution"
+
+
+def _by_angle(body: Term, interval: Interval, name: str, u: Symbol) -> Integral:
+    """With the variable as the sine or the tangent of an angle."""
+    x, facts, image = interval.variable, interval.outer, call(name, u)
+    lower, upper = map(facts.simplify, interval.end_values(call("a" + name, x)))
+    turned = put(body, {x: image}) * differentiate(image, u)
+    return Integral(Interval(facts, u, lower, upper).simplify(turned), u, lower, upper)
 
 
 def folded(first: tuple[Term, Interval], second: tuple[Term, Interval]) -> Integral:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from itertools import pairwise
 
+from stepcheck.prove.algebra.translate import MOST_SUMMANDS
 from stepcheck.prove.calculus.arithmetic import (
     add,
     divide,
@@ -20,7 +21,6 @@ from stepcheck.prove.calculus.shapes import calls, factorise, linear, polynomial
 from stepcheck.prove.calculus.sums.telescoping import at_indices, over_range, partial_sum
 from stepcheck.terms import ONE, ZERO, Call, Product, Sum, Term, call, compare
 
-_MOST_WRITTEN_OUT = 200
 _MOST_LEFT_OUT = 4
 
 
@@ -30,7 +30,7 @@ def written_out(node: Sum | Product, facts: Facts) -> Term | None:
         return None
     count = facts.simplify(add(subtract(node.upper, node.lower), 1))
     length = 0 if facts.signs(count) <= {-1, 0} else whole(count)
-    if length is None or length > _MOST_WRITTEN_OUT:
+    if length is None or length > MOST_SUMMANDS:
         return None
     facts.work.spend(length // 4)
     parts = (put(node.body, {node.variable: add(node.lower, j)}) for j in range(length))

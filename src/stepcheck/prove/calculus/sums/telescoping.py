@@ -22,6 +22,7 @@ from stepcheck.prove.calculus.sums.ratios import split_ratio, term_ratio
 from stepcheck.terms import ONE, Member, Product, Sum, Symbol, Term, call, compare
 
 _FARTHEST_PARTNER = 3
+_HIGHEST_DEGREE = 22
 
 
 def over_range(facts: Facts, k: Symbol, lower: Term, upper: Term) -> Facts:
@@ -71,6 +72,8 @@ def gosper(term: Term, k: Symbol, facts: Facts, *multipliers: Term) -> tuple[Ter
 
     target, *extra = (row(multiply(p, m)) for m in multipliers or (ONE,))
     degree = _degree_bound(row(q), row(r), max(map(len, (target, *extra))) - 1, facts)
+    if degree > _HIGHEST_DEGREE:
+        raise Unproved
     columns = [
         row(subtract(multiply(q, power(add(k, 1), j)), multiply(r, power(k, j))))
         for j in range(degree + 1)
