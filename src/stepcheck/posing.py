@@ -72,7 +72,7 @@ class Posed:
         parts = [statement, *self.assumptions]
         if self.definitions:
             parts = [rewrite(part, self._expanded) for part in parts]
-        if any(type(node) is Derivative for node in subterms(parts[0])):
+        if terms.operators(parts[0]) and any(type(n) is Derivative for n in subterms(parts[0])):
             parts = _with_dependence(parts)
         return Claim(parts[0], tuple(parts[1:]))
 

@@ -58,6 +58,21 @@ def judged(text, *assume):
             (),
         ),
         (r"\cosh^2(x+1000) - \sinh^2(x+1000) = 1", r"\cosh^2(x+1000) - \sinh^2(x+1000) = 0", ()),
+        (
+            r"\lfloor \sqrt{n^2 + 1} \rfloor = n",
+            r"\lfloor \sqrt{991n^2 + 1} \rfloor = \lfloor \sqrt{991n^2} \rfloor",
+            (WHOLE, r"n \ge 1"),
+        ),
+        (
+            r"\lim_{x \to \infty} \frac{1}{1 + x^2 (2 + \sin x)} = 0",
+            r"\lim_{x \to \infty} \frac{1}{1 + x^2 \sin^2 x} = 0",
+            (),
+        ),
+        (
+            r"\lim_{x \to \infty} \frac{(a^2+2)x^2 + 2x}{(a^2+2)x^2 + x} = 1",
+            r"\lim_{x \to \infty} \frac{(a^2-2)x^2 + 2x}{(a^2-2)x^2 + x} = 1",
+            (),
+        ),
         ("|xy| = xy", "|x| = x", LENS),
         (r"\ln x < x", r"\ln x > x^{0.001}", ("x > 3",)),
         (r"\lfloor \sin^2 x \rfloor \le 1", r"\lfloor \sin^2 x \rfloor = 0", ()),
@@ -98,6 +113,12 @@ def test_a_gap_past_hundreds_of_digits_is_found(text):
         (r"\int_0^{20} e^{-x^4} dx = \Gamma(5/4)", ()),
         (r"\int_{-\infty}^\infty \frac{\cos(300x)}{\cosh x} dx = 0", ()),
         (r"\lim_{x \to \infty} (1 + 10^{-300})^x = 1", ()),
+        (r"\lim_{x \to \infty} \frac{\tan x}{x} = 0", ()),
+        (r"\int_0^\infty \frac{\sin(500x)}{\sinh x} dx = \frac\pi2", ()),
+        (r"\sum_{k=-\infty}^\infty e^{-(k+x)^2/100} = 10\sqrt\pi", ()),
+        (r"\cosh(10^5) = \sinh(10^5)", ()),
+        (r"\sqrt{1 + x} = 1 + x/2", ("x > 0", "x < 10^{-1000}")),
+        (r"\max(\ln x, -10^6) = \ln x", ()),
         (r"\cos(e^{-100000}) = 1", ()),
         (r"\arctan x = \frac\pi2", ("x > 10^{2000}",)),
         (r"\operatorname{sgn}(|e^x - x - 2|) = 1", ()),
@@ -120,6 +141,14 @@ def test_a_false_claim_beyond_the_search_does_not_agree(text, assume):
 )
 def test_a_point_that_only_seems_admissible_proves_nothing(assume):
     assert judged("x = x", *assume).verdict is Verdict.UNDECIDED
+
+
+@pytest.mark.parametrize(("last", "verdict"), [(55, Verdict.AGREES), (56, Verdict.REFUTED)])
+def test_borweins_integrals_break_at_the_right_factor(monkeypatch, last, verdict):
+    monkeypatch.setattr(court, "quick_proof", lambda _: None)
+    monkeypatch.setattr(court, "closed_form", lambda _: None)
+    product = rf"\prod_{{k=0}}^{{{last}}} \frac{{\sin(x/(2k+1))}}{{x/(2k+1)}}"
+    assert judged(rf"\int_0^\infty 2\cos(x) {product} dx = \frac\pi2").verdict is verdict
 
 
 def test_a_point_on_the_edge_of_two_assumptions_is_admissible():

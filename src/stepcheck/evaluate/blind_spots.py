@@ -17,6 +17,12 @@ from stepcheck.terms import ZERO, Relation, Symbol, Term, conjuncts, free_symbol
 _WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _KINKS = frozenset(("abs", "sign", "max", "min"))
 _BRANCHING = _KINKS | {"sqrt", "root", "asin", "acos", "atan", "acot", "asec", "acsc", "acosh"}
+_LEVELLING = frozenset(
+    ("sinh", "cosh", "tanh", "coth", "sech", "csch", "erf", "erfc", "normal_cdf")
+)
+_TOO_LARGE = "its numbers are so large or small that the digits tried may hide a gap"
+_LOGARITHMS = frozenset(("ln", "log"))
+_LARGEST_LOGARITHM_BITS = 14
 _BITS = 320
 _NEGLIGIBLE_BITS = 200
 _LARGE_BITS = 4  # from 16 on, e to the minus square of a number is past the digits tried
@@ -43,6 +49,9 @@ def thin_failures(statement: Term, varies: bool, integers: frozenset[Symbol]) ->
         or not all(_has_known_zeros(jump) for jump in jumps if free_symbols(jump) <= free)
     ):
         return "such a claim can fail at isolated points"
+    slow = (kink for kink in _calls(statement, _KINKS) if any(_calls(kink, _LOGARITHMS)))
+    if varies and any(extremity(prepared(kink)) > _LARGEST_LOGARITHM_BITS for kink in slow):
+        return "a logarithm may reach its kink only beyond every point that can be tried"
     if integers and _turns_on_arithmetic(statement, integers):
         return "such a claim can fail at rare integers"
     return None
@@ -56,6 +65,8 @@ def hidden_gap(trial: Trial) -> str | None:
     operators = [node for node in subterms(statement) if is_dear(node)]
     if trial.sides is None or not operators:
         return None
+    if _has_sharp_part(prepared(statement)):
+        return _TOO_LARGE
     with precision(_BITS):
         size = ball(trial.sides[0]).abs_lower()
         evaluator = Evaluator(dict(point.values))
@@ -64,7 +75,7 @@ def hidden_gap(trial: Trial) -> str | None:
                 continue
             extreme = extremity(prepared(node))
             if extreme > _NEGLIGIBLE_BITS or (size.is_zero() and extreme >= _LARGE_BITS):
-                return "its numbers are so large or small that the digits tried may hide a gap"
+                return _TOO_LARGE
             if isinstance(node, terms.Integral) and _ends_far_out(node, evaluator, size):
                 return "an integral ends so far out in a tail that the digits cannot show where"
             if isinstance(node, terms.Sum) and _changes_slowly(node, evaluator):
@@ -124,6 +135,17 @@ def _turns_on_arithmetic(statement: Term, integers: frozenset[Symbol]) -> bool:
         for node in subterms(statement)
         if isinstance(node, terms.Integral | terms.Sum) and is_dear(node)
         for inner in subterms(node.body)
+    )
+
+
+def _has_sharp_part(statement: Term) -> bool:
+    """A very fast or very slow wave or exponential adds terms of the size of e^-1000."""
+    return any(
+        (node.variable in free_symbols(part) or part.name in _LEVELLING)
+        and has_large_numbers(part.arguments[0])
+        for node in subterms(statement)
+        if isinstance(node, terms.Binder)
+        for part in _calls(node.body, _WAVES | _LEVELLING | {"exp", "normal_pdf"})
     )
 
 

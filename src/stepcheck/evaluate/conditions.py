@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.values import rational, rationals
+from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.trial import Point, Status
 from stepcheck.evaluate.search import Search
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
@@ -13,13 +14,20 @@ _MOST_SYMBOLS_PAIRED = 5
 _MOST_PARTS = 4
 _MOST_PROBES = 12
 _PROBES = rationals("-1 1 -7/2 7/2 -1/3 1/3")
+_WITHOUT_BRANCHES = frozenset(
+    (
+        *(terms.Number, Symbol, terms.Constant, terms.Add, terms.Negate, terms.Multiply),
+        *(terms.Divide, terms.Power, terms.Derivative, "=", "exp", "ln", "erf", "erfc", "erfi"),
+        *("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "gamma", "normal_cdf"),
+    )
+)
 _ABOVE: tuple[terms.Comparison, ...] = (">=", ">")
 _BELOW: tuple[terms.Comparison, ...] = ("<=", "<")
 
 
 def promising_conditions(search: Search) -> Iterator[Term]:
     """Those, the simplest and widest first, that keep out every failure seen and not all else."""
-    if not search.varies:
+    if not search.varies or _fails_nearly_everywhere(search):
         return
     search.sample(search.few + 1, past_failure=True)
     successes = [trial.point for trial in search.typical if trial.status is Status.HOLDS]
@@ -36,6 +44,19 @@ def promising_conditions(search: Search) -> Iterator[Term]:
         probes += inside is not None
         if probes >= _MOST_PROBES:
             return
+
+
+def _fails_nearly_everywhere(search: Search) -> bool:
+    """An equation with no branches that fails at one point holds on no interval."""
+    chart, *others = search.charts
+    if others or not ingredients(chart.statement) <= _WITHOUT_BRANCHES:
+        return False
+    powers = (node for node in subterms(chart.statement) if type(node) is terms.Power)
+    return not any(each.integer for each in chart.ranges.values()) and all(
+        power.base == terms.E
+        or (type(power.exponent) is terms.Number and power.exponent.value.denominator == 1)
+        for power in powers
+    )
 
 
 def _survives(search: Search, base: Point, condition: Term) -> bool:

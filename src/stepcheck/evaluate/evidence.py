@@ -2,6 +2,7 @@
 
 from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failures
+from stepcheck.evaluate.calculus.sincs import FOURIER
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.evaluate.search import Search
 from stepcheck.terms import Symbol
@@ -48,5 +49,7 @@ def weakness(search: Search) -> str | None:
     integers = frozenset(Symbol(name) for name, each in ranges.items() if each.integer)
     if thin := thin_failures(search.claim.statement, search.varies, integers):
         return thin
+    if {found.method for _, found in search.bench.estimates.values()} == {FOURIER}:
+        return None  # that is a formula for the value, with no tail to hide a gap in
     gaps = [hidden_gap(trial) for trial in held[:_FEWEST_POINTS] if search.is_equation]
     return gaps[0] if gaps and all(gaps) else None

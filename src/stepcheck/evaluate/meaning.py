@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim
+from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
 from stepcheck.terms import (
     ONE,
@@ -32,6 +33,7 @@ _WITHOUT_MEANING = {
     "approx": "how close the sides should be is not given",
     "sim": "the limit in which the sides should agree is not given",
 }
+_REPEATED = (terms.Sum, terms.Product)
 _SUBSCRIPTED = re.compile(r"(?P<stem>.+?)_\{(?P<indices>.*?)\}(?P<label>\^.*)?")
 
 
@@ -52,19 +54,22 @@ def meaning(claim: Claim) -> Meaning:
     assumptions = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
     if not all(map(is_statement, (statement, *assumptions))):
         raise NeedsContext("an expression alone asserts nothing")
-    nodes = [node for part in (statement, *assumptions) for node in subterms(part)]
-    kinds = {node.operator if type(node) is Relation else type(node) for node in nodes}
+    parts = statement, *assumptions
+    kinds = frozenset().union(*map(ingredients, parts))
     for kind, reason in _WITHOUT_MEANING.items():
         if kind in kinds:
             raise NeedsContext(reason)
     remarks = []
     if terms.Indexed in kinds:
-        names = {node.name for node in nodes if isinstance(node, terms.Indexed)}
+        names = {n.name for part in parts for n in subterms(part) if isinstance(n, terms.Indexed)}
         statement, *assumptions = (_as_members(p, names) for p in (statement, *assumptions))
     if terms.PlusMinus in kinds:
         statement = _each_sign(statement)
         assumptions = [_each_sign(assumption, either=True) for assumption in assumptions]
-    if any(isinstance(node, terms.Integral) and node.lower is None for node in nodes):
+    nodes = (node for part in parts for node in subterms(part))
+    if terms.Integral in kinds and any(
+        type(n) is terms.Integral and n.lower is None for n in nodes
+    ):
         exposed, statement = statement, _up_to_constants(statement)
         if statement is not exposed:
             remarks.append("up to a constant of integration")
@@ -192,17 +197,20 @@ def _counting(statement: Term, assumptions: list[Term]) -> list[Term]:
     mentioned = frozenset().union(*map(free_symbols, assumptions))
     facts: dict[Term, None] = {}
     for node in subterms(statement):
-        counts: list[Term] = []
-        if isinstance(node, terms.Sum | terms.Product):
+        if isinstance(node, _REPEATED):
             counts = [node.lower, node.upper]
         elif isinstance(node, terms.Derivative):
             counts = [node.order]
         elif isinstance(node, terms.Indexed):
             counts = list(node.indices)
+        else:
+            continue
+        if not any(map(free_symbols, counts)):
+            continue
         for symbol in sorted({s for c in counts for s in _outside_calls(c)} & free, key=repr):
             facts[Member(symbol, "integers")] = None
         symbols = frozenset().union(*map(free_symbols, counts))
-        if not symbols or not symbols <= free or symbols <= mentioned:
+        if not symbols <= free or symbols <= mentioned:
             continue
         if isinstance(node, terms.Derivative):
             facts[compare(node.order, ">=", Fraction(0))] = None

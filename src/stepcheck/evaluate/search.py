@@ -15,7 +15,8 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate.balls.instances import generic_instances
 from stepcheck.evaluate.balls.operators import is_dear
-from stepcheck.evaluate.points import descent, lines, proposals
+from stepcheck.evaluate.ingredients import ingredients
+from stepcheck.evaluate.points import convergents, descent, lines, proposals
 from stepcheck.evaluate.points.charts import Chart, charts
 from stepcheck.evaluate.points.proposals import Values
 from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
@@ -48,7 +49,8 @@ _CLOSEST = {
 _LAST_RESORT = Effort((1000, 8000), _AGREEING, 3000)
 _SHORT_SUM = 32
 _LONGEST_SUM = 3000
-_PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min"))
+_PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min", terms.Cases))
+_BINDERS = (terms.Integral, terms.Sum, terms.Product, terms.Limit, terms.Evaluated)
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
 
@@ -59,7 +61,8 @@ class Search:
         self.refutable = unknowns.refutable
         self.charts = charts(self.claim.statement, self.claim.assumptions)
         parts = (self.claim.statement, *self.claim.assumptions)
-        self.dear = any(is_dear(node) for part in parts for node in subterms(part))
+        bound = (part for part in parts if not ingredients(part).isdisjoint(_BINDERS))
+        self.dear = any(is_dear(node) for part in bound for node in subterms(part))
         links = conjuncts(self.claim.statement)
         self.is_equation = all(getattr(link, "operator", None) == "=" for link in links)
         self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
@@ -270,12 +273,10 @@ class Search:
             self._try(self._on_each_chart(proposals.all_special), 200)
             self._try(self._on_each_chart(proposals.scaled), 100)
             self._try(self._downhill(bases), 150)
+            self._try(convergents.near_steps(bases[0]), 200)
 
     def _is_smooth(self) -> bool:
-        return self.is_equation and not any(
-            type(node) is terms.Cases or (type(node) is terms.Call and node.name in _PIECEWISE)
-            for node in subterms(self.claim.statement)
-        )
+        return self.is_equation and ingredients(self.claim.statement).isdisjoint(_PIECEWISE)
 
     def _lines(self, bases: Iterable[Point], *, scanning: bool = True) -> Iterator[Point]:
         for base in bases:
@@ -289,7 +290,7 @@ class Search:
         for chart in self.charts:
             free = free_symbols(chart.statement).union(*map(free_symbols, chart.conditions))
             closed = [part for part in chart.conditions if getattr(part, "operator", "")[1:] == "="]
-            for relation in (*_turning_relations(chart.statement), *closed):
+            for relation in (*lines.turning_relations(chart.statement), *closed):
                 if not isinstance(relation, Relation) or not free_symbols(relation) <= free:
                     continue
                 for tied in itertools.islice(chart.tied(relation), 6):
@@ -312,15 +313,3 @@ class Search:
         chart = point.chart
         needs = [each for condition in chart.conditions for each in descent.shortfalls(condition)]
         return needs + descent.domain_shortfalls(chart.statement)
-
-
-def _turning_relations(statement: Term) -> Iterator[Relation]:
-    """Those at whose equality a statement may change without warning."""
-    links = conjuncts(statement)
-    for node in subterms(statement):
-        if isinstance(node, Relation) and (node.operator in ("<", ">", "!=") or node not in links):
-            yield node
-        elif isinstance(node, terms.Call) and node.name == "sign":
-            yield terms.compare(node.arguments[0], "=", 0)
-        elif isinstance(node, terms.Call) and node.name in ("floor", "ceil"):
-            yield from (terms.compare(node.arguments[0], "=", step) for step in (0, 1, -1))

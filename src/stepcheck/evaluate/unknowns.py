@@ -9,6 +9,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.balls.instances import Signature
+from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.meaning import NeedsContext, member_of
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
@@ -42,9 +43,9 @@ class Unknowns:
 
 def with_unknowns(claim: Claim) -> Unknowns:
     parts = [claim.statement, *claim.assumptions]
-    uses = [n for part in parts for n in subterms(part) if isinstance(n, Apply | terms.Indexed)]
-    if not uses:
+    if all(ingredients(part).isdisjoint((Apply, terms.Indexed)) for part in parts):
         return Unknowns(claim)
+    uses = (node for part in parts for node in subterms(part))
     sequences = {use.name for use in uses if isinstance(use, terms.Indexed)}
     statement, *assumptions = (_as_functions(part, sequences) for part in parts)
     if any(_is_equation(assumption) and _uses(assumption) for assumption in assumptions):

@@ -46,8 +46,8 @@ def exact_value(name: str, arguments: Sequence[Value]) -> Value | None:
     """The rational value of a function at rationals, if it is in the domain and has one."""
     if name in _EXACT:
         return _EXACT[name](*arguments)
-    value = _RATIONAL_POINTS.get((name, arguments[0]))
-    return None if value is None else fmpq(value)
+    at, value = _RATIONAL_POINTS.get(name, (None, None))
+    return value if arguments[0] == at else None
 
 
 def _integer_power(base: Value, exponent: fmpz) -> Value:
@@ -129,7 +129,7 @@ _EXACT: Mapping[str, Callable[..., Value | None]] = {
     "zeta": _zeta,
 }
 _RATIONAL_POINTS = {
-    (name, fmpq(at)): value
+    name: (fmpq(at), value)
     for names, at, value in (
         ("sin tan asin atan sinh tanh asinh atanh erf erfi", 0, fmpq(0)),
         ("exp cos sec cosh sech erfc", 0, fmpq(1)),

@@ -23,7 +23,9 @@ _CIRCULAR = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _STEPS = frozenset(("floor", "ceil", "sign"))
 _FINITE_OUTSIDE_DOMAIN = frozenset(("root", "double_factorial"))
 _LEVELLING = frozenset(("erf", "erfc", "tanh", "coth", "normal_cdf", "zeta"))
-_SATURATING = frozenset(("atan", "acot", "asec", "acsc", "acoth", "acsch", "asinh", "acosh"))
+_SATURATING = frozenset(
+    ("root", "atan", "acot", "asec", "acsc", "acoth", "acsch", "asinh", "acosh")
+)
 _WITH_CLOSED_EDGE = frozenset(("sqrt", "root", "asin", "acos", "asec", "acsc", "acosh", "asech"))
 
 
@@ -116,7 +118,9 @@ class Evaluator:
         if result.is_finite():
             if name in _LEVELLING and not result.is_exact() and result.contains_integer():
                 self.blurred = True
-            self._note_extreme(arguments[0], large=name in _SATURATING)
+            if name in ("sinh", "cosh") and abs(arguments[0]) * 3 > ctx.prec:
+                self.blurred = True
+            self._note_extreme(arguments[-1], large=name in _SATURATING)
             return result
         self._check_domain(name, arguments)
         if name in _WITH_CLOSED_EDGE and type(arguments[0]) is arb:
@@ -126,8 +130,10 @@ class Evaluator:
 
     def note_lost(self, parts: Sequence[Value], total: Value) -> None:
         """Whether a part of a sum is too small for the digits of the total to show."""
-        if type(total) is arb and not self.blurred:
-            width = total.rad()
+        is_ball = type(total) is arb
+        if not self.blurred and (is_ball or 3 * total.height_bits() > ctx.prec):
+            # An exact total keeps the part, but a function of it may not.
+            width = total.rad() if is_ball else abs(total) * _resolution(ctx.prec)
             for part in parts:
                 if -width < part < width and (part > 0 or part < 0):
                     self.blurred = True

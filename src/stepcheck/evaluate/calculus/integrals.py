@@ -39,7 +39,7 @@ from stepcheck.evaluate.calculus.roots import between, interior_roots
 from stepcheck.evaluate.calculus.rules import ball_quadrature
 from stepcheck.evaluate.calculus.sampling import sampled_integral
 from stepcheck.evaluate.calculus.series import Series, bound
-from stepcheck.evaluate.calculus.sincs import sinc_product_integral
+from stepcheck.evaluate.calculus.sincs import FOURIER, sinc_product_integral
 from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import Term
 
@@ -70,7 +70,7 @@ def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
     halves = [edge for edge in (low, high) if not edge.is_zero()]
     if not any(map(arb.is_finite, halves)):
         if (half := sinc_product_integral(curve)) is not None:
-            return value(half * len(halves), "the Fourier transform of a product", rigorous=True)
+            return value(half * len(halves), FOURIER, rigorous=True)
         curve = slowed(curve)
     if (high - low).is_finite() and (folded := _by_periods(curve, low, high)) is not None:
         return folded

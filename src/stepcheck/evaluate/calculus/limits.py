@@ -39,6 +39,11 @@ from stepcheck.terms import (
 
 _METHOD = "asymptotic expansion"
 _INDEX_LETTERS = frozenset("ijklmnMN")
+# Periods, each with a phase to set against a generic one. Peaks lie at the special ones.
+_PHASES = (
+    *((period, as_term(Fraction(5, 7))) for period in (2 * PI, as_term(2))),
+    *((2 * PI, phase) for phase in (PI, PI / 2)),
+)
 
 
 def limit(term: terms.Limit, work: Work) -> Estimate:
@@ -175,10 +180,10 @@ def _towards(curve: Curve, end: End) -> Estimate:
 def _by_subsequences(curve: Curve, end: End) -> Estimate | None:
     """A function that repeats itself has no limit if two phases of its period lead apart."""
     variable, sign = curve.variable, 1 if end.step > 0 else -1
-    for period in (2 * PI, as_term(2)) if end.point is None or end.point.is_zero() else ():
+    for period, other in _PHASES if end.point is None or end.point.is_zero() else ():
         with suppress(UndefinedError, UnknownError):
             found = []
-            for phase in (Fraction(2, 7), Fraction(5, 7)):
+            for phase in (as_term(Fraction(2, 7)), other):
                 t = period * variable + phase
                 x = sign * t if end.point is None else sign / t
                 sequence = curve.like(substitute(curve.term, {variable: x}))

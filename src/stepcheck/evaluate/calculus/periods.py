@@ -24,7 +24,7 @@ from stepcheck.terms import (
 )
 
 _WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
-_FAST = 64
+_FAST = 2048
 
 
 def period_of(curve: Curve) -> arb | None:

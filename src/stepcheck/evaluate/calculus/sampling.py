@@ -99,6 +99,8 @@ def sampled_limit(curve: Curve, end: End) -> Estimate:
     first = math.ceil(8 + 4 * curve.work.extremity)
     if first > 200:
         raise UnknownError("its behaviour may set in too late to be sampled")
+    if _keeps_turning(curve, end, first):
+        raise UnknownError("it oscillates, and samples could miss its peaks")
     # A short ladder serves what settles exponentially or as a series in 1/t.
     exponents = [first + 4 * rung for rung in range(math.isqrt(bits // 2) + 2)]
     found: list[arb] = []
@@ -136,6 +138,18 @@ def _before_cancellation(curve: Curve, end: End, bits: int) -> Estimate:
     if not (results[0] - results[1]).abs_upper() * 2 ** (24 + count) <= 1 + abs(results[1]):
         raise UnknownError("its extrapolations did not agree")
     return value(reconciled(results[0], results[1], arb(1)), "Richardson extrapolation")
+
+
+def _keeps_turning(curve: Curve, end: End, exponent: int) -> bool:
+    """Whether the argument of a periodic function is still moving far out."""
+    for node in subterms(curve.term):
+        is_periodic = isinstance(node, terms.Call) and node.name in _PERIODIC
+        if is_periodic and terms.free_symbols(node) == {curve.variable}:
+            angle = curve.like(terms.children(node)[0])
+            near, far = (_far_value(angle, end, exponent * at, 30) for at in (1, 4))
+            if not abs(far - near) < 0.125:
+                return True
+    return False
 
 
 def _can_oscillate(curve: Curve) -> bool:

@@ -16,6 +16,7 @@ from stepcheck.evaluate.calculus.outcome import UnknownError, error_ball
 from stepcheck.evaluate.calculus.work import FINE_BITS
 from stepcheck.terms import free_symbols
 
+FOURIER = "the Fourier transform of a product"
 _FEWEST_FACTORS = 7
 _MOST_TERMS = 5000
 

@@ -14,7 +14,17 @@ from stepcheck.evaluate.points.charts import Chart, Range
 from stepcheck.evaluate.points.solving import numerator, solutions
 from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
-from stepcheck.terms import ZERO, Symbol, Term, children, free_symbols, subterms
+from stepcheck.terms import (
+    ZERO,
+    Relation,
+    Symbol,
+    Term,
+    children,
+    conjuncts,
+    free_symbols,
+    substitute,
+    subterms,
+)
 
 _BITS = 256
 _SOLUTION_BITS = 900
@@ -42,6 +52,13 @@ def edges(chart: Chart) -> dict[Term, bool]:
         for node in subterms(part):
             for edge, decisive in _edges_of(node, node is chart.statement):
                 found[edge] = decisive or found.get(edge, False)
+    for node in subterms(chart.statement) if bound else ():
+        if isinstance(node, terms.Integral) and node.lower is not None and node.upper is not None:
+            # A kink enters or leaves the range where it passes one of the ends.
+            kinks = [e for e in found if found[e] and node.variable in free_symbols(e)]
+            for kink, end in itertools.product(kinks, (node.lower, node.upper)):
+                if terms.INFINITY not in subterms(end):
+                    found[substitute(kink, {node.variable: end})] = True
     usable = [
         edge
         for edge in sorted(found, key=lambda edge: not found[edge])
@@ -62,6 +79,22 @@ def along(base: Point, name: str, found: dict[Term, bool]) -> Iterator[Point]:
         ]
     for value in _around(zeros, span):
         yield base.moved({name: value})
+
+
+def turning_relations(statement: Term) -> Iterator[Relation]:
+    """Those at whose equality a statement may change without warning."""
+    links = conjuncts(statement)
+    for node in subterms(statement):
+        if isinstance(node, Relation) and (node.operator in ("<", ">", "!=") or node not in links):
+            yield node
+        elif isinstance(node, terms.Call) and node.name == "sign":
+            yield terms.compare(node.arguments[0], "=", 0)
+        elif isinstance(node, terms.Call) and node.name in ("floor", "ceil"):
+            yield from (terms.compare(node.arguments[0], "=", step) for step in (0, 1, -1))
+        elif isinstance(node, terms.Limit):
+            sums = (part for part in subterms(node.body) if isinstance(part, terms.Add))
+            coefficients = (part for part in sums if node.variable not in free_symbols(part))
+            yield from (terms.compare(part, "=", 0) for part in coefficients if free_symbols(part))
 
 
 def _edges_of(node: Term, is_claim: bool) -> Iterator[tuple[Term, bool]]:

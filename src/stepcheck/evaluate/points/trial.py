@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 from stepcheck.evaluate.balls.evaluator import Evaluator
@@ -41,7 +42,7 @@ class Point:
         values = {Symbol(name): as_number(value) for name, value in self.values.items()}
         return substitute(self.instances.put_into(term), values)
 
-    @property
+    @cached_property
     def key(self) -> tuple[Any, ...]:
         # Hashing an fmpq goes through Fraction, which is slow.
         return self.chart, self.instances, *map(str, self.values.values())
