@@ -59,6 +59,10 @@ NO_IDENTITIES = {
     "question": r"Is it true that $1 + 1 = 3$?",
     "rough method": r"$\int_0^1 x^2 \, dx \approx 0.375$",
     "other section": r"\section{A} Put $h = T - t$. \section{B} $h^2 + 2 t T = T^2 - t^2$",
+    "symmetry": r"For an even function, $\int_{-a}^0 f(x) \, dx = \int_0^a f(x) \, dx$.",
+    "units": r"$(90 - 45) - 0 = 45 \, \textrm{m}$",
+    "exercise": r"\begin{exercise} True or false: \par (a) $2 + 2 = 5$ \end{exercise}",
+    "measure": r"$\mathbb{E}[F X^2] = f \mathbb{E}_s[X^2]$",
     "ignored": "% stepcheck: ignore\n$1 + 1 = 3$",
 }
 

@@ -39,6 +39,7 @@ class Study:
         )
         self.stochastic = cues.is_stochastic(prose)
         self.complex = bool(_COMPLEX.search(prose))
+        self.linear = "matri" in prose
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
         self.imposed = tuple(imposed)
         self.glossary = Glossary(mentions.customary(prose))

@@ -17,7 +17,6 @@ _WRONG = _words(
     r"|not possible|ridiculous|no solutions?|inconsistent|meaningless|undefined"
 )
 _QUESTION = _words(r"true or|is it true|whether|which of the following|decide|prove or disprove")
-_MARKING = _words(r"correct\w*|sound|errors?|students?|work(?=:)")
 _IMPOSED = _words(
     r"solv\w+|equations?|such that|so that|if|iff|when(?:ever)?|unless|suppos\w+|assum\w+|requir\w+"
     r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
@@ -31,6 +30,7 @@ _AGAIN = _words(
     r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
 )
 _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
+_SYMMETRY = _words(r"even|odd|symmetr\w+|periodic")
 _MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 
@@ -44,7 +44,7 @@ def is_wrong_on_purpose(situation: Situation) -> bool:
     return bool(
         situation.after.lstrip("$ ").startswith("?")
         or _QUESTION.search(situation.sentence_before)
-        or (situation.role == "problem" and _MARKING.search(situation.before))
+        or situation.challenged
         or _WRONG.search(f"{before} {' '.join(after)}")
     )
 
@@ -77,6 +77,10 @@ def names_substitution(situation: Situation) -> bool:
 
 def says_again(situation: Situation) -> bool:
     return bool(_AGAIN.search(situation.sentence_before))
+
+
+def speaks_of_symmetry(situation: Situation) -> bool:
+    return bool(_SYMMETRY.search(situation.sentence_before + " " + situation.sentence_after))
 
 
 def is_modular(situation: Situation) -> bool:

@@ -8,7 +8,11 @@ from stepcheck.documents.meaning import Definition
 from stepcheck.terms import Apply, Indexed, Sum, Symbol, Term, call, substitute
 
 _X, _Y = Symbol("x"), Symbol("y")
-_NORMAL = re.compile(r"normal|gauss|black.{1,5}scholes", re.IGNORECASE)
+_NORMAL = re.compile(
+    r"normal(?:ly)? (?:distrib|law|dens|random|cumul|cdf)|(?:standard |log-?)normal|gaussian"
+    r"|black.{1,5}scholes",
+    re.IGNORECASE,
+)
 _DESCRIPTIONS = {
     "normal_pdf": r"(?:standard )?normal (?:probability )?(?:density|pdf)",
     "normal_cdf": r"(?:standard |cumulative )+normal (?:cumulative )?(?:distribution|cdf)",

@@ -11,6 +11,10 @@ _WINDOW = 240  # characters of prose that are kept on each side of a chain
 _SEQUELS = ("proof", "solution", "hint")  # they share the names of what they follow
 _LISTS = ("enumerate", "itemize", "description", "frame")
 _RESULTS = ("theorem", "lemma", "proposition", "corollary", "claim")
+_CHALLENGE = re.compile(
+    r"\b(?:true|false|(?:in)?correct|sound|valid|wrong|mistakes?|students?|which of)\b",
+    re.IGNORECASE,
+)
 _HEADING = re.compile(
     r"(?:^|\n\n)\W{0,3}(Theorem|Lemma|Proposition|Corollary|Claim|Proof|Example|Exercise|Problem)"
     r"\b[ \d.]*(?:\([^)]*\))?[_*]*[.:]"
@@ -23,9 +27,9 @@ class Situation:
 
     position: int
     scope: tuple[int, ...]
-    item: int
     paragraph: int
     role: str  # "result" in a theorem, "proof" in its proof, "problem" in an exercise
+    challenged: bool  # it is in a problem that asks whether something is right
     before: str  # each formula is a `$` here
     after: str
 
@@ -75,21 +79,22 @@ class _Tracker:
         self.environments: list[tuple[str, int | None]] = []
         self.closed: int | None = None  # the environment that a proof or solution would belong to
         self.heading = ""  # a bold word that opens a paragraph, where there are no environments
-        self.item = 0
+        self.challenged = False
         self.paragraph = 0
 
-    def state(self) -> tuple[tuple[int, ...], int, int, str]:
+    def state(self) -> tuple[tuple[int, ...], int, str, bool]:
         inner = [number for _, number in self.environments if number is not None]
         kinds = [self.heading, *(kind for kind, _ in self.environments if kind not in _LISTS)]
         role = "result" if kinds[-1] in _RESULTS else kinds[-1]
         scope = (*(number for _, number in self.sections), *inner)
-        return scope, self.item, self.paragraph, role
+        return scope, self.paragraph, role, self.challenged and role == "problem"
 
     def read(self, text: str) -> None:
         self.paragraph += text.count("\n\n")
         for found in _HEADING.finditer(text):
             self.heading = found[1].lower().replace("exercise", "problem")
-            self.item = self._next() if self.heading != "proof" else self.item
+            self.challenged = False
+        self.challenged = self.challenged or bool(_CHALLENGE.search(text))
 
     def cross(self, boundary: Boundary) -> None:
         self.paragraph += 1
@@ -98,13 +103,14 @@ class _Tracker:
             self.sections = [*kept, (boundary.level, self._next())]
             self.closed, self.heading = None, ""
         elif boundary.event == "item":
-            self.item = self._next()
+            return
         elif boundary.event == "end":
             if self.environments and (number := self.environments.pop()[1]) is not None:
                 self.closed = number
         elif boundary.kind in _LISTS:
             self.environments.append((boundary.kind, None))
         else:
+            self.challenged = False
             inside = any(number is not None for _, number in self.environments)
             sequel = boundary.kind in _SEQUELS
             number = None if sequel and inside else (sequel and self.closed) or self._next()

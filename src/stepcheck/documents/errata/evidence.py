@@ -14,6 +14,7 @@ from stepcheck.documents.errata.measures import (
 from stepcheck.documents.errata.strays import may_be_value_put_in, mends_look_alike
 from stepcheck.documents.links import Link
 from stepcheck.documents.meaning import Meaningless
+from stepcheck.documents.meaning.chance import has_moments
 from stepcheck.documents.meaning.decimals import Miss, decimals_in, figure_of
 from stepcheck.documents.meaning.dots import has_omissions
 from stepcheck.documents.meaning.names import (
@@ -30,6 +31,7 @@ from stepcheck.terms import (
     Add,
     Apply,
     Divide,
+    Indexed,
     Multiply,
     Relation,
     children,
@@ -37,6 +39,8 @@ from stepcheck.terms import (
     subterms,
 )
 
+_MOST_ADDED = 6  # characters, by a fix that is no everyday one
+_WORK_OF_CALCULATION = 4
 _HARMLESS = 0.005  # relative error of a figure
 # The `work_of` from which a second formula for a name is no mere variant of the first.
 _WORK_OF_NEW_FORM = 10
@@ -58,6 +62,7 @@ def is_sandwiched(before: Link, after: Link) -> bool:
     (first, middle), last = before.terms, after.terms[1]
     familiar = unknowns(middle) <= unknowns(first) | unknowns(last)
     opaque = has_operator(middle) and any(isinstance(node, Apply) for node in subterms(middle))
+    opaque = opaque or has_moments(middle)
     return familiar and not opaque and not is_name(middle) and size_of(middle) > 2
 
 
@@ -90,7 +95,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     work = max(work_of(written), work_of(mended) if attempt.meaning.definitions else 0)
     if (unknowns(attempt.link.left) & unknowns(attempt.link.right)) - unknowns(mended):
         return False  # the fix makes a special case of it
-    if fix.kind is Slip.REACH and fix.text[: fix.changes[0].span[0]].rstrip().endswith("/"):
+    before_fix, from_fix = (fix.text[: fix.changes[0].span[0]], fix.text[fix.changes[0].span[0] :])
+    if before_fix.rstrip().endswith("/") and from_fix.lstrip().startswith(("(", r"\left(")):
         return False  # how far a slash reaches is the author's habit
     if fix.kind in (Slip.MISSING_FACTOR, Slip.EXTRA_FACTOR) and ZERO in link.statement.terms:
         return False  # what is zero may be divided by anything
@@ -98,6 +104,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         attempt.link, numbered_letters(attempt)
     ):
         return False  # the letter is put in for the number that it happens to equal
+    if _is_contrived(link, attempt, fix, work):
+        return False
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
@@ -119,6 +127,26 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     if has_operator(before):
         return work >= 1 or link.in_calculation
     return work >= (1 if link.in_calculation else 7 if imposed else 4)
+
+
+def _is_contrived(link: Link, attempt: Attempt, fix: Fix, work: int) -> bool:
+    """Enough new letters make any two sides equal, so such a fix needs more to go on."""
+    added = sum(len(change.replacement.strip()) for change in fix.changes)
+    removed = sum(end - start for (start, end), _ in fix.changes)
+    if not fix.typical and (added > removed + _MOST_ADDED or len(fix.changes) > 3):
+        return True
+    if fix.kind in (Slip.EXTRA_TERM, Slip.MISSING_TERM) and isinstance(attempt.link.left, Indexed):
+        return link.names  # the first or last member of a sequence often has a term of its own
+    arbitrary = any(isinstance(node, Apply) for node in subterms(attempt.claim.statement))
+    if arbitrary and fix.kind is Slip.FUNCTION:
+        return True  # the function may have a property that is stated in words
+    lettered = any(
+        character.isalpha() for change in fix.changes for character in change.replacement
+    )
+    inserts = fix.kind in (Slip.MISSING_TERM, Slip.MISSING_FACTOR, Slip.SUBTERM) and lettered
+    if not inserts or has_operator(attempt.claim.statement):
+        return False
+    return work < (_WORK_OF_CALCULATION if link.in_calculation else _WORK_OF_NEW_FORM)
 
 
 def _follows_from_definitions(

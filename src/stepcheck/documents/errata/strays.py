@@ -35,7 +35,12 @@ def may_be_value_put_in(
         return not fix.typical
     worked = link.in_calculation or has_operator(before)
     if settled <= unknowns(after):
-        dropped = fix.kind in (Slip.MISSING_FACTOR, Slip.MISSING_TERM) and worked
+        # A letter is often 0 without a word said, and seldom 1.
+        dropped = (
+            has_operator(before)
+            if fix.kind is Slip.MISSING_TERM
+            else fix.kind is Slip.MISSING_FACTOR and worked
+        )
         return not (fix.typical and (dropped or _renames_in_part(before, fix, settled)))
     if fix.kind is Slip.EXTRA_TERM:
         return not (fix.typical and worked)

@@ -3,6 +3,8 @@
 Half of the equations in real documents are no identities, so failing is never enough.
 """
 
+import re
+
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.errata.measures import (
     WORK_OF_CONSTANT,
@@ -48,6 +50,7 @@ _MOST_SEARCHES = 3
 _DEAREST = 5.5
 _WEIGHTS = ("p", "P", "q", "w", "f_", r"\pi", r"\omega")
 _COMPLEX_LETTERS = frozenset(("z", "w", r"\lambda"))
+_DIFFERENTIAL = re.compile(r"(?<![A-Za-z\\])d(?:[xyzt]|[A-Z]|\(\s*[A-Z])")
 _CLOSE = 6  # formulas
 
 
@@ -60,6 +63,15 @@ def is_excused(study: Study, link: Link) -> bool:
     assert link.terms
     whole = link.terms[0] + link.terms[1]
     if study.stochastic and any(isinstance(node, Differential) for node in subterms(whole)):
+        return True
+    if len({node.measure for node in subterms(whole) if isinstance(node, Expectation)}) > 1:
+        return True
+    if "I" in unknowns(link.terms[0]) ^ unknowns(link.terms[1]) and study.linear:
+        return True  # the identity matrix
+    if "d" in unknowns(whole) and _DIFFERENTIAL.search(link.excerpt.text):
+        return True
+    general = unknowns(whole) and any(isinstance(n, Apply | Integral) for n in subterms(whole))
+    if general and link.first == 0 and cues.speaks_of_symmetry(statement.situation):
         return True
     if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
         return True
@@ -93,6 +105,8 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
     if _has_unshared_function(attempt):
         return False
     if _is_differential_equation(study, link, attempt):
+        return False
+    if is_name(tree.left) and is_name(tree.right) and not has_operator(tree):
         return False
     if isinstance(tree.left, Power) and isinstance(tree.left.base, Apply):
         return False  # `f^2(x)` may be `f(f(x))`
@@ -133,6 +147,7 @@ def _has_unshared_function(attempt: Attempt) -> bool:
     letters = left | right | unknowns(attempt.link)
     return any(
         not isinstance(node, Symbol)
+        or node.name.startswith((r"\text", r"\mathrm"))
         or any(marks[0] is None or stem in letters for stem, marks in derived_from(node))
         for node in names_in(attempt.claim.statement)
         if isinstance(node, Symbol | Indexed | Apply) and node.name in left ^ right

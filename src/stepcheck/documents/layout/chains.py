@@ -39,7 +39,6 @@ class Chain:
     listed: bool = False  # a list goes on after its last side: `k = 1, \ldots, n`
     aside: bool = False  # it stands beside the main statement of its row
     label: bool = False  # a brace's label, and what the brace holds
-    remarks: list[str] = field(default_factory=list)  # words that follow a side, such as units
 
     @property
     def unfinished(self) -> bool:
@@ -244,8 +243,6 @@ class _Gatherer:
         elif chain is None and plain and before_sign and not self.led:
             self._start(0).extend(mark.excerpt)
         else:
-            if chain:
-                chain.remarks.append(mark.note)
             self.current = None
             first, last, _ = argument_span(mark.excerpt.text, mark.excerpt.text.find("{"))
             self._words(mark.excerpt[first:last])

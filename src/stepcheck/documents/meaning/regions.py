@@ -1,6 +1,6 @@
 """Conditions that a link's own form implies, and the natural regions on which it may hold."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import lru_cache
 
@@ -86,15 +86,17 @@ def relevant(conditions: Iterable[Term], term: Term) -> list[Term]:
     return [condition for condition in conditions if free_symbols(condition) & free]
 
 
-def index_conditions(term: Term, stated: Iterable[Term]) -> list[Term]:
-    """An index letter is a positive integer, unless the text bounds it in another way."""
-    bounded = _mentioned(stated)
-    letters = (s for s in free_symbols(term) - bounded if s.name in _INDEX_LETTERS)
-    return [
-        condition
-        for symbol in _ordered({*letters, *counters(term)})
-        for condition in (Member(symbol, "integers"), compare(symbol, ">=", 1))
-    ]
+def index_conditions(term: Term, stated: Sequence[Term]) -> list[Term]:
+    """An index letter is a positive integer, as far as the text's own bounds allow."""
+    bounded, counting = _mentioned(stated), counters(term)
+    letters = {symbol for symbol in free_symbols(term) if symbol.name in _INDEX_LETTERS}
+    found: list[Term] = []
+    for symbol in _ordered(letters | counting):
+        if not {compare(symbol, "<", 1), compare(1, ">", symbol)} & {*stated}:
+            found.append(Member(symbol, "integers"))
+        if symbol in counting or symbol not in bounded:
+            found.append(compare(symbol, ">=", 1))
+    return found
 
 
 def sign_conditions(term: Term, region: Region, stated: Iterable[Term]) -> list[Term]:
