@@ -33,6 +33,7 @@ def align(body):
         (align(r"a &= b && \text{by } u = v \\ &= c"), ["a=b=c", "u=v"]),
         (align(r"a &= b \intertext{with $u = v$,} &= c"), ["a=b=c", "u=v"]),
         (align(r"a &= \left( b \right. \\ &\left. + c \right) = d"), [r"a=\left(b+c\right)=d"]),
+        (align(r"a &= b \intertext{or just} & c"), ["a=b"]),
         (align(r"a &= (b \\ &= c"), ["a=(b=c"]),
         (r"\begin{eqnarray} a &=& b \\ &=& c \end{eqnarray}", ["a=b=c"]),
         (r"\begin{multline} a = b \\ + c \\ = d \end{multline}", ["a=b+c=d"]),

@@ -45,7 +45,7 @@ class Study:
         self.glossary = Glossary(mentions.customary(prose))
         self.conditions = Conditions()
         formulas = (block.text for block in document.blocks if isinstance(block, Formula))
-        self.letters = Letters(prose, " ".join(formulas))
+        self.letters = Letters(prose, "\n".join(formulas))
         self.directives = Directives(self.glossary)
         self.dependents: set[str] = set()  # letters that are differentiated somewhere
         self.statements: list[Statement] = []

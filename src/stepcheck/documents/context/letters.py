@@ -22,8 +22,11 @@ _CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", r
 # What shows that a document has a variable named like a constant, and that a chain means the
 # constant all the same.
 _CONSTANTS = {
-    r"\pi": (r"\\pi\s*(_|\^\{?\*|=\s*[^\d\s])", r"\\(sin|cos|tan|zeta|Gamma)|\d\s*\\pi|\\sqrt"),
-    "e": (r"(?<![A-Za-z\\])e\s*(_|=\s*[^\d\s\\])", r"e\}?\s*\^|\\l(n|og)"),
+    r"\pi": (
+        r"\\pi\s*(_|\^\{?\*)|(?m:^)\s*\\pi\s*=\s*\\(text|mathrm)",
+        r"\\(sin|cos|tan|zeta|Gamma|sqrt)|\d\s*\\pi|\\pi\s*(/|\}\s*\{)\s*\d",
+    ),
+    "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^|\\l(n|og)"),
 }
 _MOST_DOUBTS = 3
 

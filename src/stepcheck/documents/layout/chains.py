@@ -115,6 +115,7 @@ class _Gatherer:
         self.main: dict[int, Chain] = {}  # by pair of columns: what the next row may continue
         self.current: Chain | None = None
         self.first_row = True
+        self.interrupted = False  # words stand between this row and the last
         self.led = False  # the row has its main statement
 
     def resume(self, chain: Chain | None, marks: list[Mark], *, adjacent: bool) -> None:
@@ -140,6 +141,7 @@ class _Gatherer:
             self._row(row)
             row = []
             if mark.kind == "intertext":
+                self.interrupted = True
                 self._words(mark.excerpt)
 
     def _row(self, marks: list[Mark]) -> None:
@@ -157,7 +159,7 @@ class _Gatherer:
                 self._math(mark, columns, rest)
             elif mark.kind != "block":
                 self._separator(mark, rest)
-        self.first_row = False
+        self.first_row = self.interrupted = False
 
     def _start(self, columns: int) -> Chain:
         chain = Chain(self.formula, displayed=self.displayed, aside=self.led)
@@ -193,7 +195,8 @@ class _Gatherer:
         if above.unfinished or self.first_row or self.formula.environment == "multline":
             return True
         if not _has_sign(rest):
-            return _goes_on(mark) or (columns > 0 and "vdots" not in mark.excerpt.text)
+            indented = columns > 0 and not self.interrupted and "vdots" not in mark.excerpt.text
+            return _goes_on(mark) or indented
         return _goes_on(mark) and (columns > 0 or not above.signs)
 
     def _column(self, columns: int, rest: list[Mark]) -> None:
