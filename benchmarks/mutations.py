@@ -4,8 +4,8 @@
 
 A change counts when it alters the formula's value, which is decided without the step's rule: the
 difference of the two sides, with the definitions written out, is no longer a fixed multiple of what
-it was. A looser inequality is still true, as is an asymptote with another minor term, so these
-bounds are counted apart from the equations.
+it was, and the sides have not become the same text. A looser inequality is still true, as is an
+asymptote with another minor term, so these bounds are counted apart from the equations.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from stepcheck.derivation.atoms import settle
 from stepcheck.derivation.checking import Options, attempt
 from stepcheck.derivation.errors import RuleError
 from stepcheck.derivation.loading import PAPERS, run_script, scripts_of
-from stepcheck.latex import ReadError
+from stepcheck.latex import Notation, ReadError
 from stepcheck.latex.tokens import tokenize
 from stepcheck.workers import decide, in_parallel
 
@@ -30,10 +30,11 @@ OPTIONS = Options(timeout=60)
 SWAPS = {"+": "-", "-": "+", r"\sqrt": "", r"\ln": r"\exp", r"\log": r"\exp", r"\max": r"\min"}
 
 
-def changes(text: str, generator: random.Random) -> Iterator[str]:
+def changes(text: str, notation: Notation, generator: random.Random) -> Iterator[str]:
     """In random order: a sign, a digit, a function, or a letter doubled, dropped or exchanged."""
     tokens = tokenize(text)
-    letters = sorted({token.text for token in tokens if token.kind == "letter"} - {"d"})
+    operators = {"d", *notation.functions, *notation.known, *notation.expectations}
+    variables = sorted({token.text for token in tokens if token.kind == "letter"} - operators)
     edits = []
     for token in tokens:
         if token.text in SWAPS:
@@ -41,9 +42,12 @@ def changes(text: str, generator: random.Random) -> Iterator[str]:
         elif token.kind == "digit":
             edits.append((token, str(int(token.text) % 9 + 1)))
         elif token.kind == "letter" and token.text != "d":
-            edits += [(token, new) for new in (f"2 {token.text}", "", generator.choice(letters))]
+            others = [generator.choice(variables)] if variables else []
+            edits += [(token, new) for new in (f"2 {token.text}", "", *others)]
     generator.shuffle(edits)
     for token, new in edits:
+        if text[: token.start].endswith(("_", "^")):
+            new = f"{{{new}}}"  # so that the change stays inside its subscript or exponent
         gap = "" if token.kind == "digit" else " "
         yield f"{text[: token.start]}{gap}{new}{gap}{text[token.end :]}"
 
@@ -60,7 +64,7 @@ def alters_value(setting: Setting, before: terms.Term, after: terms.Term) -> boo
         for work in (old, new)
     ]
     for one, other in zip(*links, strict=False):
-        if one == other:
+        if one == other or other.left == other.right:
             continue
         first, second = (settle(link.left - link.right) for link in (one, other))
         factors = (1, -1, 2, terms.as_term(1) / 2)
@@ -85,7 +89,7 @@ def trials(step: Step, count: int, seed: int) -> list[tuple[str, Verdict, str]]:
     operators = {n.operator for n in terms.subterms(original) if isinstance(n, terms.Relation)}
     loose = operators - {"=", "approx"}
     found = []
-    for text in changes(step.latex, random.Random(f"{seed} {step.id}")):
+    for text in changes(step.latex, setting.context.notation, random.Random(f"{seed} {step.id}")):
         if len(found) == count:
             break
         try:

@@ -10,6 +10,7 @@ from stepcheck.rules import (
     limit,
     rearrange,
     solve,
+    substitute_into,
 )
 
 call = load("lecture_1_martingale.py")["call-formula"]
@@ -25,6 +26,7 @@ d.declare(
     aliases={"S_t": "S", "S_T": "S"},
     differentials=["S", "V_t", "C", "X"],
     brownian=["W_t"],
+    normal_cdf=r"\Phi",
 )
 d.define("tau-def-repeat", r"\tau = T - t", label=r"$\tau$")
 
@@ -94,10 +96,15 @@ matched = d.derive(
     by=[earned, solve(rates, [r"\alpha", r"\beta"], for_all=["dt", "dW_t"])],
     label=r"$\alpha$ and $\beta$",
 )
-riskless = d.given("hedge-system", r"\beta = 0, \quad \alpha = r", label="a riskless hedge")
+riskless = d.given("hedge-system", r"\alpha = r, \quad \beta = 0", label="a riskless hedge")
 d.step("hedge-ratio", r"\beta = 0 \Rightarrow X = C'_S", by=matched, label="the hedge ratio")
 EXCESS = rf"\frac{{C'_S\delta S_t - {DRIFT}}}{{C'_S S_t - C(t, S_t)}}"
-hedged = d.step("hedge-alpha", f"{EXCESS} = r", by=[matched, riskless], label="$X$ eliminated")
+hedged = d.step(
+    "hedge-alpha",
+    f"{EXCESS} = r",
+    by=substitute_into(riskless, matched, "X = C'_S"),
+    label="$X$ eliminated",
+)
 cleared = d.step(
     "hedge-cleared",
     r"-C'_{t} - \frac{\sigma^{2}S_{t}^{2}}{2}C''_{SS} = rC'_{S}S_{t} - rC(t, S_{t})",
@@ -263,7 +270,9 @@ for id, label, printed in [
     )
 
 d.section("Boundary conditions", assume=[r"m \ne 0", "t < T", r"\theta > 0"])
-call_in_new_variables = [call, u, price, time]
+call_in_new_variables = d.derive(
+    "u-of-call", r"u(\theta, x)", by=[call, u, price, time], label="$u$ of the call"
+)
 d.step(
     "bc1-direction",
     r"\lim_{S \to 0^+} x = -\infty",
@@ -329,7 +338,7 @@ d.step(
 d.step(
     "bc2-asymptote-problem",
     rf"u(\theta, x) {PRINTED}",
-    by=[*call_in_new_variables, for_large_x],
+    by=[call_in_new_variables, for_large_x],
     assume="m > 0",
     erratum=rf"u(\theta, x) {CORRECTED}",
     label="the asymptote, as BC2 of the heat problem",

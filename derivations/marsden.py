@@ -7,6 +7,7 @@ from stepcheck.rules import (
     choose,
     gaussian_integrals,
     limit,
+    linearity,
     normal_expectation,
     solve,
     substitute_in_integral,
@@ -58,7 +59,10 @@ eq3 = d.step(
     by=[chain_rule(eq2), density],
 )
 mean = d.let("mean", r"E(S_T) = \int_0^\infty S_T f(S_T) \, dS_T", label="the mean")
-eq4 = d.step("eq-4", r"E(S_T) = e^{\mu + \sigma^2 T/2}", by=[mean, eq3, gaussian_integrals()])
+of_price = linearity("S_T")
+eq4 = d.step(
+    "eq-4", r"E(S_T) = e^{\mu + \sigma^2 T/2}", by=[of_price, mean, eq3, gaussian_integrals()]
+)
 
 EQ5 = r"C_0 = \int_X^\infty [S_T \, v(m,\sigma^2 T,S_T) - Xe^{-rT}] f(S_T) \, dS_T"
 eq5 = d.given("eq-5", EQ5)
@@ -226,7 +230,9 @@ d.step(
 
 d.section("Boundary conditions")
 neutral = d.given("risk-neutral", "S_0 = e^{-rT}E(S_T)", label="a risk-neutral market")
-eq19 = d.step("eq-19", r"S_0 = e^{-rT}E(S_T) = e^{-rT + \mu + \sigma^2 T/2}", by=[neutral, eq4])
+eq19 = d.step(
+    "eq-19", r"S_0 = e^{-rT}E(S_T) = e^{-rT + \mu + \sigma^2 T/2}", by=[of_price, neutral, eq4]
+)
 eq20 = d.step(
     "eq-20",
     r"S_0 = e^{-rT + \mu + \sigma^2 T/2} = e^{-rT + \mu + [1 - D(0, \sigma^2 T)]\sigma^2 T/2}",
@@ -240,7 +246,7 @@ d.section("Sample solution")
 eq23 = d.step(
     "eq-23",
     r"(E[S_T]/S_0) - rT = m\sigma^2 T/2",
-    by=[eq4, eq15, f"{D} = m"],
+    by=[of_price, eq4, eq15, f"{D} = m"],
     erratum=r"\ln(E[S_T]/S_0) - rT = m\sigma^2 T/2",
     note="Only with the logarithm is (23) equivalent to (24). The bare brackets suggest that the "
     "copy lost it, but the copy cannot tell.",

@@ -86,7 +86,12 @@ class _Simplifier:
         return None
 
     def _sympy(self, term: Term) -> Any:
-        return to_sympy(terms.substitute(term, self.gaps), self.flags)
+        form = to_sympy(terms.substitute(term, self.gaps), self.flags)
+        # SymPy keeps the logarithm of an exponential unless it can see that the exponent is finite.
+        return form.replace(
+            lambda part: isinstance(part, sympy.log) and isinstance(part.args[0], sympy.exp),
+            lambda part: part.args[0].exp,
+        )
 
     def _tree(self, form: Any) -> Term:
         parts = {mask: part for part, mask in self.masks.items()}

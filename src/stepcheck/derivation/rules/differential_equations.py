@@ -114,6 +114,6 @@ def _integrate(work: Work, source: Operand, name: Operand, constant: Operand) ->
     if not is_equation(printed):
         raise RuleError("the step must print an equation")
     difference = printed.left - printed.right
-    work.require(compare(differentiate(difference, free), "!=", 0))
+    work.require_divisor(differentiate(difference, free))
     work.statement = compare(differentiate(difference, variable), "=", 0)
     work.infer(work.equation(source))
