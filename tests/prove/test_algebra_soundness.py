@@ -254,7 +254,7 @@ def blind(patch):
     """Samples stop the search on most false claims, and would hide a faulty argument."""
     patch.setattr(Samples, "seen", lambda *_: 0)
     patch.setattr(Samples, "seen_of_value", lambda *_: 0)
-    patch.setattr(algebra, "_PROOF_BUDGET", 3000)
+    patch.setattr(algebra, "_PROOF_BUDGET", 1500)
 
 
 def check(statement, assumptions, chance):

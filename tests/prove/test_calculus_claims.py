@@ -10,7 +10,7 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate.meaning import meaning
 from stepcheck.latex import Notation, read
 from stepcheck.prove import deep_proof, quick_proof
-from stepcheck.prove.calculus import closed_form
+from stepcheck.prove.calculus import closed_form, facts, operators
 from stepcheck.terms import INFINITY, Relation, subterms
 
 NOTATION = Notation({"f": (), "g": (), "v": ()}, {"N": "normal_cdf", r"\varphi": "normal_pdf"})
@@ -37,7 +37,16 @@ TRUE = [line for line in LINES if line[0] != "!"]
 
 
 @pytest.mark.parametrize("line", TRUE)
-def test_a_true_claim_is_proved_and_its_twin_is_not(line):
+def test_a_true_claim_is_proved_and_its_twin_is_not(line, monkeypatch):
+    # The twin has the same operators, so their values need to be found only once.
+    values, work_out = {}, operators._closed_form
+
+    def once(node, known):
+        if (key := (node, known.assumptions)) not in values:
+            values[key] = work_out(node, known)
+        return values[key]
+
+    monkeypatch.setattr(operators, "_closed_form", once)
     claim = claim_of(line)
     assert quick_proof(claim)
     assert quick_proof(changed(claim)) is None
@@ -63,6 +72,7 @@ def test_a_false_claim_is_not_proved(line):
         r"\sum_{k=1}^\infty \frac{x^k}{k} ;; 0 < x \le 1",
         r"\sum_{k=1}^\infty k^{-s} ;; s > 0",
         r"\sum_{k=0}^n x^k ;; n \in \mathbb{Z} ;; n \ge 0",
+        r"\sum_{k=0}^\infty \frac{(-1)^k}{(2k+1)^2}",
         r"\lim_{x \to 0} \frac{|x|}{x}",
         r"\lim_{x \to \infty} \frac{ax+1}{ax+2}",
     ],
@@ -89,3 +99,15 @@ def test_a_wrong_guess_from_sympy_proves_nothing(monkeypatch):
 
     monkeypatch.setattr(proposals, "proposed_antiderivative", lambda body, x, facts: x)
     assert deep_proof(claim_of(r"\int_0^1 \frac{x e^x}{(1+x)^2} dx = 1")) is None
+
+
+def test_antiderivatives_do_not_cancel_for_want_of_limits():
+    assert quick_proof(Claim(read(r"\int x dx = \int x^2 dx", NOTATION))) is None
+    assert quick_proof(Claim(read(r"\int 2x dx = \int (x + x) dx", NOTATION)))
+
+
+def test_a_deep_proof_goes_on_where_a_quick_one_stops(monkeypatch):
+    claim = claim_of(r"\sum_{k=1}^n k^2 = \frac{n(n+1)(2n+1)}{6}")
+    monkeypatch.setattr(facts, "_QUICK_FUND", 50)
+    assert quick_proof(claim) is None
+    assert deep_proof(claim)

@@ -71,7 +71,7 @@ def _node(kind: type[_Node]) -> type[_Node]:
         memory = term.__dict__
         if (found := memory.get("_hash")) is None:
             found = memory["_hash"] = hash_of_fields(term)
-        return found  # type: ignore[no-any-return]
+        return found
 
     kind.__hash__ = remembered_hash  # type: ignore[method-assign, assignment]
     return kind
@@ -279,9 +279,9 @@ _SMALL = {count: Number(Fraction(count)) for count in range(-16, 65)}
 def as_term(value: Operand) -> Term:
     if isinstance(value, Term):
         return value
-    if type(value) is Fraction:
-        return Number(value)
-    return _SMALL.get(value) or Number(Fraction(value))  # type: ignore[call-overload]
+    if isinstance(value, int):
+        return _SMALL.get(value) or Number(Fraction(value))
+    return Number(value if type(value) is Fraction else Fraction(value))
 
 
 ZERO = as_term(0)

@@ -8,6 +8,7 @@ from functools import wraps
 from typing import Any, TypeAlias, TypeVar
 
 from stepcheck.terms.nodes import (
+    INFINITY,
     Add,
     Call,
     Constant,
@@ -143,6 +144,10 @@ def operators(term: Term) -> tuple[Binder | Derivative, ...]:
         for inner in operators(child)
     ]
     return tuple(dict.fromkeys(found) if found[1:] else found)
+
+
+def mentions_infinity(term: Term) -> bool:
+    return INFINITY in subterms(term)
 
 
 def is_antiderivative(term: Term) -> bool:

@@ -6,10 +6,9 @@ from typing import TypeAlias
 from flint import fmpq
 
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import exact, is_finite
-from stepcheck.prove.algebra.polynomials import coefficients, degree_in
+from stepcheck.prove.algebra.intervals import is_finite
+from stepcheck.prove.algebra.polynomials import coefficients, degree_in, exact
 from stepcheck.prove.algebra.powers import exponential
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import (
     NEGATED,
     NEGATIVE,
@@ -22,6 +21,7 @@ from stepcheck.prove.algebra.signsets import (
 )
 from stepcheck.prove.algebra.special import normal_pdf
 from stepcheck.prove.algebra.trigonometry import nearest_half_turn, turn
+from stepcheck.prove.algebra.values import Generator, Value
 
 # A value, and the signs that the generator less that value can take.
 Bound: TypeAlias = tuple[Value, int]

@@ -16,7 +16,6 @@ from stepcheck.prove.algebra.powers import (
     size_power,
     square_root,
 )
-from stepcheck.prove.algebra.ring import Value
 from stepcheck.prove.algebra.rounding import floor_of
 from stepcheck.prove.algebra.signsets import (
     NEGATIVE,
@@ -29,6 +28,7 @@ from stepcheck.prove.algebra.signsets import (
     within,
 )
 from stepcheck.prove.algebra.trigonometry import Turn, inverse, turn
+from stepcheck.prove.algebra.values import Value
 from stepcheck.terms import Logic, Member, Term, all_of, compare
 
 _LONGEST_PRODUCT = 60

@@ -4,8 +4,9 @@ from flint import arb, ctx, fmpq, fmpz
 
 from stepcheck.functions import FUNCTIONS
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, content, monomials
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, POSITIVE, ZERO
+from stepcheck.prove.algebra.values import Generator, Value
 
 _MOST_BITS = 300_000
 

@@ -4,10 +4,9 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import fraction
-from stepcheck.prove.algebra.polynomials import Monomial, Polynomial, monomials
-from stepcheck.prove.algebra.ring import Generator, Value
+from stepcheck.prove.algebra.polynomials import Monomial, Polynomial, fraction, monomials
 from stepcheck.prove.algebra.signsets import NONNEGATIVE, NONPOSITIVE, NONZERO, within
+from stepcheck.prove.algebra.values import Generator, Value
 from stepcheck.terms import PI, Number, Term, as_term, call, compare, product, total
 
 

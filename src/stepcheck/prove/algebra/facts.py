@@ -16,7 +16,6 @@ from stepcheck.prove.algebra.intervals import (
     EVERYTHING,
     Interval,
     Ranges,
-    exact,
     interval_signs,
     is_finite,
     meet,
@@ -29,10 +28,11 @@ from stepcheck.prove.algebra.polynomials import (
     Polynomial,
     bits_of,
     content,
+    exact,
     monomials,
 )
 from stepcheck.prove.algebra.products import SignFinder, product_signs
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import (
     ANY,
     NEGATED,
@@ -49,6 +49,7 @@ from stepcheck.prove.algebra.signsets import (
     raised,
     sign_of,
 )
+from stepcheck.prove.algebra.values import Generator, Value
 from stepcheck.terms import Term
 
 # Either a value, whose sign would settle a generator, or a list of cases that cover every point.

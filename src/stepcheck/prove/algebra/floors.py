@@ -7,8 +7,8 @@ from flint import fmpq
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.pieces import ratio
 from stepcheck.prove.algebra.polynomials import content, support
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, within
+from stepcheck.prove.algebra.values import Generator, Value
 
 _MODULI = (3, 4, 5, 8)
 _HIGHEST_ROOT = 6

@@ -12,7 +12,8 @@ from flint import fmpq, fmpq_mat
 
 from stepcheck.prove.algebra.constants import vanishes_plainly
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, monomials
-from stepcheck.prove.algebra.ring import Ring, Value
+from stepcheck.prove.algebra.ring import Ring
+from stepcheck.prove.algebra.values import Value
 
 # The coordinates of an exponent's imaginary part, turns first, then those of its real part.
 Exponent: TypeAlias = tuple[int, ...]

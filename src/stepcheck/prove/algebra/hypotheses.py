@@ -12,9 +12,10 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, coefficients
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import ANY, NONNEGATIVE, NONZERO, OF_COMPARISON, ZERO, within
 from stepcheck.prove.algebra.translate import Translator
+from stepcheck.prove.algebra.values import Generator, Value
 from stepcheck.terms import Logic, Member, Relation, Symbol, Term, all_of, compare, subterms
 
 

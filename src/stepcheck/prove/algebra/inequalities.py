@@ -9,7 +9,6 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import Impossible
 from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, degree_in
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.samples import Samples
 from stepcheck.prove.algebra.signsets import (
     ANY,
@@ -28,6 +27,7 @@ from stepcheck.prove.algebra.signsets import (
     within,
 )
 from stepcheck.prove.algebra.univariate import by_real_roots, by_subdivision
+from stepcheck.prove.algebra.values import Generator, Value
 
 Strategy = Callable[[Polynomial, int], int]
 

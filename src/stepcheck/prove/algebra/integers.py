@@ -6,8 +6,9 @@ from itertools import product
 from flint import fmpq, fmpz
 
 from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, content, support
-from stepcheck.prove.algebra.ring import Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO
+from stepcheck.prove.algebra.values import Value
 
 _MOST_POINTS = 300
 

@@ -4,12 +4,13 @@ from fractions import Fraction
 from math import floor, inf
 from typing import TypeAlias
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from stepcheck.prove.algebra.constants import Balls, apply_to_ball, is_constant
-from stepcheck.prove.algebra.polynomials import Monomial, Polynomial, monomials
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.polynomials import Monomial, Polynomial, exact, fraction, monomials
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE, ZERO
+from stepcheck.prove.algebra.values import Generator, Value
 
 End: TypeAlias = Fraction | float  # a float is always infinite
 Interval: TypeAlias = tuple[End, End]
@@ -28,15 +29,6 @@ _RANGES: dict[str, Interval] = {
     "normal_cdf": (_NOUGHT, _ONE),
 }
 _INCREASING = ("exp", "log", "root", "asin", "atan", "normal_cdf", "erfi")
-
-
-def fraction(number: fmpq) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
-
-
-def exact(number: End) -> fmpq:
-    assert isinstance(number, Fraction)
-    return fmpq(number.numerator, number.denominator)
 
 
 def is_finite(end: End) -> bool:

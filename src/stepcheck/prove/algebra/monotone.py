@@ -6,8 +6,9 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.integers import constant_term
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, collect, content, support
 from stepcheck.prove.algebra.powers import exponential, logarithm
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE
+from stepcheck.prove.algebra.values import Generator, Value
 
 _HIGHEST_POWER = 12
 

@@ -6,8 +6,8 @@ from flint import fmpq, fmpq_mat, fmpz
 
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.powers import size_power
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.trigonometry import turn
+from stepcheck.prove.algebra.values import Generator, Value
 
 _FINEST_DIVISION = 36
 

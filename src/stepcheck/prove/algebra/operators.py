@@ -11,6 +11,7 @@ from stepcheck.terms import (
     compare,
     free_symbols,
     fresh_symbol,
+    mentions_infinity,
     substitute,
     subterms,
 )
@@ -42,7 +43,7 @@ def matching_conditions(
     conditions: list[Condition] = []
     for one, other in zip(mine, theirs, strict=True):
         if one != other:
-            if INFINITY in subterms(one + other):
+            if mentions_infinity(one + other):
                 return None
             conditions.append((compare(one, "=", other), given))
     if isinstance(first, terms.Derivative) or not mine:
@@ -75,6 +76,6 @@ def _range(term: Term, variable: Symbol) -> list[Term]:
             return rising
         falling = [compare(term.upper, "<", variable), compare(variable, "<", term.lower)]
         return [Logic("or", (all_of(rising), all_of(falling)))]
-    if isinstance(term, terms.Limit) and INFINITY not in subterms(term.target):
+    if isinstance(term, terms.Limit) and not mentions_infinity(term.target):
         return [compare(variable, APPROACHES[term.side], term.target)]
     return []

@@ -4,8 +4,9 @@ from flint import fmpq
 
 from stepcheck.prove.algebra.constants import constant_signs, is_algebraic, same
 from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, coefficients, summands
-from stepcheck.prove.algebra.ring import Generator, Kind, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import NONZERO, within
+from stepcheck.prove.algebra.values import Generator, Kind, Value
 
 
 def pieces(value: Value) -> list[Value]:

@@ -1,6 +1,7 @@
 """Small operations on FLINT's multivariate polynomials. A variable is named by its position."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, lru_cache
 from math import comb
 from typing import Any, TypeAlias, TypeVar
@@ -23,6 +24,14 @@ _MOST_BITS = 400_000
 FACTORED_BITS = 80
 
 
+def fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def exact(number: Fraction | float) -> fmpq:
+    return fmpq(*number.as_integer_ratio())
+
+
 @cache
 def polynomials_in(count: int) -> Any:
     """FLINT's context for this many variables, g0, g1 and so on."""
@@ -37,7 +46,7 @@ def _remembered(function: Callable[[Polynomial], Result]) -> Callable[[Polynomia
         return []
 
     def recall(polynomial: Polynomial) -> Result:
-        if len(polynomial) > _REMEMBERED_TERMS or len(text := str(polynomial)) > 400:
+        if len(polynomial) > _REMEMBERED_TERMS or len(text := polynomial.str()) > 400:
             return function(polynomial)
         found = slot(text)
         if not found:
@@ -125,9 +134,7 @@ def content(polynomial: Polynomial) -> fmpq:
 
 
 def factorise(polynomial: Polynomial) -> tuple[fmpq, Factors]:
-    """A rational and primitive factors, which are irreducible unless the polynomial is huge."""
-    if polynomial.is_constant():
-        return polynomial.leading_coefficient(), []
+    """For one that varies: a rational and primitive factors, irreducible unless it is huge."""
     context, common = polynomial.context(), polynomial.term_content()
     factors: Factors = []
     if not common.is_one():

@@ -12,7 +12,6 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.pieces import applied, find, multiple_of, pieces, ratio
 from stepcheck.prove.algebra.polynomials import DENSE_DEGREE, Polynomial, expands, prime_powers
-from stepcheck.prove.algebra.ring import Value
 from stepcheck.prove.algebra.signsets import (
     ANY,
     NONNEGATIVE,
@@ -22,6 +21,7 @@ from stepcheck.prove.algebra.signsets import (
     raised,
     within,
 )
+from stepcheck.prove.algebra.values import Value
 
 _EXPANDED_TERMS = 600
 _FINEST_GRAIN = 10**30

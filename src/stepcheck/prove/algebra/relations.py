@@ -8,9 +8,9 @@ from flint import arb, ctx, fmpz_mat
 from stepcheck.prove.algebra.constants import Balls, ancestry, is_constant
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.polynomials import FACTORED_BITS
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import NEGATIVE, NONNEGATIVE, POSITIVE, is_one_sided
 from stepcheck.prove.algebra.trigonometry import Turn, compose, inverse_turn, repeat, turn
+from stepcheck.prove.algebra.values import Generator, Value
 
 Vanishes = Callable[[Value], object]
 

@@ -13,8 +13,8 @@ from flint import arb
 
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.polynomials import Polynomial, monomials
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE, ZERO
+from stepcheck.prove.algebra.values import Generator, Value
 
 Column = list[float]
 

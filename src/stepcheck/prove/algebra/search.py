@@ -13,7 +13,7 @@ from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, negation, pla
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.limits import VACUOUS, Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.operators import matching_conditions
-from stepcheck.prove.algebra.ring import Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import (
     OF_COMPARISON,
     ZERO,
@@ -22,6 +22,7 @@ from stepcheck.prove.algebra.signsets import (
 )
 from stepcheck.prove.algebra.slopes import by_derivative
 from stepcheck.prove.algebra.translate import Translator
+from stepcheck.prove.algebra.values import Value
 from stepcheck.prove.algebra.vanishing import normal_form_name, vanishes
 from stepcheck.terms import INFINITY, Binder, Expectation, Logic, Member, Relation, Term, subterms
 

@@ -12,8 +12,8 @@ from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.polynomials import coefficients, degree_in
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import OF_COMPARISON, TIMES, ZERO, is_one_sided, sign_of
+from stepcheck.prove.algebra.values import Generator, Value
 from stepcheck.terms import (
     Comparison,
     E,

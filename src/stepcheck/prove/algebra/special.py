@@ -13,7 +13,6 @@ from stepcheck.prove.algebra.integers import constant_term
 from stepcheck.prove.algebra.limits import GiveUp
 from stepcheck.prove.algebra.pieces import applied, find, ratio
 from stepcheck.prove.algebra.powers import exponential, logarithm, size_power, square_root
-from stepcheck.prove.algebra.ring import Generator, Value
 from stepcheck.prove.algebra.signsets import (
     NEGATIVE,
     NONPOSITIVE,
@@ -23,6 +22,7 @@ from stepcheck.prove.algebra.signsets import (
     within,
 )
 from stepcheck.prove.algebra.trigonometry import turn
+from stepcheck.prove.algebra.values import Generator, Value
 
 _LONGEST_SHIFT = 60
 _LARGEST_FACTORIAL = 20_000

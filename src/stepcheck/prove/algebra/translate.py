@@ -11,11 +11,12 @@ from stepcheck.prove.algebra.calls import CALLS, Unsettled, divide, power
 from stepcheck.prove.algebra.constants import same
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import exact
 from stepcheck.prove.algebra.limits import GiveUp, Impossible
+from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.algebra.powers import exponential, integer_power, logarithm
-from stepcheck.prove.algebra.ring import Generator, Ring, Value, shape
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import NONZERO
+from stepcheck.prove.algebra.values import Generator, Value, shape
 from stepcheck.terms import Logic, Symbol, Term, children, rational_value, substitute, subterms
 
 # Whether two integrals, sums or the like are the same, apart from how they are written.
@@ -46,9 +47,9 @@ class Translator:
             return self.ring.current(self.symbols[term.name])
         if isinstance(term, terms.Number):
             return self.ring.number(exact(term.value))
-        if id(term) not in self._done:
-            self._done[id(term)] = term, self._compound(term)
-        return self.ring.current(self._done[id(term)][1])
+        if (done := self._done.get(id(term))) is None:
+            done = self._done[id(term)] = term, self._compound(term)
+        return self.ring.current(done[1])
 
     def _compound(self, term: Term) -> Value:
         ring, facts = self.ring, self.facts
@@ -188,7 +189,7 @@ class Translator:
                 self._take_domain(child)
 
     def _written_out(self, term: terms.Sum | terms.Product) -> Value:
-        if terms.INFINITY in subterms(term.lower + term.upper):
+        if terms.mentions_infinity(term.lower + term.upper):
             return self._operator(term)
         lower = self.value(term.lower)
         count = (self.value(term.upper) - lower + 1).rational()

@@ -13,8 +13,9 @@ from stepcheck.prove.algebra.multiplication import relate_gammas
 from stepcheck.prove.algebra.polynomials import Polynomial, collect, content
 from stepcheck.prove.algebra.powers import exponential, logarithm
 from stepcheck.prove.algebra.relations import is_inverse_of_angle, relate_angles, relate_logarithms
-from stepcheck.prove.algebra.ring import Generator, Ring, Value
+from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import NONPOSITIVE, ZERO, is_one_sided, within
+from stepcheck.prove.algebra.values import Generator, Value
 
 _FAMILIES = {
     "Gamma function identities": ("rgamma", "digamma", "zeta"),

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
+from stepcheck import terms
 from stepcheck.prove.calculus.constants import is_nameless
 from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, renamed
 from stepcheck.prove.calculus.search import premises, prove
-from stepcheck.terms import Integral, Term, operators
+from stepcheck.terms import Integral, Term
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]
 
@@ -36,4 +37,4 @@ def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
         value = Evaluation().side(term, facts)
     except OutOfWork:
         return None
-    return None if operators(value) or is_nameless(value) else value
+    return None if terms.operators(value) or is_nameless(value) else value

@@ -25,7 +25,6 @@ from stepcheck.terms import (
     map_children,
     remembered,
     substitute,
-    subterms,
 )
 
 HALF = Number(Fraction(1, 2))
@@ -139,10 +138,6 @@ def infinite_sign(term: Term) -> int:
     if isinstance(term, Negate):
         return -infinite_sign(term.operand)
     return int(term == INFINITY)
-
-
-def mentions_infinity(term: Term) -> bool:
-    return INFINITY in subterms(term)
 
 
 @remembered

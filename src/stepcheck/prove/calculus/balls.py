@@ -11,7 +11,7 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.prove.algebra.intervals import exact
+from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.calculus.arithmetic import infinite_sign, whole
 from stepcheck.terms import Symbol, Term, children
 

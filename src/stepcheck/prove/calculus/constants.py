@@ -5,7 +5,7 @@ from math import ceil, factorial
 
 from flint import fmpq, fmpz
 
-from stepcheck.prove.algebra.intervals import fraction
+from stepcheck.prove.algebra.polynomials import fraction
 from stepcheck.prove.calculus.arithmetic import HALF, add, ln, multiply, power, subtract
 from stepcheck.prove.calculus.facts import Unproved
 from stepcheck.terms import PI, Apply, Term, as_term, call, subterms

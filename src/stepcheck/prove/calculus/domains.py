@@ -9,7 +9,7 @@ from itertools import filterfalse
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.prove.calculus.arithmetic import fold, mentions_infinity, subtract, whole
+from stepcheck.prove.calculus.arithmetic import fold, subtract, whole
 from stepcheck.prove.calculus.facts import Facts, depends
 from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.terms import (
@@ -23,6 +23,7 @@ from stepcheck.terms import (
     children,
     compare,
     free_symbols,
+    mentions_infinity,
 )
 
 _NEVER = compare(0, "!=", 0)

@@ -43,7 +43,7 @@ _STEPS = 11_000
 # The fund pays for the steps and for the algebra, in the algebra's units.
 _STEP = 2
 _QUICK_FUND = 18_000
-_DEEP_FUND = 120_000
+_DEEP_FUND = 60_000
 
 
 class Unproved(Exception):

@@ -4,15 +4,7 @@ from itertools import takewhile
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.prove.calculus.arithmetic import (
-    add,
-    divide,
-    mentions_infinity,
-    multiply,
-    put,
-    subtract,
-    whole,
-)
+from stepcheck.prove.calculus.arithmetic import add, divide, multiply, put, subtract, whole
 from stepcheck.prove.calculus.domains import defined, granted, smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.linearity import abstracted
@@ -32,6 +24,7 @@ from stepcheck.terms import (
     as_term,
     compare,
     free_symbols,
+    mentions_infinity,
     operators,
     substitute,
 )

@@ -7,11 +7,7 @@ from fractions import Fraction
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.prove.algebra.operators import APPROACHES
-from stepcheck.prove.calculus.arithmetic import (
-    fold,
-    infinite_sign,
-    mentions_infinity,
-)
+from stepcheck.prove.calculus.arithmetic import fold, infinite_sign
 from stepcheck.prove.calculus.completions import completed
 from stepcheck.prove.calculus.derivatives import higher_derivative
 from stepcheck.prove.calculus.domains import continuous, defined, smooth
@@ -42,6 +38,7 @@ from stepcheck.terms import (
     compare,
     is_antiderivative,
     map_children,
+    mentions_infinity,
     operators,
     substitute,
     subterms,

@@ -6,8 +6,7 @@ Any other part of a term is an indeterminate, so each result holds whatever thos
 from collections.abc import Sequence
 from typing import Any
 
-from stepcheck.prove.algebra.intervals import exact, fraction
-from stepcheck.prove.algebra.polynomials import polynomials_in
+from stepcheck.prove.algebra.polynomials import exact, fraction, polynomials_in
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, subtract, whole
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.terms import (

@@ -187,7 +187,7 @@ def _arguments(statement: Relation) -> list[Argument]:
         return [_as_atoms, _by_values, by_induction]
     if sum(isinstance(part, Binder) for part in subterms(statement)) == 1:
         return [_by_values, by_induction]
-    if all(isinstance(node, Integral) for node in nodes):
+    if all(isinstance(node, Integral) and not is_antiderivative(node) for node in nodes):
         bells = all(isinstance(node, Integral) and looks_gaussian(node) for node in nodes)
         linear = statement.operator == "=" and is_linear(statement.left - statement.right)
         comparisons = [_by_cancelling] if linear else [_by_proportion, _as_atoms]

@@ -4,21 +4,14 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from stepcheck import terms
+from stepcheck.prove.algebra.signsets import ANY, OF_COMPARISON, members
 from stepcheck.prove.calculus.arithmetic import whole
 from stepcheck.terms import Term
 
 Signs: TypeAlias = frozenset[int]
 
-ANY_SIGN: Signs = frozenset((-1, 0, 1))
-SIGNS_OF: dict[str, Signs] = {
-    "=": frozenset((0,)),
-    "!=": frozenset((-1, 1)),
-    "<": frozenset((-1,)),
-    "<=": frozenset((-1, 0)),
-    ">": frozenset((1,)),
-    ">=": frozenset((0, 1)),
-}
-
+ANY_SIGN: Signs = frozenset(members(ANY))
+SIGNS_OF: dict[str, Signs] = {name: frozenset(members(one)) for name, one in OF_COMPARISON.items()}
 _POSITIVE_FUNCTIONS = frozenset(("exp", "cosh", "normal_cdf", "normal_pdf", "erfc"))
 _SIGN_KEEPING = frozenset(("atan", "asin", "sinh", "tanh", "erf", "sign"))
 

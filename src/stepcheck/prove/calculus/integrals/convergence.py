@@ -1,14 +1,7 @@
 """Whether an integral exists."""
 
 from stepcheck.differentiate import differentiate
-from stepcheck.prove.calculus.arithmetic import (
-    add,
-    divide,
-    fold,
-    infinite_sign,
-    mentions_infinity,
-    subtract,
-)
+from stepcheck.prove.calculus.arithmetic import add, divide, fold, infinite_sign, subtract
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
@@ -16,7 +9,7 @@ from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import finite_limit, integrable_near, unbounded_total
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import Monomial
-from stepcheck.terms import ONE, ZERO, Call, Integral, Symbol, Term
+from stepcheck.terms import ONE, ZERO, Call, Integral, Symbol, Term, mentions_infinity
 
 
 def oriented(integral: Integral, facts: Facts) -> tuple[int, Term, Term]:

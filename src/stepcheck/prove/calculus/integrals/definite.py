@@ -11,7 +11,6 @@ from stepcheck.prove.calculus.arithmetic import (
     fold,
     infinite_sign,
     ln,
-    mentions_infinity,
     multiply,
     power,
     put,
@@ -45,6 +44,7 @@ from stepcheck.terms import (
     Power,
     Symbol,
     Term,
+    mentions_infinity,
     subterms,
 )
 

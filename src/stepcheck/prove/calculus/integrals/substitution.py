@@ -24,7 +24,7 @@ from stepcheck.prove.calculus.domains import smooth
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import inner_functions
 from stepcheck.prove.calculus.intervals import Interval
-from stepcheck.prove.calculus.shapes import linear, polynomial, summands
+from stepcheck.prove.calculus.shapes import calls, linear, polynomial, summands
 from stepcheck.terms import (
     ZERO,
     Apply,
@@ -119,7 +119,8 @@ def _images(member: Part, onto: Part) -> Iterator[Term]:
     yield from inner_functions(onto.body, x)
     yield from (negate(x), divide(1, x), exp(x), ln(x), negate(ln(x)), exp(negate(x)))
     yield x**2
-    if not infinite_sign(a) and not infinite_sign(b):
+    angular = not free_symbols(a + b) or calls(onto.body, x, "sin", "cos")
+    if angular and not infinite_sign(a) and not infinite_sign(b):
         yield from (call("sin", x), call("cos", x))
         yield from (call("sin", angle) / call("cos", angle) for angle in (x, divide(x, 2)))
 

@@ -3,19 +3,14 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from stepcheck.prove.calculus.arithmetic import (
-    MINUS_INFINITY,
-    add,
-    infinite_sign,
-    mentions_infinity,
-)
+from stepcheck.prove.calculus.arithmetic import MINUS_INFINITY, add, infinite_sign
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.limits import scales
 from stepcheck.prove.calculus.limits.expansion import VANISHING, Expansion
 from stepcheck.prove.calculus.limits.series import Ring, Series, TooShort, Undefined
 from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.terms import INFINITY, ZERO, Limit, Symbol, Term, as_term
+from stepcheck.terms import INFINITY, ZERO, Limit, Symbol, Term, as_term, mentions_infinity
 
 __all__ = [
     "eventual_sign",

@@ -206,8 +206,8 @@ class Expansion:
             return ring.multiply(growth, ring.compose(dawson, inverse_square))
         if name == "zeta" and sign > 0:
             head = add(*(as_term(k) ** -_U for k in range(2, count + 1)), 1)
-            tail = self._formula(as_term(count + 1) ** -_U, inner)
-            return ring.add(self._formula(head, inner), ring.multiply(tail, BOUNDED))
+            rest = self._formula(as_term(count + 1) ** -_U, inner)
+            return ring.add(self._formula(head, inner), ring.multiply(rest, BOUNDED))
         if sign < 0 or name not in ("gamma", "digamma"):
             raise Unproved
         ratios = [constants.bernoulli(2 * k) / (2 * k) for k in range(1, count + 1)]

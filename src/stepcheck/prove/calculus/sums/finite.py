@@ -4,22 +4,13 @@ from contextlib import suppress
 from itertools import pairwise
 
 from stepcheck.prove.algebra.translate import MOST_SUMMANDS
-from stepcheck.prove.calculus.arithmetic import (
-    add,
-    divide,
-    mentions_infinity,
-    multiply,
-    power,
-    put,
-    subtract,
-    whole,
-)
+from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, put, subtract, whole
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import calls, factorise, linear, polynomial, summands
 from stepcheck.prove.calculus.sums.telescoping import at_indices, over_range, partial_sum
-from stepcheck.terms import ONE, ZERO, Call, Product, Sum, Term, call, compare
+from stepcheck.terms import ONE, ZERO, Call, Product, Sum, Term, call, compare, mentions_infinity
 
 _MOST_LEFT_OUT = 4
 

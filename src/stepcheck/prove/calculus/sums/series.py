@@ -2,18 +2,28 @@
 
 from contextlib import suppress
 
-from stepcheck.prove.calculus.arithmetic import add, infinite_sign, put, subtract, whole
+from stepcheck.prove.calculus.arithmetic import (
+    add,
+    fold,
+    infinite_sign,
+    power,
+    put,
+    subtract,
+    whole,
+)
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import Facts, Unproved
 from stepcheck.prove.calculus.integrals.waves import linearised
 from stepcheck.prove.calculus.limits import finite_limit
-from stepcheck.prove.calculus.shapes import calls, summands
+from stepcheck.prove.calculus.shapes import calls, replaced, summands
 from stepcheck.prove.calculus.sums.classics import trigonometric_series
 from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.power_series import power_series
 from stepcheck.prove.calculus.sums.rational import rational_series
 from stepcheck.prove.calculus.sums.telescoping import over_range, partial_sum
 from stepcheck.terms import INFINITY, ZERO, Sum, Symbol, Term
+
+_PERIODIC = ("sin", "cos", "floor", "ceil")
 
 
 def series_value(series: Sum, facts: Facts) -> tuple[Term, str]:
@@ -36,6 +46,9 @@ def _from_zero(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
     ratio = facts.simplify(ratio)
     if ratio == ZERO and defined(size, inside):
         return put(size, {k: ZERO}), "writing out the terms"
+    if calls(body, k, *_PERIODIC):
+        with suppress(Unproved):
+            return _by_parity(body, k, facts), "even and odd terms"
     if calls(body, k, "sin", "cos"):
         with suppress(Unproved):
             parts = linearised(body, k, inside)
@@ -59,3 +72,19 @@ def _from_zero(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
         raise Unproved
     sums = [_from_zero(part.term, k, facts) for part in parts]
     return add(*(value for value, _ in sums)), sums[0][1]
+
+
+def _by_parity(body: Term, k: Symbol, facts: Facts) -> Term:
+    """Where the even and the odd terms each lose a wave or a floor, and each have a sum."""
+    inside, halves = over_range(facts, k, ZERO, INFINITY), []
+    sign = power(-1, k)
+    for rest in (0, 1):
+        half = put(body, {k: 2 * k + rest})
+        for part in calls(half, k, *_PERIODIC):
+            # The normal form spells (-1)^k as a cosine.
+            plain = replaced(inside.simplify(part), inside.simplify(sign), sign)
+            if calls(plain, k, *_PERIODIC):
+                raise Unproved
+            half = replaced(half, part, plain)
+        halves.append(fold(half))
+    return add(*(ZERO if half == ZERO else _from_zero(half, k, facts)[0] for half in halves))
