@@ -73,6 +73,17 @@ def judged(text, *assume):
             r"\lim_{x \to \infty} \frac{(a^2-2)x^2 + 2x}{(a^2-2)x^2 + x} = 1",
             (),
         ),
+        (
+            r"\sum_{k=1}^{10^6} (2k - 1)^3 = 10^{12} (2 \cdot 10^{12} - 1)",
+            r"\sum_{k=0}^{10^6} (2k - 1)^3 = 10^{12} (2 \cdot 10^{12} - 1)",
+            (),
+        ),
+        (
+            r"\int_{-\infty}^\infty e^{-(x-1000)^4} dx = 2\Gamma(5/4)",
+            r"\int_{-\infty}^\infty e^{-(x-1000)^4} dx = 0",
+            (),
+        ),
+        (r"\int_0^1 |\sin(100\pi x)| dx = \frac2\pi", r"\int_0^1 |\sin(100\pi x)| dx = 0", ()),
         ("|xy| = xy", "|x| = x", LENS),
         (r"\ln x < x", r"\ln x > x^{0.001}", ("x > 3",)),
         (r"\lfloor \sin^2 x \rfloor \le 1", r"\lfloor \sin^2 x \rfloor = 0", ()),

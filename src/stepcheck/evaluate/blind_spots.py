@@ -10,9 +10,10 @@ from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.operators import is_dear
 from stepcheck.evaluate.balls.values import NoValue, ball, precision
 from stepcheck.evaluate.calculus.prepare import extremity, infinity_sign, prepared
+from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.solving import solutions
 from stepcheck.evaluate.points.trial import Trial
-from stepcheck.terms import ZERO, Relation, Symbol, Term, conjuncts, free_symbols, subterms
+from stepcheck.terms import ZERO, Relation, Symbol, Term, conjuncts, free_symbols, rewrite, subterms
 
 _WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _KINKS = frozenset(("abs", "sign", "max", "min"))
@@ -142,11 +143,26 @@ def _has_sharp_part(statement: Term) -> bool:
     """A very fast or very slow wave or exponential adds terms of the size of e^-1000."""
     return any(
         (node.variable in free_symbols(part) or part.name in _LEVELLING)
-        and has_large_numbers(part.arguments[0])
+        and extremity(rewrite(part.arguments[0], _centred)) >= _LARGE_BITS + (part.name in _WAVES)
         for node in subterms(statement)
-        if isinstance(node, terms.Binder)
+        if isinstance(node, terms.Binder) and not _is_trigonometric(node)
         for part in _calls(node.body, _WAVES | _LEVELLING | {"exp", "normal_pdf"})
     )
+
+
+def _centred(node: Term) -> Term:
+    """Where a peak stands has no bearing on how sharp it is."""
+    if isinstance(node, terms.Power) and isinstance(node.base, terms.Add):
+        moving = [part for part in node.base.terms if free_symbols(part)]
+        return terms.total(moving) ** node.exponent
+    return node
+
+
+def _is_trigonometric(node: terms.Binder) -> bool:
+    """A proper integral of waves alone, which has no decay for them to be set against."""
+    names = {part for part in ingredients(node) if isinstance(part, str)}
+    is_proper = isinstance(node, terms.Integral) and terms.INFINITY not in subterms(node)
+    return is_proper and names <= _WAVES | {"abs"}
 
 
 def _ends_far_out(node: terms.Integral, evaluator: Evaluator, size: arb) -> bool:

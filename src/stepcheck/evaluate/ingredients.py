@@ -1,6 +1,18 @@
-"""What a term is made of, found in one walk for all who ask."""
+"""What a term is made of."""
 
-from stepcheck.terms import Call, Relation, Term, remembered, subterms
+import math
+
+from stepcheck import terms
+from stepcheck.terms import (
+    Call,
+    Relation,
+    Symbol,
+    Term,
+    children,
+    free_symbols,
+    remembered,
+    subterms,
+)
 
 
 @remembered
@@ -16,3 +28,21 @@ def ingredients(term: Term) -> frozenset[type[Term] | str]:
             for node in subterms(term)
         ]
     )
+
+
+def polynomial_degree(term: Term, symbol: Symbol) -> float:
+    """At most this, and infinite for what is no polynomial in the symbol."""
+    if symbol not in free_symbols(term):
+        return 0
+    match term:
+        case Symbol():
+            return 1
+        case terms.Add() | terms.Negate():
+            return max(polynomial_degree(part, symbol) for part in children(term))
+        case terms.Multiply(factors):
+            return sum(polynomial_degree(factor, symbol) for factor in factors)
+        case terms.Divide(top, bottom) if symbol not in free_symbols(bottom):
+            return polynomial_degree(top, symbol)
+        case terms.Power(base, terms.Number(value)) if value > 0 and value.denominator == 1:
+            return int(value) * polynomial_degree(base, symbol)
+    return math.inf

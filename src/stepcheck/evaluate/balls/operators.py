@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -24,12 +25,14 @@ from stepcheck.evaluate.balls.values import (
     sign,
 )
 from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
+from stepcheck.evaluate.ingredients import polynomial_degree
 from stepcheck.terms import INFINITY, Term, call, free_symbols, substitute, subterms
 
 if TYPE_CHECKING:
     from stepcheck.evaluate.balls.evaluator import Evaluator
 
 TOO_MANY_TERMS = "a sum or product has too many terms"
+_HIGHEST_DEGREE = 200
 _DIRECTIONS = {Outcome.POSITIVE_INFINITY: 1, Outcome.NEGATIVE_INFINITY: -1, Outcome.NO_LIMIT: 0}
 
 
@@ -44,12 +47,11 @@ def is_dear(term: Term) -> bool:
 
 
 def indices(evaluator: Evaluator, term: terms.Sum | terms.Product) -> list[Value]:
-    first = evaluator.call("ceil", [evaluator.value(term.lower)]).p
-    last = evaluator.call("floor", [evaluator.value(term.upper)]).p
-    evaluator.most_terms -= max(0, int(last - first) + 1)
+    first, last = _ends(evaluator, term)
+    evaluator.most_terms -= max(0, last - first + 1)
     if evaluator.most_terms < 0:
         raise Unknown(TOO_MANY_TERMS)
-    return [fmpq(index) for index in range(int(first), int(last) + 1)]
+    return [fmpq(index) for index in range(first, last + 1)]
 
 
 def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
@@ -60,6 +62,8 @@ def repeated(evaluator: Evaluator, term: terms.Sum | terms.Product) -> Value:
     except Unknown:
         if free_symbols(term) or isinstance(term, terms.Product):
             raise
+        if (degree := polynomial_degree(term.body, term.variable)) <= _HIGHEST_DEGREE:
+            return _by_differences(evaluator, term, int(degree))
         return _between_tails(evaluator, term)
     adding = isinstance(term, terms.Sum)
     result: Value = fmpq(0 if adding else 1)
@@ -130,6 +134,22 @@ def unbounded_product(factors: Sequence[Value | Unbounded]) -> NoValue:
     if scale == 0 or (len(signs) > 1 and 0 in signs):
         return Undefined()
     return Unbounded(scale * math.prod(signs))
+
+
+def _ends(evaluator: Evaluator, term: terms.Sum | terms.Product) -> tuple[int, int]:
+    first = evaluator.call("ceil", [evaluator.value(term.lower)])
+    return int(first.p), int(evaluator.call("floor", [evaluator.value(term.upper)]).p)
+
+
+def _by_differences(evaluator: Evaluator, term: terms.Sum, degree: int) -> Value:
+    """Newton's forward differences give the sum of a polynomial from its first few values."""
+    first, last = _ends(evaluator, term)
+    places = ({term.variable.name: fmpq(first + step)} for step in range(degree + 1))
+    row, result = [evaluator.value_with(place, term.body) for place in places], fmpq(0)
+    for order in range(degree + 1):
+        result += row[0] * math.comb(max(0, last - first + 1), order + 1)
+        row = [after - before for before, after in itertools.pairwise(row)]
+    return result
 
 
 def _between_tails(evaluator: Evaluator, term: terms.Sum) -> Value:

@@ -78,11 +78,13 @@ def _tidied(node: Term) -> Term:
             size = base.numerator.bit_length() + base.denominator.bit_length()
             if abs(base) == 1 or abs(exponent) * size <= _LARGEST_POWER_BITS:
                 return Number(base ** int(exponent))
-        # A wide ball about either of these holds zero, so dividing by it would give nothing.
+        # A wide ball about any of these holds zero, so dividing by it would give nothing.
         case terms.Divide(top, terms.Call("exp", (argument,))):
             return top * call("exp", -argument)
         case terms.Divide(top, terms.Call("cosh", (argument,))):
             return top * call("sech", argument)
+        case terms.Divide(top, terms.Power(terms.Call("cosh", (argument,)), Number() as exponent)):
+            return top * call("sech", argument) ** exponent
         case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide():
             if all(isinstance(child, Number) for child in children(node)):
                 exact = rational_value(node)

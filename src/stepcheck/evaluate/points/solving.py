@@ -1,6 +1,5 @@
 """Exact solutions of an equation for one symbol, so that points can be put on it."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -9,6 +8,7 @@ from flint import fmpq, fmpq_poly
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.values import NoValue, Value, as_number
+from stepcheck.evaluate.ingredients import polynomial_degree
 from stepcheck.terms import (
     ONE,
     PI,
@@ -50,7 +50,7 @@ def solutions(left: Term, right: Term, symbol: Symbol) -> list[Solution]:
         found = [] if symbol in free_symbols(right) else list(_isolate(left, right, symbol))
     if any(value != symbol for value, _ in found):
         return found
-    if (degree := _degree(gap, symbol)) not in (1, 2):
+    if (degree := polynomial_degree(gap, symbol)) not in (1, 2):
         return []
     below, constant, above = (substitute(gap, {symbol: as_term(at)}) for at in (-1, 0, 1))
     if degree == 1:
@@ -118,23 +118,6 @@ def _roots(factor: Any, symbol: Symbol) -> list[Solution]:
         return [(total((as_number(middle), root)), ()) for root, _ in roots]
     expanded = total(as_number(c) * symbol**power for power, c in enumerate(factor.coeffs()))
     return [(symbol, (compare(expanded, "=", 0),))]
-
-
-def _degree(term: Term, symbol: Symbol) -> float:
-    if symbol not in free_symbols(term):
-        return 0
-    match term:
-        case Symbol():
-            return 1
-        case terms.Add() | terms.Negate():
-            return max(_degree(part, symbol) for part in children(term))
-        case terms.Multiply(factors):
-            return sum(_degree(factor, symbol) for factor in factors)
-        case terms.Divide(top, bottom) if symbol not in free_symbols(bottom):
-            return _degree(top, symbol)
-        case terms.Power(base, terms.Number(value)) if value == 2:
-            return 2 * _degree(base, symbol)
-    return math.inf
 
 
 def _isolate(term: Term, value: Term, symbol: Symbol) -> Iterator[Solution]:
