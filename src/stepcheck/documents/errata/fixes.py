@@ -9,6 +9,7 @@ from stepcheck.documents.meaning import Definition, Meaning, Region
 from stepcheck.documents.meaning.decimals import Miss
 from stepcheck.documents.survey import Attempt
 from stepcheck.mending import Change, Fix, Slip
+from stepcheck.mending.differences import changes_between
 from stepcheck.records import Edit, Finding
 from stepcheck.terms import (
     Call,
@@ -18,6 +19,8 @@ from stepcheck.terms import (
     conjuncts,
     subterms,
 )
+
+_LONGEST_MISCOPY = 8  # characters
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,15 @@ def along_bridge(attempt: Attempt, bridge: Attempt) -> Meaning:
     extra = [d for d in own.definitions if all(d.name != e.name for e in shared.definitions)]
     region = max(own.region, shared.region)
     return replace(own, definitions=(*shared.definitions, *extra), region=region)
+
+
+def copied(wrong: str, right: str) -> Fix | None:
+    """The small change that makes the left side of `wrong = right` the same as the right."""
+    changes = tuple(changes_between(wrong, right))
+    length = sum(max(end - start, len(new.strip())) for (start, end), new in changes)
+    if not 0 < len(changes) <= 2 or length > _LONGEST_MISCOPY:
+        return None
+    return Fix(f"{right} = {right}", changes, Slip.SUBTERM, len(changes))
 
 
 def with_fix(erratum: Erratum, excerpt: Excerpt, fix: Fix) -> Erratum:

@@ -12,10 +12,12 @@ from stepcheck.documents.errata.fixes import (
     Erratum,
     Redefined,
     along_bridge,
+    copied,
     figure_mended,
     on_principal_branch,
     with_fix,
 )
+from stepcheck.documents.errata.measures import size_of
 from stepcheck.documents.errata.restatements import restatements
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link, decide, examine
@@ -119,8 +121,23 @@ class Search:
             again = examine(self.study, statement, 0, 1, self.timeout)
             again.restates, again.concludes = True, concludes
             if again.fails and not again.names and any(map(unknowns, again.terms or ())):
-                return self.wrong_link(again) or self._wrong_definition(again)
+                return (
+                    self._miscopied(again)
+                    or self.wrong_link(again)
+                    or self._wrong_definition(again)
+                )
         return None
+
+    def _miscopied(self, link: Link) -> Erratum | None:
+        """A theorem that is a token or two from the formula at which its proof arrives."""
+        if not (link.concludes and self.links[-1].holds and link.terms):
+            return None
+        fix = copied(*(side.text for side in link.statement.sides))
+        attempts = [each for each in suspicion.suspects(link) if not each.strangeness]
+        if fix is None or not attempts or size_of(link.terms[1]) < 3:
+            return None
+        editable = all(link.excerpt.edit(*change) for change in fix.changes)
+        return self._erratum(link, attempts[0], link.excerpt, fix) if editable else None
 
     def _wrong_definition(self, link: Link) -> Erratum | None:
         """An abbreviation that does not do what the text says that it does."""

@@ -125,8 +125,6 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
 
 def dearest_fix(link: Link, attempt: Attempt) -> float:
     """The longer the sides, the larger the edit that still could not make them equal by chance."""
-    if link.concludes:
-        return _DEAREST  # the right formula is most often the very text of the other side
     size = min(size_of(attempt.link.left), size_of(attempt.link.right))
     long = size >= 4 and sum(map(size_of, attempt.sides)) >= (12 if link.in_calculation else 16)
     return _DEAREST if long and not (link.restates or link.names) else TYPICAL_COST
