@@ -4,7 +4,7 @@
 
 A change counts when it alters the formula's value, which is decided without the step's rule: the
 difference of the two sides, with the definitions written out, is no longer a fixed multiple of what
-it was, and the sides have not become the same text. A looser inequality is still true, as is an
+it was, and the link has not become a mere repetition. A looser inequality is still true, as is an
 asymptote with another minor term, so these bounds are counted apart from the equations.
 """
 
@@ -64,7 +64,7 @@ def alters_value(setting: Setting, before: terms.Term, after: terms.Term) -> boo
         for work in (old, new)
     ]
     for one, other in zip(*links, strict=False):
-        if one == other or other.left == other.right:
+        if other in links[0] or other.left == other.right:
             continue
         first, second = (settle(link.left - link.right) for link in (one, other))
         factors = (1, -1, 2, terms.as_term(1) / 2)

@@ -307,7 +307,7 @@ d.step(
 d.step(
     "bc2-chain-1",
     r"u(\theta, x) = e^{r\tau}(S - e^{-r\tau}K)",
-    by=[u, call, for_large_prices],
+    by=[call_in_new_variables, x, theta, for_large_prices],
     label="condition 2, line 1",
 )
 d.step("bc2-chain-2", r"= e^{r\tau}S - K", label="condition 2, line 2")

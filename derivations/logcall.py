@@ -212,10 +212,11 @@ profile = d.step(
     label="$f$ normalised",
 )
 d.declare(functions=[r"W_f(x,\tau,x')", "Payoff(S')"])
+kernel = d.let("kernel", r"W_f = \tau^{\alpha} f(\eta)", label="the ansatz, as a kernel")
 fundamental = d.step(
     "fundamental-solution",
     r"W_f = \frac{1}{\sqrt{2\pi\tau\sigma}} \exp\left(-\frac{(x-x')^2}{2\sigma^2\tau}\right)",
-    by=substitute_into("W_f = W", form, profile, eta, alpha, beta),
+    by=substitute_into(kernel, profile, eta, alpha, beta),
     garbled=r"W_f = \frac{1}{\sqrt{2\pi\tau}\sigma}"
     r" \exp\left(-\frac{(x-x')^2}{2\sigma^2\tau}\right)",
     label="the fundamental solution",

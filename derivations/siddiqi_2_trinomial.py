@@ -1,7 +1,7 @@
 """Siddiqi, section 3: one period of the trinomial model, (1) to (10) and Propositions 1 and 2."""
 
 from stepcheck import Derivation
-from stepcheck.rules import at, rearrange, solve, substitute_into
+from stepcheck.rules import at, linearity, rearrange, solve, substitute_into
 
 d = Derivation(
     "siddiqi",
@@ -84,10 +84,11 @@ outcomes = d.let(
     r"E[V(i+1)] = p V_{+1} + \gamma V_0(i+1) + (1 - \gamma - p) V_{-1}",
     label="the mean over three states",
 )
+means = linearity("V(i+1)")
 eq9 = d.step(
     "eq-9",
     r"E[V(i+1)] = \gamma[S_0(i+1)x - C_0(i+1)] + (1 - \gamma)V_{\pm}(i+1)",
-    by=substitute_into(outcomes, eq2, eq3, eq8, eq4, returns),
+    by=[means, substitute_into(outcomes, eq2, eq3, eq8, eq4, returns)],
 )
 
 d.section("Proposition 1", assume=[*MARKET, r"0 \le \gamma < 1", r"\delta \ge 0"])

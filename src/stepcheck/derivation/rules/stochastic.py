@@ -201,9 +201,17 @@ def _solve_sde(work: Work, source: Operand, via: Operand, start: Operand) -> Non
     work.infer(compare(process, "=", value))
 
 
+def _changing(work: Work, change: Term) -> Symbol:
+    for name in work.context.notation.differentials:
+        if differential_of(name) == change:
+            return Symbol(name)
+    raise RuleError("the equation must have one differential alone on its left")
+
+
 def _stochastic_integral(work: Work, source: Operand, start: Operand, *, running: str) -> None:
     printed, context = work.statement, work.context
-    if not is_equation(printed) or not isinstance(printed.left, Symbol):
+    process = _changing(work, work.equation(source).left)
+    if not is_equation(printed):
         raise RuleError("the step must print a process, equal to a sum of integrals")
 
     def at_present(node: Term) -> Term:
@@ -233,8 +241,8 @@ def _stochastic_integral(work: Work, source: Operand, start: Operand, *, running
             compare(integral.upper, "=", Symbol(context.time)),
         ]
     rest = write_out(printed.right, dict.fromkeys(integrals, ZERO))
-    claims.append(compare(rest, "=", work.read(start)))
-    claims.append(compare(differential_of(printed.left.name), "=", total(changes)))
+    claims.append(compare(substitute(printed.left, {process: work.read(start)}), "=", rest))
+    claims.append(compare(work.meaning(terms.Differential(printed.left)), "=", total(changes)))
     work.statement = terms.Logic("and", tuple(claims))
     work.use(work.read(source))
 
