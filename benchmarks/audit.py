@@ -27,9 +27,7 @@ def main() -> int:
     while process.poll() is None:
         peak = max(peak, resident(process))
         time.sleep(0.1)
-    print(
-        f"{time.perf_counter() - start:.1f} s, {peak / 1e6:.0f} MB, status {process.returncode}"
-    )
+    print(f"{time.perf_counter() - start:.1f} s, {peak / 1e6:.0f} MB, status {process.returncode}")
     return process.returncode
 
 
