@@ -11,6 +11,7 @@ from stepcheck.records import Finding, Role
         (r"Let $f(x) = x^2$. Then $f(a + 1) = a^2 + 2a + 1$.", "proved", "$f(x)$ from line 1"),
         (r"$\cos(k \pi) = (-1)^k$", "proved", ""),
         (r"For $n \ge 1$, $\sin(n \pi) + 1 = 1$.", "proved", ""),
+        (r"$\sum_{i=1}^n (x_i - \bar{x}) + 1 = 1$", "agrees", "bar"),
         (r"For a positive number $s$, $\sqrt{s^2} = s$.", "proved", ""),
         (r"$\int 2(x+1) \, dx = (x+1)^2 + C = x^2 + 2x + C$", "proved", "constant"),
         (r"Put $u = x^2$, so $du = 2x \, dx$.", "proved", "$u$ from line 1"),

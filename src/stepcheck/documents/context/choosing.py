@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
-from stepcheck.documents.context.glossary import Glossary
+from stepcheck.documents.context.glossary import Glossary, unplaced
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.meaning.names import Definition, names_in, unknowns
-from stepcheck.terms import Apply, Indexed, Symbol, Term
+from stepcheck.terms import ONE, Apply, Indexed, Sum, Symbol, Term, free_symbols, subterms
 
 Choice = tuple[Definition, ...]
 
@@ -33,6 +34,19 @@ def _open_names(term: Term, chosen: Choice, bound: frozenset[Term] = frozenset()
             yield from _open_names(definition.value, others, frozenset(definition.parameters))
 
 
+def _customary_means(link: Term) -> Choice:
+    r"""Beside a sum of the `x_i`, `\bar x` is their mean."""
+    means = {
+        bar: Definition(bar, unplaced(replace(total, body=member) / total.upper))
+        for total in subterms(link)
+        if isinstance(total, Sum) and total.lower == ONE and isinstance(total.upper, Symbol)
+        for member in subterms(total.body)
+        if isinstance(member, Indexed) and member.indices == (total.variable,)
+        if (bar := Symbol(rf"\bar{{{member.name}}}")) in free_symbols(link)
+    }
+    return tuple(means.values())
+
+
 class _Chooser:
     def __init__(self, glossary: Glossary, sides: tuple[Term, Term], here: Situation) -> None:
         self.glossary = glossary
@@ -46,6 +60,9 @@ class _Chooser:
         fewest = self._grown((), balanced=True)
         for length in range(1, len(fewest) + 1):
             yield self._with_aliases(fewest[:length])
+        if means := _customary_means(self.sides[0] + self.sides[1]):
+            yield means
+            yield self._grown(means, balanced=True)
         yield self._grown((), numbers=False)
         yield self._grown(())
         yield self._grown((), balanced=True, doubtful=True)

@@ -74,7 +74,7 @@ class Glossary:
                     for value in statement.readings(side)[:_MOST_READINGS]:
                         line = statement.line(side)
                         definition = Definition(
-                            name, _unplaced(value), situation.position, line, side
+                            name, unplaced(value), situation.position, line, side
                         )
                         entry = _Entry(definition, situation, firm and _is_general(definition))
                         self.entries[key_of(name)].append(entry)
@@ -95,7 +95,7 @@ class Glossary:
         for letter in letters:
             if letter not in (left, right) and (value := isolate(letter, left, right)):
                 definition = Definition(
-                    letter, _unplaced(value), situation.position, statement.line(0)
+                    letter, unplaced(value), situation.position, statement.line(0)
                 )
                 self.entries[letter.name].append(_Entry(definition, situation, firm, implicit=True))
 
@@ -194,7 +194,7 @@ def _is_general(definition: Definition) -> bool:
     return not letters and all(parameter.name in "xtus" for parameter in parameters)
 
 
-def _unplaced(value: Term) -> Term:
+def unplaced(value: Term) -> Term:
     """Its spans are in another formula, and must not pass for those of a link."""
     return rewrite(value, lambda node: replace(node, span=None))
 

@@ -75,8 +75,8 @@ def is_excused(study: Study, link: Link) -> bool:
         return True
     if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
         return True
-    # Beside `i`, any other letter may be complex too.
-    if study.complex and "i" in unknowns(whole) and unknowns(whole) & _COMPLEX_LETTERS:
+    # Beside `i` or a conjugate, any other letter may be complex too.
+    if study.complex and {"i", r"\bar{z}"} & unknowns(whole) and unknowns(whole) & _COMPLEX_LETTERS:
         return True
     return cues.is_wrong_on_purpose(statement.situation)
 
