@@ -81,7 +81,7 @@ class Evaluator:
             self.compared = left, right
             truth = compare_values(left, statement.operator, right, self.matching_bits)
             is_open = truth is Truth.OPEN and self.lenient and statement.operator == "="
-            if is_open and abs(left) < _VANISHING and abs(right) < _VANISHING:
+            if is_open and all(abs(side) < _VANISHING for side in self.compared):
                 # One side has cancelled to nothing, which is all that the digits can say for it.
                 self.blurred = True
                 return Truth.LIKELY
