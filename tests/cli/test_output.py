@@ -135,3 +135,11 @@ def test_a_progress_bar_only_on_a_terminal(terminal, monkeypatch):
     while not shown.endswith(b"end"):
         shown += sent()
     assert b"3/7" in shown
+
+
+def test_a_report_never_replaces_a_master_file_that_gave_its_macros(stepcheck):
+    master = r"\documentclass{book}\newcommand{\two}{2}\begin{document}\input{right}\end{document}"
+    Path("book.tex").write_text(master)
+    status, _, errors = stepcheck("check", "right.tex", "-o", "book.tex", *PATIENT)
+    assert (status, Path("book.tex").read_text()) == (2, master)
+    assert "is one of the inputs" in errors

@@ -44,15 +44,15 @@ def check(
 ) -> Report:
     """Check the documents at `paths`, running nothing in them. `jobs` changes only the speed."""
     settings = settings or Settings()
-    documents, problems = read_documents(paths, settings)
+    files = list(map(str, settings.macros))
+    documents, problems = read_documents(paths, settings, files)
     imposed = imposed_conditions(settings, problems)
     studies = [Study(document, imposed) for document in documents]
     problems += [problem for study in studies for problem in study.directives.problems]
     outcomes = check_studies(studies, settings.limits.timeout, jobs, progress)
     records = _with_distinct_ids(record for outcome in outcomes for record in outcome.records)
     sources = {file.path: file.source for document in documents for file in document.files}
-    files = tuple(map(str, settings.macros))
-    return Report("check", tuple(records), tuple(sources.values()), tuple(problems), files)
+    return Report("check", tuple(records), tuple(sources.values()), tuple(problems), tuple(files))
 
 
 def imposed_conditions(settings: Settings, problems: list[Problem]) -> list[Term]:

@@ -39,15 +39,20 @@ class _Entry:
 
 
 def read_documents(
-    paths: Sequence[str | os.PathLike[str]], settings: Settings
+    paths: Sequence[str | os.PathLike[str]], settings: Settings, opened: list[str] | None = None
 ) -> tuple[list[Document], list[Problem]]:
-    """The documents in the order given, each file in one of them only. `-` is standard input."""
+    """The documents in the order given, each file in one of them only. `-` is standard input.
+
+    `opened` gains every file that was read, if only for its macros.
+    """
     run = _Run(settings)
     entries = [entry for path in paths for entry in run.entries(os.fspath(path))]
     # Master files go first, so that their chapters are read in place.
     order = sorted(entries, key=lambda each: not (each.format == "latex" and is_master(each.file)))
     documents = {id(entry): run.read(entry) for entry in order}
     found = [document for entry in entries if (document := documents[id(entry)])]
+    if opened is not None:
+        opened += run.shelf.opened
     return found, list(dict.fromkeys(run.problems))
 
 

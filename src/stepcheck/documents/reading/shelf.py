@@ -31,6 +31,10 @@ class Shelf:
         self._files: dict[Path, File] = {}
         self._listings: dict[Path, list[Path]] = {}
 
+    @property
+    def opened(self) -> list[str]:
+        return [str(path) for path in self._files]
+
     def load(self, path: Path, shown: str | None = None) -> File:
         key = real(path)
         if key not in self._files:
