@@ -122,3 +122,18 @@ def test_a_figure_that_is_nearly_right_is_no_erratum(checked):
     (record,) = checked(r"$\sqrt{2} = 1.4145$").records
     assert record.finding is Finding.ROUNDING and not record.failed
     assert record.fix == r"\sqrt{2} = 1.4142"
+
+
+@pytest.mark.parametrize(("factor", "errata"), [("6", 0), ("5", 1)])
+def test_a_row_after_a_comma_starts_a_new_statement(checked, factor, errata):
+    rows = (
+        rf"a = \frac{{c}}{{2}}, \quad b = \frac{{2c}}{{12}} = \frac{{c}}{{{factor}}}, \\ e_1 = 2c"
+    )
+    records = checked(rf"\begin{{multline*}} {rows} \end{{multline*}}").records
+    assert not any("e_1" in record.claim and "frac" in record.claim for record in records)
+    assert sum(record.verdict.accepted for record in records) == 1 - errata
+
+
+def test_the_result_of_a_simplification_is_not_defined_by_it(checked):
+    text = r"\[ M_y - N_x = 2y - y = y \] So \[ Q(y) = \frac{M_y - N_x}{M} = \frac{y}{y^2} \]"
+    assert [record.claim for record in checked(text).records if record.failed] == []

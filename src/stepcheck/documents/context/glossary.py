@@ -62,6 +62,8 @@ class Glossary:
                     continue
                 values = [(side, term) for side in others if (term := statement.term(side))]
                 usable = [(side, term) for side, term in values if _can_define(name, term)]
+                if at == run[-1] and any(name in subterms(term) for _, term in values):
+                    continue  # in `a = 2y - y = y`, the last side is a result and not a name
                 for side, usual in dict([*usable[:1], *usable[-1:]]).items():
                     named_last = len(run) > 2 or chain.signs[at - 1].defining
                     leading = at == run[0] or (named_last and not is_name(usual))

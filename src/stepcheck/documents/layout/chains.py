@@ -116,6 +116,7 @@ class _Gatherer:
         self.current: Chain | None = None
         self.first_row = True
         self.interrupted = False  # words stand between this row and the last
+        self.punctuated = False  # the last row ended in a comma or a semicolon
         self.led = False  # the row has its main statement
 
     def resume(self, chain: Chain | None, marks: list[Mark], *, adjacent: bool) -> None:
@@ -160,6 +161,7 @@ class _Gatherer:
             elif mark.kind != "block":
                 self._separator(mark, rest)
         self.first_row = self.interrupted = False
+        self.punctuated = _content(marks)[-1].name in (",", ";")
 
     def _start(self, columns: int) -> Chain:
         chain = Chain(self.formula, displayed=self.displayed, aside=self.led)
@@ -192,7 +194,8 @@ class _Gatherer:
 
     def _continues(self, above: Chain, mark: Mark, columns: int, rest: list[Mark]) -> bool:
         """Whether a row that starts with no sign carries on the side above it."""
-        if above.unfinished or self.first_row or self.formula.environment == "multline":
+        broken_line = self.formula.environment == "multline" and not self.punctuated
+        if above.unfinished or self.first_row or broken_line:
             return True
         if not _has_sign(rest):
             indented = columns > 0 and not self.interrupted and "vdots" not in mark.excerpt.text
