@@ -10,7 +10,6 @@ from dataclasses import replace
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import (
-    INFINITY,
     ONE,
     ZERO,
     Symbol,
@@ -19,6 +18,7 @@ from stepcheck.terms import (
     call,
     compare,
     free_symbols,
+    mentions_infinity,
     product,
     rational_value,
     rewrite,
@@ -55,7 +55,7 @@ def differentiate(term: Term, variable: Symbol, *, under_integrals: bool = False
 
 def _evaluated(node: terms.Evaluated) -> Term:
     limits = [limit for limit in (node.upper, node.lower) if limit is not None]
-    if any(_is_infinite(limit) for limit in limits) or _keeps_variable(node):
+    if any(mentions_infinity(limit) for limit in limits) or _keeps_variable(node):
         return node
     upper, *lower = (substitute(node.body, {node.variable: limit}) for limit in limits)
     return upper - lower[0] if lower else upper
@@ -68,10 +68,6 @@ def _keeps_variable(node: terms.Evaluated) -> bool:
         and node.variable in free_symbols(part)
         for part in subterms(node.body)
     )
-
-
-def _is_infinite(term: Term) -> bool:
-    return INFINITY in subterms(term)
 
 
 def _negated(term: Term) -> Term:
@@ -160,7 +156,7 @@ class _Slopes:
             return self._integral(term)
         if isinstance(term, terms.Sum):
             bounds = term.lower + term.upper
-            if not _is_infinite(bounds) and self.variable not in free_symbols(bounds):
+            if not mentions_infinity(bounds) and self.variable not in free_symbols(bounds):
                 return replace(term, body=self.of(term.body), span=None)
         return None
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from stepcheck.derivation.atoms import applications, atoms, contains, is_atom, linear_in
 from stepcheck.prove.algebra import signs
+from stepcheck.prove.calculus.sight import SIGNS_OF
 from stepcheck.terms import ONE, Binder, E, Power, Relation, Symbol, Term, compare
 
 
@@ -54,7 +55,6 @@ def pivots(equation: Relation, assumptions: tuple[Term, ...]) -> Iterator[Pivot]
 
 def is_evident(condition: Term, assumptions: tuple[Term, ...]) -> bool:
     """Whether a sign condition follows from the assumptions at a glance."""
-    allowed = {"!=": {-1, 1}, ">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}}
-    if not isinstance(condition, Relation) or condition.operator not in allowed:
+    if not isinstance(condition, Relation) or condition.operator not in SIGNS_OF:
         return False
-    return signs(condition.left - condition.right, assumptions) <= allowed[condition.operator]
+    return signs(condition.left - condition.right, assumptions) <= SIGNS_OF[condition.operator]

@@ -13,7 +13,17 @@ from stepcheck.evaluate.calculus.prepare import extremity, infinity_sign, prepar
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.solving import solutions
 from stepcheck.evaluate.points.trial import Trial
-from stepcheck.terms import ZERO, Relation, Symbol, Term, conjuncts, free_symbols, rewrite, subterms
+from stepcheck.terms import (
+    ZERO,
+    Relation,
+    Symbol,
+    Term,
+    conjuncts,
+    free_symbols,
+    mentions_infinity,
+    rewrite,
+    subterms,
+)
 
 _WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _KINKS = frozenset(("abs", "sign", "max", "min"))
@@ -161,7 +171,7 @@ def _centred(node: Term) -> Term:
 def _is_trigonometric(node: terms.Binder) -> bool:
     """A proper integral of waves alone, which has no decay for them to be set against."""
     names = {part for part in ingredients(node) if isinstance(part, str)}
-    is_proper = isinstance(node, terms.Integral) and terms.INFINITY not in subterms(node)
+    is_proper = isinstance(node, terms.Integral) and not mentions_infinity(node)
     return is_proper and names <= _WAVES | {"abs"}
 
 

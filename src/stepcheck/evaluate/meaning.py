@@ -22,6 +22,7 @@ from stepcheck.terms import (
     conjuncts,
     free_symbols,
     map_children,
+    mentions_infinity,
     rewrite,
     subterms,
 )
@@ -215,7 +216,7 @@ def _counting(statement: Term, assumptions: list[Term]) -> list[Term]:
         if isinstance(node, terms.Derivative):
             facts[compare(node.order, ">=", Fraction(0))] = None
         elif isinstance(node, terms.Sum | terms.Product) and not any(
-            terms.INFINITY in subterms(count) for count in counts
+            mentions_infinity(count) for count in counts
         ):
             facts[compare(node.upper, ">=", node.lower)] = None
     return [fact for fact in facts if fact not in assumptions]

@@ -17,7 +17,19 @@ from stepcheck.mending.sites import (
     size,
     unsigned,
 )
-from stepcheck.terms import INFINITY, ONE, PI, Call, E, Number, Symbol, Term, as_term, call
+from stepcheck.terms import (
+    INFINITY,
+    ONE,
+    PI,
+    Call,
+    E,
+    Number,
+    Symbol,
+    Term,
+    as_term,
+    call,
+    mentions_infinity,
+)
 
 _TWO = as_term(2)
 _LOOK_ALIKES = {
@@ -228,7 +240,7 @@ def wrong_function(formula: Formula, site: Site) -> Edits:
         yield edit(2.0, Slip.OPERATOR, site, swapped)
     elif isinstance(node, terms.Limit):
         for side in ("+", "-"):
-            if side != node.side and INFINITY not in terms.subterms(node.target):
+            if side != node.side and not mentions_infinity(node.target):
                 yield edit(1.5, Slip.LIMIT, site, replace(node, side=side))
 
 

@@ -31,9 +31,9 @@ from stepcheck.terms import (
     call,
     compare,
     fresh_symbol,
+    mentions_infinity,
     rewrite,
     substitute,
-    subterms,
 )
 
 
@@ -102,7 +102,7 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
         raise RuleError("the integral needs limits")
     outer = tuple(fact for fact in work.assumptions if not contains(fact, old))
     bounds = compare(old, ">", lower), compare(old, "<", upper)
-    inside = [bound for bound in bounds if _finite(bound.right)]
+    inside = [bound for bound in bounds if not mentions_infinity(bound.right)]
     found = solutions([new - forward], [old], outer)
     trips = [compare(substitute(one[old], {new: forward}), "=", old) for one in found]
     best = next((at for at, trip in enumerate(trips) if work.seems_true(trip, given=inside)), None)
@@ -118,21 +118,17 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
     return Integral(body, variable, *ends)
 
 
-def _finite(limit: Term) -> bool:
-    return INFINITY not in subterms(limit)
-
-
 def _image(work: Work, forward: Term, old: Symbol, end: Term, side: terms.Side) -> Term:
     """Where an end of the range goes: by putting it in, or as a limit where that is undefined."""
-    if _finite(end) and work.seems_true(
+    if not mentions_infinity(end) and work.seems_true(
         compare(value := substitute(forward, {old: end}), "=", value)
     ):
         return value
-    if not _finite(end) and (pair := linear_in(forward, old)):
+    if mentions_infinity(end) and (pair := linear_in(forward, old)):
         slope = signs(pair[0], work.assumptions)
         if slope in ({1}, {-1}):
             return INFINITY if (slope == {1}) != isinstance(end, terms.Negate) else -INFINITY
-    limit = terms.Limit(forward, old, end, side if _finite(end) else "both")
+    limit = terms.Limit(forward, old, end, "both" if mentions_infinity(end) else side)
     image: Term = through_sympy(lambda _, given: given.doit(), [limit], work.assumptions)
     work.require(compare(limit, "=", image))
     return image

@@ -7,7 +7,16 @@ from stepcheck.derivation.operands import Formula, Operand, mention
 from stepcheck.derivation.rule import Rule
 from stepcheck.derivation.work import Work
 from stepcheck.latex import ReadError, read_approach
-from stepcheck.terms import INFINITY, Limit, Relation, Side, Symbol, Term, compare, substitute
+from stepcheck.terms import (
+    Limit,
+    Relation,
+    Side,
+    Symbol,
+    Term,
+    compare,
+    mentions_infinity,
+    substitute,
+)
 
 
 def limit(source: Formula, approach: str, *, name: Formula = None) -> Rule:
@@ -44,7 +53,7 @@ def _limit(work: Work, source: Operand, approach: str, name: Operand | None) -> 
     left = equation.left
     if name is not None:
         left = work.read(name)
-    elif INFINITY in terms.subterms(target) or not applications(left):
+    elif mentions_infinity(target) or not applications(left):
         left = Limit(left, variable, target, side)
     else:
         left = substitute(left, {variable: target})

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import (
-    INFINITY,
     Call,
     Divide,
     Indexed,
@@ -19,6 +18,7 @@ from stepcheck.terms import (
     Term,
     compare,
     free_symbols,
+    mentions_infinity,
     subterms,
 )
 
@@ -63,7 +63,7 @@ def implied_conditions(term: Term) -> list[Term]:
     free = free_symbols(term)
     found: list[Term] = [Member(symbol, "integers") for symbol in _ordered(counters(term))]
     for node in subterms(term):
-        if isinstance(node, Sum | Product) and INFINITY not in subterms(node.upper - node.lower):
+        if isinstance(node, Sum | Product) and not mentions_infinity(node.upper - node.lower):
             letters = free_symbols(node.upper - node.lower)
             if letters and letters <= free:
                 found.append(compare(node.upper, ">=", node.lower))
@@ -78,7 +78,7 @@ def domain_of(term: Term) -> list[Term]:
             needed += FUNCTIONS[node.name].domain(*node.arguments)
         elif isinstance(node, Divide):
             needed.append(compare(node.denominator, "!=", 0))
-    return [c for c in needed if INFINITY not in subterms(c)]
+    return [c for c in needed if not mentions_infinity(c)]
 
 
 def relevant(conditions: Iterable[Term], term: Term) -> list[Term]:

@@ -26,7 +26,15 @@ from stepcheck.evaluate.balls.values import (
 )
 from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
 from stepcheck.evaluate.ingredients import polynomial_degree
-from stepcheck.terms import INFINITY, Term, call, free_symbols, substitute, subterms
+from stepcheck.terms import (
+    INFINITY,
+    Term,
+    call,
+    free_symbols,
+    mentions_infinity,
+    substitute,
+    subterms,
+)
 
 if TYPE_CHECKING:
     from stepcheck.evaluate.balls.evaluator import Evaluator
@@ -42,7 +50,7 @@ def is_dear(term: Term) -> bool:
         return term.lower is not None
     if isinstance(term, terms.Sum | terms.Product | terms.Evaluated):
         limits = (limit for limit in (term.lower, term.upper) if limit is not None)
-        return any(INFINITY in subterms(limit) for limit in limits)
+        return any(mentions_infinity(limit) for limit in limits)
     return isinstance(term, terms.Limit)
 
 

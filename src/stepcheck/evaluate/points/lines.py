@@ -22,6 +22,7 @@ from stepcheck.terms import (
     children,
     conjuncts,
     free_symbols,
+    mentions_infinity,
     substitute,
     subterms,
 )
@@ -57,7 +58,7 @@ def edges(chart: Chart) -> dict[Term, bool]:
             # A kink enters or leaves the range where it passes one of the ends.
             kinks = [e for e in found if found[e] and node.variable in free_symbols(e)]
             for kink, end in itertools.product(kinks, (node.lower, node.upper)):
-                if terms.INFINITY not in subterms(end):
+                if not mentions_infinity(end):
                     found[substitute(kink, {node.variable: end})] = True
     usable = [
         edge
