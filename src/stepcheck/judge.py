@@ -14,6 +14,7 @@ from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
+from stepcheck.evaluate.kinks import try_kinks
 from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.evaluate.points.trial import Status, Trial
 from stepcheck.evaluate.search import AGREEMENT_DIGITS, Search
@@ -52,6 +53,11 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
 def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
     faults: list[str] = []
     search.glance()
+    if not search.failure and (doubt := try_kinks(search)):
+        search.scrutinise()
+        if not search.failure:
+            yield Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {doubt}")
+            return
     if not search.failure:
         if exactly := _refuted_exactly(search):
             yield exactly

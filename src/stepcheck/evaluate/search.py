@@ -151,7 +151,7 @@ class Search:
     def generic_points(self) -> Iterator[Point]:
         for index in itertools.count():
             for chart in self.charts:
-                yield self._point(chart, proposals.generic(chart, index), index)
+                yield self.point(chart, proposals.generic(chart, index), index)
 
     def bases(self) -> list[Point]:
         """Points where the claim holds, the generic ones first."""
@@ -181,7 +181,7 @@ class Search:
             else:
                 scale /= 2
 
-    def _point(self, chart: Chart, values: Values, index: int) -> Point:
+    def point(self, chart: Chart, values: Values, index: int) -> Point:
         return Point(
             chart, values, generic_instances(self.signatures, (self.signatures and index) or 0)
         )
@@ -189,7 +189,7 @@ class Search:
     def _on_each_chart(self, propose: Any) -> Iterator[Point]:
         for chart in self.charts:
             for index, values in enumerate(propose(chart)):
-                yield self._point(chart, values, index % 12)
+                yield self.point(chart, values, index % 12)
 
     def _try(self, points: Iterable[Point], budget: int) -> None:
         """A point that is excluded counts for a twentieth, and each term of a sum for a half."""
@@ -288,14 +288,14 @@ class Search:
 
     def _boundaries(self) -> Iterator[Point]:
         for chart in self.charts:
-            free = free_symbols(chart.statement).union(*map(free_symbols, chart.conditions))
+            free = chart.symbols
             closed = [part for part in chart.conditions if getattr(part, "operator", "")[1:] == "="]
             for relation in (*lines.turning_relations(chart.statement), *closed):
                 if not isinstance(relation, Relation) or not free_symbols(relation) <= free:
                     continue
                 for tied in itertools.islice(chart.tied(relation), 6):
                     for index in range(6 if tied.names else 1):
-                        yield self._point(tied, proposals.generic(tied, index), index)
+                        yield self.point(tied, proposals.generic(tied, index), index)
 
     def _downhill(self, bases: list[Point]) -> Iterator[Point]:
         for base in bases[:4]:

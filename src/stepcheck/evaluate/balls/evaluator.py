@@ -41,6 +41,7 @@ class Evaluator:
     matching_bits: int = 100  # values this close are likely equal
     most_terms: int = 400  # of finite sums and products
     lenient: bool = False  # take a value that is likely on an edge to be on it
+    at_kink: bool = False  # look for derivatives where a part of the function is not smooth
     estimates: dict[Term, tuple[int, Estimate]] = field(default_factory=dict)
     presumed: bool = False  # leniency was used
     presumed_defined: bool = False  # and on the edge of a domain

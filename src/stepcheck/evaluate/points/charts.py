@@ -80,9 +80,12 @@ class Chart:
     definitions: Mapping[Symbol, Term]
 
     @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        return free_symbols(self.statement).union(*map(free_symbols, self.conditions))
+
+    @cached_property
     def names(self) -> tuple[str, ...]:
-        symbols = free_symbols(self.statement).union(*map(free_symbols, self.conditions))
-        return tuple(sorted(symbol.name for symbol in symbols))
+        return tuple(sorted(symbol.name for symbol in self.symbols))
 
     @cached_property
     def ranges(self) -> dict[str, Range]:

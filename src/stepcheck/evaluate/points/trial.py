@@ -53,6 +53,7 @@ class Effort:
     precisions: tuple[int, ...]
     matching_bits: int
     most_terms: int = 400
+    at_kink: bool = False
 
 
 class Status(Enum):
@@ -103,6 +104,7 @@ class Bench:
             bits,
             effort.matching_bits,
             effort.most_terms,
+            at_kink=effort.at_kink,
             estimates=self.estimates,
         )
 
