@@ -102,7 +102,8 @@ def _filled(node: Term, first_omitted: int) -> Term:
     upper = INFINITY if endless else counter
     kind = Sum if isinstance(node, Add) else Product
     rest = () if endless else (_as_members(part, counter) for part in tail[1:])
-    return type(node)((*head, kind(body, index, as_term(first_omitted), upper), *rest))  # type: ignore[call-arg]
+    parts = (*head, kind(body, index, as_term(first_omitted), upper), *rest)
+    return Add(parts) if isinstance(node, Add) else Multiply(parts)
 
 
 def _as_members(term: Term, counter: Symbol) -> Term:

@@ -61,9 +61,9 @@ def _by_arguments(ring: Ring, polynomial: Polynomial) -> Iterator[Value]:
     if polynomial.total_degree() != 1 or len({one.kind for one in generators}) != 1:
         return
     slopes = [polynomial.derivative(one.index).leading_coefficient() for one in generators]
-    offset = constant_term(polynomial) + (
-        sum(slopes) / 2 if generators[0].kind == "normal_cdf" else 0
-    )
+    offset = constant_term(polynomial)
+    if generators[0].kind == "normal_cdf":
+        offset += sum(slope / 2 for slope in slopes)
     if not offset and len(slopes) <= 2 and abs(slopes[0]) == abs(slopes[-1]):
         parts = (one.inputs[0] * slope for one, slope in zip(generators, slopes, strict=True))
         yield sum(parts, ring.zero)
