@@ -18,6 +18,7 @@ from stepcheck.latex import (
     read,
     readings,
     to_latex,
+    with_paths,
 )
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.reader import read_with_doubts
@@ -66,15 +67,27 @@ class Posed:
     assumptions: tuple[Term, ...]
     definitions: Mapping[str, tuple[tuple[Symbol, ...], Term]]
     statement: Term | None = None  # when it came as a tree, with only one reading
+    steady: bool = False  # `X_t` is a constant even under an operator in `t`
 
     def claim(self, statement: Term) -> Claim:
         """The claim that a reading of the text, or of an edit of it, makes."""
         parts = [statement, *self.assumptions]
         if self.definitions:
             parts = [rewrite(part, self._expanded) for part in parts]
-        if terms.operators(parts[0]) and any(type(n) is Derivative for n in subterms(parts[0])):
-            parts = _with_dependence(parts)
+        if terms.operators(parts[0]):
+            # The letters of a tree are declared, whatever they look like.
+            parts = parts if self.steady or self.statement else self._with_paths(parts)
+            if any(type(node) is Derivative for node in subterms(parts[0])):
+                parts = _with_dependence(parts)
         return Claim(parts[0], tuple(parts[1:]))
+
+    def _with_paths(self, parts: list[Term]) -> list[Term]:
+        """An assumption such as `r_s = a + b s` then defines the path."""
+        statement, *facts = with_paths(parts, partial=r"\partial" in self.text)
+        if statement == parts[0]:
+            return parts
+        posed = _with_definitions(replace(self, definitions={}), facts)
+        return [rewrite(part, posed._expanded) for part in (statement, *posed.assumptions)]
 
     def usual(self) -> Claim:
         try:

@@ -96,6 +96,8 @@ def _rivals(
         yield replace(usual, statement=continuous), hint
     if posed.statement is not None:
         return
+    if (steady := replace(posed, steady=True).usual()) != usual:
+        yield steady, "it fails if a letter varies with its subscript, but holds if it is constant"
     notation, compact = posed.notation, "".join(posed.text.replace(r"\left", "").split())
     letters = [
         letter

@@ -14,7 +14,7 @@ from stepcheck.derivation.pivots import pivots
 from stepcheck.derivation.rule import Rule
 from stepcheck.derivation.statements import is_equation
 from stepcheck.derivation.work import Work
-from stepcheck.latex import is_statement
+from stepcheck.latex import is_statement, with_paths
 from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
 
 
@@ -70,7 +70,7 @@ def argue(setting: Setting, printed: Term) -> Argument:
     signatures = work.context.notation.functions
 
     def finished(claims: list[Claim]) -> tuple[Claim, ...]:
-        parts = (part for claim in claims for part in _parts(claim))
+        parts = (_with_paths(part) for claim in claims for part in _parts(claim))
         return tuple(
             dict.fromkeys(_pruned(with_jets(specialised(part), signatures)) for part in parts)
         )
@@ -107,6 +107,12 @@ def specialised(claim: Claim) -> Claim:
             for parts in (kept, waiting)
         )
     return Claim(statement, tuple(dict.fromkeys(kept)))
+
+
+def _with_paths(claim: Claim) -> Claim:
+    """A script declares what varies under a derivative, so each is taken for a partial one."""
+    statement, *assumptions = with_paths((claim.statement, *claim.assumptions), partial=True)
+    return Claim(statement, tuple(assumptions))
 
 
 def _pruned(claim: Claim) -> Claim:

@@ -5,7 +5,7 @@ from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failur
 from stepcheck.evaluate.calculus.sincs import FOURIER
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.evaluate.search import Search
-from stepcheck.terms import Symbol
+from stepcheck.terms import INFINITY, Apply, Indexed, Limit, Symbol, Term, free_symbols, subterms
 
 TOO_SMALL = "the sides match, but a part of them is too small for the digits to show"
 _FEWEST_POINTS = 3
@@ -39,6 +39,8 @@ def weakness(search: Search) -> str | None:
     is_continuous = any(not each.integer for each in held[0].point.chart.ranges.values())
     if (is_continuous or search.signatures) and firm < _FEWEST_POINTS:
         return "too few admissible points were found"
+    if search.signatures and _follows_unknown_far(search.claim.statement):
+        return "the functions that were tried do not show all that can happen at infinity"
     if search.is_island and has_branches(search.claim.statement):
         return "the assumptions leave a small region, and there may be others"
     if not all(chart.is_solved for chart in search.charts):
@@ -53,3 +55,12 @@ def weakness(search: Search) -> str | None:
         return None  # that is a formula for the value, with no tail to hide a gap in
     gaps = [hidden_gap(trial) for trial in held[:_FEWEST_POINTS] if search.is_equation]
     return gaps[0] if gaps and all(gaps) else None
+
+
+def _follows_unknown_far(statement: Term) -> bool:
+    return any(
+        isinstance(part, Apply | Indexed) and node.variable in free_symbols(part)
+        for node in subterms(statement)
+        if isinstance(node, Limit) and INFINITY in subterms(node.target)
+        for part in subterms(node.body)
+    )

@@ -3,6 +3,7 @@
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.guess import guess_notation, interpretations, readings
 from stepcheck.latex.notation import Notation
+from stepcheck.latex.paths import with_paths
 from stepcheck.latex.printer import to_latex
 from stepcheck.latex.reader import read, read_approach
 from stepcheck.latex.statements import is_statement
@@ -17,4 +18,5 @@ __all__ = [
     "read_approach",
     "readings",
     "to_latex",
+    "with_paths",
 ]
