@@ -123,6 +123,8 @@ def test_names_and_open_ranges(text, tree):
         (r"\ln 2 x", r"\ln(2x)", r"\ln(2) x"),
         (r"\sum_{k=1}^n k + b", r"(\sum_{k=1}^n k) + b", r"\sum_{k=1}^n (k + b)"),
         (r"x \underbrace{a + b}_{c}", "xa + b", "x(a + b)"),
+        (r"a / b \cdot c", r"\frac{a}{b} c", r"\frac{a}{bc}"),
+        (r"\prod_{k=1}^n k \cdot c", r"\prod_{k=1}^n (k c)", r"(\prod_{k=1}^n k) c"),
         ("[xt]_0^1", "[xt]_{x=0}^1", "[xt]_{t=0}^1"),
     ],
 )
@@ -164,6 +166,7 @@ def test_each_reading_comes_with_the_notation_that_gives_it():
         "(1,2)",
         r"\{a, b\}",
         r"\{x \mid x > 0\}",
+        r"P(\{1\})",
         r"P(A \cup B)",
         r"\mathbb{R}^n",
         r"f \circ g",

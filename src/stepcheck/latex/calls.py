@@ -191,8 +191,10 @@ def _argument_goes_on(cursor: Cursor, factors: list[Term]) -> bool:
     token = cursor.token
     if not cursor.at_factor() or token.spaced or cursor.index in cursor.differentials:
         return False
-    if function_ahead(cursor) or cursor.at(*_OPERATORS) or token.text in cursor.notation.functions:
+    if function_ahead(cursor) or cursor.at(*_OPERATORS):
         return False
+    if token.text in cursor.notation.functions:
+        return cursor.doubts(Doubt.LONG_ARGUMENT)
     if token.text == "d" and cursor.peek().text in cursor.notation.differentials:
         return False
     if cursor.at(*BRACKETS, "|", r"\frac", r"\sqrt") or token.text == "e":

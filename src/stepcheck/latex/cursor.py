@@ -55,7 +55,8 @@ class Cursor(ABC):
     def expression(self) -> Term: ...
 
     @abstractmethod
-    def signed_product(self) -> Term: ...
+    def signed_product(self, ends: Callable[[], bool] | None = None) -> Term:
+        """`ends` is asked before each factor but the first."""
 
     @abstractmethod
     def factor(self) -> Term: ...
@@ -210,11 +211,11 @@ class Cursor(ABC):
             raise self.unexpected(kept.text)
         self.index = closing + 1
 
-    def operand(self) -> Term:
+    def operand(self, ends: Callable[[], bool] | None = None) -> Term:
         """What a sum, a limit or a derivative acts on: the rest of the product."""
         self.operators += 1
         with self.nested(inside_bars=self.inside_bars, listing=self.listing):
-            body = self.signed_product()
+            body = self.signed_product(ends)
         self.operators -= 1
         return body
 

@@ -242,6 +242,8 @@ def _group(cursor: Cursor) -> Term:
         raise not_scalar("a set" if opening.text == r"\{" else "a tuple", opening.start)
     if opening.text == r"\{" and cursor.at(":", "|", r"\in", *COMPARISONS):
         raise not_scalar("a set", opening.start)
+    if opening.text == r"\{" and isinstance(first, Number | Symbol) and cursor.peek().is_sign(")"):
+        raise not_scalar("a set", opening.start)
     return first
 
 

@@ -24,6 +24,8 @@ class Doubt(Enum):
     COMMON_LOGARITHM = auto()  # `\log 100`: natural, or to base 10
     BINARY_LOGARITHM = auto()  # `\log 8`: natural, or to base 2
     REACH = auto()  # `\sum_k a_k + b`: how many terms the operator takes
+    LAST_FACTORS = auto()  # `\prod_k a_k \cdot c`: whether the product takes what lacks its index
+    DIVISOR = auto()  # `a / b \cdot c`: whether the slash reaches past the dot
     STRAY_INDEX = auto()  # `\lim_{h \to 0} x + h`, read strictly: whether the second h is free
     INDEX_PAIR = auto()  # `a_{2k}`, `\sum_{i<j}`: one index or two
     NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`: from 0 or from 1

@@ -92,10 +92,10 @@ class _Reader(Cursor):
             self.advance()
             terms = [operators.read_evaluation(self, whole, start)]
 
-    def signed_product(self) -> Term:
+    def signed_product(self, ends: Callable[[], bool] | None = None) -> Term:
         if self.tokens[self.index].text in _SIGNS:
-            return self._signed(self._product)
-        return self._product()
+            return self._signed(lambda: self._product(ends))
+        return self._product(ends)
 
     def factor(self) -> Term:
         return read_factor(self)
@@ -147,7 +147,7 @@ class _Reader(Cursor):
             operand = PlusMinus(operand, span=span)
         return Negate(operand, span=span) if sign.text in ("-", r"\mp") else operand
 
-    def _product(self) -> Term:
+    def _product(self, ends: Callable[[], bool] | None = None) -> Term:
         start = self.tokens[self.index].start
         first = read_factor(self)
         if self.tokens[self.index].text in _ENDS:
@@ -156,6 +156,8 @@ class _Reader(Cursor):
         while (token := self.tokens[self.index]).text not in _ENDS:
             sign = token.text if token.kind == "sign" else ""
             if self.differentials and sign != "/" and self._ends_integrand(factors):
+                break
+            if ends and ends():
                 break
             if sign in (r"\cdot", "*"):
                 if sign == "*" and self.informal and self._is_function(factors[-1]):
@@ -207,6 +209,9 @@ class _Reader(Cursor):
                 break
             if self.token.kind == "word" and self.token.text[0] == " ":  # the unit of the quotient
                 break
+            factors.append(read_factor(self))
+        while self.at(r"\cdot") and self.doubts(Doubt.DIVISOR):
+            self.advance()
             factors.append(read_factor(self))
         return self._multiplied(factors, start)
 

@@ -24,6 +24,7 @@ from stepcheck.terms import (
     all_of,
     as_term,
     compare,
+    free_symbols,
     rational_value,
 )
 
@@ -33,6 +34,7 @@ _INDEX_LETTERS = ("i", "j", "k", "l", "m", "n", r"\ell")
 _BELOW, _ABOVE = ("<", r"\le"), (">", r"\ge")
 _TERM_ENDS = ("+", "-", ",", "\\\\", "&", *COMPARISONS)
 _MOST_INDICES = 6
+_LONGEST_LIMITS = 12  # tokens
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,10 @@ def read_sum_or_product(cursor: Cursor) -> Term:
         raise ReadError(f"{head.text} has over {_MOST_INDICES} indices", head.start)
     names = [variable.name for variable in found.variables]
     cursor.bound_indices += names
-    body = operand_reaching(cursor, names) if head.text == r"\sum" else cursor.operand()
+    if head.text == r"\sum":
+        body = operand_reaching(cursor, names)
+    else:
+        body = cursor.operand(lambda: _ends_product(cursor, names))
     del cursor.bound_indices[-len(names) :]
     node, neutral = (Sum, ZERO) if head.text == r"\sum" else (Product, ONE)
     if found.conditions:
@@ -70,6 +75,23 @@ def read_sum_or_product(cursor: Cursor) -> Term:
         span = None if at else cursor.span_from(head.start)
         body = node(body, variable, lower, upper or Symbol(SIZE), span=span)
     return body
+
+
+def _ends_product(cursor: Cursor, names: list[str]) -> bool:
+    """A second product over the same index stands beside the first, not within it."""
+    origin = cursor.index
+    cursor.accept(r"\cdot")
+    if cursor.at(r"\prod"):
+        limits = cursor.tokens[cursor.index + 1 : cursor.index + _LONGEST_LIMITS]
+        below = next((at for at, token in enumerate(limits) if token.is_sign("_")), len(limits))
+        index = [token.text for token in limits[below + 1 : below + 3] if token.text != "{"]
+        ends = bool(index) and index[0] in names
+    elif cursor.at_factor() and cursor.doubts(Doubt.LAST_FACTORS):
+        ends = all(symbol.name not in names for symbol in free_symbols(cursor.factor()))
+    else:
+        ends = False
+    cursor.index = origin
+    return ends
 
 
 def operand_reaching(cursor: Cursor, names: list[str], *, constants: bool = True) -> Term:
