@@ -1,6 +1,6 @@
 """Ask the workers about one link, and keep what they answer."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
@@ -16,6 +16,7 @@ from stepcheck.documents.meaning.names import (
 )
 from stepcheck.documents.meaning.transforms import TRANSFORM
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
+from stepcheck.latex import with_paths
 from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
 
 _CONSTANTS = ("C", "c", "K", "D")
@@ -92,13 +93,17 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     if study.matrices_in(left + right, statement.situation):
         return link
     choices = choosing.choices(study.glossary, left, right, statement.situation)
-    if not choices[1:] and has_lone_name(left, right) and TRANSFORM not in unknowns(left + right):
+    partial = r"\partial" in link.excerpt.text
+    (written,) = with_paths([left + right], partial=partial)
+    plain = written == left + right and TRANSFORM not in unknowns(written)
+    if plain and not choices[1:] and has_lone_name(left, right):
         return link
+    background = study.background(left + right, choices, statement.situation)
     question = Question(
         link.excerpt.text,
         statement.notations,
         choices,
-        study.background(left + right, choices, statement.situation),
+        replace(background, partial=partial),
         _antiderivative_variables(statement, left, right),
     )
     try:

@@ -135,6 +135,9 @@ def _repeats(link: Link, attempt: Attempt) -> bool:
 def _holding(link: Link, attempt: Attempt) -> Record:
     assert link.judgement
     meaning, verdict, method = attempt.meaning, link.judgement.verdict, link.judgement.method
+    if meaning.steady:
+        gap = "it holds only if no letter varies with its subscript"
+        return _of(link, Verdict.UNDECIDED, f"needs context: {gap}")
     weaker = {
         "for the printed terms only": meaning.count is not None,
         "with expectations taken over three outcomes": bool(meaning.random),
@@ -146,6 +149,8 @@ def _holding(link: Link, attempt: Attempt) -> Record:
         method += ", up to a constant"
     if meaning.degrees:
         method += ", with angles in degrees"
+    if not attempt.usual:
+        method += f", read as ${to_latex(attempt.link)}$"
     unstated = attempt.unstated
     accepted = [each for each in attempt.claim.assumptions if each not in unstated]
     return replace(

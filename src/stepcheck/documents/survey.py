@@ -162,6 +162,8 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
         return
     plain = Meaning(question.background)
     meanings = [replace(plain, definitions=choice) for choice in question.choices]
+    subscripted = "_" in question.text and has_operator(usual[1])
+    steady = [replace(meaning, steady=True) for meaning in meanings if subscripted]
     seen: set[Term] = set()
     unshared: dict[int, int] = {}
 
@@ -178,7 +180,7 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
                     claim = meaning.claim_of(written) if same else meaning.claim(reading[1])
                     yield Attempt(*reading, meaning, claim, reading is usual)
 
-    for meaning in (*meanings, replace(plain, degrees=True)):
+    for meaning in (*meanings, replace(plain, degrees=True), *steady):
         yield from attempts(usual, meaning)
     likeliest = sorted(meanings[1:], key=lambda meaning: unshared.get(id(meaning), math.inf))
     for reading in readings:

@@ -11,7 +11,7 @@ from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.letters import Letters, uses_in
-from stepcheck.documents.context.situation import Situation, situate
+from stepcheck.documents.context.situation import ABSTRACT, Situation, situate
 from stepcheck.documents.context.spelling import respell
 from stepcheck.documents.context.statements import Statement, read_statement
 from stepcheck.documents.layout import Chain, lay_out
@@ -39,6 +39,7 @@ class Study:
         )
         self.stochastic = cues.is_stochastic(prose)
         self.complex = bool(_COMPLEX.search(prose))
+        self.abstract = len(ABSTRACT.findall(prose)) > 2 + len(situations) // _NEARBY
         self.linear = "matri" in prose
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
         self.imposed = tuple(imposed)
@@ -115,6 +116,15 @@ class Study:
             name in {use.name for side in other.sides for use in uses_in(side.text)}
             for other in self.statements[max(0, at - _NEARBY) : at + _NEARBY // 4]
             if other is not statement and here.sees(other.situation)
+        )
+
+    def are_equated(self, letters: set[Term], here: Situation) -> bool:
+        """Whether the text has lately set two letters equal, if only as a case or a question."""
+        at = self._index(here.position)
+        return any(
+            {other.term(0), other.term(1)} == letters and other.is_equation(0)
+            for other in self.statements[max(0, at - _NEARBY // 2) : at]
+            if here.sees(other.situation)
         )
 
     def matrices_in(self, link: Term, here: Situation) -> list[str]:

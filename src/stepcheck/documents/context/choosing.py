@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
-from stepcheck.documents.context.glossary import Glossary, unplaced
+from stepcheck.documents.context import customs
+from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.meaning.names import Definition, names_in, unknowns
-from stepcheck.terms import ONE, Apply, Indexed, Sum, Symbol, Term, free_symbols, subterms
+from stepcheck.terms import Apply, Indexed, Symbol, Term
 
 Choice = tuple[Definition, ...]
 
@@ -20,7 +20,9 @@ _TIMED = re.compile(r"(.+)_\{t\}")
 
 def choices(glossary: Glossary, left: Term, right: Term, here: Situation) -> list[Choice]:
     """None, the fewest that may do, all that are trusted, and then doubtful and rival ones."""
-    return list(dict.fromkeys(_Chooser(glossary, (left, right), here).all()))[:_MOST_CHOICES]
+    found = list(dict.fromkeys(_Chooser(glossary, (left, right), here).all()))[:_MOST_CHOICES]
+    mixed = customs.mixed_partials(left + right)
+    return [(*choice, *mixed) for choice in found]
 
 
 def _open_names(term: Term, chosen: Choice, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:
@@ -32,19 +34,6 @@ def _open_names(term: Term, chosen: Choice, bound: frozenset[Term] = frozenset()
         else:
             others = tuple(other for other in chosen if other is not definition)
             yield from _open_names(definition.value, others, frozenset(definition.parameters))
-
-
-def _customary_means(link: Term) -> Choice:
-    r"""Beside a sum of the `x_i`, `\bar x` is their mean."""
-    means = {
-        bar: Definition(bar, unplaced(replace(total, body=member) / total.upper))
-        for total in subterms(link)
-        if isinstance(total, Sum) and total.lower == ONE and isinstance(total.upper, Symbol)
-        for member in subterms(total.body)
-        if isinstance(member, Indexed) and member.indices == (total.variable,)
-        if (bar := Symbol(rf"\bar{{{member.name}}}")) in free_symbols(link)
-    }
-    return tuple(means.values())
 
 
 class _Chooser:
@@ -60,9 +49,11 @@ class _Chooser:
         fewest = self._grown((), balanced=True)
         for length in range(1, len(fewest) + 1):
             yield self._with_aliases(fewest[:length])
-        if means := _customary_means(self.sides[0] + self.sides[1]):
+        if means := customs.sample_means(self.sides[0] + self.sides[1]):
             yield means
             yield self._grown(means, balanced=True)
+        if expected := customs.expected_value(self.sides[0] + self.sides[1]):
+            yield expected
         yield self._grown((), numbers=False)
         yield self._grown(())
         yield self._grown((), balanced=True, doubtful=True)
@@ -80,7 +71,7 @@ class _Chooser:
 
     def _candidates(self, node: Term) -> list[Definition]:
         if node not in self.known:
-            found = self.glossary.candidates(node, self.here)
+            found = self.glossary.candidates(node, self.here, at_head=node in self.sides)
             # That the same formula is given again elsewhere is no evidence for it.
             self.known[node] = [d for d in found if d.trusted or {d.name, d.value} != {*self.sides}]
         return self.known[node]

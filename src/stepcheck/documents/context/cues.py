@@ -23,6 +23,7 @@ _IMPOSED = _words(
     r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system"
 )
 _SPECIAL = _words(r"(?:if|when|at|for|case|unless|near|to|from|until|between|lines?)\W*$")
+_CASE = _words(r"if|when|case|otherwise")
 _EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
 _AGAIN = _words(
     r"re-?writ\w+|re-?express\w*|same \w+ (?:then )?(?:reads|becomes|is)|equivalently|simplif\w+"
@@ -33,6 +34,7 @@ _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using
 _SYMMETRY = _words(r"even|odd|symmetr\w+|periodic")
 _MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
+_SHORTEST_SENTENCE = 20  # characters
 
 
 def is_wrong_on_purpose(situation: Situation) -> bool:
@@ -60,6 +62,10 @@ def is_special_case(situation: Situation) -> bool:
     return bool(said) and not _EXPLAINING.search(situation.sentence_before)
 
 
+def is_one_case(situation: Situation) -> bool:
+    return bool(_CASE.search(situation.sentence_before))
+
+
 def explains(later: Situation, earlier: Situation) -> bool:
     """Whether a later formula is in the "where ..." of an earlier one."""
     steps = later.position - earlier.position
@@ -80,7 +86,10 @@ def says_again(situation: Situation) -> bool:
 
 
 def speaks_of_symmetry(situation: Situation) -> bool:
-    return bool(_SYMMETRY.search(situation.sentence_before + " " + situation.sentence_after))
+    before = situation.sentence_before
+    if len(before) < _SHORTEST_SENTENCE:  # "f is odd. So ..."
+        before = situation.before[-100:].rpartition("\n\n")[2]
+    return bool(_SYMMETRY.search(f"{before} {situation.sentence_after}"))
 
 
 def is_modular(situation: Situation) -> bool:

@@ -12,6 +12,7 @@ from stepcheck.documents.meaning.dots import has_omissions
 from stepcheck.documents.meaning.isolating import isolate
 from stepcheck.documents.meaning.names import (
     Definition,
+    as_member,
     has_operator,
     is_constrained,
     is_name,
@@ -101,8 +102,11 @@ class Glossary:
                 )
                 self.entries[letter.name].append(_Entry(definition, situation, firm, implicit=True))
 
-    def candidates(self, node: Term, here: Situation) -> list[Definition]:
-        """The definitions that may be meant, the likeliest first. Only that one is trusted."""
+    def candidates(self, node: Term, here: Situation, *, at_head: bool) -> list[Definition]:
+        """The definitions that may be meant, the likeliest first. Only that one is trusted.
+
+        `at_head` is for a node that is a whole side.
+        """
         near: list[_Entry] = []
         for key in keys_for(node):
             entries = self.entries.get(key, [])
@@ -118,11 +122,15 @@ class Glossary:
             ),
             key=lambda pair: pair[0],
         )
+        # What a chain says of the name at its head outdates all that was said before.
+        own = (e for e in near if e.firm and e.situation.position == here.position)
+        renewed = any(entry.definition.name == node for entry in own) and not at_head
         found: dict[tuple[Term, Term], Definition] = {}
         for (tier, _), entry in ranked:
             definition = entry.definition
             nearest = entry.situation.position == ranked[0][1].situation.position
             trusted = nearest and entry.firm and tier <= 2 and self._is_fresh(entry, here)
+            trusted = trusted and not renewed and not _is_for_another(definition, node)
             found.setdefault(
                 (definition.name, definition.value), replace(definition, trusted=trusted)
             )
@@ -186,6 +194,12 @@ def _equal_runs(statement: Statement) -> Iterator[list[int]]:
 def _is_law(name: Term) -> bool:
     """`p(a|b)` and `p(b|a)` are different functions with one name."""
     return isinstance(name, Apply) and "|" in name.name
+
+
+def _is_for_another(definition: Definition, node: Term) -> bool:
+    """A formula for `L(m_1)` is about that one thing, and may not hold for `m_0`."""
+    numbered = len(definition.parameters) == 1 and as_member(definition.parameters[0])
+    return bool(numbered) and isinstance(node, Apply) and node != definition.name
 
 
 def _is_general(definition: Definition) -> bool:

@@ -17,7 +17,8 @@ Shape = Literal["bare", "simple", "number", "compound", "call", "event", "square
 _USUAL_FUNCTIONS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi", r"\Psi")
 _INDEX_LETTERS = frozenset("ijklmnst")
 _READER_KNOWS = (r"\mathrm", r"\mathcal", r"\mathbb", r"\text")
-_NEVER_FUNCTIONS = ("e", "d", r"\Gamma", r"\zeta")
+_BUILT_IN = (r"\Gamma", r"\zeta")  # unless the document has a map of that name
+_NEVER_FUNCTIONS = ("e", "d", *_BUILT_IN)
 _CHANCE = re.compile(r"random|expect(?:ation|ed value)|probabilit|stochastic", re.IGNORECASE)
 # What shows that a document has a variable named like a constant, and that a chain means the
 # constant all the same.
@@ -146,6 +147,9 @@ class Letters:
             t for t in "st" if not re.search(rf"_\{{\s*{t}\s*[-+=]|sum_\{{?{t}", formulas)
         }
         self.variables = [name for name, (use, _) in _CONSTANTS.items() if re.search(use, formulas)]
+        self.maps = {
+            name for name in _BUILT_IN if re.search(rf"\{name}\s*(\\colon|:[^=])", formulas)
+        }
         self.steps = ("u", "H") if "Laplace" in prose else ()
 
     def note(self, scope: tuple[int, ...], uses: Sequence[Use]) -> None:
@@ -169,7 +173,12 @@ class Letters:
         functions: dict[str, tuple[Symbol, ...]] = {}
         doubts = []
         for name, seen in shapes.items():
-            settled = name in _NEVER_FUNCTIONS or "event" in seen or name.startswith(_READER_KNOWS)
+            settled = name in _NEVER_FUNCTIONS or name.startswith(_READER_KNOWS)
+            if name in self.maps:
+                settled = False
+            elif "event" in seen:
+                # The `p` of `p(B|A)` is a density in `p(A)` too.
+                settled = settled or name[0].isupper() or not seen & {"simple", "call"}
             settled = settled or name.partition("_")[0] in expectations
             if seen <= {"bare", "square"} or settled:
                 continue
@@ -182,7 +191,8 @@ class Letters:
                 doubts.append(name)
         usual = Notation(
             functions,
-            plain=frozenset(n for n in self.variables if not re.search(_CONSTANTS[n][1], text)),
+            plain=frozenset(n for n in self.variables if not re.search(_CONSTANTS[n][1], text))
+            | self.maps,
             informal=True,
             expectations=frozenset(expectations),
             indices=_indices(shapes) - self.times,

@@ -15,6 +15,12 @@ _CHALLENGE = re.compile(
     r"\b(?:true|false|(?:in)?correct|sound|valid|wrong|mistakes?|students?|which of)\b",
     re.IGNORECASE,
 )
+ABSTRACT = re.compile(
+    r"\b(?:grassmann|clifford|exterior algebra|quaternion|(?:anti|non)-?commut|not commut|monoid"
+    r"|semigroup|functor|category theory|(?:homo|endo|auto)?morphism|group (?:law|operation)"
+    r"|(?:non-?)?abelian|lie algebra|commutator|identity (?:arrow|element)|binary operation)",
+    re.IGNORECASE,
+)
 _HEADING = re.compile(
     r"(?:^|\n\n)\W{0,3}(Theorem|Lemma|Proposition|Corollary|Claim|Proof|Example|Exercise|Problem)"
     r"\b[ \d.]*(?:\([^)]*\))?[_*]*[.:]"
@@ -30,6 +36,7 @@ class Situation:
     paragraph: int
     role: str  # "result" in a theorem, "proof" in its proof, "problem" in an exercise
     challenged: bool  # it is in a problem that asks whether something is right
+    abstract: bool  # its section speaks of products that are not those of numbers
     before: str  # each formula is a `$` here
     after: str
 
@@ -80,14 +87,16 @@ class _Tracker:
         self.closed: int | None = None  # the environment that a proof or solution would belong to
         self.heading = ""  # a bold word that opens a paragraph, where there are no environments
         self.challenged = False
+        self.abstract: int | None = None  # the depth of the section that has said so
         self.paragraph = 0
 
-    def state(self) -> tuple[tuple[int, ...], int, str, bool]:
+    def state(self) -> tuple[tuple[int, ...], int, str, bool, bool]:
         inner = [number for _, number in self.environments if number is not None]
         kinds = [self.heading, *(kind for kind, _ in self.environments if kind not in _LISTS)]
         role = "result" if kinds[-1] in _RESULTS else kinds[-1]
         scope = (*(number for _, number in self.sections), *inner)
-        return scope, self.paragraph, role, self.challenged and role == "problem"
+        challenged = self.challenged and role == "problem"
+        return scope, self.paragraph, role, challenged, self.abstract is not None
 
     def read(self, text: str) -> None:
         self.paragraph += text.count("\n\n")
@@ -95,6 +104,11 @@ class _Tracker:
             self.heading = found[1].lower().replace("exercise", "problem")
             self.challenged = False
         self.challenged = self.challenged or bool(_CHALLENGE.search(text))
+        self._note_subject(text)
+
+    def _note_subject(self, text: str) -> None:
+        if self.abstract is None and ABSTRACT.search(text):
+            self.abstract = len(self.sections)
 
     def cross(self, boundary: Boundary) -> None:
         self.paragraph += 1
@@ -102,6 +116,9 @@ class _Tracker:
             kept = [entry for entry in self.sections if entry[0] < boundary.level]
             self.sections = [*kept, (boundary.level, self._next())]
             self.closed, self.heading = None, ""
+            if self.abstract is not None and self.abstract > len(kept):
+                self.abstract = None
+            self._note_subject(boundary.title)
         elif boundary.event == "item":
             return
         elif boundary.event == "end":

@@ -4,6 +4,8 @@ from stepcheck.documents.context import Study, cues
 from stepcheck.documents.errata.measures import (
     WORK_OF_CONSTANT,
     count_uses,
+    exchanged_letters,
+    idle_operators,
     is_equation,
     is_trivial,
     numbered_letters,
@@ -61,6 +63,11 @@ def is_sandwiched(before: Link, after: Link) -> bool:
     assert before.terms and after.terms
     (first, middle), last = before.terms, after.terms[1]
     familiar = unknowns(middle) <= unknowns(first) | unknowns(last)
+    # If it lacks a letter of each neighbour, it may be their value in a special case.
+    if unknowns(first) - unknowns(middle) - unknowns(last) and (
+        unknowns(last) - unknowns(middle) - unknowns(first)
+    ):
+        return False
     opaque = has_operator(middle) and any(isinstance(node, Apply) for node in subterms(middle))
     opaque = opaque or has_moments(middle)
     return familiar and not opaque and not is_name(middle) and size_of(middle) > 2
@@ -104,7 +111,9 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         attempt.link, numbered_letters(attempt)
     ):
         return False  # the letter is put in for the number that it happens to equal
-    if _is_contrived(link, attempt, fix, work):
+    if _is_contrived(link, attempt, fix, work) or _is_evasive(attempt.link, mended):
+        return False
+    if study.are_equated(exchanged_letters(attempt.link, mended), link.statement.situation):
         return False
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
@@ -117,6 +126,9 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     if link.statement.chain.label:
         return True
     if link.names:
+        renewed = any(attempt.link.left == each.name for each in attempt.meaning.definitions)
+        if renewed and cues.is_one_case(link.statement.situation):
+            return False
         return _follows_from_definitions(attempt, mended, written, fix)
     if not unknowns(before) and attempt.meaning.definitions:
         return fix.cost <= 2 and work >= 1
@@ -147,6 +159,17 @@ def _is_contrived(link: Link, attempt: Attempt, fix: Fix, work: int) -> bool:
     if not inserts or has_operator(attempt.claim.statement):
         return False
     return work < (_WORK_OF_CALCULATION if link.in_calculation else _WORK_OF_NEW_FORM)
+
+
+def _is_evasive(printed: Relation, mended: Relation) -> bool:
+    """The fix makes it true by making it say something else, or nothing."""
+    if idle_operators(mended) > idle_operators(printed):
+        return True
+    sides = (printed.left, mended.left), (printed.right, mended.right)
+    kept = [old for old, new in sides if old == new]
+    # In `0 = y'(1)`, the number is imposed on the name: another name is no correction.
+    numbers = [side for side in kept if is_trivial(side) and not unknowns(side)]
+    return bool(numbers) and any(isinstance(old, Apply) for old, _ in sides)
 
 
 def _follows_from_definitions(

@@ -1,5 +1,6 @@
 """How large a side is, and how much of a calculation a link is."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from stepcheck.documents.meaning.names import (
@@ -8,11 +9,14 @@ from stepcheck.documents.meaning.names import (
 from stepcheck.documents.survey import Attempt
 from stepcheck.terms import (
     Indexed,
+    Integral,
     Negate,
     Relation,
+    Sum,
     Symbol,
     Term,
     children,
+    free_symbols,
     subterms,
 )
 
@@ -70,3 +74,22 @@ def numbered_letters(attempt: Attempt) -> set[str]:
 
 def count_uses(link: Relation, letters: set[str]) -> int:
     return sum(getattr(node, "name", None) in letters for node in subterms(link))
+
+
+def exchanged_letters(link: Relation, mended: Relation) -> set[Term]:
+    """Those that one of the two has more often than the other."""
+    before, after = (
+        Counter[Term](node for node in subterms(each) if isinstance(node, Symbol))
+        for each in (link, mended)
+    )
+    return {*(before - after), *(after - before)}
+
+
+def idle_operators(link: Relation) -> int:
+    """How many sums and integrals are of something that does not vary."""
+    return sum(
+        bool(unknowns(node.body))
+        for node in subterms(link)
+        if isinstance(node, Sum | Integral) and node.variable not in free_symbols(node.body)
+        if not any(name.endswith(f"_{{{node.variable.name}}}") for name in unknowns(node.body))
+    )

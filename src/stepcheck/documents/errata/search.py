@@ -7,6 +7,7 @@ from stepcheck import workers
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.errata import evidence, suspicion
+from stepcheck.documents.errata.excuses import is_excused
 from stepcheck.documents.errata.fixes import (
     BothLinks,
     Erratum,
@@ -55,7 +56,7 @@ class Search:
             return self._across(before, after)
         if any(link.holds or link.operator != "=" or not link.attempt_made for link in pair):
             return None
-        if any(suspicion.is_excused(self.study, link) for link in pair):
+        if any(is_excused(self.study, link) for link in pair):
             return None
         statement = before.statement
         bridge = examine(self.study, statement, before.first, after.last, self.timeout)
@@ -88,7 +89,7 @@ class Search:
         return None if bridge.names else self.wrong_link(bridge)
 
     def wrong_link(self, link: Link) -> Erratum | None:
-        if link.holds or not link.attempt_made or suspicion.is_excused(self.study, link):
+        if link.holds or not link.attempt_made or is_excused(self.study, link):
             return None
         excerpt = link.excerpt
         if unknown := link.survey.unknown:
@@ -113,7 +114,7 @@ class Search:
         return None
 
     def wrong_restatement(self, link: Link) -> Erratum | None:
-        if not link.names or suspicion.is_excused(self.study, link):
+        if not link.names or is_excused(self.study, link):
             return None
         for statement, concludes in restatements(self.study, link):
             if link.holds and not concludes:

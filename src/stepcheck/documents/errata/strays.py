@@ -10,7 +10,11 @@ from stepcheck.documents.meaning.names import (
 )
 from stepcheck.mending import Fix, Slip
 from stepcheck.terms import (
+    Apply,
+    Multiply,
     Relation,
+    Symbol,
+    Term,
 )
 
 _LOOK_ALIKE = (
@@ -31,6 +35,8 @@ def may_be_value_put_in(
     """Whether the fix only undoes a value that the text may have given to a letter of one side."""
     left, right = unknowns(before.left), unknowns(before.right)
     settled = (left ^ right) - (unknowns(after.left) ^ unknowns(after.right))
+    if any(_is_applied_operator(side, left ^ right) for side in link.terms or ()):
+        return True
     if not settled:
         return not fix.typical
     worked = link.in_calculation or has_operator(before)
@@ -52,6 +58,14 @@ def may_be_value_put_in(
         study.is_stranger(name, link.statement) for name in settled
     )
     return not (strangers or _renames_in_part(before, fix, frozenset()))
+
+
+def _is_applied_operator(side: Term, strays: frozenset[str]) -> bool:
+    """The `L` of `Ly`."""
+    match side:
+        case Multiply((Symbol(operator), Symbol() | Apply())):
+            return operator in strays and operator[0].isupper()
+    return False
 
 
 def mends_look_alike(unshared: frozenset[str], fix: Fix) -> bool:

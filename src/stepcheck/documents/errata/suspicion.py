@@ -3,7 +3,7 @@
 Half of the equations in real documents are no identities, so failing is never enough.
 """
 
-import re
+from itertools import permutations
 
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.errata.measures import (
@@ -11,6 +11,7 @@ from stepcheck.documents.errata.measures import (
     is_equation,
     numbered_letters,
     size_of,
+    unsigned,
     work_of,
 )
 from stepcheck.documents.links import Link
@@ -28,19 +29,15 @@ from stepcheck.mending import TYPICAL_COST
 from stepcheck.terms import (
     ZERO,
     Apply,
-    Cases,
     Derivative,
-    Differential,
     Divide,
-    Expectation,
     Indexed,
-    Integral,
     Multiply,
+    Number,
     Power,
     Relation,
-    Sum,
     Symbol,
-    Term,
+    children,
     free_symbols,
     rewrite,
     subterms,
@@ -48,37 +45,7 @@ from stepcheck.terms import (
 
 _MOST_SEARCHES = 3
 _DEAREST = 5.5
-_WEIGHTS = ("p", "P", "q", "w", "f_", r"\pi", r"\omega")
-_COMPLEX_LETTERS = frozenset(("z", "w", r"\lambda"))
-_DIFFERENTIAL = re.compile(r"(?<![A-Za-z\\])d(?:[xyzt]|[A-Z]|\(\s*[A-Z])")
 _CLOSE = 6  # formulas
-
-
-def is_excused(study: Study, link: Link) -> bool:
-    """Whether the link is not put forward as true of real numbers."""
-    statement = link.statement
-    signs = statement.chain.signs[link.first : link.last]
-    if any(sign.qualified for sign in signs) or statement.chain.listed:
-        return True
-    assert link.terms
-    whole = link.terms[0] + link.terms[1]
-    if study.stochastic and any(isinstance(node, Differential) for node in subterms(whole)):
-        return True
-    if len({node.measure for node in subterms(whole) if isinstance(node, Expectation)}) > 1:
-        return True
-    if "I" in unknowns(link.terms[0]) ^ unknowns(link.terms[1]) and study.linear:
-        return True  # the identity matrix
-    if "d" in unknowns(whole) and _DIFFERENTIAL.search(link.excerpt.text):
-        return True
-    general = unknowns(whole) and any(isinstance(n, Apply | Integral) for n in subterms(whole))
-    if general and link.first == 0 and cues.speaks_of_symmetry(statement.situation):
-        return True
-    if _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1]):
-        return True
-    # Beside `i` or a conjugate, any other letter may be complex too.
-    if study.complex and {"i", r"\bar{z}"} & unknowns(whole) and unknowns(whole) & _COMPLEX_LETTERS:
-        return True
-    return cues.is_wrong_on_purpose(statement.situation)
 
 
 def suspects(link: Link) -> list[Attempt]:
@@ -86,7 +53,7 @@ def suspects(link: Link) -> list[Attempt]:
     trusted = [
         attempt
         for attempt in link.survey.failing
-        if attempt.usual and not attempt.meaning.degrees
+        if attempt.usual and not (attempt.meaning.degrees or attempt.meaning.steady)
         if all(definition.trusted for definition in attempt.meaning.definitions)
         if not _defined_by_later_use(link, attempt)
     ]
@@ -107,6 +74,8 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
     if _is_differential_equation(study, link, attempt):
         return False
     if is_name(tree.left) and is_name(tree.right) and not has_operator(tree):
+        return False
+    if unknowns(written) and _is_boundary_condition(tree):
         return False
     if isinstance(tree.left, Power) and isinstance(tree.left.base, Apply):
         return False  # `f^2(x)` may be `f(f(x))`
@@ -130,15 +99,13 @@ def dearest_fix(link: Link, attempt: Attempt) -> float:
     return _DEAREST if long and not (link.restates or link.names) else TYPICAL_COST
 
 
-def _normalised_sums(side: Term) -> set[Term]:
-    """Sums and integrals of weights or probabilities, which are 1 without it being said."""
-    return {
-        node
-        for node in subterms(side)
-        if isinstance(node, Sum | Integral)
-        if (isinstance(node.body, Expectation) and isinstance(node.body.body, Cases))
-        or (isinstance(node.body, Apply | Indexed) and node.body.name.startswith(_WEIGHTS))
-    }
+def _is_boundary_condition(link: Relation) -> bool:
+    """`0 = y'(1)` fixes a constant of `y`."""
+    return any(
+        isinstance(value, Apply) and isinstance(unsigned(number), Number)
+        for value, number in permutations((link.left, link.right))
+        if not any(isinstance(argument, Symbol) for argument in children(value))
+    )
 
 
 def _has_unshared_function(attempt: Attempt) -> bool:

@@ -16,6 +16,7 @@ from stepcheck.documents.meaning import (
 from stepcheck.documents.meaning.expansion import Meaningless, expand
 from stepcheck.documents.meaning.names import Definition
 from stepcheck.documents.meaning.regions import Region
+from stepcheck.latex import with_paths
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols
 
 __all__ = ["Background", "Definition", "Meaning", "Meaningless", "Region"]
@@ -31,6 +32,7 @@ class Background:
     brownian: frozenset[str] = frozenset()
     complex: bool = False  # `i` is the imaginary unit
     laplace: transforms.Laplace | None = None
+    partial: bool = False  # the link's derivatives are partial ones
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Meaning:
     count: int | None = None  # of the terms before dots
     random: frozenset[str] = frozenset()
     rounded: bool = False
+    steady: bool = False  # `X_t` is a constant even under an operator in `t`
 
     def __call__(self, tree: Term) -> list[Claim]:
         """The claim of each link of a chain."""
@@ -66,6 +69,8 @@ class Meaning:
         link = chance.with_known_laws(link, self.background.normals, self.background.brownian)
         if self.background.laplace:
             link = transforms.with_transforms(link, self.background.laplace)
+        if not self.steady:
+            (link,) = with_paths([link], partial=self.background.partial)
         link = conventions.with_differentials(conventions.with_dependents(link))
         if not isinstance(link, Relation):
             raise Meaningless("this is not a link")

@@ -16,6 +16,7 @@ from stepcheck.documents.meaning.names import (
 )
 from stepcheck.terms import (
     ONE,
+    ZERO,
     Apply,
     Binder,
     Derivative,
@@ -96,13 +97,15 @@ class _Expansion:
                     Derivative(value, parameter, as_term(order - done)) if order > done else value
                 )
             return substitute(value, _pairs(parameters, node.arguments))
-        if isinstance(name, Indexed | Power) and (member := as_member(node)):
+        if isinstance(name, Indexed | Power) and (member := as_member(node, parameters)):
             return substitute(value, _pairs(parameters, member.indices))
         assert isinstance(node, Symbol) and isinstance(name, Symbol | Apply)
         for stem, variables in derived_from(node):
             if stem == name.name:
                 default = parameters[0] if len(parameters) == 1 else None
                 for variable in variables:
+                    if variable in parameters and variable not in free_symbols(value):
+                        return ZERO
                     if variable and variable not in free_symbols(value):
                         raise Meaningless(f"{node.name} is not a derivative")
                     value = Derivative(value, variable or default or self._variable(value), ONE)

@@ -1,7 +1,7 @@
 """What can be named and defined: a letter, a member of a sequence, a function's value, a mean."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -23,6 +23,7 @@ from stepcheck.terms import (
 )
 
 _MARKED = re.compile(r"(?P<stem>.+?)(?P<primes>'*)(?:_\{(?P<subscript>.*)\})?")
+_SUBSCRIPTED = re.compile(r"(.+)_\{([0-9]{1,4}|[a-z])\}")
 _ORDER = re.compile(r"([fgy])\^\{\(([3-9])\)\}")
 _DOTTED = re.compile(r"\\(d?dot)\{(.+?)\}(_.*)?")
 
@@ -76,7 +77,7 @@ class Definition:
             if not isinstance(node, Power) or node.exponent != name.exponent:
                 return False
             name, node = name.base, node.base
-        member = as_member(node)
+        member = as_member(node, self.parameters)
         if not isinstance(name, Indexed) or member is None:
             return False
         return member.name == name.name and len(member.indices) == len(name.indices)
@@ -99,10 +100,13 @@ def is_constrained(term: Term) -> bool:
     )
 
 
-def as_member(node: Term) -> Indexed | None:
-    """`c_3` as a member of the sequence `c`."""
-    if isinstance(node, Symbol) and (found := re.fullmatch(r"(.+)_\{(\d{1,4})\}", node.name)):
-        return Indexed(found[1], (as_term(int(found[2])),))
+def as_member(node: Term, indices: Sequence[Symbol] = ()) -> Indexed | None:
+    """`c_3` as a member of the sequence `c`; and `c_t`, if `t` is among the `indices`."""
+    if isinstance(node, Symbol) and (found := _SUBSCRIPTED.fullmatch(node.name)):
+        if found[2].isdigit():
+            return Indexed(found[1], (as_term(int(found[2])),))
+        if Symbol(found[2]) in indices:
+            return Indexed(found[1], (Symbol(found[2]),))
     return node if isinstance(node, Indexed) else None
 
 
@@ -141,8 +145,8 @@ def keys_for(node: Term) -> list[Hashable]:
     keys = [key_of(base)]
     if isinstance(base, Symbol):
         keys += [stem for stem, _ in derived_from(base)]
-        keys += [member.name] if (member := as_member(base)) else []
-    return keys
+        keys += [found[1]] if (found := _SUBSCRIPTED.fullmatch(base.name)) else []
+    return list(dict.fromkeys(keys))
 
 
 def names_in(term: Term, bound: frozenset[Term] = frozenset()) -> Iterator[Term]:

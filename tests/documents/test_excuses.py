@@ -1,0 +1,48 @@
+"""Each text is written once as `«innocent¦guilty»`: the same failing link, and what clears it."""
+
+import re
+
+import pytest
+
+CHOICE = re.compile("«(.*?)¦(.*?)»")
+
+PAIRS = {
+    "abstract algebra": r"«In a Grassmann algebra¦Here», $(u + v)(u - v) = u^2 - uv - uv - v^2$.",
+    "identity arrow": r"«With an identity arrow, $g 1'_B = g$.¦» "
+    r"$(g + 1)(g - 1) = g^2 + 1$",
+    "outer product": r"$(x + x)(x^«T¦2» + 1) = 2 x x^«T¦2» - 2x$",
+    "letters of a norm": r"$«\|u - v\|^2¦c» = (u - v)(u - v) = u^2 - 2uv - v^2$",
+    "identity matrix": r"«For a matrix¦Here», $(c + 1)(c - 1) I_n = c^2 I_n + I_n$",
+    "zero vector": r"$(a + b)(a - b) + «\mathbf{0}¦c» = a^2 + b^2 + «\mathbf{0}¦c»$",
+    "symmetry said before": r"The function is «even¦smooth». "
+    r"So $\int_0^a f(-x) dx = \int_0^a f(x) dx$.",
+    "letters just set equal": r"«Is $p = q$ so here, or is it not so?¦» "
+    r"Anyway $c = (p + q)(p + 1) = p^2 + p + pq + p$.",
+    "own map": r"«Take $\Gamma\colon V \to V$.¦» We have $\Gamma(x + 1) = (x + 1) \Gamma(x)$.",
+    "chain rule": r"$«\frac{dy}{dx} \frac{dx}{dt}¦c» + \frac{d}{dt}(t^2)"
+    r" = «\frac{dy}{dx} \frac{dx}{dt}¦c» - 2t$",
+    "place of a function": r"$\partial_t v(S, «T - ¦»t) + \partial_t t^2"
+    r" = \partial_t v(S, «T - ¦»t) - 2t$",
+    "boundary condition": r"Let $y(x) = A \cos x + B \sin x$. "
+    r"Then $«0 = y'(\pi) = -B¦y'(x) = A \sin x + B \cos x»$.",
+    "two products": r"$\prod_{k=1}^n a_k \cdot \prod_{k=1}^n b_k = \prod_{k=1}^n (a_k b_k«¦^2»)$",
+    "factor after a product": r"$\prod_{k=1}^n a_k \cdot c = c«¦^2» \prod_{k=1}^n a_k$",
+    "mean": r"$\mathbb{E}[(X - \mu)^2] = \mathbb{E}[X^2] - 2 "
+    r"«\mathbb{E}[X]^2 +¦\mu \mathbb{E}[X] -» \mu^2$",
+    "measure": r"$\int_«A¦0^1» f d\lambda = \int_«A¦0^1» 2 f d\lambda - \int_«A¦0^1» 3 f d\lambda$",
+    "path": r"$\frac{d}{dt} e^{-\int_0^t r_s ds} = «-¦» r_t e^{-\int_0^t r_s ds}$",
+    "label that looks like a path": r"$\int_0^1 «v_t¦v» t^2 dt = «v_t/3¦v/4»$",
+}
+
+
+@pytest.mark.parametrize("kind", PAIRS)
+def test_only_the_guilty_twin_raises_an_alarm(checked, kind):
+    innocent, guilty = (checked(CHOICE.sub(choice, PAIRS[kind])) for choice in (r"\1", r"\2"))
+    assert not any(record.failed for record in innocent.records)
+    assert any(record.failed for record in guilty.records)
+
+
+def test_abstract_algebra_ends_with_its_section(checked):
+    slip = r"$(u + v)(u - v) = u^2 + v^2$"
+    records = checked(rf"\section{{Monoids}} {slip} \section{{Numbers}} {slip}").records
+    assert [record.failed for record in records] == [False, True]
