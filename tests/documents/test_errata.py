@@ -39,6 +39,7 @@ SLIPS = {
     "theorem": r"\begin{theorem} \[ V = \frac{a b}{(a + b)^«3¦2»} \] \end{theorem}"
     r"\begin{proof} \[ V = \frac{a}{a+b} - \frac{a^2}{(a+b)^2} = \frac{a b}{(a + b)^2} \]"
     r"\end{proof}",
+    "differential": r"$\int_1^5 \sqrt{x - 1} \, dx = \int_0^4 \sqrt{u} \, d«x¦u»$",
     "directive": "% stepcheck: define q = 1 - p\n" r"$p^2 + p q + q^2 = 1 - p «-¦+» p^2$",
 }
 

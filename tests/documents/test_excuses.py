@@ -31,6 +31,24 @@ PAIRS = {
     r"«\mathbb{E}[X]^2 +¦\mu \mathbb{E}[X] -» \mu^2$",
     "measure": r"$\int_«A¦0^1» f d\lambda = \int_«A¦0^1» 2 f d\lambda - \int_«A¦0^1» 3 f d\lambda$",
     "path": r"$\frac{d}{dt} e^{-\int_0^t r_s ds} = «-¦» r_t e^{-\int_0^t r_s ds}$",
+    "another method": "Method 1: take $g(x) = (4 + x)^2$.\n\n«Method 2¦So»: "
+    r"$2 g(1 + 2k) = 2 (7 + 2k)^2$",
+    "another part": "(a) Put $h = T - t$.\n\n«(b)¦» Then $h^2 + 2 t T = T^2 - t^2$.",
+    "definition beside a row": r"Put $h = T + t$. \begin{align} h^2 + 2 t T &= T^2 + t^2"
+    r" «& h = T - t¦» \end{align}",
+    "one case": r"Put $c = 2a$. «In the event that¦Therefore» $a = 2c$.",
+    "constant found to be 0": r"$\int_0^x \cos t \, dt = \sin x + «C¦x»$",
+    "implicit derivative": r"$\frac{d}{dx} (4x) = \frac{d}{dx} (4 «y¦x^2» - 1)$",
+    "two runs of dots": r"$q + q^2 + q^3 + \dots + q^n = "
+    r"«q (1 + q + q^2 + q^3 + \dots + q^{n-1})¦q (q^n + 1)/(q - 1)»$",
+    "decimals and dots": r"$\frac{1}{3} + \frac{1}{7} + \dots = 0.333 «+¦-» 0.143 + \dots$",
+    "error bars": r"$\frac{1}{3} «\pm \frac{1}{900}¦» = 0.«333 \pm 0.001¦433»$",
+    "two roots": r"$\frac{7 «\pm¦+» 1}{2} = 3,4$",
+    "rounded to a whole number": r"$0.38 \times 60 = «23¦25»$",
+    "percent of two digits": r"$100 \cdot \frac{0.00027}{2} = 0.0«14¦41»\%$",
+    "even indices from 0": r"$\sum_{n \text{ even}}^\infty \frac{1}{n!} = \frac{e «+¦-» 1/e}{2}$",
+    "reflection": r"The two areas are «mirror images¦given», that is, "
+    r"$\int_0^a f(x) dx = -\int_{-a}^0 f(x) dx$.",
     "label that looks like a path": r"$\int_0^1 «v_t¦v» t^2 dt = «v_t/3¦v/4»$",
 }
 

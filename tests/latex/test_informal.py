@@ -37,6 +37,7 @@ SIZE = Symbol(r"\#")
         (r"3\text{ m/s}^2", r"3 \mathrm{m} / \mathrm{s}^2"),
         (r"4\ {\rm m}^3", r"4 \mathrm{m}^3"),
         (r"\hskip-.2in x \kern1pt y\,.", "x y"),
+        (r"\frac12 {\color{red}{-y}}", r"\frac12 - y"),
         (r"\cancel{2} x {-} {y}", "2x - y"),
         (r"a \left( b \right. \left. + c \right)", "a(b + c)"),
         (r"\pi{\Big[x^2\Big]}_0^1", r"\pi [x^2]_0^1"),

@@ -209,7 +209,9 @@ def _refinements(
 ) -> Iterator[Meaning]:
     """What is left to choose once the definitions are in."""
     if has_omissions(link):
-        yield from (replace(meaning, count=count) for count in counts_to_try(link))
+        rounded = not unknowns(link) and bool(decimals_in(link))
+        for count in counts_to_try(link):
+            yield replace(meaning, count=count, rounded=rounded)
     elif has_moments(link):
         yield meaning
         yield from (replace(meaning, random=guess) for guess in random_guesses(link))

@@ -132,6 +132,8 @@ def _is_name(inside: list[Token]) -> bool:
 def _is_transparent(
     inside: list[Token], before: list[Token], after: Token, doubts: Callable[[Doubt], bool]
 ) -> bool:
+    while inside and inside[0].is_sign("{") and _matching_braces(inside).get(0) == len(inside) - 1:
+        inside = inside[1:-1]
     if not inside:
         return bool(before) or not after.is_sign("^", "_")
     previous = before[-1] if before else None

@@ -28,7 +28,7 @@ class Doubt(Enum):
     DIVISOR = auto()  # `a / b \cdot c`: whether the slash reaches past the dot
     STRAY_INDEX = auto()  # `\lim_{h \to 0} x + h`, read strictly: whether the second h is free
     INDEX_PAIR = auto()  # `a_{2k}`, `\sum_{i<j}`: one index or two
-    NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`: from 0 or from 1
+    NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`, `\sum_{n \text{ even}}`: from 0 or from 1
     BRACES = auto()  # `x \underbrace{a + b}`: as printed, or grouped as it is marked
     EVALUATED = auto()  # `[x t]_0^1`: the likeliest variable or the next
     SLASH = auto()  # `1/2x`, which `Notation.wide_slash` settles

@@ -171,7 +171,8 @@ def _range(cursor: Cursor) -> _Range:
         return _over_set(cursor, variables)
     if not signs:
         if cursor.token.kind == "word":
-            return _Range(variables, None, None, (statements.parity(cursor, variables[-1]),))
+            start = ZERO if cursor.informal and cursor.doubts(Doubt.NATURALS) else None
+            return _Range(variables, start, None, (statements.parity(cursor, variables[-1]),))
         return _Range(variables)
     if "_" in variables[0].name and cursor.informal:
         return _over_condition(cursor, first)

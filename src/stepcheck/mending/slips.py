@@ -188,9 +188,12 @@ def _cost_of_constant(formula: Formula, old: Term, constant: Term) -> float:
 
 def wrong_variable(formula: Formula, site: Site) -> Edits:
     """The variable of a derivative, an integral, a sum or a limit."""
+    assert isinstance(site.parent, terms.Binder | terms.Derivative)
+    inside = terms.free_symbols(site.parent.body)
     for symbol in formula.symbols_at(site):
         if symbol != site.node:
-            yield edit(1.7, Slip.SYMBOL, site, symbol)
+            evident = symbol in inside and site.node not in inside
+            yield edit(1.1 if evident else 1.7, Slip.SYMBOL, site, symbol)
 
 
 def _relabelled(symbol: Symbol) -> list[Symbol]:

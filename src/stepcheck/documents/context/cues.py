@@ -20,9 +20,11 @@ _QUESTION = _words(r"true or|is it true|whether|which of the following|decide|pr
 _IMPOSED = _words(
     r"solv\w+|equations?|such that|so that|if|iff|when(?:ever)?|unless|suppos\w+|assum\w+|requir\w+"
     r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
-    r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system"
+    r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system|told"
 )
-_SPECIAL = _words(r"(?:if|when|at|for|case|unless|near|to|from|until|between|lines?)\W*$")
+_SPECIAL = _words(
+    r"(?:if|when|at|for|case|(?:case|event) that|unless|near|to|from|until|between|lines?)\W*$"
+)
 _CASE = _words(r"if|when|case|otherwise")
 _EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
 _AGAIN = _words(
@@ -31,7 +33,7 @@ _AGAIN = _words(
     r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
 )
 _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
-_SYMMETRY = _words(r"even|odd|symmetr\w+|periodic")
+_SYMMETRY = _words(r"even|odd|symmetr\w+|periodic|reflect\w*|mirror\w*")
 _MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 _SHORTEST_SENTENCE = 20  # characters
@@ -58,7 +60,7 @@ def is_imposed(situation: Situation) -> bool:
 
 def is_special_case(situation: Situation) -> bool:
     """`at $x = 0$` gives a value for the moment, and defines nothing."""
-    said = _SPECIAL.search(situation.before[-12:].rstrip("$, "))
+    said = _SPECIAL.search(situation.before[-16:].rstrip("$, "))
     return bool(said) and not _EXPLAINING.search(situation.sentence_before)
 
 
@@ -70,11 +72,11 @@ def explains(later: Situation, earlier: Situation) -> bool:
     """Whether a later formula is in the "where ..." of an earlier one."""
     steps = later.position - earlier.position
     parts = later.before.rsplit("$", steps)
-    if len(parts) <= steps:
+    if len(parts) <= steps or later.is_apart_from(earlier):
         return False
     between = "$".join(parts[1:])
     clause = _EXPLAINING.search(between)
-    return bool(clause) and not re.search(r"[a-z$]\.\s+(?!Here)[A-Z]", between)
+    return bool(clause) and not re.search(r"[a-z$]\.\s+(?!Here)[A-Z(]", between)
 
 
 def names_substitution(situation: Situation) -> bool:

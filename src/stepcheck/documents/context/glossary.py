@@ -39,6 +39,7 @@ class _Entry:
     firm: bool  # it is meant as a definition, and for more than one case
     directed: bool = False
     implicit: bool = False  # it was solved for
+    aside: bool = False  # it stands beside the main statement of its row
 
 
 class Glossary:
@@ -79,7 +80,8 @@ class Glossary:
                         definition = Definition(
                             name, unplaced(value), situation.position, line, side
                         )
-                        entry = _Entry(definition, situation, firm and _is_general(definition))
+                        general = firm and _is_general(definition)
+                        entry = _Entry(definition, situation, general, aside=chain.aside)
                         self.entries[key_of(name)].append(entry)
 
     def _learn_substitution(self, statement: Statement) -> None:
@@ -146,6 +148,8 @@ class Glossary:
         """A name that a document defines again and again is soon used for something else."""
         there = entry.situation
         steps = abs(here.position - there.position)
+        if here.is_apart_from(there) and not entry.directed:
+            return False
         if entry.directed or steps <= _FRESH or abs(here.paragraph - there.paragraph) <= 1:
             return True
         if there.role and there.scope == here.scope and steps <= 4 * _FRESH:
@@ -240,6 +244,7 @@ def _rank(entry: _Entry, here: Situation) -> tuple[int, int]:
         return 3, distance
     if there.position < here.position:
         return (0 if entry.directed and distance == 1 else 2), distance
-    if there.scope == here.scope and cues.explains(there, here):
+    beside = entry.aside and distance == 1 and there.paragraph == here.paragraph
+    if there.scope == here.scope and (beside or cues.explains(there, here)):
         return 1, distance
     return (2, 2 * distance) if entry.directed else (3, distance)

@@ -21,6 +21,10 @@ ABSTRACT = re.compile(
     r"|(?:non-?)?abelian|lie algebra|commutator|identity (?:arrow|element)|binary operation)",
     re.IGNORECASE,
 )
+_PART = re.compile(
+    r"\n\n[^\w(]{0,3}(\([a-h]\)"
+    r"|(?:Solution|Choice|Option|Method|Approach|Alternative|Case|Part)\W{1,4}(?:\d|[A-E]\b))"
+)
 _HEADING = re.compile(
     r"(?:^|\n\n)\W{0,3}(Theorem|Lemma|Proposition|Corollary|Claim|Proof|Example|Exercise|Problem)"
     r"\b[ \d.]*(?:\([^)]*\))?[_*]*[.:]"
@@ -35,6 +39,7 @@ class Situation:
     scope: tuple[int, ...]
     paragraph: int
     role: str  # "result" in a theorem, "proof" in its proof, "problem" in an exercise
+    part: str  # the "(b)" or "Method 2" that it stands under
     challenged: bool  # it is in a problem that asks whether something is right
     abstract: bool  # its section speaks of products that are not those of numbers
     before: str  # each formula is a `$` here
@@ -43,6 +48,10 @@ class Situation:
     def sees(self, other: "Situation") -> bool:
         """Whether what is said at `other` is in scope here."""
         return self.scope[: len(other.scope)] == other.scope
+
+    def is_apart_from(self, other: "Situation") -> bool:
+        """Two parts of a problem, or two ways to solve it, use the same names for other things."""
+        return bool(self.part and other.part) and self.part != other.part
 
     @property
     def sentence_before(self) -> str:
@@ -62,6 +71,7 @@ def situate(elements: Sequence[Element]) -> dict[int, Situation]:
     for index, element in enumerate(elements):
         if isinstance(element, Chain | Directive):
             marks.append((index, length, tracker.state()))
+            tracker.opening = False
             text = "$" if isinstance(element, Chain) else ""
         elif isinstance(element, Prose):
             tracker.read(text := element.text)
@@ -86,23 +96,28 @@ class _Tracker:
         self.environments: list[tuple[str, int | None]] = []
         self.closed: int | None = None  # the environment that a proof or solution would belong to
         self.heading = ""  # a bold word that opens a paragraph, where there are no environments
+        self.part = ""
+        self.opening = True  # the next words start an item or a paragraph
         self.challenged = False
         self.abstract: int | None = None  # the depth of the section that has said so
         self.paragraph = 0
 
-    def state(self) -> tuple[tuple[int, ...], int, str, bool, bool]:
+    def state(self) -> tuple[tuple[int, ...], int, str, str, bool, bool]:
         inner = [number for _, number in self.environments if number is not None]
         kinds = [self.heading, *(kind for kind, _ in self.environments if kind not in _LISTS)]
         role = "result" if kinds[-1] in _RESULTS else kinds[-1]
         scope = (*(number for _, number in self.sections), *inner)
         challenged = self.challenged and role == "problem"
-        return scope, self.paragraph, role, challenged, self.abstract is not None
+        return scope, self.paragraph, role, self.part, challenged, self.abstract is not None
 
     def read(self, text: str) -> None:
         self.paragraph += text.count("\n\n")
         for found in _HEADING.finditer(text):
             self.heading = found[1].lower().replace("exercise", "problem")
             self.challenged = False
+        for found in _PART.finditer(f"\n\n{text.lstrip()}" if self.opening else text):
+            self.part = found[1]
+        self.opening = self.opening and not text.strip()
         self.challenged = self.challenged or bool(_CHALLENGE.search(text))
         self._note_subject(text)
 
@@ -112,6 +127,9 @@ class _Tracker:
 
     def cross(self, boundary: Boundary) -> None:
         self.paragraph += 1
+        self.opening = True
+        if boundary.event != "item" and boundary.kind not in _LISTS:
+            self.part = ""
         if boundary.event == "section":
             kept = [entry for entry in self.sections if entry[0] < boundary.level]
             self.sections = [*kept, (boundary.level, self._next())]

@@ -52,7 +52,7 @@ def _with_variables(side: Excerpt, variables: list[str]) -> Excerpt:
     for found in reversed(list(_UNNAMED_LIMIT.finditer(text))):
         first = argument_span(text, found.end() + 1)
         other = re.match(r"\s*[_^]", text[first[2] :])
-        letters = set(PIECE.findall(text, 0, found.start()))
+        letters = set(PIECE.findall(text, _opening(text, found.start()), found.start()))
         variable = next((name for name in variables if name in letters), None)
         if not other or variable is None:
             continue
@@ -62,3 +62,13 @@ def _with_variables(side: Excerpt, variables: list[str]) -> Excerpt:
             named = (f"{{{variable}=", side[start:stop], "}")
             side = Excerpt.joined((side[: found.end() + 1], *named, side[end:]))
     return side
+
+
+def _opening(text: str, closing: int) -> int:
+    """Where a square bracket opens. A bar may reach back to the start."""
+    depth = 0
+    for at in range(closing, -1, -1) if text[closing] == "]" else ():
+        depth += (text[at] == "]") - (text[at] == "[")
+        if not depth:
+            return at
+    return 0

@@ -38,6 +38,7 @@ from stepcheck.terms import (
     Relation,
     children,
     conjuncts,
+    rational_value,
     subterms,
 )
 
@@ -56,6 +57,15 @@ def is_arithmetic(link: Link, attempt: Attempt) -> bool:
     if cues.is_modular(statement.situation):
         return False
     return any(children(unsigned(side)) for side in (tree.left, tree.right))
+
+
+def is_rounded_to_whole(tree: Relation) -> bool:
+    """`0.38 \\times 60 = 23`."""
+    figure = figure_of(tree.right)
+    if figure is None or figure.places or figure.value < 10 or not decimals_in(tree.left):
+        return False
+    value = rational_value(tree.left - tree.right)
+    return value is not None and 2 * abs(value) <= 1
 
 
 def is_sandwiched(before: Link, after: Link) -> bool:
@@ -115,6 +125,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         return False
     if study.are_equated(exchanged_letters(attempt.link, mended), link.statement.situation):
         return False
+    if fix.typical and idle_operators(written) < idle_operators(before):
+        return True  # the `dx` under which only `u` stands
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical

@@ -4,6 +4,8 @@ import re
 
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.links import Link
+from stepcheck.documents.meaning.decimals import decimals_in
+from stepcheck.documents.meaning.dots import count_gaps
 from stepcheck.documents.meaning.names import is_name, unknowns
 from stepcheck.latex import ReadError
 from stepcheck.terms import (
@@ -21,6 +23,7 @@ from stepcheck.terms import (
     Multiply,
     Negate,
     Number,
+    PlusMinus,
     Power,
     Sum,
     Symbol,
@@ -50,6 +53,8 @@ def is_excused(study: Study, link: Link) -> bool:
         or (cues.speaks_of_symmetry(situation) and _may_use_symmetry(link, whole))
         or ((study.abstract or situation.abstract) and _is_word(whole))
         or _normalised_sums(link.terms[0]) ^ _normalised_sums(link.terms[1])
+        or count_gaps(whole) > 1  # each run of dots may start at an index of its own
+        or (decimals_in(whole) and any(isinstance(node, PlusMinus) for node in subterms(whole)))
         or _may_be_vectors(study, link, whole)
         or _may_be_complex(study, whole)
         or _is_stochastic(study, link, whole)

@@ -163,7 +163,7 @@ class Search:
     ) -> Erratum | None:
         rounded = next((each for each in suspects if each.meaning.rounded), None)
         if rounded is None:
-            if link.operator == r"\approx":
+            if link.operator == r"\approx" or evidence.is_rounded_to_whole(attempt.link):
                 return None
             fixes = self._ranked(link, self._fixes(excerpt, attempt, attempt.meaning))
             return self._erratum(link, attempt, excerpt, next(iter(fixes), None))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from stepcheck.documents.context import Study
+from stepcheck.documents.errata.measures import unsigned
 from stepcheck.documents.links import Link
 from stepcheck.documents.meaning.names import (
     has_operator,
@@ -10,6 +11,7 @@ from stepcheck.documents.meaning.names import (
 )
 from stepcheck.mending import Fix, Slip
 from stepcheck.terms import (
+    Add,
     Apply,
     Multiply,
     Relation,
@@ -39,6 +41,9 @@ def may_be_value_put_in(
         return True
     if not settled:
         return not fix.typical
+    bare = any(Symbol(name) in _summands(before) for name in settled)
+    if bare and fix.kind in (Slip.EXTRA_TERM, Slip.MISSING_TERM):
+        return True  # such as a constant of integration, which may have been found to be 0
     worked = link.in_calculation or has_operator(before)
     if settled <= unknowns(after):
         # A letter is often 0 without a word said, and seldom 1.
@@ -58,6 +63,11 @@ def may_be_value_put_in(
         study.is_stranger(name, link.statement) for name in settled
     )
     return not (strangers or _renames_in_part(before, fix, frozenset()))
+
+
+def _summands(link: Relation) -> list[Term]:
+    sides = (link.left, link.right)
+    return [unsigned(term) for side in sides if isinstance(side, Add) for term in side.terms]
 
 
 def _is_applied_operator(side: Term, strays: frozenset[str]) -> bool:

@@ -12,8 +12,9 @@ from stepcheck.documents.layout.marks import Mark, argument_span, find_marks, st
 _SPACE = r"\s|\\[,;:! ]|~|\\displaystyle|\\textstyle|\{\}"
 _BLANK = re.compile(rf"(?:{_SPACE}|\.)*")
 _OPERATOR = r"[-+−/]|\\(?:cdot|times|pm|mp)(?![a-z])"
-_LEADING_OPERATOR = re.compile(rf"(?:{_SPACE}|\\left\.)*(?:{_OPERATOR})")
-_TRAILING_OPERATOR = re.compile(rf"(?<![\^_])(?:{_OPERATOR})(?:{_SPACE})*$")
+_COLOURED = rf"\\textcolor\{{[^{{}}]*\}}\{{\s*(?:{_OPERATOR})\s*\}}"
+_LEADING_OPERATOR = re.compile(rf"(?:{_SPACE}|\\left\.)*(?:{_OPERATOR}|{_COLOURED})")
+_TRAILING_OPERATOR = re.compile(rf"(?<![\^_])(?:{_OPERATOR}|{_COLOURED})(?:{_SPACE})*$")
 _INLINE = re.compile(r"\$([^$]+)\$|\\\((.+?)\\\)", re.DOTALL)
 _BRACE = re.compile(r"\\(under|over)brace(?![a-z])")
 _DEFINING = re.compile(r":=|=:|equiv|colon|triangleq|≡|def|\\Delta|\\triangle")
@@ -103,6 +104,10 @@ def _content(marks: list[Mark]) -> list[Mark]:
     ]
 
 
+def _is_negative(marks: list[Mark]) -> bool:
+    return bool(marks) and marks[0].excerpt.text.lstrip().startswith("-")
+
+
 def _goes_on(mark: Mark) -> bool:
     return mark.kind == "math" and bool(_LEADING_OPERATOR.match(mark.excerpt.text))
 
@@ -113,6 +118,7 @@ class _Gatherer:
         self.elements = elements
         self.displayed = displayed
         self.main: dict[int, Chain] = {}  # by pair of columns: what the next row may continue
+        self.aligned: dict[int, Chain] = {}  # by the column of its first sign
         self.current: Chain | None = None
         self.first_row = True
         self.interrupted = False  # words stand between this row and the last
@@ -172,12 +178,19 @@ class _Gatherer:
         return chain
 
     def _above(self, columns: int) -> Chain | None:
-        return self.main.get(columns // 2) if self.led else self.main.get(0)
+        if self.led:
+            return self.main.get(columns // 2)
+        return self.aligned.get(columns) or self.main.get(0)
 
     def _sign(self, mark: Mark, columns: int) -> None:
         fresh_column = not self.led or columns > 1
         chain = self.current or (self._above(columns) if fresh_column else None)
         self.current = chain = chain or self._start(columns)
+        if not chain.signs:
+            if not self.led:  # a new statement hides what stood above it and to its right
+                self.aligned = {at: above for at, above in self.aligned.items() if at < columns}
+            if columns:
+                self.aligned.setdefault(columns, chain)
         defining = bool(_DEFINING.search(mark.excerpt.text)) and "ref" not in mark.note
         chain.link(Sign(mark.name, defining, bool(_QUALIFYING.search(mark.note))))
         self.led = True
@@ -225,13 +238,15 @@ class _Gatherer:
         if mark.kind == "implies":
             self.current, self.led = None, False
             self.main.pop(0, None)
+            self.aligned.clear()
         elif mark.kind == "words":
             self._words_in_row(mark, ahead)
         elif chain is None:
             return
         elif mark.kind == "gap":
             own_statement = joined and ahead[0].kind == "math" and chain.signs and _has_sign(ahead)
-            if not chain.unfinished and (not joined or (own_statement and chain.aside)):
+            apart = chain.aside or (mark.excerpt.text == r"\qquad" and _is_negative(ahead))
+            if not chain.unfinished and (not joined or (own_statement and apart)):
                 self.current = None
         elif mark.name == "," and not chain.signs and ahead and rest[0].kind == "math":
             chain.extend(mark.excerpt)

@@ -38,7 +38,8 @@ class Miss(NamedTuple):
     def is_change_of_unit(self) -> bool:
         """One side is in percent, thousands, millions or billions, and the other is not."""
         small, large = sorted((abs(self.left), abs(self.right)))
-        return any(abs(small * scale - large) * 100 < large for scale in (100, 10**3, 10**6, 10**9))
+        # A figure of two digits may be 5% off.
+        return any(abs(small * scale - large) * 20 < large for scale in (100, 10**3, 10**6, 10**9))
 
 
 def decimals_in(term: Term) -> list[Number]:

@@ -48,6 +48,11 @@ def has_omissions(term: Term) -> bool:
     return any(map(is_omission, subterms(term)))
 
 
+def count_gaps(term: Term) -> int:
+    """How many runs of dots stand before a general term."""
+    return sum(is_omission(part) for node in subterms(term) for part in _parts(node)[:-1])
+
+
 def counts_to_try(link: Term) -> list[int]:
     """How many terms, or up to which index, the printed ones may reach."""
     lengths = [
