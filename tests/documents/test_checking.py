@@ -27,6 +27,11 @@ from stepcheck.records import Finding, Role
         (r"$\frac{d}{dt} \int_0^t r_s \, ds = r_t$", "proved", ""),
         (r"$\frac{\partial}{\partial t}(t S_t) = S_t$", "proved", ""),
         (r"$\frac{d}{dt}(t X_t) = X_t$", "undecided", "varies with its subscript"),
+        (
+            r"At $a = 4$ it stops. Next, $(a + 8)/3 - 4 = (a - 4)/8$.",
+            "undecided",
+            "may not be meant",
+        ),
         (r"$h = T - t$ and again $h = T - t$", "given", "definition"),
         (r"$x^2 = 2x$", "undecided", "needs context"),
         (r"$\mathbb{P}(X = 1) = 2 \mathbb{P}(X = 2)$", "given", "definition"),

@@ -8,7 +8,7 @@ from stepcheck.documents.context import Statement, Study, cues
 from stepcheck.documents.errata import Erratum
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.names import Definition, is_name
+from stepcheck.documents.meaning.names import Definition, is_name, unknowns
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import ReadError, to_latex
 from stepcheck.records import Finding, Record, Role
@@ -138,6 +138,9 @@ def _holding(link: Link, attempt: Attempt) -> Record:
     if meaning.steady:
         gap = "it holds only if no letter varies with its subscript"
         return _of(link, Verdict.UNDECIDED, f"needs context: {gap}")
+    if doubtful := _doubtful_values(attempt):
+        gap = f"it holds for {', '.join(map(_source, doubtful))}, which may not be meant"
+        return _of(link, Verdict.UNDECIDED, f"needs context: {gap}")
     weaker = {
         "for the printed terms only": meaning.count is not None,
         "with expectations taken over three outcomes": bool(meaning.random),
@@ -159,6 +162,16 @@ def _holding(link: Link, attempt: Attempt) -> Record:
         holds_if=r", \; ".join(map(to_latex, unstated)) or None,
         assumptions=tuple(map(to_latex, accepted)),
     )
+
+
+def _doubtful_values(attempt: Attempt) -> list[Definition]:
+    """A number from elsewhere for a letter of both sides says nothing of an identity."""
+    shared = unknowns(attempt.link.left) & unknowns(attempt.link.right)
+    return [
+        each
+        for each in attempt.meaning.definitions
+        if not each.trusted and not unknowns(each.value) and unknowns(each.name) & shared
+    ]
 
 
 def _using(attempt: Attempt) -> str:

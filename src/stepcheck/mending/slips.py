@@ -188,8 +188,7 @@ def _cost_of_constant(formula: Formula, old: Term, constant: Term) -> float:
 
 def wrong_variable(formula: Formula, site: Site) -> Edits:
     """The variable of a derivative, an integral, a sum or a limit."""
-    assert isinstance(site.parent, terms.Binder | terms.Derivative)
-    inside = terms.free_symbols(site.parent.body)
+    inside = terms.free_symbols(site.parent.body) if isinstance(site.parent, terms.Binder) else ()
     for symbol in formula.symbols_at(site):
         if symbol != site.node:
             evident = symbol in inside and site.node not in inside

@@ -32,12 +32,14 @@ from stepcheck.terms import (
     ZERO,
     Add,
     Apply,
+    Derivative,
     Divide,
     Indexed,
     Multiply,
     Relation,
     children,
     conjuncts,
+    free_symbols,
     rational_value,
     subterms,
 )
@@ -121,7 +123,7 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
         attempt.link, numbered_letters(attempt)
     ):
         return False  # the letter is put in for the number that it happens to equal
-    if _is_contrived(link, attempt, fix, work) or _is_evasive(attempt.link, mended):
+    if _is_contrived(link, attempt, fix, work) or _is_evasive(link, attempt.link, mended):
         return False
     if study.are_equated(exchanged_letters(attempt.link, mended), link.statement.situation):
         return False
@@ -130,6 +132,8 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
+        if _is_implicit(attempt, before):
+            return False
         if link.restates or may_be_value_put_in(study, link, before, written, fix):
             return False
     imposed = cues.is_imposed(link.statement.situation) and not link.in_calculation
@@ -173,7 +177,16 @@ def _is_contrived(link: Link, attempt: Attempt, fix: Fix, work: int) -> bool:
     return work < (_WORK_OF_CALCULATION if link.in_calculation else _WORK_OF_NEW_FORM)
 
 
-def _is_evasive(printed: Relation, mended: Relation) -> bool:
+def _is_implicit(attempt: Attempt, written: Relation) -> bool:
+    """Whoever takes `d/dx` of a formula in `y` alone means `y` to vary."""
+    return not attempt.meaning.background.partial and any(
+        unknowns(node.body) and node.variable not in free_symbols(node.body)
+        for node in subterms(written)
+        if isinstance(node, Derivative)
+    )
+
+
+def _is_evasive(link: Link, printed: Relation, mended: Relation) -> bool:
     """The fix makes it true by making it say something else, or nothing."""
     if idle_operators(mended) > idle_operators(printed):
         return True
@@ -181,7 +194,8 @@ def _is_evasive(printed: Relation, mended: Relation) -> bool:
     kept = [old for old, new in sides if old == new]
     # In `0 = y'(1)`, the number is imposed on the name: another name is no correction.
     numbers = [side for side in kept if is_trivial(side) and not unknowns(side)]
-    return bool(numbers) and any(isinstance(old, Apply) for old, _ in sides)
+    imposed = printed.left in numbers or cues.is_imposed(link.statement.situation)
+    return bool(numbers) and imposed and any(isinstance(old, Apply) for old, _ in sides)
 
 
 def _follows_from_definitions(

@@ -69,7 +69,7 @@ def deserves_search(study: Study, link: Link, attempt: Attempt) -> bool:
     # Letters that a definition brings in, or that an operator removes, may well cancel.
     if attempt.strangeness > 1 + has_operator(written) + 2 * bool(definitions):
         return False
-    if has_lone_name(written.left, written.right) or _is_implicit(attempt, written):
+    if has_lone_name(written.left, written.right):
         return False
     if link.names and cues.is_special_case(link.statement.situation):
         return False
@@ -109,15 +109,6 @@ def _is_boundary_condition(link: Relation) -> bool:
         isinstance(value, Apply) and isinstance(unsigned(number), Number)
         for value, number in permutations((link.left, link.right))
         if not any(isinstance(argument, Symbol) for argument in children(value))
-    )
-
-
-def _is_implicit(attempt: Attempt, written: Relation) -> bool:
-    """Whoever takes `d/dx` of a formula in `y` alone means `y` to vary."""
-    return not attempt.meaning.background.partial and any(
-        unknowns(node.body) and node.variable not in free_symbols(node.body)
-        for node in subterms(written)
-        if isinstance(node, Derivative)
     )
 
 
