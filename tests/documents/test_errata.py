@@ -138,3 +138,10 @@ def test_a_row_after_a_comma_starts_a_new_statement(checked, factor, errata):
 def test_the_result_of_a_simplification_is_not_defined_by_it(checked):
     text = r"\[ M_y - N_x = 2y - y = y \] So \[ Q(y) = \frac{M_y - N_x}{M} = \frac{y}{y^2} \]"
     assert [record.claim for record in checked(text).records if record.failed] == []
+
+
+def test_a_wrong_line_that_is_taken_up_again_is_reported_once(checked):
+    text = r"""\[ P = R = e^{-ax} e^{-bx} (x + 1)^2 = e^{-(a + bx)} (x + 1)^2 \]
+        which can be rewritten as \[ P = e^{-c x} (x^2 + 2x + 1) \] where $c = a + b$."""
+    (erratum,) = errata(checked(text))
+    assert erratum.line == 1

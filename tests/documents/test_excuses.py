@@ -42,6 +42,10 @@ PAIRS = {
     "two runs of dots": r"$q + q^2 + q^3 + \dots + q^n = "
     r"«q (1 + q + q^2 + q^3 + \dots + q^{n-1})¦q (q^n + 1)/(q - 1)»$",
     "decimals and dots": r"$\frac{1}{3} + \frac{1}{7} + \dots = 0.333 «+¦-» 0.143 + \dots$",
+    "more terms on one side": r"$\frac{1}{3} + \frac{1}{7} + \dots"
+    r" = 0.333 «+¦-» 0.143 «+ 0.091¦» + \dots$",
+    "entries of a vector": r"$x^\top x - c = «(x - 1)(x + 1) = x^2 + 1¦"
+    r"\sum_{i=1}^n (x_i - 1)(x_i + 1) = \sum_{i=1}^n (x_i^2 + 1)»$",
     "error bars": r"$\frac{1}{3} «\pm \frac{1}{900}¦» = 0.«333 \pm 0.001¦433»$",
     "two roots": r"$\frac{7 «\pm¦+» 1}{2} = 3,4$",
     "rounded to a whole number": r"$0.38 \times 60 = «23¦25»$",

@@ -111,10 +111,12 @@ def _check(study: Study, statement: Statement, timeout: float) -> Outcome:
 def _follows(erratum: Erratum, reported: Sequence[Outcome]) -> bool:
     """Whether an earlier report is of the same disagreement between two statements."""
     own = erratum.link.statement.situation.position
+    start = erratum.link.statement.sides[0] if erratum.link.restates else None
     used = {each.position for each in erratum.attempt.meaning.definitions}
     return any(
         outcome.statement.situation.position in used
         or any(each.position == own for each in other.attempt.meaning.definitions)
+        or start is other.link.statement.sides[other.link.last]  # it restates the wrong line
         for outcome in reported
         for other in outcome.errata
     )

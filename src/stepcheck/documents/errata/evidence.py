@@ -132,10 +132,10 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
     if unshared := unknowns(before.left) ^ unknowns(before.right):
         if mends_look_alike(unshared, fix):
             return work >= 2 and fix.typical
-        if _is_implicit(attempt, before):
-            return False
         if link.restates or may_be_value_put_in(study, link, before, written, fix):
             return False
+    if _is_implicit(attempt, before):
+        return False
     imposed = cues.is_imposed(link.statement.situation) and not link.in_calculation
     if link.restates:
         return _is_restated(link, written, fix)

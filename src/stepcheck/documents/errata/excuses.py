@@ -101,6 +101,8 @@ def _may_be_vectors(study: Study, link: Link, whole: Term) -> bool:
     alone = "I" in unknowns(link.terms[0]) ^ unknowns(link.terms[1])
     if study.linear and (alone or sized or any(map(_IDENTITY.fullmatch, letters))):
         return True
+    if any(isinstance(node, Indexed) for node in subterms(whole)):
+        return False
     # The letters in a norm are vectors all along its chain, unless they are listed as entries.
     statement = link.statement
     return any(

@@ -62,7 +62,8 @@ def counts_to_try(link: Term) -> list[int]:
     ]
     printed = max(lengths, default=0)
     nearby = (printed, printed + 1, printed - 1, printed + 2, printed - 2)
-    return [count for count in (*nearby, *range(2 * printed - 1, 2 * printed + 2)) if count > 0]
+    counts = (*nearby, *range(2 * printed - 1, 2 * printed + 2), min(lengths, default=0))
+    return [count for count in dict.fromkeys(counts) if count > 0]
 
 
 def without_omissions(link: Relation, count: int) -> Relation:
@@ -74,7 +75,13 @@ def without_omissions(link: Relation, count: int) -> Relation:
     left, right = (rewrite(side, _printed) for side in (filled.left, filled.right))
     if has_omissions(left + right):
         raise Meaningless("these dots are not at the end of a sum")
-    if left == filled.left:
+    if left != filled.left and right != filled.right:
+        if _is_open(filled.left) and _is_open(filled.right):
+            # One side may print more terms than the other.
+            sums = [_parts(side)[:-1] for side in (filled.left, filled.right)]
+            if count == min(map(len, sums)):
+                left, right = (rewrite(total(parts[:count]), _printed) for parts in sums)
+    elif left == filled.left:
         left = _beginning(left, right, count)
     elif right == filled.right:
         right = _beginning(right, left, count)
@@ -121,10 +128,12 @@ def _as_members(term: Term, counter: Symbol) -> Term:
     return substitute(term, members)
 
 
+def _is_open(node: Term) -> bool:
+    return isinstance(node, Add) and is_omission(node.terms[-1])
+
+
 def _printed(node: Term) -> Term:
-    if isinstance(node, Add) and is_omission(node.terms[-1]):
-        return total(node.terms[:-1])
-    return node
+    return total(_parts(node)[:-1]) if _is_open(node) else node
 
 
 def _beginning(whole: Term, printed: Term, count: int) -> Term:
