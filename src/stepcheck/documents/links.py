@@ -90,15 +90,15 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     if not (terms := link.terms) or link.assumes:
         return link
     left, right = terms
-    if study.matrices_in(left + right, statement.situation):
+    whole = left + right
+    if study.matrices_in(whole, statement.situation):
         return link
     choices = choosing.choices(study.glossary, left, right, statement.situation)
     partial = r"\partial" in link.excerpt.text
-    (written,) = with_paths([left + right], partial=partial)
-    plain = written == left + right and TRANSFORM not in unknowns(written)
-    if plain and not choices[1:] and has_lone_name(left, right):
+    lone = not choices[1:] and has_lone_name(left, right) and TRANSFORM not in unknowns(whole)
+    if lone and with_paths([whole], partial=partial) == [whole]:
         return link
-    background = study.background(left + right, choices, statement.situation)
+    background = study.background(whole, choices, statement.situation)
     question = Question(
         link.excerpt.text,
         statement.notations,

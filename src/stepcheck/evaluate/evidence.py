@@ -5,7 +5,16 @@ from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failur
 from stepcheck.evaluate.calculus.sincs import FOURIER
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.evaluate.search import Search
-from stepcheck.terms import INFINITY, Apply, Indexed, Limit, Symbol, Term, free_symbols, subterms
+from stepcheck.terms import (
+    Apply,
+    Indexed,
+    Limit,
+    Symbol,
+    Term,
+    free_symbols,
+    mentions_infinity,
+    subterms,
+)
 
 TOO_SMALL = "the sides match, but a part of them is too small for the digits to show"
 _FEWEST_POINTS = 3
@@ -61,6 +70,6 @@ def _follows_unknown_far(statement: Term) -> bool:
     return any(
         isinstance(part, Apply | Indexed) and node.variable in free_symbols(part)
         for node in subterms(statement)
-        if isinstance(node, Limit) and INFINITY in subterms(node.target)
+        if isinstance(node, Limit) and mentions_infinity(node.target)
         for part in subterms(node.body)
     )

@@ -240,10 +240,10 @@ def _group(cursor: Cursor) -> Term:
         return Call("binomial", (first, cursor.expression()), span=cursor.span_from(start))
     if cursor.at(",", ";") and opening.text != "{":
         raise not_scalar("a set" if opening.text == r"\{" else "a tuple", opening.start)
-    if opening.text == r"\{" and cursor.at(":", "|", r"\in", *COMPARISONS):
-        raise not_scalar("a set", opening.start)
-    if opening.text == r"\{" and isinstance(first, Number | Symbol) and cursor.peek().is_sign(")"):
-        raise not_scalar("a set", opening.start)
+    if opening.text == r"\{":
+        singleton = isinstance(first, Number | Symbol) and cursor.peek().is_sign(")")
+        if singleton or cursor.at(":", "|", r"\in", *COMPARISONS):
+            raise not_scalar("a set", opening.start)
     return first
 
 

@@ -56,7 +56,8 @@ def _varying(statement: Term, partial: bool) -> Iterator[_Family]:
     for node in subterms(statement):
         if not isinstance(node, Binder | Derivative) or (partial and isinstance(node, Derivative)):
             continue
-        usual = node.variable.name in _TIMES + _COUNTERS * isinstance(node, Limit)
+        name = node.variable.name
+        usual = name in _TIMES or (name in _COUNTERS and isinstance(node, Limit))
         ends = [end for end in children(node)[2:] if isinstance(end, Symbol)]
         for path in filter(None, map(_as_path, free_symbols(node.body))):
             shifted = node.variable not in path.arguments

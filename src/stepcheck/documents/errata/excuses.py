@@ -97,11 +97,11 @@ def _may_be_vectors(study: Study, link: Link, whole: Term) -> bool:
     letters = unknowns(whole)
     if any(map(_BOLD_DIGIT.fullmatch, letters)) or any(map(_has_transpose, subterms(whole))):
         return True
-    sized = any(isinstance(n, Indexed) and n.name == "I" for n in subterms(whole))
+    indexed = {node.name for node in subterms(whole) if isinstance(node, Indexed)}
     alone = "I" in unknowns(link.terms[0]) ^ unknowns(link.terms[1])
-    if study.linear and (alone or sized or any(map(_IDENTITY.fullmatch, letters))):
+    if study.linear and (alone or "I" in indexed or any(map(_IDENTITY.fullmatch, letters))):
         return True
-    if any(isinstance(node, Indexed) for node in subterms(whole)):
+    if indexed:
         return False
     # The letters in a norm are vectors all along its chain, unless they are listed as entries.
     statement = link.statement

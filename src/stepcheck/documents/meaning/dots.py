@@ -75,12 +75,11 @@ def without_omissions(link: Relation, count: int) -> Relation:
     left, right = (rewrite(side, _printed) for side in (filled.left, filled.right))
     if has_omissions(left + right):
         raise Meaningless("these dots are not at the end of a sum")
-    if left != filled.left and right != filled.right:
-        if _is_open(filled.left) and _is_open(filled.right):
-            # One side may print more terms than the other.
-            sums = [_parts(side)[:-1] for side in (filled.left, filled.right)]
-            if count == min(map(len, sums)):
-                left, right = (rewrite(total(parts[:count]), _printed) for parts in sums)
+    if _is_open(filled.left) and _is_open(filled.right):
+        # One side may print more terms than the other.
+        sums = [_parts(side)[:-1] for side in (filled.left, filled.right)]
+        if count == min(map(len, sums)):
+            left, right = (rewrite(total(parts[:count]), _printed) for parts in sums)
     elif left == filled.left:
         left = _beginning(left, right, count)
     elif right == filled.right:
