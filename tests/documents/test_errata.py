@@ -145,3 +145,9 @@ def test_a_wrong_line_that_is_taken_up_again_is_reported_once(checked):
         which can be rewritten as \[ P = e^{-c x} (x^2 + 2x + 1) \] where $c = a + b$."""
     (erratum,) = errata(checked(text))
     assert erratum.line == 1
+
+
+def test_a_differential_that_is_not_in_the_integrand_is_mended_first(checked):
+    text = r"$\int_1^5 \frac{1}{\sqrt{|x - 1|}} \, dx = \int_0^4 \frac{1}{\sqrt{|u|}} \, dx$"
+    (erratum,) = errata(checked(text))
+    assert patched(text, erratum.edits) == text.removesuffix("x$") + "u$"

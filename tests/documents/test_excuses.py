@@ -18,6 +18,16 @@ PAIRS = {
     r"So $\int_0^a f(-x) dx = \int_0^a f(x) dx$.",
     "letters just set equal": r"«Is $p = q$ so here, or is it not so?¦» "
     r"Anyway $c = (p + q)(p + 1) = p^2 + p + pq + p$.",
+    "letters that may be equal": "We ask whether $p «=¦<» q$.\n\nThat will be settled below. "
+    r"In any event we have $c = (p + q)(p + 1) = p^2 + p + pq + p$.",
+    "value from beside a row": r"\begin{align} h^2 + 2 t T &= T^2 «+¦-» t^2"
+    r" & h = T - t \end{align}",
+    "formula for one model": r"Let $L(m«_1¦») = a^2 + 2a m«_1¦» + m«_1¦»^2$. "
+    r"Then $L(m_0) - m_0^2 = a(a - 2 m_0) = a^2 - 2a m_0$.",
+    "restriction": r"$«s|_a¦s» + (x + 1)^2 = «s|_a¦s» + x^2 - 2x + 1$",
+    "logarithm of a function": r"Take $f(x) = e^x$. $\log 2 f(x) = «\log 2 + x¦e^x \log 3»$",
+    "special case between two": r"$p (x + 1) - p x + y - p = «2 y + y¦y + p x + q x y^2»"
+    r" = q (x + 1) - q x + y - q$",
     "own map": r"«Take $\Gamma\colon V \to V$.¦» We have $\Gamma(x + 1) = (x + 1) \Gamma(x)$.",
     "chain rule": r"$«\frac{dy}{dx} \frac{dx}{dt}¦c» + \frac{d}{dt}(t^2)"
     r" = «\frac{dy}{dx} \frac{dx}{dt}¦c» - 2t$",
