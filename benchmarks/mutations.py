@@ -17,13 +17,13 @@ from dataclasses import replace
 
 from stepcheck import Step, Verdict, terms
 from stepcheck.claims import Claim
-from stepcheck.derivation.argument import Setting, run_rules, specialised
-from stepcheck.derivation.atoms import settle
-from stepcheck.derivation.checking import Options, attempt
-from stepcheck.derivation.errors import RuleError
-from stepcheck.derivation.loading import PAPERS, run_script, scripts_of
 from stepcheck.latex import Notation, ReadError
 from stepcheck.latex.tokens import tokenize
+from stepcheck.meaning.atoms import settle
+from stepcheck.scripts.argument import Setting, run_rules, specialised
+from stepcheck.scripts.checking import Options, attempt
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.loading import PAPERS, run_script, scripts_of
 from stepcheck.workers import decide, in_parallel
 
 OPTIONS = Options(timeout=60)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stepcheck.claims import Verdict
-    from stepcheck.derivation.errors import ScriptError
-    from stepcheck.derivation.loading import load
-    from stepcheck.derivation.script import Derivation
-    from stepcheck.derivation.step import Step
-    from stepcheck.mending import repair
     from stepcheck.records import Finding, Record, Report
+    from stepcheck.repairs import repair
+    from stepcheck.scripts.errors import ScriptError
+    from stepcheck.scripts.loading import load
+    from stepcheck.scripts.script import Derivation
+    from stepcheck.scripts.step import Step
     from stepcheck.verification import verify
 
 __all__ = [
@@ -31,15 +31,15 @@ __all__ = [
 
 # Each name is imported on first use, so that `stepcheck --help` and pytest start at once.
 _HOMES = {
-    "Derivation": "derivation.script",
+    "Derivation": "scripts.script",
     "Finding": "records",
     "Record": "records",
     "Report": "records",
-    "ScriptError": "derivation.errors",
-    "Step": "derivation.step",
+    "ScriptError": "scripts.errors",
+    "Step": "scripts.step",
     "Verdict": "claims",
-    "load": "derivation.loading",
-    "repair": "mending",
+    "load": "scripts.loading",
+    "repair": "repairs",
     "verify": "verification",
 }
 

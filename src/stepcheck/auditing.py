@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from stepcheck.derivation.checking import Options
-from stepcheck.derivation.loading import PAPERS, run_script, scripts_of
-from stepcheck.derivation.reporting import Part, report_on
 from stepcheck.records import Problem, Report
+from stepcheck.scripts.checking import Options
+from stepcheck.scripts.loading import PAPERS, run_script, scripts_of
+from stepcheck.scripts.reporting import Part, report_on
 
 
 def audit(

@@ -11,13 +11,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.evaluate.assertion import NeedsContext, meaning
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
+from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, Search
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
 from stepcheck.evaluate.kinks import try_kinks
-from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.evaluate.points.trial import Status, Trial
-from stepcheck.evaluate.search import AGREEMENT_DIGITS, Search
 from stepcheck.evaluate.simplest import simplest
 from stepcheck.evaluate.witness import Witness, describe
 from stepcheck.latex import to_latex

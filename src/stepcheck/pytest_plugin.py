@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from stepcheck.derivation.step import Step
+    from stepcheck.scripts.step import Step
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -38,7 +38,7 @@ def _is_wanted(path: Path, parent: pytest.Collector) -> bool:
         return False
     if path.name == "conftest.py" or any(map(path.match, config.getini("python_files"))):
         return False
-    from stepcheck.derivation.loading import is_script
+    from stepcheck.scripts.loading import is_script
 
     return is_script(path)
 
@@ -50,7 +50,7 @@ class _NoTests(pytest.Module):
 
 class Script(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from stepcheck.derivation.loading import run_script
+        from stepcheck.scripts.loading import run_script
 
         script = run_script(self.path)
         if problem := script.problem:

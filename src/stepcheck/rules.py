@@ -1,7 +1,7 @@
 """The rules that derive a step of a script. None of them knows about a particular paper."""
 
-from stepcheck.derivation.rules.differential_equations import integrate, solve_ode, solves
-from stepcheck.derivation.rules.equations import (
+from stepcheck.scripts.rules.differential_equations import integrate, solve_ode, solves
+from stepcheck.scripts.rules.equations import (
     at,
     complete_square,
     rearrange,
@@ -9,22 +9,22 @@ from stepcheck.derivation.rules.equations import (
     substitute_into,
     to_do,
 )
-from stepcheck.derivation.rules.expectations import linearity, normal_expectation
-from stepcheck.derivation.rules.integrals import (
+from stepcheck.scripts.rules.expectations import linearity, normal_expectation
+from stepcheck.scripts.rules.integrals import (
     gaussian_integrals,
     heat_kernel,
     substitute_in_integral,
 )
-from stepcheck.derivation.rules.limits import asymptotically, limit
-from stepcheck.derivation.rules.searches import maximum, minimum, root
-from stepcheck.derivation.rules.stochastic import (
+from stepcheck.scripts.rules.limits import asymptotically, limit
+from stepcheck.scripts.rules.searches import maximum, minimum, root
+from stepcheck.scripts.rules.stochastic import (
     differential,
     girsanov,
     ito,
     solve_sde,
     stochastic_integral,
 )
-from stepcheck.derivation.rules.variables import ansatz, chain_rule, change_variables, choose
+from stepcheck.scripts.rules.variables import ansatz, chain_rule, change_variables, choose
 
 __all__ = [
     "ansatz",

@@ -11,7 +11,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim, Verdict
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate import screen
-from stepcheck.evaluate.search import Search
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.functions import FUNCTIONS
 from stepcheck.judge import judge
 from stepcheck.terms import PI, E, Symbol, as_term, call, compare, map_children, subterms

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate.meaning import meaning
+from stepcheck.evaluate.assertion import meaning
 from stepcheck.latex import Notation, read
 from stepcheck.prove import deep_proof, quick_proof
 from stepcheck.prove.calculus import closed_form, facts, operators

@@ -40,7 +40,7 @@ def run_verify(arguments: Namespace) -> Report:
 
     record = verify(arguments.claim, arguments.assume, arguments.timeout)
     if record.verdict is Verdict.REFUTED:
-        from stepcheck.mending import repair
+        from stepcheck.repairs import repair
 
         fixes = repair(arguments.claim, arguments.assume, arguments.timeout)
         record = replace(record, fix=fixes[0] if fixes else None)

@@ -8,12 +8,12 @@ from pathlib import Path
 from stepcheck.documents.checking import Outcome, check_studies, imposed_conditions
 from stepcheck.documents.context import Study
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning import Meaning
-from stepcheck.documents.meaning.names import has_operator
 from stepcheck.documents.reading import read_documents
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import Notation, ReadError, read, to_latex
 from stepcheck.latex.vocabulary import COMPARISONS
+from stepcheck.meaning import Meaning
+from stepcheck.meaning.names import has_operator
 from stepcheck.records import Record, Role
 from stepcheck.settings import Settings
 from stepcheck.terms import Apply, Relation, Symbol, Term, free_symbols, subterms

@@ -7,16 +7,16 @@ from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.layout import Excerpt
-from stepcheck.documents.meaning.names import (
+from stepcheck.documents.survey import Attempt, Question, Survey, survey
+from stepcheck.latex import with_paths
+from stepcheck.meaning.names import (
     has_lone_name,
     is_antiderivative,
     is_name,
     names_in,
     unknowns,
 )
-from stepcheck.documents.meaning.transforms import TRANSFORM
-from stepcheck.documents.survey import Attempt, Question, Survey, survey
-from stepcheck.latex import with_paths
+from stepcheck.meaning.transforms import TRANSFORM
 from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
 
 _CONSTANTS = ("C", "c", "K", "D")

@@ -8,9 +8,9 @@ from stepcheck.documents.context import Statement, Study, cues
 from stepcheck.documents.errata import Erratum
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.names import Definition, is_name, unknowns
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import ReadError, to_latex
+from stepcheck.meaning.names import Definition, is_name, unknowns
 from stepcheck.records import Finding, Record, Role
 from stepcheck.terms import Call
 

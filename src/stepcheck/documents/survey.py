@@ -8,14 +8,14 @@ from functools import cached_property
 from itertools import islice
 
 from stepcheck.claims import Claim
-from stepcheck.documents.meaning import Background, Definition, Meaning, Meaningless, Region
-from stepcheck.documents.meaning.chance import has_moments, random_guesses
-from stepcheck.documents.meaning.decimals import decimals_in
-from stepcheck.documents.meaning.dots import counts_to_try, has_omissions
-from stepcheck.documents.meaning.expansion import likely_variables
-from stepcheck.documents.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.latex import Notation, ReadError, interpretations
+from stepcheck.meaning import Background, Definition, Meaning, Meaningless, Region
+from stepcheck.meaning.chance import has_moments, random_guesses
+from stepcheck.meaning.decimals import decimals_in
+from stepcheck.meaning.dots import counts_to_try, has_omissions
+from stepcheck.meaning.expansion import likely_variables
+from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.terms import (
     INFINITY,
     Integral,

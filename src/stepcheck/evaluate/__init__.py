@@ -6,6 +6,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck.claims import Claim
+from stepcheck.evaluate.assertion import NeedsContext, meaning
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.values import (
     NoValue,
@@ -15,10 +16,9 @@ from stepcheck.evaluate.balls.values import (
     midpoint,
     precision,
 )
-from stepcheck.evaluate.meaning import NeedsContext, meaning
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Status, working_bits
-from stepcheck.evaluate.search import Search
 from stepcheck.terms import Symbol, Term, compare, free_symbols, total
 
 __all__ = ["admissible_points", "approximate", "screen"]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.values import rational, rationals
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.trial import Point, Status
-from stepcheck.evaluate.search import Search
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
 
 _MOST_SYMBOLS_PAIRED = 5

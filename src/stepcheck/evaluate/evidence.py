@@ -3,8 +3,8 @@
 from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failures
 from stepcheck.evaluate.calculus.sincs import FOURIER
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.points.trial import Status
-from stepcheck.evaluate.search import Search
 from stepcheck.terms import (
     Apply,
     Indexed,

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import terms
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import proposals
 from stepcheck.evaluate.points.charts import Chart
 from stepcheck.evaluate.points.solving import solutions
 from stepcheck.evaluate.points.trial import Status
-from stepcheck.evaluate.search import Search
 from stepcheck.terms import ZERO, Term, children, compare, free_symbols, rational_value, subterms
 
 _STEPS = (0, 1, -1, 2)

@@ -8,8 +8,8 @@ from flint import fmpq
 
 from stepcheck.evaluate.balls.instances import simple_instances
 from stepcheck.evaluate.balls.values import Value, ball, rationals
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.points.trial import Point, Status, Trial
-from stepcheck.evaluate.search import Search
 
 _ROUND = rationals("1 2 0 1/2 3 -1 -2 -1/2 1/10")
 # What the symbols in turn would best be, at each attempt to round a whole point at once.

@@ -8,9 +8,9 @@ from fractions import Fraction
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import resolve_derivatives
+from stepcheck.evaluate.assertion import NeedsContext, member_of
 from stepcheck.evaluate.balls.instances import Signature
 from stepcheck.evaluate.ingredients import ingredients
-from stepcheck.evaluate.meaning import NeedsContext, member_of
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Apply,

@@ -11,9 +11,9 @@ from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.instances import slots
 from stepcheck.evaluate.balls.truth import Truth
 from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, precision
+from stepcheck.evaluate.counterexamples import Search
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Trial, working_bits
-from stepcheck.evaluate.search import Search
 from stepcheck.evaluate.unknowns import SEQUENCE_MARK
 from stepcheck.latex import to_latex
 from stepcheck.terms import Symbol, Term, conjuncts, substitute

@@ -3,12 +3,12 @@
 Each method returns a `Measurement`, for `Derivation.confirm` and `Derivation.plot`.
 """
 
-from stepcheck.derivation.measurement import Measurement
 from stepcheck.numerics.contract import Contract
 from stepcheck.numerics.grids import finite_differences, trinomial_tree
 from stepcheck.numerics.integration import quadrature
 from stepcheck.numerics.simulation import monte_carlo, monte_carlo_convergence
 from stepcheck.records import Curve
+from stepcheck.scripts.measurement import Measurement
 
 __all__ = [
     "Contract",

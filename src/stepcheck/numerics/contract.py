@@ -9,14 +9,15 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from stepcheck.derivation.atoms import applications, write_out
-from stepcheck.derivation.errors import RuleError, ScriptError
-from stepcheck.derivation.operands import Formula, operand_of
-from stepcheck.derivation.statements import equations_of, is_equation
-from stepcheck.derivation.step import Step
-from stepcheck.derivation.work import Work
 from stepcheck.evaluate.lambdified import NoValueError, lambdified
+from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.meaning.errors import Meaningless
 from stepcheck.numerics.values import Point, Values, point_of
+from stepcheck.scripts.errors import ScriptError
+from stepcheck.scripts.operands import Formula, operand_of
+from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.step import Step
+from stepcheck.scripts.step_state import Work
 from stepcheck.symbolic import to_sympy
 from stepcheck.terms import Symbol, Term, as_term, free_symbols, substitute
 
@@ -95,7 +96,7 @@ class Contract:
     def _read(self, formula: Formula) -> Term:
         try:
             term = equations_of(Work(self._step._entry.context, None).read(operand_of(formula)))[0]
-        except RuleError as error:
+        except Meaningless as error:
             raise ScriptError(str(error)) from None
         term = term.right if is_equation(term) else term
         return write_out(term, {value: Symbol(value.name) for value in applications(term)})

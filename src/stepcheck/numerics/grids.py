@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from stepcheck.derivation.atoms import applications, linear_in, settle, write_out
-from stepcheck.derivation.errors import ScriptError
-from stepcheck.derivation.measurement import Measurement
-from stepcheck.derivation.statements import is_equation
-from stepcheck.derivation.step import Step
+from stepcheck.meaning.atoms import applications, linear_in, settle, write_out
 from stepcheck.numerics.contract import Array, Contract, Market, vectorised
 from stepcheck.numerics.values import Point, Values, point_of, scientific
 from stepcheck.records import Curve
+from stepcheck.scripts.errors import ScriptError
+from stepcheck.scripts.measurement import Measurement
+from stepcheck.scripts.statements import is_equation
+from stepcheck.scripts.step import Step
 from stepcheck.terms import ZERO, Symbol, Term
 
 _REACH = 7  # standard deviations from the spot to each edge, whose effect is then below 1e-10

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from stepcheck.derivation.measurement import Measurement
 from stepcheck.numerics.contract import Contract
 from stepcheck.numerics.values import Values, points_of, scientific
+from stepcheck.scripts.measurement import Measurement
 from stepcheck.terms import INFINITY, E, Integral, Symbol, call, fresh_symbol, substitute
 
 _GUARD_DIGITS = 5

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from stepcheck.derivation.declarations import canonical
-from stepcheck.derivation.errors import ScriptError
-from stepcheck.derivation.measurement import Measurement
 from stepcheck.numerics.contract import Array, Contract, Market
 from stepcheck.numerics.values import Values, point_of, points_of, scientific
 from stepcheck.records import Curve
+from stepcheck.scripts.declarations import canonical
+from stepcheck.scripts.errors import ScriptError
+from stepcheck.scripts.measurement import Measurement
 from stepcheck.terms import Symbol
 
 Scheme = Literal["exact", "euler"]

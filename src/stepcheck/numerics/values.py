@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from stepcheck.derivation.declarations import canonical
-from stepcheck.derivation.errors import ScriptError
-from stepcheck.derivation.statements import is_equation
 from stepcheck.latex import ReadError, read
+from stepcheck.scripts.declarations import canonical
+from stepcheck.scripts.errors import ScriptError
+from stepcheck.scripts.statements import is_equation
 from stepcheck.terms import Symbol, conjuncts, rational_value
 
 Values: TypeAlias = str | Mapping[str, Any]

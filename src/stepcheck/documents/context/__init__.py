@@ -15,9 +15,9 @@ from stepcheck.documents.context.situation import ABSTRACT, Situation, situate
 from stepcheck.documents.context.spelling import respell
 from stepcheck.documents.context.statements import Statement, read_statement
 from stepcheck.documents.layout import Chain, lay_out
-from stepcheck.documents.meaning import Background
-from stepcheck.documents.meaning.names import unknowns
-from stepcheck.documents.meaning.transforms import TRANSFORM, Laplace
+from stepcheck.meaning import Background
+from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.transforms import TRANSFORM, Laplace
 from stepcheck.terms import Symbol, Term
 
 __all__ = ["Choice", "Statement", "Study"]

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from stepcheck.documents.context import customs
+from stepcheck.documents.context import implicit_definitions
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import Situation
-from stepcheck.documents.meaning.names import Definition, names_in, unknowns
+from stepcheck.meaning.names import Definition, names_in, unknowns
 from stepcheck.terms import Apply, Indexed, Symbol, Term
 
 Choice = tuple[Definition, ...]
@@ -21,7 +21,7 @@ _TIMED = re.compile(r"(.+)_\{t\}")
 def choices(glossary: Glossary, left: Term, right: Term, here: Situation) -> list[Choice]:
     """None, the fewest that may do, all that are trusted, and then doubtful and rival ones."""
     found = list(dict.fromkeys(_Chooser(glossary, (left, right), here).all()))[:_MOST_CHOICES]
-    mixed = customs.mixed_partials(left + right)
+    mixed = implicit_definitions.mixed_partials(left + right)
     return [(*choice, *mixed) for choice in found]
 
 
@@ -49,10 +49,10 @@ class _Chooser:
         fewest = self._grown((), balanced=True)
         for length in range(1, len(fewest) + 1):
             yield self._with_aliases(fewest[:length])
-        if means := customs.sample_means(self.sides[0] + self.sides[1]):
+        if means := implicit_definitions.sample_means(self.sides[0] + self.sides[1]):
             yield means
             yield self._grown(means, balanced=True)
-        if expected := customs.expected_value(self.sides[0] + self.sides[1]):
+        if expected := implicit_definitions.expected_value(self.sides[0] + self.sides[1]):
             yield expected
         yield self._grown((), numbers=False)
         yield self._grown(())

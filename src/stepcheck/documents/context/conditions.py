@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
-from stepcheck.documents.meaning.chance import STANDARD, Normal
 from stepcheck.latex import ReadError, read
+from stepcheck.meaning.chance import STANDARD, Normal
 from stepcheck.terms import (
     Add,
     Apply,

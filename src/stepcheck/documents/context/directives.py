@@ -6,9 +6,9 @@ from stepcheck.documents.blocks import Directive, Formula
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.layout import Chain
-from stepcheck.documents.meaning import Definition
-from stepcheck.documents.meaning.names import is_name
 from stepcheck.latex import ReadError, guess_notation, is_statement, read
+from stepcheck.meaning import Definition
+from stepcheck.meaning.names import is_name
 from stepcheck.records import Problem
 from stepcheck.terms import Relation, Term, conjuncts
 

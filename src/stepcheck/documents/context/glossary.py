@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from stepcheck.documents.context import cues
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
-from stepcheck.documents.meaning.dots import has_omissions
-from stepcheck.documents.meaning.isolating import isolate
-from stepcheck.documents.meaning.names import (
+from stepcheck.meaning.dots import has_omissions
+from stepcheck.meaning.isolating import isolate
+from stepcheck.meaning.names import (
     Definition,
     as_member,
     has_operator,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stepcheck.documents.context import Study
+from stepcheck.documents.errata.blame import Search
 from stepcheck.documents.errata.fixes import Erratum
-from stepcheck.documents.errata.search import Search
 from stepcheck.documents.links import Link
 
 __all__ = ["Erratum", "find_errata"]

@@ -13,21 +13,21 @@ from stepcheck.documents.errata.measures import (
     unsigned,
     work_of,
 )
-from stepcheck.documents.errata.strays import may_be_value_put_in, mends_look_alike
+from stepcheck.documents.errata.unmatched_symbols import may_be_value_put_in, mends_look_alike
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning import Meaningless
-from stepcheck.documents.meaning.chance import has_moments
-from stepcheck.documents.meaning.decimals import Miss, decimals_in, figure_of
-from stepcheck.documents.meaning.dots import has_omissions
-from stepcheck.documents.meaning.names import (
+from stepcheck.documents.survey import Attempt
+from stepcheck.latex import read
+from stepcheck.meaning import Meaningless
+from stepcheck.meaning.chance import has_moments
+from stepcheck.meaning.decimals import Miss, decimals_in, figure_of
+from stepcheck.meaning.dots import has_omissions
+from stepcheck.meaning.names import (
     has_operator,
     is_name,
     unknowns,
 )
-from stepcheck.documents.survey import Attempt
-from stepcheck.latex import read
-from stepcheck.mending import Fix, Slip
 from stepcheck.records import Finding
+from stepcheck.repairs import Fix, Slip
 from stepcheck.terms import (
     ZERO,
     Add,

@@ -4,10 +4,10 @@ import re
 
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.decimals import decimals_in
-from stepcheck.documents.meaning.dots import count_gaps
-from stepcheck.documents.meaning.names import is_name, unknowns
 from stepcheck.latex import ReadError
+from stepcheck.meaning.decimals import decimals_in
+from stepcheck.meaning.dots import count_gaps
+from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.terms import (
     ONE,
     Add,

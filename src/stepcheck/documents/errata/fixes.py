@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from stepcheck.claims import Claim, Judgement
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning import Definition, Meaning, Region
-from stepcheck.documents.meaning.decimals import Miss
 from stepcheck.documents.survey import Attempt
-from stepcheck.mending import Change, Fix, Slip
-from stepcheck.mending.differences import changes_between
+from stepcheck.meaning import Definition, Meaning, Region
+from stepcheck.meaning.decimals import Miss
 from stepcheck.records import Edit, Finding
+from stepcheck.repairs import Change, Fix, Slip
+from stepcheck.repairs.differences import changes_between
 from stepcheck.terms import (
     Call,
     Number,

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from stepcheck.documents.meaning.names import (
+from stepcheck.documents.survey import Attempt
+from stepcheck.meaning.names import (
     unknowns,
 )
-from stepcheck.documents.survey import Attempt
 from stepcheck.terms import (
     Indexed,
     Integral,

@@ -6,8 +6,8 @@ from dataclasses import replace
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.layout import Chain, Sign
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.names import is_name
 from stepcheck.latex import Notation
+from stepcheck.meaning.names import is_name
 
 
 def restatements(study: Study, link: Link) -> Iterator[tuple[Statement, bool]]:

@@ -15,8 +15,9 @@ from stepcheck.documents.errata.measures import (
     work_of,
 )
 from stepcheck.documents.links import Link
-from stepcheck.documents.meaning.decimals import decimals_in, figure_of
-from stepcheck.documents.meaning.names import (
+from stepcheck.documents.survey import Attempt
+from stepcheck.meaning.decimals import decimals_in, figure_of
+from stepcheck.meaning.names import (
     derived_from,
     has_lone_name,
     has_operator,
@@ -24,8 +25,7 @@ from stepcheck.documents.meaning.names import (
     names_in,
     unknowns,
 )
-from stepcheck.documents.survey import Attempt
-from stepcheck.mending import TYPICAL_COST
+from stepcheck.repairs import TYPICAL_COST
 from stepcheck.terms import (
     ZERO,
     Apply,

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from stepcheck.decoding import Unreadable
 from stepcheck.documents.blocks import File
+from stepcheck.documents.reading.file_cache import Shelf, real
 from stepcheck.documents.reading.latex import Walk
 from stepcheck.documents.reading.packages import use_package
 from stepcheck.documents.reading.passage import whole
-from stepcheck.documents.reading.shelf import Shelf, real
 from stepcheck.documents.reading.transcript import Transcript
 
 _CLASS = re.compile(r"(?:^|[\r\n])[ \t]*\\documentclass\b(?![^{}\r\n]{0,200}\{subfiles\})")

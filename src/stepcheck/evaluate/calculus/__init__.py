@@ -8,6 +8,7 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.calculus.curve import constant
+from stepcheck.evaluate.calculus.effort import Work
 from stepcheck.evaluate.calculus.integrals import integral
 from stepcheck.evaluate.calculus.limits import bracket, limit
 from stepcheck.evaluate.calculus.outcome import (
@@ -20,7 +21,6 @@ from stepcheck.evaluate.calculus.outcome import (
 )
 from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.calculus.sums import product, summation
-from stepcheck.evaluate.calculus.work import Work
 from stepcheck.terms import Term, map_children
 
 __all__ = ["Estimate", "Outcome", "estimate"]

@@ -8,12 +8,12 @@ from functools import cached_property
 from flint import acb, arb, ctx
 
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.expander import Expander
 from stepcheck.evaluate.calculus.monomials import CONSTANT, RECIPROCAL, UNIT, VARIABLE, Monomial
 from stepcheck.evaluate.calculus.outcome import UnknownError
 from stepcheck.evaluate.calculus.prepare import spread
 from stepcheck.evaluate.calculus.series import CoarseError, Part, Ring, Series, bound
-from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _EARLIEST = math.log(4)
 _HIGHEST_ORDER = 32

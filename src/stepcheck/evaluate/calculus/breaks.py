@@ -7,8 +7,8 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.evaluate.calculus.compiler import RealCompiler
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import FINE_BITS, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
-from stepcheck.evaluate.calculus.work import FINE_BITS, midpoint
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import PI, Number, Term, call, children, free_symbols, rewrite, subterms
 

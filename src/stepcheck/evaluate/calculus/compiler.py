@@ -14,8 +14,8 @@ from flint import acb, arb, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.definitions import definition
+from stepcheck.evaluate.calculus.effort import Work, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
-from stepcheck.evaluate.calculus.work import Work, midpoint
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Symbol, Term, free_symbols, substitute
 

@@ -4,8 +4,8 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.compiler import Closure, RealCompiler, closure
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
 from stepcheck.evaluate.calculus.outcome import UndefinedError
-from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import Symbol, Term, free_symbols, subterms
 
 _HIGHEST_PRECISION = 2400

@@ -9,11 +9,11 @@ from flint import acb, arb
 from stepcheck import terms
 from stepcheck.evaluate.calculus.curve import constant
 from stepcheck.evaluate.calculus.definitions import definition
+from stepcheck.evaluate.calculus.effort import Work, integer
 from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, fixed, rounded
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.series import CoarseError, Ring, Series
 from stepcheck.evaluate.calculus.special import EXPANSIONS, cosine
-from stepcheck.evaluate.calculus.work import Work, integer
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import PI, Symbol, Term, call, children
 

@@ -22,6 +22,7 @@ from stepcheck.evaluate.calculus.breaks import (
     resolved,
 )
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
 from stepcheck.evaluate.calculus.factors import has_lognormal_factor, on_log_scale
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
@@ -40,7 +41,6 @@ from stepcheck.evaluate.calculus.rules import ball_quadrature
 from stepcheck.evaluate.calculus.sampling import sampled_integral
 from stepcheck.evaluate.calculus.series import Series, bound
 from stepcheck.evaluate.calculus.sincs import FOURIER, sinc_product_integral
-from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import Term
 
 _BALLS = "ball quadrature"

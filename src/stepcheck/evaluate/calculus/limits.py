@@ -9,6 +9,7 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.evaluate.calculus.asymptotics import End, expand
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
 from stepcheck.evaluate.calculus.monomials import CONSTANT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -24,7 +25,6 @@ from stepcheck.evaluate.calculus.outcome import (
 from stepcheck.evaluate.calculus.prepare import infinity_sign
 from stepcheck.evaluate.calculus.sampling import sampled_limit
 from stepcheck.evaluate.calculus.series import Series
-from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 from stepcheck.terms import (
     PI,
     as_term,

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb
 
+from stepcheck.evaluate.calculus.effort import integer
 from stepcheck.evaluate.calculus.outcome import UnknownError
-from stepcheck.evaluate.calculus.work import integer
 
 _POINT = 576
 _SLACK = 64

@@ -15,6 +15,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq
 from stepcheck.evaluate.calculus import tails
 from stepcheck.evaluate.calculus.asymptotics import End, Expansion, crossing, expand
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import MODEST_BITS
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE, unfixed
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -24,7 +25,6 @@ from stepcheck.evaluate.calculus.outcome import (
     value,
 )
 from stepcheck.evaluate.calculus.series import Series, bound
-from stepcheck.evaluate.calculus.work import MODEST_BITS
 
 DIRECT = "direct summation"
 THROUGH_INTEGERS = End(arb(1), integers=True)

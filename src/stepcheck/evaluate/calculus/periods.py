@@ -8,9 +8,9 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.factors import power_of
 from stepcheck.evaluate.calculus.prepare import prepared
-from stepcheck.evaluate.calculus.work import FINE_BITS
 from stepcheck.terms import (
     ONE,
     PI,

@@ -9,8 +9,8 @@ from flint import arb, ctx
 
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import UnknownError, error_ball
-from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _MOST_CELLS = 6000
 _HIGHEST_DERIVATIVE = 6

@@ -8,9 +8,9 @@ from flint import acb, arb, ctx
 
 from stepcheck.evaluate.calculus.compiler import ComplexCompiler, closure
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.roots import between
-from stepcheck.evaluate.calculus.work import FINE_BITS
 
 _FINEST_LEVEL = 8
 # Arb wants an error strictly below its tolerance, so a tolerance of zero is never met.

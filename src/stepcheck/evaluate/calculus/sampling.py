@@ -14,6 +14,7 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.evaluate.calculus.asymptotics import End
 from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
     UndefinedError,
@@ -25,7 +26,6 @@ from stepcheck.evaluate.calculus.outcome import (
     value,
 )
 from stepcheck.evaluate.calculus.rules import legendre_nodes, refinements
-from stepcheck.evaluate.calculus.work import FINE_BITS
 from stepcheck.terms import subterms
 
 _MOST_BITS = 128

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb
 
+from stepcheck.evaluate.calculus.effort import Budget, integer
 from stepcheck.evaluate.calculus.monomials import (
     CONSTANT,
     LOG,
@@ -21,7 +22,6 @@ from stepcheck.evaluate.calculus.monomials import (
     unfixed,
 )
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
-from stepcheck.evaluate.calculus.work import Budget, integer
 
 Part: TypeAlias = tuple[Monomial, acb]
 

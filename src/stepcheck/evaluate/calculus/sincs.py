@@ -11,9 +11,9 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.factors import factors_of, power_of
 from stepcheck.evaluate.calculus.outcome import UnknownError, error_ball
-from stepcheck.evaluate.calculus.work import FINE_BITS
 from stepcheck.terms import free_symbols
 
 FOURIER = "the Fourier transform of a product"

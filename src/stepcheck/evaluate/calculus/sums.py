@@ -11,6 +11,7 @@ from stepcheck import terms
 from stepcheck.evaluate.calculus import tails
 from stepcheck.evaluate.calculus.asymptotics import expand
 from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.effort import Work, integer_below
 from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -30,7 +31,6 @@ from stepcheck.evaluate.calculus.partial_sums import (
 )
 from stepcheck.evaluate.calculus.prepare import infinity_sign, reflected
 from stepcheck.evaluate.calculus.sampling import sampled_series
-from stepcheck.evaluate.calculus.work import Work, integer_below
 from stepcheck.terms import ONE, ZERO, Number, call, substitute, subterms
 
 

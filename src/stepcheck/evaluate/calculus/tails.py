@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from flint import acb, arb, ctx
 
 from stepcheck.evaluate.calculus.asymptotics import Expansion, crossing
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
 from stepcheck.evaluate.calculus.monomials import (
     BORDERLINE,
     CONSTANT,
@@ -27,7 +28,6 @@ from stepcheck.evaluate.calculus.outcome import (
 )
 from stepcheck.evaluate.calculus.rules import gauss_on_unit, half_line
 from stepcheck.evaluate.calculus.series import Part, Series
-from stepcheck.evaluate.calculus.work import FINE_BITS, Work
 
 # A function of t, of ln t and of the error allowed in its value.
 Values: TypeAlias = Callable[[arb, arb, arb], arb]

@@ -9,12 +9,12 @@ import sympy
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points
+from stepcheck.evaluate.assertion import NeedsContext, meaning
 from stepcheck.evaluate.balls.instances import SHAPE_COUNT, Instances, generic_instances, slots
 from stepcheck.evaluate.lambdified.features import FAILURES
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 from stepcheck.evaluate.lambdified.program import Compiler
 from stepcheck.evaluate.lambdified.translation import Names
-from stepcheck.evaluate.meaning import NeedsContext, meaning
 from stepcheck.evaluate.unknowns import Unknowns, with_unknowns
 from stepcheck.latex import to_latex
 from stepcheck.terms import (

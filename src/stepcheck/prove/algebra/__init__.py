@@ -8,11 +8,11 @@ A `fund` bounds the work of several questions together.
 from collections.abc import Iterable
 
 from stepcheck.claims import Claim
+from stepcheck.prove.algebra.budget import VACUOUS, Budget, GiveUp, Impossible, drawn
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.hypotheses import Hypotheses
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.limits import VACUOUS, Budget, GiveUp, Impossible, drawn
-from stepcheck.prove.algebra.search import Search
+from stepcheck.prove.algebra.prover import Search
 from stepcheck.prove.algebra.signsets import ANY, members
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.terms import Term, compare

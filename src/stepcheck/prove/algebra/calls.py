@@ -4,9 +4,9 @@ from collections.abc import Callable
 from math import factorial
 
 from stepcheck.prove.algebra import special
+from stepcheck.prove.algebra.budget import Impossible
 from stepcheck.prove.algebra.express import express, is_pole
 from stepcheck.prove.algebra.facts import Facts, Question
-from stepcheck.prove.algebra.limits import Impossible
 from stepcheck.prove.algebra.pieces import odd
 from stepcheck.prove.algebra.powers import (
     absolute,

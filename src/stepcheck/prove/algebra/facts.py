@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from stepcheck.prove.algebra.budget import Impossible
 from stepcheck.prove.algebra.constants import constant_signs, is_constant
 from stepcheck.prove.algebra.integers import Integers, constant_term
 from stepcheck.prove.algebra.intervals import (
@@ -20,7 +21,6 @@ from stepcheck.prove.algebra.intervals import (
     is_finite,
     meet,
 )
-from stepcheck.prove.algebra.limits import Impossible
 from stepcheck.prove.algebra.linear import Form, Row, linear_signs, rows_of
 from stepcheck.prove.algebra.polynomials import (
     Factors,

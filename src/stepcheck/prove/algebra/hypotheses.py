@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise, starmap
 
 from stepcheck import terms
+from stepcheck.prove.algebra.budget import GiveUp, Impossible
 from stepcheck.prove.algebra.constants import is_constant
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, coefficients
 from stepcheck.prove.algebra.ring import Ring

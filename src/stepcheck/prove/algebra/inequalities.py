@@ -4,9 +4,9 @@ from collections.abc import Callable
 from itertools import permutations, product
 
 from stepcheck.prove.algebra.bounds import bounds, state_quadrants
+from stepcheck.prove.algebra.budget import Impossible
 from stepcheck.prove.algebra.constants import is_constant
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.limits import Impossible
 from stepcheck.prove.algebra.monotone import binomials, equivalents, norm
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, degree_in
 from stepcheck.prove.algebra.samples import Samples

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from stepcheck.prove.algebra.limits import Budget
+from stepcheck.prove.algebra.budget import Budget
 from stepcheck.prove.algebra.polynomials import Monomial
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, POSITIVE, ZERO
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from stepcheck.prove.algebra.limits import GiveUp
+from stepcheck.prove.algebra.budget import GiveUp
 
 Polynomial: TypeAlias = Any
 Monomial: TypeAlias = tuple[tuple[int, int], ...]

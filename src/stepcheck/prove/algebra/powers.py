@@ -7,9 +7,9 @@ from math import lcm
 
 from flint import fmpq
 
+from stepcheck.prove.algebra.budget import GiveUp, Impossible
 from stepcheck.prove.algebra.constants import is_algebraic, is_constant
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.pieces import applied, find, multiple_of, pieces, ratio
 from stepcheck.prove.algebra.polynomials import DENSE_DEGREE, Polynomial, expands, prime_powers
 from stepcheck.prove.algebra.signsets import (

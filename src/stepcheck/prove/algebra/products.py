@@ -5,7 +5,7 @@ from itertools import product
 from math import prod
 from typing import TypeAlias
 
-from stepcheck.prove.algebra.limits import Budget
+from stepcheck.prove.algebra.budget import Budget
 from stepcheck.prove.algebra.polynomials import Factors, Polynomial
 from stepcheck.prove.algebra.signsets import (
     ANY,

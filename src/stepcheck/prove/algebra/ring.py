@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from flint import fmpq, fmpz
 
-from stepcheck.prove.algebra.limits import Budget, Crowded, GiveUp, Impossible
+from stepcheck.prove.algebra.budget import Budget, Crowded, GiveUp, Impossible
 from stepcheck.prove.algebra.polynomials import (
     DENSE_DEGREE,
     Factors,

@@ -8,9 +8,9 @@ from math import factorial
 
 from flint import fmpq
 
+from stepcheck.prove.algebra.budget import GiveUp
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.integers import constant_term
-from stepcheck.prove.algebra.limits import GiveUp
 from stepcheck.prove.algebra.pieces import applied, find, ratio
 from stepcheck.prove.algebra.powers import exponential, logarithm, size_power, square_root
 from stepcheck.prove.algebra.signsets import (

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.prove.algebra.budget import GiveUp, Impossible
 from stepcheck.prove.algebra.calls import CALLS, Unsettled, divide, power
 from stepcheck.prove.algebra.constants import same
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.limits import GiveUp, Impossible
 from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.algebra.powers import exponential, integer_power, logarithm
 from stepcheck.prove.algebra.ring import Ring

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from flint import fmpq, fmpz
 
-from stepcheck.prove.algebra.limits import GiveUp
+from stepcheck.prove.algebra.budget import GiveUp
 from stepcheck.prove.algebra.polynomials import (
     Polynomial,
     expands,

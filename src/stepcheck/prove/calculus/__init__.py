@@ -8,7 +8,7 @@ from stepcheck.prove.calculus.domains import defined, where_defined
 from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, renamed
-from stepcheck.prove.calculus.search import premises, prove
+from stepcheck.prove.calculus.reduction import premises, prove
 from stepcheck.terms import Integral, Term
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]

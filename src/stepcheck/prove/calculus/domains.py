@@ -11,7 +11,7 @@ from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
 from stepcheck.prove.calculus.arithmetic import fold, subtract, whole
 from stepcheck.prove.calculus.facts import Facts, depends
-from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import (
     Binder,
     Logic,

@@ -10,11 +10,11 @@ from typing import TypeAlias
 
 from stepcheck.claims import Claim
 from stepcheck.prove import algebra
-from stepcheck.prove.algebra.limits import Budget
+from stepcheck.prove.algebra.budget import Budget
 from stepcheck.prove.calculus.arithmetic import fold, negate, size, subtract
 from stepcheck.prove.calculus.balls import Point, constant_sign, sign_at
 from stepcheck.prove.calculus.samples import filled, sample_points
-from stepcheck.prove.calculus.sight import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
+from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
 from stepcheck.terms import (
     ZERO,
     Binder,

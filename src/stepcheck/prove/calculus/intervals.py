@@ -25,7 +25,7 @@ from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.shapes import Monomial, from_coefficients, polynomial, summands
-from stepcheck.prove.calculus.sight import ANY_SIGN, Signs, signs_from_parts
+from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, Signs, signs_from_parts
 from stepcheck.terms import (
     PI,
     ZERO,

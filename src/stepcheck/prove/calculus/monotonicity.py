@@ -17,7 +17,7 @@ from stepcheck.prove.calculus.facts import Facts, Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import first_cut, pieces
 from stepcheck.prove.calculus.shapes import linear
-from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import INFINITY, ZERO, Relation, Symbol, Term, compare, free_symbols
 
 _MOST_DERIVATIVES = 4

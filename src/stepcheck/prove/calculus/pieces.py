@@ -22,7 +22,7 @@ from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.roots import roots, whole_crossings
 from stepcheck.prove.calculus.shapes import calls, factorise, summands
-from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import Call, Number, Term, as_term, call, map_children, subterms
 
 _MOST_PIECES = 32

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from zlib import crc32
 
 from stepcheck.prove.calculus.balls import Point, sign_at
-from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import (
     PI,
     Logic,

@@ -22,7 +22,7 @@ from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Unproved, depends
 from stepcheck.prove.calculus.limits import scales
 from stepcheck.prove.calculus.limits.series import BOUNDED, Ring, Series, TooShort
-from stepcheck.prove.calculus.sight import SIGNS_OF
+from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import ONE, PI, ZERO, Number, Symbol, Term, as_term, call
 
 VANISHING = Series(((scales.inverse(scales.X), ONE),))

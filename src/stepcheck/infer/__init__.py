@@ -1,0 +1,1 @@
+"""From premises and a conclusion to claims for the judge."""

@@ -1,0 +1,125 @@
+"""Run the search in a worker, and hand on only what the judge accepts."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from stepcheck.claims import Claim
+from stepcheck.latex import Notation
+from stepcheck.posing import Posed, plain, pose
+from stepcheck.repairs.differences import applied
+from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, ToClaims
+from stepcheck.terms import Span, Symbol, Term
+from stepcheck.workers import decide, run
+
+_MOST_JUDGED = 12
+_SEARCH_SHARE = 0.5  # of the time limit
+
+
+def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[str]:
+    """The claim's own text with a small edit, best first, each one accepted by the judge.
+
+    The arguments are those of `verify`. A claim that holds or cannot be read has no fixes.
+    """
+    try:
+        posed, spent = run(_timed, _posed, *plain(claim, assume), timeout=timeout)
+    except Exception:  # a limit or an unreadable formula, which `verify` would name
+        return []
+    to_claims = partial(_claims, posed)
+    fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=timeout - spent)
+    # The posed text has blanks in the place of any dollars around the claim.
+    return [applied(claim, fix.changes) if isinstance(claim, str) else fix.text for fix in fixes]
+
+
+def find_fixes(
+    text: str,
+    notation: Notation,
+    to_claims: ToClaims,
+    *,
+    timeout: float,
+    within: Span | None = None,
+    symbols: Iterable[Symbol] = (),
+    most: int = 3,
+    dearest: float = math.inf,
+    effort: float = 1.0,
+) -> list[Fix]:
+    """Up to `most` edits of `text`, best first, after which the judge accepts all its claims.
+
+    `to_claims` must be picklable. It takes the tree of an edited text to the claims that must
+    hold, and may raise or return none to turn it down. Only `within` is edited, and `symbols` are
+    further ones that may have been meant. No fix costs over `dearest`. `effort` scales the budget
+    of work. When `timeout` runs out, the fixes confirmed so far are returned.
+    """
+    limits = most, dearest, effort, _SEARCH_SHARE * timeout
+    request = Request(text, notation, to_claims, within, tuple(symbols), *limits)
+    try:
+        (original, waiting), spent = run(_timed, _propose, request, timeout=timeout)
+    except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
+        logging.getLogger(__name__).debug("no search for a fix of %s", text, exc_info=True)
+        return []
+    deadline = time.monotonic() + timeout - spent
+    if not waiting or _accepted(original, (deadline - time.monotonic()) / 4):
+        return []
+    confirmed: list[Proposal] = []
+    for _ in range(_MOST_JUDGED):
+        if not waiting or len(confirmed) >= most:
+            break
+        # Either side may be the wrong one, so each is heard before any is heard twice.
+        heard = [proposal.sides for proposal in confirmed]
+        proposal = next((one for one in waiting if one.sides not in heard), waiting[0])
+        waiting.remove(proposal)
+        share = 0.75 if waiting else 1.0
+        if _accepted(proposal.claims, share * (deadline - time.monotonic())):
+            confirmed.append(proposal)
+            waiting = [other for other in waiting if not _restates(other, proposal)]
+    return sorted((proposal.fix for proposal in confirmed), key=lambda fix: fix.cost)
+
+
+def _restates(other: Proposal, best: Proposal) -> bool:
+    """Fixes of one side are equal in value, so a second must be far shorter or differ in kind."""
+    if other.sides != best.sides or 3 * _length(other.fix) < 2 * _length(best.fix):
+        return False
+    if other.fix.cost > best.fix.cost + MARGIN:
+        return True
+    spans = [(a.span, b.span) for a in other.fix.changes for b in best.fix.changes]
+    touching = any(a[0] <= b[1] and b[0] <= a[1] for a, b in spans)
+    return touching or other.fix.kind is best.fix.kind
+
+
+def _length(fix: Fix) -> int:
+    return sum(max(end - start, len(text.strip())) for (start, end), text in fix.changes)
+
+
+def _accepted(claims: Sequence[Claim], timeout: float) -> bool:
+    """A fix need not be proved, so the judge may stop as soon as it knows whether it holds."""
+    deadline = time.monotonic() + timeout
+    for claim in claims:
+        left = deadline - time.monotonic()
+        if left <= 0 or not decide(claim, left, deep=False).verdict.accepted:
+            return False
+    return True
+
+
+def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Timed inside the worker, since its start counts against no time limit."""
+    start = time.monotonic()
+    return function(*arguments), time.monotonic() - start
+
+
+def _posed(claim: str | Term, assumptions: list[str | Term]) -> Posed:
+    posed = pose(claim, assumptions)
+    posed.claims()  # raises for what is no claim
+    return posed
+
+
+def _claims(posed: Posed, tree: Term) -> list[Claim]:
+    return [posed.claim(tree)]
+
+
+def _propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
+    from stepcheck.repairs.best_first import propose  # only the workers need NumPy and the judge
+
+    return propose(request)

@@ -1,0 +1,162 @@
+"""From a printed formula and its rules to the claims that the judge is asked."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.infer.jets import with_jets
+from stepcheck.infer.pivots import pivots
+from stepcheck.latex import is_statement, with_paths
+from stepcheck.meaning.atoms import applications, put_value, settle
+from stepcheck.meaning.context import Context
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.rule import Rule
+from stepcheck.scripts.statements import is_equation
+from stepcheck.scripts.step_state import Work
+from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All of a step but the formula that it prints."""
+
+    context: Context
+    rules: tuple[Rule, ...]
+    assumptions: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Argument:
+    claims: tuple[Claim, ...]
+    conditions: tuple[Claim, ...]
+    witnesses: tuple[Claim, ...]
+    factors: tuple[Claim, ...]
+    enclosed: bool
+    obstacle: str | None
+    blind_spot: str | None
+    figure: Claim | None  # where a figure is printed: its exact value, then `\approx` the figure
+
+
+def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = False) -> Work:
+    work = Work(setting.context, statement, deriving=deriving)
+    work.assumptions = tuple(map(setting.context.resolve, setting.assumptions))
+    for rule in setting.rules:
+        if rule.reads_first:
+            rule.action(work, *rule.operands)
+    if work.statement is not None:
+        work.statement = work.meaning(work.statement)
+    work.dependent = frozenset(_defined_by_facts(work, setting.rules))
+    for rule in setting.rules:
+        if not rule.reads_first:
+            rule.action(work, *rule.operands)
+    work.finish()
+    return work
+
+
+def _defined_by_facts(work: Work, rules: tuple[Rule, ...]) -> Iterator[str]:
+    for fact in (fact for rule in rules for fact in rule.facts()):
+        for part in conjuncts(work.parse(fact)):
+            if is_equation(part) and isinstance(part.left, Symbol) and free_symbols(part.right):
+                yield part.left.name
+
+
+def argue(setting: Setting, printed: Term) -> Argument:
+    if not is_statement(printed):
+        raise RuleError("a step prints a statement; use derive to work out an expression")
+    work = run_rules(setting, printed)
+    assert work.statement is not None
+    signatures = work.context.notation.functions
+
+    def finished(claims: list[Claim]) -> tuple[Claim, ...]:
+        parts = (_with_paths(part) for claim in claims for part in _parts(claim))
+        return tuple(
+            dict.fromkeys(_pruned(with_jets(specialised(part), signatures)) for part in parts)
+        )
+
+    stated = finished([Claim(work.statement, work.assumptions)])
+    figure = next((claim for claim in stated if _is_figure(claim.statement)), None)
+    return Argument(
+        tuple(part for claim in stated for part in _at_its_digits(claim)),
+        finished(work.conditions),
+        finished(work.witnesses),
+        finished(work.factors),
+        work.enclosed,
+        work.obstacle,
+        work.blind_spot,
+        figure,
+    )
+
+
+def specialised(claim: Claim) -> Claim:
+    """Put in the values that the equations among the assumptions give."""
+    statement = settle(claim.statement)
+    waiting = [settle(part) for fact in claim.assumptions for part in conjuncts(fact)]
+    kept: list[Term] = []
+    while waiting:
+        fact = waiting.pop(0)
+        others = tuple(part for part in kept + waiting if not is_equation(part))
+        pivot = next(pivots(fact, others), None) if is_equation(fact) else None
+        if pivot is None or not pivot.certain:
+            kept.append(fact)
+            continue
+        statement = put_value(statement, pivot.atom, pivot.value)
+        kept, waiting = (
+            [put_value(part, pivot.atom, pivot.value) for part in parts]
+            for parts in (kept, waiting)
+        )
+    return Claim(statement, tuple(dict.fromkeys(kept)))
+
+
+def _with_paths(claim: Claim) -> Claim:
+    """A script declares what varies under a derivative, so each is taken for a partial one."""
+    statement, *assumptions = with_paths((claim.statement, *claim.assumptions), partial=True)
+    return Claim(statement, tuple(assumptions))
+
+
+def _pruned(claim: Claim) -> Claim:
+    """Without the assumptions about other things, which would only clutter a counterexample."""
+
+    def names(term: Term) -> set[str]:
+        return {s.name for s in free_symbols(term)} | {f.name for f in applications(term)}
+
+    reached = names(claim.statement)
+    groups = [names(fact) for fact in claim.assumptions]
+    while touched := [group for group in groups if group & reached and not group <= reached]:
+        reached = reached.union(*touched)
+    kept = (fact for fact, group in zip(claim.assumptions, groups, strict=True) if group <= reached)
+    return Claim(claim.statement, tuple(kept))
+
+
+def _parts(claim: Claim) -> Iterator[Claim]:
+    """Each link of a chain, with the hypothesis of an implication among the assumptions."""
+    for part in conjuncts(claim.statement):
+        if isinstance(part, Logic) and part.connective in ("implies", "iff"):
+            first, second = part.operands
+            if part.connective == "implies":
+                yield from _parts(Claim(second, (*claim.assumptions, first)))
+                continue
+            if any(map(is_equation, (*conjuncts(first), *conjuncts(second)))):
+                yield from _parts(Claim(second, (*claim.assumptions, first)))
+                yield from _parts(Claim(first, (*claim.assumptions, second)))
+                continue
+        yield Claim(part, claim.assumptions)
+
+
+def _is_figure(statement: Term) -> bool:
+    return isinstance(statement, Relation) and statement.operator == "approx"
+
+
+def _at_its_digits(claim: Claim) -> list[Claim]:
+    """A decimal stands for what rounds to it. Anything else after `\\approx` is meant exactly."""
+    statement = claim.statement
+    if not isinstance(statement, Relation) or not _is_figure(statement):
+        return [claim]
+    value, figure = statement.left, statement.right
+    size = figure.operand if isinstance(figure, terms.Negate) else figure
+    if not isinstance(size, Number):
+        return [Claim(compare(value, "=", figure), claim.assumptions)]
+    half = Fraction(1, 2 * 10 ** (size.places or 0))
+    bounds = compare(value, ">=", figure - half), compare(value, "<=", figure + half)
+    return [Claim(bound, claim.assumptions) for bound in bounds]

@@ -1,0 +1,119 @@
+"""Residuals of differential equations, and solutions of ordinary ones."""
+
+from dataclasses import replace
+from typing import Any
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.meaning.atoms import applications, put_function, settle
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentions
+from stepcheck.scripts.proposals import through_sympy
+from stepcheck.scripts.rule import Rule
+from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.step_state import Work
+from stepcheck.terms import Apply, Relation, Term, compare
+
+
+def solves(*equations: Formula) -> Rule:
+    """The printed formula, `V = ...`, leaves no residual in these equations and conditions."""
+    return Rule(f"it solves {mentions(equations)}", _solves, (equations,))
+
+
+def solve_ode(equation: Formula, *conditions: Formula, constants: Formula = ()) -> Rule:
+    """Solve for the unknown function, from conditions such as `B(0) = 0` or with constants."""
+    reason = f"solve {mention(equation)}" + (f" with {mentions(conditions)}" if conditions else "")
+    return Rule(reason, _solve_ode, (equation, conditions, listed(constants)))
+
+
+def integrate(equation: Formula, variable: Formula, *, constant: Formula) -> Rule:
+    """A first integral: the printed equation, less its constant, differentiates to this one."""
+    return Rule(f"integrate {mention(equation)}", _integrate, (equation, variable, constant))
+
+
+def _with_solution(statement: Term, function: Apply, value: Term) -> Term:
+    return put_function(statement, function, range(len(function.arguments)), value)
+
+
+def _solves(work: Work, equations: tuple[Operand, ...]) -> None:
+    solution = work.statement
+    if not is_equation(solution) or not isinstance(solution.left, Apply):
+        raise RuleError("the step must print a formula for a declared function")
+    statements = [work.changed(work.read(equation)) for equation in equations]
+    residuals = [_with_solution(each, solution.left, solution.right) for each in statements]
+    if any(f.name == solution.left.name for each in residuals for f in applications(each)):
+        raise RuleError(f"the arguments of {solution.left.name} must be its variables")
+    work.statement = terms.all_of(residuals)
+
+
+def _about(system: Term, starts: list[Relation]) -> Term:
+    """Of several equations, the one that differentiates the function of the conditions."""
+    names = {function.name for start in starts for function in applications(start)}
+    equations = equations_of(system)
+    fitting = (
+        e for e in equations if any(f.name in names and any(f.orders) for f in applications(e))
+    )
+    return next(fitting, equations[0])
+
+
+def _solve_ode(
+    work: Work, source: Operand, conditions: tuple[Operand, ...], names: tuple[Operand, ...]
+) -> None:
+    starts = [work.equation(condition) for condition in conditions]
+    equation = settle(work.changed(_about(work.read(source), starts)))
+    unknowns = {replace(f, orders=(0,) * len(f.orders)) for f in applications(equation)}
+    if len(unknowns) != 1 or len((function := min(unknowns, key=str)).arguments) != 1:
+        raise RuleError("the equation must hold one unknown function of one variable")
+    constants = [work.symbol(name) for name in names]
+    order = max(sum(f.orders) for f in applications(equation))
+    if len(starts) + len(constants) != order:
+        raise RuleError(f"an equation of order {order} needs that many conditions or constants")
+
+    def solve(sympy: Any, ode: Any, unknown: Any, *others: Any) -> Any:
+        zero = sympy.expand(ode.lhs - ode.rhs)
+        general = _by_integrating_factor(sympy, zero, unknown)
+        if general is None:
+            found = sympy.dsolve(zero, unknown)
+            if isinstance(found, list) or found.lhs != unknown:
+                raise RuleError("there is no single explicit solution")
+            general = found.rhs
+        free = sorted(general.free_symbols - zero.free_symbols, key=str)
+        named = dict(zip(reversed(free), reversed(others[len(starts) :]), strict=False))
+        solved = sympy.Lambda(unknown.args, general)
+        given = [
+            each.lhs.subs(unknown.func, solved).doit() - each.rhs for each in others[: len(starts)]
+        ]
+        values = (
+            sympy.solve(given, free[: len(given)], dict=True, simplify=False) if given else [{}]
+        )
+        if len(values) != 1:
+            raise RuleError("the conditions do not single out one solution")
+        return general.subs(values[0]).subs(named)
+
+    value = through_sympy(solve, [equation, function, *starts, *constants], work.assumptions)
+    for statement in (equation, *starts):
+        work.require(_with_solution(statement, function, value))
+    work.infer(compare(function, "=", value))
+
+
+def _by_integrating_factor(sympy: Any, zero: Any, unknown: Any) -> Any:
+    """A linear equation of the first order, which `dsolve` can take seconds to classify."""
+    (variable,) = unknown.args
+    slope = unknown.diff(variable)
+    leading, middle = zero.coeff(slope), zero.coeff(unknown)
+    rest = sympy.expand(zero - leading * slope - middle * unknown)
+    if leading == 0 or any(part.has(unknown) for part in (leading, middle, rest)):
+        return None
+    factor = sympy.exp(sympy.integrate(sympy.cancel(middle / leading), variable))
+    forced = sympy.integrate(sympy.expand(-factor * rest / leading), variable, conds="none")
+    return (forced + sympy.Dummy("C", real=True)) / factor
+
+
+def _integrate(work: Work, source: Operand, name: Operand, constant: Operand) -> None:
+    printed, variable, free = work.statement, work.symbol(name), work.symbol(constant)
+    if not is_equation(printed):
+        raise RuleError("the step must print an equation")
+    difference = printed.left - printed.right
+    work.require_divisor(differentiate(difference, free))
+    work.statement = compare(differentiate(difference, variable), "=", 0)
+    work.infer(work.equation(source))

@@ -1,0 +1,186 @@
+"""Using, rearranging, specialising and solving equations."""
+
+from typing import Any
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.meaning.atoms import contains, put_value, settle, write_out
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.layout import linear_combination
+from stepcheck.scripts.operands import Formula, Operand, Premise, listed, mention, mentions
+from stepcheck.scripts.proposals import (
+    coefficients,
+    equations_from,
+    solutions,
+    through_sympy,
+)
+from stepcheck.scripts.rule import Rule
+from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.uniqueness import require_no_other_root
+from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substitute, total
+
+
+def using(*facts: Formula) -> Rule:
+    """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
+    return Rule(f"by {mentions(facts)}", _using, (facts,), ends_with_facts=True)
+
+
+def rearrange(source: Formula) -> Rule:
+    """The same equation up to a factor that cannot vanish, or an equivalent inequality."""
+    return Rule(f"rearrange {mention(source)}", _substitute, (source, ()))
+
+
+def substitute_into(source: Formula, *equations: Formula) -> Rule:
+    """Put equations into the source, one after another."""
+    reason = f"put {mentions(equations)} into {mention(source)}"
+    return Rule(reason, _substitute, (source, equations), ends_with_facts=True)
+
+
+def at(source: Formula, *values: Formula) -> Rule:
+    """Give variables of the source new values or names, all at once: `at(price, "t = 0")`."""
+    return Rule(f"{mention(source)} at {mentions(values)}", _at, (source, values))
+
+
+def solve(
+    equations: Formula, unknowns: Formula, *, where: Formula = None, for_all: Formula = None
+) -> Rule:
+    """Solve for one unknown or several.
+
+    Of several roots, take the one that passes the last condition in `where`, at the values that the
+    others give. With `for_all`, match the coefficients of those symbols, such as `dt` and `dW`.
+    """
+    reason = f"solve {mentions(equations)} for {mentions(unknowns)}"
+    if for_all:
+        reason = f"match the coefficients of {mentions(for_all)} in {mentions(equations)}"
+    operands = equations, unknowns, where, for_all
+    return Rule(reason, _solve, tuple(map(listed, operands)))
+
+
+def complete_square(variable: Formula) -> Rule:
+    """Write the side that the step starts from, or its exponents, as a square plus a constant."""
+    return Rule(f"complete the square in {mention(variable)}", _complete_square, (variable,))
+
+
+def to_do(why: str = "no rule has been chosen yet") -> Rule:
+    """Leave a step open. It stays undecided, whatever it says."""
+    return Rule("open", _to_do, (why,))
+
+
+def _using(work: Work, facts: tuple[Operand, ...]) -> None:
+    for fact in facts:
+        work.use(work.read(fact))
+
+
+def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> None:
+    inner = Work(work.context, equations_of(work.read(source))[0])
+    inner.assumptions, inner.dependent = work.assumptions, work.dependent
+    _using(inner, equations)
+    work.differentiated |= inner.differentiated
+    inner.differentiated = set()
+    inner.finish()
+    work.factors += inner.factors
+    assert inner.statement is not None
+    result = settle(inner.statement)
+    if not work.deriving:
+        # The printed form may keep a name that the substitution wrote out.
+        _using(work, equations)
+    work.infer(result)
+
+
+def _at(work: Work, source: Operand, values: tuple[Operand, ...]) -> None:
+    pairs = [part for value in values for part in conjuncts(work.read(value))]
+    moved = {p.left: p.right for p in pairs if is_equation(p) and isinstance(p.left, Symbol)}
+    if len(moved) != len(pairs):
+        raise RuleError("at takes equations with a variable on the left, each variable once")
+    for condition in source.assumptions if isinstance(source, Premise) else ():
+        if any(contains(condition, symbol) for symbol in moved):
+            work.require(substitute(condition, moved))
+    work.infer(substitute(settle(equations_of(work.read(source))[0]), moved))
+
+
+def _solve(
+    work: Work,
+    sources: tuple[Operand, ...],
+    names: tuple[Operand, ...],
+    where: tuple[Operand, ...],
+    for_all: tuple[Operand, ...],
+) -> None:
+    equations = [work.known_equation(source) for source in sources]
+    zeros = [equation.left - equation.right for equation in equations]
+    unknowns = [work.read(name) for name in names]
+    free = [work.symbol(name) for name in for_all]
+    system = [part for zero in zeros for part in coefficients(zero, free, work.assumptions)]
+    found = solutions(system, unknowns, work.assumptions)
+    kept = [one for one in found if _meets(work, one, where)]
+    if len(kept) != 1:
+        count = "no solution" if not kept else f"{len(kept)} solutions: choose one with where="
+        raise RuleError(f"SymPy finds {count}")
+    for zero in zeros:
+        work.require(compare(write_out(zero, kept[0]), "=", 0))
+    require_no_other_root(work, system, unknowns, found)
+    work.infer(equations_from(kept[0], unknowns))
+
+
+def _meets(work: Work, solution: dict[Term, Term], where: tuple[Operand, ...]) -> bool:
+    """The last condition is the test; those before it say where it is applied."""
+    conditions = [write_out(part, solution) for w in where for part in conjuncts(work.read(w))]
+    if not conditions:
+        return True
+    *places, test = conditions
+    for place in places:
+        if is_equation(place):
+            test = put_value(test, place.left, place.right)
+    return work.seems_true(test)
+
+
+def _complete_square(work: Work, name: Operand) -> None:
+    variable = work.symbol(name)
+
+    def completed(term: Term) -> Term:
+        slope = differentiate(resolve_derivatives(term), variable)
+        inputs = differentiate(slope, variable) / 2, substitute(slope, {variable: ZERO})
+        constant = substitute(term, {variable: ZERO})
+        square, shift, rest = through_sympy(_square_parts, (*inputs, constant), work.assumptions)
+        if square == ZERO or contains(square, variable):
+            raise RuleError(f"this is not a quadratic in {variable.name}")
+        result = linear_combination([(square, total((variable, shift)) ** 2), (rest, ONE)])
+        work.laid_out = True
+        work.require(compare(term, "=", result))
+        return result
+
+    def in_exponents(term: Term) -> Term:
+        if isinstance(term, terms.Multiply):
+            powers = [f for f in term.factors if _is_exponential(f) and contains(f, variable)]
+            if len(powers) > 1:
+                joined = terms.E ** terms.total(terms.children(power)[-1] for power in powers)
+                others = [factor for factor in term.factors if factor not in powers]
+                return terms.product((*others, in_exponents(joined)))
+        if _is_exponential(term) and contains(term, variable):
+            return terms.E ** completed(terms.children(term)[-1])
+        return terms.map_children(term, in_exponents)
+
+    def start(term: Term) -> Term:
+        has_exponent = any(
+            _is_exponential(n) and contains(n, variable) for n in terms.subterms(term)
+        )
+        return in_exponents(term) if has_exponent else completed(term)
+
+    work.rewrite_start(start)
+
+
+def _square_parts(sympy: Any, square: Any, linear: Any, constant: Any) -> list[Any]:
+    if sympy.expand(square) == 0:
+        return [0, 0, 0]
+    shift = linear / (2 * square)
+    return [sympy.factor(square), sympy.factor(shift), sympy.expand(constant - square * shift**2)]
+
+
+def _is_exponential(term: Term) -> bool:
+    if isinstance(term, terms.Power):
+        return term.base == terms.E
+    return isinstance(term, terms.Call) and term.name == "exp"
+
+
+def _to_do(work: Work, why: str) -> None:
+    raise RuleError(f"left open: {why}")

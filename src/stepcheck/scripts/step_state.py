@@ -1,0 +1,233 @@
+"""One step while its rules act on it: the facts that it uses, and what is left to show."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeGuard
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.infer.matching import match
+from stepcheck.infer.pivots import Pivot, explicit, is_evident, pivots
+from stepcheck.latex import is_statement
+from stepcheck.meaning.atoms import (
+    applications,
+    is_proportional,
+    put_function,
+    put_value,
+    scale_function,
+    settle,
+    write_out,
+)
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.prove import quick_proof
+from stepcheck.prove.calculus import closed_form
+from stepcheck.prove.calculus.domains import granted
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.ledger import Ledger
+from stepcheck.scripts.operands import Operand
+from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
+
+Change = Callable[[Term], Term]
+
+
+class Work(Ledger):
+    """Each fact becomes a change to the statement, so that what is left of it is an identity."""
+
+    def __init__(self, context: Context, statement: Term | None, *, deriving: bool = False) -> None:
+        super().__init__(context, statement, deriving=deriving)
+        self.changes: list[Change] = []
+        self.facts: list[Term] = []  # the equations that have been turned into changes
+        self.dependent: frozenset[str] = frozenset()  # the symbols that this step's facts define
+        self.postponed: list[tuple[Apply, Term, list[int], int]] = []
+
+    def known_equation(self, operand: Operand) -> Relation:
+        """An equation with the facts used so far put in."""
+        equation = self.equation(operand)
+        return compare(self._current(equation.left), "=", self._current(equation.right))
+
+    def changed(self, term: Term) -> Term:
+        """A term with the facts used so far put in."""
+        for change in self.changes:
+            term = change(term)
+        return term
+
+    def use(self, fact: Term) -> None:
+        """Take a statement as known: the step need only follow from it."""
+        parts = equations_of(fact)
+        is_chain = parts != conjuncts(fact)
+        for place, part in enumerate(parts):
+            current = self._current(part)
+            if is_equation(current):
+                self._use_equation(current, optional=is_chain and place > 0)
+            elif _is_implication(current) and self._is_known(current.operands[0]):
+                self.use(current.operands[1])
+            else:
+                self.assumptions += (current,)
+
+    def use_everywhere(self, head: Apply, value: Term, slots: Sequence[int]) -> None:
+        """Take `head = value` as known for all values of the arguments in `slots`."""
+        self._change_all(lambda term: put_function(term, head, slots, value))
+        # What was said earlier of single values of the function now says something of the rest.
+        earlier = [
+            fact for fact in self.facts if any(f.name == head.name for f in applications(fact))
+        ]
+        self.facts = [fact for fact in self.facts if fact not in earlier]
+        for fact in earlier:
+            if (instance := put_function(fact, head, slots, value)) != fact:
+                self.use(instance)
+
+    def finish(self) -> None:
+        """Use each postponed function at its other points, once its variables are written out."""
+        for head, value, slots, start in self.postponed:
+            if not self.statement or all(f.name != head.name for f in applications(self.statement)):
+                continue
+            point: Term = head
+            for change in self.changes[start:]:
+                point, value = change(point), change(value)
+            if point != head or self._hides_dependence(head, value):
+                raise RuleError(f"{head.name} is linked to other variables: use chain_rule")
+            self.use_everywhere(head, value, slots)
+        # Its slope would be 0, and any equation between such slopes would hold.
+        if plain := sorted(s.name for s in self.differentiated if self.changed(s) == s):
+            raise RuleError(f"${plain[0]}$ is differentiated, so declare it as a function")
+
+    def infer(self, derived: Term) -> None:
+        """Take a rule's result. A printed equation must match it up to a factor that is never 0."""
+        if self.deriving and self.statement is None:
+            self.statement = self.derived = derived
+            return
+        self.derived = derived
+        printed = self.statement
+        current = self._current(derived)
+        if self.deriving or printed is None:
+            self.use(derived)
+        elif is_equation(current) and is_equation(printed):
+            self._match(printed, current)
+        elif _is_inequality(current) and _is_inequality(printed):
+            self.statement = terms.Logic("iff", (current, printed))
+        else:
+            self.use(derived)
+
+    def rewrite(self, change: Change) -> None:
+        """Change the whole statement, and every fact that is used after this."""
+        self.changes.append(change)
+        if self.statement is not None:
+            self.statement = change(self.statement)
+
+    def rewrite_start(self, change: Change) -> None:
+        """Work on the side that a step starts from, and leave the side that it prints."""
+        statement = self.statement
+        if statement is None:
+            raise RuleError("this rule needs a formula to work on")
+        if self.deriving or not is_statement(statement):
+            self.statement = change(statement)
+            return
+        first, *others = conjuncts(statement)
+        if not isinstance(first, Relation):
+            raise RuleError("this rule works on the left side of an equation")
+        try:
+            result = change(first.left)
+        except Meaningless as error:
+            # The statement means the same without the rewriting, so it can still be refuted.
+            self.obstacle = str(error)
+            return
+        self.derived = result
+        self.statement = all_of((compare(result, first.operator, first.right), *others))
+
+    def _current(self, fact: Term) -> Term:
+        return settle(self.changed(fact))
+
+    def _use_equation(self, equation: Relation, *, optional: bool) -> None:
+        if self._is_known(equation):
+            return
+        pivot = next(pivots(equation, self.assumptions), None)
+        if pivot is None and (left := closed_form(equation.left, self.assumptions)):
+            pivot = next(pivots(compare(left, "=", equation.right), self.assumptions), None)
+        if pivot and self.statement and (other := self._beyond(equation, pivot)):
+            self.blind_spot = f"a fact is used at one point only, which leaves ${other}$ open"
+        if pivot and not pivot.certain:
+            self.require_divisor(pivot.coefficient)
+        if pivot or not optional:
+            self._bind(equation, pivot)
+
+    def _beyond(self, equation: Relation, pivot: Pivot) -> str | None:
+        """A function value in the step that the equation reaches if moved or differentiated."""
+        if not isinstance(pivot.atom, Apply):
+            return None
+        if pivot == explicit(equation) and self._defines_function(pivot.atom, pivot.value):
+            return None
+        own = [f for f in applications(equation) if f.arguments == self._usual(f)]
+        for value in applications(settle(self.statement or equation)):
+            same = [f for f in own if f.name == value.name]
+            highest = max((sum(f.orders) for f in same), default=0)
+            if same and (value.arguments != same[0].arguments or sum(value.orders) > highest):
+                return self.context.show(value)
+        return None
+
+    def _usual(self, function: Apply) -> tuple[Symbol, ...]:
+        return self.context.notation.functions.get(function.name, ())
+
+    def _bind(self, equation: Relation, pivot: Pivot | None) -> None:
+        if pivot is None:
+            self.assumptions += (equation,)
+            return
+        atom, value = pivot.atom, pivot.value
+        if isinstance(atom, terms.Integral):
+            self._scale_function(equation, atom, value)
+        elif pivot != explicit(equation):
+            self._change_all(lambda term: put_value(settle(term), atom, value))
+        elif isinstance(atom, Apply) and self._defines_function(atom, value):
+            usual = self._usual(atom)
+            slots = [at for at, own in enumerate(usual) if atom.arguments[at : at + 1] == (own,)]
+            if self._hides_dependence(atom, value):
+                self._change_all(lambda term: write_out(term, {atom: value}))
+                self.postponed.append((atom, value, slots, len(self.changes)))
+            else:
+                self.use_everywhere(atom, value, slots)
+        else:
+            self._change_all(lambda term: write_out(term, {atom: value}))
+        self.facts.append(equation)
+        # The fact holds only where it is defined, whether or not the step mentions its value.
+        self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
+
+    def _scale_function(self, equation: Relation, integral: terms.Integral, value: Term) -> None:
+        """The functions with a given integral are all the others, each scaled to have it."""
+        name = applications(integral)[0].name
+        if not is_proportional(integral, name) or applications(value) or self.deriving:
+            self.assumptions += (equation,)
+            return
+        self.require_nonzero(value)
+        self._change_all(lambda term: scale_function(term, name, value / integral))
+
+    def _is_known(self, statement: Term) -> bool:
+        if is_equation(statement) and explicit(statement):
+            return False
+        return quick_proof(Claim(statement, self.assumptions)) is not None
+
+    def _hides_dependence(self, head: Apply, value: Term) -> bool:
+        """In `V(S,t) = W(x)`, `x` may stand for a formula in `S` and `t`."""
+        others = {symbol.name for symbol in terms.free_symbols(value) - terms.free_symbols(head)}
+        return not others.isdisjoint(self.context.notation.variables | self.dependent)
+
+    def _defines_function(self, head: Apply, value: Term) -> bool:
+        return not any(head.orders) and all(a.name != head.name for a in applications(value))
+
+    def _change_all(self, change: Change) -> None:
+        self.rewrite(change)
+        self.assumptions = tuple(map(change, self.assumptions))
+
+    def _match(self, printed: Relation, derived: Relation) -> None:
+        if self._is_known(derived):
+            return
+        pivot, factors = match(printed, derived, self.assumptions)
+        self.factors += factors
+        self._bind(derived, pivot)
+
+
+def _is_implication(term: Term) -> TypeGuard[terms.Logic]:
+    return isinstance(term, terms.Logic) and term.connective == "implies"
+
+
+def _is_inequality(term: Term) -> bool:
+    return isinstance(term, Relation) and term.operator in ("<", "<=", ">", ">=")

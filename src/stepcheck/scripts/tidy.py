@@ -1,0 +1,54 @@
+"""Work out a step that prints nothing, and write the result in the derivation's own names."""
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.meaning.atoms import is_atom
+from stepcheck.prove.calculus import closed_form
+from stepcheck.scripts.argument import Setting, run_rules, specialised
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.statements import is_equation
+from stepcheck.scripts.step_state import Work
+from stepcheck.terms import Term, compare, conjuncts
+
+
+def work_out(setting: Setting, start: Term | None) -> Term:
+    """The statement that the step will be taken to print."""
+    work = run_rules(setting, start, deriving=True)
+    if work.statement is None:
+        raise RuleError(
+            "derive needs an expression to start from, or a rule that gives an equation"
+        )
+    if start is None:
+        return _tidy_statement(work, work.statement)
+    if work.laid_out:
+        return compare(start, "=", work.statement)
+    # A rule that leaves an integral is showing it; with no rule, the value is wanted.
+    value = None if setting.rules else closed_form(work.statement, work.assumptions)
+    return compare(start, "=", _tidy(work, value or work.statement))
+
+
+def derived_latex(setting: Setting, printed: Term) -> str | None:
+    """What the rules gave, to show beside a printed form that does not meet it."""
+    work = run_rules(setting, printed)
+    if work.derived is None:
+        return None
+    return work.context.show(_tidy_statement(work, work.derived))
+
+
+def _tidy(work: Work, term: Term, *, as_zero: bool = False) -> Term:
+    from stepcheck.scripts.short_form import simplest
+
+    claim = specialised(Claim(term, work.assumptions))
+    return simplest(claim.statement, work.context, claim.assumptions, as_zero=as_zero)
+
+
+def _tidy_statement(work: Work, statement: Term) -> Term:
+    def tidied(part: Term) -> Term:
+        if not isinstance(part, terms.Relation):
+            return part if isinstance(part, terms.Logic | terms.Member) else _tidy(work, part)
+        if is_equation(part) and not is_atom(part.left):
+            return compare(_tidy(work, part.left - part.right, as_zero=True), "=", 0)
+        left = part.left if is_atom(part.left) else _tidy(work, part.left)
+        return compare(left, part.operator, _tidy(work, part.right))
+
+    return terms.all_of(map(tidied, conjuncts(statement)))

@@ -1,0 +1,66 @@
+"""Show that a solver has missed no root, without which a true step could be refuted."""
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.meaning.atoms import contains, linear_in, write_out
+from stepcheck.prove.algebra import equal, normalise
+from stepcheck.prove.calculus.domains import smoothness
+from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.proposals import determinant
+from stepcheck.scripts.step_state import Work
+from stepcheck.terms import ZERO, Relation, Symbol, Term, compare, fresh_symbol, subterms
+
+_ONE_TO_ONE = ("exp", "ln", "sqrt")
+
+
+def require_no_other_root(
+    work: Work, zeros: list[Term], unknowns: list[Term], found: list[dict[Term, Term]]
+) -> None:
+    """A linear system has a determinant, a polynomial its factors, anything else one slope."""
+    rows = [[linear_in(zero, unknown) for unknown in unknowns] for zero in zeros]
+    slopes = [[pair[0] for pair in row if pair] for row in rows]
+    constant = not any(contains(s, u) for row in slopes for s in row for u in unknowns)
+    if constant and len(zeros) == len(unknowns) and all(len(r) == len(unknowns) for r in slopes):
+        if equal(determinant(slopes), ZERO, work.assumptions):
+            raise RuleError("the equations do not determine the unknowns")
+        work.require_divisor(determinant(slopes))
+    elif len(zeros) == len(unknowns) == 1:
+        _one_unknown(work, zeros[0], unknowns[0], [one[unknowns[0]] for one in found])
+    elif len(found) > 1 or any(_folds(zero, unknown) for zero in zeros for unknown in unknowns):
+        raise RuleError("this system may have several solutions")
+
+
+def smooth_where(term: Term, variable: Symbol) -> list[Term]:
+    """The conditions on a variable under which the term has no gap, jump or kink in it."""
+    varying = (node for node in subterms(term) if contains(node, variable))
+    conditions = (condition for node in varying for condition in smoothness(node, variable))
+    return [c for c in conditions if contains(c, variable) or not terms.free_symbols(c)]
+
+
+def _one_unknown(work: Work, original: Term, unknown: Term, roots: list[Term]) -> None:
+    variable = fresh_symbol(Symbol(r"\omega"), original)
+    zero = write_out(original, {unknown: variable})
+    if roots[1:]:
+        ratio = zero / terms.product(variable - root for root in roots)
+        work.require(compare(differentiate(ratio, variable), "=", 0))
+        return
+    fraction = normalise(zero, work.assumptions)
+    if isinstance(fraction, terms.Divide) and (pair := linear_in(fraction.numerator, variable)):
+        work.require_divisor(pair[0])
+        return
+    # A slope that is never 0 leaves one root only if the domain is in one piece.
+    for condition in smooth_where(zero, variable):
+        if not _is_half_line(condition, variable):
+            work.require(condition)
+    work.require_nonzero(differentiate(zero, variable))
+
+
+def _is_half_line(condition: Term, variable: Symbol) -> bool:
+    if not isinstance(condition, Relation) or condition.operator in ("=", "!="):
+        return False
+    return linear_in(condition.left - condition.right, variable) is not None
+
+
+def _folds(zero: Term, unknown: Term) -> bool:
+    calls = (node for node in subterms(zero) if isinstance(node, terms.Call))
+    return any(call.name not in _ONE_TO_ONE and contains(call, unknown) for call in calls)

@@ -1,0 +1,71 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+
+from stepcheck.functions import FUNCTIONS
+from stepcheck.latex import read
+from stepcheck.repairs.floats import Floats
+from stepcheck.repairs.roots import find_roots
+from stepcheck.terms import as_term, call
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+
+def value(term, **point):
+    floats = Floats({name: [number] for name, number in point.items()}, 1)
+    floats.keep([term])
+    return float(floats.row(term)[0])
+
+
+@pytest.mark.parametrize("name", sorted(FUNCTIONS))
+def test_each_function_agrees_with_mpmath_wherever_it_is_defined(name):
+    row, compared = FUNCTIONS[name], 0
+    for first, second in ((0.375, 3), (2.5, 0.75), (-0.625, 3), (5, 2), (-3, 12), (-2.25, 11)):
+        numbers = (first, second)[: row.arity or 2]
+        arguments = [as_term(number) for number in numbers]
+        if all(value(condition) == 1 for condition in row.domain(*arguments)):
+            expected = float(row.mpmath(mpmath.MPContext(), *map(mpmath.mpf, numbers)))
+            assert value(call(name, *arguments)) == pytest.approx(expected, rel=1e-9)
+            compared += 1
+    assert compared
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"\int_0^1 \frac{dt}{\sqrt{t (1 - t)}}", math.pi),
+        (r"\int_{-\infty}^0 e^{x t} \, dt", 0.5),
+        (r"\int_{-\infty}^\infty \frac{\cos t}{1 + t^2} \, dt", math.pi / math.e),
+        (r"\sum_{k=1}^\infty \frac{1}{k^2}", math.pi**2 / 6),
+        (r"\sum_{k=-\infty}^\infty 2^{-|k|}", 3),
+        (r"\prod_{k=1}^{x + 3} k", 120),
+        (r"\lim_{n \to \infty} (1 + x/n)^n", math.e**2),
+        (r"\lim_{h \to 0} \frac{1 - \cos h}{h^2}", 0.5),
+        (r"\lim_{n \to \infty} \ln n", math.inf),
+        (r"\frac{d^3}{dx^3} x^5", 240),
+        (r"\left[ t e^{-t} - 1/t \right]_{t=x}^\infty", 0.5 - 2 * math.exp(-2)),
+        (r"\begin{cases} 1 & x < 0 \\ 7 & \text{otherwise} \end{cases}", 7),
+    ],
+)
+def test_operators(text, expected):
+    assert value(read(text), x=2) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "text", [r"\ln 0", "1/0", r"\sqrt{-1}", r"\lim_{t \to 0} |t|/t", r"\sum_{k=1}^{1/2} k"]
+)
+def test_what_is_undefined_is_nan(text):
+    assert math.isnan(value(read(text)))
+
+
+def test_roots_are_found_at_each_point_and_not_invented():
+    targets = np.array([[2.0], [1e-7], [-1.0]])
+    starts = np.ones((1, 3, 1))
+    with np.errstate(all="ignore"):
+        reciprocal, _ = find_roots(lambda x: 1 / x - targets, starts)
+        square, _ = find_roots(lambda x: x * x - targets, starts)
+    assert reciprocal[0] == pytest.approx([0.5, 1e7, -1], rel=1e-5)
+    assert square[0, 0] == pytest.approx(math.sqrt(2))
+    assert math.isnan(square[0, 2])
