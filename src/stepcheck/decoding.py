@@ -31,7 +31,7 @@ _DECLARATION = re.compile(
 _INPUTENC = {"ansinew": "cp1252", "applemac": "mac-roman", "latin1": "cp1252", "latin9": "l9"}
 
 
-class Unreadable(ValueError):
+class Undecodable(ValueError):
     """Why a file cannot be read, and what to do instead, in one line."""
 
     def __init__(self, message: str, line: int | None = None, column: int | None = None) -> None:
@@ -45,27 +45,27 @@ def read_text(path: Path, size_limit: int, encoding: str | None = None) -> tuple
     try:
         mode = path.stat().st_mode
         if not (stat.S_ISREG(mode) or stat.S_ISFIFO(mode)):
-            raise Unreadable("this is not an ordinary file")
+            raise Undecodable("this is not an ordinary file")
         with path.open("rb") as file:
             data = file.read(min(path.stat().st_size or size_limit, size_limit) + 1)
     except OSError as error:
         if error.errno in (errno.ENOENT, errno.ENOTDIR):
-            raise Unreadable("no such file or folder; check the spelling of the path") from None
-        raise Unreadable(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+            raise Undecodable("no such file or folder; check the spelling of the path") from None
+        raise Undecodable(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
     return decode(data, size_limit, encoding)
 
 
 def decode(data: bytes, size_limit: int, encoding: str | None = None) -> tuple[str, str]:
     """`encoding` serves where the bytes are not Unicode and declare nothing themselves."""
     if len(data) > size_limit:
-        raise Unreadable(
+        raise Undecodable(
             f"the file is over the limit of {size_limit:,} bytes; "
             "split it, or raise limits.file-size in the settings"
         )
     for signature, message in _SIGNATURES:
         if data.startswith(signature):
             office = signature[:2] == b"PK" and (b"word/" in data or b"opendocument" in data)
-            raise Unreadable(_WORD if office else message)
+            raise Undecodable(_WORD if office else message)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide(data)
     legacy = [_declared(data) or encoding] if not marked else []
     if legacy == [None]:
@@ -82,8 +82,8 @@ def decode(data: bytes, size_limit: int, encoding: str | None = None) -> tuple[s
             break
         return text, name
     if not marked and b"\0" in data:
-        raise Unreadable("this is not a text file; give a .tex, .md, .txt or .ipynb file")
-    raise Unreadable(f"the text is not valid {marked or legacy[0]}; save the file as UTF-8")
+        raise Undecodable("this is not a text file; give a .tex, .md, .txt or .ipynb file")
+    raise Undecodable(f"the text is not valid {marked or legacy[0]}; save the file as UTF-8")
 
 
 def _wide(data: bytes) -> str | None:

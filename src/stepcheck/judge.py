@@ -14,7 +14,7 @@ from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.evaluate.assertion import NeedsContext, meaning
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
-from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, Search
+from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, CounterexampleSearch
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
 from stepcheck.evaluate.kinks import try_kinks
 from stepcheck.evaluate.points.trial import Status, Trial
@@ -41,7 +41,7 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
     """Ever better judgements, each fit to stand if the work is stopped after it."""
     try:
         meant = meaning(claim)
-        search = Search(meant.claim)
+        search = CounterexampleSearch(meant.claim)
     except NeedsContext as gap:
         yield Judgement(Verdict.UNDECIDED, f"needs context: {gap}")
         return
@@ -50,7 +50,7 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
         yield replace(judgement, method=judgement.method + remark)
 
 
-def _stages(claim: Claim, search: Search, deep: bool) -> Iterator[Judgement]:
+def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[Judgement]:
     faults: list[str] = []
     search.glance()
     if not search.failure and (doubt := try_kinks(search)):
@@ -112,7 +112,7 @@ def _ask(
         return None
 
 
-def _has_admissible_point(search: Search) -> bool:
+def _has_admissible_point(search: CounterexampleSearch) -> bool:
     """On the edge of an assumption balls cannot tell, as with `cosh x <= sinh x` far out."""
     held = [trial for trial in search.trials.values() if trial.status is Status.HOLDS]
     return any(trial.admitted for trial in held) or any(
@@ -121,7 +121,7 @@ def _has_admissible_point(search: Search) -> bool:
     )
 
 
-def _beyond_the_digits(search: Search) -> Judgement | None:
+def _beyond_the_digits(search: CounterexampleSearch) -> Judgement | None:
     """Sides that match to every digit tried may still differ, as their exact values can show.
 
     The match is what confirms a closed form: it is used only if the numbers bear it out.
@@ -132,14 +132,14 @@ def _beyond_the_digits(search: Search) -> Judgement | None:
         return None
     equation, closed = trial.point.fill(trial.point.chart.statement), search
     assert isinstance(equation, Relation)
-    if search.dear:
+    if search.expensive:
         if not weakness(search) and not has_large_numbers(search.claim.statement):
             return None
         left, right = (_ask(closed_form, side) for side in (equation.left, equation.right))
         if left is None or right is None:
             return None
         equation = compare(left, "=", right)
-        closed = Search(Claim(equation))
+        closed = CounterexampleSearch(Claim(equation))
         closed.glance()
         exact = next(iter(closed.trials.values()))
         if not trial.bears_out(exact):
@@ -155,7 +155,7 @@ def _beyond_the_digits(search: Search) -> Judgement | None:
     return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {TOO_SMALL}")
 
 
-def _without_proof(search: Search) -> Judgement:
+def _without_proof(search: CounterexampleSearch) -> Judgement:
     if reason := weakness(search):
         return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {reason}")
     count = sum(trial.status is Status.HOLDS for trial in search.trials.values())
@@ -165,8 +165,10 @@ def _without_proof(search: Search) -> Judgement:
     return Judgement(Verdict.AGREES, f"it holds numerically{where}")
 
 
-def _refutation(claim: Claim, search: Search, failure: Trial, deep: bool) -> Iterator[Judgement]:
-    if search.dear and search.varies:
+def _refutation(
+    claim: Claim, search: CounterexampleSearch, failure: Trial, deep: bool
+) -> Iterator[Judgement]:
+    if search.expensive and search.varies:
         yield _refuted(search, failure)
     refuted = _refuted(search, simplest(search, failure))
     yield refuted
@@ -178,7 +180,7 @@ def _refutation(claim: Claim, search: Search, failure: Trial, deep: bool) -> Ite
             return
 
 
-def _refuted_exactly(search: Search) -> Judgement | None:
+def _refuted_exactly(search: CounterexampleSearch) -> Judgement | None:
     """Balls cannot show that two sides are equal, which is how `a < b` or `a != b` may fail."""
     for doubt in search.doubts()[:1] if search.refutable else ():
         chart = doubt.point.chart
@@ -190,7 +192,10 @@ def _refuted_exactly(search: Search) -> Judgement | None:
 
 
 def _refuted(
-    search: Search, failure: Trial, argument: str | None = None, sides: Witness | None = None
+    search: CounterexampleSearch,
+    failure: Trial,
+    argument: str | None = None,
+    sides: Witness | None = None,
 ) -> Judgement:
     witness = describe(search, failure)
     witness = replace(sides, counterexample=witness.counterexample) if sides else witness

@@ -18,7 +18,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    return Script.from_parent(parent, path=file_path) if _is_wanted(file_path, parent) else None
+    return ScriptFile.from_parent(parent, path=file_path) if _is_wanted(file_path, parent) else None
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -48,7 +48,7 @@ class _NoTests(pytest.Module):
         return []
 
 
-class Script(pytest.File):
+class ScriptFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         from stepcheck.scripts.loading import run_script
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from stepcheck.decoding import Unreadable, read_text
+from stepcheck.decoding import Undecodable, read_text
 from stepcheck.records import Problem
 
 _NO_BREAK_SPACE = re.compile("[\u00a0\u202f]")
@@ -62,7 +62,7 @@ class _Reader:
         self.path = path
         try:
             self.text = re.sub(r"\r\n?", "\n", read_text(path, _LONGEST_SETTINGS)[0])
-        except Unreadable as error:
+        except Undecodable as error:
             raise SettingsError(str(error), path) from None
 
     def settings(self) -> Settings | None:

@@ -11,7 +11,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim, Verdict
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate import screen
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.functions import FUNCTIONS
 from stepcheck.judge import judge
 from stepcheck.terms import PI, E, Symbol, as_term, call, compare, map_children, subterms
@@ -115,7 +115,7 @@ def test_a_perturbed_self_is_never_accepted(term, place, rewriting, digits):
 def test_the_hardest_search_contradicts_no_proof(term, place, rewriting):
     claim = Claim(compare(term, "=", changed(term, place, rewriting)))
     if judge(claim, deep=False).verdict is Verdict.PROVED:
-        search = Search(claim)
+        search = CounterexampleSearch(claim)
         search.scrutinise()
         assert search.failure is None
 

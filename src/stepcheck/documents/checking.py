@@ -20,7 +20,7 @@ from stepcheck.terms import Term
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CheckedStatement:
     """What became of one statement."""
 
     study: Study
@@ -70,7 +70,7 @@ def check_studies(
     timeout: float,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> Iterator[Outcome]:
+) -> Iterator[CheckedStatement]:
     tasks = [
         (study, statement)
         for study in studies
@@ -78,7 +78,7 @@ def check_studies(
         if statement.links or statement.chain.formula.error
     ]
     done, total = 0, sum(len(statement.links) for _, statement in tasks)
-    reported: list[Outcome] = []
+    reported: list[CheckedStatement] = []
     for outcome in workers.in_parallel(lambda task: _check(*task, timeout), tasks, jobs):
         reported = [other for other in reported[-20:] if other.study is outcome.study]
         fresh = [each for each in outcome.errata if not _follows(each, reported)]
@@ -90,13 +90,13 @@ def check_studies(
         yield outcome
 
 
-def _check(study: Study, statement: Statement, timeout: float) -> Outcome:
+def _check(study: Study, statement: Statement, timeout: float) -> CheckedStatement:
     links = [Link(statement, at, at + 1) for at in statement.links]
     if study.directives.ignores(statement.chain):
-        return Outcome(study, statement, links, ())
+        return CheckedStatement(study, statement, links, ())
     try:
         links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
-        return Outcome(study, statement, links, find_errata(study, links, timeout))
+        return CheckedStatement(study, statement, links, find_errata(study, links, timeout))
     except Exception as error:  # one formula must never cost the rest of the document
         judgement = Judgement(
             Verdict.UNDECIDED, f"internal error ({type(error).__name__}: {error})"
@@ -105,10 +105,10 @@ def _check(study: Study, statement: Statement, timeout: float) -> Outcome:
             link if link.holds else Link(statement, link.first, link.last, judgement=judgement)
             for link in links
         ]
-        return Outcome(study, statement, links, ())
+        return CheckedStatement(study, statement, links, ())
 
 
-def _follows(erratum: Erratum, reported: Sequence[Outcome]) -> bool:
+def _follows(erratum: Erratum, reported: Sequence[CheckedStatement]) -> bool:
     """Whether an earlier report is of the same disagreement between two statements."""
     own = erratum.link.statement.situation.position
     start = erratum.link.statement.sides[0] if erratum.link.restates else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
-from stepcheck.documents.checking import Outcome, check_studies, imposed_conditions
+from stepcheck.documents.checking import CheckedStatement, check_studies, imposed_conditions
 from stepcheck.documents.context import Study
 from stepcheck.documents.links import Link
 from stepcheck.documents.reading import read_documents
@@ -76,7 +76,7 @@ class _Script:
     def notation(self) -> Notation:
         return Notation(dict.fromkeys(self.functions, ()))
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: CheckedStatement) -> None:
         self.lines += [""] if outcome.statement.chain.displayed else []
         links: list[Link | None] = [*outcome.links]
         links += [None] * (len(outcome.records) - len(links))

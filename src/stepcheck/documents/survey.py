@@ -31,7 +31,7 @@ from stepcheck.terms import (
 
 _MOST_ATTEMPTS = 60
 _MOST_WITH_OTHER_READINGS = 3
-_MOST_DEAR = 5
+_MOST_EXPENSIVE = 5
 _MOST_STRANGE = 3
 _MOST_CONDITIONS = 8
 _POINTS = 12
@@ -112,25 +112,25 @@ def survey(question: Question) -> Survey:
 
 
 def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
-    """Integrals, series and limits are dear, so only the likeliest meanings with them are tried."""
-    dear: list[Attempt] = []
+    """Integrals, series and limits are expensive: only their likeliest meanings are tried."""
+    expensive: list[Attempt] = []
     seen: set[Claim] = set()
     for number, attempt in enumerate(islice(attempts, _MOST_ATTEMPTS)):
         if attempt.claim in seen:
             continue
         seen.add(attempt.claim)
         at_once = number == 0 and not attempt.strangeness
-        if at_once or not _is_dear(attempt.claim) or has_lone_name(*attempt.sides):
+        if at_once or not _is_expensive(attempt.claim) or has_lone_name(*attempt.sides):
             yield attempt
         else:
-            dear.append(attempt)
-    dear.sort(key=lambda attempt: attempt.strangeness)
-    for attempt in dear[:_MOST_DEAR]:
-        if attempt.strangeness <= min(dear[0].strangeness + 1, _MOST_STRANGE):
+            expensive.append(attempt)
+    expensive.sort(key=lambda attempt: attempt.strangeness)
+    for attempt in expensive[:_MOST_EXPENSIVE]:
+        if attempt.strangeness <= min(expensive[0].strangeness + 1, _MOST_STRANGE):
             yield attempt
 
 
-def _is_dear(claim: Claim) -> bool:
+def _is_expensive(claim: Claim) -> bool:
     return any(
         isinstance(node, Limit)
         or (isinstance(node, Integral) and node.lower is not None)
@@ -150,7 +150,7 @@ def _is_live(attempt: Attempt) -> bool:
 def holds_somewhere(attempt: Attempt) -> bool:
     """Whether a link holds at several points in general position, and so on some region."""
     claim = _in_region(attempt, Region.EVERYWHERE).claim
-    points = admissible_points(claim, _POINTS // 2 if _is_dear(claim) else _POINTS)
+    points = admissible_points(claim, _POINTS // 2 if _is_expensive(claim) else _POINTS)
     distinct = {tuple(point.items()): point for point in points if point}.values()
     return sum(bool(screen(Claim(substitute(claim.statement, p)))) for p in distinct) >= 3
 
@@ -245,7 +245,7 @@ def _widest(attempt: Attempt) -> Attempt:
 
 def _with_fewest_conditions(attempt: Attempt) -> Attempt:
     claim = attempt.claim
-    for condition in attempt.unstated[: _MOST_CONDITIONS // (1 + _is_dear(claim))]:
+    for condition in attempt.unstated[: _MOST_CONDITIONS // (1 + _is_expensive(claim))]:
         wider = Claim(claim.statement, tuple(c for c in claim.assumptions if c != condition))
         claim = wider if screen(wider) else claim
     return replace(attempt, claim=claim)

@@ -16,7 +16,7 @@ from stepcheck.evaluate.balls.values import (
     midpoint,
     precision,
 )
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Status, working_bits
 from stepcheck.terms import Symbol, Term, compare, free_symbols, total
@@ -27,10 +27,10 @@ __all__ = ["admissible_points", "approximate", "screen"]
 def screen(claim: Claim) -> bool | None:
     """False for a certain counterexample, True if it holds at a few points, and otherwise None."""
     try:
-        search = Search(meaning(claim).claim)
+        search = CounterexampleSearch(meaning(claim).claim)
     except NeedsContext:
         return None
-    search.sample(2 if search.dear else 5)
+    search.sample(2 if search.expensive else 5)
     if search.failure:
         return False if search.refutable else None
     return search.confirmed or None
@@ -43,15 +43,17 @@ def admissible_points(claim: Claim, count: int) -> list[dict[Symbol, Term]]:
     """
     try:
         claim = meaning(claim).claim
-        own = Search(claim)
+        own = CounterexampleSearch(claim)
     except NeedsContext:
         own = None
     symbols = sorted(free_symbols(claim.statement), key=lambda symbol: symbol.name)
     try:
-        anywhere = Search(Claim(compare(total(symbols), "=", total(symbols)), claim.assumptions))
+        anywhere = CounterexampleSearch(
+            Claim(compare(total(symbols), "=", total(symbols)), claim.assumptions)
+        )
     except NeedsContext:
         return []
-    points = _points(own, count) if own and not own.dear and own.refutable else []
+    points = _points(own, count) if own and not own.expensive and own.refutable else []
     points = points or _points(anywhere, count)
     return [_as_terms(point) for point in points]
 
@@ -76,7 +78,7 @@ def approximate(term: Term, digits: int) -> Fraction | None:
     return None
 
 
-def _points(search: Search, count: int) -> list[Point]:
+def _points(search: CounterexampleSearch, count: int) -> list[Point]:
     search.sample(count, past_failure=True)
     points = [trial.point for trial in search.typical]
     if not points and search.varies:

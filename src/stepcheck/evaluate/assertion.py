@@ -43,14 +43,14 @@ class NeedsContext(Exception):
 
 
 @dataclass(frozen=True)
-class Meaning:
+class Assertion:
     """`remark` tells the reader what was taken for granted."""
 
     claim: Claim
     remark: str = ""
 
 
-def meaning(claim: Claim) -> Meaning:
+def meaning(claim: Claim) -> Assertion:
     statement = claim.statement
     assumptions = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
     if not all(map(is_statement, (statement, *assumptions))):
@@ -79,7 +79,7 @@ def meaning(claim: Claim) -> Meaning:
     ):
         assumptions += implied
         remarks.append("taking " + ", ".join(f"${to_latex(fact)}$" for fact in implied))
-    return Meaning(Claim(statement, tuple(assumptions)), ", ".join(remarks))
+    return Assertion(Claim(statement, tuple(assumptions)), ", ".join(remarks))
 
 
 def member_of(symbol: Symbol, sequences: Iterable[str]) -> terms.Indexed | None:

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
-from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.balls.values import NoValue, ball, precision
 from stepcheck.evaluate.calculus.prepare import extremity, infinity_sign, prepared
 from stepcheck.evaluate.ingredients import ingredients
@@ -49,7 +49,7 @@ def thin_failures(statement: Term, varies: bool, integers: frozenset[Symbol]) ->
         for part in subterms(node.lower + node.upper)
     }
     series = (n for n in subterms(statement) if isinstance(n, terms.Sum | terms.Product))
-    endless = {node.variable for node in series if is_dear(node)}
+    endless = {node.variable for node in series if is_expensive(node)}
     free = free_symbols(statement) if varies else frozenset()
     for node in _calls(statement, frozenset(("floor", "ceil"))):
         if id(node) not in in_limits and free_symbols(node) & (free | endless):
@@ -73,7 +73,7 @@ def hidden_gap(trial: Trial) -> str | None:
     point = trial.point
     statement = point.instances.put_into(point.chart.statement)
     free = free_symbols(statement)
-    operators = [node for node in subterms(statement) if is_dear(node)]
+    operators = [node for node in subterms(statement) if is_expensive(node)]
     if trial.sides is None or not operators:
         return None
     if _has_sharp_part(prepared(statement)):
@@ -144,7 +144,7 @@ def _turns_on_arithmetic(statement: Term, integers: frozenset[Symbol]) -> bool:
         and free_symbols(inner.upper) & integers
         and any(_calls(inner, _WAVES))
         for node in subterms(statement)
-        if isinstance(node, terms.Integral | terms.Sum) and is_dear(node)
+        if isinstance(node, terms.Integral | terms.Sum) and is_expensive(node)
         for inner in subterms(node.body)
     )
 
@@ -178,7 +178,7 @@ def _is_trigonometric(node: terms.Binder) -> bool:
 def _ends_far_out(node: terms.Integral, evaluator: Evaluator, size: arb) -> bool:
     for end in (node.lower, node.upper):
         with suppress(NoValue):
-            if end is not None and not any(map(is_dear, subterms(node.body))):
+            if end is not None and not any(map(is_expensive, subterms(node.body))):
                 at = {node.variable.name: evaluator.value(end)}
                 height = abs(ball(evaluator.value_with(at, node.body)))
                 if 0 < height * (1 << _NEGLIGIBLE_BITS) < size:
@@ -188,7 +188,7 @@ def _ends_far_out(node: terms.Integral, evaluator: Evaluator, size: arb) -> bool
 
 def _changes_slowly(node: terms.Sum, evaluator: Evaluator) -> bool:
     """By Poisson's formula, such a sum can be within e^-1000 of its integral."""
-    if any(map(is_dear, subterms(node.body))):
+    if any(map(is_expensive, subterms(node.body))):
         return False
     with suppress(NoValue):
         start = fmpq(0) if infinity_sign(node.lower) else evaluator.value(node.lower)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.values import rational, rationals
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.trial import Point, Status
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
@@ -25,7 +25,7 @@ _ABOVE: tuple[terms.Comparison, ...] = (">=", ">")
 _BELOW: tuple[terms.Comparison, ...] = ("<=", "<")
 
 
-def promising_conditions(search: Search) -> Iterator[Term]:
+def promising_conditions(search: CounterexampleSearch) -> Iterator[Term]:
     """Those, the simplest and widest first, that keep out every failure seen and not all else."""
     if not search.varies or _fails_nearly_everywhere(search):
         return
@@ -46,7 +46,7 @@ def promising_conditions(search: Search) -> Iterator[Term]:
             return
 
 
-def _fails_nearly_everywhere(search: Search) -> bool:
+def _fails_nearly_everywhere(search: CounterexampleSearch) -> bool:
     """An equation with no branches that fails at one point holds on no interval."""
     chart, *others = search.charts
     if others or not ingredients(chart.statement) <= _WITHOUT_BRANCHES:
@@ -59,7 +59,7 @@ def _fails_nearly_everywhere(search: Search) -> bool:
     )
 
 
-def _survives(search: Search, base: Point, condition: Term) -> bool:
+def _survives(search: CounterexampleSearch, base: Point, condition: Term) -> bool:
     """A few more points within the condition. Those that fail rule out later candidates too."""
     match condition:
         case terms.Relation("<=" | ">=", Symbol(name), terms.Number(edge)) if name in base.values:
@@ -74,12 +74,12 @@ def _survives(search: Search, base: Point, condition: Term) -> bool:
     return True
 
 
-def _meets(search: Search, point: Point, condition: Term) -> bool:
+def _meets(search: CounterexampleSearch, point: Point, condition: Term) -> bool:
     on_chart = terms.substitute(condition, point.chart.definitions)
     return search.bench.meets(point, [on_chart], search.effort)
 
 
-def _candidates(search: Search) -> Iterator[Term]:
+def _candidates(search: CounterexampleSearch) -> Iterator[Term]:
     statement, assumptions = search.claim.statement, search.claim.assumptions
     free = free_symbols(statement)
     symbols = sorted(free, key=lambda symbol: symbol.name)
@@ -90,7 +90,7 @@ def _candidates(search: Search) -> Iterator[Term]:
     parts = [] if signs_only else parts
     for subject in (*symbols, *parts):
         yield compare(subject, "!=", 0)
-    if search.dear:
+    if search.expensive:
         yield from (compare(symbol, ">", -1) for symbol in symbols)
     for operator in (*_ABOVE, *_BELOW):
         yield from (compare(subject, operator, 0) for subject in (*symbols, *parts))

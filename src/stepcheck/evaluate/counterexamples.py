@@ -14,7 +14,7 @@ from flint import fmpq
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate.balls.instances import generic_instances
-from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import convergents, descent, lines, proposals
 from stepcheck.evaluate.points.charts import Chart, charts
@@ -54,7 +54,7 @@ _BINDERS = (terms.Integral, terms.Sum, terms.Product, terms.Limit, terms.Evaluat
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
 
-class Search:
+class CounterexampleSearch:
     def __init__(self, claim: Claim) -> None:
         unknowns = with_unknowns(claim)
         self.claim, self.signatures = unknowns.claim, unknowns.signatures
@@ -62,13 +62,13 @@ class Search:
         self.charts = charts(self.claim.statement, self.claim.assumptions)
         parts = (self.claim.statement, *self.claim.assumptions)
         bound = (part for part in parts if not ingredients(part).isdisjoint(_BINDERS))
-        self.dear = any(is_dear(node) for part in bound for node in subterms(part))
+        self.expensive = any(is_expensive(node) for part in bound for node in subterms(part))
         links = conjuncts(self.claim.statement)
         self.is_equation = all(getattr(link, "operator", None) == "=" for link in links)
         self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
         symbols = max(len(chart.names) for chart in self.charts) + 2 * len(self.signatures)
-        self.few = 2 if self.dear else 3 if symbols == 1 else 5  # points, to cover the signs
-        self.effort = _GLANCE[self.dear, self.varies]
+        self.few = 2 if self.expensive else 3 if symbols == 1 else 5  # points, to cover the signs
+        self.effort = _GLANCE[self.expensive, self.varies]
         self.bench = Bench()
         self.trials: dict[tuple[Any, ...], Trial] = {}
         self.typical: list[Trial] = []  # the trials at admissible generic points
@@ -80,11 +80,11 @@ class Search:
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
         self.sample(self.few)
-        if not self.dear and self.varies:
+        if not self.expensive and self.varies:
             self._try(self._on_each_chart(proposals.uniform), 3 * len(self.charts))
         if not self.confirmed and self.failure is None:
             self._seek_admissible()
-        if not self.dear and self.varies and not self._is_smooth():
+        if not self.expensive and self.varies and not self._is_smooth():
             self._try(self._lines(self.bases()[:1], scanning=False), 24)
 
     def sample(self, count: int, *, past_failure: bool = False) -> None:
@@ -99,7 +99,7 @@ class Search:
             if trial.status not in _NO_EVIDENCE:
                 self.typical.append(trial)
             undefined += trial.status is Status.UNDEFINED
-            if self.dear and undefined > 3 * count:
+            if self.expensive and undefined > 3 * count:
                 return
 
     def scrutinise(self) -> None:
@@ -108,12 +108,14 @@ class Search:
             return
         earlier, self.trials, self.scrutinised = self.trials, {}, True
         if self.effort is not _LAST_RESORT:
-            self.effort = _SCRUTINY[self.dear, self.varies]
+            self.effort = _SCRUTINY[self.expensive, self.varies]
         has_sums = any(trial.terms for trial in earlier.values())
-        self.sample((5 if self.dear else 16 if has_sums else 40) + (3 if self.signatures else 0))
+        self.sample(
+            (5 if self.expensive else 16 if has_sums else 40) + (3 if self.signatures else 0)
+        )
         self._try((t.point for t in earlier.values() if t.status not in _NO_EVIDENCE), 12)
         if self.varies and (bases := self.bases()):
-            self._try(self._other_islands(bases[0]), 4 if self.dear else 60)
+            self._try(self._other_islands(bases[0]), 4 if self.expensive else 60)
             if len(self.typical) < 3:
                 self._try_near(bases[0])
             self._try_special(self.bases() or bases)
@@ -126,11 +128,11 @@ class Search:
         if not (bases := self.bases()):
             return
         chart = bases[0].chart
-        trials = [(bases[0], _CLOSEST[self.dear, self.varies])]
+        trials = [(bases[0], _CLOSEST[self.expensive, self.varies])]
         lengthy = replace(self.effort, most_terms=_LONGEST_SUM)
-        if any(trial.terms for trial in self.trials.values()) or self.dear:
+        if any(trial.terms for trial in self.trials.values()) or self.expensive:
             trials += [
-                (bases[0].moved(v), lengthy) for v in proposals.long_counts(chart, self.dear)
+                (bases[0].moved(v), lengthy) for v in proposals.long_counts(chart, self.expensive)
             ]
         elif not self._is_smooth():
             trials += [(bases[0].moved(v), self.effort) for v in proposals.remote(chart)]
@@ -202,7 +204,7 @@ class Search:
                     return
 
     def _try_near(self, base: Point) -> None:
-        for point in itertools.islice(self.near(base), 4 if self.dear else 24):
+        for point in itertools.islice(self.near(base), 4 if self.expensive else 24):
             if self.failure is None and (trial := self.test(point)).status not in _NO_EVIDENCE:
                 self.typical.append(trial)
 
@@ -210,9 +212,9 @@ class Search:
         if not self.varies:
             return
         if any(trial.status is Status.UNCLEAR for trial in self.typical):
-            if not self.dear:
+            if not self.expensive:
                 self._try_harder(self.typical[0].point)
-            self.sample(4 if self.dear else 12)
+            self.sample(4 if self.expensive else 12)
             if not self.confirmed:
                 self._try(self._on_each_chart(proposals.uniform), 2)
             return
@@ -230,7 +232,7 @@ class Search:
                     self.is_island = points is sources[2]
                     if self.failure is None:
                         self._try_near(point)
-                    if self.confirmed or self.failure or self.dear:
+                    if self.confirmed or self.failure or self.expensive:
                         return
 
     def _other_islands(self, base: Point) -> Iterator[Point]:
@@ -250,7 +252,7 @@ class Search:
         whole, typical = self.charts, self.typical
         for part in parts:
             self.charts, self.confirmed = [part], False
-            self.sample(2 if self.dear else 12)
+            self.sample(2 if self.expensive else 12)
             if not self.confirmed and not self.failure:
                 self._seek_admissible()
             if bases := [base for base in self.bases() if base.chart is part]:
@@ -263,13 +265,15 @@ class Search:
             return proposals.one_special(chart, own or [proposals.generic(chart, 0)])
 
         count = max(len(chart.names) for chart in self.charts)
-        self._try(self._on_each_chart(one_special), min(6 + 2 * count, 12) if self.dear else 500)
-        self._try(self._lines(bases[: 1 if self.dear else 3]), 6 if self.dear else 400)
-        if not self.dear or any(each.integer for each in bases[0].chart.ranges.values()):
+        self._try(
+            self._on_each_chart(one_special), min(6 + 2 * count, 12) if self.expensive else 500
+        )
+        self._try(self._lines(bases[: 1 if self.expensive else 3]), 6 if self.expensive else 400)
+        if not self.expensive or any(each.integer for each in bases[0].chart.ranges.values()):
             tied = proposals.resonant(bases[0].chart, dict(bases[0].values))
-            self._try(map(bases[0].moved, tied), 8 if self.dear else 60)
-        self._try(self._boundaries(), 3 if self.dear else 200)
-        if not self.dear:
+            self._try(map(bases[0].moved, tied), 8 if self.expensive else 60)
+        self._try(self._boundaries(), 3 if self.expensive else 200)
+        if not self.expensive:
             self._try(self._on_each_chart(proposals.all_special), 200)
             self._try(self._on_each_chart(proposals.scaled), 100)
             self._try(self._downhill(bases), 150)

@@ -3,7 +3,7 @@
 from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failures
 from stepcheck.evaluate.calculus.sincs import FOURIER
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points.trial import Status
 from stepcheck.terms import (
     Apply,
@@ -20,7 +20,7 @@ TOO_SMALL = "the sides match, but a part of them is too small for the digits to 
 _FEWEST_POINTS = 3
 
 
-def obstacle(search: Search) -> str:
+def obstacle(search: CounterexampleSearch) -> str:
     """Why the claim has held nowhere."""
     statuses = {trial.status: trial for trial in reversed(search.trials.values())}
     if Status.DOUBTFUL in statuses:
@@ -32,7 +32,7 @@ def obstacle(search: Search) -> str:
     return "no admissible point: none was found that meets the assumptions"
 
 
-def weakness(search: Search) -> str | None:
+def weakness(search: CounterexampleSearch) -> str | None:
     """Why the points tried are not enough for agreement, if they are not."""
     held = [trial for trial in search.trials.values() if trial.status is Status.HOLDS]
     firm = sum(trial.firm for trial in held)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import proposals
 from stepcheck.evaluate.points.charts import Chart
@@ -18,7 +18,7 @@ _MOST_CHARTS = 6
 _POINTS_A_CHART = 3
 
 
-def try_kinks(search: Search) -> str | None:
+def try_kinks(search: CounterexampleSearch) -> str | None:
     """Try the claim at each kink under a derivative. Say why, if that leaves it in doubt.
 
     A derivative has no jump, so an equation that holds beside a kink holds on it too, unless
@@ -46,7 +46,7 @@ def try_kinks(search: Search) -> str | None:
     return doubt
 
 
-def _unsolved(search: Search, kink: Term) -> str | None:
+def _unsolved(search: CounterexampleSearch, kink: Term) -> str | None:
     """A kink that has one sign at every point tried is taken never to be reached."""
     points = [base for base in search.bases() if free_symbols(kink) <= base.chart.symbols]
     sides = {search.bench.meets(point, [compare(kink, ">", 0)], search.effort) for point in points}

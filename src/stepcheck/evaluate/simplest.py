@@ -8,7 +8,7 @@ from flint import fmpq
 
 from stepcheck.evaluate.balls.instances import simple_instances
 from stepcheck.evaluate.balls.values import Value, ball, rationals
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points.trial import Point, Status, Trial
 
 _ROUND = rationals("1 2 0 1/2 3 -1 -2 -1/2 1/10")
@@ -16,7 +16,7 @@ _ROUND = rationals("1 2 0 1/2 3 -1 -2 -1/2 1/10")
 _PATTERNS = (rationals("1"), rationals("2 1"), rationals("1 1/2 2"))
 
 
-def simplest(search: Search, failure: Trial) -> Trial:
+def simplest(search: CounterexampleSearch, failure: Trial) -> Trial:
     hunt = _Hunt(search, failure)
     if search.signatures:
         plain = simple_instances(search.signatures)
@@ -34,10 +34,10 @@ def simplest(search: Search, failure: Trial) -> Trial:
 
 
 class _Hunt:
-    def __init__(self, search: Search, failure: Trial) -> None:
+    def __init__(self, search: CounterexampleSearch, failure: Trial) -> None:
         self.search, self.best = search, failure
         self.obscurity = _obscurity(failure)
-        self.budget = 8 if search.dear else 60
+        self.budget = 8 if search.expensive else 60
 
     def take_first(self, points: Iterable[Point], *, clearer: bool = False) -> None:
         """Move to the first point that fails as visibly as the best so far, or more so."""

@@ -11,7 +11,7 @@ from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.instances import slots
 from stepcheck.evaluate.balls.truth import Truth
 from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, precision
-from stepcheck.evaluate.counterexamples import Search
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Trial, working_bits
 from stepcheck.evaluate.unknowns import SEQUENCE_MARK
@@ -32,7 +32,7 @@ class Witness:
     remark: str
 
 
-def describe(search: Search, failure: Trial) -> Witness:
+def describe(search: CounterexampleSearch, failure: Trial) -> Witness:
     point = failure.point
     with precision(working_bits(failure.bits)):
         evaluator = search.bench.evaluator(point, failure.bits, search.effort)

@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from stepcheck.differentiate import differentiate
-from stepcheck.meaning.errors import Meaningless, likely_variables
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.expansion import likely_variables
 from stepcheck.terms import (
     INFINITY,
     ZERO,

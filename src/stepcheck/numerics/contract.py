@@ -17,7 +17,7 @@ from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.operands import Formula, operand_of
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.scripts.step import Step
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.symbolic import to_sympy
 from stepcheck.terms import Symbol, Term, as_term, free_symbols, substitute
 
@@ -95,7 +95,9 @@ class Contract:
 
     def _read(self, formula: Formula) -> Term:
         try:
-            term = equations_of(Work(self._step._entry.context, None).read(operand_of(formula)))[0]
+            term = equations_of(
+                StepState(self._step._entry.context, None).read(operand_of(formula))
+            )[0]
         except Meaningless as error:
             raise ScriptError(str(error)) from None
         term = term.right if is_equation(term) else term

@@ -13,9 +13,9 @@ from stepcheck.latex import ReadError, read
 from stepcheck.latex.tokens import tokenize
 from stepcheck.repairs import doubles, parts, reach, slips
 from stepcheck.repairs.differences import applied, changes_between
-from stepcheck.repairs.fixes import MARGIN, Change, Fix, Proposal, Request, Slip
+from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Replacement, Request, Slip
 from stepcheck.repairs.screening import Look, Screen, spelled_out
-from stepcheck.repairs.sites import Candidate, Formula, Site, size
+from stepcheck.repairs.sites import Candidate, EditableFormula, Site, size
 from stepcheck.repairs.solving import Solver
 from stepcheck.repairs.style import cancellations, embeds_a_side, untidiness
 from stepcheck.repairs.writing import Writer
@@ -67,7 +67,7 @@ class _Search:
         self.request = request
         self.deadline = time.monotonic() + request.seconds
         tree = read(request.text, request.notation)
-        self.formula = Formula(tree, request.within, request.symbols)
+        self.formula = EditableFormula(tree, request.within, request.symbols)
         self.screen = Screen(self.formula, request.to_claims)
         self.writer = Writer(request.text, request.notation, self.formula)
         self.found: dict[str, Proposal] = {}
@@ -121,7 +121,7 @@ class _Search:
         for token in tokenize(text):
             if token.kind == "sign" and self.formula.may_change((token.start, token.end)):
                 for cost, sign in _OTHER_SIGNS.get(token.text, ()):
-                    new = applied(text, [Change((token.start, token.end), sign)])
+                    new = applied(text, [Replacement((token.start, token.end), sign)])
                     self._keep_text(new, Slip.SIGN, cost, frozenset())
 
     def _solve(self, sites: list[Site]) -> None:

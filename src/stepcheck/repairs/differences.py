@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from stepcheck.latex.tokens import tokenize
-from stepcheck.repairs.fixes import Change
+from stepcheck.repairs.fixes import Replacement
 from stepcheck.terms import Span
 
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+\Z")
 
 
-def applied(text: str, changes: Sequence[Change]) -> str:
+def applied(text: str, changes: Sequence[Replacement]) -> str:
     """The text after changes that are in order. A command is kept apart from a letter after it."""
     result, position = "", 0
     for (start, end), replacement in changes:
@@ -20,7 +20,7 @@ def applied(text: str, changes: Sequence[Change]) -> str:
     return _joined(result, text[position:])
 
 
-def changes_between(old: str, new: str) -> list[Change]:
+def changes_between(old: str, new: str) -> list[Replacement]:
     before, after = _pieces(old), _pieces(new)
     words = [old[a:b] for a, b in before], [new[a:b] for a, b in after]
     changes = []
@@ -69,7 +69,7 @@ def _is_plain(gap: str) -> bool:
     return not gap.strip(" ")
 
 
-def _trimmed(text: str, span: Span, replacement: str) -> Change:
+def _trimmed(text: str, span: Span, replacement: str) -> Replacement:
     start, end = span
     while replacement.startswith(" ") and start < end and text[start] == " ":
         start, replacement = start + 1, replacement[1:]
@@ -77,7 +77,7 @@ def _trimmed(text: str, span: Span, replacement: str) -> Change:
         end, replacement = end - 1, replacement[:-1]
     head = _joined(text[:start], replacement)
     whole = _joined(head, text[end:])
-    return Change((start, end), whole[start : len(whole) - len(text[end:])])
+    return Replacement((start, end), whole[start : len(whole) - len(text[end:])])
 
 
 def _joined(text: str, more: str) -> str:

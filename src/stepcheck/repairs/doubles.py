@@ -9,7 +9,7 @@ import numpy as np
 from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.schemes import Values
-from stepcheck.repairs.sites import Candidate, Formula, Site, size
+from stepcheck.repairs.sites import Candidate, EditableFormula, Site, size
 from stepcheck.terms import Term
 
 _MOST_EXCHANGED = 24
@@ -32,7 +32,7 @@ def repeated(singles: Sequence[Candidate]) -> Iterator[Candidate]:
             yield Candidate(cost, Slip.REPEATED, edits)
 
 
-def exchanged(formula: Formula) -> Iterator[Candidate]:
+def exchanged(formula: EditableFormula) -> Iterator[Candidate]:
     """Two different symbols or numbers of one side, each in the other's place."""
     leaves: dict[tuple[int, type], list[Site]] = defaultdict(list)
     for site in formula.sites:

@@ -35,7 +35,7 @@ class Slip(StrEnum):
     DOUBLE = "two slips"
 
 
-class Change(NamedTuple):
+class Replacement(NamedTuple):
     span: Span
     replacement: str
 
@@ -45,7 +45,7 @@ class Fix:
     """`text` is the formula after `changes`, whose spans are in the formula as it was."""
 
     text: str
-    changes: tuple[Change, ...]
+    changes: tuple[Replacement, ...]
     kind: Slip
     cost: float
 

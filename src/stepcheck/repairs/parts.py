@@ -5,8 +5,8 @@ from dataclasses import replace
 from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
+    EditableFormula,
     Edits,
-    Formula,
     Site,
     added,
     edit,
@@ -20,7 +20,7 @@ from stepcheck.repairs.sites import (
 from stepcheck.terms import ONE, PI, Number, Term, as_term
 
 
-def wrong_operator(_: Formula, site: Site) -> Edits:
+def wrong_operator(_: EditableFormula, site: Site) -> Edits:
     """A lost plus or minus joins two terms into a product; a stray one splits a product."""
     node = site.node
     if isinstance(node, terms.Add):
@@ -41,7 +41,7 @@ def wrong_operator(_: Formula, site: Site) -> Edits:
                 yield edit(2.5, Slip.OPERATOR, site, head / tail)
 
 
-def extra_part(_: Formula, site: Site) -> Edits:
+def extra_part(_: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, terms.Add | terms.Multiply):
         is_sum = isinstance(node, terms.Add)
@@ -60,7 +60,7 @@ def extra_part(_: Formula, site: Site) -> Edits:
             yield edit(cost, Slip.EXTRA_FACTOR, site, replace(node, numerator=ONE))
 
 
-def missing_factor(formula: Formula, site: Site) -> Edits:
+def missing_factor(formula: EditableFormula, site: Site) -> Edits:
     node = site.node
     if not site.is_whole_product:
         return
@@ -73,7 +73,7 @@ def missing_factor(formula: Formula, site: Site) -> Edits:
         yield edit(2.2 + brackets, Slip.MISSING_FACTOR, site, times(node, symbol))
 
 
-def missing_term(formula: Formula, site: Site) -> Edits:
+def missing_term(formula: EditableFormula, site: Site) -> Edits:
     if not site.takes_terms or (not site.is_whole_sum and isinstance(site.node, Number)):
         return
     brackets = 0.0 if site.is_whole_sum else 0.6

@@ -6,7 +6,7 @@ from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
     Candidate,
-    Formula,
+    EditableFormula,
     Path,
     Site,
     Slot,
@@ -23,7 +23,7 @@ _COST = 1.7
 _DEEPEST = 4
 
 
-def wrong_reach(_: Formula, site: Site) -> Iterator[Candidate]:
+def wrong_reach(_: EditableFormula, site: Site) -> Iterator[Candidate]:
     for cost, new in (*_widened(site.node), *_narrowed(site), *_across_bar(site.node)):
         yield edit(cost, Slip.REACH, site, new)
 

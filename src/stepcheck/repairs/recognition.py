@@ -10,7 +10,7 @@ import numpy as np
 from stepcheck import terms
 from stepcheck.repairs.schemes import Values
 from stepcheck.repairs.screening import Screen
-from stepcheck.repairs.sites import Formula, factors, multiplied, size
+from stepcheck.repairs.sites import EditableFormula, factors, multiplied, size
 from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbols
 
 _MOST_ATOMS = 48
@@ -65,7 +65,7 @@ def nearest_rational(values: Values, errors: Values) -> Fraction | None:
 
 
 class Recogniser:
-    def __init__(self, formula: Formula, screen: Screen) -> None:
+    def __init__(self, formula: EditableFormula, screen: Screen) -> None:
         self.formula = formula
         self.screen = screen
         self.answers: dict[bytes, list[Term]] = {}

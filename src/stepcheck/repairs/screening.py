@@ -17,7 +17,7 @@ from stepcheck.repairs.fixes import ToClaims
 from stepcheck.repairs.floats import Floats
 from stepcheck.repairs.schemes import Values
 from stepcheck.repairs.shortcut import Shortcut
-from stepcheck.repairs.sites import Formula, Site
+from stepcheck.repairs.sites import EditableFormula, Site
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, subterms
 
 _DRAWN = 10
@@ -38,7 +38,7 @@ class Look(NamedTuple):
 class Screen:
     """Raises `NeedsContext` for claims that the judge could never accept, however edited."""
 
-    def __init__(self, formula: Formula, to_claims: ToClaims) -> None:
+    def __init__(self, formula: EditableFormula, to_claims: ToClaims) -> None:
         self.formula = formula
         self.to_claims = to_claims
         self.claims = tuple(to_claims(formula.tree))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from stepcheck import terms
 from stepcheck.repairs.floats import HOLE
-from stepcheck.repairs.sites import Formula, Path, Site, have_one_label, put, slots
+from stepcheck.repairs.sites import EditableFormula, Path, Site, have_one_label, put, slots
 from stepcheck.terms import Symbol, Term, map_children
 
 
@@ -18,7 +18,7 @@ class _Unknown(Exception):
 
 class Shortcut:
     def __init__(
-        self, formula: Formula, statements: list[Term], state: Callable[[Term], list[Term]]
+        self, formula: EditableFormula, statements: list[Term], state: Callable[[Term], list[Term]]
     ) -> None:
         self.images: dict[int, Term] = {}
         self.symbols: dict[Term, Term] = {HOLE: HOLE}

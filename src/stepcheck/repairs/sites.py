@@ -89,7 +89,7 @@ def edit(cost: float, kind: Slip, site: Site, new: Term) -> Candidate:
     return Candidate(cost, kind, ((site, new),))
 
 
-class Formula:
+class EditableFormula:
     """A tree, its sides, and the sites that lie within the stretch of text that may change."""
 
     def __init__(self, tree: Term, within: Span | None, symbols: Iterable[Symbol]) -> None:

@@ -7,8 +7,8 @@ from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
     Candidate,
+    EditableFormula,
     Edits,
-    Formula,
     Site,
     added,
     edit,
@@ -81,7 +81,7 @@ _CONFUSED = tuple(
 )
 
 
-def wrong_sign(_: Formula, site: Site) -> Edits:
+def wrong_sign(_: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(unsigned(node), terms.PlusMinus):
         return
@@ -100,7 +100,7 @@ def wrong_sign(_: Formula, site: Site) -> Edits:
         yield edit(1.7 if odd else 1.1 + 0.1 * bool(site.path), Slip.SIGN, site, terms.Negate(node))
 
 
-def wrong_number(_: Formula, site: Site) -> Edits:
+def wrong_number(_: EditableFormula, site: Site) -> Edits:
     """The commonest wrong numbers. Solving finds the rest."""
     node = site.node
     if not isinstance(node, Number):
@@ -159,7 +159,7 @@ def _digits_apart(before: str, after: str) -> int:
     return 1 if dropped else len(long)
 
 
-def wrong_symbol(formula: Formula, site: Site) -> Edits:
+def wrong_symbol(formula: EditableFormula, site: Site) -> Edits:
     node = site.node
     if not isinstance(node, Symbol | Number | terms.Constant):
         return
@@ -179,14 +179,14 @@ def wrong_symbol(formula: Formula, site: Site) -> Edits:
                 yield edit(cost, site.kind(Slip.SYMBOL), site, constant)
 
 
-def _cost_of_constant(formula: Formula, old: Term, constant: Term) -> float:
+def _cost_of_constant(formula: EditableFormula, old: Term, constant: Term) -> float:
     if not isinstance(old, Symbol) or not formula.stands_once(old):
         return 2.5
     # A value for a symbol's only use may just solve an equation, as 2 does for `x + 1 = 3`.
     return 1.8 if old.name in _LOOK_ALIKES.get(constant, ()) else 3.3
 
 
-def wrong_variable(formula: Formula, site: Site) -> Edits:
+def wrong_variable(formula: EditableFormula, site: Site) -> Edits:
     """The variable of a derivative, an integral, a sum or a limit."""
     inside = terms.free_symbols(site.parent.body) if isinstance(site.parent, terms.Binder) else ()
     for symbol in formula.symbols_at(site):
@@ -209,7 +209,7 @@ def _likeness(one: Term, other: Symbol) -> float:
     return 0.3 if stems[0] == stems[1] else 0.0
 
 
-def wrong_function(formula: Formula, site: Site) -> Edits:
+def wrong_function(formula: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, Call):
         groups = [group for group in _CONFUSED if node.name in group]
@@ -246,7 +246,7 @@ def wrong_function(formula: Formula, site: Site) -> Edits:
                 yield edit(1.5, Slip.LIMIT, site, replace(node, side=side))
 
 
-def missing_function(_: Formula, site: Site) -> Edits:
+def missing_function(_: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, terms.Negate) or site.field == "indices" or size(node) > 9:
         return
@@ -261,7 +261,7 @@ def missing_function(_: Formula, site: Site) -> Edits:
         yield edit(2.5 + 0.3 * (not site.path), Slip.FUNCTION, site, call(name, node))
 
 
-def wrong_exponent(_: Formula, site: Site) -> Edits:
+def wrong_exponent(_: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, terms.Power):
         if not isinstance(node.exponent, Number):
@@ -277,7 +277,7 @@ def wrong_exponent(_: Formula, site: Site) -> Edits:
             yield edit(cost + extra, Slip.EXPONENT, site, node**exponent)
 
 
-def wrong_order(_: Formula, site: Site) -> Edits:
+def wrong_order(_: EditableFormula, site: Site) -> Edits:
     match node := site.node:
         case terms.Divide(top, bottom):
             flipped = bottom if top == ONE else replace(node, numerator=bottom, denominator=top)

@@ -16,7 +16,7 @@ from stepcheck.repairs.schemes import Values
 from stepcheck.repairs.screening import Screen
 from stepcheck.repairs.sites import (
     Candidate,
-    Formula,
+    EditableFormula,
     Site,
     edit,
     multiplied,
@@ -35,7 +35,7 @@ _COMMONEST = (ONE, -ONE, terms.as_term(2), -terms.as_term(2))  # coefficients th
 
 
 class Solver:
-    def __init__(self, formula: Formula, screen: Screen) -> None:
+    def __init__(self, formula: EditableFormula, screen: Screen) -> None:
         self.formula = formula
         self.screen = screen
         self.recogniser = Recogniser(formula, screen)

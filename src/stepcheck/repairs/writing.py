@@ -10,8 +10,8 @@ from stepcheck.latex import Notation, to_latex
 from stepcheck.latex.tokens import tokenize
 from stepcheck.latex.vocabulary import BRACKETS, SUPERSCRIPTS
 from stepcheck.repairs.differences import applied
-from stepcheck.repairs.fixes import Change
-from stepcheck.repairs.sites import Formula, have_one_label, sides_of, slots
+from stepcheck.repairs.fixes import Replacement
+from stepcheck.repairs.sites import EditableFormula, have_one_label, sides_of, slots
 from stepcheck.terms import Add, Call, Multiply, Negate, Power, Span, Symbol, Term
 
 _TALL = re.compile(r"\\[dt]?(frac|binom)|\\(int|sum|prod)")
@@ -30,7 +30,7 @@ _SIGNS = ("-", "−", r"\pm", r"\mp")
 
 
 class Writer:
-    def __init__(self, text: str, notation: Notation, formula: Formula) -> None:
+    def __init__(self, text: str, notation: Notation, formula: EditableFormula) -> None:
         self.text = text
         self.notation = notation
         self.tree = formula.tree
@@ -61,24 +61,26 @@ class Writer:
         if isinstance(site.parent, Power) and site.parent.span == node.span:
             # `\sin^2 x` holds its exponent, which is no part of the sine.
             first, last = self._outer(site.parent.exponent, site.parent)
-            changes.append(Change((self.text.rindex("^", start, first), last), ""))
-        moved = [Change((a - start, b - start), text) for (a, b), text in sorted(changes)]
+            changes.append(Replacement((self.text.rindex("^", start, first), last), ""))
+        moved = [Replacement((a - start, b - start), text) for (a, b), text in sorted(changes)]
         return applied(self.text[start:end], moved)
 
-    def _inside(self, old: Term, new: Term) -> Iterator[Change]:
+    def _inside(self, old: Term, new: Term) -> Iterator[Replacement]:
         if isinstance(old, Call) and isinstance(new, Call) and old.name != new.name and old.span:
             head = self.tokens[bisect_left(self.starts, old.span[0])]
-            yield Change((head.start, head.end), self._name(new))
+            yield Replacement((head.start, head.end), self._name(new))
         for ((field, _), before), (_, after) in zip(slots(old), slots(new), strict=True):
             yield from self._replacing(old, field, before, after)
 
-    def _replacing(self, parent: Term | None, field: str, old: Term, new: Term) -> Iterator[Change]:
+    def _replacing(
+        self, parent: Term | None, field: str, old: Term, new: Term
+    ) -> Iterator[Replacement]:
         if old is new or old.span is None:
             return
         if _identity(old) == _identity(new) and _same_shape(old, new):
             yield from self._inside(old, new)
             return
-        yield Change(self._extent(old), self._fitted(parent, field, old, new))
+        yield Replacement(self._extent(old), self._fitted(parent, field, old, new))
 
     def _fitted(self, parent: Term | None, field: str, old: Term, new: Term) -> str:
         """The new node's text, with the braces or brackets that the old one's place needs."""

@@ -11,7 +11,7 @@ from stepcheck.report import markup, outline, wording
 from stepcheck.report.chains import aligned, reason_line
 from stepcheck.report.formulas.prose import Prose, prose
 from stepcheck.report.outline import Block, Chapter, Entries
-from stepcheck.report.steps import Step
+from stepcheck.report.steps import ShownStep
 from stepcheck.report.terminal import Terminal
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -172,7 +172,7 @@ class _Writer:
                 f"{markup.detail_list(details)}</div>"
             )
 
-    def _status(self, step: Step) -> str:
+    def _status(self, step: ShownStep) -> str:
         method = markup.escape(Terminal().plain(prose(step.record.method)))
         tone = wording.tone(step.record)
         status = f'<span class="status {tone}" title="{method}">{step.status}</span>'
@@ -187,7 +187,7 @@ class _Writer:
             return markup.table(outline.CHECK_HEADS, rows)
         return self._chain(block.steps)
 
-    def _numbers(self, steps: Sequence[Step], *, on_sheet: bool = False) -> str:
+    def _numbers(self, steps: Sequence[ShownStep], *, on_sheet: bool = False) -> str:
         rows = []
         for step in steps:
             cells = map(markup.text, (step.subject(whole=on_sheet), *step.figures))
@@ -195,11 +195,11 @@ class _Writer:
             rows.append(self._row(step, cells, anchor))
         return markup.table(outline.FIGURE_HEADS, rows)
 
-    def _row(self, step: Step, cells: Iterable[str], anchor: str = "") -> str:
+    def _row(self, step: ShownStep, cells: Iterable[str], anchor: str = "") -> str:
         shown = "".join(f"<td>{cell}</td>" for cell in (*cells, self._status(step)))
         return f'<tr data-verdict="{step.record.verdict}"{anchor}>{shown}</tr>'
 
-    def _chain(self, steps: Sequence[Step]) -> str:
+    def _chain(self, steps: Sequence[ShownStep]) -> str:
         if not steps[0].formula.row:
             return self._sentence(steps[0])
         layout = aligned([step.formula.row or () for step in steps], _CHAIN_ROOM, _CHAIN_MOST)
@@ -222,7 +222,7 @@ class _Writer:
             shown.append(f'<div class="step{old}" data-verdict="{verdict}">{"".join(cells)}</div>')
         return f'<div class="chain">{"".join(shown)}</div>'
 
-    def _why(self, step: Step, rows: int) -> str:
+    def _why(self, step: ShownStep, rows: int) -> str:
         because, place = map(markup.text, step.beside())
         reason = f"<div>{because}</div>"
         result = "<b>result</b> " if step.record.role is Role.RESULT else ""
@@ -231,7 +231,7 @@ class _Writer:
         why = f'<div class="why" style="grid-row: span {rows}">{reason}{status}</div>'
         return f'{why}<div class="tag">{tag}</div>'
 
-    def _sentence(self, step: Step) -> str:
+    def _sentence(self, step: ShownStep) -> str:
         shown = markup.inline(step.formula) if step.formula.latex else ""
         place = markup.text(step.local_place(numbered=False))
         return (

@@ -8,10 +8,10 @@ from stepcheck.records import Plot, Report, Role
 from stepcheck.report import outline, typesetting, wording
 from stepcheck.report.chains import Line, aligned, reason_line
 from stepcheck.report.formulas.measure import width
-from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import escape
 from stepcheck.report.outline import Block, Chapter, Entries
-from stepcheck.report.steps import Step
+from stepcheck.report.steps import ShownStep
 from stepcheck.report.terminal import Terminal
 from stepcheck.report.typesetting import NEW, OLD, wrapped
 
@@ -121,7 +121,7 @@ class _Writer:
         room = self.page - _LABEL
         for label, content in details:
             mark = NEW if label in wording.MENDED else "" if label == "formula" else OLD
-            if isinstance(content, Formula):
+            if isinstance(content, InlineFormula):
                 shown = typesetting.display(content, room, mark)
             else:
                 shown = typesetting.text(content, room, mark)
@@ -160,7 +160,7 @@ class _Writer:
             yield _command("stephead", rf"\textbf{{\boldmath {name}}} ({self._status(step)})")
             yield from self._details(details)
 
-    def _status(self, step: Step) -> str:
+    def _status(self, step: ShownStep) -> str:
         status = step.full_status
         return rf"\textbf{{{_ALARM} {status}}}" if wording.is_alarming(step.record) else status
 
@@ -172,7 +172,7 @@ class _Writer:
         else:
             yield from self._chain(block.steps)
 
-    def _numbers(self, steps: Sequence[Step], *, on_sheet: bool = False) -> str:
+    def _numbers(self, steps: Sequence[ShownStep], *, on_sheet: bool = False) -> str:
         rows = []
         for step in steps:
             printed, computed = step.figures
@@ -181,12 +181,12 @@ class _Writer:
             rows.append((about, *sides, self._status(step)))
         return typesetting.table(outline.FIGURE_HEADS, (0.42, 0.18, 0.19, 0.21), rows)
 
-    def _checks(self, steps: Sequence[Step]) -> str:
+    def _checks(self, steps: Sequence[ShownStep]) -> str:
         shares = (0.18, 0.48, 0.21, 0.13)
         rows = [(*map(self._text, step.check_cells, shares), self._status(step)) for step in steps]
         return typesetting.table(outline.CHECK_HEADS, shares, rows, spaced=True)
 
-    def _chain(self, steps: Sequence[Step]) -> Iterator[str]:
+    def _chain(self, steps: Sequence[ShownStep]) -> Iterator[str]:
         most = self.page - 4
         room = self.page * (1 - _REASON_SHARE) - _NUMBER - 1.5
         if any(typesetting.lines_of(step.formula, room, most) is None for step in steps):
@@ -219,7 +219,7 @@ class _Writer:
         right = typesetting.fitted(line.right, room - 2 * line.indented, "", style)
         return f"{left} &{gap}{right}".lstrip()
 
-    def _why(self, step: Step) -> str:
+    def _why(self, step: ShownStep) -> str:
         tag = step.record.tag or ""
         number = f"({escape(tag)})" if 0 < len(tag) <= _LONGEST_TAG else ""
         reason, place = step.beside(numbered=bool(number))
@@ -229,7 +229,7 @@ class _Writer:
         faint = ": ".join(filter(None, (self._text(place, _REASON_SHARE), status)))
         return rf"\tag*{{\stepwhy{{{self._text(reason, _REASON_SHARE)}}}{{{faint}}}{{{number}}}}}"
 
-    def _sentence(self, step: Step) -> Iterator[str]:
+    def _sentence(self, step: ShownStep) -> Iterator[str]:
         """A step in words alone, or one whose formula cannot be typeset."""
         shown = typesetting.verbatim(step.formula.latex) if step.formula.latex else ""
         says = self._text(step.words, mark=OLD)

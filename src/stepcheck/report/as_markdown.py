@@ -7,11 +7,11 @@ from stepcheck.records import Plot, Report
 from stepcheck.report import outline, wording
 from stepcheck.report.chains import aligned
 from stepcheck.report.formulas.layout import Atom, Row, parts
-from stepcheck.report.formulas.prose import Formula, Prose, listed, prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import to_tex
 from stepcheck.report.outline import Block, Chapter, Entries
 from stepcheck.report.safety import printable
-from stepcheck.report.steps import Step
+from stepcheck.report.steps import ShownStep
 
 _OLD, _NEW = r"\textcolor{red}", r"\textcolor{green}"
 _ROOM = 40.0  # ems
@@ -74,7 +74,7 @@ def _tex(row: Row, mark: str) -> str:
     )
 
 
-def _inline(formula: Formula, mark: str, style: str = "") -> str:
+def _inline(formula: InlineFormula, mark: str, style: str = "") -> str:
     if formula.row and _is_portable(formula.row):
         return f"$`{style}{_tex(formula.row, mark) or '{}'}`$"
     return _code(formula.latex) if formula.latex.strip() else ""
@@ -89,7 +89,7 @@ def _details(details: Iterable[wording.Detail]) -> str:
     lines = []
     for label, content in details:
         mark = _NEW if label in (*wording.MENDED, "formula") else _OLD
-        if isinstance(content, Formula):
+        if isinstance(content, InlineFormula):
             shown = _inline(content, mark, r"\displaystyle ")
         else:
             shown = _text(content, mark)
@@ -102,7 +102,7 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *cells))
 
 
-def _numbers(steps: Sequence[Step], *, on_sheet: bool = False) -> str:
+def _numbers(steps: Sequence[ShownStep], *, on_sheet: bool = False) -> str:
     rows = []
     for step in steps:
         printed, computed = step.figures
@@ -164,7 +164,7 @@ def _block(block: Block) -> Iterator[str]:
             yield from _step(step)
 
 
-def _step(step: Step) -> Iterator[str]:
+def _step(step: ShownStep) -> Iterator[str]:
     """A narrow page has no room beside a formula, so the reason leads into it."""
     place = _text(step.local_place(numbered=False))
     lead = _text(listed([step.words, step.beside()[0]], " — "))

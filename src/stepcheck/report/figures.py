@@ -12,7 +12,7 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import NullFormatter
 
 from stepcheck.records import Curve, Plot
-from stepcheck.report.formulas.prose import Formula, prose
+from stepcheck.report.formulas.prose import InlineFormula, prose
 from stepcheck.report.formulas.tex import to_tex
 from stepcheck.report.terminal import Terminal
 
@@ -89,7 +89,7 @@ def _curve(axes: Axes, curve: Curve, number: int) -> Any:
 
 def _label(text: str) -> str:
     return "".join(
-        _mathematics(piece) if isinstance(piece, Formula) else _words(piece)
+        _mathematics(piece) if isinstance(piece, InlineFormula) else _words(piece)
         for piece in prose(text)
     )
 
@@ -98,7 +98,7 @@ def _words(text: str) -> str:
     return Terminal().spell(text).replace("\\", "∖").replace("$", r"\$")
 
 
-def _mathematics(formula: Formula) -> str:
+def _mathematics(formula: InlineFormula) -> str:
     """Matplotlib reads less LaTeX than TeX does. The rest is given in Unicode."""
     if formula.row:
         typeset = f"${to_tex(formula.row)}$"

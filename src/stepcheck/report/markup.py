@@ -9,7 +9,7 @@ from stepcheck.report import wording
 from stepcheck.report.chains import Line
 from stepcheck.report.formulas.breaking import break_lines
 from stepcheck.report.formulas.mathml import to_mathml
-from stepcheck.report.formulas.prose import Formula, Prose, prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose, prose
 from stepcheck.report.safety import printable
 from stepcheck.report.terminal import Terminal
 
@@ -24,14 +24,14 @@ def text(content: Prose) -> str:
     return "".join(escape(each) if isinstance(each, str) else inline(each) for each in content)
 
 
-def inline(formula: Formula) -> str:
+def inline(formula: InlineFormula) -> str:
     if not formula.row:
         return f"<code>{escape(formula.latex)}</code>"
     lines = enumerate(break_lines(formula.row, _INLINE_ROOM, _CARD_ROOM))
     return "<wbr/>".join(to_mathml(line, continues=number > 0) for number, line in lines)
 
 
-def _display(formula: Formula) -> str:
+def _display(formula: InlineFormula) -> str:
     if not formula.row:
         return inline(formula)
     lines = "".join(
@@ -44,7 +44,7 @@ def _display(formula: Formula) -> str:
 def detail_list(details: Iterable[wording.Detail]) -> str:
     rows = []
     for label, content in details:
-        shown = _display(content) if isinstance(content, Formula) else text(content)
+        shown = _display(content) if isinstance(content, InlineFormula) else text(content)
         old = "" if label in (*wording.MENDED, "formula") else ' class="old"'
         rows.append(f"<dt>{label}</dt><dd{old}>{shown}</dd>")
     return f"<dl>{''.join(rows)}</dl>"

@@ -10,8 +10,8 @@ from stepcheck.records import Finding, Plot, Record, Report, Role, Source
 from stepcheck.report import wording
 from stepcheck.report.formulas.breaking import split_at_relation
 from stepcheck.report.formulas.plain import spelling
-from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, prose
-from stepcheck.report.steps import Step, step_of
+from stepcheck.report.formulas.prose import InlineFormula, Prose, formula, listed, prose
+from stepcheck.report.steps import ShownStep, step_of
 
 RESULTS = "Final formulas"
 CHECK_HEADS = ("Cross-check", "Test", "Measured", "Verdict")
@@ -22,7 +22,7 @@ OVERVIEW = ("Source", "Outcome")
 @dataclass
 class Block:
     kind: Literal["chain", "numbers", "checks"]
-    steps: list[Step]
+    steps: list[ShownStep]
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Section:
 
 
 class Result(NamedTuple):
-    step: Step
+    step: ShownStep
     details: list[wording.Detail]  # the formula, and what it rests on
 
 
@@ -42,7 +42,7 @@ class Entries(NamedTuple):
 
     finding: Finding | None
     title: str
-    steps: list[Step]
+    steps: list[ShownStep]
 
     @property
     def is_table(self) -> bool:
@@ -138,7 +138,7 @@ def _group_title(finding: Finding | None, report: Report) -> str:
     return "Verdict" if report.command == "verify" else "Steps that failed"
 
 
-def _sections(steps: list[Step], source: Source) -> list[Section]:
+def _sections(steps: list[ShownStep], source: Source) -> list[Section]:
     sections = [
         Section(name, _blocks(_without_copies(list(group))))
         for name, group in groupby(steps, key=lambda step: step.record.section)
@@ -154,7 +154,7 @@ def _sections(steps: list[Step], source: Source) -> list[Section]:
     return sections
 
 
-def _chained(links: list[Step]) -> Iterator[Step]:
+def _chained(links: list[ShownStep]) -> Iterator[ShownStep]:
     """A document's link holds both its sides. One that starts from the last drops the repeat."""
     last_side, last_line = "", 0
     for link in links:
@@ -167,9 +167,9 @@ def _chained(links: list[Step]) -> Iterator[Step]:
         last_side, last_line = spelling(rest[1:]), link.record.end_line or 0
 
 
-def _without_copies(steps: list[Step]) -> list[Step]:
+def _without_copies(steps: list[ShownStep]) -> list[ShownStep]:
     """A correction that only repeats a line of the derivation is not shown a second time."""
-    kept: list[Step] = []
+    kept: list[ShownStep] = []
     lines: dict[str, int] = {}
     for step, after in zip_longest(steps, steps[1:]):
         line = spelling(step.formula.row or ())
@@ -184,7 +184,7 @@ def _without_copies(steps: list[Step]) -> list[Step]:
     return kept
 
 
-def _blocks(steps: list[Step]) -> list[Block]:
+def _blocks(steps: list[ShownStep]) -> list[Block]:
     blocks: list[Block] = []
     for step in steps:
         last = blocks[-1].kind if blocks else None
@@ -207,22 +207,24 @@ def _blocks(steps: list[Step]) -> list[Block]:
     ]
 
 
-def _whole_formulas(steps: list[Step]) -> Iterator[Step]:
+def _whole_formulas(steps: list[ShownStep]) -> Iterator[ShownStep]:
     """The steps, with the left side of its chain put back before each link that lacks one."""
-    head: Formula | None = None
+    head: InlineFormula | None = None
     for step in steps:
         if not step.continues:
             head = step.formula
             yield step
         elif head and head.row and step.formula.row:
             left = split_at_relation(head.row, step.formula.row)[0] or head.row
-            whole = Formula(step.formula.latex, left + step.formula.row)
+            whole = InlineFormula(step.formula.latex, left + step.formula.row)
             yield replace(step, formula=whole)
         else:
             yield step
 
 
-def _foundations(result: Step, named: Mapping[str, Step], source: Source) -> list[wording.Detail]:
+def _foundations(
+    result: ShownStep, named: Mapping[str, ShownStep], source: Source
+) -> list[wording.Detail]:
     reached, waiting = {result.record.id}, list(result.record.rests_on)
     while waiting:
         name = waiting.pop()
@@ -252,7 +254,7 @@ def _foundations(result: Step, named: Mapping[str, Step], source: Source) -> lis
     return [line for line in lines if line.content]
 
 
-def _citation(step: Step) -> Prose:
+def _citation(step: ShownStep) -> Prose:
     record = step.record
     content = prose(record.says and record.says.rstrip("."))
     if not content and record.claim:

@@ -9,7 +9,7 @@ from stepcheck.report import wording
 from stepcheck.report.formulas.breaking import begins_with_relation, split_at_relation
 from stepcheck.report.formulas.parser import lay_out
 from stepcheck.report.formulas.plain import spelling
-from stepcheck.report.formulas.prose import Formula, Prose, formula, length, listed, prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose, formula, length, listed, prose
 
 # In characters. What is longer goes under its step, and not beside it or into a table.
 _LONGEST_REASON, _LONGEST_CONDITION, _LONGEST_CELL = 130, 30, 400
@@ -21,11 +21,11 @@ _REPORTED_AS = {
 
 
 @dataclass(frozen=True)
-class Step:
+class ShownStep:
     record: Record
     place: Prose
     words: Prose  # they lead into the formula
-    formula: Formula
+    formula: InlineFormula
     reason: Prose
     condition: Prose  # unless the formula has it
     status: str
@@ -90,7 +90,7 @@ class Step:
         """The reason and the place, as far as they fit beside the formula and say something."""
         place = self.local_place(numbered=numbered)
         left = split_at_relation(self.formula.row or ())[0]
-        if len(place) == 1 and isinstance(place[0], Formula):
+        if len(place) == 1 and isinstance(place[0], InlineFormula):
             place = () if left and spelling(place[0].row or ()) == spelling(left) else place
         return _if_short(self.reason), _if_short(place)
 
@@ -106,7 +106,7 @@ class Step:
         ]
         return listed(sentences, " ")
 
-    def as_sentence(self) -> "Step":
+    def as_sentence(self) -> "ShownStep":
         """A lone figure, which is not worth a table."""
         printed, computed = self.figures
         said = listed([printed and ("printed ", *printed), computed and ("computed ", *computed)])
@@ -115,7 +115,7 @@ class Step:
         return replace(self, record=unnamed, place=(), words=words, formula=formula(""), reason=())
 
 
-def step_of(record: Record, command: str, entry: int | None) -> Step:
+def step_of(record: Record, command: str, entry: int | None) -> ShownStep:
     printed, fix = wording.printed_and_fix(record)
     mended = fix if command == "audit" and record.finding and not record.failed else None
     shown, condition = _with_condition(mended or printed, record.holds_if)
@@ -125,7 +125,7 @@ def step_of(record: Record, command: str, entry: int | None) -> Step:
     words = prose(record.says)
     if words and record.finding in _REPORTED_AS:
         words = (_REPORTED_AS[record.finding], *words)
-    return Step(
+    return ShownStep(
         record=record,
         place=wording.place(record, command),
         words=words,
@@ -148,7 +148,7 @@ def _status(record: Record, command: str, *, corrected: bool, listed: bool) -> s
     return status + (", but rests on a failed step" if record.rests_on_failed else "")
 
 
-def _with_condition(shown: Formula, condition: str | None) -> tuple[Formula, Prose]:
+def _with_condition(shown: InlineFormula, condition: str | None) -> tuple[InlineFormula, Prose]:
     """A short condition joins its formula, as it would in a paper."""
     if not condition:
         return shown, ()

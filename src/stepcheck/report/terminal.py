@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from stepcheck.report.formulas.plain import Run, Runs, joined, merged, to_runs
-from stepcheck.report.formulas.prose import Formula, Prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose
 from stepcheck.report.formulas.symbols import SYMBOLS
 from stepcheck.report.safety import printable
 
@@ -55,9 +55,9 @@ class Terminal:
         bare = unicodedata.normalize("NFD", character).encode("ascii", "ignore")
         return (bare or character.encode("ascii", "backslashreplace")).decode()
 
-    def runs(self, content: Prose | Formula) -> Runs:
+    def runs(self, content: Prose | InlineFormula) -> Runs:
         runs: Runs = []
-        for piece in (content,) if isinstance(content, Formula) else content:
+        for piece in (content,) if isinstance(content, InlineFormula) else content:
             if isinstance(piece, str):
                 runs.append(Run(piece))
             elif piece.row:
@@ -66,18 +66,18 @@ class Terminal:
                 runs.append(Run(" ".join(piece.latex.split())))
         return [Run(self.spell(run.text), run.marked) for run in runs]
 
-    def plain(self, content: Prose | Formula) -> str:
+    def plain(self, content: Prose | InlineFormula) -> str:
         return joined(self.runs(content))
 
-    def hang(self, head: str, content: Prose | Formula, mark: str = "") -> Iterator[str]:
+    def hang(self, head: str, content: Prose | InlineFormula, mark: str = "") -> Iterator[str]:
         """Content wrapped beside a head. Without colour, carets stand under what is marked."""
         margin = " " * columns(re.sub("\x1b.*?m", "", head))
         room = max(self.width - len(margin), _NARROWEST)
         letters: Runs = []
         glued: set[int] = set()  # a short formula stays on one line
-        for piece in (content,) if isinstance(content, Formula) else content:
+        for piece in (content,) if isinstance(content, InlineFormula) else content:
             new = [Run(letter, run.marked) for run in self.runs((piece,)) for letter in run.text]
-            if isinstance(piece, Formula) and len(new) <= room // 2:
+            if isinstance(piece, InlineFormula) and len(new) <= room // 2:
                 glued.update(range(len(letters), len(letters) + len(new)))
             letters += new
         for line in _wrap(letters, glued, room):

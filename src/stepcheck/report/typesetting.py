@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from stepcheck.report.formulas.breaking import break_lines
 from stepcheck.report.formulas.layout import Row
 from stepcheck.report.formulas.measure import width
-from stepcheck.report.formulas.prose import Formula, Prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose
 from stepcheck.report.formulas.tex import escape, to_tex
 
 OLD, NEW = r"\stepold", r"\stepnew"
@@ -40,7 +40,7 @@ def verbatim(latex: str) -> str:
     return rf"\texttt{{{unjoined}}}"
 
 
-def lines_of(formula: Formula, room: float, most: float | None = None) -> list[Row] | None:
+def lines_of(formula: InlineFormula, room: float, most: float | None = None) -> list[Row] | None:
     """None for a formula that has to be shown verbatim."""
     lines = break_lines(formula.row, room, most) if formula.row else None
     if lines and all(width(line) * _SMALLEST <= (most or room) for line in lines):
@@ -62,14 +62,14 @@ def text(content: Prose, room: float, mark: str) -> str:
     )
 
 
-def _inline(formula: Formula, room: float, mark: str) -> str:
+def _inline(formula: InlineFormula, room: float, mark: str) -> str:
     lines = lines_of(formula, room / _DOUBT)
     if lines is None:
         return verbatim(formula.latex)
     return " ".join(f"${fitted(line, room - 1, mark) or '{}'}$" for line in lines)
 
 
-def display(formula: Formula, room: float, mark: str) -> str:
+def display(formula: InlineFormula, room: float, mark: str) -> str:
     """A formula at full size within a paragraph."""
     lines = lines_of(formula, (room - 2) / _DOUBT, room)
     if lines is None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from stepcheck.claims import Verdict
 from stepcheck.records import Finding, Record, Report, Role
 from stepcheck.report.formulas.changes import lay_out_changes
-from stepcheck.report.formulas.prose import Formula, Prose, formula, listed, prose
+from stepcheck.report.formulas.prose import InlineFormula, Prose, formula, listed, prose
 
 CONTRADICTION = "CONTRADICTED"
 MENDED = ("correction", "did you mean")  # the labels of a fix
@@ -32,7 +32,7 @@ class Detail(NamedTuple):
     """One line of a finding. A bare formula is displayed; no label continues the last."""
 
     label: str
-    content: Prose | Formula
+    content: Prose | InlineFormula
 
 
 def version() -> str:
@@ -107,17 +107,17 @@ def place(record: Record, command: str) -> Prose:
     return () if command == "verify" else prose(record.label) or (record.id,)
 
 
-def printed_and_fix(record: Record) -> tuple[Formula, Formula | None]:
+def printed_and_fix(record: Record) -> tuple[InlineFormula, InlineFormula | None]:
     # The source of a damaged formula shows what is wrong with it, and a layout may not.
     if record.verdict is Verdict.UNREAD and (record.finding or not record.path):
-        return Formula(record.claim, None), formula(record.fix) if record.fix else None
+        return InlineFormula(record.claim, None), formula(record.fix) if record.fix else None
     if not record.fix:
         return formula(record.claim or record.derived or ""), None
     before, after = lay_out_changes(record.claim, record.fix)
-    return Formula(record.claim, before or None), Formula(record.fix, after or None)
+    return InlineFormula(record.claim, before or None), InlineFormula(record.fix, after or None)
 
 
-def value(text: str) -> str | Formula:
+def value(text: str) -> str | InlineFormula:
     """A number or an expression is typeset; a word such as "diverges" is not."""
     text = _LONG_DECIMAL.sub(r"\1\\ldots", text)
     text = re.sub(r"^([-+]?)infinity$", r"\1\\infty", text)

@@ -14,7 +14,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
 
 
@@ -39,8 +39,8 @@ class Argument:
     figure: Claim | None  # where a figure is printed: its exact value, then `\approx` the figure
 
 
-def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = False) -> Work:
-    work = Work(setting.context, statement, deriving=deriving)
+def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = False) -> StepState:
+    work = StepState(setting.context, statement, deriving=deriving)
     work.assumptions = tuple(map(setting.context.resolve, setting.assumptions))
     for rule in setting.rules:
         if rule.reads_first:
@@ -55,7 +55,7 @@ def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = Fals
     return work
 
 
-def _defined_by_facts(work: Work, rules: tuple[Rule, ...]) -> Iterator[str]:
+def _defined_by_facts(work: StepState, rules: tuple[Rule, ...]) -> Iterator[str]:
     for fact in (fact for rule in rules for fact in rule.facts()):
         for part in conjuncts(work.parse(fact)):
             if is_equation(part) and isinstance(part.left, Symbol) and free_symbols(part.right):

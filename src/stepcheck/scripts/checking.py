@@ -40,7 +40,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CheckedStep:
     judgement: Judgement
     opinion: SecondOpinion | None = None
     value: Fraction | None = None  # what a printed figure should be
@@ -60,7 +60,7 @@ def check(record: Record, task: Task, options: Options) -> Record:
 
 def attempt(
     task: Task, formula: str | Term, options: Options, *extra: Term, doubted: bool = False
-) -> Outcome:
+) -> CheckedStep:
     """The verdict on one formula in the place of the step, under further assumptions."""
     setting = replace(task.setting, assumptions=task.setting.assumptions + extra)
     try:
@@ -68,24 +68,24 @@ def attempt(
         tree = task.lead.read(formula, notation) if isinstance(formula, str) else formula
         argument = run(argue, setting, tree, timeout=options.timeout)
     except ReadError as error:
-        return Outcome(Judgement(Verdict.UNREAD, str(error)))
+        return CheckedStep(Judgement(Verdict.UNREAD, str(error)))
     except (Meaningless, LimitExceeded) as error:
-        return Outcome(Judgement(Verdict.UNDECIDED, str(error)))
+        return CheckedStep(Judgement(Verdict.UNDECIDED, str(error)))
     judgement = judged(argument, setting.context, options.timeout, doubted=doubted)
     if task.weaker_test and judgement.verdict.accepted:
-        return Outcome(Judgement(Verdict.AGREES, task.weaker_test))
+        return CheckedStep(Judgement(Verdict.AGREES, task.weaker_test))
     if not (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED):
-        return Outcome(judgement)
+        return CheckedStep(judgement)
     claims = argument.witnesses + (argument.claims if judgement.verdict.accepted else ())
     opinion = second_opinion(claims, options.digits, options.timeout) if claims else None
     if opinion and opinion.contradicts:
         alarm = f"mpmath CONTRADICTS the verdict '{judgement.verdict}': {opinion.detail}"
-        return Outcome(Judgement(Verdict.UNDECIDED, alarm), opinion)
+        return CheckedStep(Judgement(Verdict.UNDECIDED, alarm), opinion)
     value = figure_value(argument.figure, options.timeout) if argument.figure else None
-    return Outcome(judgement, opinion, value)
+    return CheckedStep(judgement, opinion, value)
 
 
-def _with_outcome(record: Record, outcome: Outcome) -> Record:
+def _with_outcome(record: Record, outcome: CheckedStep) -> Record:
     judgement, opinion = outcome.judgement, outcome.opinion
     record = replace(
         record,
@@ -105,7 +105,7 @@ def _with_outcome(record: Record, outcome: Outcome) -> Record:
     return replace(record, derived=computed)
 
 
-def _with_finding(record: Record, task: Task, printed: Outcome, options: Options) -> Record:
+def _with_finding(record: Record, task: Task, printed: CheckedStep, options: Options) -> Record:
     """The printed form must fail and the correction hold, or the script is out of date."""
     damaged = task.finding is Finding.GARBLED and record.verdict is Verdict.UNREAD
     if record.verdict is not Verdict.REFUTED and not damaged:
@@ -166,7 +166,7 @@ def _rounded_figure(text: str, value: Fraction | None, most: Fraction | None = N
     return rounded(value, places=figure[1])
 
 
-def _explained(record: Record, task: Task, printed: Outcome, options: Options) -> Record:
+def _explained(record: Record, task: Task, printed: CheckedStep, options: Options) -> Record:
     """A failure that the script did not foresee gets a fix, and the form that was derived."""
     record = replace(record, failed=True, finding=Finding.ERRATUM)
     if printed.value is not None:

@@ -31,7 +31,7 @@ from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conj
 Change = Callable[[Term], Term]
 
 
-class Work(Ledger):
+class StepState(Ledger):
     """Each fact becomes a change to the statement, so that what is left of it is an identity."""
 
     def __init__(self, context: Context, statement: Term | None, *, deriving: bool = False) -> None:

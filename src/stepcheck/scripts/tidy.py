@@ -7,7 +7,7 @@ from stepcheck.prove.calculus import closed_form
 from stepcheck.scripts.argument import Setting, run_rules, specialised
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.statements import is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import Term, compare, conjuncts
 
 
@@ -35,14 +35,14 @@ def derived_latex(setting: Setting, printed: Term) -> str | None:
     return work.context.show(_tidy_statement(work, work.derived))
 
 
-def _tidy(work: Work, term: Term, *, as_zero: bool = False) -> Term:
+def _tidy(work: StepState, term: Term, *, as_zero: bool = False) -> Term:
     from stepcheck.scripts.short_form import simplest
 
     claim = specialised(Claim(term, work.assumptions))
     return simplest(claim.statement, work.context, claim.assumptions, as_zero=as_zero)
 
 
-def _tidy_statement(work: Work, statement: Term) -> Term:
+def _tidy_statement(work: StepState, statement: Term) -> Term:
     def tidied(part: Term) -> Term:
         if not isinstance(part, terms.Relation):
             return part if isinstance(part, terms.Logic | terms.Member) else _tidy(work, part)

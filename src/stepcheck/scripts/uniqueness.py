@@ -7,14 +7,14 @@ from stepcheck.prove.algebra import equal, normalise
 from stepcheck.prove.calculus.domains import smoothness
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.proposals import determinant
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import ZERO, Relation, Symbol, Term, compare, fresh_symbol, subterms
 
 _ONE_TO_ONE = ("exp", "ln", "sqrt")
 
 
 def require_no_other_root(
-    work: Work, zeros: list[Term], unknowns: list[Term], found: list[dict[Term, Term]]
+    work: StepState, zeros: list[Term], unknowns: list[Term], found: list[dict[Term, Term]]
 ) -> None:
     """A linear system has a determinant, a polynomial its factors, anything else one slope."""
     rows = [[linear_in(zero, unknown) for unknown in unknowns] for zero in zeros]
@@ -37,7 +37,7 @@ def smooth_where(term: Term, variable: Symbol) -> list[Term]:
     return [c for c in conditions if contains(c, variable) or not terms.free_symbols(c)]
 
 
-def _one_unknown(work: Work, original: Term, unknown: Term, roots: list[Term]) -> None:
+def _one_unknown(work: StepState, original: Term, unknown: Term, roots: list[Term]) -> None:
     variable = fresh_symbol(Symbol(r"\omega"), original)
     zero = write_out(original, {unknown: variable})
     if roots[1:]:

@@ -55,13 +55,13 @@ def in_parallel(
     if jobs == 1:
         yield from map(function, items)
         return
-    crew = POOL.crew()
-    with ThreadPoolExecutor(jobs, initializer=crew.join) as threads:
+    thread_group = POOL.thread_group()
+    with ThreadPoolExecutor(jobs, initializer=thread_group.join) as threads:
         try:
             yield from threads.map(function, items)
         finally:
             # After Ctrl-C or an error, nobody is waiting for what is still being worked on.
-            crew.dismiss()
+            thread_group.dismiss()
 
 
 def _usable_cores() -> int:

@@ -11,7 +11,7 @@ from stepcheck.workers.process import LimitExceeded, Worker
 _LONGEST_SECONDS = 1e6  # beyond this, timers overflow on some systems
 
 
-class Crew:
+class ThreadGroup:
     """Threads whose calls can be broken off together."""
 
     def __init__(self, membership: threading.local) -> None:
@@ -20,7 +20,7 @@ class Crew:
         self._membership = membership
 
     def join(self) -> None:
-        self._membership.crew = self
+        self._membership.thread_group = self
 
     def dismiss(self) -> None:
         self.dismissed = True
@@ -37,11 +37,11 @@ class Pool:
         self._lock = threading.Lock()
         self._idle: list[Worker] = []
         self._membership = threading.local()
-        self._alone = self.crew()
+        self._alone = self.thread_group()
         self._calls = 0
 
-    def crew(self) -> Crew:
-        return Crew(self._membership)
+    def thread_group(self) -> ThreadGroup:
+        return ThreadGroup(self._membership)
 
     def call(
         self,
@@ -55,16 +55,16 @@ class Pool:
             raise LimitExceeded(f"time limit of {timeout:g} s reached")
         timeout = min(timeout, _LONGEST_SECONDS)
         request = pickle.dumps((stages, arguments, timeout))
-        crew: Crew = getattr(self._membership, "crew", self._alone)
-        if crew.dismissed:
+        thread_group: ThreadGroup = getattr(self._membership, "thread_group", self._alone)
+        if thread_group.dismissed:
             raise LimitExceeded("interrupted")
         worker = self._take()
-        crew.busy.add(worker)
+        thread_group.busy.add(worker)
         try:
             worker.call(request, timeout, receive, self._keep_spare)
         finally:
-            crew.busy.discard(worker)
-            if worker.sound and not crew.dismissed:
+            thread_group.busy.discard(worker)
+            if worker.sound and not thread_group.dismissed:
                 with self._lock:
                     self._idle.append(worker)
             else:

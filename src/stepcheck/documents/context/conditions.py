@@ -46,7 +46,7 @@ _MATRIX_VALUE = re.compile(
 _NORMAL_LAW = re.compile(r"(?:\\mathcal\s*\{N\}|N)\s*(?:\\left)?\((.+?)[,;](.+?)(?:\\right)?\)\W*")
 
 
-class Ledger(Generic[Fact]):
+class ScopedFacts(Generic[Fact]):
     """Facts about letters, each in force from where it is said to the end of its scope."""
 
     def __init__(self) -> None:
@@ -74,11 +74,11 @@ class Ledger(Generic[Fact]):
 
 class Conditions:
     def __init__(self) -> None:
-        self.bounds: Ledger[tuple[Term, ...]] = Ledger()
-        self.kinds: Ledger[tuple[Term, ...]] = Ledger()
-        self.normals: Ledger[Normal] = Ledger()
-        self.brownian: Ledger[bool] = Ledger()
-        self.matrices: Ledger[bool] = Ledger()
+        self.bounds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()
+        self.kinds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()
+        self.normals: ScopedFacts[Normal] = ScopedFacts()
+        self.brownian: ScopedFacts[bool] = ScopedFacts()
+        self.matrices: ScopedFacts[bool] = ScopedFacts()
 
     def learn(self, statement: Statement) -> None:
         situation = statement.situation

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stepcheck.documents.context import Study
-from stepcheck.documents.errata.blame import Search
+from stepcheck.documents.errata.blame import SlipSearch
 from stepcheck.documents.errata.fixes import Erratum
 from stepcheck.documents.links import Link
 
@@ -12,7 +12,7 @@ __all__ = ["Erratum", "find_errata"]
 
 
 def find_errata(study: Study, links: Sequence[Link], timeout: float) -> list[Erratum]:
-    search = Search(study, links, timeout)
+    search = SlipSearch(study, links, timeout)
     found: list[Erratum] = []
     for at, link in enumerate(links):
         if found and found[-1].echo is link:

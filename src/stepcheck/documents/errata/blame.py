@@ -43,7 +43,7 @@ from stepcheck.terms import (
 _PATIENCE = 4  # few links are suspects, so each may take this many time limits
 
 
-class Search:
+class SlipSearch:
     def __init__(self, study: Study, links: Sequence[Link], timeout: float) -> None:
         self.study = study
         self.links = links

@@ -9,7 +9,7 @@ from stepcheck.documents.survey import Attempt
 from stepcheck.meaning import Definition, Meaning, Region
 from stepcheck.meaning.decimals import Miss
 from stepcheck.records import Edit, Finding
-from stepcheck.repairs import Change, Fix, Slip
+from stepcheck.repairs import Fix, Replacement, Slip
 from stepcheck.repairs.differences import changes_between
 from stepcheck.terms import (
     Call,
@@ -107,4 +107,6 @@ def figure_mended(text: str, link: Relation, miss: Miss) -> Fix | None:
         return None
     digits = str(round(abs(miss.left) * 10**figure.places)).rjust(figure.places + 1, "0")
     printed = "-" * (miss.left < 0) + f"{digits[: -figure.places]}.{digits[-figure.places :]}"
-    return Fix(text[:start] + printed + text[end:], (Change(figure.span, printed),), Slip.NUMBER, 1)
+    return Fix(
+        text[:start] + printed + text[end:], (Replacement(figure.span, printed),), Slip.NUMBER, 1
+    )

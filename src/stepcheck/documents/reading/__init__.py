@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from stepcheck.decoding import Unreadable, decode
+from stepcheck.decoding import Undecodable, decode
 from stepcheck.documents.blocks import Document, File
 from stepcheck.documents.reading.definitions import read_definitions
-from stepcheck.documents.reading.file_cache import FORMATS, Shelf, real
+from stepcheck.documents.reading.file_cache import FORMATS, FileCache, real
 from stepcheck.documents.reading.markdown import MarkdownWalk
 from stepcheck.documents.reading.mathjax import CONFIGURATIONS, read_macro_tables
 from stepcheck.documents.reading.notebook import read_notebook
@@ -52,14 +52,14 @@ def read_documents(
     documents = {id(entry): run.read(entry) for entry in order}
     found = [document for entry in entries if (document := documents[id(entry)])]
     if opened is not None:
-        opened += run.shelf.opened
+        opened += run.file_cache.opened
     return found, list(dict.fromkeys(run.problems))
 
 
 class _Run:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.shelf = Shelf(settings)
+        self.file_cache = FileCache(settings)
         self.problems: list[Problem] = []
 
     def entries(self, name: str) -> Iterator[_Entry]:
@@ -68,7 +68,7 @@ class _Run:
             yield from self._entry(name, None)
             return
         errors: list[OSError] = []
-        inside = list(self.shelf.documents_in(path, errors))
+        inside = list(self.file_cache.documents_in(path, errors))
         for error in errors:
             self.problems.append(Problem(f"cannot be read: {error.strerror}", error.filename))
         if not inside and not errors:
@@ -78,7 +78,7 @@ class _Run:
 
     def read(self, entry: _Entry) -> Document | None:
         file, path = entry.file, Path(entry.file.path)
-        if real(path) in self.shelf.reported:
+        if real(path) in self.file_cache.reported:
             return None
         limits = self.settings.limits
         out = Transcript(standard_macros(limits.macro_expansions), limits, self.problems)
@@ -86,13 +86,13 @@ class _Run:
         out.macros.keep_as_fallbacks()
         if entry.format == "latex":
             return self._latex(entry, out)
-        self.shelf.reported.add(real(path))
+        self.file_cache.reported.add(real(path))
         self._read_site_macros(path, out)
         try:
             file, passages = (
                 read_notebook(file) if entry.format == "notebook" else (file, [whole(file)])
             )
-        except Unreadable as error:
+        except Undecodable as error:
             self._refuse(file.path, error)
             return None
         for passage in passages:
@@ -101,16 +101,16 @@ class _Run:
 
     def _entry(self, name: str, folder: Path | None) -> Iterator[_Entry]:
         path = Path(name)
-        if name != "-" and self.shelf.excluded(path):
+        if name != "-" and self.file_cache.excluded(path):
             return
         try:
-            file = self._standard_input() if name == "-" else self.shelf.load(path, name)
+            file = self._standard_input() if name == "-" else self.file_cache.load(path, name)
             if not plain(file.text).strip():
                 if folder is None:
-                    raise Unreadable("the file is empty; save it, or name another")
+                    raise Undecodable("the file is empty; save it, or name another")
                 return
             format = _format(file, path)
-        except Unreadable as error:
+        except Undecodable as error:
             self._refuse(STANDARD_INPUT if name == "-" else name, error)
             return
         tree = real(folder or path.parent)
@@ -127,34 +127,34 @@ class _Run:
         file, path, tree = entry.file, Path(entry.file.path), entry.tree
         base = path.parent
         chapter = file.path != STANDARD_INPUT and not is_master(file)
-        if chapter and (master := find_master(file, self.shelf)):
+        if chapter and (master := find_master(file, self.file_cache)):
             base = Path(master.path).parent
             tree = tree if real(base).is_relative_to(tree) else real(base)
-            Project(self.shelf, out, base, tree, stop_at=real(path)).read(master, silent=True)
-        project = Project(self.shelf, out, base, tree)
+            Project(self.file_cache, out, base, tree, stop_at=real(path)).read(master, silent=True)
+        project = Project(self.file_cache, out, base, tree)
         project.read(file, silent=False)
         return Document(tuple(project.files), out.finish())
 
     def _read_given_macros(self, out: Transcript) -> None:
         for path in self.settings.macros:
             try:
-                file = self.shelf.load(path)
-            except Unreadable as error:
+                file = self.file_cache.load(path)
+            except Undecodable as error:
                 self._refuse(str(path), error)
                 continue
-            Project(self.shelf, out, path.parent, real(path.parent)).read(file, silent=True)
+            Project(self.file_cache, out, path.parent, real(path.parent)).read(file, silent=True)
             read_macro_tables(plain(file.text), out.macros)
 
     def _read_site_macros(self, path: Path, out: Transcript) -> None:
         for folder in folders_above(path):
             for name in CONFIGURATIONS:
                 if os.path.isfile(folder / name) and not os.path.islink(folder / name):
-                    file = self.shelf.try_load(folder / name)
+                    file = self.file_cache.try_load(folder / name)
                     read_definitions(plain(file.text) if file else "", out.macros)
                     read_macro_tables(plain(file.text) if file else "", out.macros)
                     return
 
-    def _refuse(self, path: str, error: Unreadable) -> None:
+    def _refuse(self, path: str, error: Undecodable) -> None:
         self.problems.append(Problem(str(error), path, error.line, error.column))
 
 
@@ -163,7 +163,7 @@ def _format(file: File, path: Path) -> str:
     ending = path.suffix.lower()
     format = FORMATS.get(ending)
     if ending and not format:
-        raise Unreadable(f"{ending} files are not read; {_KINDS}")
+        raise Undecodable(f"{ending} files are not read; {_KINDS}")
     if format in (None, "text") and is_master(file):
         return "latex"
     if format:

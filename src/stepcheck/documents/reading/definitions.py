@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from stepcheck.documents.reading.macros import Macro, Macros, Parameter
-from stepcheck.documents.reading.tokens import Stream, Token, spell, tokenize
+from stepcheck.documents.reading.tokens import Stream, TexToken, spell, tokenize
 
 # TeX as a programming language. A macro that uses it is not expanded, rather than expanded wrongly.
 _PROGRAMMING = re.compile(
@@ -25,7 +25,7 @@ def pieces(text: str) -> tuple[str, ...]:
     return tuple(token.text for token in tokenize(text))
 
 
-def make_macro(parameters: Sequence[Parameter], body: Sequence[Token] | None) -> Macro | None:
+def make_macro(parameters: Sequence[Parameter], body: Sequence[TexToken] | None) -> Macro | None:
     if body is None or any(_PROGRAMMING.fullmatch(token.text) for token in body):
         return None
     texts = (" " if token.text.isspace() else token.text for token in body if token.text[0] != "%")
@@ -40,7 +40,7 @@ def _counted_parameters(stream: Stream) -> list[Parameter]:
     return parameters
 
 
-def _document_parameters(specification: list[Token]) -> list[Parameter] | None:
+def _document_parameters(specification: list[TexToken]) -> list[Parameter] | None:
     """The parameters of `\\NewDocumentCommand`, or nothing if one is of a rare kind."""
     stream, parameters = Stream(iter(specification)), []
     while letter := stream.name():
@@ -80,7 +80,7 @@ def _def(command: str, stream: Stream, macros: Macros) -> None:
     name, pattern = stream.name(), stream.until(["{"])
     if pattern is None:
         return
-    stream.push([Token("{", stream.reach - 1, stream.reach)])
+    stream.push([TexToken("{", stream.reach - 1, stream.reach)])
     marks: list[list[str]] = [[]]
     for token in pattern:
         if re.fullmatch("#[1-9]", token.text):

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 
-from stepcheck.documents.reading.tokens import Token, tokenize
+from stepcheck.documents.reading.tokens import TexToken, tokenize
 
 _ALWAYS = r"&(?:lt|gt|amp|nbsp|minus|#\d{1,6});|(?<!\\)\\[_*]|(?<=\d)%|(?<!\\)\\\\[,;!]"
 _USUAL = re.compile(_ALWAYS)
@@ -15,11 +15,11 @@ _SINGLE_COMMAND = re.compile(r"(?<!\\)\\[A-Za-z]")
 _DOUBLED_COMMAND = re.compile(r"(?<!\\)\\\\[A-Za-z]{3}")
 
 
-def unescaped(text: str, start: int, end: int) -> Iterator[Token]:
+def unescaped(text: str, start: int, end: int) -> Iterator[TexToken]:
     for found in _escapes(text[start:end]).finditer(text, start, end):
         yield from tokenize(text, start, found.start())
         meant = html.unescape(found[0].removeprefix("\\"))
-        yield Token(r"\%" if meant == "%" else meant or " ", *found.span(), False)
+        yield TexToken(r"\%" if meant == "%" else meant or " ", *found.span(), False)
         start = found.end()
     yield from tokenize(text, start, end)
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-from stepcheck.decoding import Unreadable, read_text
+from stepcheck.decoding import Undecodable, read_text
 from stepcheck.documents.blocks import File
 from stepcheck.settings import Settings
 
@@ -23,7 +23,7 @@ def real(path: Path) -> Path:
     return Path(os.path.realpath(str(path).replace("\0", "")))
 
 
-class Shelf:
+class FileCache:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.reported: set[Path] = set()
@@ -43,7 +43,7 @@ class Shelf:
         return self._files[key]
 
     def try_load(self, path: Path) -> File | None:
-        with suppress(Unreadable):
+        with suppress(Undecodable):
             return self.load(path) if os.path.isfile(path) else None
         return None
 

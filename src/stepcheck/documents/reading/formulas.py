@@ -9,7 +9,7 @@ from stepcheck.documents.blocks import Formula
 from stepcheck.documents.reading.definitions import DEFINERS
 from stepcheck.documents.reading.macros import Macros, Runaway
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import Stream, Token, spell
+from stepcheck.documents.reading.tokens import Stream, TexToken, spell
 from stepcheck.latex.vocabulary import DROPPED_WITH_LENGTH
 from stepcheck.settings import Limits
 
@@ -76,11 +76,11 @@ class Collector:
     limits: Limits
     closer: str = ""
     # Whether the closer is still to come, when a blank line casts doubt on that.
-    closes_later: Callable[[Token], bool] = lambda _: False
+    closes_later: Callable[[TexToken], bool] = lambda _: False
     environment: str = ""
-    tokens: list[Token] = field(default_factory=list)
+    tokens: list[TexToken] = field(default_factory=list)
     calls: list[tuple[int, int]] = field(default_factory=list)
-    directives: list[Token] = field(default_factory=list)
+    directives: list[TexToken] = field(default_factory=list)
     error: str | None = None
     # For each open brace: the arguments awaited after it, and whether it holds text.
     _braces: list[tuple[int, bool]] = field(default_factory=list)
@@ -115,7 +115,7 @@ class Collector:
         if self.closer:
             self._unclosed([])
 
-    def formula(self, passage: Passage, opener: Token, displayed: bool) -> Formula | None:
+    def formula(self, passage: Passage, opener: TexToken, displayed: bool) -> Formula | None:
         tokens = self.tokens
         if self.error and not spell(tokens):
             tokens = [opener]
@@ -157,7 +157,7 @@ class Collector:
         for _ in range(DISPLAYS[self.environment]):
             self.stream.argument()
 
-    def _expand(self, token: Token) -> None:
+    def _expand(self, token: TexToken) -> None:
         if self.error:
             # Past a limit, only a macro that may close the formula is worth expanding.
             macro = self.macros.meanings.get(token.text)
@@ -171,12 +171,12 @@ class Collector:
             self._keep(token)
             self.error = self.error or str(runaway)
 
-    def _environment_ends_it(self, token: Token) -> bool:
+    def _environment_ends_it(self, token: TexToken) -> bool:
         self.stream.reach = token.end
         name = self.stream.name()
         text = f"{token.text}{{{name}}}"
         literal = token.literal and self.stream.reach - token.start == len(text)
-        whole = Token(text, token.start, self.stream.reach, literal, token.frozen)
+        whole = TexToken(text, token.start, self.stream.reach, literal, token.frozen)
         display = name.rstrip("*") in DISPLAYS
         if text == self.closer:
             return True
@@ -198,7 +198,7 @@ class Collector:
             self._keep(whole)
         return False
 
-    def _ends_it(self, token: Token) -> bool:
+    def _ends_it(self, token: TexToken) -> bool:
         text = token.text
         in_text = bool(self._braces) and self._braces[-1][1]
         if text == self.closer and not (in_text and text in ("$", r"\)")):
@@ -211,12 +211,12 @@ class Collector:
             return self._unclosed([token])
         return False
 
-    def _unclosed(self, following: list[Token]) -> bool:
+    def _unclosed(self, following: list[TexToken]) -> bool:
         self.stream.push(following)
         self.error = self.error or f"this formula is never closed with {self.closer}"
         return True
 
-    def _keep(self, token: Token) -> None:
+    def _keep(self, token: TexToken) -> None:
         text = token.text
         if text == "{":
             in_text = self._previous in _TEXT or (bool(self._braces) and self._braces[-1][1])

@@ -14,7 +14,7 @@ from stepcheck.documents.reading.formulas import DISPLAYS, Collector
 from stepcheck.documents.reading.macros import Runaway
 from stepcheck.documents.reading.passage import Passage
 from stepcheck.documents.reading.scopes import kind_of
-from stepcheck.documents.reading.tokens import Stream, Token, spell, tokenize
+from stepcheck.documents.reading.tokens import Stream, TexToken, spell, tokenize
 from stepcheck.documents.reading.transcript import Transcript
 
 _LEVELS = {r"\part": 0, r"\chapter": 0, r"\section": 1, r"\subsection": 2, r"\subsubsection": 3}
@@ -46,7 +46,7 @@ _NEXT_DISPLAY = re.compile(rf"\\(?:begin|end) *\{{(?:{'|'.join(DISPLAYS)})\*?\}}
 _NOT_CONDITIONALS = {r"\iff", r"\ifthenelse", r"\iftoggle", r"\ifbool", r"\ifdef"}
 
 
-class Project(Protocol):
+class Includer(Protocol):
     def include(self, walk: "Walk", name: str, at: int) -> None: ...
 
     def load_package(self, walk: "Walk", name: str, ending: str) -> None: ...
@@ -55,7 +55,7 @@ class Project(Protocol):
 class Walk:
     """With `silent`, only definitions are taken, as from a style file."""
 
-    def __init__(self, passage: Passage, out: Transcript, project: Project, silent: bool) -> None:
+    def __init__(self, passage: Passage, out: Transcript, project: Includer, silent: bool) -> None:
         self.passage = passage
         self.out = out
         self.project = project
@@ -87,7 +87,7 @@ class Walk:
             else:
                 self.out.say(_WORDS.get(text, text))
 
-    def _structure(self, token: Token) -> bool:
+    def _structure(self, token: TexToken) -> bool:
         """Act on a command that matters wherever it stands."""
         text, stream = token.text, self._stream
         if text in DEFINERS:
@@ -152,7 +152,7 @@ class Walk:
         self._stream.push(skipped)
         return ""
 
-    def _command(self, token: Token) -> None:
+    def _command(self, token: TexToken) -> None:
         text, stream = token.text, self._stream
         if text in _LEVELS:
             self._section(_LEVELS[text])
@@ -183,7 +183,7 @@ class Walk:
                 stream.option()
             self.out.say(_WORDS.get(text, ""))
 
-    def _expand(self, token: Token) -> None:
+    def _expand(self, token: TexToken) -> None:
         try:
             self._macros.expand(token, self._stream)
         except Runaway as runaway:
@@ -196,10 +196,10 @@ class Walk:
         words = re.sub(r"\\[A-Za-z]+|[{}$]", "", spell(title))
         self.out.add(Boundary("section", title=" ".join(words.split()), level=level))
 
-    def _environment(self, token: Token) -> None:
+    def _environment(self, token: TexToken) -> None:
         self._stream.reach = token.end
         name, begins = self._stream.name(), token.text == r"\begin"
-        whole = Token(f"{token.text}{{{name}}}", token.start, self._stream.reach, False)
+        whole = TexToken(f"{token.text}{{{name}}}", token.start, self._stream.reach, False)
         if name == "document":
             self.in_preamble, self.finished = False, not begins
         elif self.silent or self.in_preamble:
@@ -242,8 +242,8 @@ class Walk:
         self._never_closed.add(name)
         self._stream.push(skipped)
 
-    def _formula(self, opener: Token, closer: str, name: str = "", *, displayed: bool) -> None:
-        def closes_later(blank: Token) -> bool:
+    def _formula(self, opener: TexToken, closer: str, name: str = "", *, displayed: bool) -> None:
+        def closes_later(blank: TexToken) -> bool:
             if self._next_display[0] < blank.end:
                 found = _NEXT_DISPLAY.search(self.passage.text, blank.end)
                 at = found.start() if found else len(self.passage.text)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from stepcheck.documents.reading.tokens import Stream, Token, spell
+from stepcheck.documents.reading.tokens import Stream, TexToken, spell
 
 NO_VALUE = "-NoValue-"
 TRUE, FALSE = r"\BooleanTrue", r"\BooleanFalse"
@@ -87,11 +87,11 @@ class Macros:
         """Start the count for another formula, or another call in prose."""
         self._expansions = self._tokens = 0
 
-    def expands(self, token: Token) -> bool:
+    def expands(self, token: TexToken) -> bool:
         known = token.text in self.meanings or token.text in _CHOICES or token.text == r"\@ifstar"
         return known and not token.frozen
 
-    def expand(self, token: Token, stream: Stream, *, braced: bool = False) -> tuple[int, int]:
+    def expand(self, token: TexToken, stream: Stream, *, braced: bool = False) -> tuple[int, int]:
         """Put a call's expansion on the stream, and return the call's span.
 
         A call that lacks an argument comes back frozen, with those that it has.
@@ -120,8 +120,8 @@ class Macros:
         stream.push(made)
         return token.start, stream.reach
 
-    def _call(self, token: Token, macro: Macro, stream: Stream, braced: bool) -> list[Token]:
-        arguments: list[Sequence[Token | str]] = []
+    def _call(self, token: TexToken, macro: Macro, stream: Stream, braced: bool) -> list[TexToken]:
+        arguments: list[Sequence[TexToken | str]] = []
         for parameter in macro.parameters:
             argument = _argument(parameter, stream)
             if argument is None:
@@ -145,7 +145,7 @@ class Macros:
         )
 
 
-def _argument(parameter: Parameter, stream: Stream) -> Sequence[Token | str] | None:
+def _argument(parameter: Parameter, stream: Stream) -> Sequence[TexToken | str] | None:
     match parameter.kind:
         case "plain":
             return stream.argument()
@@ -162,36 +162,36 @@ def _argument(parameter: Parameter, stream: Stream) -> Sequence[Token | str] | N
 
 def _fill(
     body: Sequence[str],
-    arguments: Sequence[Sequence[Token | str]],
-    call: Token,
+    arguments: Sequence[Sequence[TexToken | str]],
+    call: TexToken,
     stream: Stream,
     frozen: bool,
-) -> list[Token]:
+) -> list[TexToken]:
     start, end = call.start, stream.reach
-    made: list[Token] = []
+    made: list[TexToken] = []
     for text in body:
         if text[0] != "#" or len(text) == 1:
             if text[0] in "123456789" and made and made[-1].text == "#":
                 # `##1` is the parameter of a macro that this one defines.
                 made[-1], text = made[-1]._replace(text="#" + text[0]), text[1:]
             if text:
-                made.append(Token(text, start, end, False, frozen))
+                made.append(TexToken(text, start, end, False, frozen))
         elif text == "##":
-            made.append(Token("#", start, end, False))
+            made.append(TexToken("#", start, end, False))
         elif int(text[1]) <= len(arguments):
             for piece in arguments[int(text[1]) - 1]:
                 if isinstance(piece, str):
-                    made.append(Token(piece, start, end, False))
+                    made.append(TexToken(piece, start, end, False))
                 else:
                     made.append(piece if piece.literal else _within(piece, start, end))
     return made
 
 
-def _within(token: Token, start: int, end: int) -> Token:
-    return Token(token.text, min(start, token.start), max(end, token.end), False, token.frozen)
+def _within(token: TexToken, start: int, end: int) -> TexToken:
+    return TexToken(token.text, min(start, token.start), max(end, token.end), False, token.frozen)
 
 
-def _choose(token: Token, stream: Stream) -> list[Token]:
+def _choose(token: TexToken, stream: Stream) -> list[TexToken]:
     if token.text == r"\@ifstar":
         starred, bare = stream.argument(), stream.argument()
         return (starred if stream.accept("*") else bare) or []

@@ -10,9 +10,9 @@ from stepcheck.documents.reading.dollars import is_formula
 from stepcheck.documents.reading.escapes import unescaped
 from stepcheck.documents.reading.formulas import DISPLAYS, Collector
 from stepcheck.documents.reading.mathjax import read_macro_tables
-from stepcheck.documents.reading.outline import Mark, outline, scope_kind, without_quote_marks
+from stepcheck.documents.reading.outline import BlockStart, outline, scope_kind, without_quote_marks
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import Stream, Token, tokenize
+from stepcheck.documents.reading.tokens import Stream, TexToken, tokenize
 from stepcheck.documents.reading.transcript import Transcript
 
 _FRONT_MATTER = re.compile(
@@ -68,11 +68,11 @@ class MarkdownWalk:
         self._scan(len(self.text))
         self.out.say("\n\n")
 
-    def _is_wall(self, mark: Mark) -> bool:
+    def _is_wall(self, mark: BlockStart) -> bool:
         fence = self.text[mark.start : mark.end][:40].lstrip().startswith(("```", "~~~"))
         return mark.event == "section" or (mark.event == "skip" and fence)
 
-    def _mark(self, mark: Mark) -> None:
+    def _mark(self, mark: BlockStart) -> None:
         if mark.event == "section":
             title = " ".join(_MARKUP.sub("", mark.title).split())
             self.out.add(Boundary("section", title=title, level=mark.level))
@@ -270,4 +270,4 @@ class MarkdownWalk:
         found.collect()
         found.error = found.error or error
         found.stream.reach = end
-        self.out.formula(self.passage, found, Token("$", start, start + 1, False), displayed)
+        self.out.formula(self.passage, found, TexToken("$", start, start + 1, False), displayed)

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 
-from stepcheck.decoding import Unreadable
+from stepcheck.decoding import Undecodable
 from stepcheck.documents.blocks import File
 from stepcheck.documents.reading.passage import Passage, plain
 
@@ -20,7 +20,7 @@ def read_notebook(file: File) -> tuple[File, list[Passage]]:
     cells = _cells(file.text)
     starts, strings = _layout(file.text)
     if len(starts) != len(cells):
-        raise Unreadable(f"the notebook has two lists of cells; {_ADVICE}")
+        raise Undecodable(f"the notebook has two lists of cells; {_ADVICE}")
     file = replace(file, cells=tuple(starts))
     passages = []
     for cell, spans in zip(cells, strings, strict=True):
@@ -36,19 +36,19 @@ def _cells(text: str) -> list[dict[str, object]]:
     except json.JSONDecodeError as error:
         cause = "it holds a merge conflict" if "\n<<<<<<< " in text else error.msg.lower()
         message = f"the notebook is not valid JSON ({cause}); mend it, or restore a saved copy"
-        raise Unreadable(message, error.lineno, error.colno) from None
+        raise Undecodable(message, error.lineno, error.colno) from None
     except RecursionError:
-        raise Unreadable(f"the notebook is nested too deeply; {_ADVICE}") from None
+        raise Undecodable(f"the notebook is nested too deeply; {_ADVICE}") from None
     if isinstance(notebook, dict) and "worksheets" in notebook:
-        raise Unreadable(f"the notebook is in the format of before 2015; {_ADVICE}")
+        raise Undecodable(f"the notebook is in the format of before 2015; {_ADVICE}")
     cells = notebook.get("cells") if isinstance(notebook, dict) else None
     if not isinstance(cells, list) or not all(isinstance(cell, dict) for cell in cells):
-        raise Unreadable("this is not a notebook: it has no list of cells; save it from Jupyter")
+        raise Undecodable("this is not a notebook: it has no list of cells; save it from Jupyter")
     for number, cell in enumerate(cells, 1):
         source = cell.get("source")
         lines = source if isinstance(source, list) else [source]
         if cell.get("cell_type") == "markdown" and not all(isinstance(x, str) for x in lines):
-            raise Unreadable(f"cell {number} of the notebook has no text as its source; {_ADVICE}")
+            raise Undecodable(f"cell {number} of the notebook has no text as its source; {_ADVICE}")
     return cells
 
 

@@ -25,7 +25,7 @@ _DEEPEST_FENCE = 10
 
 
 @dataclass(frozen=True)
-class Mark:
+class BlockStart:
     """Something that starts at `start`. Reading goes on from `end`."""
 
     event: Literal["skip", "math", "section", "begin", "end", "item", "quote"]
@@ -44,7 +44,7 @@ def _parser() -> "MarkdownIt":
     return MarkdownIt("commonmark").disable(["inline", "html_block", "reference", "lheading"])
 
 
-def outline(text: str, start: int, end: int, depth: int = 0) -> Iterator[Mark]:
+def outline(text: str, start: int, end: int, depth: int = 0) -> Iterator[BlockStart]:
     part = text[start:end]
     lines = [start, *(start + found.end() for found in re.finditer("\n", part)), end, end]
     tokens = _parser().parse(part)
@@ -57,23 +57,23 @@ def outline(text: str, start: int, end: int, depth: int = 0) -> Iterator[Mark]:
             stop = lines[token.map[1] - 1] if closed else last
             yield from _fence(text, token.info.strip(), (first, inside, stop, last), depth)
         elif token.type == "code_block" and not _is_indented_mathematics(token.content):
-            yield Mark("skip", first, last)
+            yield BlockStart("skip", first, last)
         elif token.type == "heading_open":
             title = tokens[index + 1].content
-            yield Mark("section", first, last, title=title, level=int(token.tag[1]))
+            yield BlockStart("section", first, last, title=title, level=int(token.tag[1]))
         elif token.type == "blockquote_open" and token.level == 0:
-            yield Mark("quote", first, last)
+            yield BlockStart("quote", first, last)
         elif token.type.endswith("_list_open"):
             lists.append((last, "enumerate" if token.tag == "ol" else "itemize"))
-            yield Mark("begin", first, first, lists[-1][1])
+            yield BlockStart("begin", first, first, lists[-1][1])
         elif token.type.endswith("_list_close"):
             last, kind = lists.pop()
-            yield Mark("end", last, last, kind)
+            yield BlockStart("end", last, last, kind)
         elif token.type == "list_item_open":
-            yield Mark("item", first, first)
+            yield BlockStart("item", first, first)
 
 
-def without_quote_marks(text: str, marks: list[Mark]) -> str:
+def without_quote_marks(text: str, marks: list[BlockStart]) -> str:
     parts, position = [], 0
     for mark in marks:
         if mark.event == "quote" and mark.start >= position:
@@ -100,25 +100,27 @@ def _is_indented_mathematics(code: str) -> bool:
     )
 
 
-def _fence(text: str, info: str, span: tuple[int, int, int, int], depth: int) -> Iterator[Mark]:
+def _fence(
+    text: str, info: str, span: tuple[int, int, int, int], depth: int
+) -> Iterator[BlockStart]:
     first, inside, stop, last = span
     directive = _DIRECTIVE.match(info)
     name = directive[1] if directive else ""
     options = _OPTIONS.match(text, inside, stop) if directive else None
     inside = options.end() if options else inside
     if name == "math" or info.lower() == "math":
-        yield Mark("skip", first, inside)
-        yield Mark("math", inside, stop)
-        yield Mark("skip", stop, last)
+        yield BlockStart("skip", first, inside)
+        yield BlockStart("math", inside, stop)
+        yield BlockStart("skip", stop, last)
     elif info in ("{=latex}", "{=tex}") or (name and not _CODE_DIRECTIVE.match(name)):
         kind = scope_kind(name)
         if kind and not name.endswith("-end"):
-            yield Mark("begin", first, first, kind)
-        yield Mark("skip", first, inside)
+            yield BlockStart("begin", first, first, kind)
+        yield BlockStart("skip", first, inside)
         if name and depth < _DEEPEST_FENCE:
             yield from outline(text, inside, stop, depth + 1)
-        yield Mark("skip", stop, last)
+        yield BlockStart("skip", stop, last)
         if kind and not name.endswith("-start"):
-            yield Mark("end", last, last, kind)
+            yield BlockStart("end", last, last, kind)
     else:
-        yield Mark("skip", first, last)
+        yield BlockStart("skip", first, last)

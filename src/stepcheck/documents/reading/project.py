@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from stepcheck.decoding import Unreadable
+from stepcheck.decoding import Undecodable
 from stepcheck.documents.blocks import File
-from stepcheck.documents.reading.file_cache import Shelf, real
+from stepcheck.documents.reading.file_cache import FileCache, real
 from stepcheck.documents.reading.latex import Walk
 from stepcheck.documents.reading.packages import use_package
 from stepcheck.documents.reading.passage import whole
@@ -37,7 +37,7 @@ def is_master(file: File) -> bool:
 class Project:
     """Names are looked for from `base`, as TeX does, and then beside the file that gives them."""
 
-    shelf: Shelf
+    file_cache: FileCache
     out: Transcript
     base: Path
     tree: Path
@@ -52,7 +52,7 @@ class Project:
         path = real(Path(file.path))
         self._seen.add(path)
         if not silent:
-            self.shelf.reported.add(path)
+            self.file_cache.reported.add(path)
             self.files.append(file)
         walk = Walk(whole(file), self.out, self, silent)
         walk.in_preamble = in_preamble
@@ -63,7 +63,7 @@ class Project:
     def include(self, walk: Walk, name: str, at: int) -> None:
         try:
             self._include(walk, name)
-        except Unreadable as error:
+        except Undecodable as error:
             if not walk.silent:
                 self.out.complain(walk.passage, at, f"cannot include {name}: {error}")
 
@@ -72,8 +72,8 @@ class Project:
         try:
             path = self._find(walk, [name + ending])
             if path and real(path) not in self._seen and len(self._walks) < self._deepest:
-                self.read(self.shelf.load(path), silent=True)
-        except Unreadable:
+                self.read(self.file_cache.load(path), silent=True)
+        except Undecodable:
             return  # Its macros stay unknown, and each formula that uses one says so.
 
     @property
@@ -86,21 +86,23 @@ class Project:
         if path is None:
             # A preamble's inputs may be TeX's own, and other endings mark generated files.
             if ending in (".tex", "") and not walk.in_preamble and "\\" not in name:
-                raise Unreadable("no such file in the paper's folder")
+                raise Undecodable("no such file in the paper's folder")
             return
         target = real(path)
         if target == self.stop_at:
             for _, each in self._walks:
                 each.finished = True
         elif any(target == each for each, _ in self._walks):
-            raise Unreadable("the file includes itself")
+            raise Undecodable("the file includes itself")
         elif len(self._walks) >= self._deepest:
-            raise Unreadable(f"files are nested over {self._deepest - 1} deep (limits.input-depth)")
+            raise Undecodable(
+                f"files are nested over {self._deepest - 1} deep (limits.input-depth)"
+            )
         elif target not in self._seen and path.suffix.lower() in _TEXT_ENDINGS:
-            file = self.shelf.load(path)
+            file = self.file_cache.load(path)
             # The macros of another chapter are its own, but a short file may hold the notation.
             if not self.stop_at or walk.in_preamble or len(file.text) < _LONGEST_NOTATION_FILE:
-                known = target in self.shelf.reported or self.shelf.excluded(path)
+                known = target in self.file_cache.reported or self.file_cache.excluded(path)
                 self.read(file, silent=walk.silent or known, in_preamble=walk.in_preamble)
 
     def _find(self, walk: Walk, names: list[str]) -> Path | None:
@@ -109,27 +111,27 @@ class Project:
         inside = [path for path in paths if real(path).is_relative_to(self.tree)]
         if found := next(filter(os.path.isfile, inside), None):
             return found
-        given = {real(path) for path in self.shelf.settings.macros}
+        given = {real(path) for path in self.file_cache.settings.macros}
         if len(inside) < len(paths) and given.isdisjoint(map(real, paths)):
-            raise Unreadable("it lies outside the paper's folder; check a folder that holds both")
+            raise Undecodable("it lies outside the paper's folder; check a folder that holds both")
         return None
 
 
-def find_master(chapter: File, shelf: Shelf) -> File | None:
+def find_master(chapter: File, file_cache: FileCache) -> File | None:
     """The file with a `\\documentclass` that includes the chapter, beside it or a little above."""
     path = Path(chapter.path)
     folders = list(folders_above(path))
-    candidates = [each for folder in folders for each in shelf.latex_files(folder)]
+    candidates = [each for folder in folders for each in file_cache.latex_files(folder)]
     if named := _NAMED_ROOT.search(chapter.text, 0, 2000):
         root = path.parent / (named[1] or named[2]).strip()
         for each in (root, root.parent / f"{root.name}.tex"):
             if real(each) in map(real, candidates):
-                return shelf.try_load(Path(os.path.normpath(each)))
+                return file_cache.try_load(Path(os.path.normpath(each)))
     for candidate in candidates:
-        if real(candidate) not in shelf.chapters:
-            shelf.chapters[real(candidate)] = _chapters_of(candidate, shelf)
-        if real(path) in shelf.chapters[real(candidate)]:
-            return shelf.try_load(candidate)
+        if real(candidate) not in file_cache.chapters:
+            file_cache.chapters[real(candidate)] = _chapters_of(candidate, file_cache)
+        if real(path) in file_cache.chapters[real(candidate)]:
+            return file_cache.try_load(candidate)
     return None
 
 
@@ -146,8 +148,8 @@ def folders_above(path: Path) -> Iterator[Path]:
         folder = above
 
 
-def _chapters_of(master: Path, shelf: Shelf) -> set[Path]:
-    file = shelf.try_load(master)
+def _chapters_of(master: Path, file_cache: FileCache) -> set[Path]:
+    file = file_cache.try_load(master)
     waiting = [file] if file and is_master(file) else []
     tree = real(master.parent)
     chapters: set[Path] = set()
@@ -158,7 +160,7 @@ def _chapters_of(master: Path, shelf: Shelf) -> set[Path]:
             for folder in (master.parent, Path(file.path).parent) if name else ():
                 for path in (folder / f"{name}.tex", folder / name):
                     new = real(path) not in chapters and real(path).is_relative_to(tree)
-                    if new and (included := shelf.try_load(path)):
+                    if new and (included := file_cache.try_load(path)):
                         chapters.add(real(path))
                         waiting.append(included)
     return chapters

@@ -18,7 +18,7 @@ _LONGEST_GROUP = 200_000
 _LONGEST_OPTION = 500
 
 
-class Token(NamedTuple):
+class TexToken(NamedTuple):
     """A command, a run of words, white space, a directive or one character.
 
     A `literal` token stands in the passage as it is; any other has the span of the call that made
@@ -31,17 +31,17 @@ class Token(NamedTuple):
     literal: bool = True
     frozen: bool = False
 
-    def part(self, start: int, end: int) -> "Token":
+    def part(self, start: int, end: int) -> "TexToken":
         if not self.literal:
             return self._replace(text=self.text[start:end])
-        return Token(self.text[start:end], self.start + start, self.start + end)
+        return TexToken(self.text[start:end], self.start + start, self.start + end)
 
     @property
     def ends_paragraph(self) -> bool:
         return self.text == r"\par" or (self.text.isspace() and self.text.count("\n") > 1)
 
 
-def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[Token]:
+def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[TexToken]:
     """Comments and verbatim text are left out."""
     end = len(text) if end is None else end
     never_closed = set()
@@ -49,7 +49,7 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[Toke
         for found in _TOKEN.finditer(text, start, end):
             kind = found.lastgroup
             if kind is None or (kind == "comment" and DIRECTIVE.match(found[0])):
-                yield Token(found[0], *found.span())
+                yield TexToken(found[0], *found.span())
             elif kind == "verbatim" and found["name"] not in never_closed:
                 closer = rf"\end{{{found['name']}}}"
                 if (stop := text.find(closer, found.end(), end)) >= 0:
@@ -60,24 +60,24 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> Iterator[Toke
             return
 
 
-def spell(tokens: Sequence[Token]) -> str:
+def spell(tokens: Sequence[TexToken]) -> str:
     return "".join(token.text for token in tokens).strip()
 
 
 class Stream:
     """Methods that look for an argument take nothing from the stream when they find none."""
 
-    def __init__(self, tokens: Iterator[Token]) -> None:
+    def __init__(self, tokens: Iterator[TexToken]) -> None:
         self._rest = tokens
-        self._pending: list[Token] = []
+        self._pending: list[TexToken] = []
         self._never_closed: set[int] = set()
         self._absent: dict[str, int] = {}  # how far each closer was looked for in vain
         self.reach = 0  # the end of the last argument taken
 
-    def take(self) -> Token | None:
+    def take(self) -> TexToken | None:
         return self._pending.pop() if self._pending else next(self._rest, None)
 
-    def push(self, tokens: Sequence[Token]) -> None:
+    def push(self, tokens: Sequence[TexToken]) -> None:
         self._pending.extend(reversed(tokens))
 
     def drop_expansion(self) -> None:
@@ -100,7 +100,7 @@ class Stream:
         self.push(taken)
         return False
 
-    def argument(self) -> list[Token] | None:
+    def argument(self) -> list[TexToken] | None:
         """A group without its braces, or else one token, which then counts as part of the call."""
         taken = self._through_space()
         if not taken or taken[-1].text in ("{", "}", "$", "&") or taken[-1].text.isspace():
@@ -117,10 +117,10 @@ class Stream:
     def name(self) -> str:
         return spell(self.argument() or [])
 
-    def option(self) -> list[Token] | None:
+    def option(self) -> list[TexToken] | None:
         return self.between("[", "]")
 
-    def between(self, opener: str, closer: str) -> list[Token] | None:
+    def between(self, opener: str, closer: str) -> list[TexToken] | None:
         taken = self._through_space()
         if taken and taken[-1].text == opener and taken[-1].start not in self._never_closed:
             content = self.until([closer], opener)
@@ -129,12 +129,12 @@ class Stream:
         self.push(taken)
         return None
 
-    def until(self, closer: Sequence[str], opener: str | None = None) -> list[Token] | None:
+    def until(self, closer: Sequence[str], opener: str | None = None) -> list[TexToken] | None:
         """The tokens before `closer`, outside braces. Only a group runs past a paragraph's end."""
         group = opener == "{"
         if not group and self.peek() and self._pending[-1].end < self._absent.get(closer[-1], 0):
             return None
-        taken: list[Token] = []
+        taken: list[TexToken] = []
         braces: list[int] = []
         depth = 0
         while len(taken) < (_LONGEST_GROUP if group else _LONGEST_OPTION):
@@ -163,7 +163,7 @@ class Stream:
         self.push(taken)
         return None
 
-    def _through_space(self) -> list[Token]:
+    def _through_space(self) -> list[TexToken]:
         """The next token, after any white space within the paragraph."""
         taken = []
         while token := self.take():

@@ -9,7 +9,7 @@ from stepcheck.documents.blocks import Block, Boundary, Directive, Formula, Pros
 from stepcheck.documents.reading.formulas import Collector
 from stepcheck.documents.reading.macros import Macros
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import DIRECTIVE, Stream, Token, tokenize
+from stepcheck.documents.reading.tokens import DIRECTIVE, Stream, TexToken, tokenize
 from stepcheck.records import Problem
 from stepcheck.settings import Limits
 
@@ -53,7 +53,9 @@ class Transcript:
             if closed == name:
                 break
 
-    def formula(self, passage: Passage, found: Collector, opener: Token, displayed: bool) -> None:
+    def formula(
+        self, passage: Passage, found: Collector, opener: TexToken, displayed: bool
+    ) -> None:
         for token in found.directives:
             if directive := self._directive(passage, token.start, token.text):
                 self.add(replace(directive, trailing=True))
@@ -112,4 +114,4 @@ class Transcript:
     def _expanded(self, passage: Passage, text: str) -> Formula | None:
         collector = Collector(Stream(tokenize(text)), self.macros, self.limits)
         collector.collect()
-        return collector.formula(Passage(passage.file, text), Token("?", 0, 1), False)
+        return collector.formula(Passage(passage.file, text), TexToken("?", 0, 1), False)

@@ -12,7 +12,7 @@ from flint import arb, arb_series, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.elementary import finite
-from stepcheck.evaluate.balls.expansion import Expansion, NoSeries, order_of
+from stepcheck.evaluate.balls.expansion import NoSeries, TaylorExpansion, order_of
 from stepcheck.evaluate.balls.one_sided import derivative_at_kink
 from stepcheck.evaluate.balls.values import (
     Unbounded,
@@ -36,7 +36,7 @@ def derivative(evaluator: Evaluator, term: terms.Derivative) -> Value:
         return evaluator.value(term.body)
     outer_cap = ctx.cap
     try:
-        series = Expansion(evaluator, name).to_length(order + 1).of(term.body)
+        series = TaylorExpansion(evaluator, name).to_length(order + 1).of(term.body)
     except NoSeries:
         return _differences(evaluator, term, order)
     except Unbounded:

@@ -37,7 +37,7 @@ def order_of(evaluator: Evaluator, term: terms.Derivative) -> int:
 
 
 @dataclass
-class Expansion:
+class TaylorExpansion:
     """Parts that do not depend on the variable stay plain values, and so stay exact."""
 
     evaluator: Evaluator
@@ -107,7 +107,7 @@ class Expansion:
                 return (self.of(body) + arb_series([], prec=self.length)).integral()
             case terms.Cases() if alone:
                 return self.of(self._branch(term))
-            case terms.Sum() | terms.Product() if not operators.is_dear(term):
+            case terms.Sum() | terms.Product() if not operators.is_expensive(term):
                 if not any(s.name in self.moving for s in free_symbols(term.lower + term.upper)):
                     return self._repeated(term)
         raise NoSeries

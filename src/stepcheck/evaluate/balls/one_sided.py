@@ -13,7 +13,7 @@ from flint import arb_series, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.elementary import finite
-from stepcheck.evaluate.balls.expansion import Expansion, NoSeries
+from stepcheck.evaluate.balls.expansion import NoSeries, TaylorExpansion
 from stepcheck.evaluate.balls.taylor import constant_part, series_power
 from stepcheck.evaluate.balls.truth import holds_with_sign
 from stepcheck.evaluate.balls.values import (
@@ -69,7 +69,7 @@ def _sign(evaluator: Evaluator, value: Value) -> int:
 
 
 @dataclass
-class _OneSided(Expansion):
+class _OneSided(TaylorExpansion):
     side: int = 1
 
     def _lead(self, series: Any) -> tuple[int, int]:

@@ -44,7 +44,7 @@ _HIGHEST_DEGREE = 200
 _DIRECTIONS = {Outcome.POSITIVE_INFINITY: 1, Outcome.NEGATIVE_INFINITY: -1, Outcome.NO_LIMIT: 0}
 
 
-def is_dear(term: Term) -> bool:
+def is_expensive(term: Term) -> bool:
     """Whether this node needs quadrature or extrapolation."""
     if isinstance(term, terms.Integral):
         return term.lower is not None
@@ -97,7 +97,7 @@ def evaluated(evaluator: Evaluator, term: terms.Evaluated) -> Value:
     if term.lower is None:
         return _value_at(evaluator, term, term.upper)
     try:
-        if not is_dear(term):
+        if not is_expensive(term):
             return _value_at(evaluator, term, term.upper) - _value_at(evaluator, term, term.lower)
     except Undefined:
         pass

@@ -8,7 +8,7 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.calculus.curve import constant
-from stepcheck.evaluate.calculus.effort import Work
+from stepcheck.evaluate.calculus.effort import Effort
 from stepcheck.evaluate.calculus.integrals import integral
 from stepcheck.evaluate.calculus.limits import bracket, limit
 from stepcheck.evaluate.calculus.outcome import (
@@ -37,21 +37,21 @@ def estimate(term: Term, bits: int) -> Estimate:
     """
     term = prepared(resolve_derivatives(term))
     bits = min(max(bits, _FEWEST_BITS), _MOST_BITS)
-    found, goal = _attempt(term, Work(bits, extremity(term), _solve)), bits
+    found, goal = _attempt(term, Effort(bits, extremity(term), _solve)), bits
     for _ in range(2):
         # What cancels is made up for with more bits; a ball about zero is measured against 1.
         size = arb(1) if found.ball.contains(0) else found.ball.abs_lower()
         if goal == _MOST_BITS or not found.scale > size * 2 ** (goal - bits + 5):
             break
         goal = min(bits + 8 + int(min(float((found.scale / size).log()) * 1.45, 1e4)), _MOST_BITS)
-        better = _attempt(term, Work(goal, extremity(term), _solve))
+        better = _attempt(term, Effort(goal, extremity(term), _solve))
         if not better.ball.rad() < found.ball.rad():
             break
         found = better
     return found
 
 
-def _attempt(term: Term, work: Work) -> Estimate:
+def _attempt(term: Term, work: Effort) -> Estimate:
     try:
         return _solve(term, work)
     except UndefinedError as error:
@@ -60,7 +60,7 @@ def _attempt(term: Term, work: Work) -> Estimate:
         return Estimate(Outcome.UNKNOWN, str(error))
 
 
-def _solve(term: Term, work: Work) -> Estimate:
+def _solve(term: Term, work: Effort) -> Estimate:
     # Only a sum is so cheap that it can go beyond the precision of the expansions.
     if work.bits > _FINEST_BITS and isinstance(term, terms.Integral | terms.Limit | terms.Product):
         work = work.at(_FINEST_BITS)
@@ -70,7 +70,7 @@ def _solve(term: Term, work: Work) -> Estimate:
     return found if work.is_rigorous() else replace(found, rigorous=False)
 
 
-def _dispatched(term: Term, work: Work) -> Estimate:
+def _dispatched(term: Term, work: Effort) -> Estimate:
     match term:
         case terms.Integral() | terms.Sum():
             try:
@@ -90,7 +90,7 @@ def _dispatched(term: Term, work: Work) -> Estimate:
     return value(constant(term, work), "ball arithmetic", rigorous=True)
 
 
-def _term_by_term(term: terms.Integral | terms.Sum, work: Work) -> Estimate | None:
+def _term_by_term(term: terms.Integral | terms.Sum, work: Effort) -> Estimate | None:
     """Summands of very different scales are easier apart. Two divergences might cancel."""
     if isinstance(term.body, terms.Add):
         with suppress(UnknownError):

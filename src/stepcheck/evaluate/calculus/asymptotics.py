@@ -7,13 +7,13 @@ from functools import cached_property
 
 from flint import acb, arb, ctx
 
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.expander import Expander
 from stepcheck.evaluate.calculus.monomials import CONSTANT, RECIPROCAL, UNIT, VARIABLE, Monomial
 from stepcheck.evaluate.calculus.outcome import UnknownError
 from stepcheck.evaluate.calculus.prepare import spread
-from stepcheck.evaluate.calculus.series import CoarseError, Part, Ring, Series, bound
+from stepcheck.evaluate.calculus.series import CoarseError, Part, Series, SeriesRing, bound
 
 _EARLIEST = math.log(4)
 _HIGHEST_ORDER = 32
@@ -36,13 +36,13 @@ class End:
 
 
 @dataclass(frozen=True)
-class Expansion:
+class AsymptoticExpansion:
     """The series in t of a curve, or when `weighted` of the curve times |dx/dt|."""
 
-    curve: Curve
+    curve: Univariate
     end: End
     weighted: bool
-    ring: Ring
+    ring: SeriesRing
     series: Series
 
     @cached_property
@@ -74,7 +74,7 @@ class Expansion:
         if not monomial.growth or start == math.inf:
             return start
         with ctx.workprec(FINE_BITS):
-            parts = Ring(64, self.ring.budget).collect(monomial.magnitude().slope()).parts
+            parts = SeriesRing(64, self.ring.budget).collect(monomial.magnitude().slope()).parts
             if not parts:
                 return start
             (lead, size), *others = parts
@@ -118,13 +118,13 @@ class Expansion:
 
 
 def expand(
-    curve: Curve,
+    curve: Univariate,
     end: End,
     enough: Callable[[Series], bool],
     *,
     weighted: bool = False,
     order: int = 4,
-) -> Expansion:
+) -> AsymptoticExpansion:
     """The shortest expansion that is `enough`."""
     previous = None
     while True:
@@ -143,8 +143,8 @@ def expand(
         order *= 2
 
 
-def _expansion(curve: Curve, end: End, weighted: bool, order: int) -> Expansion:
-    ring = Ring(order, curve.work.budget, integers=end.integers)
+def _expansion(curve: Univariate, end: End, weighted: bool, order: int) -> AsymptoticExpansion:
+    ring = SeriesRing(order, curve.work.budget, integers=end.integers)
     if end.point is None:
         path, weight = Series([(VARIABLE, acb(end.step))]), CONSTANT
     else:
@@ -153,7 +153,7 @@ def _expansion(curve: Curve, end: End, weighted: bool, order: int) -> Expansion:
     series = Expander(ring, curve.variable, path, curve.work).of(curve.term)
     if weighted:
         series = ring.scale(series, abs(end.step), weight)
-    return Expansion(curve, end, weighted, ring, series)
+    return AsymptoticExpansion(curve, end, weighted, ring, series)
 
 
 def _is_gentle(monomial: Monomial) -> bool:

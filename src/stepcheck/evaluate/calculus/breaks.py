@@ -6,7 +6,7 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.compiler import RealCompiler
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
 from stepcheck.functions import FUNCTIONS
@@ -39,7 +39,7 @@ def has_poles_only_below_zero(node: Term) -> bool:
     return isinstance(node, terms.Call) and node.name in _GAMMA_LIKE
 
 
-def resolved(curve: Curve, switch: Term, x: arb) -> Curve:
+def resolved(curve: Univariate, switch: Term, x: arb) -> Univariate:
     """The curve with the switch replaced by the branch that it takes at `x`."""
     with ctx.workprec(FINE_BITS):
         branch = _branch(curve, switch, x)
@@ -92,7 +92,7 @@ def _factors(term: Term) -> list[Term]:
     return [term] if free_symbols(term) else []
 
 
-def _branch(curve: Curve, switch: Term, x: arb) -> Term:
+def _branch(curve: Univariate, switch: Term, x: arb) -> Term:
     if isinstance(switch, terms.Cases):
         compiler = RealCompiler(curve.variable, curve.work)
         for branch, condition in zip(switch.values, switch.conditions, strict=True):

@@ -14,7 +14,7 @@ from flint import acb, arb, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.definitions import definition
-from stepcheck.evaluate.calculus.effort import Work, midpoint
+from stepcheck.evaluate.calculus.effort import Effort, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Symbol, Term, free_symbols, substitute
@@ -47,7 +47,7 @@ def closure(part: Compiled) -> Closure:
 class RealCompiler:
     """Parts without the variable are evaluated once, at the precision then in force."""
 
-    def __init__(self, variable: Symbol | None, work: Work) -> None:
+    def __init__(self, variable: Symbol | None, work: Effort) -> None:
         self.variable = variable
         self.work = work
 

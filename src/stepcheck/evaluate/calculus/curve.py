@@ -4,15 +4,15 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.compiler import Closure, RealCompiler, closure
-from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.outcome import UndefinedError
 from stepcheck.terms import Symbol, Term, free_symbols, subterms
 
 _HIGHEST_PRECISION = 2400
 
 
-class Curve:
-    def __init__(self, term: Term, variable: Symbol, work: Work) -> None:
+class Univariate:
+    def __init__(self, term: Term, variable: Symbol, work: Effort) -> None:
         self.term = term
         self.variable = variable
         self.work = work
@@ -24,11 +24,11 @@ class Curve:
         )
         self._closures: dict[int, Closure] = {}
 
-    def like(self, term: Term) -> "Curve":
-        return Curve(term, self.variable, self.work)
+    def like(self, term: Term) -> "Univariate":
+        return Univariate(term, self.variable, self.work)
 
-    def at(self, bits: int) -> "Curve":
-        return Curve(self.term, self.variable, self.work.at(bits))
+    def at(self, bits: int) -> "Univariate":
+        return Univariate(self.term, self.variable, self.work.at(bits))
 
     def compiled(self) -> Closure:
         """At the precision in force."""
@@ -64,7 +64,7 @@ class Curve:
         return result
 
 
-def constant(term: Term, work: Work) -> arb:
+def constant(term: Term, work: Effort) -> arb:
     """A closed term to `FINE_BITS` or more; what looks like zero is looked at again, closer."""
     precision = max(FINE_BITS, ctx.prec)
     for factor in (1, 6):

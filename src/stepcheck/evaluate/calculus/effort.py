@@ -17,7 +17,7 @@ MODEST_BITS = 224
 
 
 @dataclass
-class Budget:
+class OperationBudget:
     """Counted in operations on balls, so that an answer does not depend on the machine."""
 
     steps: int = 1_200_000
@@ -29,7 +29,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Work:
+class Effort:
     """`solve` estimates an operator that stands inside another.
 
     `extremity` is the size in bits of the largest or smallest number in the outermost term.
@@ -37,8 +37,8 @@ class Work:
 
     bits: int
     extremity: float
-    solve: Callable[[Term, "Work"], Estimate]
-    budget: Budget = field(default_factory=Budget)
+    solve: Callable[[Term, "Effort"], Estimate]
+    budget: OperationBudget = field(default_factory=OperationBudget)
     inner: dict[Term, Estimate] = field(default_factory=dict)
 
     @property
@@ -53,7 +53,7 @@ class Work:
     def modest_epsilon(self) -> arb:
         return arb(2) ** -min(self.bits, MODEST_BITS)
 
-    def at(self, bits: int) -> "Work":
+    def at(self, bits: int) -> "Effort":
         return replace(self, bits=bits, inner={})
 
     def nested(self, term: Term) -> arb:

@@ -9,10 +9,10 @@ from flint import acb, arb
 from stepcheck import terms
 from stepcheck.evaluate.calculus.curve import constant
 from stepcheck.evaluate.calculus.definitions import definition
-from stepcheck.evaluate.calculus.effort import Work, integer
+from stepcheck.evaluate.calculus.effort import Effort, integer
 from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, fixed, rounded
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
-from stepcheck.evaluate.calculus.series import CoarseError, Ring, Series
+from stepcheck.evaluate.calculus.series import CoarseError, Series, SeriesRing
 from stepcheck.evaluate.calculus.special import EXPANSIONS, cosine
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import PI, Symbol, Term, call, children
@@ -29,7 +29,7 @@ _BOUNDED = frozenset({"sin", "cos", "sign", "atan", "erfc"})
 
 
 class Expander:
-    def __init__(self, ring: Ring, variable: Symbol, path: Series, work: Work) -> None:
+    def __init__(self, ring: SeriesRing, variable: Symbol, path: Series, work: Effort) -> None:
         self.ring = ring
         self.variable = variable
         self.work = work

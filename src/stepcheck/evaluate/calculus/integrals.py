@@ -14,15 +14,15 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus import tails
-from stepcheck.evaluate.calculus.asymptotics import End, Expansion, crossing, expand
+from stepcheck.evaluate.calculus.asymptotics import AsymptoticExpansion, End, crossing, expand
 from stepcheck.evaluate.calculus.breaks import (
     has_poles_only_below_zero,
     hazards,
     is_switch,
     resolved,
 )
-from stepcheck.evaluate.calculus.curve import Curve, constant
-from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
+from stepcheck.evaluate.calculus.curve import Univariate, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.factors import has_lognormal_factor, on_log_scale
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
@@ -50,11 +50,11 @@ _FEW_RADIANS = 1000
 _MOST_RADIANS = 2500
 
 
-def integral(term: terms.Integral, work: Work) -> Estimate:
+def integral(term: terms.Integral, work: Effort) -> Estimate:
     if term.lower is None or term.upper is None:
         raise UnknownError("an antiderivative has no one value")
     low, high = (_bound(limit, work) for limit in (term.lower, term.upper))
-    curve = Curve(term.body, term.variable, work)
+    curve = Univariate(term.body, term.variable, work)
     if not (low < high or low > high):
         if term.lower == term.upper and low.is_finite():
             return value(arb(0), "an empty range", rigorous=True)
@@ -64,7 +64,7 @@ def integral(term: terms.Integral, work: Work) -> Estimate:
     return found if low < high else negated(found)
 
 
-def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
+def _rising(curve: Univariate, low: arb, high: arb) -> Estimate:
     if curve.is_nested:
         return sampled_integral(curve, low, high)
     halves = [edge for edge in (low, high) if not edge.is_zero()]
@@ -83,7 +83,7 @@ def _rising(curve: Curve, low: arb, high: arb) -> Estimate:
     return replace(integration.over(curve, low, high), scale=integration.scale)
 
 
-def _by_periods(curve: Curve, low: arb, high: arb) -> Estimate | None:
+def _by_periods(curve: Univariate, low: arb, high: arb) -> Estimate | None:
     """All but the last period or so are copies of the first."""
     if (period := period_of(curve)) is None:
         return None
@@ -98,7 +98,7 @@ def _by_periods(curve: Curve, low: arb, high: arb) -> Estimate | None:
     return replace(combined([copies, rest]), scale=integration.scale * count)
 
 
-def _bound(limit: Term, work: Work) -> arb:
+def _bound(limit: Term, work: Effort) -> arb:
     if sign := infinity_sign(limit):
         return arb.pos_inf() if sign > 0 else arb.neg_inf()
     if not (ball := constant(limit, work)).is_finite():
@@ -109,7 +109,7 @@ def _bound(limit: Term, work: Work) -> arb:
 class _Integration:
     """`scale` is the size of the largest piece so far, which errors are measured against."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Effort) -> None:
         self.work = work
         self.scale = arb(0)
 
@@ -118,7 +118,7 @@ class _Integration:
         return (self.scale * self.work.epsilon / 16).abs_lower()
 
     def over(
-        self, curve: Curve, low: arb, high: arb, cleared: frozenset[Term] = frozenset()
+        self, curve: Univariate, low: arb, high: arb, cleared: frozenset[Term] = frozenset()
     ) -> Estimate:
         """`cleared` holds the terms that are known to have no zero inside the range."""
         inner, rough, divergent = [low, high], [], []
@@ -138,7 +138,7 @@ class _Integration:
         core = self.inside(curve, inner[0], inner[1], cleared)
         return combined([core, *(self._tail(expansion, start) for expansion, start in rough)])
 
-    def inside(self, curve: Curve, low: arb, high: arb, cleared: frozenset[Term]) -> Estimate:
+    def inside(self, curve: Univariate, low: arb, high: arb, cleared: frozenset[Term]) -> Estimate:
         """Over a range at whose ends the curve is finite."""
         for node, watched in hazards(curve.term):
             if has_poles_only_below_zero(node) and _is_finite_on(curve.like(node), low, high):
@@ -156,7 +156,7 @@ class _Integration:
         self.scale = self.scale.max(ball.abs_lower())
         return found
 
-    def _stretch(self, expansion: Expansion, near: arb, far: arb) -> arb:
+    def _stretch(self, expansion: AsymptoticExpansion, near: arb, far: arb) -> arb:
         """The integral between two values of t."""
         if not far > near:
             return arb(0)
@@ -166,7 +166,7 @@ class _Integration:
             raise UnknownError("its tail has poles")
         return found.ball
 
-    def _tail(self, expansion: Expansion, start: arb) -> Estimate:
+    def _tail(self, expansion: AsymptoticExpansion, start: arb) -> Estimate:
         series = expansion.series
         if series.is_zero:
             return value(arb(0), _BALLS)
@@ -193,7 +193,7 @@ class _Integration:
             "a tail from two starting points",
         )
 
-    def _cut_tail(self, expansion: Expansion, start: arb, cut: float) -> Estimate:
+    def _cut_tail(self, expansion: AsymptoticExpansion, start: arb, cut: float) -> Estimate:
         """A tail that decays fast is followed until both it and its expansion are negligible."""
         total = arb(0)
         for _ in range(6):
@@ -206,7 +206,7 @@ class _Integration:
             start, cut = end, float(end.log()) + 0.5
         raise UnknownError("its tail is larger than its expansion says")
 
-    def _oscillating_tail(self, expansion: Expansion, start: arb) -> Estimate:
+    def _oscillating_tail(self, expansion: AsymptoticExpansion, start: arb) -> Estimate:
         order = min(8 + self.work.bits // 6, 40) if expansion.series.parts else 32
         curve, end = expansion.curve, expansion.end
         expansion = expand(curve, end, tails.decides_convergence, weighted=True, order=order)
@@ -237,7 +237,7 @@ class _Integration:
             [head, self._twice(expansion, (near, far), beyond, "an oscillating tail term by term")]
         )
 
-    def _bounded_tail(self, expansion: Expansion, start: arb) -> Estimate:
+    def _bounded_tail(self, expansion: AsymptoticExpansion, start: arb) -> Estimate:
         """Only the size of the tail is known, so the ball is wide."""
         rest = expansion.series.everything()[0][0]
         decay = -rest.powers[0] / UNIT - 1
@@ -249,7 +249,11 @@ class _Integration:
         return value(ball, f"{_BALLS}, a bound on the tail")
 
     def _twice(
-        self, expansion: Expansion, cuts: tuple[arb, arb], beyond: Callable[[arb], arb], method: str
+        self,
+        expansion: AsymptoticExpansion,
+        cuts: tuple[arb, arb],
+        beyond: Callable[[arb], arb],
+        method: str,
     ) -> Estimate:
         """A tail from two starting points must differ by the proved integral between them."""
         near, far = cuts
@@ -257,7 +261,7 @@ class _Integration:
         return value(reconciled(beyond(near), second, self.scale), f"{_BALLS}, {method}")
 
 
-def _rough_ends(curve: Curve, low: arb, high: arb) -> list[tuple[int, End]]:
+def _rough_ends(curve: Univariate, low: arb, high: arb) -> list[tuple[int, End]]:
     """The ends, numbered 0 and 1, that are infinite or where the curve may be singular."""
     ends = []
     with ctx.workprec(FINE_BITS):
@@ -270,7 +274,7 @@ def _rough_ends(curve: Curve, low: arb, high: arb) -> list[tuple[int, End]]:
     return ends
 
 
-def _start(expansion: Expansion, low: arb, high: arb) -> arb:
+def _start(expansion: AsymptoticExpansion, low: arb, high: arb) -> arb:
     """The t where the tail begins: past the onset, and clear of the other end."""
     if expansion.onset > _LATEST_ONSET:
         raise UnknownError("its behaviour sets in too late")
@@ -290,7 +294,7 @@ def _place(end: End, t: arb) -> arb:
         return end.at(t)
 
 
-def _is_finite_on(curve: Curve, low: arb, high: arb) -> bool:
+def _is_finite_on(curve: Univariate, low: arb, high: arb) -> bool:
     """For Gamma and its kin, by the arguments at the ends and over the whole range."""
     assert isinstance(curve.term, terms.Call)
     shift = int(curve.term.name in ("factorial", "binomial"))

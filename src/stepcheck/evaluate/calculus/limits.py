@@ -8,8 +8,8 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.asymptotics import End, expand
-from stepcheck.evaluate.calculus.curve import Curve, constant
-from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
+from stepcheck.evaluate.calculus.curve import Univariate, constant
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.monomials import CONSTANT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -46,8 +46,8 @@ _PHASES = (
 )
 
 
-def limit(term: terms.Limit, work: Work) -> Estimate:
-    curve = Curve(term.body, term.variable, work)
+def limit(term: terms.Limit, work: Effort) -> Estimate:
+    curve = Univariate(term.body, term.variable, work)
     if curve.is_nested and (improper := _by_bounds(term, work)) is not None:
         return improper
     if sign := infinity_sign(term.target):
@@ -72,7 +72,7 @@ def limit(term: terms.Limit, work: Work) -> Estimate:
     return replace(first, ball=first.ball.union(last.ball)) if not first.diverges else first
 
 
-def bracket(term: terms.Evaluated, work: Work) -> Estimate:
+def bracket(term: terms.Evaluated, work: Effort) -> Estimate:
     """Where the body has no value at an end, the bracket means its limit from within."""
 
     def at(end: terms.Term, other: terms.Term | None) -> Estimate:
@@ -89,7 +89,7 @@ def bracket(term: terms.Evaluated, work: Work) -> Estimate:
     return upper if term.lower is None else combined([upper, negated(at(term.lower, term.upper))])
 
 
-def _by_bounds(term: terms.Limit, work: Work) -> Estimate | None:
+def _by_bounds(term: terms.Limit, work: Effort) -> Estimate | None:
     """A variable that is only ever a bound makes improper integrals and infinite series."""
     variable, bounds = term.variable, (term.variable, -term.variable)
 
@@ -121,7 +121,7 @@ def _can_jump(term: terms.Term) -> bool:
     return isinstance(term, terms.Cases) or any(map(_can_jump, inside))
 
 
-def _by_continuity(curve: Curve, point: arb) -> Estimate | None:
+def _by_continuity(curve: Univariate, point: arb) -> Estimate | None:
     """An enclosure over a neighbourhood holds the limit, if nothing in the term can jump."""
     if _can_jump(curve.term) or curve.is_nested:
         return None
@@ -132,7 +132,7 @@ def _by_continuity(curve: Curve, point: arb) -> Estimate | None:
     return value(ball, "continuity", rigorous=True)
 
 
-def _at_infinity(term: terms.Limit, curve: Curve, sign: int) -> Estimate:
+def _at_infinity(term: terms.Limit, curve: Univariate, sign: int) -> Estimate:
     variable = term.variable
     counted = End(arb(sign), integers=True)
     if _counts(curve):
@@ -149,7 +149,7 @@ def _at_infinity(term: terms.Limit, curve: Curve, sign: int) -> Estimate:
     return found
 
 
-def _counts(curve: Curve) -> bool:
+def _counts(curve: Univariate) -> bool:
     """Whether the variable stands where only an integer makes sense."""
     places: list[terms.Term] = []
     for node in subterms(curve.term):
@@ -160,7 +160,7 @@ def _counts(curve: Curve) -> bool:
     return any(curve.variable in free_symbols(place) for place in places)
 
 
-def _towards(curve: Curve, end: End) -> Estimate:
+def _towards(curve: Univariate, end: End) -> Estimate:
     if curve.is_nested:
         return sampled_limit(curve, end)
     try:
@@ -177,7 +177,7 @@ def _towards(curve: Curve, end: End) -> Estimate:
     return _by_subsequences(curve, end) or sampled_limit(curve, end)
 
 
-def _by_subsequences(curve: Curve, end: End) -> Estimate | None:
+def _by_subsequences(curve: Univariate, end: End) -> Estimate | None:
     """A function that repeats itself has no limit if two phases of its period lead apart."""
     variable, sign = curve.variable, 1 if end.step > 0 else -1
     for period, other in _PHASES if end.point is None or end.point.is_zero() else ():
@@ -202,7 +202,7 @@ def _is_decisive(series: Series) -> bool:
     return rest is None or rest[0].size < CONSTANT.size or bool(series.parts)
 
 
-def _leading(curve: Curve, end: End) -> Estimate:
+def _leading(curve: Univariate, end: End) -> Estimate:
     expansion = expand(curve, end, _is_decisive)
     expansion.confirm()
     series, dust = expansion.series, error_ball(expansion.ring.dust)

@@ -13,8 +13,8 @@ from itertools import accumulate, pairwise
 from flint import acb, acb_poly, arb, ctx, fmpq
 
 from stepcheck.evaluate.calculus import tails
-from stepcheck.evaluate.calculus.asymptotics import End, Expansion, crossing, expand
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.asymptotics import AsymptoticExpansion, End, crossing, expand
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import MODEST_BITS
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE, unfixed
 from stepcheck.evaluate.calculus.outcome import (
@@ -32,7 +32,7 @@ SHORT_RUN = 1500
 _LONG_RUN = 30_000
 
 
-def terms_of(curve: Curve, first: int, stop: int) -> list[arb]:
+def terms_of(curve: Univariate, first: int, stop: int) -> list[arb]:
     if stop - first > curve.work.budget.steps // curve.size:
         raise UnknownError("it has too many terms")
     bits, found, floor = ctx.prec - 24, [], arb(0)
@@ -43,7 +43,7 @@ def terms_of(curve: Curve, first: int, stop: int) -> list[arb]:
     return found
 
 
-def past_onset(expansion: Expansion, first: int) -> int:
+def past_onset(expansion: AsymptoticExpansion, first: int) -> int:
     if expansion.onset > 40:
         raise UnknownError("its behaviour sets in too late")
     return max(first, math.ceil(math.exp(expansion.onset)))
@@ -52,7 +52,7 @@ def past_onset(expansion: Expansion, first: int) -> int:
 class Summation:
     """`head` is the sum of the terms before `reached`."""
 
-    def __init__(self, expansion: Expansion, first: int) -> None:
+    def __init__(self, expansion: AsymptoticExpansion, first: int) -> None:
         self.first = first
         self.expansion = expansion
         self.curve = expansion.curve

@@ -7,7 +7,7 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.factors import power_of
 from stepcheck.evaluate.calculus.prepare import prepared
@@ -27,7 +27,7 @@ _WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
 _FAST = 2048
 
 
-def period_of(curve: Curve) -> arb | None:
+def period_of(curve: Univariate) -> arb | None:
     """For waves whose frequencies are all rational, or all rational multiples of pi."""
     angles = _angles(curve.term, curve.variable)
     slopes = [prepared(differentiate(angle, curve.variable)) for angle in angles or ()]
@@ -46,7 +46,7 @@ def period_of(curve: Curve) -> arb | None:
         return constant((terms.as_term(2) if turns == {1} else 2 * PI) / common, curve.work)
 
 
-def slowed(curve: Curve) -> Curve:
+def slowed(curve: Univariate) -> Univariate:
     """Over a half or whole line, the same integral with its fastest plain wave at unit speed."""
     x = curve.variable
     waves = (n for n in subterms(curve.term) if isinstance(n, terms.Call) and n.name in _WAVES)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from flint import arb, ctx
 
 from stepcheck.differentiate import differentiate
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import UnknownError, error_ball
 
@@ -17,7 +17,7 @@ _HIGHEST_DERIVATIVE = 6
 _LARGEST_DERIVATIVE = 600
 
 
-def interior_roots(curve: Curve, low: arb, high: arb) -> list[arb]:
+def interior_roots(curve: Univariate, low: arb, high: arb) -> list[arb]:
     """In rising order. A curve that vanishes throughout has none."""
     with ctx.workprec(FINE_BITS):
         if _keeps_sign(curve(low.union(high))):
@@ -45,7 +45,7 @@ def _keeps_sign(ball: arb) -> bool:
 
 
 class _Search:
-    def __init__(self, curve: Curve) -> None:
+    def __init__(self, curve: Univariate) -> None:
         self.curves = [curve]
 
     def run(self, low: arb, high: arb) -> list[arb]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from stepcheck.evaluate.calculus.compiler import ComplexCompiler, closure
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.roots import between
@@ -17,7 +17,7 @@ _FINEST_LEVEL = 8
 _NOTHING = arb((1, -(2**200)))
 
 
-def ball_quadrature(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
+def ball_quadrature(curve: Univariate, low: arb, high: arb, tolerance: arb) -> arb:
     """For a curve that is analytic on the closed interval. The ball may be wide, but is right."""
     work = curve.work
     # An interval that is narrow for its place needs more bits to tell its points apart.
@@ -52,7 +52,7 @@ def _is_blurred(ball: arb, bits: int) -> bool:
     return not ball.is_finite() or (not ball.contains(0) and ball.rel_accuracy_bits() < bits)
 
 
-def _integrated(curve: Curve, low: arb, high: arb, tolerance: arb) -> arb:
+def _integrated(curve: Univariate, low: arb, high: arb, tolerance: arb) -> arb:
     work, real = curve.work, curve.compiled()
     analytic = closure(ComplexCompiler(curve.variable, work).compile(curve.term))
     calls = 0

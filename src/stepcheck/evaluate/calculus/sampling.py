@@ -13,7 +13,7 @@ from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.asymptotics import End
-from stepcheck.evaluate.calculus.curve import Curve
+from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -33,7 +33,7 @@ _MODERATE_BITS = 6
 _PERIODIC = frozenset({"sin", "cos", "tan", "cot", "sec", "csc", "floor", "ceil"})
 
 
-def sampled_integral(curve: Curve, low: arb, high: arb) -> Estimate:
+def sampled_integral(curve: Univariate, low: arb, high: arb) -> Estimate:
     _require_moderate(curve)
     curve = curve.at(min(curve.work.bits, _MOST_BITS))
     if isinstance(curve.term, terms.Add):
@@ -46,7 +46,7 @@ def sampled_integral(curve: Curve, low: arb, high: arb) -> Estimate:
     return value(_interleaved(curve, low, high), "the double-exponential rule on two grids")
 
 
-def _gauss(curve: Curve, low: arb, high: arb) -> arb:
+def _gauss(curve: Univariate, low: arb, high: arb) -> arb:
     centre, radius = (low + high) / 2, (high - low) / 2
     results, changes = [], [arb(1)]
     for degree in (6, 12, 24, 40, 64):
@@ -63,7 +63,7 @@ def _gauss(curve: Curve, low: arb, high: arb) -> arb:
     return reconciled(results[-2], results[-1], mass)
 
 
-def _interleaved(curve: Curve, low: arb, high: arb) -> arb:
+def _interleaved(curve: Univariate, low: arb, high: arb) -> arb:
     """Each halving of the step sets the old points against as many new ones."""
 
     def integrand(u: arb) -> arb:
@@ -91,7 +91,7 @@ def _interleaved(curve: Curve, low: arb, high: arb) -> arb:
     return reconciled(sums[-2][0], sums[-1][0], sums[-1][1])
 
 
-def sampled_limit(curve: Curve, end: End) -> Estimate:
+def sampled_limit(curve: Univariate, end: End) -> Estimate:
     if end.integers:
         _require_moderate(curve)
         return _extrapolated(curve, lambda fine, run: [fine(end.at(arb(n))) for n in run])
@@ -125,7 +125,7 @@ def sampled_limit(curve: Curve, end: End) -> Estimate:
     return value(reconciled(found[-2], found[-1], scale), "values far out")
 
 
-def _before_cancellation(curve: Curve, end: End, bits: int) -> Estimate:
+def _before_cancellation(curve: Univariate, end: End, bits: int) -> Estimate:
     """Where exponentials cancel, only the nearer values have digits left to extrapolate from."""
     if curve.work.extremity > 3 or _can_oscillate(curve):
         raise UnknownError("too much cancels in its values far out")
@@ -140,7 +140,7 @@ def _before_cancellation(curve: Curve, end: End, bits: int) -> Estimate:
     return value(reconciled(results[0], results[1], arb(1)), "Richardson extrapolation")
 
 
-def _keeps_turning(curve: Curve, end: End, exponent: int) -> bool:
+def _keeps_turning(curve: Univariate, end: End, exponent: int) -> bool:
     """Whether the argument of a periodic function is still moving far out."""
     for node in subterms(curve.term):
         is_periodic = isinstance(node, terms.Call) and node.name in _PERIODIC
@@ -152,17 +152,17 @@ def _keeps_turning(curve: Curve, end: End, exponent: int) -> bool:
     return False
 
 
-def _can_oscillate(curve: Curve) -> bool:
+def _can_oscillate(curve: Univariate) -> bool:
     return any(isinstance(n, terms.Call) and n.name in _PERIODIC for n in subterms(curve.term))
 
 
-def _keeps_growing(curve: Curve, found: list[arb]) -> bool:
+def _keeps_growing(curve: Univariate, found: list[arb]) -> bool:
     """At each rung and with one sign, in a term that has nothing to oscillate with."""
     steady = curve.is_nested and not _can_oscillate(curve)
     return steady and all(after / before > 2 for before, after in pairwise(found))
 
 
-def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
+def _far_value(curve: Univariate, end: End, exponent: float, bits: int) -> arb:
     """At a point that is no round number, lest a periodic function look constant."""
     with ctx.workprec(FINE_BITS):
         x = end.at(arb(2) ** exponent * arb.const_euler()).mid()
@@ -177,7 +177,7 @@ def _far_value(curve: Curve, end: End, exponent: float, bits: int) -> arb:
     return found
 
 
-def sampled_series(curve: Curve, first: int) -> Estimate:
+def sampled_series(curve: Univariate, first: int) -> Estimate:
     _require_moderate(curve)
     curve = curve.at(min(curve.work.bits, _MOST_BITS))
     if (total := _quick_total(curve, first)) is not None:
@@ -186,7 +186,7 @@ def sampled_series(curve: Curve, first: int) -> Estimate:
         return value(_alternating_total(curve, first), "acceleration from two starting points")
     found: list[arb] = []
 
-    def partial_sums(fine: Curve, run: range) -> list[arb]:
+    def partial_sums(fine: Univariate, run: range) -> list[arb]:
         found.extend(fine(arb(first + at)) for at in range(len(found), run[-1]))
         sums = list(accumulate(found, initial=arb(0)))
         return [sums[index] for index in run]
@@ -194,7 +194,7 @@ def sampled_series(curve: Curve, first: int) -> Estimate:
     return _extrapolated(curve, partial_sums)
 
 
-def _quick_total(curve: Curve, first: int) -> arb | None:
+def _quick_total(curve: Univariate, first: int) -> arb | None:
     """Block by block, while the terms fall at least geometrically."""
     epsilon = curve.work.epsilon
     total, sizes = arb(0), []
@@ -211,7 +211,7 @@ def _quick_total(curve: Curve, first: int) -> arb | None:
     return None
 
 
-def _alternating_total(curve: Curve, first: int) -> arb:
+def _alternating_total(curve: Univariate, first: int) -> arb:
     """By the weights of Cohen, Rodriguez Villegas and Zagier, which gain 2.5 bits a term."""
     count, shift = math.ceil(curve.work.bits / 2.5) + 2, 5
     found = [curve(arb(first))]
@@ -235,7 +235,7 @@ def _alternating_total(curve: Curve, first: int) -> arb:
     return reconciled(near, far, found[0].abs_upper())
 
 
-def _extrapolated(curve: Curve, values: Callable[[Curve, range], list[arb]]) -> Estimate:
+def _extrapolated(curve: Univariate, values: Callable[[Univariate, range], list[arb]]) -> Estimate:
     """The limit of a sequence that settles by itself, or is a series in 1/n or in its root."""
     bits = min(curve.work.bits, _MOST_BITS)
     count = bits // 5 + 8
@@ -268,6 +268,6 @@ def _richardson(steps: Sequence[arb], samples: list[arb]) -> arb:
     return samples[0]
 
 
-def _require_moderate(curve: Curve) -> None:
+def _require_moderate(curve: Univariate) -> None:
     if curve.work.extremity > _MODERATE_BITS:
         raise UnknownError("it can only be sampled, and its numbers could hide a feature")

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb
 
-from stepcheck.evaluate.calculus.effort import Budget, integer
+from stepcheck.evaluate.calculus.effort import OperationBudget, integer
 from stepcheck.evaluate.calculus.monomials import (
     CONSTANT,
     LOG,
@@ -64,13 +64,13 @@ def bound(parts: Iterable[Part], log: arb) -> arb:
     return sum((abs(coefficient) * monomial.at(log) for monomial, coefficient in parts), arb(0))
 
 
-class Ring:
+class SeriesRing:
     """Keeps `order` sizes of term. Over the `integers`, frequencies count modulo 2 pi.
 
     It also notes what must have become small or monotone before its results mean anything.
     """
 
-    def __init__(self, order: int, budget: Budget, *, integers: bool = False) -> None:
+    def __init__(self, order: int, budget: OperationBudget, *, integers: bool = False) -> None:
         self.order = order
         self.budget = budget
         self.turn = fixed(2 * arb.pi()) if integers else 0

@@ -10,7 +10,7 @@ import math
 from flint import arb, ctx
 
 from stepcheck import terms
-from stepcheck.evaluate.calculus.curve import Curve, constant
+from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.factors import factors_of, power_of
 from stepcheck.evaluate.calculus.outcome import UnknownError, error_ball
@@ -21,7 +21,7 @@ _FEWEST_FACTORS = 7
 _MOST_TERMS = 5000
 
 
-def sinc_product_integral(curve: Curve) -> arb | None:
+def sinc_product_integral(curve: Univariate) -> arb | None:
     """Over x > 0, or None if the curve is no such product."""
     scale, degree = arb(1), 0
     waves: dict[str, list[arb]] = {"sin": [], "cos": []}

@@ -7,18 +7,18 @@ from flint import acb, arb, arb_series, ctx
 
 from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
-from stepcheck.evaluate.calculus.series import Ring, Series
+from stepcheck.evaluate.calculus.series import Series, SeriesRing
 
 
-def sine(ring: Ring, x: Series) -> Series:
+def sine(ring: SeriesRing, x: Series) -> Series:
     return _wave(ring, x, 0)
 
 
-def cosine(ring: Ring, x: Series) -> Series:
+def cosine(ring: SeriesRing, x: Series) -> Series:
     return _wave(ring, x, 1)
 
 
-def _wave(ring: Ring, x: Series, quarter_turns: int) -> Series:
+def _wave(ring: SeriesRing, x: Series, quarter_turns: int) -> Series:
     large, level, small = ring.split(x)
     if not large:
         sin, cos = level.real.sin_cos()
@@ -31,7 +31,7 @@ def _wave(ring: Ring, x: Series, quarter_turns: int) -> Series:
     return ring.scale(ring.subtract(forward, backward), acb(0, -0.5))
 
 
-def _taylor(ring: Ring, function: Callable[[arb_series], arb_series], x: Series) -> Series:
+def _taylor(ring: SeriesRing, function: Callable[[arb_series], arb_series], x: Series) -> Series:
     _, level, small = ring.split(x)
     # FLINT cuts every series at a global length, which has no context manager.
     previous, ctx.cap = ctx.cap, ring.order + 2
@@ -44,28 +44,28 @@ def _taylor(ring: Ring, function: Callable[[arb_series], arb_series], x: Series)
     return ring.compose([*coefficients, *[arb(0)] * (ring.order + 1)][: ring.order + 1], small)
 
 
-def _direction(ring: Ring, x: Series) -> int:
+def _direction(ring: SeriesRing, x: Series) -> int:
     """1 or -1 if the series tends to an infinity, 0 if it has a finite limit."""
     large = x.parts and x.parts[0][0].size > CONSTANT.size
     return ring.sign(x) if large else 0
 
 
-def _reciprocal(ring: Ring, x: Series) -> Series:
+def _reciprocal(ring: SeriesRing, x: Series) -> Series:
     return ring.power(x, arb(-1))
 
 
-def _shifted(ring: Ring, x: Series, by: arb | int) -> Series:
+def _shifted(ring: SeriesRing, x: Series, by: arb | int) -> Series:
     return ring.add(x, ring.constant(by))
 
 
-def _arctangent(ring: Ring, x: Series) -> Series:
+def _arctangent(ring: SeriesRing, x: Series) -> Series:
     if direction := _direction(ring, x):
         near = _taylor(ring, arb_series.atan, _reciprocal(ring, x))
         return ring.subtract(ring.constant(direction * arb.pi() / 2), near)
     return _taylor(ring, arb_series.atan, x)
 
 
-def _gaussian_tail(ring: Ring, x: Series, sign: int) -> Series:
+def _gaussian_tail(ring: SeriesRing, x: Series, sign: int) -> Series:
     """exp(sign x^2) / (x sqrt(pi)) times the sum of (2n - 1)!! (sign / 2x^2)^n."""
     inverse = _reciprocal(ring, x)
     taylor = [arb(0.5).rising(n) * sign**n for n in range(ring.order + 1)]
@@ -74,17 +74,17 @@ def _gaussian_tail(ring: Ring, x: Series, sign: int) -> Series:
     return ring.multiply(ring.scale(inverse, arb.pi().rsqrt()), ring.multiply(bell, correction))
 
 
-def _erfc(ring: Ring, x: Series) -> Series:
+def _erfc(ring: SeriesRing, x: Series) -> Series:
     if direction := _direction(ring, x):
         return _shifted(ring, _gaussian_tail(ring, x, -1), 1 - direction)
     return _taylor(ring, arb_series.erfc, x)
 
 
-def _erfi(ring: Ring, x: Series) -> Series:
+def _erfi(ring: SeriesRing, x: Series) -> Series:
     return _gaussian_tail(ring, x, 1) if _direction(ring, x) else _taylor(ring, arb_series.erfi, x)
 
 
-def _log_gamma(ring: Ring, x: Series) -> Series:
+def _log_gamma(ring: SeriesRing, x: Series) -> Series:
     """Stirling's series."""
     taylor = [(2 * arb.pi()).log() / 2]
     taylor += [arb.bernoulli(n + 1) / (n * (n + 1)) for n in range(1, ring.order + 1)]
@@ -92,11 +92,11 @@ def _log_gamma(ring: Ring, x: Series) -> Series:
     return ring.add(main, ring.compose(taylor, _reciprocal(ring, x)))
 
 
-def _mirrored(ring: Ring, x: Series) -> Series:
+def _mirrored(ring: SeriesRing, x: Series) -> Series:
     return ring.subtract(ring.constant(1), x)
 
 
-def _reciprocal_gamma(ring: Ring, x: Series) -> Series:
+def _reciprocal_gamma(ring: SeriesRing, x: Series) -> Series:
     direction = _direction(ring, x)
     if direction > 0:
         return ring.exp(ring.scale(_log_gamma(ring, x), -1))
@@ -106,13 +106,13 @@ def _reciprocal_gamma(ring: Ring, x: Series) -> Series:
     return _taylor(ring, arb_series.rgamma, x)
 
 
-def _gamma(ring: Ring, x: Series) -> Series:
+def _gamma(ring: SeriesRing, x: Series) -> Series:
     if _direction(ring, x) > 0:
         return ring.exp(_log_gamma(ring, x))
     return _reciprocal(ring, _reciprocal_gamma(ring, x))
 
 
-def _digamma(ring: Ring, x: Series) -> Series:
+def _digamma(ring: SeriesRing, x: Series) -> Series:
     direction = _direction(ring, x)
     if direction > 0:
         taylor = [arb(0), arb(-0.5), *(-arb.bernoulli(n) / n for n in range(2, ring.order + 1))]
@@ -124,7 +124,7 @@ def _digamma(ring: Ring, x: Series) -> Series:
     return ring.subtract(_digamma(ring, _mirrored(ring, x)), ring.scale(cotangent, arb.pi()))
 
 
-def _zeta(ring: Ring, x: Series) -> Series:
+def _zeta(ring: SeriesRing, x: Series) -> Series:
     direction = _direction(ring, x)
     if direction > 0:
         powers = [ring.exp(ring.scale(x, -arb(n).log())) for n in range(2, ring.order + 3)]
@@ -138,10 +138,10 @@ def _zeta(ring: Ring, x: Series) -> Series:
     return ring.add(_reciprocal(ring, offset), ring.compose(taylor, offset))
 
 
-EXPANSIONS: Mapping[str, Callable[[Ring, Series], Series]] = MappingProxyType(
+EXPANSIONS: Mapping[str, Callable[[SeriesRing, Series], Series]] = MappingProxyType(
     {
-        "exp": Ring.exp,
-        "ln": Ring.log,
+        "exp": SeriesRing.exp,
+        "ln": SeriesRing.log,
         "sin": sine,
         "cos": cosine,
         "atan": _arctangent,

@@ -10,8 +10,8 @@ from flint import arb
 from stepcheck import terms
 from stepcheck.evaluate.calculus import tails
 from stepcheck.evaluate.calculus.asymptotics import expand
-from stepcheck.evaluate.calculus.curve import Curve, constant
-from stepcheck.evaluate.calculus.effort import Work, integer_below
+from stepcheck.evaluate.calculus.curve import Univariate, constant
+from stepcheck.evaluate.calculus.effort import Effort, integer_below
 from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
@@ -34,11 +34,11 @@ from stepcheck.evaluate.calculus.sampling import sampled_series
 from stepcheck.terms import ONE, ZERO, Number, call, substitute, subterms
 
 
-def summation(term: terms.Sum, work: Work) -> Estimate:
+def summation(term: terms.Sum, work: Effort) -> Estimate:
     if infinity_sign(term.lower) < 0:
         return combined([work.solve(half, work) for half in _halves(term)])
     curve, first = (
-        Curve(term.body, term.variable, work),
+        Univariate(term.body, term.variable, work),
         -integer_below(constant(-term.lower, work)),
     )
     if infinity_sign(term.upper) <= 0:
@@ -56,7 +56,7 @@ def summation(term: terms.Sum, work: Work) -> Estimate:
         return grouped
 
 
-def _in_groups(curve: Curve, first: int) -> Estimate | None:
+def _in_groups(curve: Univariate, first: int) -> Estimate | None:
     """Signs such as (-1)^floor(k/2) repeat, and terms that tend to zero may be bracketed."""
     index = curve.variable
     if not any(isinstance(node, terms.Cases) or _has_period(node) for node in subterms(curve.term)):
@@ -79,7 +79,7 @@ def _has_period(node: terms.Term) -> bool:
     return isinstance(node, terms.Power) and node.base == Number(Fraction(-1))
 
 
-def _infinite_sum(curve: Curve, first: int) -> Estimate:
+def _infinite_sum(curve: Univariate, first: int) -> Estimate:
     expansion = expand(curve, THROUGH_INTEGERS, tails.decides_convergence)
     expansion.confirm()
     if divergent := tails.divergence(expansion):
@@ -89,12 +89,12 @@ def _infinite_sum(curve: Curve, first: int) -> Estimate:
     return replace(summing.total(), scale=summing.scale)
 
 
-def product(term: terms.Product, work: Work) -> Estimate:
+def product(term: terms.Product, work: Effort) -> Estimate:
     if infinity_sign(term.lower) < 0:
         balls = [work.nested(half) for half in _halves(term)]
         return value(math.prod(balls, start=arb(1)), "the product of two halves")
     curve, first = (
-        Curve(term.body, term.variable, work),
+        Univariate(term.body, term.variable, work),
         -integer_below(constant(-term.lower, work)),
     )
     if infinity_sign(term.upper) <= 0:

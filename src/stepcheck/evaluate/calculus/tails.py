@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx
 
-from stepcheck.evaluate.calculus.asymptotics import Expansion, crossing
-from stepcheck.evaluate.calculus.effort import FINE_BITS, Work
+from stepcheck.evaluate.calculus.asymptotics import AsymptoticExpansion, crossing
+from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.monomials import (
     BORDERLINE,
     CONSTANT,
@@ -54,7 +54,7 @@ def decides_convergence(series: Series) -> bool:
     return not mean_of(series).is_below(BORDERLINE) or any(swing > drift for swing in swings)
 
 
-def divergence(expansion: Expansion) -> Estimate | None:
+def divergence(expansion: AsymptoticExpansion) -> Estimate | None:
     """How the tail diverges, or None when it converges."""
     series, mean = expansion.series, mean_of(expansion.series)
     swings = [_swing(monomial, expansion.end.integers) for monomial, _ in waves_of(series)]
@@ -87,7 +87,7 @@ def _swing(monomial: Monomial, integers: bool) -> Monomial:
     return monomial.magnitude() / rate
 
 
-def smooth_tail(function: Values, series: Series, start: arb, tolerance: arb, work: Work) -> arb:
+def smooth_tail(function: Values, series: Series, start: arb, tolerance: arb, work: Effort) -> arb:
     """The integral from `start` on of a function that has this expansion."""
     lead = series.parts[0][0]
     if (quick := _by_roots(function, series, start, tolerance, work)) is not None:
@@ -122,7 +122,7 @@ def smooth_tail(function: Values, series: Series, start: arb, tolerance: arb, wo
 
 
 def _by_roots(
-    function: Values, series: Series, start: arb, tolerance: arb, work: Work
+    function: Values, series: Series, start: arb, tolerance: arb, work: Effort
 ) -> arb | None:
     """A series in some root of 1/t is analytic in that root, where Gauss's rule is quickest."""
     monomials = [monomial for monomial, _ in series.parts]
@@ -151,7 +151,7 @@ def _by_roots(
     )
 
 
-def best_values(expansion: Expansion) -> Values:
+def best_values(expansion: AsymptoticExpansion) -> Values:
     """The curve's own values, until t is so large that its series is as good and much cheaper."""
     series, far = expansion.series, expansion.onset + 8
     if series.rest and series.parts:
@@ -171,7 +171,7 @@ def best_values(expansion: Expansion) -> Values:
     return values
 
 
-def wave_tail(expansion: Expansion) -> tuple[Callable[[arb], arb], list[Part]]:
+def wave_tail(expansion: AsymptoticExpansion) -> tuple[Callable[[arb], arb], list[Part]]:
     """The integral of the waves from t on, and the terms that were left out of it."""
     waves = waves_of(expansion.series)
     plain = [part for part in waves if _is_plain(part[0])]
@@ -206,7 +206,7 @@ def _plain_tail(wave: Monomial, coefficient: acb, t: arb) -> arb:
     return (coefficient * result).real
 
 
-def _by_parts(expansion: Expansion, waves: list[Part]) -> tuple[Series, list[Part]]:
+def _by_parts(expansion: AsymptoticExpansion, waves: list[Part]) -> tuple[Series, list[Part]]:
     ring = expansion.ring
     groups: dict[Any, tuple[Monomial, list[Part]]] = {}
     for monomial, coefficient in waves:

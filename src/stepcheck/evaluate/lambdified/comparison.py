@@ -30,7 +30,7 @@ from stepcheck.terms import (
 )
 
 _POINTS = 3
-_DEAR_POINTS = 2  # for a claim with an integral
+_EXPENSIVE_POINTS = 2  # for a claim with an integral
 # Stand-ins for unknown functions, by their number among the shapes. A cubic is the cheapest to
 # integrate against a bell, and a sum of bells converges by itself; exponentials are the cheapest
 # to differentiate, and no derivative of them vanishes.
@@ -61,8 +61,8 @@ def compare(claim: Claim, digits: int = 50) -> Comparison:
         return Comparison(None, str(error))
     if not unknowns.signatures:
         return _compared(unknowns, Instances(), digits)
-    dear = _has_integral(unknowns.claim.statement)
-    preferred = _SHAPES_UNDER_INTEGRALS if dear else _SHAPES_ELSEWHERE
+    expensive = _has_integral(unknowns.claim.statement)
+    preferred = _SHAPES_UNDER_INTEGRALS if expensive else _SHAPES_ELSEWHERE
     failures = []
     for shape in dict.fromkeys((*preferred, *range(SHAPE_COUNT))):
         found = _compared(unknowns, generic_instances(unknowns.signatures, shape), digits)
@@ -108,8 +108,10 @@ def _points(claim: Claim) -> list[dict[Symbol, Term]]:
         premises = statement.operands if statement.connective == "iff" else statement.operands[:1]
         for premise in premises:
             found += admissible_points(Claim(statement, (*claim.assumptions, premise)), 2)
-    dear = _has_integral(statement)
-    found += admissible_points(claim, max((_DEAR_POINTS if dear else _POINTS) - len(found), 1))
+    expensive = _has_integral(statement)
+    found += admissible_points(
+        claim, max((_EXPENSIVE_POINTS if expensive else _POINTS) - len(found), 1)
+    )
     return [point for at, point in enumerate(found) if point not in found[:at]]
 
 
@@ -200,15 +202,15 @@ class _Comparer:
         """The sign of left - right. When wary, a gap must stay the same at many more digits."""
         context, passes = self.precision.context, [self.digits]
         gaps: list[Real] = []
-        dear = any(isinstance(node, terms.Binder) for node in subterms(left - right))
+        expensive = any(isinstance(node, terms.Binder) for node in subterms(left - right))
         if self.precision.wary:
-            passes += [2 * self.digits] if dear else [2 * self.digits, 30 * self.digits]
+            passes += [2 * self.digits] if expensive else [2 * self.digits, 30 * self.digits]
         for digits in passes:
             (first, size), (second, other) = (self._value(s, point, digits) for s in (left, right))
             with self.precision.aiming_at(digits):
                 gap = context.zero if first == second else first - second
-                # What cancels is made up for with more digits, unless an operator makes them dear.
-                scale = max(size, other) if dear else max(abs(first), abs(second))
+                # What cancels is made up for with more digits, unless an operator is in the way.
+                scale = max(size, other) if expensive else max(abs(first), abs(second))
                 if gaps and abs(gap) * 10 ** (self.digits // 2) < abs(gaps[-1]):
                     scale = max(scale, 1)
                 if context.isfinite(gap) and abs(gap) <= scale / 10**self.digits:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from stepcheck.evaluate.lambdified.features import FAILURES, Bell
+from stepcheck.evaluate.lambdified.features import FAILURES, Peak
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 
 Function = Callable[[Real], Real]
@@ -62,14 +62,14 @@ def _one_sided(precision: Precision, approach: Approach, sign: int) -> Real:
 
 
 def series(
-    precision: Precision, function: Function, low: Real, high: Real, bells: Sequence[Bell]
+    precision: Precision, function: Function, low: Real, high: Real, bells: Sequence[Peak]
 ) -> Real:
     context = precision.context
     if context.isfinite(high - low):
         return context.fsum(map(function, _indices(precision, low, high)))
     if context.isinf(low):
         top = min(high, -context.one)
-        mirrored = [Bell(-bell.centre, bell.width) for bell in bells]
+        mirrored = [Peak(-bell.centre, bell.width) for bell in bells]
         left = series(precision, lambda k: function(-k), -top, context.inf, mirrored)
         return left + series(precision, function, top + 1, high, bells)
     # No term counts as the last before every peak has been passed.

@@ -12,7 +12,7 @@ FAILURES = (ArithmeticError, ValueError, TypeError)
 
 
 @dataclass(frozen=True)
-class Bell:
+class Peak:
     """A factor like exp(-(x - centre)^2 / 2 width^2)."""
 
     centre: Real
@@ -21,7 +21,7 @@ class Bell:
 
 def bell_of(
     precision: Precision, exponent: Callable[[Real], Real], low: Real, high: Real
-) -> Bell | None:
+) -> Peak | None:
     """The top of a concave exponent, by Newton's method. It may lie outside the range."""
     context = precision.context
     finite = [end for end in (low, high) if context.isfinite(end)]
@@ -38,13 +38,13 @@ def bell_of(
             return None
         width, move = step / context.sqrt(bend), step * (after - before) / (2 * bend)
         if abs(move) < width / 8 or not low < x + move < high:
-            return Bell(x + move, width)
+            return Peak(x + move, width)
         x += move
     return None
 
 
 def zeros(
-    precision: Precision, edge: Callable[[Real], Real], low: Real, high: Real, bells: Sequence[Bell]
+    precision: Precision, edge: Callable[[Real], Real], low: Real, high: Real, bells: Sequence[Peak]
 ) -> list[Real]:
     """Where the function changes sign, between the points of a grid."""
     context = precision.context

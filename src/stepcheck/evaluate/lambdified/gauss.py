@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from mpmath.libmp import from_man_exp
 
-from stepcheck.evaluate.lambdified.features import Bell
+from stepcheck.evaluate.lambdified.features import Peak
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 
 Function = Callable[[Real], Real]
@@ -47,7 +47,7 @@ def integrate(
     low: Real,
     high: Real,
     kinks: Sequence[Real],
-    bells: Sequence[Bell],
+    bells: Sequence[Peak],
 ) -> Real:
     context = precision.context
     if low == high:
@@ -79,7 +79,7 @@ def integrate(
                 panels.append(_panel(precision, worst.function, left, right, parent=worst))
 
 
-def _with_bells(precision: Precision, edges: set[Real], bells: Sequence[Bell]) -> list[Real]:
+def _with_bells(precision: Precision, edges: set[Real], bells: Sequence[Peak]) -> list[Real]:
     """A bell is cut at its centre, and where it has died away if a finite end lies far beyond."""
     context, points = precision.context, sorted(edges)
     reach = math.sqrt(2 * math.log(10) * (precision.digits + 4))
@@ -93,7 +93,7 @@ def _with_bells(precision: Precision, edges: set[Real], bells: Sequence[Bell]) -
     return points if any(map(context.isfinite, points)) else [points[0], context.zero, points[-1]]
 
 
-def _scale(anchor: Real, bells: Sequence[Bell]) -> Real:
+def _scale(anchor: Real, bells: Sequence[Peak]) -> Real:
     """The length over which the integrand can fall by a good factor, going out from the anchor."""
     scales = (bell.width**2 / (bell.width + abs(anchor - bell.centre) / 8) for bell in bells)
     return min(scales, default=1)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from stepcheck.evaluate.lambdified import extrapolation
-from stepcheck.evaluate.lambdified.features import Bell, bell_of, zeros
+from stepcheck.evaluate.lambdified.features import Peak, bell_of, zeros
 from stepcheck.evaluate.lambdified.gauss import integrate, on_log_scale
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 from stepcheck.evaluate.lambdified.translation import function_of, namespace
@@ -105,7 +105,7 @@ class _Curve:
         ends, constants = self._prepared(values)
         return self._bound(self._body, constants), ends
 
-    def bells(self, values: Sequence[Real], low: Real, high: Real) -> list[Bell]:
+    def bells(self, values: Sequence[Real], low: Real, high: Real) -> list[Peak]:
         constants = self._prepared(values)[1]
         exponents = (self._bound(exponent, constants) for exponent in self._exponents)
         return [bell for g in exponents if (bell := bell_of(self.precision, g, low, high))]

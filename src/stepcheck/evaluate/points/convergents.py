@@ -6,7 +6,7 @@ from flint import fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
-from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.balls.values import NoValue, Value, midpoint, precision
 from stepcheck.evaluate.points.trial import Point
 from stepcheck.terms import Symbol, Term, free_symbols, subterms
@@ -22,7 +22,7 @@ def near_steps(base: Point) -> Iterator[Point]:
         node.arguments[0]
         for node in subterms(base.chart.statement)
         if isinstance(node, terms.Call) and node.name in ("floor", "ceil")
-        if free_symbols(node) <= known and not any(map(is_dear, subterms(node)))
+        if free_symbols(node) <= known and not any(map(is_expensive, subterms(node)))
     )
     for name, span in base.chart.ranges.items():
         for inner in inners if span.integer else ():

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
-from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.balls.values import NoValue, Value, precision, rational
 from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
@@ -25,7 +25,7 @@ def shortfalls(statement: Term) -> list[Term]:
         for link in terms.conjuncts(statement)
         if isinstance(link, Relation)
         and link.operator[0] in "<>"
-        and not any(map(is_dear, subterms(link)))
+        and not any(map(is_expensive, subterms(link)))
     ]
 
 

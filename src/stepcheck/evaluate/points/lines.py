@@ -8,7 +8,7 @@ from flint import fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
-from stepcheck.evaluate.balls.operators import is_dear
+from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.balls.values import NoValue, Value, midpoint, precision, round_between
 from stepcheck.evaluate.points.charts import Chart, Range
 from stepcheck.evaluate.points.solving import numerator, solutions
@@ -63,7 +63,7 @@ def edges(chart: Chart) -> dict[Term, bool]:
     usable = [
         edge
         for edge in sorted(found, key=lambda edge: not found[edge])
-        if not any(map(is_dear, subterms(edge))) and not free_symbols(edge) & bound
+        if not any(map(is_expensive, subterms(edge))) and not free_symbols(edge) & bound
     ]
     return {edge: found[edge] for edge in usable[:_MOST_EDGES]}
 

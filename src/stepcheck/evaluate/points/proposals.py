@@ -109,10 +109,10 @@ def remote(chart: Chart) -> Iterator[Values]:
             yield from ({name: value} for value in values if each.place(value) == value)
 
 
-def long_counts(chart: Chart, dear: bool) -> Iterator[Values]:
+def long_counts(chart: Chart, expensive: bool) -> Iterator[Values]:
     """An integer at and just past the claim's larger constants, where long sums change."""
     counts = [c + step for c in _constants(chart)[:2] if c.q == 1 and c > 12 for step in (0, 1)]
-    for count in (*counts, fmpq(60 if dear else 101)):
+    for count in (*counts, fmpq(60 if expensive else 101)):
         for name, each in itertools.islice(chart.ranges.items(), 3):
             if each.integer and each.place(count) == count:
                 yield {name: count}

@@ -2,7 +2,7 @@
 
 Each answer holds at the real points that meet the assumptions and where the terms are defined.
 Integrals, sums, limits and unknown functions are atoms, identified up to their normal forms.
-A `fund` bounds the work of several questions together.
+A `shared_budget` bounds the work of several questions together.
 """
 
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from stepcheck.prove.algebra.budget import VACUOUS, Budget, GiveUp, Impossible, 
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.hypotheses import Hypotheses
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.prover import Search
+from stepcheck.prove.algebra.prover import Prover
 from stepcheck.prove.algebra.signsets import ANY, members
 from stepcheck.prove.algebra.translate import Translator
 from stepcheck.terms import Term, compare
@@ -25,11 +25,11 @@ _QUERY_BUDGET = 10_000
 _FAILURES = (GiveUp, Impossible, RecursionError)
 
 
-def prove(claim: Claim, fund: Budget | None = None) -> str | None:
+def prove(claim: Claim, shared_budget: Budget | None = None) -> str | None:
     """The name of an exact argument for the claim, or None if none was found."""
     try:
-        with drawn(_PROOF_BUDGET, fund) as budget:
-            method = Search(budget).prove(claim.statement, claim.assumptions)
+        with drawn(_PROOF_BUDGET, shared_budget) as budget:
+            method = Prover(budget).prove(claim.statement, claim.assumptions)
     except _FAILURES:
         return None
     return None if method == VACUOUS else method
@@ -40,7 +40,7 @@ def equal(left: Term, right: Term, assumptions: Iterable[Term] = ()) -> str | No
 
 
 def signs(
-    term: Term, assumptions: Iterable[Term] = (), fund: Budget | None = None
+    term: Term, assumptions: Iterable[Term] = (), shared_budget: Budget | None = None
 ) -> frozenset[int]:
     """Those of -1, 0 and 1 that could not be ruled out as the sign of the term."""
 
@@ -48,21 +48,23 @@ def signs(
         return Inequalities(translator.facts).signs(translator.value(term))
 
     try:
-        with drawn(_QUERY_BUDGET, fund) as budget:
-            found = Search(budget).within(tuple(assumptions), find)
+        with drawn(_QUERY_BUDGET, shared_budget) as budget:
+            found = Prover(budget).within(tuple(assumptions), find)
     except _FAILURES:
         found = ANY
     return frozenset(members(found))
 
 
-def normalise(term: Term, assumptions: Iterable[Term] = (), fund: Budget | None = None) -> Term:
+def normalise(
+    term: Term, assumptions: Iterable[Term] = (), shared_budget: Budget | None = None
+) -> Term:
     """An equal term, as one quotient of expanded sums. It may be defined at more points."""
 
     def rewrite(translator: Translator, _: Hypotheses) -> Term:
         return express(translator.facts, translator.value(term))
 
     try:
-        with drawn(_PROOF_BUDGET, fund) as budget:
-            return Search(budget).within(tuple(assumptions), rewrite)
+        with drawn(_PROOF_BUDGET, shared_budget) as budget:
+            return Prover(budget).within(tuple(assumptions), rewrite)
     except _FAILURES:
         return term

@@ -32,11 +32,11 @@ class Budget:
 
 
 @contextmanager
-def drawn(units: int, fund: Budget | None) -> Iterator[Budget]:
-    """A budget of this size, or of what the fund has left. The fund pays for what is used."""
-    budget = Budget(units := min(units, fund.left) if fund else units)
+def drawn(units: int, shared_budget: Budget | None) -> Iterator[Budget]:
+    """A budget of this size, or of what is left of the shared one, which pays for what is used."""
+    budget = Budget(units := min(units, shared_budget.left) if shared_budget else units)
     try:
         yield budget
     finally:
-        if fund:
-            fund.left -= units - budget.left
+        if shared_budget:
+            shared_budget.left -= units - budget.left

@@ -108,7 +108,9 @@ class Facts:
         if (number := value.rational()) is not None:
             return sign_of(number)
         self._file()
-        result = TIMES[self._at_sight(value.top)][self._at_sight(value.bottom) & NONZERO]
+        result = TIMES[self._syntactic_signs(value.top)][
+            self._syntactic_signs(value.bottom) & NONZERO
+        ]
         if result and not is_definite(result):
             number, factors = self.ring.factors_of(value)
             result &= TIMES[sign_of(number)][
@@ -124,7 +126,7 @@ class Facts:
         self._file()
         key = str(factor)
         if key not in self._found:
-            result = self._found[key] = self._at_sight(factor)
+            result = self._found[key] = self._syntactic_signs(factor)
             for refine in (self._by_inputs, self._by_range, self.by_linear_arithmetic):
                 if is_definite(result):
                     break
@@ -174,7 +176,7 @@ class Facts:
         for factor, power in factors:
             if power < 0 or not signs & ZERO:
                 self._note(factor, NONZERO)
-            seen = raised(self._at_sight(factor), power)
+            seen = raised(self._syntactic_signs(factor), power)
             if seen in (POSITIVE, NEGATIVE):
                 left = TIMES[left][seen]
             else:
@@ -190,7 +192,7 @@ class Facts:
             self._products.append((unknown, left))
             self._found.clear()
         if is_one_sided(signs) and (len(factors) > 1 or abs(factors[0][1]) > 1):
-            below = self._at_sight(value.bottom) & NONZERO
+            below = self._syntactic_signs(value.bottom) & NONZERO
             if signs == ZERO or is_definite(below):
                 self._note(value.top, TIMES[signs][below])
             else:
@@ -227,7 +229,7 @@ class Facts:
         for tighter, allowed in self.integers.tightened(polynomial, fact.signs):
             self._note(tighter, allowed)
 
-    def _at_sight(self, polynomial: Polynomial) -> int:
+    def _syntactic_signs(self, polynomial: Polynomial) -> int:
         """From the table, the signs of the terms, or the value of a constant."""
         if polynomial.is_one():
             return POSITIVE
@@ -264,7 +266,7 @@ class Facts:
         if generator is None:
             for part in self.ring.occurring(factor):
                 self.of_factor(part.value.top)
-            return self._at_sight(factor)
+            return self._syntactic_signs(factor)
         match generator.kind:
             case "root" | "abs":
                 return raised(self.signs(generator.inputs[0]), 2)

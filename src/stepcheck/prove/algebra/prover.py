@@ -33,7 +33,7 @@ _DEEPEST = 12
 _HIGHEST_ORDER = 4
 
 
-class Search:
+class Prover:
     def __init__(self, budget: Budget, order: int = 0) -> None:
         self.budget = budget
         self.order = order  # how often the claim has been differentiated on the way here
@@ -132,7 +132,7 @@ class Search:
         if not isinstance(goal, Relation) or (cases and equation):
             return cases
         if not cases and self.order < _HIGHEST_ORDER:
-            deeper = Search(self.budget, self.order + 1).prove
+            deeper = Prover(self.budget, self.order + 1).prove
             if method := by_derivative(deeper, inequalities, value, goal):
                 return method
         if not (cases or equation or self.order):

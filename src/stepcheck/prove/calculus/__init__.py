@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from stepcheck import terms
 from stepcheck.prove.calculus.constants import is_nameless
 from stepcheck.prove.calculus.domains import defined, where_defined
-from stepcheck.prove.calculus.facts import OutOfWork, Unproved, Work
+from stepcheck.prove.calculus.facts import OutOfWork, ProofState, Unproved
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, renamed
 from stepcheck.prove.calculus.reduction import premises, prove
@@ -20,7 +20,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
     The integrand is a sum of polynomials times exponentials of quadratics, in the variable or in
     its logarithm, and may have kinks and cases.
     """
-    facts = where_defined(integral, premises(tuple(assumptions), Work()))
+    facts = where_defined(integral, premises(tuple(assumptions), ProofState()))
     clean = renamed(integral, facts)
     assert isinstance(clean, Integral)
     try:
@@ -32,7 +32,7 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
 
 def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
     """The term with every integral, sum, product, limit and derivative worked out, or None."""
-    facts = where_defined(term, premises(tuple(assumptions), Work()))
+    facts = where_defined(term, premises(tuple(assumptions), ProofState()))
     try:
         value = Evaluation().side(term, facts)
     except OutOfWork:

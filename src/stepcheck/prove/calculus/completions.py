@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from stepcheck.prove.calculus.arithmetic import infinite_sign, put, subtract, whole
 from stepcheck.prove.calculus.domains import continuous, defined
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.shapes import factorise
 from stepcheck.terms import (
     INFINITY,
@@ -19,7 +19,7 @@ from stepcheck.terms import (
 )
 
 
-def completed(limit: Limit, facts: Facts) -> Term:
+def completed(limit: Limit, facts: KnownFacts) -> Term:
     """The same number as the limit, with the same convergence, as a single operator."""
     n, factors = limit.variable, factorise(limit.body, limit.variable, facts)
     inner = [base for base in factors.powers if isinstance(base, Sum | Product | Integral)]
@@ -38,7 +38,7 @@ def completed(limit: Limit, facts: Facts) -> Term:
     raise Unproved
 
 
-def _riemann(node: Sum, weight: Term, limit: Limit, facts: Facts) -> Term:
+def _riemann(node: Sum, weight: Term, limit: Limit, facts: KnownFacts) -> Term:
     """The mean of f(k/n) tends to the integral of f, if f is continuous on [0, 1]."""
     n, t = limit.variable, facts.work.fresh()
     if whole(node.lower) not in (0, 1) or whole(facts.simplify(subtract(node.upper, n))) not in (

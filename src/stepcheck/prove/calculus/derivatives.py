@@ -3,13 +3,13 @@
 from stepcheck.prove.calculus.arithmetic import add, divide, ln, multiply, power, subtract
 from stepcheck.prove.calculus.domains import defined, smooth
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
-from stepcheck.prove.calculus.shapes import Monomial, linear
+from stepcheck.prove.calculus.shapes import PowerProduct, linear
 from stepcheck.terms import ONE, PI, ZERO, Call, Derivative, Symbol, Term, call, compare
 
 
-def higher_derivative(node: Derivative, facts: Facts) -> Term:
+def higher_derivative(node: Derivative, facts: KnownFacts) -> Term:
     """For sums of powers, exponentials, logarithms, sines and cosines of linear functions.
 
     The facts hold on an open set of values of the variable.
@@ -24,7 +24,7 @@ def higher_derivative(node: Derivative, facts: Facts) -> Term:
     return value
 
 
-def _of_summand(part: Monomial, x: Symbol, order: Term, facts: Facts) -> Term:
+def _of_summand(part: PowerProduct, x: Symbol, order: Term, facts: KnownFacts) -> Term:
     if not part.powers:
         return multiply(part.constant, power(ZERO, order))
     (base, exponent), *others = part.powers.items()

@@ -10,7 +10,7 @@ from itertools import filterfalse
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
 from stepcheck.prove.calculus.arithmetic import fold, subtract, whole
-from stepcheck.prove.calculus.facts import Facts, depends
+from stepcheck.prove.calculus.facts import KnownFacts, depends
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import (
     Binder,
@@ -69,20 +69,20 @@ def smoothness(node: Term, variable: Symbol) -> tuple[Term, ...]:
     return (_NEVER,)
 
 
-def defined(term: Term, facts: Facts) -> bool:
+def defined(term: Term, facts: KnownFacts) -> bool:
     if isinstance(term, Number | Symbol):
         return True
     return all(_plain(node) and all(map(facts.holds, conditions(node))) for node in upward(term))
 
 
-def smooth(term: Term, variable: Symbol, facts: Facts) -> bool:
+def smooth(term: Term, variable: Symbol, facts: KnownFacts) -> bool:
     """Whether the term is defined and infinitely differentiable wherever the facts hold."""
     return all(
         _plain(node) and all(map(facts.holds, smoothness(node, variable))) for node in upward(term)
     )
 
 
-def may_kink(term: Term, variable: Symbol, facts: Facts) -> bool:
+def may_kink(term: Term, variable: Symbol, facts: KnownFacts) -> bool:
     """Whether an absolute value, or a root of more than the variable, may be taken at zero."""
     for node in upward(term):
         match node:
@@ -132,7 +132,7 @@ def granted(term: Term, bound: frozenset[Symbol] = frozenset()) -> Iterator[Term
             yield condition
 
 
-def where_defined(term: Term, facts: Facts) -> Facts:
+def where_defined(term: Term, facts: KnownFacts) -> KnownFacts:
     """With the granted conditions. Those that are plain already would only slow each question."""
 
     def plain(condition: Term) -> bool:
@@ -141,7 +141,7 @@ def where_defined(term: Term, facts: Facts) -> Facts:
         if not isinstance(condition, Relation):
             return False
         gap = subtract(fold(condition.left), fold(condition.right))
-        return facts.at_sight(gap) <= SIGNS_OF[condition.operator]
+        return facts.syntactic_signs(gap) <= SIGNS_OF[condition.operator]
 
     return facts.assuming(*filterfalse(plain, granted(term)))
 

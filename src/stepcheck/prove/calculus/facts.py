@@ -40,10 +40,10 @@ _OPERATOR = 100
 _SAMPLES = 2
 _LONG = 40
 _STEPS = 11_000
-# The fund pays for the steps and for the algebra, in the algebra's units.
+# The shared budget pays for the steps and for the algebra, in the algebra's units.
 _STEP = 2
-_QUICK_FUND = 18_000
-_DEEP_FUND = 60_000
+_QUICK_BUDGET = 18_000
+_DEEP_BUDGET = 60_000
 
 
 class Unproved(Exception):
@@ -59,12 +59,12 @@ class Hopeless(Exception):
 
 
 @dataclass
-class Work:
+class ProofState:
     """Shared by all the steps on one claim. It counts steps, not time, so results repeat."""
 
     deep: bool = False
     steps: int = _STEPS
-    fund: Budget = field(init=False)
+    shared_budget: Budget = field(init=False)
     # Terms whose unknown sign stopped an argument: the candidates for a split into cases.
     wanted: list[Term] = field(default_factory=list)
     symbols: int = 0
@@ -74,12 +74,12 @@ class Work:
     points: dict[tuple[Term, ...], list[Point]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.fund = Budget(_DEEP_FUND if self.deep else _QUICK_FUND)
+        self.shared_budget = Budget(_DEEP_BUDGET if self.deep else _QUICK_BUDGET)
 
     def spend(self, steps: int = 1) -> None:
         self.steps -= steps
-        self.fund.left -= steps * _STEP
-        if self.steps < 0 or self.fund.left < 0:
+        self.shared_budget.left -= steps * _STEP
+        if self.steps < 0 or self.shared_budget.left < 0:
             raise OutOfWork
 
     @contextmanager
@@ -102,20 +102,20 @@ class Work:
         return Symbol(f"#{self.symbols}")
 
 
-class Facts:
+class KnownFacts:
     """Each answer is right wherever the terms asked about are defined."""
 
-    def __init__(self, assumptions: tuple[Term, ...], work: Work) -> None:
+    def __init__(self, assumptions: tuple[Term, ...], work: ProofState) -> None:
         self.assumptions = tuple(dict.fromkeys(p for fact in assumptions for p in conjuncts(fact)))
         self.work = work
         self._signs: dict[Term, Signs] = {}
         self._linked: dict[frozenset[Symbol], tuple[Term, ...]] = {}
 
-    def assuming(self, *statements: Term) -> Facts:
-        return Facts((*self.assumptions, *statements), self.work)
+    def assuming(self, *statements: Term) -> KnownFacts:
+        return KnownFacts((*self.assumptions, *statements), self.work)
 
-    def without(self, variable: Symbol) -> Facts:
-        return Facts(tuple(f for f in self.assumptions if not depends(f, variable)), self.work)
+    def without(self, variable: Symbol) -> KnownFacts:
+        return KnownFacts(tuple(f for f in self.assumptions if not depends(f, variable)), self.work)
 
     def simplify(self, term: Term) -> Term:
         if isinstance(term, Number | Symbol):
@@ -123,7 +123,9 @@ class Facts:
         question = term, self._about(term)
         if (known := self.work.forms.get(question)) is None:
             self.work.spend(_NORMAL_FORM + size(term) // 8)
-            known = self.work.forms[question] = fold(algebra.normalise(*question, self.work.fund))
+            known = self.work.forms[question] = fold(
+                algebra.normalise(*question, self.work.shared_budget)
+            )
         return known
 
     def signs(self, term: Term) -> Signs:
@@ -141,7 +143,7 @@ class Facts:
         return next(iter(signs))
 
     def within(self, term: Term, allowed: Signs) -> bool:
-        seen = self.at_sight(term)
+        seen = self.syntactic_signs(term)
         if seen <= allowed or not seen & allowed:
             return seen <= allowed
         if term not in self._signs and len(allowed - {0}) < 2 and self.sampled(term) - allowed:
@@ -216,10 +218,10 @@ class Facts:
         if not all(map(self.holds, statements)):
             raise Unproved
 
-    def at_sight(self, term: Term) -> Signs:
+    def syntactic_signs(self, term: Term) -> Signs:
         if (known := self._signs.get(term)) is not None:
             return known
-        return signs_from_parts(term, self.at_sight) & self._stated.get(term, ANY_SIGN)
+        return signs_from_parts(term, self.syntactic_signs) & self._stated.get(term, ANY_SIGN)
 
     @cached_property
     def _stated(self) -> dict[Term, Signs]:
@@ -237,11 +239,11 @@ class Facts:
             operators = sum(isinstance(part, Binder) for part in subterms(statement))
             self.work.spend(_PROOF + size(statement) // 2 + _OPERATOR * operators)
             claim = Claim(statement, assumptions)
-            self.work.proofs[statement, assumptions] = algebra.prove(claim, self.work.fund)
+            self.work.proofs[statement, assumptions] = algebra.prove(claim, self.work.shared_budget)
         return self.work.proofs[statement, assumptions]
 
     def _find_signs(self, term: Term) -> Signs:
-        if len(seen := self.at_sight(term)) <= 1:
+        if len(seen := self.syntactic_signs(term)) <= 1:
             return seen
         if not free_symbols(term) and (sign := constant_sign(term)):
             return frozenset((sign,))
@@ -250,7 +252,7 @@ class Facts:
         question = term, self._about(term)
         if (known := self.work.signs.get(question)) is None:
             self.work.spend(_SIGN + size(term))
-            known = self.work.signs[question] = algebra.signs(*question, self.work.fund)
+            known = self.work.signs[question] = algebra.signs(*question, self.work.shared_budget)
         return seen & known
 
     def _about(self, term: Term) -> tuple[Term, ...]:
@@ -267,7 +269,7 @@ class Facts:
 
 
 def _is_aside(fact: Term, symbols: frozenset[Symbol]) -> bool:
-    """A long equation in further symbols is dear to take in, and seldom says anything of these."""
+    """A long equation in further symbols is slow to take in, and seldom bears on these."""
     is_equation = isinstance(fact, Relation) and fact.operator == "="
     return is_equation and not free_symbols(fact) <= symbols and size(fact) > _LONG
 

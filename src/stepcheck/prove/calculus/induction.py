@@ -6,7 +6,7 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, put, subtract, whole
 from stepcheck.prove.calculus.domains import defined, granted, smooth
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.linearity import abstracted
 from stepcheck.prove.calculus.operators import nearby, renamed
 from stepcheck.prove.calculus.quotients import Quotient
@@ -33,7 +33,7 @@ _STARTS = range(-1, 13)
 _LONGEST_STEP = 4
 
 
-def by_induction(statement: Relation, facts: Facts) -> str | None:
+def by_induction(statement: Relation, facts: KnownFacts) -> str | None:
     """What is carried from n to n + 1 is that the statement holds if it is defined."""
     for n in _counters(statement):
         if not facts.integer(n):
@@ -72,17 +72,17 @@ def _cleared(statement: Relation, n: Symbol) -> Relation:
     return statement
 
 
-def _least(n: Symbol, facts: Facts) -> int | None:
+def _least(n: Symbol, facts: KnownFacts) -> int | None:
     return max(
         takewhile(lambda start: facts.nonnegative(subtract(n, start)), _STARTS), default=None
     )
 
 
-def _from(facts: Facts, n: Symbol, start: int) -> Facts:
+def _from(facts: KnownFacts, n: Symbol, start: int) -> KnownFacts:
     return facts.assuming(Member(n, "integers"), compare(n, ">=", start))
 
 
-def _on_bound(statement: Relation, n: Symbol, start: int, outer: Facts) -> str:
+def _on_bound(statement: Relation, n: Symbol, start: int, outer: KnownFacts) -> str:
     nodes = [node for node in operators(statement) if depends(node, n)]
     loops = [renamed(node, outer) for node in nodes if isinstance(node, Sum | Product)]
     if len(loops) < len(operators(statement)) or any(operators(node.body) for node in loops):
@@ -114,7 +114,7 @@ def _on_bound(statement: Relation, n: Symbol, start: int, outer: Facts) -> str:
     return "induction with a Zeilberger recurrence" if recurrent else "induction"
 
 
-def _successor(node: Term, value: Symbol, n: Symbol, facts: Facts) -> Term:
+def _successor(node: Term, value: Symbol, n: Symbol, facts: KnownFacts) -> Term:
     """The sum or product at n + 1, given its value at n."""
     assert isinstance(node, Sum | Product)
     k, ends = node.variable, (node.lower, node.upper)
@@ -142,7 +142,7 @@ def _successor(node: Term, value: Symbol, n: Symbol, facts: Facts) -> Term:
     return subtract(add(value, *gained), add(*lost))
 
 
-def _by_recurrence(node: Sum, step: int, value: Symbol, n: Symbol, facts: Facts) -> Term:
+def _by_recurrence(node: Sum, step: int, value: Symbol, n: Symbol, facts: KnownFacts) -> Term:
     """F(n+1, k) - c F(n, k) telescopes, except at the last indices, which are added as they are."""
     k, body = node.variable, node.body
     inside, following = over_range(facts, k, node.lower, node.upper), put(body, {n: add(n, 1)})
@@ -166,7 +166,7 @@ def _by_recurrence(node: Sum, step: int, value: Symbol, n: Symbol, facts: Facts)
     )
 
 
-def _on_order(statement: Relation, n: Symbol, start: int, outer: Facts) -> None:
+def _on_order(statement: Relation, n: Symbol, start: int, outer: KnownFacts) -> None:
     node, formula = statement.left, statement.right
     if not isinstance(node, Derivative):
         node, formula = formula, node

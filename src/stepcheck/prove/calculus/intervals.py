@@ -20,11 +20,11 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.balls import Point, rough_value, sign_at, sign_between
 from stepcheck.prove.calculus.domains import smooth
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.samples import filled, sample_points
-from stepcheck.prove.calculus.shapes import Monomial, from_coefficients, polynomial, summands
+from stepcheck.prove.calculus.shapes import PowerProduct, from_coefficients, polynomial, summands
 from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, Signs, signs_from_parts
 from stepcheck.terms import (
     PI,
@@ -43,14 +43,14 @@ _LARGEST = 120
 _SHARES = (0.03, 0.43, 0.61, 0.97)
 
 
-class Interval(Facts):
+class Interval(KnownFacts):
     """The facts where the variable lies strictly between the ends, which must be in order.
 
     `depth` is how many derivatives may be taken in search of a sign.
     """
 
     def __init__(
-        self, outer: Facts, variable: Symbol, lower: Term, upper: Term, depth: int = 2
+        self, outer: KnownFacts, variable: Symbol, lower: Term, upper: Term, depth: int = 2
     ) -> None:
         above = () if infinite_sign(lower) else (compare(variable, ">", lower),)
         below = () if infinite_sign(upper) else (compare(variable, "<", upper),)
@@ -114,7 +114,7 @@ class Interval(Facts):
     def _find_signs(self, term: Term) -> Signs:
         if not depends(term, self.variable):
             return self.outer.signs(term)
-        if len(signs := self.at_sight(term)) <= 1:
+        if len(signs := self.syntactic_signs(term)) <= 1:
             return signs
         if {1, -1} <= self.sampled(term):
             return signs
@@ -181,7 +181,7 @@ class Interval(Facts):
         return result
 
 
-def logarithmic_gap(term: Term, variable: Symbol, facts: Facts) -> Term | None:
+def logarithmic_gap(term: Term, variable: Symbol, facts: KnownFacts) -> Term | None:
     """p - q + ln a - ln b, which has the sign of a e^p - b e^q for positive a and b."""
     nodes = list(subterms(term))
     if E not in nodes or any(isinstance(n, terms.Call) and depends(n, variable) for n in nodes):
@@ -193,7 +193,7 @@ def logarithmic_gap(term: Term, variable: Symbol, facts: Facts) -> Term | None:
     if {*signs} != {frozenset((1,)), frozenset((-1,))}:
         return None
 
-    def logarithm(part: Monomial, sign: int) -> Term:
+    def logarithm(part: PowerProduct, sign: int) -> Term:
         return multiply(sign, add(part.powers.get(E, ZERO), ln(multiply(sign, part.constant))))
 
     gap = add(*(logarithm(part, *sign) for part, sign in zip(parts, signs, strict=True)))

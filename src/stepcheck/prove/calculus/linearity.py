@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import fold, put
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.terms import ZERO, Binder, Derivative, Symbol, Term, map_children, operators
 
 
@@ -25,7 +25,7 @@ def abstracted(term: Term, values: Mapping[Term, Term]) -> Term:
     return map_children(term, lambda child: abstracted(child, values))
 
 
-def combination(term: Term, facts: Facts) -> Combination:
+def combination(term: Term, facts: KnownFacts) -> Combination:
     if not is_linear(term):
         raise Unproved
     nodes = operators(term)

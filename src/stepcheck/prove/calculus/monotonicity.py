@@ -13,7 +13,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import first_cut, pieces
 from stepcheck.prove.calculus.shapes import linear
@@ -24,7 +24,7 @@ _MOST_DERIVATIVES = 4
 _MOST_TURNS = 2
 
 
-def by_monotonicity(statement: Relation, facts: Facts) -> str | None:
+def by_monotonicity(statement: Relation, facts: KnownFacts) -> str | None:
     gap, allowed = subtract(statement.left, statement.right), SIGNS_OF[statement.operator]
     for x in sorted(free_symbols(gap), key=lambda symbol: symbol.name, reverse=True)[:3]:
         try:
@@ -41,7 +41,9 @@ def by_monotonicity(statement: Relation, facts: Facts) -> str | None:
     return None
 
 
-def _holds_at(gap: Term, x: Symbol, point: Term, allowed: frozenset[int], facts: Facts) -> bool:
+def _holds_at(
+    gap: Term, x: Symbol, point: Term, allowed: frozenset[int], facts: KnownFacts
+) -> bool:
     if facts.holds(compare(x, "!=", point)):
         return True
     return facts.assuming(compare(x, "=", point)).signs(gap) <= allowed
@@ -60,7 +62,7 @@ def _cover(gap: Term, interval: Interval, allowed: frozenset[int], turns: int) -
     return [point for half in halves for point in _cover(gap, half, allowed, turns - 1)]
 
 
-def _range(x: Symbol, facts: Facts) -> Interval:
+def _range(x: Symbol, facts: KnownFacts) -> Interval:
     """An interval whose closure holds every admissible x. Other facts about x are dropped."""
     outer = facts.without(x)
     ends: dict[int, Term] = {1: MINUS_INFINITY, -1: INFINITY}

@@ -11,7 +11,7 @@ from stepcheck.prove.calculus.arithmetic import fold, infinite_sign
 from stepcheck.prove.calculus.completions import completed
 from stepcheck.prove.calculus.derivatives import higher_derivative
 from stepcheck.prove.calculus.domains import continuous, defined, smooth
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import integral_converges, oriented
 from stepcheck.prove.calculus.integrals.definite import integral_value
 from stepcheck.prove.calculus.intervals import Interval
@@ -51,13 +51,13 @@ _NEAR = Fraction(1, 8)
 _FAR = 100
 
 
-def renamed(node: Binder, facts: Facts) -> Binder:
+def renamed(node: Binder, facts: KnownFacts) -> Binder:
     """With a bound variable that no assumption mentions."""
     variable = facts.work.fresh()
     return replace(node, body=substitute(node.body, {node.variable: variable}), variable=variable)
 
 
-def nearby(facts: Facts, variable: Symbol) -> Facts:
+def nearby(facts: KnownFacts, variable: Symbol) -> KnownFacts:
     """The facts that stay true when the variable moves a little, as a derivative needs."""
 
     def stays(fact: Term) -> bool:
@@ -66,15 +66,15 @@ def nearby(facts: Facts, variable: Symbol) -> Facts:
         strict = isinstance(fact, Relation) and fact.operator in ("<", ">", "!=")
         return strict and continuous(fact)
 
-    return Facts(tuple(filter(stays, facts.assumptions)), facts.work)
+    return KnownFacts(tuple(filter(stays, facts.assumptions)), facts.work)
 
 
-def all_exist(term: Term, facts: Facts) -> bool:
+def all_exist(term: Term, facts: KnownFacts) -> bool:
     """Whether the operators may be treated as numbers: a divergent one equals nothing."""
     return all(exists(node, facts) for node in operators(term))
 
 
-def exists(node: Binder | Derivative, facts: Facts) -> bool:
+def exists(node: Binder | Derivative, facts: KnownFacts) -> bool:
     """Whether it has a finite value. With an unknown function, that is the author's premise."""
     if any(isinstance(part, terms.Apply | terms.Indexed) for part in subterms(node.body)):
         return True
@@ -103,7 +103,7 @@ class Evaluation:
         self.methods: list[str] = []
         self._known: dict[tuple[Term, tuple[Term, ...]], Term] = {}
 
-    def of(self, term: Term, facts: Facts) -> Term:
+    def of(self, term: Term, facts: KnownFacts) -> Term:
         if isinstance(term, Derivative):
             around = nearby(facts, term.variable)
             node = replace(term, body=self.of(term.body, around))
@@ -120,7 +120,7 @@ class Evaluation:
                 self._known[key] = self._finite(term, facts)
         return self._known[key]
 
-    def side(self, term: Term, facts: Facts) -> Term:
+    def side(self, term: Term, facts: KnownFacts) -> Term:
         """A whole side of a claim, where a limit may be infinite."""
         if isinstance(term, Limit):
             with suppress(Unproved):
@@ -128,13 +128,13 @@ class Evaluation:
             return term
         return self.of(term, facts)
 
-    def _finite(self, node: Binder, facts: Facts) -> Term:
+    def _finite(self, node: Binder, facts: KnownFacts) -> Term:
         value = self._value(node, facts)
         if infinite_sign(value):
             raise Unproved
         return value
 
-    def _value(self, node: Binder, facts: Facts) -> Term:
+    def _value(self, node: Binder, facts: KnownFacts) -> Term:
         if is_antiderivative(node):
             raise Unproved
         if isinstance(node, Evaluated):
@@ -159,14 +159,14 @@ class Evaluation:
             return reduced if operators(reduced.body) else self._innermost(reduced, facts)
         return reduced
 
-    def _innermost(self, node: Binder, facts: Facts) -> Term:
+    def _innermost(self, node: Binder, facts: KnownFacts) -> Term:
         value, method = _closed_form(replace(node, body=fold(node.body)), facts)
         if not infinite_sign(value) and not defined(value, facts):
             raise Unproved
         self.methods.append(method)
         return value
 
-    def _bracket(self, node: Evaluated, facts: Facts) -> Term:
+    def _bracket(self, node: Evaluated, facts: KnownFacts) -> Term:
         """The value at each end, or the limit from inside where there is none."""
         x = node.variable
         body = self.of(node.body, facts.without(x))
@@ -186,7 +186,7 @@ class Evaluation:
         return upper if node.lower is None else upper - at(node.lower, node.upper)
 
 
-def _closed_form(node: Binder, facts: Facts) -> tuple[Term, str]:
+def _closed_form(node: Binder, facts: KnownFacts) -> tuple[Term, str]:
     if isinstance(node, Integral):
         return integral_value(node, facts)
     if isinstance(node, Limit):
@@ -204,7 +204,7 @@ def _closed_form(node: Binder, facts: Facts) -> tuple[Term, str]:
     return classical_product(node, facts)
 
 
-def _inside(node: Binder, facts: Facts) -> Facts:
+def _inside(node: Binder, facts: KnownFacts) -> KnownFacts:
     """The facts wherever the operator looks at its body."""
     x = node.variable
     if isinstance(node, Sum | Product):
@@ -232,7 +232,7 @@ def _is_count(end: Term, variable: Symbol) -> bool:
     return depends(end, variable) and not rounded
 
 
-def _differentiated(node: Derivative, facts: Facts) -> Term:
+def _differentiated(node: Derivative, facts: KnownFacts) -> Term:
     """Leibniz's rule applies to an integrand smooth on the whole line, between finite ends."""
     inner = operators(node.body)
     around = nearby(facts, node.variable)

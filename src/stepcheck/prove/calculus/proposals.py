@@ -7,12 +7,12 @@ import sympy
 from sympy.integrals.rationaltools import ratint
 from sympy.integrals.risch import risch_integrate
 
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.symbolic import from_sympy, to_sympy
 from stepcheck.terms import Call, Symbol, Term, call, rewrite
 
 
-def proposed_antiderivative(body: Term, variable: Symbol, facts: Facts) -> Term:
+def proposed_antiderivative(body: Term, variable: Symbol, facts: KnownFacts) -> Term:
     try:
         function, x = (to_sympy(term, facts.assumptions) for term in (body, variable))
         if function.is_rational_function(x):

@@ -8,7 +8,7 @@ from typing import Any
 
 from stepcheck.prove.algebra.polynomials import exact, fraction, polynomials_in
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, subtract, whole
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -109,7 +109,7 @@ def exact_root(term: Term) -> Term | None:
     return divide(*rows[0]) if rows else None
 
 
-def solve_linear(columns: list[list[Term]], target: list[Term], facts: Facts) -> list[Term]:
+def solve_linear(columns: list[list[Term]], target: list[Term], facts: KnownFacts) -> list[Term]:
     """Weights that combine the columns into the target, for parameters in general position."""
     if len(columns) > _MOST_UNKNOWNS:
         raise Unproved

@@ -10,7 +10,14 @@ from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.calculus.arithmetic import fold, infinite_sign, put
 from stepcheck.prove.calculus.domains import defined, may_kink, where_defined
-from stepcheck.prove.calculus.facts import Facts, Hopeless, OutOfWork, Unproved, Work, depends
+from stepcheck.prove.calculus.facts import (
+    Hopeless,
+    KnownFacts,
+    OutOfWork,
+    ProofState,
+    Unproved,
+    depends,
+)
 from stepcheck.prove.calculus.induction import by_induction
 from stepcheck.prove.calculus.integrals.convergence import infinite_integral
 from stepcheck.prove.calculus.integrals.gaussian import looks_gaussian
@@ -43,7 +50,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-Argument: TypeAlias = Callable[[Relation, Facts], str | None]
+Argument: TypeAlias = Callable[[Relation, KnownFacts], str | None]
 
 _STEPS_FOR_ONE_ARGUMENT = 6000
 _STEPS_FOR_AN_INEQUALITY = 900
@@ -54,18 +61,18 @@ _BY_CASES = ", by cases"
 
 def prove(claim: Claim, *, deep: bool = False) -> str | None:
     """`deep` allows more work, and SymPy's guesses at antiderivatives."""
-    work = Work(deep)
+    work = ProofState(deep)
     try:
         if _hides_a_point(claim, work):
             return None
-        if _is_algebraic(claim.statement) and (method := algebra.prove(claim, work.fund)):
+        if _is_algebraic(claim.statement) and (method := algebra.prove(claim, work.shared_budget)):
             return method
         return _prove(claim.statement, premises(claim.assumptions, work), tried=True)
     except (OutOfWork, Hopeless, RecursionError):
         return None
 
 
-def _hides_a_point(claim: Claim, work: Work) -> bool:
+def _hides_a_point(claim: Claim, work: ProofState) -> bool:
     """Whether a strict sign is claimed of a derivative that may exist where its formula does not.
 
     The slope of x|x| is 0 at 0, a point that the rules of differentiation leave out.
@@ -88,9 +95,9 @@ def _is_algebraic(term: Term) -> bool:
     )
 
 
-def premises(assumptions: tuple[Term, ...], work: Work) -> Facts:
+def premises(assumptions: tuple[Term, ...], work: ProofState) -> KnownFacts:
     """With a bound on an absolute value also stated as the two bounds that it is."""
-    facts, bounds = Facts(assumptions, work), []
+    facts, bounds = KnownFacts(assumptions, work), []
     for fact in facts.assumptions:
         if isinstance(fact, Relation) and fact.operator in ("<", "<=", ">", ">="):
             small, large = (fact.left, fact.right)[:: 1 if "<" in fact.operator else -1]
@@ -101,7 +108,7 @@ def premises(assumptions: tuple[Term, ...], work: Work) -> Facts:
     return facts.assuming(*bounds)
 
 
-def _prove(statement: Term, facts: Facts, *, tried: bool = False) -> str | None:
+def _prove(statement: Term, facts: KnownFacts, *, tried: bool = False) -> str | None:
     """`tried` says that algebra alone has failed on the statement, if it has no operators."""
     match statement:
         case Logic("and", parts):
@@ -126,7 +133,7 @@ def _jointly(methods: Iterator[str | None]) -> str | None:
     return found[0] if found else None
 
 
-def _analytically(statement: Relation, facts: Facts) -> str | None:
+def _analytically(statement: Relation, facts: KnownFacts) -> str | None:
     """For an inequality without operators, which algebra has left open."""
     if statement.operator == "=":
         return None
@@ -134,7 +141,7 @@ def _analytically(statement: Relation, facts: Facts) -> str | None:
     return _first(statement, facts, by_induction, by_monotonicity, share=_STEPS_FOR_AN_INEQUALITY)
 
 
-def _by_cases(statement: Relation, facts: Facts, depth: int) -> str | None:
+def _by_cases(statement: Relation, facts: KnownFacts, depth: int) -> str | None:
     work, start = facts.work, len(facts.work.wanted)
     if method := _first(statement, facts, *_arguments(statement)):
         return method
@@ -147,7 +154,7 @@ def _by_cases(statement: Relation, facts: Facts, depth: int) -> str | None:
     return None
 
 
-def _doubts(wanted: list[Term], statement: Relation, facts: Facts) -> Iterator[Term]:
+def _doubts(wanted: list[Term], statement: Relation, facts: KnownFacts) -> Iterator[Term]:
     """The factors of unknown sign, in the claim's own symbols, that stopped an argument."""
     symbols, seen = free_symbols(statement), set()
     for term in dict.fromkeys(wanted):
@@ -163,11 +170,13 @@ def _doubts(wanted: list[Term], statement: Relation, facts: Facts) -> Iterator[T
                         yield factor
 
 
-def _case(statement: Relation, term: Term, sign: int, facts: Facts) -> tuple[Relation, Facts]:
+def _case(
+    statement: Relation, term: Term, sign: int, facts: KnownFacts
+) -> tuple[Relation, KnownFacts]:
     """Where the term has this sign. A symbol that the case fixes is replaced by its value."""
     facts = facts.assuming(compare(term, ">" if sign > 0 else "<" if sign else "=", 0))
     for symbol in () if sign else sorted(free_symbols(term), key=lambda symbol: symbol.name):
-        value = fold(algebra.normalise(symbol, facts.assumptions, facts.work.fund))
+        value = fold(algebra.normalise(symbol, facts.assumptions, facts.work.shared_budget))
         if not depends(value, symbol) and defined(value, facts):
             left, right = (put(side, {symbol: value}) for side in (statement.left, statement.right))
             return Relation(statement.operator, left, right), facts
@@ -196,7 +205,10 @@ def _arguments(statement: Relation) -> list[Argument]:
 
 
 def _first(
-    statement: Relation, facts: Facts, *arguments: Argument, share: int = _STEPS_FOR_ONE_ARGUMENT
+    statement: Relation,
+    facts: KnownFacts,
+    *arguments: Argument,
+    share: int = _STEPS_FOR_ONE_ARGUMENT,
 ) -> str | None:
     for argument in arguments:
         with suppress(Unproved), facts.work.share(share):
@@ -205,12 +217,12 @@ def _first(
     return None
 
 
-def _as_atoms(statement: Relation, facts: Facts) -> str | None:
+def _as_atoms(statement: Relation, facts: KnownFacts) -> str | None:
     method = facts.proves(statement)
     return method if method and all_exist(statement, facts) else None
 
 
-def _by_divergence(statement: Relation, facts: Facts) -> str | None:
+def _by_divergence(statement: Relation, facts: KnownFacts) -> str | None:
     node, infinity = sorted((statement.left, statement.right), key=lambda s: abs(infinite_sign(s)))
     if statement.operator != "=" or not isinstance(node, Integral | Sum):
         return None
@@ -224,7 +236,7 @@ def _by_divergence(statement: Relation, facts: Facts) -> str | None:
     return None
 
 
-def _by_values(statement: Relation, facts: Facts) -> str | None:
+def _by_values(statement: Relation, facts: KnownFacts) -> str | None:
     evaluation = Evaluation()
     left, right = (evaluation.side(side, facts) for side in (statement.left, statement.right))
     reduced = Relation(statement.operator, left, right)
@@ -243,7 +255,7 @@ def _by_values(statement: Relation, facts: Facts) -> str | None:
     return found and (name if names else found)
 
 
-def _by_cancelling(statement: Relation, facts: Facts) -> str | None:
+def _by_cancelling(statement: Relation, facts: KnownFacts) -> str | None:
     if statement.operator != "=":
         return None
     parts = combination(statement.left - statement.right, facts)
@@ -265,7 +277,7 @@ def _by_cancelling(statement: Relation, facts: Facts) -> str | None:
     return method if method and all_exist(statement, facts) else None
 
 
-def _by_proportion(statement: Relation, facts: Facts) -> str | None:
+def _by_proportion(statement: Relation, facts: KnownFacts) -> str | None:
     """In a product or quotient of integrals, write each as a multiple of an earlier one."""
     kinds: list[tuple[Integral, Term]] = []
     values: dict[Term, Term] = {}

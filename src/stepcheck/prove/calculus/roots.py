@@ -18,7 +18,7 @@ from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.facts import Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval, logarithmic_gap
 from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.prove.calculus.shapes import Monomial, factorise, summands
+from stepcheck.prove.calculus.shapes import PowerProduct, factorise, summands
 from stepcheck.terms import ONE, PI, ZERO, Call, E, Number, Term, call
 
 _MOST_PERIODS = 24
@@ -71,7 +71,7 @@ def _factor_roots(term: Term, interval: Interval) -> list[Term]:
     return []
 
 
-def _balance(parts: list[Monomial], interval: Interval) -> list[Term]:
+def _balance(parts: list[PowerProduct], interval: Interval) -> list[Term]:
     """Where a sin u + b cos u vanishes."""
     waves = {p.kernel.name: p for p in parts if isinstance(p.kernel, Call)}
     if {*waves} != {"sin", "cos"} or not isinstance(sine := waves["sin"].kernel, Call):

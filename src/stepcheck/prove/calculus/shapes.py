@@ -18,7 +18,7 @@ from stepcheck.prove.calculus.arithmetic import (
     power,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -41,7 +41,7 @@ _HIGHEST_DEGREE = 64
 
 
 @dataclass(frozen=True)
-class Monomial:
+class PowerProduct:
     """A constant times powers that depend on the variable. All exponentials share the base e."""
 
     constant: Term
@@ -55,11 +55,11 @@ class Monomial:
     def term(self) -> Term:
         return multiply(self.constant, self.kernel)
 
-    def without(self, *bases: Term) -> "Monomial":
-        return Monomial(self.constant, {b: p for b, p in self.powers.items() if b not in bases})
+    def without(self, *bases: Term) -> "PowerProduct":
+        return PowerProduct(self.constant, {b: p for b, p in self.powers.items() if b not in bases})
 
 
-def factorise(term: Term, variable: Symbol, facts: Facts) -> Monomial:
+def factorise(term: Term, variable: Symbol, facts: KnownFacts) -> PowerProduct:
     constants: list[Term] = []
     powers: dict[Term, Term] = {}
 
@@ -85,26 +85,26 @@ def factorise(term: Term, variable: Symbol, facts: Facts) -> Monomial:
             powers[node] = add(powers.get(node, ZERO), exponent)
 
     gather(term, ONE)
-    return Monomial(multiply(*constants), {b: p for b, p in powers.items() if p != ZERO})
+    return PowerProduct(multiply(*constants), {b: p for b, p in powers.items() if p != ZERO})
 
 
-def summands(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
+def summands(term: Term, variable: Symbol, facts: KnownFacts) -> list[PowerProduct]:
     """The term multiplied out, with like terms collected."""
-    collected: dict[frozenset[tuple[Term, Term]], Monomial] = {}
+    collected: dict[frozenset[tuple[Term, Term]], PowerProduct] = {}
     for part in _expanded(term, variable, facts):
         key = frozenset(part.powers.items())
         before = collected[key].constant if key in collected else ZERO
-        collected[key] = Monomial(add(before, part.constant), part.powers)
+        collected[key] = PowerProduct(add(before, part.constant), part.powers)
     return [part for part in collected.values() if part.constant != ZERO]
 
 
-def polynomial(term: Term, variable: Symbol, facts: Facts) -> list[Term] | None:
+def polynomial(term: Term, variable: Symbol, facts: KnownFacts) -> list[Term] | None:
     """The coefficients from the constant term up, the last not plainly zero."""
     found = _coefficients(term, variable)
     return None if found is None else trimmed([facts.simplify(part) for part in found])
 
 
-def linear(term: Term, variable: Symbol, facts: Facts) -> tuple[Term, Term] | None:
+def linear(term: Term, variable: Symbol, facts: KnownFacts) -> tuple[Term, Term] | None:
     """Slope and intercept."""
     found = polynomial(term, variable, facts)
     if found is None or len(found) > 2:
@@ -131,7 +131,7 @@ def convolve(first: list[Term], second: list[Term]) -> list[Term]:
     return [add(*row) for row in rows]
 
 
-def common_measure(parts: list[Term], facts: Facts) -> Term:
+def common_measure(parts: list[Term], facts: KnownFacts) -> Term:
     """The largest term of which each is a whole multiple."""
     ratios = [facts.simplify(divide(part, parts[0])) for part in parts]
     values = [ratio.value for ratio in ratios if isinstance(ratio, Number)]
@@ -151,18 +151,18 @@ def calls(term: Term, variable: Symbol, *names: str) -> list[Call]:
     return [node for node in dict.fromkeys(found) if depends(node, variable)]
 
 
-def _merges(inner: Power, facts: Facts) -> bool:
+def _merges(inner: Power, facts: KnownFacts) -> bool:
     """Whether (b^p)^q is b^(pq) for every q."""
     fractional = isinstance(inner.exponent, Number) and whole(inner.exponent) is None
     return fractional or inner.base == E or facts.nonnegative(inner.base)
 
 
-def _splits(factors: tuple[Term, ...], facts: Facts) -> bool:
+def _splits(factors: tuple[Term, ...], facts: KnownFacts) -> bool:
     """With one factor at most in doubt, each has a power wherever the product has."""
     return sum(not facts.positive(factor) for factor in factors) <= 1
 
 
-def _expanded(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
+def _expanded(term: Term, variable: Symbol, facts: KnownFacts) -> list[PowerProduct]:
     if isinstance(term, Add) and depends(term, variable):
         return [piece for part in term.terms for piece in _expanded(part, variable, facts)]
     whole_term = factorise(term, variable, facts)

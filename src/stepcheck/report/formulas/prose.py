@@ -10,18 +10,18 @@ from stepcheck.report.formulas.parser import lay_out
 _MATHEMATICS = re.compile(r"(?<!\\)\$(?=\S)((?:\\.|[^$\\])+)(?<=\S)\$(?!\d)", re.DOTALL)
 
 
-class Formula(NamedTuple):
+class InlineFormula(NamedTuple):
     """With no `row`, the `latex` is shown verbatim."""
 
     latex: str
     row: Row | None
 
 
-Prose: TypeAlias = tuple[str | Formula, ...]
+Prose: TypeAlias = tuple[str | InlineFormula, ...]
 
 
-def formula(latex: str) -> Formula:
-    return Formula(latex, lay_out(latex) or None)
+def formula(latex: str) -> InlineFormula:
+    return InlineFormula(latex, lay_out(latex) or None)
 
 
 def prose(text: str | None) -> Prose:

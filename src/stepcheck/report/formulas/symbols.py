@@ -23,7 +23,7 @@ Kind = Literal[
 ]
 
 
-class Symbol(NamedTuple):
+class Glyph(NamedTuple):
     kind: Kind
     tex: str
     character: str
@@ -92,24 +92,24 @@ SPACE_WIDTHS: Mapping[str, float] = MappingProxyType(
 )
 
 
-def _entries() -> Iterator[tuple[str, Symbol]]:
+def _entries() -> Iterator[tuple[str, Glyph]]:
     for kind, table in _TABLE.items():
         for entry in filter(None, table.replace("\n", "  ").split("  ")):
             tex, character, *plain = entry.split()
-            yield tex, Symbol(kind, tex, character, plain[0] if plain else tex.lstrip("\\"))
+            yield tex, Glyph(kind, tex, character, plain[0] if plain else tex.lstrip("\\"))
     for character, tex in GREEK_CHARACTERS.items():
-        yield tex, Symbol("letter", tex, character, tex[1:].removeprefix("var"))
+        yield tex, Glyph("letter", tex, character, tex[1:].removeprefix("var"))
     for name in _NAMES.split():
-        yield "\\" + name, Symbol("name", "\\" + name, name, name)
+        yield "\\" + name, Glyph("name", "\\" + name, name, name)
     for name in _OTHER_NAMES.split():
-        yield "\\" + name, Symbol("name", rf"\operatorname{{{name}}}", name, name)
+        yield "\\" + name, Glyph("name", rf"\operatorname{{{name}}}", name, name)
     for tex in SPACE_WIDTHS:
-        yield tex, Symbol("space", tex, " ", " ")
-    yield ":=", Symbol("relation", ":=", ":=", ":=")
-    yield "=:", Symbol("relation", "=:", "=:", "=:")
+        yield tex, Glyph("space", tex, " ", " ")
+    yield ":=", Glyph("relation", ":=", ":=", ":=")
+    yield "=:", Glyph("relation", "=:", "=:", "=:")
 
 
-def _symbols() -> Mapping[str, Symbol]:
+def _symbols() -> Mapping[str, Glyph]:
     symbols = dict(_entries())
     for symbol in tuple(symbols.values()):
         if not symbol.character.isascii():
@@ -130,25 +130,25 @@ TAKES_LIMITS = frozenset(
 )
 
 
-class Mark(NamedTuple):
+class Accent(NamedTuple):
     combining: str
     spacing: str
     wide: bool = False
 
 
-ACCENTS: Mapping[str, Mark] = MappingProxyType(
+ACCENTS: Mapping[str, Accent] = MappingProxyType(
     {
-        r"\tilde": Mark("\u0303", "˜"),
-        r"\hat": Mark("\u0302", "ˆ"),
-        r"\bar": Mark("\u0304", "¯"),
-        r"\dot": Mark("\u0307", "˙"),
-        r"\ddot": Mark("\u0308", "¨"),
-        r"\check": Mark("\u030c", "ˇ"),
-        r"\breve": Mark("\u0306", "˘"),
-        r"\vec": Mark("\u20d7", "→"),
-        r"\widetilde": Mark("\u0303", "˜", wide=True),
-        r"\widehat": Mark("\u0302", "ˆ", wide=True),
-        r"\overline": Mark("\u0304", "‾", wide=True),
+        r"\tilde": Accent("\u0303", "˜"),
+        r"\hat": Accent("\u0302", "ˆ"),
+        r"\bar": Accent("\u0304", "¯"),
+        r"\dot": Accent("\u0307", "˙"),
+        r"\ddot": Accent("\u0308", "¨"),
+        r"\check": Accent("\u030c", "ˇ"),
+        r"\breve": Accent("\u0306", "˘"),
+        r"\vec": Accent("\u20d7", "→"),
+        r"\widetilde": Accent("\u0303", "˜", wide=True),
+        r"\widehat": Accent("\u0302", "ˆ", wide=True),
+        r"\overline": Accent("\u0304", "‾", wide=True),
     }
 )
 

@@ -11,7 +11,7 @@ from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentio
 from stepcheck.scripts.proposals import through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import equations_of, is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import Apply, Relation, Term, compare
 
 
@@ -35,7 +35,7 @@ def _with_solution(statement: Term, function: Apply, value: Term) -> Term:
     return put_function(statement, function, range(len(function.arguments)), value)
 
 
-def _solves(work: Work, equations: tuple[Operand, ...]) -> None:
+def _solves(work: StepState, equations: tuple[Operand, ...]) -> None:
     solution = work.statement
     if not is_equation(solution) or not isinstance(solution.left, Apply):
         raise RuleError("the step must print a formula for a declared function")
@@ -57,7 +57,7 @@ def _about(system: Term, starts: list[Relation]) -> Term:
 
 
 def _solve_ode(
-    work: Work, source: Operand, conditions: tuple[Operand, ...], names: tuple[Operand, ...]
+    work: StepState, source: Operand, conditions: tuple[Operand, ...], names: tuple[Operand, ...]
 ) -> None:
     starts = [work.equation(condition) for condition in conditions]
     equation = settle(work.changed(_about(work.read(source), starts)))
@@ -109,7 +109,7 @@ def _by_integrating_factor(sympy: Any, zero: Any, unknown: Any) -> Any:
     return (forced + sympy.Dummy("C", real=True)) / factor
 
 
-def _integrate(work: Work, source: Operand, name: Operand, constant: Operand) -> None:
+def _integrate(work: StepState, source: Operand, name: Operand, constant: Operand) -> None:
     printed, variable, free = work.statement, work.symbol(name), work.symbol(constant)
     if not is_equation(printed):
         raise RuleError("the step must print an equation")

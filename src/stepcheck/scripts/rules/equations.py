@@ -16,7 +16,7 @@ from stepcheck.scripts.proposals import (
 )
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import equations_of, is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import require_no_other_root
 from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substitute, total
 
@@ -67,13 +67,13 @@ def to_do(why: str = "no rule has been chosen yet") -> Rule:
     return Rule("open", _to_do, (why,))
 
 
-def _using(work: Work, facts: tuple[Operand, ...]) -> None:
+def _using(work: StepState, facts: tuple[Operand, ...]) -> None:
     for fact in facts:
         work.use(work.read(fact))
 
 
-def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> None:
-    inner = Work(work.context, equations_of(work.read(source))[0])
+def _substitute(work: StepState, source: Operand, equations: tuple[Operand, ...]) -> None:
+    inner = StepState(work.context, equations_of(work.read(source))[0])
     inner.assumptions, inner.dependent = work.assumptions, work.dependent
     _using(inner, equations)
     work.differentiated |= inner.differentiated
@@ -88,7 +88,7 @@ def _substitute(work: Work, source: Operand, equations: tuple[Operand, ...]) -> 
     work.infer(result)
 
 
-def _at(work: Work, source: Operand, values: tuple[Operand, ...]) -> None:
+def _at(work: StepState, source: Operand, values: tuple[Operand, ...]) -> None:
     pairs = [part for value in values for part in conjuncts(work.read(value))]
     moved = {p.left: p.right for p in pairs if is_equation(p) and isinstance(p.left, Symbol)}
     if len(moved) != len(pairs):
@@ -100,7 +100,7 @@ def _at(work: Work, source: Operand, values: tuple[Operand, ...]) -> None:
 
 
 def _solve(
-    work: Work,
+    work: StepState,
     sources: tuple[Operand, ...],
     names: tuple[Operand, ...],
     where: tuple[Operand, ...],
@@ -122,7 +122,7 @@ def _solve(
     work.infer(equations_from(kept[0], unknowns))
 
 
-def _meets(work: Work, solution: dict[Term, Term], where: tuple[Operand, ...]) -> bool:
+def _meets(work: StepState, solution: dict[Term, Term], where: tuple[Operand, ...]) -> bool:
     """The last condition is the test; those before it say where it is applied."""
     conditions = [write_out(part, solution) for w in where for part in conjuncts(work.read(w))]
     if not conditions:
@@ -134,7 +134,7 @@ def _meets(work: Work, solution: dict[Term, Term], where: tuple[Operand, ...]) -
     return work.seems_true(test)
 
 
-def _complete_square(work: Work, name: Operand) -> None:
+def _complete_square(work: StepState, name: Operand) -> None:
     variable = work.symbol(name)
 
     def completed(term: Term) -> Term:
@@ -182,5 +182,5 @@ def _is_exponential(term: Term) -> bool:
     return isinstance(term, terms.Call) and term.name == "exp"
 
 
-def _to_do(work: Work, why: str) -> None:
+def _to_do(work: StepState, why: str) -> None:
     raise RuleError(f"left open: {why}")

@@ -8,7 +8,7 @@ from stepcheck.prove.algebra import equal
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, mention
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -41,7 +41,7 @@ def normal_expectation(variable: Formula, *, mean: Formula = 0, variance: Formul
     return Rule(f"{mention(variable)} is normal, {law}", _normal, (variable, mean, variance))
 
 
-def _linearity(work: Work, names: tuple[Operand, ...]) -> None:
+def _linearity(work: StepState, names: tuple[Operand, ...]) -> None:
     random = [work.symbol(name) for name in names]
     means: dict[Expectation, Symbol] = {}
 
@@ -72,7 +72,7 @@ def _linearity(work: Work, names: tuple[Operand, ...]) -> None:
     work.rewrite(lambda term: rewrite(term, change))
 
 
-def _normal(work: Work, name: Operand, mean: Operand, variance: Operand) -> None:
+def _normal(work: StepState, name: Operand, mean: Operand, variance: Operand) -> None:
     random = work.read(name)
     symbol = next((node for node in subterms(random) if isinstance(node, Symbol)), None)
     pair = symbol and linear_in(random, symbol)

@@ -17,7 +17,7 @@ from stepcheck.scripts.operands import Formula, Operand, mention
 from stepcheck.scripts.proposals import solutions, through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import smooth_where
 from stepcheck.terms import (
     INFINITY,
@@ -58,7 +58,7 @@ def heat_kernel(equation: Formula, initial: Formula) -> Rule:
     return Rule(reason, _heat_kernel, (equation, initial))
 
 
-def _substitute(work: Work, source: Operand) -> None:
+def _substitute(work: StepState, source: Operand) -> None:
     equation = work.equation(source)
     new = equation.left
     if not isinstance(new, Symbol):
@@ -83,7 +83,7 @@ def _substitute(work: Work, source: Operand) -> None:
     work.rewrite_start(start)
 
 
-def _change_limits(work: Work, source: Operand) -> None:
+def _change_limits(work: StepState, source: Operand) -> None:
     sides = terms.children(work.statement) if is_equation(work.statement) else []
     integrals = [side for side in sides if isinstance(side, Integral)]
     if len(integrals) != 2 or any(side.lower is None for side in integrals):
@@ -96,7 +96,7 @@ def _change_limits(work: Work, source: Operand) -> None:
     work.statement = terms.all_of(compare(derived, "=", printed) for derived, printed in ends)
 
 
-def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term) -> Term:
+def _changed_integral(work: StepState, integral: Integral, new: Symbol, forward: Term) -> Term:
     old, lower, upper = integral.variable, integral.lower, integral.upper
     if lower is None or upper is None:
         raise RuleError("the integral needs limits")
@@ -118,7 +118,7 @@ def _changed_integral(work: Work, integral: Integral, new: Symbol, forward: Term
     return Integral(body, variable, *ends)
 
 
-def _image(work: Work, forward: Term, old: Symbol, end: Term, side: terms.Side) -> Term:
+def _image(work: StepState, forward: Term, old: Symbol, end: Term, side: terms.Side) -> Term:
     """Where an end of the range goes: by putting it in, or as a limit where that is undefined."""
     if not mentions_infinity(end) and work.seems_true(
         compare(value := substitute(forward, {old: end}), "=", value)
@@ -134,7 +134,7 @@ def _image(work: Work, forward: Term, old: Symbol, end: Term, side: terms.Side) 
     return image
 
 
-def _gaussian_integrals(work: Work) -> None:
+def _gaussian_integrals(work: StepState) -> None:
     def evaluate(node: Term) -> Term:
         if not isinstance(node, Integral):
             return node
@@ -146,7 +146,7 @@ def _gaussian_integrals(work: Work) -> None:
     work.rewrite_start(lambda term: rewrite(term, evaluate))
 
 
-def _heat_kernel(work: Work, source: Operand, initial: Operand) -> None:
+def _heat_kernel(work: StepState, source: Operand, initial: Operand) -> None:
     equation, data = work.equation(source), work.equation(initial)
     jets = sorted(applications(equation), key=lambda jet: sum(jet.orders))
     if (

@@ -6,7 +6,7 @@ from stepcheck.meaning.atoms import applications
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, mention
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     Limit,
     Relation,
@@ -29,7 +29,7 @@ def asymptotically(approach: str) -> Rule:
     return Rule(f"as ${approach}$", _asymptotically, (approach,))
 
 
-def _approach(work: Work, text: str) -> tuple[Symbol, Term, Side]:
+def _approach(work: StepState, text: str) -> tuple[Symbol, Term, Side]:
     try:
         variable, target, side = read_approach(_as_symbol(text, work), work.context.notation)
     except ReadError as error:
@@ -39,7 +39,7 @@ def _approach(work: Work, text: str) -> tuple[Symbol, Term, Side]:
     return variable, work.context.resolve(target), side
 
 
-def _as_symbol(text: str, work: Work) -> str:
+def _as_symbol(text: str, work: StepState) -> str:
     """Of a differential, as in `dt \\to 0`, the variable alone."""
     moving = any(
         text.lstrip().startswith("d" + name) for name in work.context.notation.differentials
@@ -47,7 +47,7 @@ def _as_symbol(text: str, work: Work) -> str:
     return text.lstrip()[1:] if moving else text
 
 
-def _limit(work: Work, source: Operand, approach: str, name: Operand | None) -> None:
+def _limit(work: StepState, source: Operand, approach: str, name: Operand | None) -> None:
     equation = work.equation(source)
     variable, target, side = _approach(work, approach)
     left = equation.left
@@ -60,7 +60,7 @@ def _limit(work: Work, source: Operand, approach: str, name: Operand | None) -> 
     work.infer(compare(left, "=", Limit(work.changed(equation.right), variable, target, side)))
 
 
-def _asymptotically(work: Work, approach: str) -> None:
+def _asymptotically(work: StepState, approach: str) -> None:
     variable, target, side = _approach(work, approach)
 
     def in_the_limit(link: Term) -> Term:

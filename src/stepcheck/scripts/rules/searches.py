@@ -12,7 +12,7 @@ from stepcheck.scripts.operands import Formula, Operand
 from stepcheck.scripts.proposals import through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import smooth_where
 from stepcheck.terms import (
     Symbol,
@@ -46,7 +46,7 @@ def maximum(name: Formula, objective: Formula, *constraints: Formula) -> Rule:
     return Rule("maximum of a linear programme", _extreme, (name, objective, constraints, -1))
 
 
-def _root(work: Work, source: Operand, name: Operand, between: tuple[Operand, ...]) -> None:
+def _root(work: StepState, source: Operand, name: Operand, between: tuple[Operand, ...]) -> None:
     unknown = work.symbol(name)
     equation = specialised(Claim(work.known_equation(source), work.assumptions)).statement
     assert is_equation(equation)
@@ -97,7 +97,11 @@ def _search(zero: Term, unknown: Symbol, low: Fraction, high: Fraction) -> Fract
 
 
 def _extreme(
-    work: Work, name: Operand, objective: Operand, constraints: tuple[Operand, ...], sign: Operand
+    work: StepState,
+    name: Operand,
+    objective: Operand,
+    constraints: tuple[Operand, ...],
+    sign: Operand,
 ) -> None:
     target = work.changed(work.read(objective))
     facts = [work.changed(part) for each in constraints for part in conjuncts(work.read(each))]

@@ -14,7 +14,7 @@ from stepcheck.scripts.operands import Formula, Operand, listed, mention
 from stepcheck.scripts.proposals import solutions, through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -74,7 +74,7 @@ class _Motion:
 
 
 class _Dynamics:
-    def __init__(self, work: Work, equations: tuple[Operand, ...]) -> None:
+    def __init__(self, work: StepState, equations: tuple[Operand, ...]) -> None:
         context = work.context
         self.step = differential_of(context.time)
         self.noises = [differential_of(name) for name in sorted(context.brownian)]
@@ -95,7 +95,7 @@ class _Dynamics:
                 raise RuleError("each of the dynamics is dX = a dt + b dW, or dW_1 dW_2 = c dt")
         self.moving = frozenset(names.values())
 
-    def _motion(self, work: Work, change: Term) -> _Motion:
+    def _motion(self, work: StepState, change: Term) -> _Motion:
         parts = [self.step, *(noise for noise in self.noises if contains(change, noise))]
         zeros: dict[Term, Term] = dict.fromkeys(parts, ZERO)
         drift, *sizes = (
@@ -138,7 +138,7 @@ class _Dynamics:
         return total(parts)
 
 
-def _named(work: Work, target: Operand) -> tuple[str, Term]:
+def _named(work: StepState, target: Operand) -> tuple[str, Term]:
     """The name that takes the `d`, and what it stands for."""
     stated = work.parse(target)
     name = stated.left if is_equation(stated) else stated
@@ -147,14 +147,14 @@ def _named(work: Work, target: Operand) -> tuple[str, Term]:
     return name.name, settle(work.context.resolve(stated.right if is_equation(stated) else name))
 
 
-def _differential(work: Work, target: Operand, varying: tuple[Operand, ...]) -> None:
+def _differential(work: StepState, target: Operand, varying: tuple[Operand, ...]) -> None:
     name, value = _named(work, target)
     symbols = [work.symbol(each) for each in varying]
     change = total(product((differentiate(value, s), differential_of(s.name))) for s in symbols)
     work.infer(compare(differential_of(name), "=", change))
 
 
-def _ito(work: Work, target: Operand, equations: tuple[Operand, ...]) -> None:
+def _ito(work: StepState, target: Operand, equations: tuple[Operand, ...]) -> None:
     name, value = _named(work, target)
     dynamics = _Dynamics(work, equations)
     derived = compare(differential_of(name), "=", dynamics.of(value).differential(dynamics.step))
@@ -167,7 +167,7 @@ def _ito(work: Work, target: Operand, equations: tuple[Operand, ...]) -> None:
             work.use(compare(Symbol(name), "=", value))
 
 
-def _process(work: Work, source: Operand) -> tuple[_Dynamics, Symbol, Symbol]:
+def _process(work: StepState, source: Operand) -> tuple[_Dynamics, Symbol, Symbol]:
     dynamics = _Dynamics(work, (source,))
     process = next(s for s in dynamics.motions if differential_of(s.name) in dynamics.stated)
     noises = dynamics.motions[process].noises
@@ -176,7 +176,7 @@ def _process(work: Work, source: Operand) -> tuple[_Dynamics, Symbol, Symbol]:
     return dynamics, process, next(iter(noises))
 
 
-def _solve_sde(work: Work, source: Operand, via: Operand, start: Operand) -> None:
+def _solve_sde(work: StepState, source: Operand, via: Operand, start: Operand) -> None:
     dynamics, process, noise = _process(work, source)
     time, brownian = Symbol(work.context.time), Symbol(noise.name[1:])
     function = work.read(via)
@@ -201,14 +201,14 @@ def _solve_sde(work: Work, source: Operand, via: Operand, start: Operand) -> Non
     work.infer(compare(process, "=", value))
 
 
-def _changing(work: Work, change: Term) -> Symbol:
+def _changing(work: StepState, change: Term) -> Symbol:
     for name in work.context.notation.differentials:
         if differential_of(name) == change:
             return Symbol(name)
     raise RuleError("the equation must have one differential alone on its left")
 
 
-def _stochastic_integral(work: Work, source: Operand, start: Operand, *, running: str) -> None:
+def _stochastic_integral(work: StepState, source: Operand, start: Operand, *, running: str) -> None:
     printed, context = work.statement, work.context
     process = _changing(work, work.equation(source).left)
     if not is_equation(printed):
@@ -247,7 +247,7 @@ def _stochastic_integral(work: Work, source: Operand, start: Operand, *, running
     work.use(work.read(source))
 
 
-def _girsanov(work: Work, source: Operand, target: Operand, name: Operand) -> None:
+def _girsanov(work: StepState, source: Operand, target: Operand, name: Operand) -> None:
     dynamics, process, noise = _process(work, source)
     motion, shifted = dynamics.motions[process], work.symbol(name)
     work.require_nonzero(motion.noises[noise])
@@ -261,7 +261,7 @@ def _girsanov(work: Work, source: Operand, target: Operand, name: Operand) -> No
     work.use(compare(differential_of(shifted.name), "=", noise + price * dynamics.step))
 
 
-def _require_brownian_law(work: Work, price: Term, time: Symbol) -> None:
+def _require_brownian_law(work: StepState, price: Term, time: Symbol) -> None:
     """Under the new density, the shifted motion has the generating function of N(0, t)."""
     z, rate = (terms.fresh_symbol(Symbol(name), price) for name in ("z", r"\lambda"))
     motion = call("sqrt", time) * z

@@ -21,7 +21,7 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentions
 from stepcheck.scripts.proposals import determinant, equations_from, solutions, through_sympy
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.step_state import Work
+from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols, substitute
 
 
@@ -59,7 +59,7 @@ class _Map:
     link: Relation | None  # between the old function and the new
 
 
-def _read_map(work: Work, maps: tuple[Operand, ...]) -> _Map:
+def _read_map(work: StepState, maps: tuple[Operand, ...]) -> _Map:
     forward: dict[Symbol, Term] = {}
     link = None
     for equation in map(work.equation, maps):
@@ -72,7 +72,7 @@ def _read_map(work: Work, maps: tuple[Operand, ...]) -> _Map:
     return _Map(forward, link)
 
 
-def _inverse(work: Work, forward: dict[Symbol, Term], old: list[Symbol]) -> dict[Symbol, Term]:
+def _inverse(work: StepState, forward: dict[Symbol, Term], old: list[Symbol]) -> dict[Symbol, Term]:
     """Old variables in terms of the new. Going there and back must return to the start."""
     for chosen in combinations(old, len(forward)):
         jacobian = determinant([[differentiate(f, s) for s in chosen] for f in forward.values()])
@@ -102,7 +102,7 @@ def _old_in_terms_of_new(link: Relation, old: Apply) -> Term:
     return link.right if link.left == old else -pair[1] / pair[0]
 
 
-def _chain_rule(work: Work, maps: tuple[Operand, ...]) -> None:
+def _chain_rule(work: StepState, maps: tuple[Operand, ...]) -> None:
     change = _read_map(work, maps)
     context = work.context
     if change.link is not None:
@@ -133,7 +133,7 @@ def _takes(body: Term, variable: Symbol, defined: Container[str]) -> bool:
     return isinstance(body, Apply) and variable in body.arguments and body.name not in defined
 
 
-def _change_variables(work: Work, source: Operand, maps: tuple[Operand, ...]) -> None:
+def _change_variables(work: StepState, source: Operand, maps: tuple[Operand, ...]) -> None:
     equation = work.equation(source)
     change = _read_map(work, maps)
     functions = {replace(f, orders=(0,) * len(f.orders)) for f in applications(equation)}
@@ -177,7 +177,7 @@ def _in_new_variables(term: Term, forward: dict[Symbol, Term], inverse: dict[Sym
 
 
 def _choose(
-    work: Work, names: tuple[Operand, ...], source: Operand, removed: tuple[Operand, ...]
+    work: StepState, names: tuple[Operand, ...], source: Operand, removed: tuple[Operand, ...]
 ) -> None:
     equation = work.known_equation(source)
     constants = [work.read(name) for name in names]
@@ -207,7 +207,9 @@ def _only_constants(factor: Term, constants: list[Term], varying: list[Term]) ->
     )
 
 
-def _coefficient(work: Work, equation: Relation, unwanted: Term, constants: list[Term]) -> Term:
+def _coefficient(
+    work: StepState, equation: Relation, unwanted: Term, constants: list[Term]
+) -> Term:
     """What must vanish: a term's coefficient, or the slope of the solved equation in a variable."""
     if not isinstance(unwanted, Symbol):
         if (pair := linear_in(equation.left - equation.right, unwanted)) is None:

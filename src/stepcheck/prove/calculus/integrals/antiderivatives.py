@@ -21,14 +21,14 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import changes
 from stepcheck.prove.calculus.integrals.gaussian import Bell
 from stepcheck.prove.calculus.integrals.rational import power_rule, rational_antiderivative
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.quotients import Quotient, solve_linear
 from stepcheck.prove.calculus.shapes import (
-    Monomial,
+    PowerProduct,
     convolve,
     factorise,
     from_coefficients,
@@ -44,7 +44,7 @@ _MOST_STEPS = 1000
 _SIMPLER_DIFFERENTIATED = frozenset(("ln", "atan", "asin", "acos", "erf", "erfc", "normal_cdf"))
 
 
-def antiderivative(body: Term, variable: Symbol, facts: Facts) -> Term:
+def antiderivative(body: Term, variable: Symbol, facts: KnownFacts) -> Term:
     """`body` is in elementary form."""
     with facts.work.share(_MOST_STEPS):
         return _Search().of(body, variable, facts, _DEEPEST)
@@ -54,7 +54,7 @@ class _Search:
     def __init__(self) -> None:
         self.tries = _MOST_TRIES
 
-    def of(self, body: Term, x: Symbol, facts: Facts, depth: int) -> Term:
+    def of(self, body: Term, x: Symbol, facts: KnownFacts, depth: int) -> Term:
         facts.work.spend(size(body))
         self.tries -= 1
         if depth < 0 or self.tries < 0:
@@ -75,7 +75,7 @@ class _Search:
             return add(*found, *(self._of_product(part, x, facts, depth) for part in rest))
         return self._by_change(body, x, facts, depth)
 
-    def _of_product(self, part: Monomial, x: Symbol, facts: Facts, depth: int) -> Term:
+    def _of_product(self, part: PowerProduct, x: Symbol, facts: KnownFacts, depth: int) -> Term:
         degrees = [whole(count) or -1 for base, count in part.powers.items() if is_wave(base)]
         if degrees and min(degrees) > 0 and sum(degrees) > 1:
             with suppress(Unproved):
@@ -88,7 +88,7 @@ class _Search:
             return multiply(part.constant, self._by_change(part.kernel, x, facts, depth))
         return self._by_parts(part, x, facts, depth)
 
-    def _by_change(self, body: Term, x: Symbol, facts: Facts, depth: int) -> Term:
+    def _by_change(self, body: Term, x: Symbol, facts: KnownFacts, depth: int) -> Term:
         u = facts.work.fresh()
         for change in changes(body, x, u, facts):
             inner = facts.assuming(*[compare(u, ">", 0)] * change.positive)
@@ -96,7 +96,7 @@ class _Search:
                 return put(self.of(fold(change.body), u, inner, depth - 1), {u: change.meaning})
         raise Unproved
 
-    def _by_parts(self, part: Monomial, x: Symbol, facts: Facts, depth: int) -> Term:
+    def _by_parts(self, part: PowerProduct, x: Symbol, facts: KnownFacts, depth: int) -> Term:
         lowered = [base for base, count in part.powers.items() if (whole(count) or 0) > 0]
         choices: list[Term] = [
             b for b in lowered if isinstance(b, Call) and b.name in _SIMPLER_DIFFERENTIATED
@@ -109,7 +109,7 @@ class _Search:
         raise Unproved
 
 
-def _from_table(part: Monomial, x: Symbol, facts: Facts) -> Term | None:
+def _from_table(part: PowerProduct, x: Symbol, facts: KnownFacts) -> Term | None:
     if not part.powers:
         return multiply(part.constant, x)
     with suppress(Unproved):
@@ -151,7 +151,7 @@ def _from_table(part: Monomial, x: Symbol, facts: Facts) -> Term | None:
     )
 
 
-def _damped_wave(part: Monomial, x: Symbol, facts: Facts) -> Term:
+def _damped_wave(part: PowerProduct, x: Symbol, facts: KnownFacts) -> Term:
     """A polynomial times an exponential times a sine or cosine, any of which may be missing."""
     waves = [base for base in part.powers if isinstance(base, Call) and is_wave(base)]
     growth = {base: count for base, count in part.powers.items() if not depends(base, x)}
@@ -174,10 +174,10 @@ def _damped_wave(part: Monomial, x: Symbol, facts: Facts) -> Term:
         q.insert(0, facts.simplify(divide(add(multiply(b, first), multiply(a, second)), norm)))
     cosine = multiply(from_coefficients(p, x), call("cos", angle) if waves else ONE)
     sine = multiply(from_coefficients(q, x), call("sin", angle))
-    return multiply(Monomial(ONE, growth).kernel, add(cosine, sine))
+    return multiply(PowerProduct(ONE, growth).kernel, add(cosine, sine))
 
 
-def _under_quadratic_root(part: Monomial, x: Symbol, facts: Facts) -> Term:
+def _under_quadratic_root(part: PowerProduct, x: Symbol, facts: KnownFacts) -> Term:
     """P Q^(k/2) has the antiderivative R Q^(j/2) + c times that of Q^(-1/2), R a polynomial."""
     halves = {
         base: count.value

@@ -22,7 +22,7 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import in_one_angle
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import (
@@ -55,7 +55,7 @@ _MARK = Symbol("#mark")
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangeOfVariable:
     """The integrand in a new variable, which stands for `meaning`."""
 
     body: Term
@@ -63,7 +63,7 @@ class Change:
     positive: bool = False
 
 
-def changes(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def changes(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     for family in (_exponential, _by_chain_rule, _radical, _trigonometric, _euler, _shift):
         with suppress(Unproved):
             yield from family(body, x, u, facts)
@@ -91,7 +91,7 @@ def radicals(body: Term, x: Symbol) -> dict[Term, list[Power]]:
     return found
 
 
-def denested(term: Term, u: Symbol, facts: Facts) -> Term:
+def denested(term: Term, u: Symbol, facts: KnownFacts) -> Term:
     """Cancel logarithms against exponentials, and powers against powers of what is positive."""
 
     def cancel(node: Term) -> Term:
@@ -115,7 +115,7 @@ def _denominator(node: Power) -> int:
     return node.exponent.value.denominator if isinstance(node.exponent, Number) else 1
 
 
-def _exponential(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _exponential(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     nodes = [
         n for n in dict.fromkeys(subterms(body)) if isinstance(n, Power) and depends(n.exponent, x)
     ]
@@ -126,10 +126,14 @@ def _exponential(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Cha
             count = facts.simplify(divide(slope, rate))
             body = replaced(body, node, multiply(exp(intercept), power(u, count)))
         if not depends(body, x):
-            yield Change(divide(body, multiply(rate, u)), exp(multiply(rate, x)), positive=True)
+            yield ChangeOfVariable(
+                divide(body, multiply(rate, u)), exp(multiply(rate, x)), positive=True
+            )
 
 
-def _by_chain_rule(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _by_chain_rule(
+    body: Term, x: Symbol, u: Symbol, facts: KnownFacts
+) -> Iterator[ChangeOfVariable]:
     inner = [part for part in inner_functions(body, x) if linear(part, x, facts) is None]
     for part in sorted(inner, key=size)[:_MOST_INNER_FUNCTIONS]:
         if isinstance(part, Power) and part.base == x:
@@ -140,16 +144,16 @@ def _by_chain_rule(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[C
         for rest in (factorise(ratio, x, facts).term, Quotient(ratio, u).term):
             if not depends(rest, x):
                 if size(rest) < size(body):
-                    yield Change(rest, part, facts.positive(part))
+                    yield ChangeOfVariable(rest, part, facts.positive(part))
                 break
     yield from _monomial(body, x, u, facts)
     if ln(x) in inner:
         new = denested(put(multiply(body, x), {x: exp(u)}), u, facts)
         if not calls(new, u, "ln"):
-            yield Change(new, ln(x))
+            yield ChangeOfVariable(new, ln(x))
 
 
-def _monomial(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _monomial(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     """u = x^k, when x times the integrand holds only powers of that."""
     weighted = factorise(multiply(body, x), x, facts).term
     nodes = [n for n in dict.fromkeys(subterms(weighted)) if isinstance(n, Power) and n.base == x]
@@ -164,10 +168,12 @@ def _monomial(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change
         weighted = replaced(weighted, node, power(u, facts.simplify(divide(node.exponent, degree))))
     if degree != ONE and not depends(weighted, x):
         meaning = power(x, degree)
-        yield Change(divide(weighted, multiply(degree, u)), meaning, facts.nonnegative(meaning))
+        yield ChangeOfVariable(
+            divide(weighted, multiply(degree, u)), meaning, facts.nonnegative(meaning)
+        )
 
 
-def _radical(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _radical(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     """u is a root of a quotient of linear functions."""
     for base, nodes in reversed(radicals(body, x).items()):
         quotient = Quotient(base, x)
@@ -181,11 +187,13 @@ def _radical(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]
         raised = power(u, degree)
         old = divide(subtract(multiply(d, raised), b), subtract(a, multiply(c, raised)))
         new = multiply(put(new, {x: old}), fold(differentiate(old, u)))
-        yield Change(new, power(base, Fraction(1, degree)), positive=True)
+        yield ChangeOfVariable(new, power(base, Fraction(1, degree)), positive=True)
         return
 
 
-def _trigonometric(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _trigonometric(
+    body: Term, x: Symbol, u: Symbol, facts: KnownFacts
+) -> Iterator[ChangeOfVariable]:
     other = facts.work.fresh()
     flat, angle = in_one_angle(body, x, u, other, facts)
     if depends(flat, x):
@@ -199,12 +207,12 @@ def _trigonometric(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[C
     )
     for candidate, square, meaning in options:
         if (even := _in_square(candidate, other, square)) is not None:
-            yield Change(even, meaning, facts.positive(meaning))
+            yield ChangeOfVariable(even, meaning, facts.positive(meaning))
             return
     new = multiply(
         put(flat, {u: 2 * u / (1 + u**2), other: (1 - u**2) / (1 + u**2)}), 2 / (1 + u**2)
     )
-    yield Change(fold(new), divide(sine, add(1, cosine)))
+    yield ChangeOfVariable(fold(new), divide(sine, add(1, cosine)))
 
 
 def _in_square(term: Term, symbol: Symbol, square: Term) -> Term | None:
@@ -216,7 +224,7 @@ def _in_square(term: Term, symbol: Symbol, square: Term) -> Term | None:
     return fold(divide(*(from_coefficients(row[::2], square) for row in rows)))
 
 
-def _euler(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _euler(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     """Euler's substitutions, which make the square root of a quadratic rational."""
     for base, nodes in radicals(body, x).items():
         row = polynomial(base, x, facts)
@@ -234,16 +242,16 @@ def _euler(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
             value, meaning = multiply(u, subtract(old, low)), divide(root, subtract(x, low))
         for node in nodes:
             new = replaced(new, node, power(value, multiply(2, node.exponent)))
-        yield Change(multiply(put(new, {x: old}), fold(differentiate(old, u))), meaning)
+        yield ChangeOfVariable(multiply(put(new, {x: old}), fold(differentiate(old, u))), meaning)
         return
 
 
-def _shift(body: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Change]:
+def _shift(body: Term, x: Symbol, u: Symbol, facts: KnownFacts) -> Iterator[ChangeOfVariable]:
     for part in inner_functions(body, x):
         line = linear(part, x, facts)
         if line and ZERO not in line and _is_enclosed(part, body):
             new = put(replaced(body, part, u), {x: divide(subtract(u, line[1]), line[0])})
-            yield Change(divide(new, line[0]), part, facts.positive(part))
+            yield ChangeOfVariable(divide(new, line[0]), part, facts.positive(part))
             return
 
 

@@ -24,14 +24,14 @@ from stepcheck.prove.calculus.integrals.mellin import binomial_form
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
-from stepcheck.prove.calculus.shapes import Monomial, factorise, summands
+from stepcheck.prove.calculus.shapes import PowerProduct, factorise, summands
 from stepcheck.terms import INFINITY, ONE, PI, ZERO, Call, E, Member, Term, call, compare
 
 
 def classical_value(body: Term, interval: Interval) -> Term:
     """The integral from 0, to 1, to a right angle or to infinity."""
     x = interval.variable
-    rules: tuple[Callable[[Monomial, Interval], Term], ...]
+    rules: tuple[Callable[[PowerProduct, Interval], Term], ...]
     if interval.upper == INFINITY:
         parts, rules = linearised(body, x, interval), (_gaussian_wave, _laplace, _glasser)
     elif interval.upper == ONE:
@@ -53,7 +53,7 @@ def classical_value(body: Term, interval: Interval) -> Term:
     return fold(add(*values))
 
 
-def _wave(part: Monomial, interval: Interval) -> tuple[str, Term, Term, Term, int | None]:
+def _wave(part: PowerProduct, interval: Interval) -> tuple[str, Term, Term, Term, int | None]:
     """For x^k wave(b x) base^count: the wave's name, b, the base, the count and k."""
     x = interval.variable
     waves = [base for base in part.powers if isinstance(base, Call) and is_wave(base)]
@@ -72,7 +72,7 @@ def _pure(term: Term, degree: int, interval: Interval) -> Term:
     return weight
 
 
-def _gaussian_wave(part: Monomial, interval: Interval) -> Term:
+def _gaussian_wave(part: PowerProduct, interval: Interval) -> Term:
     name, b, base, count, degree = _wave(part, interval)
     if base != E:
         raise Unproved
@@ -91,7 +91,7 @@ def _gaussian_wave(part: Monomial, interval: Interval) -> Term:
     raise Unproved
 
 
-def _laplace(part: Monomial, interval: Interval) -> Term:
+def _laplace(part: PowerProduct, interval: Interval) -> Term:
     """A wave over c + d x^2, or over its square."""
     name, b, base, count, degree = _wave(part, interval)
     c, d, found = binomial_form(base, interval)
@@ -114,7 +114,7 @@ def _laplace(part: Monomial, interval: Interval) -> Term:
     raise Unproved
 
 
-def _glasser(part: Monomial, interval: Interval) -> Term:
+def _glasser(part: PowerProduct, interval: Interval) -> Term:
     """exp(c - a x^2 - b/x^2)."""
     x, weights = interval.variable, {2: ZERO, 0: ZERO, -2: ZERO}
     if {*part.powers} != {E}:
@@ -129,7 +129,7 @@ def _glasser(part: Monomial, interval: Interval) -> Term:
     return sqrt(PI / a) * exp(weights[0] - 2 * sqrt(a * b)) / 2
 
 
-def _wallis(part: Monomial, interval: Interval) -> Term:
+def _wallis(part: PowerProduct, interval: Interval) -> Term:
     """sin^p x cos^q x."""
     x = interval.variable
     waves = call("sin", x), call("cos", x)
@@ -145,7 +145,7 @@ def _beta(p: Term, q: Term) -> Term:
     return call("gamma", first) * call("gamma", second) / (2 * call("gamma", add(first, second)))
 
 
-def _log_sine(part: Monomial, interval: Interval) -> Term:
+def _log_sine(part: PowerProduct, interval: Interval) -> Term:
     """sin^p x cos^q x ln(c sin^m x cos^n x), the slope of Wallis's integral in its exponents."""
     x, facts = interval.variable, interval.outer
     waves = call("sin", x), call("cos", x)

@@ -3,16 +3,16 @@
 from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import add, divide, fold, infinite_sign, subtract
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import finite_limit, integrable_near, unbounded_total
 from stepcheck.prove.calculus.pieces import pieces
-from stepcheck.prove.calculus.shapes import Monomial
+from stepcheck.prove.calculus.shapes import PowerProduct
 from stepcheck.terms import ONE, ZERO, Call, Integral, Symbol, Term, mentions_infinity
 
 
-def oriented(integral: Integral, facts: Facts) -> tuple[int, Term, Term]:
+def oriented(integral: Integral, facts: KnownFacts) -> tuple[int, Term, Term]:
     """The ends in rising order, and -1 if that turned them round, 0 if they are the same."""
     lower, upper = integral.lower, integral.upper
     if lower is None or upper is None:
@@ -29,7 +29,7 @@ def oriented(integral: Integral, facts: Facts) -> tuple[int, Term, Term]:
     return (1, lower, upper) if rise > 0 else (-1, upper, lower) if rise else (0, lower, upper)
 
 
-def integral_converges(integral: Integral, facts: Facts) -> bool:
+def integral_converges(integral: Integral, facts: KnownFacts) -> bool:
     try:
         sign, lower, upper = oriented(integral, facts)
         whole = Interval(facts, integral.variable, lower, upper)
@@ -39,7 +39,7 @@ def integral_converges(integral: Integral, facts: Facts) -> bool:
     return all(converges_on(*part) for part in parts)
 
 
-def infinite_integral(integral: Integral, facts: Facts) -> int:
+def infinite_integral(integral: Integral, facts: KnownFacts) -> int:
     """The sign of the infinity that the integral tends to, at every end where it diverges."""
     x, (sign, lower, upper) = integral.variable, oriented(integral, facts)
     parts = pieces(elementary(integral.body, x), Interval(facts, x, lower, upper)) if sign else []
@@ -75,7 +75,7 @@ def _oscillates_away(body: Term, point: Term, interval: Interval) -> bool:
     return len(steady) < len(parts) and integrable_near(rest, variable, point, 0, facts)
 
 
-def _by_dirichlet(part: Monomial, variable: Symbol, point: Term, facts: Facts) -> bool:
+def _by_dirichlet(part: PowerProduct, variable: Symbol, point: Term, facts: KnownFacts) -> bool:
     """By parts, g sin u converges if g/u' tends to zero and its slope is absolutely integrable."""
     for base, count in part.powers.items():
         if isinstance(base, Call) and is_wave(base) and count == ONE:

@@ -19,7 +19,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.domains import conditions, smooth, upward
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
 from stepcheck.prove.calculus.integrals.changes import denested
 from stepcheck.prove.calculus.integrals.classics import classical_value
@@ -55,7 +55,7 @@ GAUSSIAN = "Gaussian integral"
 FUNDAMENTAL = "fundamental theorem of calculus"
 
 
-def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Term, str]:
+def integral_value(integral: Integral, facts: KnownFacts, depth: int = 2) -> tuple[Term, str]:
     """The value, which shows that the integral converges, and the name of the argument.
 
     `depth` is how many times the integral may be turned into another.
@@ -83,7 +83,7 @@ def integral_value(integral: Integral, facts: Facts, depth: int = 2) -> tuple[Te
     return multiply(sign * periods, add(*(value for value, _ in values))), method
 
 
-def gaussian(integral: Integral, facts: Facts) -> Term:
+def gaussian(integral: Integral, facts: KnownFacts) -> Term:
     """The value by the Gaussian rule alone."""
     x = integral.variable
     sign, lower, upper = oriented(integral, facts)
@@ -108,7 +108,7 @@ class _Settled(Unproved):
     """No other rule will help: the integral diverges, or its parameters need cases."""
 
 
-def _in_either_order(integral: Integral, facts: Facts) -> Term:
+def _in_either_order(integral: Integral, facts: KnownFacts) -> Term:
     """With an antiderivative that is smooth on the whole line, the ends need no order."""
     x, line = integral.variable, Interval(facts, integral.variable, MINUS_INFINITY, INFINITY, 0)
     if not smooth(integral.body, x, line):

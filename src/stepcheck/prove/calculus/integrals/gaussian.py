@@ -14,10 +14,10 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.shapes import (
-    Monomial,
+    PowerProduct,
     calls,
     from_coefficients,
     linear,
@@ -30,7 +30,7 @@ from stepcheck.terms import ONE, PI, ZERO, Apply, E, Integral, Power, Symbol, Te
 class Bell:
     """P(x) e^Q(x), with Q = height - (x - mean)^2 / (2 variance)."""
 
-    def __init__(self, part: Monomial, variable: Symbol, facts: Facts) -> None:
+    def __init__(self, part: PowerProduct, variable: Symbol, facts: KnownFacts) -> None:
         quadratic = polynomial(part.powers.get(E, ZERO), variable, facts)
         if quadratic is None or len(quadratic) != 3:
             raise Unproved

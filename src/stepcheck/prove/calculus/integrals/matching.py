@@ -15,14 +15,14 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Hopeless, Unproved, depends
+from stepcheck.prove.calculus.facts import Hopeless, KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
 from stepcheck.prove.calculus.integrals.convergence import oriented
 from stepcheck.prove.calculus.integrals.definite import by_antiderivative
 from stepcheck.prove.calculus.integrals.substitution import Part, carry
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
-from stepcheck.prove.calculus.shapes import Monomial, summands
+from stepcheck.prove.calculus.shapes import PowerProduct, summands
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -39,7 +39,9 @@ _MOST_MEMBERS = 4
 _PAYOFFS = ("max", "min")
 
 
-def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Facts) -> str | None:
+def integrals_cancel(
+    members: list[tuple[Term, Integral]], rest: Term, facts: KnownFacts
+) -> str | None:
     """The integrals have distinct bound variables, which no fact mentions."""
     ends = [(node.lower, node.upper) for _, node in members]
     joined = all(sum(end in other for other in ends) > 1 for pair in ends for end in pair)
@@ -56,7 +58,7 @@ def integrals_cancel(members: list[tuple[Term, Integral]], rest: Term, facts: Fa
     return _by_substitution(cut, rest, facts) if len(parts) < len(cut) <= _MOST_MEMBERS else None
 
 
-def _by_substitution(parts: list[Part], rest: Term, facts: Facts) -> str | None:
+def _by_substitution(parts: list[Part], rest: Term, facts: KnownFacts) -> str | None:
     # The substitution may be plain to see from either end of the equation.
     for first in parts[:1] + parts[1:][-1:]:
         others = [part for part in parts if part is not first]
@@ -81,7 +83,7 @@ def _cut(member: Part, parts: list[Part]) -> list[Part]:
     return [member]
 
 
-def proportion(integral: Integral, other: Integral, facts: Facts) -> Term | None:
+def proportion(integral: Integral, other: Integral, facts: KnownFacts) -> Term | None:
     """The constant by which the first is a multiple of the second."""
     member, onto = _member(ONE, integral, facts), _member(ONE, other, facts)
     if member is None or onto is None:
@@ -94,7 +96,7 @@ def proportion(integral: Integral, other: Integral, facts: Facts) -> Term | None
     return None
 
 
-def _member(weight: Term, integral: Integral, facts: Facts) -> Part | None:
+def _member(weight: Term, integral: Integral, facts: KnownFacts) -> Part | None:
     sign, lower, upper = oriented(integral, facts)
     body = elementary(multiply(sign, weight, integral.body), integral.variable)
     return _trimmed(Part(body, Interval(facts, integral.variable, lower, upper))) if sign else None
@@ -113,7 +115,7 @@ def _choices(members: list[Part], onto: Part) -> Iterator[list[tuple[Term, bool]
             return
 
 
-def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Facts) -> bool:
+def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: KnownFacts) -> bool:
     """Give each distinct summand an unknown antiderivative, and see whether all cancels."""
     x, kernels, values = facts.work.fresh(), list[list[Term]](), []
     for weight, integral in members:
@@ -133,7 +135,7 @@ def _by_additivity(members: list[tuple[Term, Integral]], rest: Term, facts: Fact
     return True
 
 
-def _require_zero(rest: Term, facts: Facts) -> None:
+def _require_zero(rest: Term, facts: KnownFacts) -> None:
     if facts.seems_false(compare(rest, "=", 0)):
         raise Hopeless
     if not facts.equal(rest):
@@ -168,11 +170,11 @@ def _integrates_to(body: Term, value: Term, interval: Interval) -> str | None:
     return None
 
 
-def _products(parts: list[Monomial], interval: Interval) -> Iterator[Term]:
+def _products(parts: list[PowerProduct], interval: Interval) -> Iterator[Term]:
     x = interval.variable
     for part in parts[:4]:
         for base, count in list(part.powers.items())[:3]:
-            kept = Monomial(ONE, {base: count})
+            kept = PowerProduct(ONE, {base: count})
             for first, second in ((kept, part.without(base)), (part.without(base), kept)):
                 if len(second.powers) <= 2:
                     with suppress(Unproved):

@@ -23,11 +23,11 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.domains import defined
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
-from stepcheck.prove.calculus.shapes import Monomial, summands
+from stepcheck.prove.calculus.shapes import PowerProduct, summands
 from stepcheck.terms import (
     ONE,
     PI,
@@ -83,7 +83,7 @@ def _gamma(argument: Term) -> Term:
     return call("gamma", argument)
 
 
-def _on_half_line(kernel: Monomial, s: Term, interval: Interval) -> Term:
+def _on_half_line(kernel: PowerProduct, s: Term, interval: Interval) -> Term:
     """The integral of x^(s-1) times the kernel, continued in s."""
     facts, powers = interval.outer, kernel.powers
     if not powers:
@@ -115,11 +115,11 @@ def _on_half_line(kernel: Monomial, s: Term, interval: Interval) -> Term:
     return fold(value * power(a, negate(z)) / _size(degree, facts))
 
 
-def _size(term: Term, facts: Facts) -> Term:
+def _size(term: Term, facts: KnownFacts) -> Term:
     return multiply(facts.sign(term), term)
 
 
-def _damped_wave(kernel: Monomial, waves: list[Call], s: Term, interval: Interval) -> Term:
+def _damped_wave(kernel: PowerProduct, waves: list[Call], s: Term, interval: Interval) -> Term:
     """exp(c - a x^p) and sin or cos(phase + b x^p), alone or together."""
     facts = interval.outer
     if kernel.without(E, *waves[:1]).powers or any(kernel.powers[wave] != ONE for wave in waves):
@@ -170,7 +170,7 @@ def _planck(base: Term, count: Term, exponent: Term, s: Term, interval: Interval
     return fold(value / parts[0].constant)
 
 
-def _on_unit_interval(kernel: Monomial, s: Term, interval: Interval) -> Term:
+def _on_unit_interval(kernel: PowerProduct, s: Term, interval: Interval) -> Term:
     """x^(s-1) (b - b x^p)^q is a Beta integral, convergent at 1 for q > -1."""
     facts = interval.outer
     if not kernel.powers:
@@ -184,7 +184,7 @@ def _on_unit_interval(kernel: Monomial, s: Term, interval: Interval) -> Term:
     return fold(power(b, count) * _gamma(z) * _gamma(raised) / (degree * _gamma(add(z, raised))))
 
 
-def _zeta_value(kernel: Monomial, s: Term, logarithms: int, interval: Interval) -> Term | None:
+def _zeta_value(kernel: PowerProduct, s: Term, logarithms: int, interval: Interval) -> Term | None:
     """x^(s-1) ln^k x over 1 ± x^p, or times ln(1 ± x^p) for s = 0, integrated term by term."""
     if len(kernel.powers) != 1 or not isinstance(s, Number):
         return None

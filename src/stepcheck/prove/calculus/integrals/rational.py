@@ -13,7 +13,7 @@ from stepcheck.prove.calculus.arithmetic import (
     sqrt,
     subtract,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.quotients import Quotient, solve_linear
 from stepcheck.prove.calculus.shapes import convolve, from_coefficients, trimmed
 from stepcheck.terms import ONE, ZERO, Term, call
@@ -21,7 +21,9 @@ from stepcheck.terms import ONE, ZERO, Term, call
 Row: TypeAlias = list[Term]
 
 
-def partial_fractions(quotient: Quotient, facts: Facts) -> tuple[Row, list[tuple[Row, Row, int]]]:
+def partial_fractions(
+    quotient: Quotient, facts: KnownFacts
+) -> tuple[Row, list[tuple[Row, Row, int]]]:
     """The polynomial part, and for each other term its numerator, factor and power."""
     top, bottom = quotient.coefficients(quotient.top), quotient.coefficients(quotient.bottom)
     whole_part = [ZERO] * max(len(top) - len(bottom) + 1, 0)
@@ -48,7 +50,7 @@ def partial_fractions(quotient: Quotient, facts: Facts) -> tuple[Row, list[tuple
     return whole_part, [term for term in terms if term[0]]
 
 
-def rational_antiderivative(quotient: Quotient, facts: Facts) -> Term:
+def rational_antiderivative(quotient: Quotient, facts: KnownFacts) -> Term:
     x = quotient.atoms[0]
     whole_part, terms = partial_fractions(quotient, facts)
     raised = [ZERO, *(divide(weight, k + 1) for k, weight in enumerate(whole_part))]
@@ -68,7 +70,7 @@ def power_rule(base: Term, exponent: Term) -> Term:
     return ln(call("abs", base)) if raised == ZERO else divide(power(base, raised), raised)
 
 
-def _inverse_quadratic(row: Row, depth: int, x: Term, facts: Facts) -> Term:
+def _inverse_quadratic(row: Row, depth: int, x: Term, facts: KnownFacts) -> Term:
     c, b, a = row
     gap = facts.simplify(subtract(multiply(4, a, c), power(b, 2)))
     slope = add(multiply(2, a, x), b)
@@ -85,7 +87,7 @@ def _inverse_quadratic(row: Row, depth: int, x: Term, facts: Facts) -> Term:
     return divide(ln(call("abs", subtract(slope, root))) - ln(call("abs", add(slope, root))), root)
 
 
-def _real_factors(row: Row, facts: Facts) -> list[Row]:
+def _real_factors(row: Row, facts: KnownFacts) -> list[Row]:
     if len(row) <= 3:
         return [row]
     monic = [facts.simplify(divide(entry, row[-1])) for entry in row]

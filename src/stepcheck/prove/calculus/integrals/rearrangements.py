@@ -18,7 +18,7 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import denested
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
@@ -125,7 +125,7 @@ def one_period(body: Term, interval: Interval) -> tuple[int, Term]:
     return 1, upper
 
 
-def _centre(body: Term, x: Symbol, facts: Facts) -> Term:
+def _centre(body: Term, x: Symbol, facts: KnownFacts) -> Term:
     """The vertex of the first quadratic in the body."""
     for node in subterms(body):
         row = polynomial(node, x, facts) if isinstance(node, Add) else None
@@ -134,7 +134,7 @@ def _centre(body: Term, x: Symbol, facts: Facts) -> Term:
     return ZERO
 
 
-def _is_circle(term: Term, x: Symbol, facts: Facts) -> bool:
+def _is_circle(term: Term, x: Symbol, facts: KnownFacts) -> bool:
     return polynomial(term, x, facts) == [ONE, ZERO, ONE]
 
 

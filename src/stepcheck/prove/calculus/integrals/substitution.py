@@ -21,7 +21,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import smooth
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import inner_functions
 from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.shapes import calls, linear, polynomial, summands
@@ -89,7 +89,7 @@ def _plainly_misses(image: Term, interval: Interval, target: Interval) -> bool:
     return False
 
 
-def _coincide(first: Term, second: Term, facts: Facts) -> bool:
+def _coincide(first: Term, second: Term, facts: KnownFacts) -> bool:
     if infinite_sign(first) or infinite_sign(second):
         return first == second
     return facts.equal(first, second)
@@ -142,7 +142,9 @@ def _corresponding(mine: Term, theirs: Term, x: Symbol, u: Symbol) -> Iterator[t
             yield one, other
 
 
-def _matching_bells(mine: Term, theirs: Term, x: Symbol, u: Symbol, facts: Facts) -> Iterator[Term]:
+def _matching_bells(
+    mine: Term, theirs: Term, x: Symbol, u: Symbol, facts: KnownFacts
+) -> Iterator[Term]:
     """The affine maps that turn one Gaussian weight into the other."""
     rows = []
     for body, variable in ((mine, x), (theirs, u)):

@@ -12,9 +12,9 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.shapes import (
-    Monomial,
+    PowerProduct,
     calls,
     common_measure,
     linear,
@@ -31,7 +31,7 @@ def is_wave(term: Term) -> bool:
     return isinstance(term, Call) and term.name in ("sin", "cos")
 
 
-def linearised(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
+def linearised(term: Term, variable: Symbol, facts: KnownFacts) -> list[PowerProduct]:
     """The summands, with products of sines and cosines turned into sums."""
     parts = summands(term, variable, facts)
     if any(sum(map(is_wave, part.powers)) > _MOST_WAVES for part in parts):
@@ -46,7 +46,7 @@ def linearised(term: Term, variable: Symbol, facts: Facts) -> list[Monomial]:
 
 
 def in_one_angle(
-    term: Term, variable: Symbol, sine: Term, cosine: Term, facts: Facts
+    term: Term, variable: Symbol, sine: Term, cosine: Term, facts: KnownFacts
 ) -> tuple[Term, Term]:
     """The term written with the sine and cosine of one angle, linear in the variable; the angle."""
     waves = calls(term, variable, "sin", "cos")
@@ -80,7 +80,7 @@ def _multiple(count: int, sine: Term, cosine: Term) -> tuple[Term, Term]:
     return multiply(1 if count > 0 else -1, add(*parts[1::2])), add(*parts[::2])
 
 
-def _one_product(part: Monomial, variable: Symbol, facts: Facts) -> Term | None:
+def _one_product(part: PowerProduct, variable: Symbol, facts: KnownFacts) -> Term | None:
     waves = [
         base
         for base, count in part.powers.items()
@@ -107,4 +107,4 @@ def _one_product(part: Monomial, variable: Symbol, facts: Facts) -> Term | None:
     powers = dict(part.powers)
     for used in (first, second):
         powers[used] = subtract(powers[used], 1)
-    return multiply(HALF, total, Monomial(part.constant, powers).term)
+    return multiply(HALF, total, PowerProduct(part.constant, powers).term)

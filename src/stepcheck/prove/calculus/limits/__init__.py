@@ -5,10 +5,15 @@ from typing import TypeVar
 
 from stepcheck.prove.calculus.arithmetic import MINUS_INFINITY, add, infinite_sign
 from stepcheck.prove.calculus.elementary import elementary
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.limits import scales
-from stepcheck.prove.calculus.limits.expansion import VANISHING, Expansion
-from stepcheck.prove.calculus.limits.series import Ring, Series, TooShort, Undefined
+from stepcheck.prove.calculus.limits.expansion import VANISHING, SeriesExpansion
+from stepcheck.prove.calculus.limits.series import (
+    ExactSeries,
+    ExactSeriesRing,
+    NowhereReal,
+    TooShort,
+)
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.terms import INFINITY, ZERO, Limit, Symbol, Term, as_term, mentions_infinity
 
@@ -26,14 +31,14 @@ _Answer = TypeVar("_Answer")
 _LENGTHS = (1, 2, 4, 8)
 
 
-def limit_value(limit: Limit, facts: Facts) -> Term:
+def limit_value(limit: Limit, facts: KnownFacts) -> Term:
     """A finite value or an infinity. A side on which the function has no values does not count."""
     sides = {"+": (1,), "-": (-1,), "both": (1, -1)}[limit.side]
     values = []
     for side in sides[:1] if infinite_sign(limit.target) else sides:
         try:
             values.append(one_sided_limit(limit.body, limit.variable, limit.target, side, facts))
-        except Undefined:
+        except NowhereReal:
             continue
     if not values:
         raise Unproved
@@ -45,7 +50,9 @@ def limit_value(limit: Limit, facts: Facts) -> Term:
     return first
 
 
-def one_sided_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
+def one_sided_limit(
+    term: Term, variable: Symbol, point: Term, side: int, facts: KnownFacts
+) -> Term:
     """From above if `side` is 1 and from below if it is -1. An infinite point has one side."""
     try:
         return _read(_limit, term, variable, point, side, facts)
@@ -55,21 +62,21 @@ def one_sided_limit(term: Term, variable: Symbol, point: Term, side: int, facts:
         return _read(_limit, factored, variable, point, side, facts)
 
 
-def finite_limit(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> Term:
+def finite_limit(term: Term, variable: Symbol, point: Term, side: int, facts: KnownFacts) -> Term:
     value = one_sided_limit(term, variable, point, side, facts)
     if infinite_sign(value):
         raise Unproved
     return value
 
 
-def eventual_sign(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> int:
-    return _read(Ring.sign, term, variable, point, side, facts)
+def eventual_sign(term: Term, variable: Symbol, point: Term, side: int, facts: KnownFacts) -> int:
+    return _read(ExactSeriesRing.sign, term, variable, point, side, facts)
 
 
-def laurent_coefficient(term: Term, variable: Symbol, degree: int, facts: Facts) -> Term:
+def laurent_coefficient(term: Term, variable: Symbol, degree: int, facts: KnownFacts) -> Term:
     """The coefficient of this power of the variable, for a function meromorphic at zero."""
 
-    def coefficient(ring: Ring, series: Series) -> Term:
+    def coefficient(ring: ExactSeriesRing, series: ExactSeries) -> Term:
         wanted = scales.raised(scales.X, as_term(-degree), facts)
         if series.error is not None and ring.order(series.error, wanted) >= 0:
             raise TooShort
@@ -78,10 +85,12 @@ def laurent_coefficient(term: Term, variable: Symbol, degree: int, facts: Facts)
     return _read(coefficient, term, variable, ZERO, 1, facts)
 
 
-def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> bool:
+def integrable_near(
+    term: Term, variable: Symbol, point: Term, side: int, facts: KnownFacts
+) -> bool:
     """Whether the term is absolutely integrable there; at infinity, also absolutely summable."""
 
-    def converges(ring: Ring, series: Series) -> bool:
+    def converges(ring: ExactSeriesRing, series: ExactSeries) -> bool:
         threshold = _threshold(point, 2)
         if series.bound is None or ring.order(series.bound, threshold) <= 0:
             return True
@@ -94,10 +103,10 @@ def integrable_near(term: Term, variable: Symbol, point: Term, side: int, facts:
         return False
 
 
-def unbounded_total(term: Term, variable: Symbol, point: Term, side: int, facts: Facts) -> int:
+def unbounded_total(term: Term, variable: Symbol, point: Term, side: int, facts: KnownFacts) -> int:
     """The sign of the infinity that the integral or the series tends to there."""
 
-    def diverges(ring: Ring, series: Series) -> int:
+    def diverges(ring: ExactSeriesRing, series: ExactSeries) -> int:
         entries = ring.stripped(series).entries
         if not entries or ring.order(entries[0][0], _threshold(point, 1)) < 0:
             raise Unproved
@@ -116,30 +125,30 @@ def _threshold(point: Term, last: int) -> scales.Scale:
 
 
 def _read(
-    reading: Callable[[Ring, Series], _Answer],
+    reading: Callable[[ExactSeriesRing, ExactSeries], _Answer],
     term: Term,
     variable: Symbol,
     point: Term,
     side: int,
-    facts: Facts,
+    facts: KnownFacts,
 ) -> _Answer:
     term, direction = elementary(term, variable), infinite_sign(point)
     if not direction and mentions_infinity(point):
         raise Unproved
     for length in _LENGTHS:
-        ring = Ring(facts, length)
+        ring = ExactSeriesRing(facts, length)
         if direction:
-            value = Series(((scales.X, as_term(direction)),))
+            value = ExactSeries(((scales.X, as_term(direction)),))
         else:
-            value = Series(ring.constant(point).entries + ring.scaled(VANISHING, side).entries)
+            value = ExactSeries(ring.constant(point).entries + ring.scaled(VANISHING, side).entries)
         try:
-            return reading(ring, Expansion(ring, variable, value).of(term))
+            return reading(ring, SeriesExpansion(ring, variable, value).of(term))
         except TooShort:
             continue
     raise TooShort
 
 
-def _limit(ring: Ring, series: Series) -> Term:
+def _limit(ring: ExactSeriesRing, series: ExactSeries) -> Term:
     large, constant, rest = ring.parts(series)
     for _, value in large:
         if sign := ring.facts.sign(value):

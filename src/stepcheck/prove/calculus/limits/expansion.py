@@ -21,30 +21,30 @@ from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import Unproved, depends
 from stepcheck.prove.calculus.limits import scales
-from stepcheck.prove.calculus.limits.series import BOUNDED, Ring, Series, TooShort
+from stepcheck.prove.calculus.limits.series import BOUNDED, ExactSeries, ExactSeriesRing, TooShort
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import ONE, PI, ZERO, Number, Symbol, Term, as_term, call
 
-VANISHING = Series(((scales.inverse(scales.X), ONE),))
+VANISHING = ExactSeries(((scales.inverse(scales.X), ONE),))
 
 _U = Symbol("#u")
 _TAYLOR = frozenset(("asin", "acos", "atan", "erf", "erfc", "erfi", "normal_cdf"))
 
 
-class Expansion:
-    def __init__(self, ring: Ring, variable: Symbol, value: Series) -> None:
+class SeriesExpansion:
+    def __init__(self, ring: ExactSeriesRing, variable: Symbol, value: ExactSeries) -> None:
         self.ring = ring
         self.variable = variable
-        self.known: dict[Term, Series] = {variable: value}
+        self.known: dict[Term, ExactSeries] = {variable: value}
 
-    def of(self, term: Term) -> Series:
+    def of(self, term: Term) -> ExactSeries:
         """`term` is in elementary form."""
         if (series := self.known.get(term)) is None:
             self.ring.facts.work.spend()
             series = self.known[term] = self._expand(term)
         return series
 
-    def _expand(self, term: Term) -> Series:
+    def _expand(self, term: Term) -> ExactSeries:
         ring = self.ring
         if not depends(term, self.variable):
             if not defined(term, ring.facts):
@@ -71,7 +71,7 @@ class Expansion:
                 return self._unknown(term)
         raise Unproved
 
-    def _power(self, base: Term, exponent: Term) -> Series:
+    def _power(self, base: Term, exponent: Term) -> ExactSeries:
         ring = self.ring
         if base == terms.E:
             return ring.exp(self.of(exponent))
@@ -81,7 +81,7 @@ class Expansion:
         if sign == 0:
             if ring.sign(self.of(exponent)) <= 0:
                 raise Unproved
-            return Series()
+            return ExactSeries()
         logarithm = ring.ln(ring.scaled(self.of(base), sign))
         size = ring.exp(ring.multiply(self.of(exponent), logarithm))
         # A negative base has powers at whole exponents only, and those swing in sign.
@@ -97,7 +97,7 @@ class Expansion:
                 return not self._ends_true(part)
         raise Unproved
 
-    def _call(self, term: terms.Call) -> Series:
+    def _call(self, term: terms.Call) -> ExactSeries:
         ring, (first, *others) = self.ring, term.arguments
         match term.name:
             case "max" | "min":
@@ -121,7 +121,7 @@ class Expansion:
                 return self.of(-call("floor", -first))
         return self._function(term.name, self.of(first))
 
-    def _function(self, name: str, inner: Series) -> Series:
+    def _function(self, name: str, inner: ExactSeries) -> ExactSeries:
         ring = self.ring
         if name == "ln":
             return ring.ln(inner)
@@ -137,7 +137,7 @@ class Expansion:
             return self._floor(centre, rest) if settles else ring.add(inner, BOUNDED)
         if large:
             if ring.facts.vanishes(large[0][1]):
-                return self._function(name, Series(inner.entries[1:], inner.error))
+                return self._function(name, ExactSeries(inner.entries[1:], inner.error))
             return self._at_infinity(name, inner, ring.facts.sign(large[0][1]))
         if not settles:
             raise TooShort
@@ -152,17 +152,17 @@ class Expansion:
             return ring.compose([call(name, centre)], rest)
         return ring.compose(self._taylor(name, centre), rest)
 
-    def _formula(self, formula: Term, inner: Series) -> Series:
-        return Expansion(self.ring, _U, inner).of(elementary(formula, _U))
+    def _formula(self, formula: Term, inner: ExactSeries) -> ExactSeries:
+        return SeriesExpansion(self.ring, _U, inner).of(elementary(formula, _U))
 
-    def _wave(self, name: str, centre: Term, rest: Series) -> Series:
+    def _wave(self, name: str, centre: Term, rest: ExactSeries) -> ExactSeries:
         sine, cosine = (ZERO, ONE) if centre == ZERO else (call("sin", centre), call("cos", centre))
         cycle = (sine, cosine, multiply(-1, sine), multiply(-1, cosine))
         shift, count = int(name == "cos"), self.ring.length + 1
         taylor = [divide(cycle[(k + shift) % 4], factorial(k)) for k in range(count)]
         return self.ring.compose(taylor, rest)
 
-    def _floor(self, centre: Term, rest: Series) -> Series:
+    def _floor(self, centre: Term, rest: ExactSeries) -> ExactSeries:
         if self.ring.facts.integer(centre):
             return self.ring.constant(centre - int(self.ring.sign(rest) < 0))
         if not isinstance(centre, Number):
@@ -180,7 +180,7 @@ class Expansion:
                 found[degree + 1] = divide(value, degree + 1)
         return found if series.error is None else found[: _degree(series.error) + 1]
 
-    def _at_infinity(self, name: str, inner: Series, sign: int) -> Series:
+    def _at_infinity(self, name: str, inner: ExactSeries, sign: int) -> ExactSeries:
         ring, count = self.ring, self.ring.length
         if name == "atan":
             return self._formula(sign * PI / 2 - call("atan", 1 / _U), inner)
@@ -190,7 +190,7 @@ class Expansion:
         if name == "normal_cdf" and count == 1:
             # The tail is below exp(-u^2/4), and u ends up beyond half its leading term.
             scale, value = inner.entries[0]
-            exponent = Series(((scales.times(scale, scale, ring.facts), -(value**2) / 16),))
+            exponent = ExactSeries(((scales.times(scale, scale, ring.facts), -(value**2) / 16),))
             return ring.add(
                 ring.constant(int(sign > 0)), ring.multiply(ring.exp(exponent), BOUNDED)
             )
@@ -219,7 +219,9 @@ class Expansion:
         main = self._formula((_U - HALF) * ln(_U) - _U, inner)
         return ring.scaled(ring.exp(ring.add(main, correction)), call("sqrt", 2 * PI))
 
-    def _gamma_family(self, name: str, inner: Series, centre: Term, rest: Series) -> Series:
+    def _gamma_family(
+        self, name: str, inner: ExactSeries, centre: Term, rest: ExactSeries
+    ) -> ExactSeries:
         ring, pole = self.ring, whole(centre)
         if name == "zeta" and pole == 1:
             return ring.add(ring.power(rest, MINUS_ONE), ring.compose([-call("digamma", 1)], rest))
@@ -239,7 +241,7 @@ class Expansion:
         logarithm = [ZERO, *(multiply(Fraction(1, k + 1), s) for k, s in enumerate(slopes))]
         return ring.scaled(ring.exp(ring.compose(logarithm, rest)), call("gamma", centre))
 
-    def _unknown(self, term: terms.Apply) -> Series:
+    def _unknown(self, term: terms.Apply) -> ExactSeries:
         """Taylor's theorem, in the one argument that moves."""
         moving = [at for at, inner in enumerate(term.arguments) if depends(inner, self.variable)]
         at = moving[0]

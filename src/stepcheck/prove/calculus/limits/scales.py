@@ -8,7 +8,7 @@ is the k-fold logarithm of x, and any scale that tends to infinity is a generato
 from typing import TypeAlias
 
 from stepcheck.prove.calculus.arithmetic import add, multiply, negate, subtract
-from stepcheck.prove.calculus.facts import Facts
+from stepcheck.prove.calculus.facts import KnownFacts
 from stepcheck.terms import ONE, ZERO, Number, Term
 
 Generator: TypeAlias = "int | Scale"
@@ -28,7 +28,7 @@ def as_generator(scale: Scale) -> Generator:
     return scale
 
 
-def order(first: Scale, second: Scale, facts: Facts) -> int:
+def order(first: Scale, second: Scale, facts: KnownFacts) -> int:
     """1 if the first grows faster, -1 if the second does, 0 if they are the same."""
     for _, one, other in _aligned(first, second, facts):
         if isinstance(one, Number) and isinstance(other, Number):
@@ -39,7 +39,7 @@ def order(first: Scale, second: Scale, facts: Facts) -> int:
     return 0
 
 
-def times(first: Scale, second: Scale, facts: Facts) -> Scale:
+def times(first: Scale, second: Scale, facts: KnownFacts) -> Scale:
     if not first or not second:
         return first or second
     sums = (
@@ -49,7 +49,7 @@ def times(first: Scale, second: Scale, facts: Facts) -> Scale:
     return tuple(part for part in sums if part[1] != ZERO)
 
 
-def raised(scale: Scale, exponent: Term, facts: Facts) -> Scale:
+def raised(scale: Scale, exponent: Term, facts: KnownFacts) -> Scale:
     products = ((g, facts.simplify(multiply(part, exponent))) for g, part in scale)
     return tuple(part for part in products if part[1] != ZERO)
 
@@ -58,7 +58,7 @@ def inverse(scale: Scale) -> Scale:
     return tuple((generator, negate(part)) for generator, part in scale)
 
 
-def _aligned(first: Scale, second: Scale, facts: Facts) -> list[tuple[Generator, Term, Term]]:
+def _aligned(first: Scale, second: Scale, facts: KnownFacts) -> list[tuple[Generator, Term, Term]]:
     rows: list[tuple[Generator, Term, Term]] = []
     i = j = 0
     while i < len(first) and j < len(second):

@@ -16,10 +16,10 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.constants import bernoulli
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave
 from stepcheck.prove.calculus.quotients import Quotient, exact_root
-from stepcheck.prove.calculus.shapes import Monomial, calls, linear, replaced
+from stepcheck.prove.calculus.shapes import PowerProduct, calls, linear, replaced
 from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.telescoping import at_indices
 from stepcheck.terms import ONE, PI, ZERO, Call, Product, Symbol, Term, call, compare
@@ -28,7 +28,7 @@ _GAUSS = "Gauss's multiplication formula"
 _UNITY = "roots of unity"
 
 
-def classical_product(node: Product, facts: Facts) -> tuple[Term, str]:
+def classical_product(node: Product, facts: KnownFacts) -> tuple[Term, str]:
     """Products over the multiples of 1/n: Gauss's for Gamma, and those from roots of unity."""
     k, inside = node.variable, at_indices(node, facts)
     found = calls(node.body, k, "gamma", "sin", "cos")
@@ -66,7 +66,7 @@ def classical_product(node: Product, facts: Facts) -> tuple[Term, str]:
     raise Unproved
 
 
-def trigonometric_series(part: Monomial, k: Symbol, facts: Facts) -> Term:
+def trigonometric_series(part: PowerProduct, k: Symbol, facts: KnownFacts) -> Term:
     """The sum over k >= 0 of z^k wave(ak + b), or of (±1)^k wave(a(k+1)) / (k+1)^m."""
     waves = [base for base in part.powers if isinstance(base, Call) and is_wave(base)]
     line = linear(waves[0].arguments[0], k, facts) if len(waves) == 1 else None

@@ -12,7 +12,7 @@ from stepcheck.prove.calculus.arithmetic import (
     put,
     subtract,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.limits import finite_limit, integrable_near, unbounded_total
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import factorise, linear
@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.sums.ratios import term_ratio
 from stepcheck.terms import INFINITY, ZERO, Member, Sum, Symbol, Term, free_symbols, rational_value
 
 
-def series_converges(series: Sum, facts: Facts) -> bool:
+def series_converges(series: Sum, facts: KnownFacts) -> bool:
     k, body = series.variable, fold(series.body)
     facts = facts.assuming(Member(k, "integers"))
     tails = [
@@ -36,14 +36,14 @@ def series_converges(series: Sum, facts: Facts) -> bool:
     )
 
 
-def infinite_series(series: Sum, facts: Facts) -> int:
+def infinite_series(series: Sum, facts: KnownFacts) -> int:
     """The sign of the infinity that the partial sums tend to."""
     if infinite_sign(series.lower) or series.upper != INFINITY:
         raise Unproved
     return unbounded_total(series.body, series.variable, INFINITY, 0, facts)
 
 
-def without_powers(body: Term, k: Symbol, facts: Facts) -> tuple[Term, Term]:
+def without_powers(body: Term, k: Symbol, facts: KnownFacts) -> tuple[Term, Term]:
     """g and z with the body equal to g z^k, if it is defined at every whole k >= 0."""
     factors = factorise(body, k, facts)
     kept, ratios = [factors.constant], []
@@ -56,7 +56,7 @@ def without_powers(body: Term, k: Symbol, facts: Facts) -> tuple[Term, Term]:
     return multiply(*kept), multiply(*ratios)
 
 
-def _by_ratio(body: Term, k: Symbol, facts: Facts) -> bool:
+def _by_ratio(body: Term, k: Symbol, facts: KnownFacts) -> bool:
     """Gauss's test, for terms without parameters whose ratio is z (1 - a/k + O(1/k^2))."""
     if free_symbols(body) != {k}:
         return False
@@ -76,7 +76,7 @@ def _by_ratio(body: Term, k: Symbol, facts: Facts) -> bool:
     return next_below / below - next_above / above > (above == below)
 
 
-def _alternates(body: Term, k: Symbol, facts: Facts) -> bool:
+def _alternates(body: Term, k: Symbol, facts: KnownFacts) -> bool:
     """By Dirichlet's test: the sizes tend to zero and their differences are summable."""
     try:
         rest, ratio = without_powers(body, k, facts)

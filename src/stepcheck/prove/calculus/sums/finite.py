@@ -6,7 +6,7 @@ from itertools import pairwise
 from stepcheck.prove.algebra.translate import MOST_SUMMANDS
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, put, subtract, whole
 from stepcheck.prove.calculus.domains import defined
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import calls, factorise, linear, polynomial, summands
 from stepcheck.prove.calculus.sums.telescoping import at_indices, over_range, partial_sum
@@ -15,7 +15,7 @@ from stepcheck.terms import ONE, ZERO, Call, Product, Sum, Term, call, compare, 
 _MOST_LEFT_OUT = 4
 
 
-def written_out(node: Sum | Product, facts: Facts) -> Term | None:
+def written_out(node: Sum | Product, facts: KnownFacts) -> Term | None:
     """The terms one by one, if it is known how many there are."""
     if mentions_infinity(node.lower + node.upper) or not facts.integer(node.lower):
         return None
@@ -28,7 +28,7 @@ def written_out(node: Sum | Product, facts: Facts) -> Term | None:
     return add(*parts) if isinstance(node, Sum) else multiply(*parts)
 
 
-def finite_sum(node: Sum, facts: Facts) -> tuple[Term, str]:
+def finite_sum(node: Sum, facts: KnownFacts) -> tuple[Term, str]:
     k = node.variable
     if calls(node.body, k, "binomial"):
         with suppress(Unproved):
@@ -50,7 +50,7 @@ def finite_sum(node: Sum, facts: Facts) -> tuple[Term, str]:
     return total, "telescoping"
 
 
-def finite_product(node: Product, facts: Facts) -> Term:
+def finite_product(node: Product, facts: KnownFacts) -> Term:
     """Linear factors give Gamma functions, and exponentials a sum."""
     k, inside = node.variable, at_indices(node, facts)
     count = add(subtract(node.upper, node.lower), 1)
@@ -74,7 +74,7 @@ def finite_product(node: Product, facts: Facts) -> Term:
     return multiply(*values)
 
 
-def _binomial_row(node: Sum, facts: Facts) -> Term:
+def _binomial_row(node: Sum, facts: KnownFacts) -> Term:
     """The whole row, less the few terms at its end that the sum leaves out."""
     k = node.variable
     top = calls(node.body, k, "binomial")[0].arguments[0]
@@ -89,7 +89,7 @@ def _binomial_row(node: Sum, facts: Facts) -> Term:
     return subtract(_binomial_theorem(Sum(node.body, k, node.lower, top), facts), left_out)
 
 
-def _binomial_theorem(node: Sum, facts: Facts) -> Term:
+def _binomial_theorem(node: Sum, facts: KnownFacts) -> Term:
     """P(k) C(n, k) a^k b^(n-k), by writing P in falling factorials."""
     k, inside = node.variable, at_indices(node, facts)
     factors, n = factorise(node.body, k, inside), node.upper

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from stepcheck.prove.calculus.arithmetic import add, infinite_sign, multiply, put, subtract, whole
-from stepcheck.prove.calculus.facts import Facts
+from stepcheck.prove.calculus.facts import KnownFacts
 from stepcheck.prove.calculus.sums.telescoping import over_range
 from stepcheck.terms import INFINITY, ZERO, Sum, Term, compare
 
@@ -12,7 +12,7 @@ _MOST_COMBINATIONS = 16
 _MOST_LEFT_OVER = 8
 
 
-def sums_cancel(members: list[tuple[Term, Sum]], rest: Term, facts: Facts) -> str | None:
+def sums_cancel(members: list[tuple[Term, Sum]], rest: Term, facts: KnownFacts) -> str | None:
     """The sums have bound variables that no fact mentions."""
     ends = [end for _, node in members for end in (node.lower, node.upper)]
     if not all(infinite_sign(end) or facts.integer(end) for end in ends):
@@ -34,7 +34,7 @@ def _in_pairs(series: Sum) -> Sum:
     return Sum(add(*pair), k, ZERO, INFINITY)
 
 
-def _term_by_term(members: list[tuple[Term, Sum]], rest: Term, facts: Facts) -> bool:
+def _term_by_term(members: list[tuple[Term, Sum]], rest: Term, facts: KnownFacts) -> bool:
     (weight, node), *others = members
     first = Sum(multiply(weight, node.body), node.variable, node.lower, node.upper)
     options = [_alignments(weight, node, first) for weight, node in others]
@@ -61,7 +61,7 @@ def _alignments(weight: Term, node: Sum, first: Sum) -> Iterator[Sum]:
         yield Sum(backwards, k, first.lower, subtract(turn, node.lower))
 
 
-def _cancel(sums: list[Sum], rest: Term, facts: Facts) -> bool:
+def _cancel(sums: list[Sum], rest: Term, facts: KnownFacts) -> bool:
     """The terms cancel on the common range, and those left over cancel the rest."""
     k, first = sums[0].variable, sums[0]
     starts = [_offset(node.lower, first.lower, facts) for node in sums]
@@ -88,7 +88,7 @@ def _cancel(sums: list[Sum], rest: Term, facts: Facts) -> bool:
     )
 
 
-def _offset(end: Term, reference: Term, facts: Facts) -> int | None:
+def _offset(end: Term, reference: Term, facts: KnownFacts) -> int | None:
     if infinite_sign(end) or infinite_sign(reference):
         return 0 if end == reference else None
     steps = whole(facts.simplify(subtract(end, reference)))

@@ -24,7 +24,7 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.domains import defined
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.definite import integral_value
 from stepcheck.prove.calculus.integrals.rational import partial_fractions
 from stepcheck.prove.calculus.quotients import Quotient, exact_root
@@ -63,7 +63,7 @@ class _Family:
     signed: tuple[Term, Term] | None = None
 
 
-def power_series(body: Term, argument: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
+def power_series(body: Term, argument: Term, k: Symbol, facts: KnownFacts) -> tuple[Term, str]:
     """The sum of body * argument^k over k >= 0."""
     inside = over_range(facts, k, ZERO, INFINITY)
     ratio = term_ratio(body, k, inside)
@@ -89,7 +89,7 @@ def power_series(body: Term, argument: Term, k: Symbol, facts: Facts) -> tuple[T
     raise Unproved
 
 
-def _families(ratio: Term, k: Symbol, facts: Facts) -> Iterator[_Family]:
+def _families(ratio: Term, k: Symbol, facts: KnownFacts) -> Iterator[_Family]:
     shape = split_ratio(ratio, k, facts, poles=True)
     central, odd, r = call("binomial", 2 * k, k), 2 * k + 1, _ROOT
     match len(shape.above), len(shape.below):
@@ -143,7 +143,7 @@ def _pair(
     return _Family("Taylor series", coefficient, radius, signed=signed)
 
 
-def _scale(body: Term, model: Term, k: Symbol, facts: Facts) -> Term:
+def _scale(body: Term, model: Term, k: Symbol, facts: KnownFacts) -> Term:
     """The constant factor, read off the first term that is not zero."""
     for j in map(as_term, range(4)):
         if (first := facts.simplify(put(model, {k: j}))) != ZERO:
@@ -151,7 +151,7 @@ def _scale(body: Term, model: Term, k: Symbol, facts: Facts) -> Term:
     raise Unproved
 
 
-def _sum(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> Term:
+def _sum(family: _Family, weight: Term, z: Term, k: Symbol, facts: KnownFacts) -> Term:
     polynomial_part, terms = partial_fractions(Quotient(weight, k), facts)
     if family.radius is not None:
         _require_convergence(family, weight, z, k, facts)
@@ -169,7 +169,9 @@ def _sum(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> Ter
     return add(*values)
 
 
-def _require_convergence(family: _Family, weight: Term, z: Term, k: Symbol, facts: Facts) -> None:
+def _require_convergence(
+    family: _Family, weight: Term, z: Term, k: Symbol, facts: KnownFacts
+) -> None:
     """Inside the circle, or on it where every partial fraction converges, by Abel's theorem."""
     radius = family.radius or ZERO
     if facts.holds(compare(z, ">", negate(radius))) and facts.holds(compare(z, "<", radius)):
@@ -184,7 +186,7 @@ def _require_convergence(family: _Family, weight: Term, z: Term, k: Symbol, fact
                 raise Unproved
 
 
-def _function(family: _Family, z: Term, t: Symbol, degree: int, facts: Facts) -> Term:
+def _function(family: _Family, z: Term, t: Symbol, degree: int, facts: KnownFacts) -> Term:
     """G(z t^degree), for t > 0."""
     if family.signed is None:
         return put(family.function or ZERO, {_Z: multiply(z, power(t, degree))})
@@ -194,7 +196,9 @@ def _function(family: _Family, z: Term, t: Symbol, degree: int, facts: Facts) ->
     return put(family.signed[sign < 0], {_ROOT: multiply(root, power(t, divide(degree, 2)))})
 
 
-def _pole(family: _Family, start: Number, depth: int, z: Term, k: Symbol, facts: Facts) -> Term:
+def _pole(
+    family: _Family, start: Number, depth: int, z: Term, k: Symbol, facts: KnownFacts
+) -> Term:
     """The sum of K(k) z^k / (k + start)^depth."""
     if family.name == _LOGARITHMIC and (start, depth, z) == (ONE, 1, HALF):  # Euler's dilogarithm
         return PI**2 / 6 - ln(2) ** 2

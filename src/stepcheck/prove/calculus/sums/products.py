@@ -12,7 +12,7 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.limits import finite_limit
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.sums.finite import finite_product
@@ -36,7 +36,7 @@ from stepcheck.terms import (
 _FARTHEST = 20
 
 
-def infinite_product(node: Product, facts: Facts) -> tuple[Term, str]:
+def infinite_product(node: Product, facts: KnownFacts) -> tuple[Term, str]:
     """The limit of the partial products."""
     if infinite_sign(node.lower) or node.upper != INFINITY:
         raise Unproved
@@ -60,7 +60,7 @@ def infinite_product(node: Product, facts: Facts) -> tuple[Term, str]:
     return finite_limit(partial, n, INFINITY, 0, facts), "Stirling's formula"
 
 
-def _in_pairs(body: Term, k: Symbol, facts: Facts) -> Term:
+def _in_pairs(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """Factors that tend to 1 may be taken two at a time."""
     if not facts.equal(finite_limit(body, k, INFINITY, 0, facts), ONE):
         raise Unproved
@@ -68,7 +68,7 @@ def _in_pairs(body: Term, k: Symbol, facts: Facts) -> Term:
     return over_range(facts, k, ZERO, INFINITY).simplify(pair)
 
 
-def _by_viete(body: Term, k: Symbol, facts: Facts) -> Term:
+def _by_viete(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """The cosines of angles that halve."""
     if not isinstance(body, Call) or body.name != "cos":
         raise Unproved
@@ -78,7 +78,7 @@ def _by_viete(body: Term, k: Symbol, facts: Facts) -> Term:
     return call("sin", first) / first
 
 
-def _by_euler(body: Term, k: Symbol, facts: Facts) -> Term:
+def _by_euler(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """1 + c/(k + h)^2, for h a positive integer or 1/2."""
     quotient = Quotient(divide(1, subtract(body, 1)), k)
     row = quotient.coefficients(quotient.top)
@@ -100,7 +100,7 @@ def _by_euler(body: Term, k: Symbol, facts: Facts) -> Term:
     return call("sinh" if sign > 0 else "sin", angle) / multiply(angle, skipped)
 
 
-def _by_telescoping(body: Term, k: Symbol, facts: Facts) -> Term:
+def _by_telescoping(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """A body w(k + 1)/w(k) with w rational and never zero."""
     shape, inside = split_ratio(body, k, facts, poles=True), over_range(facts, k, ZERO, INFINITY)
     if shape.above or shape.below or shape.scale != ONE:

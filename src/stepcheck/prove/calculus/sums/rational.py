@@ -11,14 +11,14 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.rational import partial_fractions
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import factorise, linear
 from stepcheck.terms import PI, ZERO, Number, Symbol, Term, call, compare
 
 
-def rational_series(weight: Term, sign: int, k: Symbol, facts: Facts) -> Term:
+def rational_series(weight: Term, sign: int, k: Symbol, facts: KnownFacts) -> Term:
     """The sum of sign^k weight(k) over k >= 0."""
     quotient = Quotient(weight, k)
     if not quotient.rational_in(k):
@@ -40,7 +40,7 @@ def rational_series(weight: Term, sign: int, k: Symbol, facts: Facts) -> Term:
     return add(*values)
 
 
-def _pole_series(start: Term, depth: int, sign: int, facts: Facts) -> Term:
+def _pole_series(start: Term, depth: int, sign: int, facts: KnownFacts) -> Term:
     """The sum of sign^k (k + start)^-depth, less the harmonic series where that diverges."""
     if isinstance(start, Number):
         if sign < 0:
@@ -58,7 +58,7 @@ def _pole_series(start: Term, depth: int, sign: int, facts: Facts) -> Term:
     return (call("digamma", (start + 1) / 2) - call("digamma", start / 2)) / 2
 
 
-def _quadratic_series(row: list[Term], sign: int, facts: Facts) -> Term:
+def _quadratic_series(row: list[Term], sign: int, facts: KnownFacts) -> Term:
     """The sum of sign^k / ((k + h)^2 + c), for a whole h >= 0 and c > 0."""
     shift = whole(facts.simplify(divide(row[1], multiply(2, row[2]))))
     if shift is None or not 0 <= shift <= 20:
@@ -70,7 +70,7 @@ def _quadratic_series(row: list[Term], sign: int, facts: Facts) -> Term:
     return multiply(sign**shift, subtract(total, head))
 
 
-def _zeta_series(weight: Term, sign: int, k: Symbol, facts: Facts) -> Term:
+def _zeta_series(weight: Term, sign: int, k: Symbol, facts: KnownFacts) -> Term:
     """c (ak + b)^-s, with b/a = 1, 2 or, without alternation, 1/2."""
     factors = factorise(weight, k, facts)
     if len(factors.powers) != 1:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stepcheck.prove.calculus.arithmetic import add, divide, multiply, power, put, subtract, whole
-from stepcheck.prove.calculus.facts import Facts, Unproved, depends
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import factorise, from_coefficients, linear
 from stepcheck.terms import Call, Symbol, Term, call
@@ -25,7 +25,7 @@ class Ratio:
     poles: list[Term]
 
 
-def term_ratio(term: Term, k: Symbol, facts: Facts) -> Term:
+def term_ratio(term: Term, k: Symbol, facts: KnownFacts) -> Term:
     factors = []
     for base, count in factorise(term, k, facts).powers.items():
         if not depends(base, k):
@@ -37,7 +37,7 @@ def term_ratio(term: Term, k: Symbol, facts: Facts) -> Term:
     return multiply(*factors)
 
 
-def split_ratio(ratio: Term, k: Symbol, facts: Facts, *, poles: bool) -> Ratio:
+def split_ratio(ratio: Term, k: Symbol, facts: KnownFacts, *, poles: bool) -> Ratio:
     """Without `poles`, only the shifts that make a polynomial weight are taken out."""
     quotient = Quotient(ratio, k)
     if not quotient.rational_in(k) or quotient.top.is_zero():
@@ -65,7 +65,7 @@ def split_ratio(ratio: Term, k: Symbol, facts: Facts, *, poles: bool) -> Ratio:
     return result
 
 
-def _shift(row: list[Term], other: list[Term], k: Symbol, facts: Facts) -> int | None:
+def _shift(row: list[Term], other: list[Term], k: Symbol, facts: KnownFacts) -> int | None:
     """j, if the first polynomial at k is the second at k + j."""
     if len(row) != len(other):
         return None
@@ -78,13 +78,13 @@ def _shift(row: list[Term], other: list[Term], k: Symbol, facts: Facts) -> int |
     return steps if same else None
 
 
-def _slope(term: Term, k: Symbol, facts: Facts) -> Term:
+def _slope(term: Term, k: Symbol, facts: KnownFacts) -> Term:
     if (line := linear(term, k, facts)) is None:
         raise Unproved
     return line[0]
 
 
-def _factor_ratio(base: Term, k: Symbol, facts: Facts) -> Term:
+def _factor_ratio(base: Term, k: Symbol, facts: KnownFacts) -> Term:
     if not isinstance(base, Call):
         return divide(put(base, {k: add(k, 1)}), base)
     first, *others = base.arguments

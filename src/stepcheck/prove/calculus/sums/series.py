@@ -12,7 +12,7 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.domains import defined
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.waves import linearised
 from stepcheck.prove.calculus.limits import finite_limit
 from stepcheck.prove.calculus.shapes import calls, replaced, summands
@@ -26,7 +26,7 @@ from stepcheck.terms import INFINITY, ZERO, Sum, Symbol, Term
 _PERIODIC = ("sin", "cos", "floor", "ceil")
 
 
-def series_value(series: Sum, facts: Facts) -> tuple[Term, str]:
+def series_value(series: Sum, facts: KnownFacts) -> tuple[Term, str]:
     """The value, which shows that the series converges, and the name of the argument."""
     k, lower, upper = series.variable, series.lower, series.upper
     if infinite_sign(lower) > 0 or infinite_sign(upper) < 0:
@@ -40,7 +40,7 @@ def series_value(series: Sum, facts: Facts) -> tuple[Term, str]:
     return value, method
 
 
-def _from_zero(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
+def _from_zero(body: Term, k: Symbol, facts: KnownFacts) -> tuple[Term, str]:
     inside = over_range(facts, k, ZERO, INFINITY)
     size, ratio = without_powers(body, k, inside)
     ratio = facts.simplify(ratio)
@@ -74,7 +74,7 @@ def _from_zero(body: Term, k: Symbol, facts: Facts) -> tuple[Term, str]:
     return add(*(value for value, _ in sums)), sums[0][1]
 
 
-def _by_parity(body: Term, k: Symbol, facts: Facts) -> Term:
+def _by_parity(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """Where the even and the odd terms each lose a wave or a floor, and each have a sum."""
     inside, halves = over_range(facts, k, ZERO, INFINITY), []
     sign = power(-1, k)

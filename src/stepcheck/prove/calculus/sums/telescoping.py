@@ -14,7 +14,7 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.domains import defined, granted
-from stepcheck.prove.calculus.facts import Facts, Unproved
+from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.rational import partial_fractions
 from stepcheck.prove.calculus.quotients import Quotient, solve_linear
 from stepcheck.prove.calculus.shapes import calls, from_coefficients, polynomial, summands
@@ -25,7 +25,7 @@ _FARTHEST_PARTNER = 3
 _HIGHEST_DEGREE = 22
 
 
-def over_range(facts: Facts, k: Symbol, lower: Term, upper: Term) -> Facts:
+def over_range(facts: KnownFacts, k: Symbol, lower: Term, upper: Term) -> KnownFacts:
     """The facts at each index of a sum."""
     bounds = (
         compare(a, "<=", b)
@@ -35,12 +35,12 @@ def over_range(facts: Facts, k: Symbol, lower: Term, upper: Term) -> Facts:
     return facts.assuming(Member(k, "integers"), *bounds)
 
 
-def at_indices(node: Sum | Product, facts: Facts) -> Facts:
+def at_indices(node: Sum | Product, facts: KnownFacts) -> KnownFacts:
     """The facts at each index, given that the claim is defined."""
     return over_range(facts, node.variable, node.lower, node.upper).assuming(*granted(node.body))
 
 
-def partial_sum(node: Sum, facts: Facts) -> Term:
+def partial_sum(node: Sum, facts: KnownFacts) -> Term:
     """The sum up to the index itself, at each index of the range."""
     k, body = node.variable, node.body
     for guess in _guesses(body, k, at_indices(node, facts)):
@@ -50,7 +50,7 @@ def partial_sum(node: Sum, facts: Facts) -> Term:
     raise Unproved
 
 
-def telescopes(node: Sum, guess: Term, facts: Facts) -> bool:
+def telescopes(node: Sum, guess: Term, facts: KnownFacts) -> bool:
     """Whether the guess is defined at each index and rises by each term after the first."""
     k, inside = node.variable, at_indices(node, facts)
     later = inside.assuming(compare(k, ">=", add(node.lower, 1)))
@@ -58,7 +58,7 @@ def telescopes(node: Sum, guess: Term, facts: Facts) -> bool:
     return defined(guess, inside) and later.equal(step, node.body)
 
 
-def gosper(term: Term, k: Symbol, facts: Facts, *multipliers: Term) -> tuple[Term, list[Term]]:
+def gosper(term: Term, k: Symbol, facts: KnownFacts, *multipliers: Term) -> tuple[Term, list[Term]]:
     """T and c with T(k) - T(k-1) = (m0 - c1 m1 - ...) term, for polynomials m, by default 1."""
     ratio = split_ratio(term_ratio(term, k, facts), k, facts, poles=False)
     p = multiply(*ratio.weights)
@@ -83,14 +83,14 @@ def gosper(term: Term, k: Symbol, facts: Facts, *multipliers: Term) -> tuple[Ter
     return Quotient(divide(multiply(q, solution, term), p), k).factored, weights[degree + 1 :]
 
 
-def _degree_bound(q: list[Term], r: list[Term], degree: int, facts: Facts) -> int:
+def _degree_bound(q: list[Term], r: list[Term], degree: int, facts: KnownFacts) -> int:
     if len(q) != len(r) or q[-1] != r[-1]:
         return max(degree + 1 - max(len(q), len(r)), 0)
     special = whole(facts.simplify(divide(subtract(r[-2], q[-2]), q[-1]))) if q[1:] else 0
     return max(degree + 2 - len(q), special or 0, 0)
 
 
-def _guesses(body: Term, k: Symbol, facts: Facts) -> Iterator[Term]:
+def _guesses(body: Term, k: Symbol, facts: KnownFacts) -> Iterator[Term]:
     with suppress(Unproved):
         yield gosper(body, k, facts)[0]
     with suppress(Unproved):
@@ -103,7 +103,7 @@ def _guesses(body: Term, k: Symbol, facts: Facts) -> Iterator[Term]:
             yield guess(body, k, facts)
 
 
-def _paired(body: Term, k: Symbol, facts: Facts) -> Term:
+def _paired(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """g(k + j) is g(k) plus the difference of g(k + 1) + ... + g(k + j)."""
     parts, guess = summands(body, k, facts), []
     offsets = range(-_FARTHEST_PARTNER, _FARTHEST_PARTNER + 1)
@@ -124,7 +124,7 @@ def _paired(body: Term, k: Symbol, facts: Facts) -> Term:
     return add(*guess)
 
 
-def _arctangent(body: Term, k: Symbol, facts: Facts) -> Term:
+def _arctangent(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """arctan(ak + b) rises by the arctangent of a / (1 + (ak + b)(ak + b - a))."""
     angles = calls(body, k, "atan")
     if len(angles) != 1:
@@ -137,7 +137,7 @@ def _arctangent(body: Term, k: Symbol, facts: Facts) -> Term:
     return multiply(Quotient(body / angles[0], k).term, call("atan", line))
 
 
-def _harmonic(body: Term, k: Symbol, facts: Facts) -> Term:
+def _harmonic(body: Term, k: Symbol, facts: KnownFacts) -> Term:
     """The digamma function at k + a + 1 rises by 1/(k + a)."""
     quotient = Quotient(body, k)
     if not quotient.rational_in(k):
