@@ -43,8 +43,8 @@ class Edit:
 class Record:
     """One step of a derivation, one link of a document, or one claim.
 
-    `claim`, `fix`, `holds_if` and `derived` are LaTeX. The other strings are plain text, in which
-    `$...$` marks mathematics. `path`, `line` and `column` locate a script's statement or a link.
+    `claim`, `fix`, `holds_if`, `derived` and `read_as` are LaTeX. The other strings are plain text,
+    in which `$...$` marks mathematics. `path`, `line` and `column` locate a statement or a link.
     """
 
     source: str
@@ -78,6 +78,7 @@ class Record:
     affects_result: bool | None = None  # whether a finding reaches a final formula
     cross_check: str | None = None  # the outcome of the comparison in mpmath
     contradicted: bool = False  # the comparison in mpmath contradicts the judge
+    read_as: str | None = None  # the claim as it was understood, with no ambiguous notation
 
     def _repr_html_(self) -> str:
         return Report("verify", (self,))._repr_html_()

@@ -11,6 +11,7 @@ from stepcheck.terms import (
     Cases,
     Comparison,
     Connective,
+    Declared,
     Dots,
     Logic,
     Member,
@@ -37,7 +38,7 @@ _SIGN_MARKS: dict[str, Comparison] = {
 
 
 def is_statement(term: Term) -> bool:
-    return isinstance(term, Relation | Member | Logic)
+    return isinstance(term, Relation | Member | Logic | Declared)
 
 
 def read_statement(cursor: Cursor) -> Term:

@@ -15,6 +15,9 @@ Operand: TypeAlias = "Term | int | Fraction"
 Comparison: TypeAlias = Literal["=", "!=", "<", "<=", ">", ">=", "approx", "sim"]
 Connective: TypeAlias = Literal["and", "or", "not", "implies", "iff"]
 Side: TypeAlias = Literal["both", "+", "-"]
+Sort: TypeAlias = Literal[
+    "complex", "imaginary unit", "matrix", "field", "random", "event", "brownian"
+]
 
 
 @dataclass(frozen=True)
@@ -263,6 +266,19 @@ class Member(Term):
 
     element: Term
     domain: Literal["integers", "reals"]
+
+
+@_node
+class Declared(Term):
+    """An assumption that `subject` is no real number, but of another sort.
+
+    The `parameters` of a matrix are its numbers of rows and columns, those of a field its two
+    dimensions, and those of a random variable its law, where these are known.
+    """
+
+    subject: Term
+    sort: Sort
+    parameters: tuple[Term, ...] = ()
 
 
 @_node
