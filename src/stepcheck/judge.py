@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.evaluate.assertion import NeedsContext, meaning
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck.evaluate.assertion import meaning
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
 from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, CounterexampleSearch
+from stepcheck.evaluate.errors import NeedsContext, UncheckedSort
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
 from stepcheck.evaluate.kinks import try_kinks
 from stepcheck.evaluate.points.trial import Status, Trial
@@ -42,12 +43,15 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
     try:
         meant = meaning(claim)
         search = CounterexampleSearch(meant.claim)
+    except UncheckedSort as sort:
+        yield Judgement.undecided(Reason.SORT, str(sort))
+        return
     except NeedsContext as gap:
-        yield Judgement(Verdict.UNDECIDED, f"needs context: {gap}")
+        yield Judgement.needs_context(str(gap))
         return
     for judgement in _stages(meant.claim, search, deep):
         remark = f" ({meant.remark})" if meant.remark else ""
-        yield replace(judgement, method=judgement.method + remark)
+        yield judgement.reworded(judgement.method + remark)
 
 
 def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[Judgement]:
@@ -56,17 +60,19 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
     if not search.failure and (doubt := try_kinks(search)):
         search.scrutinise()
         if not search.failure:
-            yield Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {doubt}")
+            yield _unsettled(doubt)
             return
     if not search.failure:
         if exactly := _refuted_exactly(search):
             yield exactly
             return
         if not search.confirmed:
-            yield Judgement(Verdict.UNDECIDED, obstacle(search))
+            yield Judgement.undecided(*obstacle(search))
             return
         if not _has_admissible_point(search):
-            yield Judgement(Verdict.UNDECIDED, "no admissible point: none was found for certain")
+            yield Judgement.undecided(
+                Reason.NO_POINT, "no admissible point: none was found for certain"
+            )
             return
         if search.is_one_long_sum():
             # The prover may take long over its terms, and there is only one point to look at.
@@ -74,7 +80,7 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
             if not search.failure:
                 yield _without_proof(search)
         if not search.failure and (argument := _ask(quick_proof, claim, faults)):
-            yield Judgement(Verdict.PROVED, argument)
+            yield _proved(argument)
             return
         search.scrutinise()
     if not search.failure:
@@ -90,12 +96,13 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
     if search.failure and search.refutable:
         yield from _refutation(claim, search, search.failure, deep)
     elif search.failure:
-        reason = "needs context: it does not follow from the assumptions taken at a single point"
-        yield Judgement(Verdict.UNDECIDED, reason)
+        yield Judgement.needs_context(
+            "it does not follow from the assumptions taken at a single point"
+        )
     elif (deep or not unproved.verdict.accepted) and (argument := _ask(deep_proof, claim, faults)):
-        yield Judgement(Verdict.PROVED, argument)
+        yield _proved(argument)
     elif faults:
-        yield replace(unproved, method=f"{unproved.method}; a prover broke ({faults[0]})")
+        yield unproved.reworded(f"{unproved.method}; a prover broke ({faults[0]})")
 
 
 def _ask(
@@ -152,17 +159,27 @@ def _beyond_the_digits(search: CounterexampleSearch) -> Judgement | None:
     if argument := _ask(quick_proof, Claim(negation(equation))):
         gap = replace(describe(search, trial), remark="with a gap too small for digits to show")
         return _refuted(search, trial, argument, gap)
-    return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {TOO_SMALL}")
+    return _unsettled(TOO_SMALL)
 
 
 def _without_proof(search: CounterexampleSearch) -> Judgement:
     if reason := weakness(search):
-        return Judgement(Verdict.UNDECIDED, f"no proof and no counterexample; {reason}")
+        return _unsettled(reason)
     count = sum(trial.status is Status.HOLDS for trial in search.trials.values())
     where = f" at {count} points" if count > 1 else ""
     if search.is_equation:
-        return Judgement(Verdict.AGREES, f"the sides match to {AGREEMENT_DIGITS} digits{where}")
-    return Judgement(Verdict.AGREES, f"it holds numerically{where}")
+        method = f"the sides match to {AGREEMENT_DIGITS} digits{where}"
+    else:
+        method = f"it holds numerically{where}"
+    return Judgement(Verdict.AGREES, method, reason=Reason.NUMBERS)
+
+
+def _proved(argument: str) -> Judgement:
+    return Judgement(Verdict.PROVED, argument, reason=Reason.PROOF)
+
+
+def _unsettled(weakness: str) -> Judgement:
+    return Judgement.undecided(Reason.WEAK_EVIDENCE, f"no proof and no counterexample; {weakness}")
 
 
 def _refutation(
@@ -201,4 +218,10 @@ def _refuted(
     witness = replace(sides, counterexample=witness.counterexample) if sides else witness
     numbers = "independent numerical methods" if failure.estimated else "exact and ball arithmetic"
     method = ", ".join(filter(None, (f"counterexample by {argument or numbers}", witness.remark)))
-    return Judgement(Verdict.REFUTED, method, witness.counterexample, witness.values)
+    return Judgement(
+        Verdict.REFUTED,
+        method,
+        witness.counterexample,
+        witness.values,
+        reason=Reason.COUNTEREXAMPLE,
+    )

@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate.assertion import NeedsContext, meaning
+from stepcheck.evaluate.assertion import meaning
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.values import (
     NoValue,
@@ -17,8 +17,10 @@ from stepcheck.evaluate.balls.values import (
     precision,
 )
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
+from stepcheck.evaluate.errors import NeedsContext, UncheckedSort
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Status, working_bits
+from stepcheck.evaluate.sorts import over_the_reals
 from stepcheck.terms import Symbol, Term, compare, free_symbols, total
 
 __all__ = ["admissible_points", "approximate", "screen"]
@@ -42,8 +44,11 @@ def admissible_points(claim: Claim, count: int) -> list[dict[Symbol, Term]]:
     Those at which the claim is defined come first, unless an integral would be needed to tell.
     """
     try:
+        claim = over_the_reals(claim)
         claim = meaning(claim).claim
         own = CounterexampleSearch(claim)
+    except UncheckedSort:
+        return []
     except NeedsContext:
         own = None
     symbols = sorted(free_symbols(claim.statement), key=lambda symbol: symbol.name)

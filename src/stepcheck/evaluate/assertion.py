@@ -8,7 +8,9 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim
+from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.evaluate.ingredients import ingredients
+from stepcheck.evaluate.sorts import over_the_reals
 from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
 from stepcheck.terms import (
     ONE,
@@ -38,8 +40,7 @@ _REPEATED = (terms.Sum, terms.Product)
 _SUBSCRIPTED = re.compile(r"(?P<stem>.+?)_\{(?P<indices>.*?)\}(?P<label>\^.*)?")
 
 
-class NeedsContext(Exception):
-    """The claim means nothing definite by itself; the text says why."""
+__all__ = ["Assertion", "NeedsContext", "meaning", "member_of"]
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Assertion:
 
 
 def meaning(claim: Claim) -> Assertion:
+    claim = over_the_reals(claim)
     statement = claim.statement
     assumptions = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
     if not all(map(is_statement, (statement, *assumptions))):

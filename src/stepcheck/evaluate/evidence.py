@@ -1,5 +1,6 @@
 """What a search that found no counterexample is worth."""
 
+from stepcheck.claims import Reason
 from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.blind_spots import has_branches, hidden_gap, thin_failures
 from stepcheck.evaluate.calculus.sincs import FOURIER
@@ -20,16 +21,18 @@ TOO_SMALL = "the sides match, but a part of them is too small for the digits to 
 _FEWEST_POINTS = 3
 
 
-def obstacle(search: CounterexampleSearch) -> str:
+def obstacle(search: CounterexampleSearch) -> tuple[Reason, str]:
     """Why the claim has held nowhere."""
     statuses = {trial.status: trial for trial in reversed(search.trials.values())}
     if Status.DOUBTFUL in statuses:
-        return "the numbers can neither confirm it nor tell the sides apart"
+        return Reason.NO_VALUE, "the numbers can neither confirm it nor tell the sides apart"
     if Status.UNCLEAR in statuses:
-        return f"no numeric value: {statuses[Status.UNCLEAR].obstacle}"
+        return Reason.NO_VALUE, f"no numeric value: {statuses[Status.UNCLEAR].obstacle}"
     if Status.UNDEFINED in statuses:
-        return "no admissible point: a side is undefined or not real at every point tried"
-    return "no admissible point: none was found that meets the assumptions"
+        why = "a side is undefined or not real at every point tried"
+    else:
+        why = "none was found that meets the assumptions"
+    return Reason.NO_POINT, f"no admissible point: {why}"
 
 
 def weakness(search: CounterexampleSearch) -> str | None:
@@ -38,7 +41,7 @@ def weakness(search: CounterexampleSearch) -> str | None:
     firm = sum(trial.firm for trial in held)
     unclear = [trial for trial in search.typical if trial.status is Status.UNCLEAR]
     if not held:
-        return obstacle(search)
+        return obstacle(search)[1]
     if any(trial.status is Status.DOUBTFUL for trial in search.typical):
         return "the sides cannot be told apart at some points"
     if not firm:
