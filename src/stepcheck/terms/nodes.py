@@ -167,9 +167,12 @@ class Indexed(Term):
 
 @_node
 class Derivative(Term):
+    """`partial` says that it was written with `\\partial`. Equality ignores that."""
+
     body: Term
     variable: Symbol
     order: Term
+    partial: bool = field(default=False, compare=False, repr=False)
 
 
 @_node
