@@ -40,6 +40,9 @@ class Settings:
     encoding: str | None = None  # of files that are not Unicode and declare none
     limits: Limits = field(default_factory=Limits)
     root: Path | None = None  # the folder of the settings file
+    # The rest comes from the caller, not from the file. Paths are without symbolic links.
+    only: frozenset[Path] | None = None  # of a folder's documents, those that the settings govern
+    unsaved: Mapping[Path, str] = field(default_factory=dict, hash=False)  # an editor's text
 
 
 def load_settings(start: Path | None = None) -> Settings:
