@@ -1,8 +1,10 @@
+import itertools
 import os
 import pickle
 import subprocess
 import sys
 from fractions import Fraction
+from typing import get_args, get_type_hints
 
 import pytest
 
@@ -116,3 +118,34 @@ def test_builders_leave_out_zeros_and_ones():
 
 def test_a_chain_is_its_links():
     assert conjuncts(tree("0 < x = y")) == [tree("0 < x"), tree("x = y")]
+
+
+def test_the_union_holds_every_node():
+    assert {*get_args(terms.Node)} == {*terms.Term.__subclasses__()}
+
+
+@pytest.mark.parametrize("kind", get_args(terms.Node))
+def test_every_field_that_holds_terms_is_walked_and_rebuilt(kind):
+    fresh = (Symbol(f"s{count}") for count in itertools.count())
+    hints = get_type_hints(kind)
+
+    def filled(hint):
+        if hint in (terms.Term, terms.Term | None, Symbol):
+            return next(fresh)
+        return (next(fresh), next(fresh)) if hint == tuple[terms.Term, ...] else 0
+
+    node = kind(*(filled(hints[name]) for name in kind.__match_args__))
+    names = [f"s{count}" for count in range(int(next(fresh).name[1:]))]
+    assert [child.name for child in terms.children(node)] == names
+    marked = terms.map_children(node, lambda child: Symbol(child.name + "'"))
+    kept = getattr(node, "variable", X).name
+    assert [c.name for c in terms.children(marked)] == [n if n == kept else n + "'" for n in names]
+
+
+def test_an_extremum_binds_its_variable_in_its_condition():
+    largest = terms.Extremum(X * Y, X, tree("x < a"), "sup")
+    assert free_symbols(largest) == {Y, Symbol("a")}
+    assert substitute(largest, {X: ONE}) == largest
+    moved = substitute(largest, {Symbol("a"): X})
+    assert moved.variable != X
+    assert moved.condition == terms.compare(moved.variable, "<", X)

@@ -1,6 +1,7 @@
 """The tree that formulas are read into, and the plain operations on it."""
 
 from stepcheck.terms.build import all_of, call, compare, conjuncts, negation, product, total
+from stepcheck.terms.kinds import Binder, Node, as_node, by_kind
 from stepcheck.terms.nodes import (
     INFINITY,
     ONE,
@@ -21,6 +22,7 @@ from stepcheck.terms.nodes import (
     E,
     Evaluated,
     Expectation,
+    Extremum,
     Indexed,
     Integral,
     Limit,
@@ -43,7 +45,6 @@ from stepcheck.terms.nodes import (
     as_term,
 )
 from stepcheck.terms.walk import (
-    Binder,
     children,
     free_symbols,
     fresh_symbol,
@@ -79,6 +80,7 @@ __all__ = [
     "E",
     "Evaluated",
     "Expectation",
+    "Extremum",
     "Indexed",
     "Integral",
     "Limit",
@@ -86,6 +88,7 @@ __all__ = [
     "Member",
     "Multiply",
     "Negate",
+    "Node",
     "Number",
     "Operand",
     "PlusMinus",
@@ -99,7 +102,9 @@ __all__ = [
     "Symbol",
     "Term",
     "all_of",
+    "as_node",
     "as_term",
+    "by_kind",
     "call",
     "children",
     "compare",

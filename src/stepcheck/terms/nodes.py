@@ -222,6 +222,19 @@ class Evaluated(Term):
 
 
 @_node
+class Extremum(Term):
+    """Over the values of the variable that meet the `condition`, or with none, over all reals.
+
+    The variable is bound in the condition as well as in the body.
+    """
+
+    body: Term
+    variable: Symbol
+    condition: Term | None
+    kind: Literal["max", "min", "sup", "inf", "argmax", "argmin"]
+
+
+@_node
 class Cases(Term):
     """The first value whose condition holds, else `otherwise`, else undefined."""
 

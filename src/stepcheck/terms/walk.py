@@ -5,56 +5,114 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import wraps
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, assert_never
 
+from stepcheck.terms import nodes
+from stepcheck.terms.kinds import Binder, Node, by_kind
 from stepcheck.terms.nodes import (
     INFINITY,
     Add,
-    Call,
     Constant,
     Derivative,
     Divide,
     Evaluated,
+    Extremum,
     Indexed,
     Integral,
-    Limit,
     Multiply,
     Negate,
     Number,
-    Power,
-    Product,
-    Relation,
-    Sum,
     Symbol,
     Term,
 )
 
-Binder: TypeAlias = Integral | Sum | Product | Limit | Evaluated
-
 _Result = TypeVar("_Result")
+_Children: TypeAlias = Callable[[Any], Sequence[Term]]
+_Rebuild: TypeAlias = Callable[[Any, tuple[Term, ...]], Term]
 
 _NO_SYMBOLS: frozenset[Symbol] = frozenset()
-_OPERATOR = Binder | Derivative
+_Operator: TypeAlias = Binder | Derivative | Extremum
 _LEAVES = frozenset((Number, Symbol, Constant))
-# Shortcuts for the commonest nodes.
-_CHILDREN: Mapping[type[Term], Callable[[Any], Sequence[Term]]] = {
-    **dict.fromkeys(_LEAVES, lambda _: ()),
-    Add: operator.attrgetter("terms"),
-    Negate: lambda term: (term.operand,),
-    Multiply: operator.attrgetter("factors"),
-    Divide: operator.attrgetter("numerator", "denominator"),
-    Power: operator.attrgetter("base", "exponent"),
-    Call: operator.attrgetter("arguments"),
-    Relation: operator.attrgetter("left", "right"),
-}
-_REBUILD: Mapping[type[Term], Callable[[Any, tuple[Term, ...]], Term]] = {
-    Add: lambda term, parts: Add(parts, span=term.span),
-    Negate: lambda term, parts: Negate(parts[0], span=term.span),
-    Multiply: lambda term, parts: Multiply(parts, span=term.span),
-    Divide: lambda term, parts: Divide(parts[0], parts[1], span=term.span),
-    Power: lambda term, parts: Power(parts[0], parts[1], span=term.span),
-    Call: lambda term, parts: Call(term.name, parts, span=term.span),
-}
+
+
+def _layout(node: Node) -> tuple[_Children, _Rebuild]:
+    """How to list a node's children, and how to build it again from new ones."""
+    get = operator.attrgetter
+    match node:
+        case Number() | Symbol() | Constant() | nodes.Dots():
+            return lambda _: (), lambda term, _: term
+        case Add():
+            return get("terms"), lambda term, new: Add(new, span=term.span)
+        case Negate():
+            return lambda term: (term.operand,), lambda term, new: Negate(*new, span=term.span)
+        case Multiply():
+            return get("factors"), lambda term, new: Multiply(new, span=term.span)
+        case Divide():
+            return get("numerator", "denominator"), lambda term, new: Divide(*new, span=term.span)
+        case nodes.Power():
+            return get("base", "exponent"), lambda term, new: nodes.Power(*new, span=term.span)
+        case nodes.Call():
+            return get("arguments"), lambda term, new: nodes.Call(term.name, new, span=term.span)
+        case nodes.Relation():
+            return get("left", "right"), _in_fields("left", "right")[1]
+        case nodes.Apply():
+            return _in_fields("arguments")
+        case Indexed():
+            return _in_fields("indices")
+        case Derivative():
+            return _in_fields("body", "variable", "order")
+        case Integral() | nodes.Sum() | nodes.Product() | Evaluated():
+            return _in_fields("body", "variable", "lower", "upper")
+        case nodes.Limit():
+            return _in_fields("body", "variable", "target")
+        case Extremum():
+            return _in_fields("body", "variable", "condition")
+        case nodes.Cases():
+            return _in_fields("values", "conditions", "otherwise")
+        case nodes.Expectation() | nodes.Differential():
+            return _in_fields("body")
+        case nodes.PlusMinus():
+            return _in_fields("operand")
+        case nodes.Member():
+            return _in_fields("element")
+        case nodes.Declared():
+            return _in_fields("subject", "parameters")
+        case nodes.Logic():
+            return _in_fields("operands")
+        case _:
+            assert_never(node)
+
+
+def _in_fields(*names: str) -> tuple[_Children, _Rebuild]:
+    """The layout of a node whose children stand in these fields: one, a tuple, or None in each."""
+
+    def listed(term: Term) -> Sequence[Term]:
+        found: list[Term] = []
+        for name in names:
+            if type(part := getattr(term, name)) is tuple:
+                found += part
+            elif part is not None:
+                found.append(part)
+        return found
+
+    def rebuilt(term: Term, new: tuple[Term, ...]) -> Term:
+        # `dataclasses.replace` does the same at several times the cost.
+        copy, at = object.__new__(type(term)), 0
+        fields = vars(copy)
+        fields.update({name: getattr(term, name) for name in ("span", *term.__match_args__)})
+        for name in names:
+            if type(part := fields[name]) is tuple:
+                fields[name], at = new[at : at + len(part)], at + len(part)
+            elif part is not None:
+                fields[name], at = new[at], at + 1
+        return copy
+
+    return listed, rebuilt
+
+
+_CHILDREN = by_kind(lambda node: _layout(node)[0])
+_REBUILD = by_kind(lambda node: _layout(node)[1])
+_WITH_VARIABLE = frozenset(kind for kind in _CHILDREN if issubclass(kind, _Operator))
 
 
 def remembered(function: Callable[[Term], _Result]) -> Callable[[Term], _Result]:
@@ -73,7 +131,7 @@ def remembered(function: Callable[[Term], _Result]) -> Callable[[Term], _Result]
 
 
 def children(term: Term) -> list[Term]:
-    return list(_CHILDREN.get(type(term), _children_by_field)(term))
+    return list(_CHILDREN[type(term)](term))
 
 
 def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
@@ -81,26 +139,12 @@ def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     kind = type(term)
     if kind in _LEAVES:
         return term
-    if rebuild := _REBUILD.get(kind):
-        before = _CHILDREN[kind](term)
+    before = _CHILDREN[kind](term)
+    if kind in _WITH_VARIABLE:
+        after = (change(before[0]), before[1], *map(change, before[2:]))
+    else:
         after = tuple(map(change, before))
-        return rebuild(term, after) if any(map(operator.is_not, after, before)) else term
-    changed: dict[str, Any] = {}
-    for name in _fields(term):
-        part = getattr(term, name)
-        if isinstance(part, Term) and name != "variable":
-            if (new := change(part)) is not part:
-                changed[name] = new
-        elif isinstance(part, tuple) and part and isinstance(part[0], Term):
-            parts = tuple(map(change, part))
-            if any(map(operator.is_not, parts, part)):
-                changed[name] = parts
-    if not changed:
-        return term
-    # `dataclasses.replace` does the same at several times the cost.
-    copy = object.__new__(type(term))
-    vars(copy).update({name: getattr(term, name) for name in ("span", *_fields(term))}, **changed)
-    return copy
+    return _REBUILD[kind](term, after) if any(map(operator.is_not, after, before)) else term
 
 
 def subterms(term: Term) -> Iterator[Term]:
@@ -110,7 +154,7 @@ def subterms(term: Term) -> Iterator[Term]:
         node = stack.pop()
         yield node
         if (kind := type(node)) not in _LEAVES:
-            stack += _CHILDREN.get(kind, _children_by_field)(node)[::-1]
+            stack += _CHILDREN[kind](node)[::-1]
 
 
 def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
@@ -127,6 +171,8 @@ def free_symbols(term: Term) -> frozenset[Symbol]:
     if type(term) in _LEAVES:
         return frozenset((term,)) if type(term) is Symbol else _NO_SYMBOLS
     found, parts = _NO_SYMBOLS, children(term)
+    if isinstance(term, Extremum):
+        return found.union(*map(free_symbols, parts)) - {term.variable}
     if isinstance(term, Binder) and not is_antiderivative(term):
         found, parts = free_symbols(term.body) - {term.variable}, parts[2:]
     return found.union(*map(free_symbols, parts))
@@ -135,7 +181,7 @@ def free_symbols(term: Term) -> frozenset[Symbol]:
 @remembered
 def operators(term: Term) -> tuple[Binder | Derivative, ...]:
     """The distinct outermost integrals, sums, limits and the like, from left to right."""
-    if isinstance(term, _OPERATOR):
+    if isinstance(term, Binder | Derivative):
         return (term,)
     found = [
         inner
@@ -169,7 +215,7 @@ def substitute(term: Term, values: Mapping[Symbol, Term]) -> Term:
         return term
     if isinstance(term, Symbol):
         return values.get(term, term)
-    if isinstance(term, _OPERATOR):
+    if isinstance(term, _Operator):
         return _substitute_under_operator(term, values)
     result = map_children(term, lambda child: substitute(child, values))
     return _named_member(result) if isinstance(result, Indexed) else result
@@ -198,23 +244,9 @@ def rational_value(term: Term) -> Fraction | None:
     return product
 
 
-def _fields(term: Term) -> tuple[str, ...]:
-    return term.__match_args__
-
-
-def _children_by_field(term: Term) -> Sequence[Term]:
-    found: list[Term] = []
-    for name in _fields(term):
-        part = getattr(term, name)
-        if isinstance(part, Term):
-            found.append(part)
-        elif isinstance(part, tuple):
-            found.extend(item for item in part if isinstance(item, Term))
-    return found
-
-
-def _substitute_under_operator(term: Derivative | Binder, values: Mapping[Symbol, Term]) -> Term:
-    variable, free = term.variable, free_symbols(term.body)
+def _substitute_under_operator(term: _Operator, values: Mapping[Symbol, Term]) -> Term:
+    variable = term.variable
+    free = free_symbols(term if isinstance(term, Extremum) else term.body)
     inner = {symbol: value for symbol, value in values.items() if symbol in free - {variable}}
     captures = any(variable in free_symbols(value) for value in inner.values())
     stays_free = isinstance(term, Derivative) or is_antiderivative(term)
@@ -224,8 +256,9 @@ def _substitute_under_operator(term: Derivative | Binder, values: Mapping[Symbol
         inner[variable] = renamed
     else:
         renamed = variable
-    shell = map_children(replace(term, body=Number(Fraction(0))), lambda c: substitute(c, values))
-    assert isinstance(shell, Derivative | Binder)
+    rest = inner if isinstance(term, Extremum) else values
+    shell = map_children(replace(term, body=Number(Fraction(0))), lambda c: substitute(c, rest))
+    assert isinstance(shell, _Operator)
     result = replace(shell, body=substitute(term.body, inner), variable=renamed)
     if stays_free and renamed != variable:
         # Differentiate or integrate first, and only then put the value in.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, assert_never
 
 from flint import arb, ctx, fmpq
 
@@ -311,23 +311,48 @@ def _meaningless(_: Evaluator, term: Term) -> Value:
     raise Unknown(f"{type(term).__name__} has no numeric value")
 
 
-_RULES: Mapping[type[Term], Callable[[Evaluator, Any], Value]] = {
-    **dict.fromkeys(Term.__subclasses__(), _meaningless),
-    terms.Number: lambda _, term: fmpq(*term.value.as_integer_ratio()),
-    terms.Symbol: lambda evaluator, term: evaluator.values[term.name],
-    terms.Constant: _constant,
-    terms.Add: Evaluator._add,
-    terms.Negate: Evaluator._negate,
-    terms.Multiply: Evaluator._multiply,
-    terms.Divide: Evaluator._divide,
-    terms.Power: Evaluator._power,
-    terms.Call: Evaluator._call,
-    terms.Apply: Evaluator._apply,
-    terms.Cases: lambda evaluator, term: evaluator.value(evaluator.branch(term)),
-    terms.Derivative: derivative,
-    terms.Sum: operators.repeated,
-    terms.Product: operators.repeated,
-    terms.Evaluated: operators.evaluated,
-    terms.Integral: operators.integral,
-    terms.Limit: operators.estimated,
-}
+def _rule(node: terms.Node) -> Callable[[Evaluator, Any], Value]:
+    match node:
+        case terms.Number():
+            return lambda _, term: fmpq(*term.value.as_integer_ratio())
+        case terms.Symbol():
+            return lambda evaluator, term: evaluator.values[term.name]
+        case terms.Constant():
+            return _constant
+        case terms.Add():
+            return Evaluator._add
+        case terms.Negate():
+            return Evaluator._negate
+        case terms.Multiply():
+            return Evaluator._multiply
+        case terms.Divide():
+            return Evaluator._divide
+        case terms.Power():
+            return Evaluator._power
+        case terms.Call():
+            return Evaluator._call
+        case terms.Apply():
+            return Evaluator._apply
+        case terms.Cases():
+            return lambda evaluator, term: evaluator.value(evaluator.branch(term))
+        case terms.Derivative():
+            return derivative
+        case terms.Sum() | terms.Product():
+            return operators.repeated
+        case terms.Evaluated():
+            return operators.evaluated
+        case terms.Integral():
+            return operators.integral
+        case terms.Limit():
+            return operators.estimated
+        case terms.Indexed() | terms.PlusMinus():  # spelled out before any point is tried
+            return _meaningless
+        case terms.Extremum() | terms.Expectation() | terms.Differential() | terms.Dots():
+            return _meaningless
+        case terms.Relation() | terms.Member() | terms.Declared() | terms.Logic():
+            return _meaningless
+        case _:
+            assert_never(node)
+
+
+_RULES = terms.by_kind(_rule)
