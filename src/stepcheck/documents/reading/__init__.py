@@ -9,15 +9,15 @@ from pathlib import Path
 
 from stepcheck.decoding import Undecodable, decode
 from stepcheck.documents.blocks import Document, File
-from stepcheck.documents.reading.definitions import read_definitions
 from stepcheck.documents.reading.file_cache import FORMATS, FileCache, real
 from stepcheck.documents.reading.markdown import MarkdownWalk
 from stepcheck.documents.reading.mathjax import CONFIGURATIONS, read_macro_tables
 from stepcheck.documents.reading.notebook import read_notebook
-from stepcheck.documents.reading.packages import standard_macros
 from stepcheck.documents.reading.passage import plain, whole
 from stepcheck.documents.reading.project import Project, find_master, folders_above, is_master
 from stepcheck.documents.reading.transcript import Transcript
+from stepcheck.latex.macros.definitions import read_definitions
+from stepcheck.latex.macros.packages import standard_macros
 from stepcheck.records import Problem
 from stepcheck.settings import Settings
 

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 
-from stepcheck.documents.reading.tokens import TexToken, tokenize
+from stepcheck.latex.macros.stream import TexToken, tokenize
 
 _ALWAYS = r"&(?:lt|gt|amp|nbsp|minus|#\d{1,6});|(?<!\\)\\[_*]|(?<=\d)%|(?<!\\)\\\\[,;!]"
 _USUAL = re.compile(_ALWAYS)

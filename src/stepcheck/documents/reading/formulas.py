@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from stepcheck.documents.blocks import Formula
-from stepcheck.documents.reading.definitions import DEFINERS
-from stepcheck.documents.reading.macros import Macros, Runaway
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import Stream, TexToken, spell
+from stepcheck.latex.macros.definitions import DEFINERS
+from stepcheck.latex.macros.expansion import Macros, Runaway
+from stepcheck.latex.macros.stream import Stream, TexToken, spell
 from stepcheck.latex.vocabulary import DROPPED_WITH_LENGTH
 from stepcheck.settings import Limits
 

@@ -9,13 +9,13 @@ import re
 from typing import Protocol
 
 from stepcheck.documents.blocks import Boundary
-from stepcheck.documents.reading.definitions import DEFINERS
 from stepcheck.documents.reading.formulas import DISPLAYS, Collector
-from stepcheck.documents.reading.macros import Runaway
 from stepcheck.documents.reading.passage import Passage
 from stepcheck.documents.reading.scopes import kind_of
-from stepcheck.documents.reading.tokens import Stream, TexToken, spell, tokenize
 from stepcheck.documents.reading.transcript import Transcript
+from stepcheck.latex.macros.definitions import DEFINERS
+from stepcheck.latex.macros.expansion import Runaway
+from stepcheck.latex.macros.stream import Stream, TexToken, spell, tokenize
 
 _LEVELS = {r"\part": 0, r"\chapter": 0, r"\section": 1, r"\subsection": 2, r"\subsubsection": 3}
 _LEVELS |= {r"\paragraph": 4, r"\subparagraph": 5}

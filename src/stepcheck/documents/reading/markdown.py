@@ -5,15 +5,15 @@ import re
 from bisect import bisect_left
 
 from stepcheck.documents.blocks import Boundary
-from stepcheck.documents.reading.definitions import DEFINERS, read_definitions
 from stepcheck.documents.reading.dollars import is_formula
 from stepcheck.documents.reading.escapes import unescaped
 from stepcheck.documents.reading.formulas import DISPLAYS, Collector
 from stepcheck.documents.reading.mathjax import read_macro_tables
 from stepcheck.documents.reading.outline import BlockStart, outline, scope_kind, without_quote_marks
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import Stream, TexToken, tokenize
 from stepcheck.documents.reading.transcript import Transcript
+from stepcheck.latex.macros.definitions import DEFINERS, read_definitions
+from stepcheck.latex.macros.stream import Stream, TexToken, tokenize
 
 _FRONT_MATTER = re.compile(
     r"\s*---[ \t]*\n(?=\s*[\w#\"'])(?:.*\n){1,500}?(?:---|\.\.\.)[ \t]*(?:\n|$)"

@@ -2,9 +2,9 @@
 
 import re
 
-from stepcheck.documents.reading.definitions import make_macro
-from stepcheck.documents.reading.macros import Macros, Parameter
-from stepcheck.documents.reading.tokens import tokenize
+from stepcheck.latex.macros.definitions import make_macro
+from stepcheck.latex.macros.expansion import Macros, Parameter
+from stepcheck.latex.macros.stream import tokenize
 
 CONFIGURATIONS = ("_config.yml", "myst.yml", "_quarto.yml")
 _TABLE = re.compile(r"""^(?P<indent>[ \t]*)math:[ \t]*$|\b[mM]acros["']?[ \t]*:""", re.MULTILINE)

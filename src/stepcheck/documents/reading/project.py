@@ -11,9 +11,9 @@ from stepcheck.decoding import Undecodable
 from stepcheck.documents.blocks import File
 from stepcheck.documents.reading.file_cache import FileCache, real
 from stepcheck.documents.reading.latex import Walk
-from stepcheck.documents.reading.packages import use_package
 from stepcheck.documents.reading.passage import whole
 from stepcheck.documents.reading.transcript import Transcript
+from stepcheck.latex.macros.packages import use_package
 
 _CLASS = re.compile(r"(?:^|[\r\n])[ \t]*\\documentclass\b(?![^{}\r\n]{0,200}\{subfiles\})")
 _INPUT = re.compile(

@@ -7,9 +7,9 @@ from typing import Literal
 
 from stepcheck.documents.blocks import Block, Boundary, Directive, Formula, Prose
 from stepcheck.documents.reading.formulas import Collector
-from stepcheck.documents.reading.macros import Macros
 from stepcheck.documents.reading.passage import Passage
-from stepcheck.documents.reading.tokens import DIRECTIVE, Stream, TexToken, tokenize
+from stepcheck.latex.macros.expansion import Macros
+from stepcheck.latex.macros.stream import DIRECTIVE, Stream, TexToken, tokenize
 from stepcheck.records import Problem
 from stepcheck.settings import Limits
 

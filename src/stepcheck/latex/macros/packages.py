@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from stepcheck.documents.reading.definitions import read_definitions
-from stepcheck.documents.reading.macros import Macro, Macros
+from stepcheck.latex.macros.definitions import read_definitions
+from stepcheck.latex.macros.expansion import Macro, Macros
 
 # These hold with or without their package, unless the author defines the name.
 _STANDARD = r"""

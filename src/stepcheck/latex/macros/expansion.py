@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from stepcheck.documents.reading.tokens import Stream, TexToken, spell
+from stepcheck.latex.macros.stream import Stream, TexToken, spell
 
 NO_VALUE = "-NoValue-"
 TRUE, FALSE = r"\BooleanTrue", r"\BooleanFalse"

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from stepcheck.documents.reading.macros import Macro, Macros, Parameter
-from stepcheck.documents.reading.tokens import Stream, TexToken, spell, tokenize
+from stepcheck.latex.macros.expansion import Macro, Macros, Parameter
+from stepcheck.latex.macros.stream import Stream, TexToken, spell, tokenize
 
 # TeX as a programming language. A macro that uses it is not expanded, rather than expanded wrongly.
 _PROGRAMMING = re.compile(
