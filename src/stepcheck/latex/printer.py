@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import pairwise
+from typing import assert_never
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
@@ -50,7 +51,7 @@ _CONNECTIVES = {
 }
 _SIGNS = {meaning: sign for sign, meaning in COMPARISONS.items()}
 _TALL = (r"\frac", r"\int", r"\sum", r"\prod", r"\binom", r"\begin")
-_REACHING = (terms.Sum, terms.Product, terms.Limit, terms.Integral)
+_REACHING = (terms.Sum, terms.Product, terms.Limit, terms.Integral, terms.Extremum)
 _SIGNED = (terms.Negate, terms.PlusMinus)
 
 
@@ -89,7 +90,7 @@ class _Printer:
         return self._shown[id(term)][1]
 
     def _new(self, term: Term) -> str:
-        show = self.show
+        show, term = self.show, terms.as_node(term)
         match term:
             case terms.Number(value, places):
                 return _number(value, places)
@@ -131,7 +132,19 @@ class _Printer:
                 return r"\cdots"
             case terms.Relation() | terms.Member() | terms.Logic():
                 return self._statement(term)
-        return self._operator(term)
+            case terms.Declared(subject, sort):
+                return rf"{show(subject)} \text{{ is {sort}}}"
+            case terms.Extremum(body, variable, condition, kind):
+                head = rf"\arg\{kind[3:]}" if kind.startswith("arg") else "\\" + kind
+                return f"{head}_{{{show(condition or variable)}}} {self._summand(body)}"
+            case terms.Derivative() | terms.Integral() | terms.Limit() | terms.Evaluated():
+                return self._operator(term)
+            case terms.Sum() | terms.Product():
+                sign = r"\sum" if isinstance(term, terms.Sum) else r"\prod"
+                limits = f"_{{{term.variable.name} = {show(term.lower)}}}^{{{show(term.upper)}}}"
+                return f"{sign}{limits} {self._summand(term.body)}"
+            case _:
+                assert_never(term)
 
     def _sum(self, parts: tuple[Term, ...]) -> str:
         text = ""
@@ -251,8 +264,9 @@ class _Printer:
             rows.append(rf"{self.show(term.otherwise)} & \text{{otherwise}}")
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
-    def _operator(self, term: Term) -> str:
-        assert isinstance(term, terms.Derivative | terms.Binder)
+    def _operator(
+        self, term: terms.Derivative | terms.Integral | terms.Limit | terms.Evaluated
+    ) -> str:
         show, name, body = self.show, term.variable.name, self._summand(term.body)
         match term:
             case terms.Derivative(inner, _, order):
@@ -275,8 +289,6 @@ class _Printer:
                 if lower is None:
                     return rf"\left[{show(inner)}\right]_{{{name} = {show(upper)}}}"
                 return rf"\left[{show(inner)}\right]_{{{name} = {show(lower)}}}^{{{show(upper)}}}"
-        sign = r"\sum" if isinstance(term, terms.Sum) else r"\prod"
-        return f"{sign}_{{{name} = {show(term.lower)}}}^{{{show(term.upper)}}} {body}"
 
     def _statement(self, term: terms.Relation | terms.Member | terms.Logic) -> str:
         if isinstance(term, terms.Relation):
