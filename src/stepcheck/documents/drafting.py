@@ -12,7 +12,7 @@ from stepcheck.documents.reading import read_documents
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import Notation, ReadError, read, to_latex
 from stepcheck.latex.vocabulary import COMPARISONS
-from stepcheck.meaning import Meaning
+from stepcheck.meaning.interpretation import Meaning
 from stepcheck.meaning.names import has_operator
 from stepcheck.records import Record, Role
 from stepcheck.settings import Settings

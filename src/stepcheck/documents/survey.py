@@ -10,12 +10,14 @@ from itertools import islice
 from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.latex import Notation, ReadError, interpretations
-from stepcheck.meaning import Background, Definition, Meaning, Meaningless, Region
 from stepcheck.meaning.chance import has_moments, random_guesses
 from stepcheck.meaning.decimals import decimals_in
 from stepcheck.meaning.dots import counts_to_try, has_omissions
+from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.expansion import likely_variables
-from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
+from stepcheck.meaning.interpretation import Background, Meaning
+from stepcheck.meaning.names import Definition, has_lone_name, has_operator, unknowns
+from stepcheck.meaning.regions import Region
 from stepcheck.terms import (
     INFINITY,
     Integral,

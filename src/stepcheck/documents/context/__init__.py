@@ -10,12 +10,12 @@ from stepcheck.documents.context.choosing import Choice
 from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Glossary
-from stepcheck.documents.context.letters import Letters, uses_in
 from stepcheck.documents.context.situation import ABSTRACT, Situation, situate
 from stepcheck.documents.context.spelling import respell
 from stepcheck.documents.context.statements import Statement, read_statement
 from stepcheck.documents.layout import Chain, lay_out
-from stepcheck.meaning import Background
+from stepcheck.meaning.interpretation import Background
+from stepcheck.meaning.letters import Letters, uses_in
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.transforms import TRANSFORM, Laplace
 from stepcheck.terms import Symbol, Term

@@ -7,8 +7,7 @@ from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.layout import Chain
 from stepcheck.latex import ReadError, guess_notation, is_statement, read
-from stepcheck.meaning import Definition
-from stepcheck.meaning.names import is_name
+from stepcheck.meaning.names import Definition, is_name
 from stepcheck.records import Problem
 from stepcheck.terms import Relation, Term, conjuncts
 

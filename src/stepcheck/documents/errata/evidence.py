@@ -17,10 +17,10 @@ from stepcheck.documents.errata.unmatched_symbols import may_be_value_put_in, me
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import read
-from stepcheck.meaning import Meaningless
 from stepcheck.meaning.chance import has_moments
 from stepcheck.meaning.decimals import Miss, decimals_in, figure_of
 from stepcheck.meaning.dots import has_omissions
+from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.names import (
     has_operator,
     is_name,

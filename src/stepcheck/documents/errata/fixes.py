@@ -6,8 +6,10 @@ from stepcheck.claims import Claim, Judgement
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
-from stepcheck.meaning import Definition, Meaning, Region
 from stepcheck.meaning.decimals import Miss
+from stepcheck.meaning.interpretation import Meaning
+from stepcheck.meaning.names import Definition
+from stepcheck.meaning.regions import Region
 from stepcheck.records import Edit, Finding
 from stepcheck.repairs import Fix, Replacement, Slip
 from stepcheck.repairs.differences import changes_between
