@@ -6,7 +6,7 @@ from enum import StrEnum
 from importlib import import_module
 from itertools import chain
 
-from stepcheck.claims import Verdict
+from stepcheck.claims import Reason, Verdict
 
 
 class Finding(StrEnum):
@@ -79,6 +79,11 @@ class Record:
     cross_check: str | None = None  # the outcome of the comparison in mpmath
     contradicted: bool = False  # the comparison in mpmath contradicts the judge
     read_as: str | None = None  # the claim as it was understood, with no ambiguous notation
+    ground: Reason | None = None  # the kind of argument behind the verdict, or why there is none
+    number: str | None = None  # how an audit's report cites a step that has no tag: "(7)"
+    facts: tuple[str, ...] = ()  # what a step takes as true that is no record of its source
+    warnings: tuple[str, ...] = ()  # why an accepted step may show less than it seems to
+    worth_a_look: bool = False  # nearly an alarm: listed on request, and not `failed`
 
     def _repr_html_(self) -> str:
         return Report("verify", (self,))._repr_html_()
@@ -117,6 +122,9 @@ class Source:
     plots: tuple[Plot, ...] = ()
     text: str | None = None
     encoding: str = "utf-8"
+    content: bytes | None = (
+        None  # the file itself, where stray bytes keep `text` from giving it back
+    )
 
 
 @dataclass(frozen=True)

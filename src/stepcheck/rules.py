@@ -9,13 +9,14 @@ from stepcheck.scripts.rules.equations import (
     substitute_into,
     to_do,
 )
-from stepcheck.scripts.rules.expectations import linearity, normal_expectation
+from stepcheck.scripts.rules.expectations import linearity
 from stepcheck.scripts.rules.integrals import (
     gaussian_integrals,
     heat_kernel,
     substitute_in_integral,
 )
 from stepcheck.scripts.rules.limits import asymptotically, limit
+from stepcheck.scripts.rules.normal import normal_expectation
 from stepcheck.scripts.rules.searches import maximum, minimum, root
 from stepcheck.scripts.rules.stochastic import (
     differential,

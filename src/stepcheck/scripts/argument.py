@@ -7,7 +7,7 @@ from fractions import Fraction
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.infer.jets import with_jets
-from stepcheck.infer.pivots import pivots
+from stepcheck.infer.pivots import Pivot, pivots
 from stepcheck.latex import is_statement, with_paths
 from stepcheck.meaning.atoms import applications, put_value, settle
 from stepcheck.meaning.context import Context
@@ -15,7 +15,17 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
-from stepcheck.terms import Logic, Number, Relation, Symbol, Term, compare, conjuncts, free_symbols
+from stepcheck.terms import (
+    Logic,
+    Number,
+    Relation,
+    Symbol,
+    Term,
+    all_of,
+    compare,
+    conjuncts,
+    free_symbols,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,7 @@ class Setting:
     context: Context
     rules: tuple[Rule, ...]
     assumptions: tuple[Term, ...]
+    rival: bool = False  # take the other reading, wherever a rule has two
 
 
 @dataclass(frozen=True)
@@ -37,12 +48,18 @@ class Argument:
     obstacle: str | None
     blind_spot: str | None
     figure: Claim | None  # where a figure is printed: its exact value, then `\approx` the figure
+    doubt: str | None  # there is a rival reading: what to say if it is not refuted too
+    remark: str | None
+    warnings: tuple[str, ...]
 
 
 def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = False) -> StepState:
     work = StepState(setting.context, statement, deriving=deriving)
     work.assumptions = tuple(map(setting.context.resolve, setting.assumptions))
+    work.rival = setting.rival
     for rule in setting.rules:
+        if rule.announce:
+            rule.announce(work, *rule.operands)
         if rule.reads_first:
             rule.action(work, *rule.operands)
     if work.statement is not None:
@@ -86,7 +103,19 @@ def argue(setting: Setting, printed: Term) -> Argument:
         work.obstacle,
         work.blind_spot,
         figure,
+        work.doubt,
+        work.remark,
+        () if figure else tuple(_degenerate(work, printed)),
     )
+
+
+def _degenerate(work: StepState, printed: Term) -> Iterator[str]:
+    """Facts that pin a letter down prove too much, unless its value is what the step is after."""
+    sought = {part.left for part in conjuncts(printed) if isinstance(part, Relation)}
+    for forced in dict.fromkeys(work.forced):
+        if sought.isdisjoint(free_symbols(forced)):
+            shown = work.context.show(forced)
+            yield f"its facts hold together only if ${shown}$, so one of them may be wrong"
 
 
 def specialised(claim: Claim) -> Claim:
@@ -98,7 +127,7 @@ def specialised(claim: Claim) -> Claim:
         fact = waiting.pop(0)
         others = tuple(part for part in kept + waiting if not is_equation(part))
         pivot = next(pivots(fact, others), None) if is_equation(fact) else None
-        if pivot is None or not pivot.certain:
+        if pivot is None or not pivot.certain or _stays(pivot, (statement, *kept, *waiting)):
             kept.append(fact)
             continue
         statement = put_value(statement, pivot.atom, pivot.value)
@@ -107,6 +136,14 @@ def specialised(claim: Claim) -> Claim:
             for parts in (kept, waiting)
         )
     return Claim(statement, tuple(dict.fromkeys(kept)))
+
+
+def _stays(pivot: Pivot, parts: tuple[Term, ...]) -> bool:
+    """Whether a function in an integral, sum or limit is still there once that has its value."""
+    if not isinstance(pivot.atom, terms.Binder):
+        return False
+    left = applications(put_value(all_of(parts), pivot.atom, pivot.value))
+    return not {f.name for f in left}.isdisjoint(f.name for f in applications(pivot.atom))
 
 
 def _with_paths(claim: Claim) -> Claim:

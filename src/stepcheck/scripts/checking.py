@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.latex import ReadError
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck.latex import ReadError, is_statement
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record
 from stepcheck.repairs import find_fixes
@@ -14,8 +14,8 @@ from stepcheck.scripts.figures import as_decimals, figure_value, printed_figure,
 from stepcheck.scripts.judging import judged
 from stepcheck.scripts.printed import Lead
 from stepcheck.scripts.second_opinion import SecondOpinion, second_opinion
-from stepcheck.scripts.tidy import derived_latex
-from stepcheck.terms import Term, negation
+from stepcheck.scripts.tidy import derived_form
+from stepcheck.terms import Relation, Term, compare, conjuncts, negation
 from stepcheck.workers import LimitExceeded, run
 
 _HARMLESS = Fraction(1, 100)  # the relative error up to which a figure can be called a rounding
@@ -44,13 +44,14 @@ class CheckedStep:
     judgement: Judgement
     opinion: SecondOpinion | None = None
     value: Fraction | None = None  # what a printed figure should be
+    warnings: tuple[str, ...] = ()
 
 
 def check(record: Record, task: Task, options: Options) -> Record:
     if task.finding is Finding.ASSUMPTION:
         return _conditional(record, task, options)
     printed = attempt(task, task.tree or record.claim, options, doubted=task.finding is not None)
-    record = _with_outcome(record, printed)
+    record = with_outcome(record, printed)
     if task.finding is not None:
         return _with_finding(record, task, printed, options)
     if record.verdict is Verdict.REFUTED:
@@ -67,30 +68,39 @@ def attempt(
         notation = setting.context.notation
         tree = task.lead.read(formula, notation) if isinstance(formula, str) else formula
         argument = run(argue, setting, tree, timeout=options.timeout)
+        judgement = judged(argument, setting.context, options.timeout, doubted=doubted)
+        if judgement.verdict is Verdict.REFUTED and argument.doubt:
+            rival = run(argue, replace(setting, rival=True), tree, timeout=options.timeout)
+            second = judged(rival, setting.context, options.timeout, doubted=doubted)
+            if second.verdict is not Verdict.REFUTED:
+                judgement = Judgement.undecided(Reason.CONTEXT, argument.doubt)
     except ReadError as error:
-        return CheckedStep(Judgement(Verdict.UNREAD, str(error)))
-    except (Meaningless, LimitExceeded) as error:
-        return CheckedStep(Judgement(Verdict.UNDECIDED, str(error)))
-    judgement = judged(argument, setting.context, options.timeout, doubted=doubted)
+        return CheckedStep(Judgement.unread(str(error)))
+    except Meaningless as error:
+        return CheckedStep(Judgement.undecided(Reason.CONDITION, str(error)))
+    except LimitExceeded as error:
+        return CheckedStep(Judgement.stopped(str(error)))
     if task.weaker_test and judgement.verdict.accepted:
-        return CheckedStep(Judgement(Verdict.AGREES, task.weaker_test))
+        return CheckedStep(judgement.weakened(task.weaker_test))
     if not (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED):
         return CheckedStep(judgement)
     claims = argument.witnesses + (argument.claims if judgement.verdict.accepted else ())
     opinion = second_opinion(claims, options.digits, options.timeout) if claims else None
     if opinion and opinion.contradicts:
         alarm = f"mpmath CONTRADICTS the verdict '{judgement.verdict}': {opinion.detail}"
-        return CheckedStep(Judgement(Verdict.UNDECIDED, alarm), opinion)
+        return CheckedStep(Judgement.undecided(Reason.CONFLICT, alarm), opinion)
     value = figure_value(argument.figure, options.timeout) if argument.figure else None
-    return CheckedStep(judgement, opinion, value)
+    return CheckedStep(judgement, opinion, value, argument.warnings * judgement.verdict.accepted)
 
 
-def _with_outcome(record: Record, outcome: CheckedStep) -> Record:
+def with_outcome(record: Record, outcome: CheckedStep) -> Record:
     judgement, opinion = outcome.judgement, outcome.opinion
     record = replace(
         record,
         verdict=judgement.verdict,
         method=judgement.method,
+        ground=judgement.reason,
+        warnings=(*record.warnings, *outcome.warnings),
         counterexample=judgement.counterexample,
         values=judgement.values and as_decimals(judgement.values),
         holds_if=judgement.holds_if,
@@ -139,7 +149,7 @@ def _conditional(record: Record, task: Task, options: Options) -> Record:
     else:
         inside = attempt(task, formula, options, task.condition)
         outside = attempt(task, formula, options, negation(task.condition), doubted=True).judgement
-    record = replace(_with_outcome(record, inside), holds_if=condition)
+    record = replace(with_outcome(record, inside), holds_if=condition)
     if not record.verdict.accepted:
         return _stale(record, task, f"under the condition it is {record.verdict}: {record.method}")
     if outside.verdict is not Verdict.REFUTED:
@@ -180,12 +190,24 @@ def _explained(record: Record, task: Task, printed: CheckedStep, options: Option
     fixes = find_fixes(
         text, notation, partial(_claims, task), timeout=seconds, within=within, most=1
     )
-    try:
-        tree = task.lead.read(record.claim, notation)
-        derived = run(derived_latex, task.setting, tree, timeout=seconds)
-    except (Meaningless, LimitExceeded):
-        derived = None
+    form = _derived(task.setting, task.lead.read(record.claim, notation), seconds)
+    derived = task.setting.context.show(form) if form else None
     return replace(record, fix=fixes[0].text[len(prefix) :] if fixes else None, derived=derived)
+
+
+def derived_statement(setting: Setting, printed: Term, timeout: float) -> Term | None:
+    """What the rules derive, to stand in for a printed formula that does not meet them."""
+    form, first = _derived(setting, printed, timeout), conjuncts(printed)[0]
+    if form is None or is_statement(form):
+        return form
+    return compare(first.left, "=", form) if isinstance(first, Relation) else None
+
+
+def _derived(setting: Setting, printed: Term, timeout: float) -> Term | None:
+    try:
+        return run(derived_form, setting, printed, timeout=timeout)
+    except (Meaningless, LimitExceeded):
+        return None
 
 
 def _claims(task: Task, tree: Term) -> tuple[Claim, ...]:

@@ -1,8 +1,6 @@
 """Put the claims of one argument to the judge, and take the weakest of its answers."""
 
-from dataclasses import replace
-
-from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.meaning.context import Context
 from stepcheck.scripts.argument import Argument
 from stepcheck.terms import all_of, free_symbols, negation, substitute
@@ -16,13 +14,15 @@ def judged(argument: Argument, context: Context, timeout: float, *, doubted: boo
         answer = _answer(claim, context, timeout, doubted)
         if answer.verdict is Verdict.REFUTED:
             if argument.enclosed and not _opposite_holds(claim, timeout):
-                return Judgement(Verdict.UNDECIDED, "the root is too close to the bound to tell")
+                return Judgement.undecided(
+                    Reason.NO_VALUE, "the root is too close to the bound to tell"
+                )
             answers = [answer]
             break
         answers.append(answer)
     refuted = answers[0].verdict is Verdict.REFUTED
     if doubt := argument.blind_spot if refuted else argument.obstacle:
-        return Judgement(Verdict.UNDECIDED, doubt)
+        return Judgement.undecided(Reason.CONTEXT, doubt)
     # A rule whose conditions fail has derived nothing, so it can neither prove nor refute.
     needs = [(claim, "the rule needs") for claim in argument.conditions]
     if not refuted:
@@ -32,13 +32,17 @@ def judged(argument: Argument, context: Context, timeout: float, *, doubted: boo
         sides.append(side := decide(claim, timeout))
         if not side.verdict.accepted:
             shown = context.show(claim.statement)
-            return Judgement(Verdict.UNDECIDED, f"{complaint} ${shown}$, which is {side.verdict}")
+            advice = "add it to assume= if it is meant"
+            message = f"{complaint} ${shown}$, which is {side.verdict}: {advice}"
+            return Judgement.undecided(Reason.CONDITION, message)
     if refuted:
         return answers[0]
-    for weaker in (Verdict.UNDECIDED, Verdict.AGREES):
-        if found := next((each for each in answers + sides if each.verdict is weaker), None):
-            return found
-    return replace(answers[0], method="; ".join(dict.fromkeys(each.method for each in answers)))
+    answer = weakest(answers)
+    if sides and (side := weakest(sides)).verdict is Verdict.AGREES:
+        answer = weakest((answer, side))
+    if argument.remark and answer.verdict.accepted:
+        return answer.reworded(f"{answer.method}; {argument.remark}")
+    return answer
 
 
 def _answer(claim: Claim, context: Context, timeout: float, doubted: bool) -> Judgement:
@@ -46,8 +50,8 @@ def _answer(claim: Claim, context: Context, timeout: float, doubted: bool) -> Ju
         return at_example
     answer = decide(claim, timeout)
     if answer.verdict is Verdict.REFUTED and not doubted:
-        at_example = _refuted_at_example(claim, context, timeout)
-        return replace(at_example, holds_if=answer.holds_if) if at_example else answer
+        found = _refuted_at_example(claim, context, timeout) or answer
+        return found.with_counterexample(found.counterexample, found.values, answer.holds_if)
     return answer
 
 
@@ -61,7 +65,7 @@ def _refuted_at_example(claim: Claim, context: Context, timeout: float) -> Judge
     if answer.verdict is not Verdict.REFUTED:
         return None
     point = {symbol.name: context.show(value) for symbol, value in values.items()}
-    return replace(answer, counterexample={**point, **(answer.counterexample or {})}, holds_if=None)
+    return answer.with_counterexample({**point, **(answer.counterexample or {})}, answer.values)
 
 
 def _opposite_holds(claim: Claim, timeout: float) -> bool:

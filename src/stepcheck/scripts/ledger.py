@@ -35,6 +35,11 @@ class Ledger:
         self.blind_spot: str | None = None  # why a counterexample might not meet every fact
         self.laid_out = False  # the form of the result is the point, so it is not shortened
         self.enclosed = False  # a number is known only to lie in a tiny interval
+        self.rival = False  # take the other reading, wherever there are two
+        self.doubt: str | None = None  # there are two: what to say if only the first is refuted
+        self.remark: str | None = None  # what an accepted step does not show
+        self.forced: list[Relation] = []  # what the facts, together, say of a single letter
+        self.random: set[Symbol] = set()  # the symbols to which the step's rules give a law
 
     def parse(self, operand: Operand) -> Term:
         if isinstance(operand, Premise):

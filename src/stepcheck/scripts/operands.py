@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from stepcheck.terms import Term, as_term
 
 _LONGEST_MENTION = 60
 _MOST_MENTIONS = 4
+_CITATION = re.compile("⟦(.*?)⟧", re.DOTALL)
 
 Formula: TypeAlias = Any  # str, int, Fraction, a SymPy object or a Step
 
@@ -27,6 +29,10 @@ class Premise:
 
 class Citable(ABC):
     """A step, whose statement is worked out only when a rule needs it."""
+
+    @property
+    @abstractmethod
+    def _key(self) -> str: ...
 
     @abstractmethod
     def _premise(self) -> Premise: ...
@@ -67,12 +73,16 @@ def listed(formulas: Formula) -> tuple[Formula, ...]:
 
 
 def mention(formula: Formula) -> str:
-    """A formula in the reason beside a step."""
+    """A formula in the reason beside a step. A step has no number yet, so its key stands in."""
     if isinstance(formula, Citable):
-        return str(formula)
+        return f"⟦{formula._key}⟧"
     operand = operand_of(formula)
     latex = to_latex(operand) if isinstance(operand, Term) else str(operand)
     return f"${latex}$" if len(latex) <= _LONGEST_MENTION else "the stated formula"
+
+
+def with_citations(text: str, name: Callable[[str], str | None]) -> str:
+    return _CITATION.sub(lambda found: name(found[1]) or found[0], text)
 
 
 def mentions(formulas: Formula) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from stepcheck.claims import Verdict
 from stepcheck.records import Finding, Record, Report, Role, Source
 from stepcheck.scripts.checking import Options
+from stepcheck.scripts.slips import final_record, holds_when_mended
 from stepcheck.scripts.step import Step
 from stepcheck.workers import in_parallel
 
@@ -25,14 +27,34 @@ def report_on(
             made.append(part)
             yield from part[1]
 
-    records = []
-    for record in in_parallel(lambda step: step._check(options), steps(), jobs):
-        records.append(record)
+    checked = []
+    for pair in in_parallel(lambda step: (step, final_record(step, options)), steps(), jobs):
+        checked.append(pair)
         if progress:
-            progress(len(records), sum(len(own) for _, own in made))
+            progress(len(checked), sum(len(own) for _, own in made))
     sources = _merged([source for source, _ in made])
-    linked = (_linked([r for r in records if r.source == source.name]) for source in sources)
-    return Report("audit", tuple(record for own in linked for record in own), sources)
+    records: list[Record] = []
+    for source in sources:
+        own = [(step, record) for step, record in checked if record.source == source.name]
+        numbers = _numbers(own)
+        records += _linked([(step, step._cited(record, numbers)) for step, record in own], options)
+    return Report("audit", tuple(records), sources)
+
+
+def _numbers(checked: list[tuple[Step, Record]]) -> dict[str, str]:
+    """A number for each step with no tag, in square brackets if the paper has round ones.
+
+    Figures and cross-checks stand in tables, and get one only if they are cited.
+    """
+    cited = {name for _, record in checked for name in record.rests_on}
+    shape = "[{}]" if any(record.tag for _, record in checked) else "({})"
+    untagged = (
+        step
+        for step, record in checked
+        if not record.tag
+        and (record.role not in (Role.NUMBER, Role.CROSS_CHECK) or record.id in cited)
+    )
+    return {step._key: shape.format(number) for number, step in enumerate(untagged, 1)}
 
 
 def _merged(sources: list[Source]) -> tuple[Source, ...]:
@@ -50,25 +72,58 @@ def _merged(sources: list[Source]) -> tuple[Source, ...]:
     return tuple(merged.values())
 
 
-def _linked(records: list[Record]) -> list[Record]:
+def _linked(checked: list[tuple[Step, Record]], options: Options) -> list[Record]:
+    records = [record for _, record in checked]
     by_id = {record.id: record for record in records}
     beneath = {record.id: _beneath(record, by_id) for record in records}
-    results = [record for record in records if record.role is Role.RESULT]
-    faulty = [result for result in results if result.finding or result.failed]
-    linked = []
-    for record in records:
-        failed = tuple(
-            other.id for other in records if other.failed and other.id in beneath[record.id]
-        )
-        reaches = any(record is result or record.id in beneath[result.id] for result in faulty)
+    failed = [record.id for record in records if record.failed]
+
+    def is_sound(step: Step, result: Record) -> bool | None:
+        if result.finding:
+            return False
+        if result.failed:
+            return None
+        if beneath[result.id].isdisjoint(failed):
+            return True
+        # A step that is merely open cannot be mended, and may be wrong.
+        below = (by_id[name] for name in beneath[result.id].intersection(failed))
+        holds = holds_when_mended(step, options)
+        return None if holds and not all(other.finding for other in below) else holds
+
+    results = {r.id: is_sound(step, r) for step, r in checked if r.role is Role.RESULT}
+
+    def affects(record: Record) -> bool | None:
+        """Whether a final formula is wrong through this finding."""
+        above = [ok for name, ok in results.items() if record.id in (name, *beneath[name])]
+        if not (results and record.finding):
+            return None
+        if False in above:
+            return True
         # A result that holds as printed clears an error beneath it, but may need the condition.
-        known = bool(results and record.finding) and (
-            reaches or record.finding != Finding.ASSUMPTION
+        if None in above or record.finding is Finding.ASSUMPTION:
+            return None
+        # A step can be refuted through a slip in a definition, which a result then shares.
+        defined = {name for name in beneath[record.id] if by_id[name].role is Role.DEFINITION}
+        shared = any(defined & beneath[name] for name in results)
+        return None if record.failed and shared and not borne_out(record) else False
+
+    def borne_out(slip: Record) -> bool:
+        """Whether a later line follows from the mended form alone, so the slip is its own."""
+        return any(
+            slip.id in record.rests_on
+            and record.verdict.accepted
+            and step._as_printed(options).verdict is Verdict.REFUTED
+            for step, record in checked
         )
-        linked.append(
-            replace(record, rests_on_failed=failed, affects_result=reaches if known else None)
+
+    return [
+        replace(
+            record,
+            rests_on_failed=tuple(name for name in failed if name in beneath[record.id]),
+            affects_result=affects(record),
         )
-    return linked
+        for record in records
+    ]
 
 
 def _beneath(record: Record, by_id: dict[str, Record]) -> set[str]:

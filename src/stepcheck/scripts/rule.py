@@ -19,6 +19,8 @@ class Rule:
     operands: tuple[Formula, ...] = ()
     reads_first: bool = False
     ends_with_facts: bool = False  # the last operand lists statements that are taken as known
+    announce: Callable[..., None] | None = None  # like `action`, but before any rule has acted
+    assumes: str = ""  # in words, what it takes as true besides its operands
 
     def prepared(self) -> "Rule":
         return replace(self, operands=tuple(map(_prepared, self.operands)))

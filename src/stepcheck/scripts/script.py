@@ -12,18 +12,20 @@ from stepcheck.latex import ReadError, is_statement, read
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Curve, Finding, Plot, Record, Report, Role, Source
+from stepcheck.report import notebook_html
 from stepcheck.scripts.checking import Options
 from stepcheck.scripts.declarations import declared, with_function_of
 from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.measurement import Measurement
 from stepcheck.scripts.operands import Formula, Premise, checked_text, listed, operand_of
 from stepcheck.scripts.printed import opening_sign
+from stepcheck.scripts.recorded import Entry
 from stepcheck.scripts.reporting import report_on
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.rules.equations import using
 from stepcheck.scripts.rules.limits import asymptotically
 from stepcheck.scripts.statements import equations_of, is_equation
-from stepcheck.scripts.step import Entry, Step
+from stepcheck.scripts.step import Step
 from stepcheck.terms import Apply, Symbol, Term, compare, conjuncts
 
 
@@ -120,7 +122,7 @@ class Derivation:
             body = equations_of(self._read(value))[0]
             body = body.right if is_equation(body) else body
             formula, text = compare(self._read(formula), "=", body), f"{text} = {self._text(body)}"
-        step = self._recorded(id, formula, Role.DEFINITION, words, text)
+        step = self._recorded(id, formula, Role.DEFINITION, words, text, value)
         for equation in conjuncts(self._read(formula)):
             self._define(equation, id)
         return step
@@ -233,8 +235,6 @@ class Derivation:
         return iter(self._steps.values())
 
     def _repr_html_(self) -> str:
-        from stepcheck.report import notebook_html
-
         return notebook_html(self.check())
 
     def _read(self, formula: Formula) -> Term:
@@ -267,7 +267,13 @@ class Derivation:
             raise ScriptError(str(error)) from None
 
     def _recorded(
-        self, id: str, formula: Formula, role: Role, words: Description, text: str = ""
+        self,
+        id: str,
+        formula: Formula,
+        role: Role,
+        words: Description,
+        text: str = "",
+        source: Formula = None,
     ) -> Step:
         if formula is None and "says" not in words:
             raise ScriptError("give a formula, or the statement in words with says=")
@@ -275,6 +281,8 @@ class Derivation:
         record = replace(
             entry.record, verdict=Verdict.GIVEN, method=str(role), claim=text or entry.record.claim
         )
+        if isinstance(source, Step) and source._entry.record.source == self.name:
+            record = replace(record, rests_on=(source.id,))
         tree = None if formula is None else self._read(formula)
         assumptions = () if role is Role.DEFINITION else entry.assumptions
         return self._add(replace(entry, record=record, tree=tree, assumptions=assumptions))

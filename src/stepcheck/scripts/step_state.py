@@ -5,6 +5,7 @@ from typing import TypeGuard
 
 from stepcheck import terms
 from stepcheck.claims import Claim
+from stepcheck.differentiate import differentiate
 from stepcheck.infer.matching import match
 from stepcheck.infer.pivots import Pivot, explicit, is_evident, pivots
 from stepcheck.latex import is_statement
@@ -20,10 +21,13 @@ from stepcheck.meaning.atoms import (
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.prove import quick_proof
+from stepcheck.prove.algebra import equal
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.calculus.domains import granted
 from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.facts import forced_value, slopes_holding_fixed, without_logarithm
 from stepcheck.scripts.ledger import Ledger
+from stepcheck.scripts.linear import has_expectation, with_sums_split
 from stepcheck.scripts.operands import Operand
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
@@ -40,6 +44,11 @@ class StepState(Ledger):
         self.facts: list[Term] = []  # the equations that have been turned into changes
         self.dependent: frozenset[str] = frozenset()  # the symbols that this step's facts define
         self.postponed: list[tuple[Apply, Term, list[int], int]] = []
+        self.held_back: list[Term] | None = None  # facts about means, until `linearity` has acted
+        self.hidden: list[Term] = []  # what stands inside the means that have become symbols
+        self._values: set[Apply] = set()  # of unknown functions, in the facts and the statement
+        self._pointwise: list[tuple[Apply, str]] = []  # a fact's pivot, and what it may leave open
+        self._under_operators: set[str] = set()  # the functions in a sum or limit with a value
 
     def known_equation(self, operand: Operand) -> Relation:
         """An equation with the facts used so far put in."""
@@ -54,11 +63,15 @@ class StepState(Ledger):
 
     def use(self, fact: Term) -> None:
         """Take a statement as known: the step need only follow from it."""
+        if self.held_back is not None and has_expectation(fact):
+            self.held_back.append(fact)
+            return
         parts = equations_of(fact)
         is_chain = parts != conjuncts(fact)
         for place, part in enumerate(parts):
             current = self._current(part)
             if is_equation(current):
+                self._note_forced(part, current)
                 self._use_equation(current, optional=is_chain and place > 0)
             elif _is_implication(current) and self._is_known(current.operands[0]):
                 self.use(current.operands[1])
@@ -67,7 +80,7 @@ class StepState(Ledger):
 
     def use_everywhere(self, head: Apply, value: Term, slots: Sequence[int]) -> None:
         """Take `head = value` as known for all values of the arguments in `slots`."""
-        self._change_all(lambda term: put_function(term, head, slots, value))
+        self.change_all(lambda term: put_function(term, head, slots, value))
         # What was said earlier of single values of the function now says something of the rest.
         earlier = [
             fact for fact in self.facts if any(f.name == head.name for f in applications(fact))
@@ -88,6 +101,16 @@ class StepState(Ledger):
             if point != head or self._hides_dependence(head, value):
                 raise RuleError(f"{head.name} is linked to other variables: use chain_rule")
             self.use_everywhere(head, value, slots)
+        for atom, left_open in self._pointwise:
+            if any(_lies_beyond(value, [atom]) for value in self._values):
+                self.blind_spot = (
+                    f"a fact is used at one point only, which leaves ${left_open}$ open"
+                )
+        remaining = {f.name for f in applications(self.statement or terms.ZERO)}
+        if tied := sorted(remaining & self._under_operators):
+            self.blind_spot = f"a fact on a sum or limit of ${tied[0]}$ is used only as it stands"
+        if any(self.changed(body) != body for body in self.hidden):
+            self.blind_spot = "a fact about a random quantity must come before linearity in by="
         # Its slope would be 0, and any equation between such slopes would hold.
         if plain := sorted(s.name for s in self.differentiated if self.changed(s) == s):
             raise RuleError(f"${plain[0]}$ is differentiated, so declare it as a function")
@@ -138,32 +161,45 @@ class StepState(Ledger):
     def _current(self, fact: Term) -> Term:
         return settle(self.changed(fact))
 
+    def _note_forced(self, stated: Term, current: Relation) -> None:
+        """A value that a fact states outright, or gives to its own left side, is meant."""
+        if not self.facts or not is_equation(stated) or len(terms.free_symbols(stated)) < 2:
+            return
+        if not explicit(current) and (forced := forced_value(current, self.assumptions)):
+            self.forced.append(forced)
+
     def _use_equation(self, equation: Relation, *, optional: bool) -> None:
         if self._is_known(equation):
             return
-        pivot = next(pivots(equation, self.assumptions), None)
-        if pivot is None and (left := closed_form(equation.left, self.assumptions)):
-            pivot = next(pivots(compare(left, "=", equation.right), self.assumptions), None)
-        if pivot and self.statement and (other := self._beyond(equation, pivot)):
-            self.blind_spot = f"a fact is used at one point only, which leaves ${other}$ open"
+        pivot = self._pivot(equation)
+        self._values.update(
+            applications(equation), applications(settle(self.statement or equation))
+        )
+        if pivot and isinstance(pivot.atom, Apply) and (other := self._beyond(equation, pivot)):
+            self._pointwise.append((pivot.atom, other))
         if pivot and not pivot.certain:
             self.require_divisor(pivot.coefficient)
         if pivot or not optional:
             self._bind(equation, pivot)
 
+    def _pivot(self, equation: Relation) -> Pivot | None:
+        """Failing a plain unknown, one that a logarithm, a sum or a known integral hides."""
+        first = next(pivots(equation, self.assumptions), None)
+        if first and not isinstance(first.atom, terms.Binder):
+            return first
+        forms = [without_logarithm(equation), with_sums_split(equation)]
+        if first is None and (left := closed_form(equation.left, self.assumptions)):
+            forms.append(compare(left, "=", equation.right))
+        changed = (form for form in forms if is_equation(form) and form != equation)
+        return next((p for form in changed for p in pivots(form, self.assumptions)), first)
+
     def _beyond(self, equation: Relation, pivot: Pivot) -> str | None:
         """A function value in the step that the equation reaches if moved or differentiated."""
-        if not isinstance(pivot.atom, Apply):
-            return None
-        if pivot == explicit(equation) and self._defines_function(pivot.atom, pivot.value):
+        if self.statement is None or self._defines_function(equation, pivot):
             return None
         own = [f for f in applications(equation) if f.arguments == self._usual(f)]
-        for value in applications(settle(self.statement or equation)):
-            same = [f for f in own if f.name == value.name]
-            highest = max((sum(f.orders) for f in same), default=0)
-            if same and (value.arguments != same[0].arguments or sum(value.orders) > highest):
-                return self.context.show(value)
-        return None
+        beyond = (f for f in applications(settle(self.statement)) if _lies_beyond(f, own))
+        return next(map(self.context.show, beyond), None)
 
     def _usual(self, function: Apply) -> tuple[Symbol, ...]:
         return self.context.notation.functions.get(function.name, ())
@@ -173,23 +209,42 @@ class StepState(Ledger):
             self.assumptions += (equation,)
             return
         atom, value = pivot.atom, pivot.value
+        if isinstance(atom, terms.Sum | terms.Limit):
+            self._under_operators.update(f.name for f in applications(atom))
         if isinstance(atom, terms.Integral):
             self._scale_function(equation, atom, value)
-        elif pivot != explicit(equation):
-            self._change_all(lambda term: put_value(settle(term), atom, value))
-        elif isinstance(atom, Apply) and self._defines_function(atom, value):
+        elif isinstance(atom, Apply) and self._defines_function(equation, pivot):
             usual = self._usual(atom)
             slots = [at for at, own in enumerate(usual) if atom.arguments[at : at + 1] == (own,)]
             if self._hides_dependence(atom, value):
-                self._change_all(lambda term: write_out(term, {atom: value}))
+                self.change_all(lambda term: write_out(term, {atom: value}))
                 self.postponed.append((atom, value, slots, len(self.changes)))
             else:
                 self.use_everywhere(atom, value, slots)
+        elif pivot != explicit(equation) or self._names_a_point(atom, value):
+            self.change_all(lambda term: put_value(settle(term), atom, value))
         else:
-            self._change_all(lambda term: write_out(term, {atom: value}))
+            self.change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
         # The fact holds only where it is defined, whether or not the step mentions its value.
         self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
+
+    def _names_a_point(self, name: Term, value: Term) -> bool:
+        """Whether `K = F` says where a partial derivative by `F` is taken, or makes `K` vary."""
+        if not isinstance(name, Symbol) or self.statement is None:
+            return False
+        slopes = slopes_holding_fixed(self.statement, name, value)
+        if not slopes or isinstance(value, Symbol):
+            return bool(slopes)
+        variable = slopes[0].variable
+        self.doubt = (
+            f"needs context: it depends on whether ${name.name}$ varies with ${variable.name}$; "
+            "if so, use define, and if not, take the derivative first and then use at"
+        )
+        slope = differentiate(write_out(slopes[0].body, {name: value}), variable)
+        if equal(slope, terms.ZERO, self.assumptions):
+            self.obstacle = self.doubt
+        return self.rival
 
     def _scale_function(self, equation: Relation, integral: terms.Integral, value: Term) -> None:
         """The functions with a given integral are all the others, each scaled to have it."""
@@ -198,7 +253,7 @@ class StepState(Ledger):
             self.assumptions += (equation,)
             return
         self.require_nonzero(value)
-        self._change_all(lambda term: scale_function(term, name, value / integral))
+        self.change_all(lambda term: scale_function(term, name, value / integral))
 
     def _is_known(self, statement: Term) -> bool:
         if is_equation(statement) and explicit(statement):
@@ -210,10 +265,17 @@ class StepState(Ledger):
         others = {symbol.name for symbol in terms.free_symbols(value) - terms.free_symbols(head)}
         return not others.isdisjoint(self.context.notation.variables | self.dependent)
 
-    def _defines_function(self, head: Apply, value: Term) -> bool:
-        return not any(head.orders) and all(a.name != head.name for a in applications(value))
+    def _defines_function(self, equation: Relation, pivot: Pivot) -> bool:
+        head = pivot.atom
+        if not isinstance(head, Apply) or any(head.orders):
+            return False
+        everywhere = pivot == explicit(equation) or (
+            pivot.certain and head.arguments == self._usual(head)
+        )
+        return everywhere and all(a.name != head.name for a in applications(pivot.value))
 
-    def _change_all(self, change: Change) -> None:
+    def change_all(self, change: Change) -> None:
+        """Like `rewrite`, and the assumptions too."""
         self.rewrite(change)
         self.assumptions = tuple(map(change, self.assumptions))
 
@@ -223,6 +285,14 @@ class StepState(Ledger):
         pivot, factors = match(printed, derived, self.assumptions)
         self.factors += factors
         self._bind(derived, pivot)
+
+
+def _lies_beyond(value: Apply, known: Sequence[Apply]) -> bool:
+    """Whether it is one of these functions at another point, or differentiated more often."""
+    same = [f for f in known if f.name == value.name]
+    return bool(same) and (
+        value.arguments != same[0].arguments or sum(value.orders) > max(sum(f.orders) for f in same)
+    )
 
 
 def _is_implication(term: Term) -> TypeGuard[terms.Logic]:

@@ -27,12 +27,20 @@ def work_out(setting: Setting, start: Term | None) -> Term:
     return compare(start, "=", _tidy(work, value or work.statement))
 
 
-def derived_latex(setting: Setting, printed: Term) -> str | None:
-    """What the rules gave, to show beside a printed form that does not meet it."""
+def derived_form(setting: Setting, printed: Term) -> Term | None:
+    """What the rules gave in place of a printed form that does not meet them.
+
+    That is a statement or, from a rule that works on the left side, the value of that side.
+    """
     work = run_rules(setting, printed)
-    if work.derived is None:
-        return None
-    return work.context.show(_tidy_statement(work, work.derived))
+    if work.derived is not None:
+        return _tidy_statement(work, work.derived)
+    first = conjuncts(printed)[0]
+    left = work.meaning(first.left) if is_equation(first) else None
+    if left and is_atom(left) and (value := work.changed(left)) != left:
+        return compare(left, "=", _tidy(work, value))
+    work = run_rules(setting, None, deriving=True)
+    return _tidy_statement(work, work.derived) if work.derived else None
 
 
 def _tidy(work: StepState, term: Term, *, as_zero: bool = False) -> Term:

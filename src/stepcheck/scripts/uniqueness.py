@@ -27,7 +27,31 @@ def require_no_other_root(
     elif len(zeros) == len(unknowns) == 1:
         _one_unknown(work, zeros[0], unknowns[0], [one[unknowns[0]] for one in found])
     elif len(found) > 1 or any(_folds(zero, unknown) for zero in zeros for unknown in unknowns):
-        raise RuleError("this system may have several solutions")
+        raise RuleError("this system may have several solutions: solve for one unknown at a time")
+    else:
+        _by_elimination(work, zeros, unknowns, found[0])
+
+
+def _by_elimination(
+    work: StepState, zeros: list[Term], unknowns: list[Term], solution: dict[Term, Term]
+) -> None:
+    """Remove an unknown that some equation holds linearly. Each divisor could lose a solution."""
+    for at, zero in enumerate(zeros):
+        for unknown in unknowns:
+            pair = linear_in(zero, unknown)
+            if pair and pair[0] != ZERO and not any(contains(pair[0], u) for u in unknowns):
+                work.require_divisor(pair[0])
+                value = {unknown: -pair[1] / pair[0]}
+                rest = [write_out(other, value) for other in (*zeros[:at], *zeros[at + 1 :])]
+                if left := [other for other in unknowns if other != unknown]:
+                    require_no_other_root(work, rest, left, [solution])
+                return
+    # With none to remove, the solution is at least isolated where the Jacobian is not 0.
+    names = {u: fresh_symbol(Symbol(rf"\omega_{{{k}}}"), *zeros) for k, u in enumerate(unknowns)}
+    rows = [[differentiate(write_out(z, {**names}), n) for n in names.values()] for z in zeros]
+    if len(rows) == len(names):
+        at_solution = {name: solution[unknown] for unknown, name in names.items()}
+        work.require_divisor(terms.substitute(determinant(rows), at_solution))
 
 
 def smooth_where(term: Term, variable: Symbol) -> list[Term]:

@@ -4,15 +4,20 @@ from dataclasses import replace
 from typing import Any
 
 from stepcheck import terms
+from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
-from stepcheck.meaning.atoms import applications, put_function, settle
+from stepcheck.meaning.atoms import applications, linear_in, put_function, settle, write_out
+from stepcheck.prove import quick_proof
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentions
-from stepcheck.scripts.proposals import through_sympy
+from stepcheck.scripts.proposals import determinant, through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.scripts.step_state import StepState
-from stepcheck.terms import Apply, Relation, Term, compare
+from stepcheck.scripts.uniqueness import smooth_where
+from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols
+
+_NOT_UNIQUE = "the equation may have other solutions that meet the conditions"
 
 
 def solves(*equations: Formula) -> Rule:
@@ -68,14 +73,77 @@ def _solve_ode(
     order = max(sum(f.orders) for f in applications(equation))
     if len(starts) + len(constants) != order:
         raise RuleError(f"an equation of order {order} needs that many conditions or constants")
+    printed = _printed_solution(work, function, constants)
+    value = printed or _solution(work, equation, function, starts, constants)
+    residuals = [_with_solution(each, function, value) for each in (equation, *starts)]
+    if starts and not _is_unique(work, equation, function, value):
+        work.remark = _NOT_UNIQUE
+        if not (printed or work.deriving):
+            work.obstacle = work.blind_spot = f"{_NOT_UNIQUE}: print the solution in a step first"
+    if constants and not printed and work.statement and _may_rename(work.statement, constants):
+        work.blind_spot = "its constants may be named differently: print the solution as y = ..."
+    if printed:
+        work.statement = terms.all_of(residuals)
+        return
+    for residual in residuals:
+        work.require(residual)
+    work.infer(compare(function, "=", value))
 
+
+def _printed_solution(work: StepState, function: Apply, constants: list[Symbol]) -> Term | None:
+    """A printed `y = ...` is put into the equation, so its constants may stand where they like.
+
+    They must be independent, as their Wronskian shows, or it is no general solution.
+    """
+    printed, (variable,) = work.statement, function.arguments
+    if work.deriving or not is_equation(printed) or not isinstance(variable, Symbol):
+        return None
+    if printed.right == function:
+        printed = compare(function, "=", printed.left)
+    value = printed.right
+    linked = work.dependent & {symbol.name for symbol in free_symbols(value)}
+    if printed.left != function or applications(value) or linked:
+        return None
+    rows = [[differentiate(value, constant) for constant in constants]]
+    while len(rows) < len(constants):
+        rows.append([differentiate(entry, variable) for entry in rows[-1]])
+    if constants and (work.seems_true(compare(determinant(rows), "=", 0))):
+        return None
+    return value
+
+
+def _may_rename(printed: Term, constants: list[Symbol]) -> bool:
+    is_explicit = is_equation(printed) and isinstance(printed.left, Apply)
+    return not is_explicit and set(constants) <= free_symbols(printed)
+
+
+def _is_unique(work: StepState, equation: Term, function: Apply, value: Term) -> bool:
+    """The Picard-Lindelöf condition: along this solution, the highest derivative is smooth."""
+    assert is_equation(equation)
+    *lower, highest = sorted(applications(equation), key=lambda jet: jet.orders)
+    if (pair := linear_in(equation.left - equation.right, highest)) is None:
+        return False
+    names = {jet: Symbol(rf"\omega_{{{k}}}") for k, jet in enumerate(lower)}
+    slope = write_out(pair[1] / pair[0], dict(names.items()))
+    along = {name: _with_solution(jet, function, value) for jet, name in names.items()}
+    conditions = (c for name in along for c in smooth_where(slope, name))
+    return all(quick_proof(Claim(terms.substitute(c, along), work.assumptions)) for c in conditions)
+
+
+def _solution(
+    work: StepState,
+    equation: Term,
+    function: Apply,
+    starts: list[Relation],
+    constants: list[Symbol],
+) -> Term:
     def solve(sympy: Any, ode: Any, unknown: Any, *others: Any) -> Any:
         zero = sympy.expand(ode.lhs - ode.rhs)
         general = _by_integrating_factor(sympy, zero, unknown)
         if general is None:
             found = sympy.dsolve(zero, unknown)
             if isinstance(found, list) or found.lhs != unknown:
-                raise RuleError("there is no single explicit solution")
+                raise RuleError("SymPy finds no single explicit solution: print one, to be tested")
             general = found.rhs
         free = sorted(general.free_symbols - zero.free_symbols, key=str)
         named = dict(zip(reversed(free), reversed(others[len(starts) :]), strict=False))
@@ -90,10 +158,8 @@ def _solve_ode(
             raise RuleError("the conditions do not single out one solution")
         return general.subs(values[0]).subs(named)
 
-    value = through_sympy(solve, [equation, function, *starts, *constants], work.assumptions)
-    for statement in (equation, *starts):
-        work.require(_with_solution(statement, function, value))
-    work.infer(compare(function, "=", value))
+    value: Term = through_sympy(solve, [equation, function, *starts, *constants], work.assumptions)
+    return value
 
 
 def _by_integrating_factor(sympy: Any, zero: Any, unknown: Any) -> Any:

@@ -6,7 +6,9 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.meaning.atoms import contains, put_value, settle, write_out
 from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.facts import in_order_of_use
 from stepcheck.scripts.layout import linear_combination
+from stepcheck.scripts.linear import with_sums_split
 from stepcheck.scripts.operands import Formula, Operand, Premise, listed, mention, mentions
 from stepcheck.scripts.proposals import (
     coefficients,
@@ -68,18 +70,19 @@ def to_do(why: str = "no rule has been chosen yet") -> Rule:
 
 
 def _using(work: StepState, facts: tuple[Operand, ...]) -> None:
-    for fact in facts:
-        work.use(work.read(fact))
+    for fact in in_order_of_use(list(map(work.read, facts)), work.statement):
+        work.use(fact)
 
 
 def _substitute(work: StepState, source: Operand, equations: tuple[Operand, ...]) -> None:
     inner = StepState(work.context, equations_of(work.read(source))[0])
-    inner.assumptions, inner.dependent = work.assumptions, work.dependent
+    inner.assumptions, inner.dependent, inner.rival = work.assumptions, work.dependent, work.rival
     _using(inner, equations)
     work.differentiated |= inner.differentiated
     inner.differentiated = set()
     inner.finish()
     work.factors += inner.factors
+    work.doubt, work.obstacle = work.doubt or inner.doubt, work.obstacle or inner.obstacle
     assert inner.statement is not None
     result = settle(inner.statement)
     if not work.deriving:
@@ -107,19 +110,29 @@ def _solve(
     for_all: tuple[Operand, ...],
 ) -> None:
     equations = [work.known_equation(source) for source in sources]
-    zeros = [equation.left - equation.right for equation in equations]
+    zeros = [with_sums_split(equation.left - equation.right) for equation in equations]
     unknowns = [work.read(name) for name in names]
     free = [work.symbol(name) for name in for_all]
     system = [part for zero in zeros for part in coefficients(zero, free, work.assumptions)]
     found = solutions(system, unknowns, work.assumptions)
     kept = [one for one in found if _meets(work, one, where)]
     if len(kept) != 1:
-        count = "no solution" if not kept else f"{len(kept)} solutions: choose one with where="
-        raise RuleError(f"SymPy finds {count}")
+        raise RuleError(_no_single_root(work, found, kept, unknowns))
     for zero in zeros:
         work.require(compare(write_out(zero, kept[0]), "=", 0))
     require_no_other_root(work, system, unknowns, found)
     work.infer(equations_from(kept[0], unknowns))
+
+
+def _no_single_root(
+    work: StepState, found: list[dict[Term, Term]], kept: list[dict[Term, Term]], order: list[Term]
+) -> str:
+    if not found:
+        return "SymPy finds no solution: hand the equations to by=, with no rule"
+    roots = " or ".join(f"${work.context.show(equations_from(r, order))}$" for r in kept or found)
+    if not kept:
+        return f"where= rules out every solution, or needs more assumptions to admit one: {roots}"
+    return f"there are {len(kept)} solutions, {roots}: choose one with where=, a condition on it"
 
 
 def _meets(work: StepState, solution: dict[Term, Term], where: tuple[Operand, ...]) -> bool:

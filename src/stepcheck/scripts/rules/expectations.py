@@ -1,107 +1,121 @@
-"""Expectations: by linearity alone, or as integrals over a normal variable."""
+"""Expectations by linearity alone."""
 
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
-from stepcheck import terms
-from stepcheck.meaning.atoms import contains, linear_in, put_value
+from stepcheck.meaning.atoms import contains
 from stepcheck.prove.algebra import equal
-from stepcheck.scripts.errors import RuleError
-from stepcheck.scripts.operands import Formula, Operand, mention
+from stepcheck.scripts.linear import separated
+from stepcheck.scripts.operands import Formula, Operand
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
-    INFINITY,
     ONE,
-    E,
     Expectation,
     Symbol,
     Term,
-    call,
     compare,
-    fresh_symbol,
     product,
     rewrite,
-    subterms,
+    substitute,
+    total,
 )
 
-_NORMAL_LAWS = ("N", r"\mathcal{N}")
+_OUTCOMES = 3
 
 
 def linearity(*random: Formula) -> Rule:
     """Split each expectation over sums, and take out what holds none of the `random` symbols."""
-    return Rule("linearity of expectation", _linearity, (random,))
+    return Rule("linearity of expectation", _linearity, (random,), announce=_hold_back_facts)
 
 
-def normal_expectation(variable: Formula, *, mean: Formula = 0, variance: Formula = 1) -> Rule:
-    """Write each expectation as an integral over a normal variable, or an increment `W_T - W_t`.
-
-    `X \\sim \\mathcal{N}(m, v)` becomes the claim that `X` has that law's generating function.
-    """
-    law = f"mean {mention(mean)} and variance {mention(variance)}"
-    return Rule(f"{mention(variable)} is normal, {law}", _normal, (variable, mean, variance))
+def _hold_back_facts(work: StepState, _: tuple[Operand, ...]) -> None:
+    """A fact about `E[X]` must wait, since splitting other expectations may bring `E[X]` up."""
+    work.held_back = []
 
 
 def _linearity(work: StepState, names: tuple[Operand, ...]) -> None:
+    """Each mean is named as an unknown. That suffices to prove, but means are not independent.
+
+    So a refutation must also stand in the rival reading, where the random symbols take their values
+    on a few equally likely outcomes. Whatever fails there fails for a real law.
+    """
     random = [work.symbol(name) for name in names]
-    means: dict[Expectation, Symbol] = {}
-
-    def is_random(term: Term) -> bool:
-        return any(contains(term, symbol) for symbol in random)
-
-    def named(mean: Expectation) -> Symbol:
-        for known, symbol in means.items():
-            if replace(known, body=mean.body) == mean and equal(known.body, mean.body, ()):
-                return symbol
-        return means.setdefault(mean, Symbol(work.context.show(mean)))
-
-    def split(mean: Expectation, body: Term) -> Term:
-        if not is_random(body):
-            return body
-        if isinstance(body, terms.Add | terms.Negate):
-            return terms.map_children(body, lambda part: split(mean, part))
-        if isinstance(body, terms.Divide) and not is_random(body.denominator):
-            return split(mean, body.numerator) / body.denominator
-        if isinstance(body, terms.Multiply) and not all(map(is_random, body.factors)):
-            certain = [factor for factor in body.factors if not is_random(factor)]
-            return product((*certain, split(mean, product(filter(is_random, body.factors)))))
-        return named(replace(mean, body=body))
+    means = _Means(work, random)
+    outcomes = [
+        {symbol: Symbol(rf"{symbol.name}(\omega_{{{k + 1}}})") for symbol in random}
+        for k in range(_OUTCOMES)
+    ]
 
     def change(node: Term) -> Term:
-        return split(node, node.body) if isinstance(node, Expectation) else node
-
-    work.rewrite(lambda term: rewrite(term, change))
-
-
-def _normal(work: StepState, name: Operand, mean: Operand, variance: Operand) -> None:
-    random = work.read(name)
-    symbol = next((node for node in subterms(random) if isinstance(node, Symbol)), None)
-    pair = symbol and linear_in(random, symbol)
-    if symbol is None or not pair:
-        raise RuleError("the normal variable must be a name, or linear in one")
-    spread = work.read(variance)
-    work.require(compare(spread, ">=", 0))
-
-    def integral(node: Term) -> Term:
         if not isinstance(node, Expectation):
             return node
-        if not contains(node.body, symbol):
-            return node.body
-        z = fresh_symbol(Symbol("z"), node, spread)
-        draw = terms.total((work.read(mean), z if spread == ONE else call("sqrt", spread) * z))
-        value = draw if random == symbol else (draw - pair[1]) / pair[0]
-        body = put_value(node.body, symbol, value) * call("normal_pdf", z)
-        return terms.Integral(body, z, -INFINITY, INFINITY)
+        if work.rival:
+            return total(substitute(node.body, outcome) for outcome in outcomes) / _OUTCOMES
+        return means.split(node)
 
-    work.rewrite(lambda term: rewrite(rewrite(term, _generating_function), integral))
+    if work.rival:
+        always = [fact for fact in work.assumptions if means.is_random(fact)]
+        work.assumptions += tuple(
+            rewrite(substitute(rewrite(fact, change), each), change)
+            for fact in always
+            for each in outcomes
+        )
+    work.change_all(lambda term: rewrite(term, change))
+    waiting, work.held_back = work.held_back or [], None
+    for fact in waiting:
+        work.use(fact)
 
 
-def _generating_function(node: Term) -> Term:
-    if not isinstance(node, terms.Relation) or node.operator != "sim":
-        return node
-    law = node.right
-    if not isinstance(law, terms.Apply) or law.name not in _NORMAL_LAWS or len(law.arguments) != 2:
-        return node
-    rate = fresh_symbol(Symbol(r"\lambda"), node)
-    mean, variance = law.arguments
-    generating = E ** (rate * mean + rate**2 * variance / 2)
-    return compare(Expectation(E ** (rate * node.left)), "=", generating)
+class _Means:
+    def __init__(self, work: StepState, random: list[Symbol]) -> None:
+        self.work = work
+        self.random = random
+        self.names: dict[Expectation, Symbol] = {}
+
+    def is_random(self, term: Term) -> bool:
+        return any(contains(term, symbol) for symbol in self.random)
+
+    def split(self, mean: Expectation) -> Term:
+        """A mean under another condition is itself random, and the tower rule removes it."""
+        inner = {name: m for m, name in self.names.items() if m.given not in ("", mean.given)}
+
+        def varies(term: Term) -> bool:
+            return self.is_random(term) or any(contains(term, name) for name in inner)
+
+        def value(part: Term) -> Term:
+            known = inner.get(part) if isinstance(part, Symbol) else None
+            if known and not mean.given and known.measure == mean.measure:
+                part = known.body
+            return ONE if part == ONE else self._named(replace(mean, body=part))
+
+        return total(product((c, value(part))) for c, part in separated(mean.body, varies))
+
+    def _named(self, mean: Expectation) -> Symbol:
+        if known := self._find(mean, mean.body):
+            return known
+        work = self.work
+        self.names[mean] = Symbol(work.context.show(mean))
+        work.hidden.append(mean.body)
+        if mean.body not in self.random or any(map(self.is_random, work.assumptions)):
+            work.doubt = "linearity alone does not give it, yet no law was found for which it fails"
+        work.assumptions += tuple(f for f in self._bounds(mean) if f not in work.assumptions)
+        return self.names[mean]
+
+    def _find(self, like: Expectation, body: Term) -> Symbol | None:
+        same = (m for m in self.names if replace(m, body=like.body) == like)
+        return next((self.names[m] for m in same if equal(m.body, body, ())), None)
+
+    def _bounds(self, like: Expectation) -> list[Term]:
+        """What every law obeys: no variance is negative, and the Cauchy-Schwarz inequality."""
+        facts: list[Term] = []
+        for x, y in combinations_with_replacement(self.random, 2):
+            xx, xy, yy, mx, my = (self._find(like, body) for body in (x * x, x * y, y * y, x, y))
+            if x == y and xx:
+                facts.append(compare(xx, ">=", mx**2 if mx else 0))
+            elif xx and xy and yy:
+                facts.append(compare(xx * yy, ">=", xy**2))
+                if mx and my:
+                    spreads = (xx - mx**2) * (yy - my**2)
+                    facts.append(compare(spreads, ">=", (xy - mx * my) ** 2))
+        return facts
