@@ -3,8 +3,9 @@
 These names, `stepcheck.rules` and `stepcheck.numerics` are the public interface.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+# Nothing is imported here: under `python -m stepcheck` the current folder, which may hold a
+# stranger's paper and a `typing.py`, is on the path until `__main__` takes it off.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from stepcheck.claims import Verdict
@@ -45,7 +46,9 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         if name not in _HOMES:
             raise AttributeError(f"module 'stepcheck' has no attribute '{name}'")
         return getattr(import_module(f"stepcheck.{_HOMES[name]}"), name)

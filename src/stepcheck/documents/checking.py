@@ -1,5 +1,6 @@
 """`check`: every link of every document, to one report."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -41,15 +42,21 @@ def check(
     *,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    found: Callable[[Sequence[Record]], None] | None = None,
+    near: tuple[str, int] | None = None,
 ) -> Report:
-    """Check the documents at `paths`, running nothing in them. `jobs` changes only the speed."""
+    """Check the documents at `paths`, running nothing in them. `jobs` changes only the speed.
+
+    For an editor, `found` gets each statement's records as soon as they are known, on any thread,
+    beginning with those `near` a path and a line. The report may yet withdraw one of their errata.
+    """
     settings = settings or Settings()
     files = list(map(str, settings.macros))
     documents, problems = read_documents(paths, settings, files)
     imposed = imposed_conditions(settings, problems)
     studies = [Study(document, imposed) for document in documents]
     problems += [problem for study in studies for problem in study.directives.problems]
-    outcomes = check_studies(studies, settings.limits.timeout, jobs, progress)
+    outcomes = check_studies(studies, settings.limits.timeout, jobs, progress, found, near)
     records = _with_distinct_ids(record for outcome in outcomes for record in outcome.records)
     sources = {file.path: file.source for document in documents for file in document.files}
     return Report("check", tuple(records), tuple(sources.values()), tuple(problems), tuple(files))
@@ -70,6 +77,8 @@ def check_studies(
     timeout: float,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    found: Callable[[Sequence[Record]], None] | None = None,
+    near: tuple[str, int] | None = None,
 ) -> Iterator[CheckedStatement]:
     tasks = [
         (study, statement)
@@ -78,16 +87,34 @@ def check_studies(
         if statement.links or statement.chain.formula.error
     ]
     done, total = 0, sum(len(statement.links) for _, statement in tasks)
+
+    def work(index: int) -> CheckedStatement:
+        outcome = _check(*tasks[index], timeout)
+        if found:
+            found(outcome.records)
+        return outcome
+
+    order = sorted(range(len(tasks)), key=lambda index: _distance(tasks[index][1], near))
+    outcomes: dict[int, CheckedStatement] = {}
+    for index, outcome in zip(order, workers.in_parallel(work, order, jobs), strict=True):
+        outcomes[index] = outcome
+        done += len(outcome.links)
+        if progress:
+            progress(done, total)
     reported: list[CheckedStatement] = []
-    for outcome in workers.in_parallel(lambda task: _check(*task, timeout), tasks, jobs):
+    for _, outcome in sorted(outcomes.items()):
         reported = [other for other in reported[-20:] if other.study is outcome.study]
         fresh = [each for each in outcome.errata if not _follows(each, reported)]
         outcome = replace(outcome, errata=fresh)
         reported += [outcome] if fresh else []
-        done += len(outcome.links)
-        if progress:
-            progress(done, total)
         yield outcome
+
+
+def _distance(statement: Statement, near: tuple[str, int] | None) -> float:
+    if near is None or statement.chain.formula.file.path != near[0]:
+        return math.inf
+    lines = map(statement.line, range(len(statement.sides)))
+    return min((abs(line - near[1]) for line in lines), default=math.inf)
 
 
 def _check(study: Study, statement: Statement, timeout: float) -> CheckedStatement:
