@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORD = "this is a Word file; convert it first, as with `pandoc paper.docx -o paper.md`"
-_ARCHIVE = "this is a compressed archive; unpack it and check the folder"
+_ARCHIVE = "this is a compressed archive; name it .zip, .tar.gz or .gz, or unpack it"
 _SIGNATURES = (
     (b"%PDF-", "this is a PDF; check its LaTeX or Markdown source instead"),
     (b"%!PS", "this is PostScript; check its LaTeX or Markdown source instead"),

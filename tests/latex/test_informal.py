@@ -120,7 +120,7 @@ def test_names_and_open_ranges(text, tree):
         (r"\log 100", r"\ln 100", r"\log_{10} 100"),
         (r"\ln a/b", r"\frac{\ln a}{b}", r"\ln\frac{a}{b}"),
         (r"\ln(1+r)^n", r"(\ln(1+r))^n", r"\ln((1+r)^n)"),
-        (r"\cos(n+1)x", r"\cos(n+1) \cdot x", r"\cos((n+1)x)"),
+        (r"\cos(n+1)x", r"\cos((n+1)x)", r"\cos(n+1) \cdot x"),
         (r"\ln 2 x", r"\ln(2x)", r"\ln(2) x"),
         (r"\sum_{k=1}^n k + b", r"(\sum_{k=1}^n k) + b", r"\sum_{k=1}^n (k + b)"),
         (r"x \underbrace{a + b}_{c}", "xa + b", "x(a + b)"),
@@ -181,7 +181,7 @@ def test_what_is_not_scalar_says_so(text):
 
 @pytest.mark.parametrize(
     "text",
-    [r"\int_0^t B_s\,dB_s", "(f * g)(t)", r"\max_j x_j", r"\int_0^1 x\,\mathrm{d}(2x)", "(a"],
+    [r"\int_0^t B_s\,dB_s", "(f * g)(t)", "(a"],
 )
 def test_scalar_mathematics_that_is_refused_rather_than_misread(text):
     with pytest.raises(ReadError) as caught:

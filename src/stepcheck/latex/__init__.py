@@ -2,18 +2,21 @@
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.guess import guess_notation, interpretations, readings
-from stepcheck.latex.notation import Notation
+from stepcheck.latex.notation import Doubt, Notation
+from stepcheck.latex.opaque import opaque_parts
 from stepcheck.latex.paths import with_paths
 from stepcheck.latex.printer import to_latex
 from stepcheck.latex.reader import read, read_approach
 from stepcheck.latex.statements import is_statement
 
 __all__ = [
+    "Doubt",
     "Notation",
     "ReadError",
     "guess_notation",
     "interpretations",
     "is_statement",
+    "opaque_parts",
     "read",
     "read_approach",
     "readings",

@@ -11,6 +11,7 @@ from stepcheck.latex.unknowns import derivative_at
 from stepcheck.latex.vocabulary import BRACKETS, FUNCTION_SPELLINGS
 from stepcheck.terms import (
     ONE,
+    PI,
     Apply,
     Call,
     Divide,
@@ -18,6 +19,7 @@ from stepcheck.terms import (
     Negate,
     Number,
     Power,
+    Symbol,
     Term,
     as_term,
     free_symbols,
@@ -26,6 +28,9 @@ from stepcheck.terms import (
 _NEED_BRACKETS = ("gamma", "zeta", "beta")
 _UNITS = ("min", "sec")
 _SURE_WITHOUT_BRACKETS = ("sin", "cos", "tan", "log", "ln", "exp", "sinh", "cosh", "tanh")
+_ARGUMENT_STARTS = (*BRACKETS, "_", "'", "|", r"\frac", r"\sqrt", r"\ln", r"\sin", r"\cos")
+_MULTIPLES = frozenset((r"\pi", r"\omega", r"\Omega", r"\lambda", *"kmnN"))
+_CIRCULAR = ("sin", "cos", "tan", "cot", "sinh", "cosh")
 _OPERATORS = (r"\int", r"\sum", r"\prod", r"\lim", r"\dots", r"\partial")
 
 
@@ -34,9 +39,11 @@ def function_ahead(cursor: Cursor) -> str | None:
     token, notation = cursor.token, cursor.notation
     if token.kind == "letter" and token.text in notation.known:
         name = notation.known[token.text]
+        if _subscripts(name) or FUNCTIONS[name].arity == 0:
+            return name if _has_shape(cursor, name) else None
     elif token.kind == "word":
         name = FUNCTION_SPELLINGS.get(token.text.strip(), "")
-        if name and cursor.informal and not token.upright and _is_unit(cursor):
+        if name and not token.upright and _is_unit(cursor):
             return None
     elif token.text[:1] == "\\" and token.text not in notation.plain:
         name = "ln" if token.text == r"\lg" else FUNCTION_SPELLINGS.get(token.text[1:], "")
@@ -47,11 +54,33 @@ def function_ahead(cursor: Cursor) -> str | None:
     return name or None
 
 
+def _subscripts(name: str) -> int:
+    return getattr(FUNCTIONS[name], "subscripts", 0)
+
+
+def _has_shape(cursor: Cursor, name: str) -> bool:
+    """Whether a letter has the subscript and the bracket of the row that it may stand for."""
+    lowered = cursor.peek().is_sign("_") or (
+        cursor.peek().is_sign("^", "'")
+        and cursor.tokens[_after_marks(cursor, ("^", "'"))].is_sign("_")
+    )
+    if FUNCTIONS[name].arity == 0:
+        return not lowered
+    return lowered and (FUNCTIONS[name].arity == _subscripts(name) or _bracket_follows(cursor, "_"))
+
+
+def _after_marks(cursor: Cursor, marks: tuple[str, ...]) -> int:
+    at = min(cursor.index + 1, len(cursor.tokens) - 1)
+    while cursor.tokens[at].is_sign(*marks):
+        at = at + 1 if cursor.tokens[at].text == "'" else cursor.after(at + 1)
+    return at
+
+
 def _is_unit(cursor: Cursor) -> bool:
     """`90\\text{ min}` and `\\text{sec}^2` have no argument."""
     at = cursor.after(cursor.index + 2) if cursor.peek().is_sign("^") else cursor.index + 1
     following = cursor.tokens[at]
-    argument = following.kind in ("letter", "digit") or following.is_sign(*BRACKETS, "_", r"\frac")
+    argument = following.kind in ("letter", "digit") or following.is_sign(*_ARGUMENT_STARTS)
     return not argument or (cursor.token.text[0] == " " and cursor.token.text.strip() in _UNITS)
 
 
@@ -62,34 +91,50 @@ def _bare_name(cursor: Cursor) -> str:
     run = spelled_run(cursor)
     if run not in FUNCTION_SPELLINGS or run in cursor.notation.functions:
         return ""
-    bracket = cursor.peek(len(run)).is_sign("(", "[", r"\{")
-    if not cursor.informal:
-        before = cursor.tokens[cursor.index - 1]
-        alone = before.kind != "letter" or before.end != cursor.token.start
-        return run if bracket and alone and run in _SURE_WITHOUT_BRACKETS else ""
-    return run if bracket or run in _SURE_WITHOUT_BRACKETS else ""
+    following = cursor.peek(len(run))
+    if run in _SURE_WITHOUT_BRACKETS:
+        return run if following.text not in ("", "=", "+", ")", "}") else ""
+    if not following.is_sign("(", "[", r"\{"):
+        return ""
+    return run if cursor.prefers(Doubt.WORD, run[0].isupper() or len(run) > 2) else ""
 
 
 def read_call(cursor: Cursor, name: str) -> Term:
     bare = _bare_name(cursor) if cursor.token.text not in cursor.notation.known else ""
     head = cursor.advance()
     cursor.index += max(len(bare) - 1, 0)
-    if primes := read_primes(cursor):
-        return _derivative(cursor, name, primes, head.start)
+    if FUNCTIONS[name].arity == 0:
+        return Call(name, (), span=cursor.span_from(head.start))
+    order: Term | None = as_term(primes) if (primes := read_primes(cursor)) else None
     base = power = None
+    leading: tuple[Term, ...] = ()
     if head.text == r"\lg":
         base = as_term(2 if cursor.doubts(Doubt.BINARY_LOGARITHM) else 10)
     while cursor.at("_", "^"):
         if cursor.at("^") and power is None:
             cursor.advance()
-            power = cursor.argument()
+            if (
+                cursor.at("{")
+                and cursor.peek().is_sign("(")
+                and order is None
+                and head.kind != "sign"
+            ):
+                order = cursor.argument()
+            else:
+                power = cursor.argument()
+        elif cursor.at("_") and _subscripts(name) and not leading:
+            cursor.advance()
+            leading = _lowered_arguments(cursor, _subscripts(name))
+            if primes := read_primes(cursor):
+                order = as_term(primes)
         elif cursor.at("_") and name == "ln" and base is None:
             cursor.advance()
             base = cursor.argument()
-        elif name in ("max", "min"):
-            raise ReadError("an extreme over a set is not read", head.start)
         else:
             raise cursor.error(f"{head.text} cannot take this {cursor.token.text}")
+    if order is not None:
+        value = _derivative(cursor, name, leading, order, head.start)
+        return value if power is None else Power(value, power, span=value.span)
     # The physics package writes a power as `\sin[2](x)`.
     if [cursor.peek(at).text for at in (0, 2, 3)] == [
         "[",
@@ -99,22 +144,24 @@ def read_call(cursor: Cursor, name: str) -> Term:
         power = power or cursor.bracketed(cursor.expression)
     if power == Negate(ONE):
         if (inverse := FUNCTIONS[name].inverse) is None:
-            if cursor.informal and name in ("erf", "erfc", "normal_cdf"):
+            if name in ("erf", "erfc", "normal_cdf"):
                 quantile = f"{spell([head])}^{{-1}}", _arguments(cursor, name)[:1], (0,)
                 return Apply(*quantile, span=cursor.span_from(head.start))
             raise ReadError(f"the inverse of {head.text} is not a known function", head.start)
         name, power = inverse, None
-    arguments = _arguments(cursor, name)
+    whole = bool(leading) and len(leading) == FUNCTIONS[name].arity
+    arguments = leading if whole else leading + _arguments(cursor, name)
+    name = _of_arity(name, len(leading), len(arguments))
     if base is None and head.text == r"\log" and not any(map(free_symbols, arguments)):
         common, binary = map(cursor.doubts, (Doubt.COMMON_LOGARITHM, Doubt.BINARY_LOGARITHM))
         base = as_term(10) if common else as_term(2) if binary else None
     if base is not None:
         name, arguments = "log", (*arguments, base)
     arity = FUNCTIONS[name].arity
-    if arity is not None and len(arguments) != arity and cursor.informal and head.kind != "sign":
+    if arity is not None and len(arguments) != arity and head.kind != "sign" and not leading:
         # `N(\mu, \sigma^2)` is not the function that `N(x)` is.
         orders = (0,) * len(arguments)
-        value: Term = Apply(spell([head]), arguments, orders, span=cursor.span_from(head.start))
+        value = Apply(spell([head]), arguments, orders, span=cursor.span_from(head.start))
         return value if power is None else Power(value, power, span=value.span)
     # A document's `\max(x)` runs over the entries of `x`.
     if len(arguments) != arity if arity else cursor.informal and len(arguments) < 2:
@@ -124,30 +171,52 @@ def read_call(cursor: Cursor, name: str) -> Term:
     return value if power is None else Power(value, power, span=span)
 
 
-def _derivative(cursor: Cursor, name: str, order: int, start: int) -> Term:
-    """`N'(d_1)` or `\\Gamma'(1)`."""
+def _of_arity(name: str, subscripts: int, arity: int) -> str:
+    """`\\Gamma(s)` and `\\Gamma(s, x)` are two rows with one spelling."""
+    own = FUNCTIONS[name]
+    if own.arity in (None, arity):
+        return name
+    rows = (row for row in FUNCTIONS.values() if set(row.spellings) & set(own.spellings))
+    return next(
+        (r.name for r in rows if (_subscripts(r.name), r.arity) == (subscripts, arity)), name
+    )
+
+
+def _lowered_arguments(cursor: Cursor, count: int) -> tuple[Term, ...]:
+    """`J_{n+1}`, `\\delta_{j,2}` or `\\delta_{ij}`."""
+    start = cursor.token.start
+    if not cursor.at("{"):
+        found: tuple[Term, ...] = (cursor.argument(),)
+    elif count > 1 and cursor.closing_index(cursor.index) == cursor.index + count + 1:
+        found = cursor.bracketed(lambda: tuple(cursor.argument() for _ in range(count)))
+    else:
+        found = cursor.bracketed(cursor.listed, listing=True)
+    if len(found) != count:
+        raise ReadError(f"expected {count} in this subscript, found {len(found)} entries", start)
+    return found
+
+
+def _derivative(
+    cursor: Cursor, name: str, leading: tuple[Term, ...], order: Term, start: int
+) -> Term:
+    """`N'(d_1)`, `\\Gamma'(1)` or `J_0'(x)`."""
     arguments = _arguments(cursor, name)
-    if len(arguments) != 1 or FUNCTIONS[name].arity != 1:
+    if len(arguments) != 1 or FUNCTIONS[name].arity != 1 + len(leading):
         raise ReadError("the variable that this prime differentiates by is not clear", start)
-    slope = derivative_at(lambda x: Call(name, (x,)), as_term(order), arguments[0])
+    slope = derivative_at(lambda x: Call(name, (*leading, x)), order, arguments[0])
     return replace(slope, span=cursor.span_from(start))
 
 
-def _bracket_follows(cursor: Cursor) -> bool:
-    ahead = 1
-    while cursor.peek(ahead).is_sign("'"):
-        ahead += 1
-    if cursor.peek().is_sign("^"):
-        ahead = cursor.closing_index(cursor.index + 2) - cursor.index + 1
-    return cursor.peek(ahead).is_sign("(", "[")
+def _bracket_follows(cursor: Cursor, *marks: str) -> bool:
+    return cursor.tokens[_after_marks(cursor, ("^", "'", *marks))].is_sign("(", "[")
 
 
 def _arguments(cursor: Cursor, name: str) -> tuple[Term, ...]:
     if cursor.at("(", "[", r"\{"):
         single = FUNCTIONS[name].arity == 1 and name not in cursor.notation.known.values()
-        if single and _may_go_on(cursor, name) and cursor.doubts(Doubt.LONG_ARGUMENT):
+        if single and _goes_past_bracket(cursor, name):
             with cursor.nested(inside_bars=cursor.inside_bars):
-                return (_bare_argument(cursor),)
+                return (_bare_argument(cursor, name),)
         if single and name not in _NEED_BRACKETS:
             return (cursor.bracketed(cursor.expression),)
         return cursor.bracketed(cursor.listed)
@@ -156,28 +225,40 @@ def _arguments(cursor: Cursor, name: str) -> tuple[Term, ...]:
         if not after.is_sign("^", "_"):
             return (cursor.argument(),)
     with cursor.nested(inside_bars=cursor.inside_bars):
-        return (_bare_argument(cursor),)
+        return (_bare_argument(cursor, name),)
 
 
-def _may_go_on(cursor: Cursor, name: str) -> bool:
-    """`\\ln(1+r)^n`, `\\cos(n+1)x` or `\\ln(1+x)/(1-x)`."""
-    after = cursor.tokens[cursor.after(cursor.index)]
-    if name == "ln":
-        return after.is_sign("^", "/", "!")
-    return (
-        name in ("sin", "cos") and after.kind == "letter" and after.text != "d" and not after.spaced
+def _goes_past_bracket(cursor: Cursor, name: str) -> bool:
+    """`\\ln(1+r)^n` and `\\sin(x+1)^2` may. `\\cos(n+1)\\theta`, with a multiple, usually does."""
+    closing = cursor.closing_index(cursor.index)
+    after, inside = (
+        cursor.tokens[cursor.after(cursor.index)],
+        cursor.tokens[cursor.index + 1 : closing],
     )
+    if name == "ln":
+        return after.is_sign("^", "/", "!") and cursor.doubts(Doubt.LONG_ARGUMENT)
+    if name not in _CIRCULAR or after.spaced:
+        return False
+    if after.is_sign("^"):
+        braced = cursor.text[: cursor.token.start].rstrip().endswith("{")
+        return (braced or len(inside) > 1) and cursor.doubts(Doubt.LONG_ARGUMENT)
+    letters = {token.text for token in inside if token.kind == "letter"}
+    is_sum = any(token.is_sign("+", "-") for token in inside[1:])
+    multiple = is_sum and bool(letters) and letters <= _MULTIPLES - {r"\pi"}
+    if (after.kind == "letter" and after.text != "d") or (multiple and after.is_sign(r"\frac")):
+        return cursor.prefers(Doubt.LONG_ARGUMENT, multiple)
+    return False
 
 
-def _bare_argument(cursor: Cursor) -> Term:
+def _bare_argument(cursor: Cursor, name: str) -> Term:
     """`\\sin 2x \\cos x`: a run of plain factors, which the next function or bracket ends."""
     start = cursor.token.start
     if cursor.accept("-"):
         with cursor.nested(inside_bars=cursor.inside_bars):
-            return Negate(_bare_argument(cursor), span=cursor.span_from(start))
+            return Negate(_bare_argument(cursor, name), span=cursor.span_from(start))
     closed = cursor.at("|")
     factors = [cursor.factor()]
-    while not closed and _argument_goes_on(cursor, factors):
+    while not closed and _argument_goes_on(cursor, factors, name):
         factors.append(cursor.factor())
     run = Multiply(tuple(factors), span=cursor.span_from(start)) if factors[1:] else factors[0]
     is_long = Doubt.LONG_ARGUMENT in cursor.notation.unusual
@@ -187,7 +268,7 @@ def _bare_argument(cursor: Cursor) -> Term:
     return run
 
 
-def _argument_goes_on(cursor: Cursor, factors: list[Term]) -> bool:
+def _argument_goes_on(cursor: Cursor, factors: list[Term], name: str) -> bool:
     token = cursor.token
     if not cursor.at_factor() or token.spaced or cursor.index in cursor.differentials:
         return False
@@ -195,9 +276,18 @@ def _argument_goes_on(cursor: Cursor, factors: list[Term]) -> bool:
         return False
     if token.text in cursor.notation.functions:
         return cursor.doubts(Doubt.LONG_ARGUMENT)
-    if token.text == "d" and cursor.peek().text in cursor.notation.differentials:
+    if token.text == "d" and (token.upright or cursor.peek().text in cursor.notation.differentials):
         return False
     if cursor.at(*BRACKETS, "|", r"\frac", r"\sqrt") or token.text == "e":
         usual = all(isinstance(factor, Number) for factor in factors)
+        if name in _CIRCULAR and cursor.at("(") and all(map(_is_multiple, factors)):
+            inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
+            usual = usual or not any(each.text[1:] in FUNCTION_SPELLINGS for each in inside)
         return usual != cursor.doubts(Doubt.SHORT_ARGUMENT)
     return token.kind != "word" and not cursor.doubts(Doubt.SHORT_ARGUMENT)
+
+
+def _is_multiple(factor: Term) -> bool:
+    """A number, `\\pi` or a frequency, whose sine alone is seldom wanted."""
+    named = isinstance(factor, Symbol) and factor.name.partition("_")[0] in _MULTIPLES
+    return named or isinstance(factor, Number) or factor == PI

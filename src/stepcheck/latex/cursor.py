@@ -8,27 +8,14 @@ from typing import TypeVar
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.grouping import matching_brackets, ungrouped
-from stepcheck.latex.notation import EVERYWHERE, Doubt, Notation
+from stepcheck.latex.notation import Doubt, Notation
+from stepcheck.latex.respelling import respelled
 from stepcheck.latex.tokens import Token, tokenize
-from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, FONTS
+from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, FONTS, LABELS
 from stepcheck.terms import Span, Term, subterms
 
 DEEPEST_NESTING = 50
 _LARGEST_COPY = 2000
-_BARE_LABELS = [
-    r"+",
-    r"-",
-    r"*",
-    r"\pm",
-    r"\infty",
-    r"\bullet",
-    r"\cdot",
-    r"\dagger",
-    r"\ddagger",
-    r"\max",
-    r"\min",
-    r"\sharp",
-]
 Read = TypeVar("Read")
 
 
@@ -38,13 +25,16 @@ class Cursor(ABC):
         self.notation = notation
         self.informal = notation.informal
         self.met: dict[Doubt, None] = {}  # the doubts that this formula has raised, in order
-        self.tokens = ungrouped(tokenize(text), self.informal, self.doubts)
+        self.ink = ungrouped(respelled(tokenize(text), self.prefers), self.informal, self.prefers)
+        self.tokens = self.ink.tokens
         self.closings = matching_brackets(self.tokens)
         self.index = 0
         self.depth = 0
         self.inside_bars = False  # so the next plain bar closes rather than opens
         self.listing = False  # so a comma between digits separates two numbers
         self.bound_indices: list[str] = []
+        self.ranges: dict[str, tuple[Term, Term]] = {}  # of the indices that sums have bound
+        self.open_operators = 0  # how many derivatives in the present bracket lack an operand
         self.operators = 0  # how many sums, limits and derivatives are waiting for their operand
         self.differentials: dict[int, int] = {}  # each integral's `d`, with `operators` there
 
@@ -74,9 +64,12 @@ class Cursor(ABC):
 
     def doubts(self, doubt: Doubt) -> bool:
         """Note that the ink can be read in two ways, and say whether to take the less usual."""
-        if self.informal or doubt in EVERYWHERE:
-            self.met[doubt] = None
+        self.met[doubt] = None
         return doubt in self.notation.unusual
+
+    def prefers(self, doubt: Doubt, usually: bool) -> bool:
+        """Whether to take a reading, given whether it is the usual side of this doubt."""
+        return usually != self.doubts(doubt)
 
     def slash_is_wide(self) -> bool:
         self.met[Doubt.SLASH] = None
@@ -142,7 +135,8 @@ class Cursor(ABC):
         return self.error(f"unexpected {found}")
 
     def span_from(self, start: int) -> Span:
-        return start, self.tokens[self.index - 1].end
+        end = self.tokens[self.index - 1].end
+        return self.ink.balanced(start, end) if self.ink.groups else (start, max(start, end))
 
     def closing_index(self, opening: int) -> int:
         """The token that closes the bracket at `opening`, or the end."""
@@ -211,6 +205,18 @@ class Cursor(ABC):
             raise self.unexpected(kept.text)
         self.index = closing + 1
 
+    @contextmanager
+    def up_to(self, stop: int) -> Iterator[None]:
+        """Read as if the formula ended at this token, which must be reached."""
+        kept = self.tokens[stop]
+        self.tokens[stop] = kept._replace(kind="end", text="")
+        try:
+            yield
+        finally:
+            self.tokens[stop] = kept
+        if self.index != stop:
+            raise self.unexpected()
+
     def operand(self, ends: Callable[[], bool] | None = None) -> Term:
         """What a sum, a limit or a derivative acts on: the rest of the product."""
         self.operators += 1
@@ -234,7 +240,7 @@ class Cursor(ABC):
                     command, inside = self.advance(), self.raw_argument()
                 braces = [command._replace(text=brace) for brace in "{}"]
                 return [command, braces[0], *inside, braces[1]]
-            if self.token.kind == "sign" and not self.at(*_BARE_LABELS):
+            if self.token.kind == "sign" and not self.at(*LABELS):
                 raise self.unexpected("a letter, a digit or {")
             return [self.advance()]
         first, last = self.index, self.closing_index(self.index)

@@ -1,5 +1,7 @@
 """The one error that reading a formula raises."""
 
+from collections.abc import Callable
+
 
 class ReadError(ValueError):
     """`position` is the offset in the formula's text at which reading stopped.
@@ -12,6 +14,9 @@ class ReadError(ValueError):
         self.cause = cause
         self.position = position
         self.scalar = scalar
+
+    def moved(self, place: Callable[[int], int]) -> "ReadError":
+        return ReadError(self.cause, place(self.position), self.scalar)
 
     def __str__(self) -> str:
         return f"column {self.position + 1}: {self.cause}"

@@ -1,14 +1,21 @@
 """One factor of a product: what starts it, and the exponent or marks that follow."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 from stepcheck.latex import (
     calls,
     derivatives,
+    differential_operators,
+    differentials,
+    extremes,
+    integrals,
     meanings,
     names,
     numerals,
+    opaque,
     operators,
     probability,
     scope,
@@ -23,12 +30,11 @@ from stepcheck.latex.vocabulary import BRACKETS, COMPARISONS
 from stepcheck.terms import (
     PI,
     ZERO,
-    Apply,
     Call,
     Constant,
-    Differential,
     Divide,
     Dots,
+    Negate,
     Number,
     Power,
     Symbol,
@@ -40,14 +46,20 @@ _MARKS = frozenset(("^", "_", "'", '"', "!"))
 # What can make more of a letter than a variable, when it follows.
 _AFTER_A_NAME = frozenset(("^", "_", "'", '"', "(", "[", r"\{", "{"))
 _SPECIAL_LETTERS = frozenset(("d", "e", r"\pi", r"\emptyset", r"\Delta", r"\delta"))
-_SPECIAL_SCRIPTS = frozenset(("+", "*", r"\circ", r"\prime", "'", '"'))
+_SPECIAL_SCRIPTS = frozenset(("+", "-", "*", r"\circ", r"\prime", "'", '"'))
+_SUBSTANCE = re.compile(
+    r"(?:[A-Z][a-z]?|\\mathrm\{[A-Z]\w*\})(?:[A-Z][a-z]?|\\mathrm\{\w+\}|_\d|_\{\d+\})*"
+    r"(?:\^[-+*]|\^\{\d?[-+*]\})?"
+)
+_LONGEST_SUBSTANCE = 16  # tokens
 _FENCES = {r"\lfloor": (r"\rfloor", "floor"), r"\lceil": (r"\rceil", "ceil"), "|": ("|", "abs")}
 OPERATORS: dict[str, Callable[[Cursor], Term]] = {
-    r"\int": operators.read_integral,
+    r"\int": integrals.read_integral,
     r"\sum": sums.read_sum_or_product,
     r"\prod": sums.read_sum_or_product,
     r"\lim": operators.read_limit,
     r"\partial": derivatives.read_partial,
+    r"\nabla": derivatives.read_partial,
     r"\begin{cases}": statements.read_cases,
 }
 STARTS = frozenset((*BRACKETS, *OPERATORS, r"\langle", r"\root", r"\lfloor", r"\lceil")) | {
@@ -56,6 +68,8 @@ STARTS = frozenset((*BRACKETS, *OPERATORS, r"\langle", r"\root", r"\lfloor", r"\
     r"\sqrt",
     r"\infty",
     r"\dots",
+    r"\sup",
+    r"\inf",
 }
 
 
@@ -80,7 +94,9 @@ def read_primary(cursor: Cursor) -> Term:
     if token.kind == "letter" and _is_plain_letter(cursor, text):
         cursor.index += 1
         return Symbol(text, span=(token.start, token.end))
-    if token.kind == "sign" and text in STARTS and not (text == "{" and names.at_name(cursor)):
+    if extremes.at_extreme(cursor):
+        return extremes.read_extreme(cursor)
+    if token.kind == "sign" and text in STARTS:
         return _construction(cursor, text)
     if probability.indicator_length(cursor):
         return probability.read_indicator(cursor)
@@ -93,12 +109,14 @@ def read_primary(cursor: Cursor) -> Term:
             cursor
         ):
             return derivatives.read_slashed_derivative(cursor)
-        if differential := _differential(cursor):
+        if differential := differentials.read_differential(cursor):
             return differential
     if names.at_name(cursor):
         return meanings.name_meaning(cursor, names.read_name(cursor))
     if token.is_sign("|") or (token.is_sign(".") and token.side == "open"):
         return _fenced(cursor)
+    if opaque.at_part(cursor):
+        return opaque.read_part(cursor)
     raise cursor.unexpected()
 
 
@@ -115,7 +133,7 @@ def read_argument(cursor: Cursor) -> Term:
         return Symbol(token.text, span=span)
     if cursor.at("{"):
         return cursor.bracketed(lambda: _group(cursor))
-    if names.at_name(cursor) and (cursor.informal or token.kind != "word"):
+    if names.at_name(cursor):
         return Symbol(names.spell(cursor.raw_argument()), span=cursor.span_from(token.start))
     if not cursor.at(r"\infty", r"\frac", r"\sqrt"):
         raise cursor.unexpected("a letter, a digit or {")
@@ -128,9 +146,11 @@ def _is_plain_letter(cursor: Cursor, text: str) -> bool:
     notation, following = cursor.notation, cursor.tokens[cursor.index + 1]
     if text in _SPECIAL_LETTERS or text in notation.functions or text in notation.aliases:
         return False
+    if text in notation.known:
+        return False
     if following.kind == "letter":
-        spelled = cursor.informal or notation.functions or notation.aliases
-        return not (spelled or calls.function_ahead(cursor))
+        spelled = cursor.peek(2).kind == "letter" or notation.functions or notation.aliases
+        return not (spelled or calls.function_ahead(cursor) or following.text == "r")
     if following.text == "^":
         return cursor.peek(2).kind == "digit" and cursor.peek(3).text not in _AFTER_A_NAME
     return following.text not in _AFTER_A_NAME
@@ -138,10 +158,17 @@ def _is_plain_letter(cursor: Cursor, text: str) -> bool:
 
 def _construction(cursor: Cursor, sign: str) -> Term:
     if sign in BRACKETS:
-        if cursor.peek(2).text == "/" and derivatives.at_bracketed_operator(cursor):
-            return derivatives.read_bracketed_operator(cursor)
-        listing = cursor.informal and _holds_pair(cursor)
-        return cursor.bracketed(lambda: _group(cursor), listing=listing)
+        if sign == "[" and (substance := _concentration(cursor)):
+            return substance
+        start, waiting = cursor.token.start, cursor.open_operators
+        term = cursor.bracketed(lambda: _group(cursor), listing=_holds_pair(cursor))
+        if cursor.open_operators == waiting or sign == "{":
+            return term
+        cursor.open_operators = waiting
+        with cursor.nested(inside_bars=cursor.inside_bars):
+            return differential_operators.acting(cursor, term, start)
+    if sign in (r"\sup", r"\inf"):
+        raise cursor.error(f"{sign} needs a variable beneath it")
     if sign == r"\partial" and derivatives.slashed_derivative_length(cursor):
         return derivatives.read_slashed_derivative(cursor)
     if sign in OPERATORS:
@@ -164,6 +191,8 @@ def _postfix(cursor: Cursor, term: Term, start: int, grouped: bool) -> Term | No
         if name == "double_factorial" and cursor.at("!"):
             raise cursor.error("a triple factorial is not read")
         return Call(name, (term,), span=cursor.span_from(start))
+    if grouped and mark.text == "_" and (part := _signed_part(cursor, "_", term, start)):
+        return part
     if grouped and operators.at_evaluation_limits(cursor):
         return operators.read_evaluation(cursor, term, start)
     script = cursor.peek(2 if cursor.peek().text == "{" else 1)
@@ -188,14 +217,23 @@ def _marked(cursor: Cursor, term: Term, start: int) -> Term | None:
     """A script that is no exponent."""
     if primes := names.read_primes(cursor):
         return unknowns.primed_group(cursor, term, primes, start)
-    if names.accept_superscript(cursor, "+"):
-        if cursor.informal and term == ZERO:
-            raise ReadError("the value on one side of a point is not read", start)
-        return Call("max", (term, ZERO), span=cursor.span_from(start))
+    if part := _signed_part(cursor, "^", term, start):
+        return part
     if names.accept_superscript(cursor, r"\circ"):
         return Divide(term * PI, Number(Fraction(180)), span=cursor.span_from(start))
-    if cursor.informal and (names.accept_superscript(cursor, "*") or cursor.at("_")):
+    if names.accept_superscript(cursor, "*") or cursor.at("_"):
         raise not_scalar("an adjoint or an entry of a vector", start)
+    return None
+
+
+def _signed_part(cursor: Cursor, mark: str, term: Term, start: int) -> Term | None:
+    """`x^+` and `(x)_+` are `\\max(x, 0)`, and `x^-` is `\\max(-x, 0)`."""
+    for sign in "+-":
+        if cursor.accept_spelled(mark, sign) or cursor.accept_spelled(mark, "{", sign, "}"):
+            if isinstance(term, Number) and cursor.tokens[cursor.index].is_sign(")", "}", ","):
+                raise ReadError("the value on one side of a point is not read", start)
+            parts = term if sign == "+" else Negate(term), ZERO
+            return Call("max", parts, span=cursor.span_from(start))
     return None
 
 
@@ -232,12 +270,8 @@ def _command(cursor: Cursor) -> Term:
 
 
 def _group(cursor: Cursor) -> Term:
-    opening, start = cursor.tokens[cursor.index - 1], cursor.token.start
+    opening = cursor.tokens[cursor.index - 1]
     first = cursor.expression()
-    if cursor.accept(r"\over"):
-        return Divide(first, cursor.expression(), span=cursor.span_from(start))
-    if cursor.accept(r"\choose"):
-        return Call("binomial", (first, cursor.expression()), span=cursor.span_from(start))
     if cursor.at(",", ";") and opening.text != "{":
         raise not_scalar("a set" if opening.text == r"\{" else "a tuple", opening.start)
     if opening.text == r"\{":
@@ -259,25 +293,34 @@ def _fenced(cursor: Cursor) -> Term:
     return Call(name, (body,), span=cursor.span_from(opening.start))
 
 
-def _differential(cursor: Cursor) -> Term | None:
-    origin, token = cursor.index, cursor.token
-    certain = origin in cursor.differentials or token.upright
-    if token.kind != "letter" or not (certain or cursor.notation.differentials):
+def _concentration(cursor: Cursor) -> Term | None:
+    """`[ES]`, `[C]_k` or `[\\mathrm{H}^+]`: square brackets round the name of a substance."""
+    first, closing = cursor.index, cursor.closing_index(cursor.index)
+    if closing - first > _LONGEST_SUBSTANCE or not cursor.tokens[closing].is_sign("]"):
         return None
-    cursor.advance()
-    if cursor.at("(", "[") or (certain and cursor.at("{")):
-        return Differential(cursor.bracketed(cursor.expression), span=cursor.span_from(token.start))
-    if names.at_name(cursor):
-        name = names.read_name(cursor)
-        text = cursor.notation.aliases.get(name.text, name.text)
-        if origin in cursor.differentials:
-            body: Term = Symbol(text, span=cursor.span_from(name.start))
-            measure = text.lstrip("\\")[0].isupper() or text in (r"\mu", r"\nu", "g")
-            if cursor.informal and measure and cursor.at("(") and cursor.peek(2).is_sign(")"):
-                body = Apply(text, (cursor.bracketed(cursor.expression),), (0,))
-            return Differential(body, span=cursor.span_from(token.start))
-        if certain or text in cursor.notation.differentials:
-            body = meanings.name_meaning(cursor, name)
-            return Differential(body, span=cursor.span_from(token.start))
-    cursor.index = origin
-    return None
+    inside = names.spell(cursor.tokens[first + 1 : closing])
+    end = closing + 1
+    labelled = cursor.tokens[end].is_sign("_")
+    if labelled:
+        end = cursor.after(end + 1)
+    script = cursor.tokens[closing + 2 : end]
+    limits = (labelled and cursor.tokens[end].is_sign("^")) or any(
+        t.is_sign("=", "+") for t in script
+    )
+    if (
+        not _SUBSTANCE.fullmatch(inside)
+        or limits
+        or (not labelled and _raised_then_lowered(cursor, end))
+    ):
+        return None
+    if not cursor.prefers(Doubt.CONCENTRATION, cursor.informal or labelled or "+" in inside):
+        return None
+    start, cursor.index = cursor.token.start, closing + 1
+    name = names.Name(f"[{inside}]", start)
+    if cursor.accept("_"):
+        name = replace(name, subscript_at=cursor.index, subscript=tuple(cursor.raw_argument()))
+    return meanings.name_meaning(cursor, name)
+
+
+def _raised_then_lowered(cursor: Cursor, at: int) -> bool:
+    return cursor.tokens[at].is_sign("^") and cursor.tokens[cursor.after(at + 1)].is_sign("_")

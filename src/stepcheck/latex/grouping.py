@@ -1,6 +1,12 @@
-"""Braces, colours and labels print nothing, so that what they hold is read as it is printed."""
+"""Braces, colours and labels print nothing, so that what they hold is read as it is printed.
+
+Every group is dissolved, unless it is a command's argument or shows how its author grouped ink
+that can be read in two ways. Where the print and the grouping disagree, that is a doubt.
+"""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.tokens import Token
@@ -11,7 +17,9 @@ from stepcheck.latex.vocabulary import (
     FONTS,
     FUNCTION_SPELLINGS,
     MARKINGS,
+    is_unknown_command,
 )
+from stepcheck.terms import Span
 
 _CLOSERS = frozenset(BRACKETS.values())
 _OPENERS = frozenset((*BRACKETS, r"\begin{cases}"))
@@ -19,10 +27,12 @@ _BRACKETS = _OPENERS | _CLOSERS | {r"\end{cases}"}
 _SIGNS = ("+", "-", r"\pm", r"\mp")
 _OPERATORS = (*_SIGNS, r"\cdot", "*", "/")
 _ARGUMENTS = dict.fromkeys(("^", "_", r"\sqrt", r"\substack", r"\of", *ACCENTS, *FONTS), 1)
-_ARGUMENTS |= {r"\frac": 2, r"\binom": 2, r"\root": 1}
+_ARGUMENTS |= {r"\frac": 2, r"\binom": 2, r"\root": 1, r"\vec": 1, r"\pmod": 1, r"\pod": 1}
 _BEFORE_A_TERM = frozenset(("+", ",", *BRACKETS, *COMPARISONS))
 _AFTER_A_TERM = frozenset(("", ",", ".", *_SIGNS, *_CLOSERS, *COMPARISONS))
-_NOTICED = MARKINGS | {"."}
+_NOTICED = MARKINGS | {".", "{"}
+_REACHING = (r"\int", r"\sum", r"\prod", r"\lim", r"\sup", r"\inf", r"\lg")
+_MARKS = ("^", "_", "'", "!")
 _LONGEST_GROUP_SEEN_THROUGH = 400
 
 
@@ -38,50 +48,94 @@ def matching_brackets(tokens: Sequence[Token]) -> dict[int, int]:
     return closings
 
 
-def ungrouped(tokens: list[Token], informal: bool, doubts: Callable[[Doubt], bool]) -> list[Token]:
-    """A lone formula's plain braces group, as its author means them to. A document's may not."""
-    if not informal and _NOTICED.isdisjoint([token.text for token in tokens]):
-        return tokens
+@dataclass
+class Ungrouped:
+    tokens: list[Token] = field(default_factory=list)
+    # For each dissolved group: the span of what it held, and its own. Inner ones come first.
+    groups: list[tuple[Span, Span]] = field(default_factory=list)
+
+    def balanced(self, start: int, end: int) -> Span:
+        """A span that runs out of a dissolved group takes in the rest of its braces."""
+        for (first, last), (opening, closing) in self.groups:
+            if start == first and end > last:
+                start = opening
+            elif end == last and start < first:
+                end = closing
+        return start, end
+
+
+class _Open(NamedTuple):
+    start: int
+    first: int  # how many tokens were kept before it
+    stays: bool
+    last: int  # its closing brace, or the end of its label
+    awaited: int  # how many arguments are to follow it
+    base: Token | None
+
+
+def ungrouped(
+    tokens: list[Token], informal: bool, prefers: Callable[[Doubt, bool], bool]
+) -> Ungrouped:
+    if _NOTICED.isdisjoint([token.text for token in tokens]):
+        return Ungrouped(tokens)
     tokens = _without_idle_fences(tokens)
-    braces = _matching_braces(tokens)
-    kept: list[Token] = []
-    pending: dict[
-        int, tuple[bool, int, int]
-    ] = {}  # by closing brace: kept?, its label's end, awaited
+    braces, brackets = _matching_braces(tokens), matching_brackets(tokens)
+    found = Ungrouped()
+    kept = found.tokens
+    pending: dict[int, _Open] = {}  # by closing brace
+    degrees = {brackets.get(at + 1) for at, token in enumerate(tokens) if token.text == r"\sqrt"}
     awaited = at = 0
+    base: Token | None = None  # the last token that is in no script or argument
     while at < len(tokens):
         token, marking = tokens[at], None
         if token.kind == "sign" and token.text in MARKINGS:
             marking, at = token, at + 1
             if at not in braces:
                 continue
-            token = tokens[at]._replace(start=marking.start, spaced=marking.spaced)
+            token = tokens[at] = tokens[at]._replace(start=marking.start, spaced=marking.spaced)
         if at in braces:
             closing = braces[at]
             last = _label_end(tokens, braces, closing, marking)
-            stays = awaited > 0 or not (informal or marking)
-            inside = tokens[at + 1 : min(closing, at + _LONGEST_GROUP_SEEN_THROUGH)]
-            if not stays and not _is_transparent(inside, kept, tokens[last + 1], doubts):
-                stays = True
-            pending[closing] = stays, last, max(awaited - 1, 0)
+            stays = awaited > 0 or bool(base and base.kind == "sign" and _takes_groups(base, kept))
+            if not stays:
+                inside = tokens[at + 1 : min(closing, at + _LONGEST_GROUP_SEEN_THROUGH)]
+                group = _Group(token, inside, kept, base, tokens[last + 1])
+                stays = group.stays(not (informal or marking), prefers)
+                if not stays and token.spaced:
+                    tokens[at + 1] = tokens[at + 1]._replace(spaced=True)
+                if not stays and _is_name(inside):
+                    tokens[at + 1] = tokens[at + 1]._replace(start=token.start)
+                    tokens[closing - 1] = tokens[closing - 1]._replace(end=tokens[last].end)
+            outer = base if awaited or (base and is_unknown_command(base.text)) else tokens[closing]
+            pending[closing] = _Open(
+                token.start, len(kept), stays, last, max(awaited - 1, 0), outer
+            )
             awaited = 0
             if stays:
                 kept.append(token)
-            elif _is_name(inside):
-                tokens[at + 1] = tokens[at + 1]._replace(start=token.start, spaced=token.spaced)
-                tokens[closing - 1] = tokens[closing - 1]._replace(end=tokens[last].end)
+                base = token
         elif at in pending:
-            stays, at, awaited = pending[at]
+            start, first, stays, at, awaited, outer = pending[at]
             if stays:
                 kept.append(token._replace(end=tokens[at].end))
+                base = outer
+            elif kept[first:]:
+                own = start, tokens[at].end
+                found.groups.append(((kept[first].start, kept[-1].end), own))
+            if token.spaced and not stays:
+                tokens[at + 1] = tokens[at + 1]._replace(spaced=True)
         else:
             wanted = _ARGUMENTS.get(token.text, 0) if token.kind == "sign" else 0
-            awaited = wanted + max(awaited - 1, 0)
-            if token.is_sign("]") and any(each.text == r"\sqrt" for each in kept[-8:]):
-                awaited = 1
+            base = base if awaited or token.is_sign("^", "_") else token
+            awaited = 1 if token.text == "]" and at in degrees else wanted + max(awaited - 1, 0)
             kept.append(token)
         at += 1
-    return kept
+    return found
+
+
+def _takes_groups(base: Token, kept: list[Token]) -> bool:
+    """The groups after a command that nobody defined may be its arguments."""
+    return is_unknown_command(base.text) and (kept[-1] is base or kept[-1].text == "}")
 
 
 def _matching_braces(tokens: list[Token]) -> dict[int, int]:
@@ -129,42 +183,114 @@ def _is_name(inside: list[Token]) -> bool:
     return inside[0].kind in ("letter", "word") or inside[0].text[1:] in FUNCTION_SPELLINGS
 
 
-def _is_transparent(
-    inside: list[Token], before: list[Token], after: Token, doubts: Callable[[Doubt], bool]
-) -> bool:
-    while inside and inside[0].is_sign("{") and _matching_braces(inside).get(0) == len(inside) - 1:
-        inside = inside[1:-1]
-    if not inside:
-        return bool(before) or not after.is_sign("^", "_")
-    previous = before[-1] if before else None
-    is_argument = previous and (previous.text[1:] in FUNCTION_SPELLINGS or previous.kind == "word")
-    if _is_name(inside):
-        return not is_argument or after.is_sign("_", "'", "(")
-    outer, depth, balanced = [], 0, True
+def _is_head(token: Token) -> bool:
+    """A function or an operator, which acts on what follows it."""
+    command = token.text[:1] == "\\" and token.kind == "sign"
+    return token.kind == "word" or (
+        command and (token.text[1:] in FUNCTION_SPELLINGS or token.text in _REACHING)
+    )
+
+
+@dataclass
+class _Group:
+    """Braces that are no command's argument, in their surroundings."""
+
+    opening: Token
+    inside: list[Token]
+    before: list[Token]
+    base: Token | None
+    after: Token
+
+    def stays(self, meant: bool, prefers: Callable[[Doubt, bool], bool]) -> bool:
+        """`meant` is whether braces round a sum are usually meant as brackets."""
+        inside, after = self.inside, self.after
+        previous = self.before[-1] if self.before else None
+        while (
+            inside and inside[0].text == "{" and _matching_braces(inside).get(0) == len(inside) - 1
+        ):
+            inside = inside[1:-1]
+        if not inside:
+            # These carry a script that stands before its letter, as in `{}^{14}C`.
+            detached = self.opening.spaced or not previous or previous.is_sign(*_BEFORE_A_TERM)
+            return after.is_sign("^", "_") and detached
+        if len(inside) == 1 and inside[0].is_sign(","):
+            return bool(previous and previous.kind == after.kind == "digit")
+        outer = _bases(inside)
+        if not outer or _is_fragment(outer, inside):
+            return False
+        if len(outer) == 1 and inside[0].is_sign("(", "[", r"\{") and inside[-1].text in _CLOSERS:
+            return False
+        if self.base and _is_head(self.base) and self.base.text not in _REACHING[:-1]:
+            return self._stays_as_argument(inside, prefers)
+        is_sum = any(token.is_sign(*_SIGNS) for token in outer[1:])
+        differential = _holds_differential(outer, inside)
+        integral = any(each.text == r"\int" for each in self.before[-_LONGEST_GROUP_SEEN_THROUGH:])
+        if differential and (not is_sum or (integral and not after.is_sign("^"))):
+            return False
+        opens_term = previous is None or previous.is_sign(*_BEFORE_A_TERM)
+        after_value = previous and not opens_term and not previous.is_sign(*_OPERATORS)
+        if inside[0].is_sign(*_SIGNS) and after_value:
+            return prefers(Doubt.BRACES, False)
+        if is_sum and not (opens_term and after.text in _AFTER_A_TERM):
+            return prefers(Doubt.BRACES, meant)
+        if after.is_sign(*_MARKS):
+            return self._stays_under_mark(outer, inside, prefers)
+        divided = bool(previous and previous.is_sign("/")) and bool(outer[1:])
+        reaching = any(
+            token.is_sign("/") or (_is_head(token) and token.text != r"\int")
+            for token in outer[:-1]
+        )
+        return divided or (reaching and after.text not in _AFTER_A_TERM)
+
+    def _stays_as_argument(
+        self, inside: list[Token], prefers: Callable[[Doubt, bool], bool]
+    ) -> bool:
+        """`\\sin{x}y`, which prints as `\\sin xy`."""
+        after = self.after
+        if _is_name(inside) and after.is_sign("_", "'", "("):
+            return False
+        goes_on = after.kind == "letter" and after.text != "d" and not after.spaced
+        return not goes_on or prefers(Doubt.BRACES, True)
+
+    def _stays_under_mark(
+        self, outer: list[Token], inside: list[Token], prefers: Callable[[Doubt, bool], bool]
+    ) -> bool:
+        """`{x^2}^3` needs its braces, `{ab}^2` may mean them, and `{x}_1` has no use for them."""
+        if all(token.kind == "digit" or token.text == "." for token in inside):
+            return False
+        if outer[1:]:
+            return _is_head(outer[0]) or prefers(Doubt.BRACES, True)
+        return any(token.is_sign(self.after.text) for token in inside) and self.after.text != "'"
+
+
+def _bases(inside: list[Token]) -> list[Token]:
+    """The tokens outside brackets, scripts and arguments. None, if the brackets do not balance."""
+    found, depth, awaited = [], 0, 0
     for token in inside:
+        sign = token.text if token.kind == "sign" else ""
         if depth == 0:
-            outer.append(token)
-        depth += token.is_sign(*BRACKETS) - token.is_sign(*_CLOSERS)
-        balanced = balanced and depth >= 0
-    if any(token.is_sign(r"\over", r"\choose") for token in outer):
-        return False
-    if depth or not balanced or inside[-1].is_sign(*_OPERATORS) or inside[0].is_sign(r"\cdot", "/"):
-        return True
-    if is_argument:
-        return inside[0].is_sign("(", "[") and len(outer) == 1
-    if any(token.kind == "letter" and token.text == "d" for token in inside[:-1]) and any(
-        token.is_sign(r"\int") for token in before[-_LONGEST_GROUP_SEEN_THROUGH:]
-    ):
-        return not after.is_sign("^") and not inside[0].is_sign("-")
-    opens_term = previous is None or previous.is_sign(*_BEFORE_A_TERM)
-    if (
-        inside[0].is_sign(*_SIGNS)
-        and not opens_term
-        and previous
-        and not previous.is_sign(*_OPERATORS)
-    ):
-        return not doubts(Doubt.BRACES)
-    is_sum = any(token.is_sign(*_SIGNS) for token in outer[1:])
-    if is_sum and not (opens_term and after.text in _AFTER_A_TERM):
-        return not doubts(Doubt.BRACES)
-    return False
+            if not awaited and sign not in ("^", "_", "'"):
+                found.append(token)
+            awaited = _ARGUMENTS.get(sign, 0) + max(awaited - 1, 0)
+        depth += (sign in _OPENERS) - (sign in _BRACKETS and sign not in _OPENERS)
+        if depth < 0:
+            return []
+    return [] if depth else found
+
+
+def _is_fragment(outer: list[Token], inside: list[Token]) -> bool:
+    """What is no term by itself: `{\\times}`, `{\\log_2}`, `{= b}`."""
+    return (
+        outer[-1].is_sign(*_OPERATORS)
+        or _is_head(outer[-1])
+        or inside[0].is_sign(r"\cdot", "/", "^", "_")
+        or any(token.is_sign(",", *COMPARISONS) for token in outer)
+    )
+
+
+def _holds_differential(outer: list[Token], inside: list[Token]) -> bool:
+    signs = ("d", r"\partial", r"\nabla")
+    leading = [token.text for token in inside[:6] if not token.is_sign("{")][:2]
+    return any(token.text in signs for token in outer) or (
+        leading[0] == r"\frac" and leading[-1] in signs
+    )

@@ -8,25 +8,29 @@ from itertools import combinations
 from typing import Any
 
 from stepcheck.latex.errors import ReadError
+from stepcheck.latex.grouping import ungrouped
+from stepcheck.latex.macros.standard import expanded
 from stepcheck.latex.notation import Doubt, Notation
-from stepcheck.latex.reader import read, read_with_doubts
+from stepcheck.latex.reader import read, reading
+from stepcheck.latex.respelling import respelled
 from stepcheck.latex.tokens import Token, tokenize
 from stepcheck.latex.vocabulary import FUNCTION_SPELLINGS
 from stepcheck.terms import Term
 
-_SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln)\(")
+_SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln|log|exp|sqrt|erfc?|max|min|abs)\(")
 _MOST_READINGS = 10
 _FUNCTION_LETTERS = ("f", "g", "h", "F", "G", "H", r"\Phi", r"\phi", r"\varphi", r"\psi")
 
 
 def guess_notation(texts: Iterable[str]) -> Notation:
     """A letter is a function if it never stands without a bracket and looks like one."""
-    texts = list(texts)
+    texts = [source.text if (source := expanded(text)) else text for text in texts]
     if not any("(" in text for text in texts):
         return Notation()
     evidence: dict[str, list[str]] = {}
     for text in texts:
-        tokens = tokenize(_SPELLED_OUT.sub("(", text))
+        tokens = respelled(tokenize(_SPELLED_OUT.sub("(", text)), lambda _, usually: usually)
+        tokens = ungrouped(tokens, False, lambda _, usually: usually).tokens
         for at, token in enumerate(tokens):
             if token.kind != "letter":
                 continue
@@ -58,7 +62,7 @@ def readings(text: str, notation: Notation) -> list[Term]:
 
 def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]]:
     """Each reading with the notation that gives it: one doubt settled otherwise, then two."""
-    usual, doubts = read_with_doubts(text, notation)
+    usual, doubts, notation = reading(text, notation)
     switches = {Doubt.SLASH: "wide_slash", Doubt.OPERATOR: "wide_operators"}
     changes: list[dict[str, Any]] = [
         {switch: not getattr(notation, switch)}
@@ -79,7 +83,7 @@ def interpretations(text: str, notation: Notation) -> list[tuple[Notation, Term]
         {"unusual": notation.unusual ^ {doubt}} for doubt in doubts if doubt not in switches
     ]
     telling = [change for change in changes if is_new(replace(notation, **change))]
-    for one, other in combinations(telling, 2) if notation.informal else ():
+    for one, other in combinations(telling, 2):
         if len(found) < _MOST_READINGS:
             unusual = one.get("unusual", notation.unusual) ^ other.get("unusual", notation.unusual)
             is_new(replace(notation, **{**one, **other, "unusual": unusual ^ notation.unusual}))

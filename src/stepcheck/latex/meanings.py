@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from stepcheck.latex import probability
 from stepcheck.latex.cursor import Cursor
-from stepcheck.latex.errors import ReadError, not_scalar
-from stepcheck.latex.names import Name, spell
+from stepcheck.latex.errors import not_scalar
+from stepcheck.latex.names import FUNCTION_LETTERS, Name, spell
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.scope import MATRIX_WORDS
 from stepcheck.latex.tokens import Token
@@ -15,7 +15,9 @@ from stepcheck.terms import Apply, Constant, Expectation, Indexed, Power, Symbol
 
 _OPENERS = ("(", "[", r"\{")
 _SETS = frozenset((r"\emptyset", *(rf"\mathbb{{{letter}}}" for letter in "RCZNQF")))
-_ALWAYS_CALLED = ("O", "o", r"\mathcal", r"\mathscr", r"\mathbb")
+_ORDERS = ("O", "o", r"\mathcal{O}")
+_INDEX = re.compile(r"[a-z]|\d(?: \d)*|(?:\d |- )?[i-nt](?: [-+] [\di-n])+|(?:\d|-) [i-n]")
+_ALWAYS_CALLED = (r"\mathcal", r"\mathscr", r"\mathbb")
 _IN_AN_INDEX = ("+", "-", ",", "(", ")", "{", "}", "^", "_", "/", "'", r"\frac")
 
 
@@ -59,14 +61,14 @@ def _meaning(cursor: Cursor, name: Name) -> Term:
     word = name.stem.removeprefix(r"\mathrm{").removesuffix("}")
     if word.lower() in MATRIX_WORDS and (name.operator or cursor.at(*_OPENERS)):
         raise not_scalar("matrix algebra", name.start)
-    if cursor.informal and text in _SETS and not cursor.at(*_OPENERS) and not _is_phi(cursor, name):
+    if text in _SETS and not cursor.at(*_OPENERS) and not _is_phi(cursor, name):
         raise not_scalar("a set", name.start)
+    if not declared and (derivative := marked_derivative(cursor, name)):
+        return derivative
     if not (declared and notation.functions[text]) and (call := _evident_call(cursor, name)):
         return _with_own_indices(cursor, name, call)
     if declared:
         return _with_own_indices(cursor, name, declared_function(cursor, text, name.start))
-    if derivative := marked_derivative(cursor, name):
-        return derivative
     span = cursor.span_from(name.start)
     if text in ("e", r"\pi") and text not in notation.plain:
         return Constant("e" if text == "e" else "pi", span=span)
@@ -79,29 +81,18 @@ def _is_phi(cursor: Cursor, name: Name) -> bool:
     """As a factor, the empty set is a slashed phi that a word processor has put in."""
     before = cursor.tokens[cursor.index - 2]
     after_factor = before.kind in ("letter", "digit") or before.is_sign("}", ")")
-    return name.text == r"\emptyset" and after_factor
+    return name.text == r"\emptyset" and (after_factor or not cursor.informal)
 
 
 def _evident_call(cursor: Cursor, name: Name) -> Term | None:
     """A bracket that can be no factor, or a name that can be no variable."""
-    declared = name.text in cursor.notation.functions
-    if not cursor.informal:
-        worded = name.stem.startswith(r"\mathrm") and name.stem[9:-1] and not cursor.token.spaced
-        called = cursor.at_factor() if name.operator else worded and cursor.at("(")
-        if called and not declared:
-            raise ReadError(f"the function {name.stem[8:-1]} is not known", name.start)
-        return None
-    if name.operator and re.search("max|min|sup|inf", name.stem):
-        raise ReadError("an extreme over a set is not read", name.start)
     origin, text = cursor.index, name.text
     script = _script_before_bracket(cursor) if name.stem != "e" else ""
     if cursor.at(*_OPENERS):
         bar = probability.conditioning_bar(cursor, cursor.index)
         outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)]
-        listed = any(token.is_sign(",", ";") for token in outer) and cursor.at("(")
-        worded = name.stem.startswith(r"\mathrm") and not cursor.token.spaced
-        called = (name.stem.startswith(_ALWAYS_CALLED) and not name.subscript) or name.operator
-        if bar or listed or called or (worded and (declared or not cursor.doubts(Doubt.CALL))):
+        listed = any(token.is_sign(",", ";") for token in outer) and not cursor.at(r"\{")
+        if bar or listed or _is_called(cursor, name, outer[:-1], script):
             arguments, given = _arguments(cursor, bar)
             if given:
                 # Conditional densities are told apart by their numbers of arguments: p_{1|2}.
@@ -119,6 +110,27 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
         with cursor.nested(inside_bars=cursor.inside_bars):
             return Apply(text, (cursor.factor(),), (0,), span=cursor.span_from(name.start))
     return None
+
+
+def _is_called(cursor: Cursor, name: Name, inside: list[Token], script: str) -> bool:
+    """Whether a bracket with one entry holds an argument or an index, rather than a factor."""
+    notation = cursor.notation
+    if name.operator or (name.stem in _ORDERS and not name.subscript):
+        return name.text not in notation.plain
+    declared = name.text in notation.functions
+    if name.stem.startswith(r"\mathrm") and not cursor.token.spaced:
+        return declared or cursor.prefers(Doubt.CALL, cursor.informal or bool(name.stem[9:-1]))
+    if name.stem.startswith(_ALWAYS_CALLED) and not name.subscript:
+        return declared or cursor.prefers(Doubt.CALL, cursor.informal)
+    if cursor.at("(") and name.superscript and name.stem in FUNCTION_LETTERS and len(inside) == 1:
+        return True
+    if cursor.at("[") and not script and name.text not in ("e", r"\pi"):
+        index = _INDEX.fullmatch(" ".join(token.text for token in inside))
+        limits = cursor.tokens[cursor.after(cursor.index)].is_sign("_")
+        return (
+            bool(index) and not limits and cursor.prefers(Doubt.INDEX, cursor.informal or declared)
+        )
+    return False
 
 
 def _script_before_bracket(cursor: Cursor) -> str:

@@ -8,12 +8,15 @@ from stepcheck.latex.errors import ReadError
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.scope import transposed_at
 from stepcheck.latex.tokens import Token
-from stepcheck.latex.vocabulary import ACCENTS, FONTS, JOINING_WORDS
+from stepcheck.latex.vocabulary import ACCENTS, FONTS, JOINING_WORDS, LABELS
 from stepcheck.terms import Symbol
 
 _PRIMES = {"'": 1, r"\prime": 1, '"': 2}
 _MARKS = ("'", '"', "^", "_")
-_LABELS = frozenset((",", "*", r"\dagger", r"\ddagger", r"\bullet", r"\max", r"\min", r"\sharp"))
+_LABELS = (LABELS | {","}) - {"+", "-", r"\pm", r"\mp", r"\cdot", r"\infty", r"\prime", r"\circ"}
+_TENSOR_INDICES = frozenset((r"\mu", r"\nu", r"\rho", r"\sigma", *"ijkl"))
+FUNCTION_LETTERS = frozenset((*"fghuvwFGH", r"\phi", r"\varphi", r"\psi", r"\Phi", r"\Psi"))
+_TRIGONOMETRIC = (r"\sin", r"\cos", r"\tan", r"\cot", r"\sec", r"\csc")
 _QUANTITY = re.compile(r"\s*[^\W\d][\w.'-]*(?: [\w.'-]+){0,5}\s*")
 _LETTERS = re.compile(r"[A-Za-z]+")
 _WORD = re.compile(
@@ -62,13 +65,14 @@ def at_name(cursor: Cursor, ahead: int = 0) -> bool:
     if token.kind == "letter":
         return True
     if token.kind == "word":
-        if not cursor.informal:
-            return token.text.isascii() and token.text.isalnum()
         words = token.text.lower().split()
-        return bool(_QUANTITY.fullmatch(token.text)) and words[0] not in JOINING_WORDS
-    if token.text == "{":  # `{v}_1`
-        closed = cursor.peek(ahead + 2).is_sign("}") and cursor.peek(ahead + 3).is_sign("_", "'")
-        return closed and cursor.peek(ahead + 1).kind == "letter"
+        if not _QUANTITY.fullmatch(token.text) or words[0] in JOINING_WORDS:
+            return False
+        # A lone claim has no layout to take a remark off its end, as in `x > 0 \text{ always}`.
+        before = cursor.peek(ahead - 1)
+        follows_value = before.kind in ("letter", "digit") or before.is_sign(")", "}")
+        remark = follows_value and " " in token.text and len(token.text.strip()) > 3
+        return cursor.informal or not remark
     return token.text in ACCENTS or token.text in FONTS or token.text == r"\Pr"
 
 
@@ -134,32 +138,45 @@ def _at_label(cursor: Cursor, name: Name) -> bool:
     script = script[1:-1] if script and script[0].is_sign("{") else script
     if script and all(token.is_sign("*") for token in script):
         return True
-    if not (cursor.informal and script) or (name.text == "e" and not script[0].is_sign("*")):
+    if not script or (name.text == "e" and not script[0].is_sign("*")):
         return False
     if transposed_at(cursor.tokens, cursor.index):
         return False
     first, single = script[0], len(script) == 1
     outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 2)[:-1]]
-    if (single and first.kind == "word") or (single and first.is_sign("-", r"\pm", *_LABELS)):
+    following = cursor.tokens[cursor.after(cursor.index + 1)]
+    if single and first.is_sign("+", "-"):
+        return cursor.prefers(Doubt.SIGN_MARK, cursor.informal)
+    if single and first.is_sign(r"\circ"):
+        angle = any(token.is_sign(*_TRIGONOMETRIC) for token in cursor.tokens)
+        return cursor.prefers(Doubt.DEGREES, cursor.informal and not angle)
+    if single and first.is_sign(r"\pm", r"\mp", *_LABELS):
         return True
-    if first.is_sign(*FONTS) or (
-        not single and any(token.is_sign(",", *_LABELS) for token in outer)
-    ):
+    if all(token.is_sign("+", "-") for token in script[first.kind == "digit" :]) and not single:
+        return True  # the charge of an ion
+    if (single and first.kind == "word") or first.is_sign(*FONTS):
+        return cursor.prefers(Doubt.LABEL, cursor.informal)
+    if not single and any(token.is_sign(*_LABELS) for token in outer):
         return not any(token.is_sign(r"\max", r"\min", "*") for token in outer[:-1])
     if first.is_sign("(") and len(outer) == 1:
         if name.text in cursor.notation.functions:
             return False
-        return (len(script) == 3) != cursor.doubts(Doubt.LABEL)
-    if (
-        single
-        and first.kind == "letter"
-        and (name.subscript or first.text.isupper() or first.text == "e")
-    ):
-        return (first.text == "e") != cursor.doubts(Doubt.LABEL)
-    following = cursor.tokens[cursor.after(cursor.index + 1)]
-    return (
-        single and first.kind == "letter" and following.is_sign("_") and cursor.doubts(Doubt.LABEL)
-    )
+        return cursor.prefers(Doubt.LABEL, cursor.informal and len(script) == 3)
+    if any(token.kind != "letter" for token in script):
+        return False
+    indices = all(token.text in _TENSOR_INDICES for token in script)
+    if not single:
+        return indices and cursor.prefers(Doubt.LABEL, cursor.informal and len(script) == 2)
+    if following.is_sign("(") and name.stem in FUNCTION_LETTERS:
+        # `g^{k}(0)`. A declared function's power is looked at with its arguments.
+        simple = cursor.tokens[min(cursor.after(cursor.index + 1) + 2, len(cursor.tokens) - 1)]
+        if name.text not in cursor.notation.functions and simple.is_sign(")"):
+            return cursor.prefers(Doubt.LABEL, True)
+    marked = name.subscript or following.is_sign("_")
+    if marked or first.text.isupper() or first.text in ("e", r"\mu", r"\nu"):
+        tensor = bool(marked) and first.text in (r"\mu", r"\nu")
+        return cursor.prefers(Doubt.LABEL, cursor.informal and (first.text == "e" or tensor))
+    return False
 
 
 def _stem(cursor: Cursor) -> Name:
@@ -176,9 +193,12 @@ def _stem(cursor: Cursor) -> Name:
     if token.text == r"\Pr":
         return Name(r"\mathrm{Pr}", token.start)
     if token.text in FONTS:
+        if cursor.at("{") and cursor.peek(2).is_sign("_", "'") and _holds_one_name(cursor):
+            inner = cursor.bracketed(lambda: read_name(cursor))
+            return replace(inner, stem=f"{token.text}{{{inner.stem}}}")
         inside = [each for each in cursor.raw_argument() if not each.is_sign("{", "}")]
         return Name(f"{token.text}{{{spell(inside)}}}", token.start)
-    if cursor.informal and cursor.at("{") and not _holds_one_name(cursor):
+    if cursor.at("{") and not _holds_one_name(cursor):
         # The mean `\overline{xy}` is a quantity of its own.
         inside = cursor.raw_argument()
         if any(each.kind == "sign" and each.text not in "^_{}" for each in inside):
@@ -208,10 +228,10 @@ def _letters(cursor: Cursor) -> Name:
         )
         return Name(stem, token.start)
     cursor.index += 1
-    increment = token.text in (r"\Delta", r"\delta") and cursor.informal
+    increment = token.text in (r"\Delta", r"\delta")
     if increment and not following.spaced and at_name(cursor):
         usual = token.text == r"\Delta" and following.text not in ("d", "e")
-        if usual != cursor.doubts(Doubt.INCREMENT):
+        if cursor.prefers(Doubt.INCREMENT, usual and cursor.informal):
             with cursor.nested(inside_bars=cursor.inside_bars):
                 inner = _stem(cursor)
             return replace(inner, stem=f"{token.text} {inner.stem}")
@@ -225,16 +245,12 @@ def _declares(cursor: Cursor, word: str) -> bool:
 def _word(cursor: Cursor) -> str | None:
     """A name of several plain letters: one that is declared, or one that looks like a word."""
     notation, start = cursor.notation, cursor.token.start
-    if not (notation.functions or notation.aliases or cursor.informal):
-        return None
     run = spelled_run(cursor)
     for length in range(len(run), 1, -1):
         if _declares(cursor, run[:length]):
             return run[:length]
     before = cursor.tokens[cursor.index - 1]
-    if not cursor.informal or (
-        before.kind == "letter" and before.end == start and before.text.isalpha()
-    ):
+    if before.kind == "letter" and before.end == start and before.text.isalpha():
         return None
     after = cursor.peek(len(run))
     if run in _OPERATOR_WORDS and after.is_sign("(", "["):
@@ -244,7 +260,7 @@ def _word(cursor: Cursor) -> str | None:
     )
     if called or any(cursor.index + at in cursor.differentials for at in range(len(run))):
         return None
-    return run if _WORD.fullmatch(run) and not cursor.doubts(Doubt.WORD) else None
+    return run if _WORD.fullmatch(run) and cursor.prefers(Doubt.WORD, cursor.informal) else None
 
 
 def spelled_run(cursor: Cursor) -> str:

@@ -26,17 +26,28 @@ class Doubt(Enum):
     REACH = auto()  # `\sum_k a_k + b`: how many terms the operator takes
     LAST_FACTORS = auto()  # `\prod_k a_k \cdot c`: whether the product takes what lacks its index
     DIVISOR = auto()  # `a / b \cdot c`: whether the slash reaches past the dot
-    STRAY_INDEX = auto()  # `\lim_{h \to 0} x + h`, read strictly: whether the second h is free
+    STRAY_INDEX = auto()  # `\lim_{h \to 0} x + h`: whether the second h is free
     INDEX_PAIR = auto()  # `a_{2k}`, `\sum_{i<j}`: one index or two
     NATURALS = auto()  # `\sum_{n \in \mathbb{N}}`, `\sum_{n \text{ even}}`: from 0 or from 1
     BRACES = auto()  # `x \underbrace{a + b}`: as printed, or grouped as it is marked
     EVALUATED = auto()  # `[x t]_0^1`: the likeliest variable or the next
+    COMMA = auto()  # `1,5`: within a number, or between two
+    SIGN_MARK = auto()  # `x^+`, `x^-`: the positive and negative parts, or labels
+    DEGREES = auto()  # `p^\circ`: an angle, or a label
+    INDEX = auto()  # `u[j]`: a member of a sequence, or a product
+    CONCENTRATION = auto()  # `[ES]`: one name, or a bracket
+    CONVOLUTION = auto()  # `u * w`: a product, or a convolution
+    DIFFERENTIAL = auto()  # `2x\,dx` outside an integral: a differential, or a factor `d`
+    AT_POINT = auto()  # `\frac{dh}{dt}(t)`: the derivative there, or a product
+    INTEGRATOR = auto()  # `\int_a^b f\,d\cos\theta`: limits of the letter, or of the cosine
+    CONGRUENCE = auto()  # `a = b \bmod n`: a remainder, or a congruence
+    BIG_LETTER = auto()  # `\Sigma_i x_i`: a name, or a sum
     SLASH = auto()  # `1/2x`, which `Notation.wide_slash` settles
     OPERATOR = auto()  # `\sin a/b`, which `Notation.wide_operators` settles
 
 
-# The doubts that even a strictly read formula raises.
-EVERYWHERE = frozenset((Doubt.MIXED_NUMBER, Doubt.COMMON_LOGARITHM, Doubt.STRAY_INDEX))
+# Where the usual reading is no formula at all, the other side of one of these is taken.
+DECISIVE = (Doubt.INCREMENT, Doubt.COMMA, Doubt.LABEL, Doubt.WORD, Doubt.DIFFERENTIAL)
 
 
 @dataclass(frozen=True)
@@ -66,10 +77,12 @@ class Notation:
     wide_slash: bool = True
     # Whether `\frac{d}{dx}(a) b`, `\sin a/b` and `a + b|_0^1` reach as far as they can.
     wide_operators: bool = False
-    # Whether to take the liberties of a document: `\Delta t`, `12,500`, `p(y|x)`, `\sum_k a_k`.
+    # Whether the usual side of each doubt is a document's: `\Delta t` and `RSS` as names.
     informal: bool = False
-    # The doubts of an informal formula that are to be settled in the less usual way.
+    # The doubts that are to be settled in the less usual way.
     unusual: frozenset[Doubt] = frozenset()
+    # Whether a command that nobody defined, a norm and an inner product are read as opaque parts.
+    opaque: bool = False
 
     @property
     def variables(self) -> frozenset[str]:

@@ -23,14 +23,12 @@ _FRACTION = re.compile(r"\\frac(?:\{(\d+)\}|(\d))(?:\{(\d+)\}|(\d))")
 def read_number(cursor: Cursor) -> Term:
     first, token, following = cursor.index, cursor.token, cursor.peek()
     start = token.start
-    if following.text in _AFTER_A_NUMBER or (following.kind == "letter" and not cursor.informal):
+    if following.text in _AFTER_A_NUMBER or (
+        following.kind == "letter" and following.text not in "eE"
+    ):
         cursor.index += 1
         return Number(DIGITS[token.text], span=(start, token.end))
-    if (
-        cursor.informal
-        and not cursor.listing
-        and (grouped := _POINT_GROUPED.match(cursor.text, start))
-    ):
+    if not cursor.listing and (grouped := _POINT_GROUPED.match(cursor.text, start)):
         return _point_grouped(cursor, grouped)
     whole = _digits(cursor)
     while len(whole) > 0 and (length := _group_separator(cursor, whole, first)) is not None:
@@ -55,9 +53,10 @@ def read_number(cursor: Cursor) -> Term:
         return Number(value, span=cursor.span_from(start))
     if cursor.token.text == r"\%" and cursor.accept(r"\%"):
         value, places = value / 100, places + 2
-    elif cursor.informal:
+    else:
         value, places = _with_exponent(cursor, value, places)
-        if decimals and cursor.at(r"\dots"):
+        # Where decimals are exact, the dots must stay to say that these are not.
+        if decimals and cursor.informal and cursor.at(r"\dots"):
             cursor.advance()
     number = Number(value, places or None, span=cursor.span_from(start))
     return number if places else _mixed(cursor, number, first)
@@ -98,22 +97,21 @@ def _comma_length(cursor: Cursor) -> int:
     token = cursor.token
     if token.text == "{":
         return 3 if cursor.peek().is_sign(",") and cursor.peek(2).is_sign("}") else 0
-    if (
-        token.text != ","
-        or not cursor.informal
-        or token.start != cursor.tokens[cursor.index - 1].end
-    ):
+    if token.text != "," or token.start != cursor.tokens[cursor.index - 1].end:
         return 0
     gap = cursor.text[token.end : cursor.peek().start]
-    return int(gap.strip() == r"\!" or not gap)
+    touching = (gap.strip() == r"\!" or not gap) and cursor.peek().kind == "digit"
+    if cursor.listing:
+        return int(touching and cursor.informal)
+    return int(touching and (cursor.informal or cursor.doubts(Doubt.COMMA)))
 
 
 def _group_separator(cursor: Cursor, whole: str, first: int) -> int | None:
     """`12\\,500`, `12'500`, `12{,}500` or `12,500`."""
     if cursor.token.kind == "digit":
-        return 0 if (cursor.token.spaced or cursor.informal) and _run(cursor, 0) == 3 else None
+        return 0 if _run(cursor, 0) == 3 else None
     if cursor.token.text == "'":
-        return 1 if cursor.informal and _run(cursor, 1) == 3 else None
+        return 1 if _run(cursor, 1) == 3 else None
     length = _comma_length(cursor)
     opening = cursor.index - first == len(whole)
     if not length or _run(cursor, length) != 3 or (opening and (whole[0] == "0" or whole[3:])):
@@ -149,10 +147,12 @@ def _period(cursor: Cursor) -> str:
 
 
 def _with_exponent(cursor: Cursor, value: Fraction, places: int) -> tuple[Fraction, int]:
-    """`1.5e-3`. With a whole mantissa other than 1, the `e` is more likely Euler's."""
+    """`1.5e-3`. In `2e-3`, with a whole number other than 1, the `e` is more likely Euler's."""
     touching = cursor.token.start == cursor.tokens[cursor.index - 1].end
     found = _SCIENTIFIC.match(cursor.text, cursor.token.start) if touching else None
-    if not found or (bool(places) or value == 1) == cursor.doubts(Doubt.SCIENTIFIC):
+    if not found or not cursor.prefers(
+        Doubt.SCIENTIFIC, bool(places) or value == 1 or found[1].isdigit()
+    ):
         return value, places
     cursor.index += len(found[0])
     return value * Fraction(10) ** int(found[1]), max(places - int(found[1]), 0)
@@ -170,8 +170,6 @@ def _mixed(cursor: Cursor, number: Number, first: int) -> Term:
     before, after = cursor.tokens[first - 1], cursor.peek(length)
     edges = ("+", "-", "=", "(", ")", "{", "}", ".", ",", r"\approx")
     alone = all(token.kind in ("end", "word") or token.is_sign(*edges) for token in (before, after))
-    if not (alone or cursor.informal):
-        return number
     if (cursor.informal and alone and not cursor.token.spaced) == cursor.doubts(Doubt.MIXED_NUMBER):
         return number
     start = cursor.tokens[first].start

@@ -78,6 +78,19 @@ def _is_signed(term: Term) -> bool:
     return isinstance(term, _SIGNED) or (isinstance(term, terms.Number) and term.value < 0)
 
 
+def _is_multiple(call: terms.Call) -> bool:
+    """`\\cos(n + 1) x` would be read as the cosine of the product."""
+    circular = call.name in ("sin", "cos", "tan", "cot", "sinh", "cosh")
+    return circular and isinstance(call.arguments[0], terms.Add)
+
+
+def _is_partial(term: Term) -> bool:
+    """A partial derivative, with or without letters that are held fixed."""
+    if isinstance(term, terms.Evaluated):
+        return term.lower is None and term.upper == term.variable and _is_partial(term.body)
+    return isinstance(term, terms.Derivative) and term.partial
+
+
 class _Printer:
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
@@ -132,11 +145,12 @@ class _Printer:
                 return r"\cdots"
             case terms.Relation() | terms.Member() | terms.Logic():
                 return self._statement(term)
-            case terms.Declared(subject, sort):
-                return rf"{show(subject)} \text{{ is {sort}}}"
+            case terms.Declared():
+                return self._declaration(term)
             case terms.Extremum(body, variable, condition, kind):
                 head = rf"\arg\{kind[3:]}" if kind.startswith("arg") else "\\" + kind
-                return f"{head}_{{{show(condition or variable)}}} {self._summand(body)}"
+                domain = variable.name + (f" : {show(condition)}" if condition else "")
+                return f"{head}_{{{domain}}} {self._summand(body)}"
             case terms.Derivative() | terms.Integral() | terms.Limit() | terms.Evaluated():
                 return self._operator(term)
             case terms.Sum() | terms.Product():
@@ -179,11 +193,21 @@ class _Printer:
             return r" \, "
         bracketed = shown.startswith(("(", r"\left("))
         name = getattr(before, "name", None)
-        callable_ = name in (*self.notation.functions, *self.notation.known, r"\Gamma", r"\zeta")
+        # A bracket could be taken for the argument of a name, or the point of a derivative.
+        callable_ = isinstance(before, terms.Derivative) or name in (
+            *self.notation.functions,
+            *self.notation.known,
+            r"\Gamma",
+            r"\zeta",
+            "O",
+            "o",
+        )
         numeric = shown[0].isdigit() or (
             isinstance(before, terms.Number) and shown.startswith(_TALL[0])
         )
-        return r" \cdot " if numeric or (bracketed and callable_) else " "
+        joins = name in ("d", r"\Delta", r"\delta") and isinstance(before, terms.Symbol)
+        circular = isinstance(before, terms.Call) and _is_multiple(before)
+        return r" \cdot " if numeric or joins or circular or (bracketed and callable_) else " "
 
     def _reaches(self, term: Term) -> bool:
         """Whether a factor after this one would be drawn into it."""
@@ -218,13 +242,39 @@ class _Printer:
         own = [letter for letter, row in self.notation.known.items() if row == name]
         if own or name in _USUAL_LETTERS:
             head = own[0] if own else _USUAL_LETTERS[name]
-        elif (spelling := FUNCTIONS[name].spellings[0]) in _COMMANDS:
+        elif (spelling := (*FUNCTIONS[name].spellings, name)[0]) in _COMMANDS:
             head = "\\" + spelling
         else:
-            head = rf"\operatorname{{{spelling}}}"
-        return head + _bracket(", ".join(arguments))
+            head = r"\operatorname{" + spelling.replace("_", r"\_") + "}"
+        count = getattr(FUNCTIONS[name], "subscripts", 0)
+        head += f"_{{{', '.join(arguments[:count])}}}" if count else ""
+        return head + (_bracket(", ".join(arguments[count:])) if arguments[count:] else "")
+
+    def _declaration(self, term: terms.Declared) -> str:
+        subject, parameters = self.show(term.subject), [*map(self.show, term.parameters)]
+        match term.sort, parameters:
+            case "complex", []:
+                return rf"{subject} \in \mathbb{{C}}"
+            case "imaginary unit", _:
+                return rf"{subject} = \sqrt{{-1}}"
+            case "matrix", [rows, columns]:
+                return rf"{subject} \in \mathbb{{R}}^{{{rows} \times {columns}}}"
+            case "field", [source, target]:
+                return rf"{subject} : \mathbb{{R}}^{{{source}}} \to \mathbb{{R}}^{{{target}}}"
+            case "random", [law]:
+                return rf"{subject} \sim {law}"
+        return rf"{subject} = \text{{{term.sort}}}" + (
+            _bracket(", ".join(parameters)) if parameters else ""
+        )
 
     def _application(self, term: terms.Apply) -> str:
+        if term.name == r"\ast" and not any(term.orders):
+            return _bracket(r" \ast ".join(map(self._base, term.arguments)))
+        if term.name.startswith((r"\langle", r"\|")) and not any(term.orders):
+            first, *rest = term.name.split(r"\cdot", len(term.arguments))
+            return first + "".join(
+                f" {self.show(a)} {r}" for a, r in zip(term.arguments, rest, strict=False)
+            )
         usual = self.notation.functions.get(term.name, ())
         shown = (
             "" if usual == term.arguments else _bracket(", ".join(map(self.show, term.arguments)))
@@ -271,8 +321,7 @@ class _Printer:
         match term:
             case terms.Derivative(inner, _, order):
                 power = "" if order == ONE else f"^{{{show(order)}}}"
-                several = len(terms.free_symbols(inner)) > 1
-                sign = r"\partial" if several else "d"
+                sign = r"\partial" if term.partial else "d"
                 if self._is_short(inner):
                     return rf"\frac{{{sign}{power} {body}}}{{{sign} {name}{power}}}"
                 return rf"\frac{{{sign}{power}}}{{{sign} {name}{power}}}" + _bracket(show(inner))
@@ -286,6 +335,11 @@ class _Printer:
                 aim = self._base(target) if mark else show(target)
                 return rf"\lim_{{{name} \to {aim}{mark}}} {body}"
             case terms.Evaluated(inner, _, lower, upper):
+                if lower is None and upper == term.variable and _is_partial(inner):
+                    held = [name]
+                    while isinstance(inner, terms.Evaluated):
+                        held, inner = [inner.variable.name, *held], inner.body
+                    return rf"\left({show(inner)}\right)_{{{', '.join(held)}}}"
                 if lower is None:
                     return rf"\left[{show(inner)}\right]_{{{name} = {show(upper)}}}"
                 return rf"\left[{show(inner)}\right]_{{{name} = {show(lower)}}}^{{{show(upper)}}}"

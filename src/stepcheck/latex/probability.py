@@ -6,6 +6,8 @@ from stepcheck.latex import statements
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.names import Name, at_name, read_name, spell
+from stepcheck.latex.notation import Doubt
+from stepcheck.latex.opaque import inner_product
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import ONE, ZERO, Apply, Cases, Expectation, Power, Symbol, Term, compare
 
@@ -36,7 +38,7 @@ def read_moment(cursor: Cursor, name: Name) -> Term | None:
         parts, given = _operands(cursor, 1 if stem in _VARIANCES else 2)
         first, *second = (part - Expectation(cursor.copied(part), measure, given) for part in parts)
         term = Expectation(first * second[0] if second else first**2, measure, given)
-    elif holds_event(cursor) and stem in _INDICATORS and cursor.informal:
+    elif holds_event(cursor) and stem in _INDICATORS:
         term = _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))
     elif holds_event(cursor) and stem in _PROBABILITIES + _SURE_PROBABILITIES:
         event, given = _event(cursor)
@@ -53,11 +55,13 @@ def read_average(cursor: Cursor) -> Term:
     """`\\langle x \\rangle`. With two entries it is an inner product."""
     start = cursor.advance().start
     with cursor.nested():
-        body = cursor.expression()
-    if not cursor.accept(r"\rangle") or not cursor.informal:
+        parts = cursor.listed()
+    if not cursor.accept(r"\rangle") or len(parts) > 1 + cursor.notation.opaque:
         raise not_scalar("an inner product", start)
     measure = spell(cursor.raw_argument()) if cursor.accept("_") else ""
-    return Expectation(body, measure, span=cursor.span_from(start))
+    if parts[1:]:
+        return inner_product(parts, cursor.span_from(start), measure)
+    return Expectation(parts[0], measure, span=cursor.span_from(start))
 
 
 def indicator_length(cursor: Cursor) -> int:
@@ -111,9 +115,14 @@ def conditioning_bar(cursor: Cursor, opening: int) -> int | None:
     """The bar in this bracket that is no side of an absolute value, and evaluates nothing."""
     tokens = cursor.tokens
     open_bars: list[int] = []
-    for at in cursor.outer_tokens(opening + 1):
+    outer = cursor.outer_tokens(opening + 1)
+    for at in outer:
         token, before = tokens[at], tokens[at - 1]
-        if token.is_sign(r"\|") and cursor.informal and at > opening + 1:
+        if (
+            token.is_sign(r"\|")
+            and at > opening + 1
+            and sum(tokens[a].text == r"\|" for a in outer) == 1
+        ):
             return at
         if token.is_sign("|") and (open_bars or not tokens[at + 1].is_sign("_", "^")):
             if token.side == "middle":
@@ -138,8 +147,6 @@ def _in_named_set(cursor: Cursor, start: int) -> Term:
         name = cursor.bracketed(lambda: read_name(cursor)).text
     else:
         name = spell(cursor.raw_argument())
-    if not cursor.informal:
-        raise ReadError("this set is not an interval, the reals, integers or naturals", start)
     if not name.lstrip("\\")[:1].isupper():
         raise not_scalar("a vector of ones", start)
     inside: Term = Symbol(rf"\chi_{{{name}}}")
@@ -157,7 +164,8 @@ def _is_expectation(cursor: Cursor, name: Name) -> bool:
     if name.stem in _UPRIGHT_E:
         return bracket
     conditional = cursor.at("(") and conditioning_bar(cursor, cursor.index) is not None
-    return name.stem == "E" and cursor.informal and (cursor.at("[") or conditional)
+    square = name.stem == "E" and cursor.at("[") and cursor.prefers(Doubt.CALL, cursor.informal)
+    return square or (name.stem == "E" and conditional)
 
 
 def _operands(cursor: Cursor, count: int) -> tuple[tuple[Term, ...], str]:

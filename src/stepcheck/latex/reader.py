@@ -1,11 +1,15 @@
 """The grammar of expressions: sums, products and quotients."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from stepcheck.latex import (
     calls,
     names,
+    opaque,
     operators,
     scope,
     statements,
@@ -20,7 +24,8 @@ from stepcheck.latex.factors import (
     read_factor,
     read_primary,
 )
-from stepcheck.latex.notation import Doubt, Notation
+from stepcheck.latex.macros.standard import expanded
+from stepcheck.latex.notation import DECISIVE, Doubt, Notation
 from stepcheck.latex.vocabulary import JOINING_WORDS
 from stepcheck.terms import (
     Add,
@@ -38,23 +43,46 @@ from stepcheck.terms import (
 
 _PLAIN = Notation()
 _ENDS = frozenset(("+", "-", ")", "}", "]", "=", ",", ""))
-_QUOTIENTS = ("/", r"\bmod", r"\%")
+_QUOTIENTS = ("/", r"\bmod", r"\mod", r"\%")
 _SIGNS = ("+", "-", r"\pm", r"\mp")
 
 
 def read(text: str, notation: Notation | None = None) -> Term:
     """The tree of a statement or an expression. All of the text is read, or `ReadError` raised."""
-    return read_with_doubts(text, notation or _PLAIN)[0]
+    return reading(text, notation or _PLAIN).term
 
 
 def read_with_doubts(text: str, notation: Notation) -> tuple[Term, tuple[Doubt, ...]]:
+    return reading(text, notation)[:2]
+
+
+class Reading(NamedTuple):
+    term: Term
+    doubts: tuple[Doubt, ...]
+    notation: Notation  # the one given, but for a doubt that only one side of could be read
+
+
+def reading(text: str, notation: Notation) -> Reading:
+    if not (source := expanded(text)):
+        return _reading(text, notation)
+    try:
+        found = _reading(source.text, notation)
+    except ReadError as error:
+        raise error.moved(source.place) from None
+    return found._replace(term=source.placed(found.term))
+
+
+def _reading(text: str, notation: Notation) -> Reading:
     reader = _Reader(text, notation)
     try:
-        term = reader.statement()
-        reader.finish()
+        return Reading(reader.whole(), tuple(reader.met), notation)
     except ReadError as error:
+        for doubt in DECISIVE:
+            if doubt in reader.met and doubt not in notation.unusual and error.scalar:
+                other = _Reader(text, replace(notation, unusual=notation.unusual | {doubt}))
+                with suppress(ReadError):
+                    return Reading(other.whole(), tuple(other.met), other.notation)
         raise scope.explained(error, reader.tokens) from None
-    return term, tuple(reader.met)
 
 
 def read_approach(text: str, notation: Notation) -> tuple[Symbol, Term, Side]:
@@ -66,9 +94,15 @@ def read_approach(text: str, notation: Notation) -> tuple[Symbol, Term, Side]:
 
 
 class _Reader(Cursor):
+    def whole(self) -> Term:
+        term = self.statement()
+        self.finish()
+        if self.open_operators:
+            raise ReadError("a derivative in this formula has nothing to act on", 0)
+        return term
+
     def finish(self) -> None:
-        self.accept(".", ",", ";")
-        while self.informal and self.accept(".", ",", ";"):
+        while self.accept(".", ",", ";"):
             pass
         if self.token.kind != "end":
             raise self.unexpected()
@@ -123,6 +157,10 @@ class _Reader(Cursor):
             return token.side == "open"
         if token.kind != "sign" or token.side == "close":
             return False
+        if token.text == "(" and self.peek().text in statements.MODULI:
+            return False
+        if opaque.at_part(self):
+            return True
         return token.text in STARTS or names.at_name(self) or bool(calls.function_ahead(self))
 
     def _opens_inner_bars(self) -> bool:
@@ -160,10 +198,12 @@ class _Reader(Cursor):
             if ends and ends():
                 break
             if sign in (r"\cdot", "*"):
-                if sign == "*" and self.informal and self._is_function(factors[-1]):
-                    raise self.error("a convolution is not a product")
                 self.advance()
                 factors.append(self._signed(self.factor))
+                if sign == "*" and (both := opaque.convolution(self, token, *factors[-2:])):
+                    factors[-2:] = [both]
+            elif token.text in statements.MODULI and statements.at_modulus(self):
+                break
             elif sign in _QUOTIENTS or (sign == "|" and self._bar_takes_product()):
                 if (quotients := quotients + 1) > LONGEST_RUN:
                     raise self.error(f"over {LONGEST_RUN} slashes or bars stand in one product")
@@ -173,7 +213,7 @@ class _Reader(Cursor):
                 if digits and isinstance(factors[-1], Number):
                     raise self.error("two numbers stand side by side")
                 factors.append(read_factor(self))
-                if self.informal and (whole := self._under_one_factorial(factors)):
+                if whole := self._under_one_factorial(factors):
                     factors = [Call("factorial", (whole,), span=self.span_from(start))]
             else:
                 break
@@ -191,9 +231,6 @@ class _Reader(Cursor):
             return Divide(left, right, span=self.span_from(start))
         whole = Negate(right * Call("floor", (self.copied(left) / self.copied(right),)))
         return Add((left, whole), span=self.span_from(start))
-
-    def _is_function(self, term: Term) -> bool:
-        return isinstance(term, Symbol) and term.name in (*self.notation.functions, "f", "g")
 
     def _under_one_factorial(self, factors: list[Term]) -> Term | None:
         match factors:

@@ -6,7 +6,7 @@ from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.tokens import Token
 
 _SUBJECTS = {
-    "a vector": r"\vec \overrightarrow \nabla \langle \vdots",
+    "a vector": r"\vec \nabla \langle \vdots",
     "a norm": r"\|",
     "matrix algebra": r"\det \otimes \oplus \odot \dim \ker \ddots",
     "the algebra of sets": r"\cup \cap \bigcup \bigcap \setminus \backslash \subset \subseteq "

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.names import at_name, read_name, spell
+from stepcheck.latex.notation import Doubt
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import (
     INFINITY,
@@ -22,6 +23,7 @@ from stepcheck.terms import (
     compare,
 )
 
+MODULI = (r"\bmod", r"\mod", r"\pmod", r"\pod")
 _CONDITION_WORDS = ("if", "for", "when", "where")
 _OTHERWISE_WORDS = ("otherwise", "else", "elsewhere")
 _PARITIES = ("odd", "even", "is odd", "is even")
@@ -168,10 +170,52 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
         links.extend(Relation(operator, other, right) for other in others)
         links.append(Relation(operator, left, right, span=cursor.span_from(start)))
         left, start, others = right, right_start, []
+    if links and at_modulus(cursor):
+        return _congruences(cursor, links)
     if len(links) > 1:
         first = next(link.span for link in links if link.span)
         return Logic("and", tuple(links), span=cursor.span_from(first[0]))
     return links[0] if links else left
+
+
+def at_modulus(cursor: Cursor) -> bool:
+    """At `\\pmod{n}`, `(\\bmod n)`, or a closing `\\bmod n` that is meant as they are."""
+    if cursor.at(r"\pmod", r"\pod") or (cursor.at("(") and cursor.peek().is_sign(*MODULI)):
+        return True
+    if not cursor.at(*MODULI) or cursor.depth:
+        return False
+    last = cursor.outer_tokens(cursor.index + 1, ("+", "-", *COMPARISONS))[-1]
+    if cursor.tokens[last].kind != "end":
+        return False
+    relations = [token for token in cursor.tokens if token.is_sign("=", r"\ne")]
+    if not relations:
+        # One side of a document's congruence is no remainder.
+        return cursor.informal and not cursor.at(r"\bmod")
+    if any(each in cursor.text for each in (r"\equiv", "≡")):
+        return True
+    return cursor.prefers(Doubt.CONGRUENCE, cursor.text.startswith(r"\mod", cursor.token.start))
+
+
+def _congruences(cursor: Cursor, links: list[Term]) -> Term:
+    """The sides of each link differ by a multiple of the modulus."""
+
+    def after_mod() -> Term:
+        cursor.advance()
+        return cursor.expression()
+
+    start = cursor.token.start
+    if cursor.accept(r"\pmod", r"\pod"):
+        modulus = cursor.argument()
+    else:
+        modulus = cursor.bracketed(after_mod) if cursor.at("(") else after_mod()
+    found: list[Term] = []
+    for link in links:
+        if not isinstance(link, Relation) or link.operator not in ("=", "!="):
+            raise ReadError("only an equation can hold modulo a number", start)
+        span = cursor.span_from(link.span[0] if link.span else start)
+        whole = Member((link.left - link.right) / cursor.copied(modulus), "integers", span=span)
+        found.append(whole if link.operator == "=" else Logic("not", (whole,), span=span))
+    return all_of(found)
 
 
 def _comparison(cursor: Cursor) -> Comparison | None:

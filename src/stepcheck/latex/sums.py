@@ -56,24 +56,28 @@ def read_sum_or_product(cursor: Cursor) -> Term:
             found = _read_range(cursor)
     found = found or _implied_range(cursor)
     upper = upper or (found.upper if found else None)
-    if found is None or not (cursor.informal or (found.lower and upper)):
-        raise ReadError(f"{head.text} needs an index and both limits", head.start)
+    if found is None:
+        raise ReadError(f"{head.text} needs an index", head.start)
+    upper = upper or Symbol(SIZE)
     if len(found.variables) > _MOST_INDICES:
         raise ReadError(f"{head.text} has over {_MOST_INDICES} indices", head.start)
     names = [variable.name for variable in found.variables]
     cursor.bound_indices += names
+    outer = cursor.ranges
+    cursor.ranges = outer | dict.fromkeys(names, (found.lower or ONE, upper))
     if head.text == r"\sum":
         body = operand_reaching(cursor, names)
     else:
         body = cursor.operand(lambda: _ends_product(cursor, names))
     del cursor.bound_indices[-len(names) :]
+    cursor.ranges = outer
     node, neutral = (Sum, ZERO) if head.text == r"\sum" else (Product, ONE)
     if found.conditions:
         body = Cases((body,), (all_of(found.conditions),), neutral)
     for at, variable in reversed(list(enumerate(found.variables))):
         lower = found.variables[at - 1] + 1 if found.ascending and at else found.lower or ONE
         span = None if at else cursor.span_from(head.start)
-        body = node(body, variable, lower, upper or Symbol(SIZE), span=span)
+        body = node(body, variable, lower, upper, span=span)
     return body
 
 
@@ -94,19 +98,22 @@ def _ends_product(cursor: Cursor, names: list[str]) -> bool:
     return ends
 
 
-def operand_reaching(cursor: Cursor, names: list[str], *, constants: bool = True) -> Term:
+def operand_reaching(
+    cursor: Cursor, names: list[str], *, constants: bool = True, far: bool = False
+) -> Term:
     """In `\\sum_k a_k + b_k + c`, the operator takes the terms that hold its variable.
 
-    `constants` is whether it would change the value to take the other terms as well.
+    `constants` is whether it would change the value to take the other terms as well. `far`
+    is whether it usually takes those that hold its variable even outside a document.
     """
     start = cursor.token.start
     terms = [cursor.operand()]
-    while count := _terms_in_reach(cursor, names, constants):
+    while count := _terms_in_reach(cursor, names, constants, far):
         terms += [cursor.operand() for _ in range(count) if cursor.at("+", "-")]
     return Add(tuple(terms), span=cursor.span_from(start)) if terms[1:] else terms[0]
 
 
-def _terms_in_reach(cursor: Cursor, names: list[str], constants: bool) -> int:
+def _terms_in_reach(cursor: Cursor, names: list[str], constants: bool, far: bool) -> int:
     if not cursor.at("+", "-") or any(at >= cursor.index for at in cursor.differentials):
         return 0
     end = cursor.index
@@ -116,12 +123,12 @@ def _terms_in_reach(cursor: Cursor, names: list[str], constants: bool) -> int:
         if any(token.is_sign(r"\sum", r"\prod", r"\lim", r"\int", r"\dots") for token in term):
             return 0
         if any(token.text in names for token in term):
-            if not cursor.informal:
+            if not (cursor.informal or far):
                 return count if cursor.doubts(Doubt.STRAY_INDEX) else 0
             return 0 if cursor.doubts(Doubt.REACH) else count
         if not cursor.tokens[end].is_sign("+", "-"):
             break
-    return int(constants and cursor.informal and cursor.doubts(Doubt.REACH))
+    return int(constants and cursor.doubts(Doubt.REACH))
 
 
 def _upper_limit(cursor: Cursor) -> Term:
@@ -171,10 +178,10 @@ def _range(cursor: Cursor) -> _Range:
         return _over_set(cursor, variables)
     if not signs:
         if cursor.token.kind == "word":
-            start = ZERO if cursor.informal and cursor.doubts(Doubt.NATURALS) else None
+            start = ZERO if cursor.doubts(Doubt.NATURALS) else None
             return _Range(variables, start, None, (statements.parity(cursor, variables[-1]),))
         return _Range(variables)
-    if "_" in variables[0].name and cursor.informal:
+    if "_" in variables[0].name:
         return _over_condition(cursor, first)
     return _one_sided(cursor, variables)
 
@@ -201,7 +208,7 @@ def _between(cursor: Cursor, signs: int) -> _Range:
     first = cursor.index
     lower = _shifted(cursor.expression(), cursor.advance().text, 1)
     variables = _variables(cursor)
-    if "_" in variables[0].name and cursor.informal:
+    if "_" in variables[0].name:
         return _over_condition(cursor, first, variables[0])
     for _ in range(signs - 2):
         cursor.expect("<")
@@ -225,11 +232,13 @@ def _one_sided(cursor: Cursor, variables: tuple[Symbol, ...]) -> _Range:
         both = limit.name in _INDEX_LETTERS and {limit.name, variables[0].name} <= set(subscripts)
         if both and not cursor.doubts(Doubt.INDEX_PAIR):
             return _Range((*variables, limit), None, None, conditions)
+    # Beside an index that an outer sum binds, this one runs over the same range.
+    lower, upper = cursor.ranges.get(limit.name if isinstance(limit, Symbol) else "", (None, None))
     if sign in _ABOVE:
-        return _Range(variables, _shifted(limit, sign, 1), INFINITY)
-    if sign in _BELOW and cursor.informal:
-        return _Range(variables, ZERO, _shifted(limit, sign, -1))
-    return _Range(variables, None, None, conditions)
+        return _Range(variables, _shifted(limit, sign, 1), upper or INFINITY)
+    if sign in _BELOW:
+        return _Range(variables, lower or ZERO, _shifted(limit, sign, -1))
+    return _Range(variables, lower, upper, conditions)
 
 
 def _listed_range(
@@ -252,7 +261,7 @@ def _over_set(cursor: Cursor, variables: tuple[Symbol, ...]) -> _Range:
     name = spell(cursor.tokens[first : cursor.index])
     if name == r"\mathbb{Z}":
         return _Range(variables, Negate(INFINITY), INFINITY)
-    if not cursor.informal or not name:
+    if not name:
         raise ReadError("this sum or product needs both limits", cursor.tokens[first].start)
     if name == r"\mathbb{N}":
         return _Range(variables, ONE if cursor.doubts(Doubt.NATURALS) else ZERO, INFINITY)

@@ -21,9 +21,16 @@ _OLD_FONT_REACH = re.compile(r"[^{}]*")
 _GAPS = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad)+")
 _COMPOUND_UNIT = re.compile(r"\s*[A-Za-z]+(?:(?:/|\\cdot\s*|·)[A-Za-z]+|\^\{?-?\d\}?|[²³])+\s*")
 _QUALIFIED = re.compile(r"[?!]|^\W*(\\[a-z]+\W*)?([dDpP]|law|a\.s\.|H_.*)\W*$")
+_TAKES_LIMITS = re.compile(r"(?:lim|sum|prod|max|min|sup|inf)\W*$")
+_EXPONENT = re.compile(r"[eE](?=[-+]?\d)")
+# Upright type round a differential, or round more than a name. `dB`, `dm` and `dl` are units.
+_DIFFERENTIAL = re.compile(r"d(?:\^.*|(?: ?(?:[^\WBLlm\d_]|\\[A-Za-z]+)| [A-Za-z])(?:[_^ ].*)?)")
+_MORE_THAN_A_NAME = re.compile(r"[=+^_(/\\]|^-")
+_NESTED = re.compile(r"\\(?:mathrm|rm|text)\W*(\w+)")
+_LONG_WORD = re.compile(r"(?<![\\A-Za-z])(?!d[A-Za-z]\b)[A-Za-z]{2,}")
 Kind = Literal["letter", "digit", "word", "sign", "end"]
 _KINDS: dict[str, Kind] = dict.fromkeys(digits, "digit")
-_KINDS.update(dict.fromkeys([*ascii_letters, *vocabulary.GREEK], "letter"))
+_KINDS.update(dict.fromkeys([*ascii_letters, *vocabulary.LETTERS], "letter"))
 _ORDINARY = frozenset(
     (*_KINDS, *"+-(){}[]^_/|,!<>'", r"\frac", r"\sqrt", r"\cdot", r"\infty", r"\int", r"\sum")
 )
@@ -121,9 +128,11 @@ class _Scanner:
             self._script(start)
         elif piece == "=" and self.tokens and self.tokens[-1].is_sign(r"\not"):
             self._emit(r"\ne", self.tokens.pop().start)
-        elif piece == r"\iint":
-            self._emit(r"\int", start)
-            self._emit(r"\int", start)
+        elif piece in (r"\iint", r"\iiint"):
+            for _ in range(piece.count("i")):
+                self._emit(r"\int", start)
+        elif piece == r"\num":
+            self._number(start)
         elif not raw.isascii():
             self._character(raw, piece, start)
         else:
@@ -173,27 +182,45 @@ class _Scanner:
         if command in vocabulary.MARKINGS:
             self._emit(command, start)
 
+    def _number(self, start: int) -> None:
+        """In siunitx's `\\num{2e-3}`, the `e` is never Euler's."""
+        self._skip(_OPTION)
+        first, last = self._argument(r"\num", start)
+        if not (found := _EXPONENT.search(self.text, first, last)):
+            self._scan(first, last)
+            return
+        self._emit("(", start)
+        self._scan(first, found.start())
+        for piece in (r"\cdot", "1", "0", "^", "{")[not self.text[first : found.start()].strip() :]:
+            self._emit(piece, self.position)
+        self._scan(found.end(), last)
+        self._emit("}", self.position)
+        self._emit(")", self.position)
+
     def _word(self, command: str, first: int, last: int, start: int) -> None:
         content = self.text[first:last]
         bare = _GAPS.sub(" ", content).strip(" {}")
         operator = command == r"\operatorname"
+        bare = bare.replace(r"\_", "_") if operator else bare
         if not bare:
             self.spaced = True
         elif bare in ("d", "e") or bare in vocabulary.GREEK or (not bare[1:] and "it" in command):
             self._emit(bare, start, upright=True)
-        elif re.fullmatch(r"d(?:\^.*| ?(?:[r-z]|\\[a-z]+))", bare) and command == r"\mathrm":
+        elif command == r"\mathrm" and _DIFFERENTIAL.fullmatch(bare) and bare not in ("do", "de"):
             at = self.text.index("d", first)
             self.tokens.append(Token("letter", "d", start, at + 1, self.spaced, upright=True))
             self._inner(at + 1, last)
         elif _INLINE.search(content) and self.environments[-1:] == ["cases"]:
             self._mixed(_INLINE, first, last, mathematics=True)
-        elif _COMPOUND_UNIT.fullmatch(content):
+        elif _COMPOUND_UNIT.fullmatch(content) and not bare.startswith("e^"):
             self.spaced = False
             self._mixed(re.compile(r"(?<![\\a-z])[A-Za-z]+"), first, last, mathematics=False)
-        elif re.fullmatch(r"[\d.,]+|[-+]|\\%", bare):
+        elif re.fullmatch(r"[-+]? ?[\d.,]+|[-+=()/]|\\%", bare):
             self._inner(first, last)
+        elif "math" in command and _MORE_THAN_A_NAME.search(bare) and not _NESTED.fullmatch(bare):
+            self._mixed(_LONG_WORD, first, last, mathematics=False)
         else:
-            if inner := re.fullmatch(r"\\(?:mathrm|rm|text)\W*(\w+)", bare):
+            if inner := _NESTED.fullmatch(bare):
                 content = bare = inner[1]
             text = content if "text" in command or "box" in command else bare
             self.tokens.append(Token("word", text, start, self.position, self.spaced, "", operator))
@@ -244,8 +271,11 @@ class _Scanner:
             self._emit(bare, start)
         elif bare.startswith((r"\underbrace", r"\overbrace")):
             self._inner(*base)
-        elif bare in (r"\lim", r"\sum", r"\prod", r"\max", r"\min") and command == r"\underset":
-            self._emit(bare, start)
+        elif command == r"\underset" and _TAKES_LIMITS.search(bare):
+            count = len(self.tokens)
+            self._scan(*base)
+            if self.tokens[count:]:
+                self.tokens[count] = self.tokens[count]._replace(start=start)
             self._emit("_", note[0])
             self._emit("{", note[0])
             self._scan(*note)

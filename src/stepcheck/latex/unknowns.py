@@ -6,7 +6,8 @@ from typing import Any
 
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.names import Name
+from stepcheck.latex.names import Name, spell
+from stepcheck.latex.notation import Doubt
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -34,7 +35,7 @@ def primed_group(cursor: Cursor, body: Term, primes: int, start: int) -> Term:
         return _partials(body, variables, primes, cursor.span_from(start))
     functions = [node for node in subterms(body) if isinstance(node, Apply)]
     candidates = frozenset().union(*map(free_symbols, functions)) or free_symbols(body)
-    if cursor.informal and not any(each.name[0] in _USUALLY_DEPENDENT for each in candidates):
+    if not any(each.name[0] in _USUALLY_DEPENDENT for each in candidates):
         candidates = candidates & {Symbol("x"), Symbol("t")} or candidates
     if len(candidates) != 1:
         raise ReadError("the variable that this prime differentiates by is not clear", start)
@@ -61,18 +62,21 @@ def _raised_before_bracket(cursor: Cursor, name: str, start: int) -> Term | None
     if not cursor.accept("^") or not cursor.tokens[cursor.after(cursor.index)].is_sign("("):
         cursor.index = origin
         return None
-    positive_part = cursor.accept("+") or cursor.accept_spelled("{", "+", "}")
-    exponent = None if positive_part else cursor.argument()
+    script = spell(
+        [t for t in cursor.tokens[cursor.index : cursor.after(cursor.index)] if t.text not in "{}"]
+    )
+    if script in ("+", "-"):
+        cursor.index = cursor.after(cursor.index)
+    exponent = None if script in ("+", "-") else cursor.argument()
     if not (arguments := _own_arguments(cursor, cursor.notation.functions[name])):
         cursor.index = origin
         return None
     span, orders = cursor.span_from(start), (0,) * len(arguments)
     if exponent is None:
-        return Call("max", (Apply(name, arguments, orders), ZERO), span=span)
-    if exponent == Negate(ONE):
-        if not cursor.informal:
-            raise ReadError(f"the inverse of {name} is not a known function", start)
-        return Apply(name + "^{-1}", arguments, orders, span=span)
+        value = Apply(name, arguments, orders)
+        return Call("max", (value if script == "+" else Negate(value), ZERO), span=span)
+    if exponent == Negate(ONE) or (isinstance(exponent, Symbol) and cursor.doubts(Doubt.LABEL)):
+        return Apply(f"{name}^{{{script}}}", arguments, orders, span=span)
     return Power(Apply(name, arguments, orders, span=span), exponent, span=span)
 
 
@@ -150,7 +154,7 @@ def _repeated(variables: list[Symbol], primes: int, start: int) -> list[Symbol]:
 def _partials(body: Term, variables: list[Symbol], primes: int, span: Span) -> Term:
     variables = _repeated(variables, primes, span[0])
     if len(set(variables)) == 1:
-        return Derivative(body, variables[0], as_term(len(variables)), span=span)
+        return Derivative(body, variables[0], as_term(len(variables)), True, span=span)
     for variable in variables:
-        body = Derivative(body, variable, ONE, span=span)
+        body = Derivative(body, variable, ONE, True, span=span)
     return body

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from stepcheck.functions import FUNCTIONS
+from stepcheck.latex.symbols import OTHER_SIGNS
 from stepcheck.terms import Comparison
 
 
@@ -11,8 +12,8 @@ def _commands(names: str) -> frozenset[str]:
     return frozenset("\\" + name for name in names.split())
 
 
-def _spelled(groups: Mapping[str, str]) -> Mapping[str, str]:
-    return MappingProxyType({old: new for new, olds in groups.items() for old in olds.split()})
+def _spelled(groups: Mapping[str, str]) -> dict[str, str]:
+    return {old: new for new, olds in groups.items() for old in olds.split()}
 
 
 _GREEK_NAMES = (
@@ -25,8 +26,22 @@ GREEK_CHARACTERS: Mapping[str, str] = MappingProxyType(
     {c: "\\" + name for c, name in zip(_GREEK_CHARACTERS, _GREEK_NAMES.split(), strict=True)}
 )
 GREEK = frozenset(GREEK_CHARACTERS.values())
+# The other ordinary symbols of LaTeX, amssymb and latexsym that authors use as names.
+LETTERS = GREEK | _commands(
+    "wp aleph beth gimel daleth imath jmath digamma eth mho Bbbk Finv Game triangle "
+    "lozenge clubsuit diamondsuit heartsuit spadesuit"
+)
+# Symbols that only tell names apart, as in `M_\odot` and `p^\ominus`.
+LABELS = (
+    frozenset("+-*")
+    | _commands(
+        "pm mp infty bullet cdot dagger ddagger max min sharp flat natural circ odot ominus oplus "
+        "otimes perp | top bot uparrow downarrow square Box diamond bigstar prime # to leftarrow"
+    )
+    | {"<", ">"}
+)
 
-SYNONYMS = _spelled(
+SYNONYMS: Mapping[str, str] = _spelled(
     {
         "-": "− – — ‐ ‑ ‒",
         r"\cdot": r"\times \cdotp \centerdot × · ⋅ ∗ ∙",
@@ -37,7 +52,8 @@ SYNONYMS = _spelled(
         r"\ne": r"\neq ≠",
         "<": r"\lt",
         ">": r"\gt",
-        "=": r"\equiv \coloneqq \coloneq \eqqcolon \triangleq \doteq := =: ≡ ≔ ≜",
+        "=": r"\equiv \coloneqq \coloneq \eqqcolon \triangleq \doteq "
+        r"\Coloneqq \eqcolon \colonequals \eqdef \defeq := =: ≡ ≔ ≜",
         r"\approx": r"\simeq \thickapprox \approxeq ≈ ≃",
         r"\to": r"\rightarrow \longrightarrow →",
         r"\Rightarrow": r"\implies \Longrightarrow ⇒",
@@ -47,7 +63,7 @@ SYNONYMS = _spelled(
         r"\neg": r"\lnot ¬",
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
         r"\binom": r"\dbinom \tbinom",
-        r"\dots": r"\ldots \cdots \dotsb \dotsc \dotsm \dotso ... … ⋯",
+        r"\dots": r"\ldots \cdots \dotsb \dotsc \dotsm \dotso \dotsi \hdots \mathellipsis ... … ⋯",
         r"\{": r"\lbrace",
         r"\}": r"\rbrace",
         "[": r"\lbrack",
@@ -67,16 +83,19 @@ SYNONYMS = _spelled(
         r"\nabla": "∇",
         r"\sim": "∼",
         r"\notin": "∉",
-        r"\Delta": r"\varDelta ∆",
-        r"\Gamma": r"\varGamma",
-        r"\Phi": r"\varPhi",
-        r"\pi": r"\uppi",
+        r"\Delta": "∆",
+        r"\hbar": r"\hslash",
+        r"\vec": r"\overrightarrow",
+        r"\mathcal": r"\symcal",
+        r"\check": r"\widecheck",
+        r"\iint": "∬",
+        r"\iiint": "∭",
         r"\int": r"\intop ∫",
         "'": r"’ ′",
         '"': "” “",
         r"\tilde": r"\widetilde",
         r"\hat": r"\widehat",
-        r"\bar": r"\overline",
+        r"\bar": r"\overline \widebar",
         r"\tan": r"\tg",
         r"\cot": r"\ctg \cotg",
         r"\infty": "∞",
@@ -90,8 +109,18 @@ SYNONYMS = _spelled(
         r"\mu": "µ",
         r"\circ": "∘",
         "\\\\": r"\cr",
+        ":": r"\vcentcolon",
     }
-)
+) | {
+    # The slanted capitals of amsmath, and the upright letters of upgreek.
+    "\\" + prefix + name: letter
+    for letter in sorted(GREEK - {r"\ell", r"\hbar", r"\emptyset"})
+    for prefix, name in (
+        [("var", letter[1:]), ("Up", letter[1:].lower())]
+        if letter[1].isupper()
+        else [("up", letter[1:])]
+    )
+}
 SUPERSCRIPTS: Mapping[str, str] = MappingProxyType(
     dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᵏᵐʳᵗˣʸ", "0123456789+-()niabkmrtxy", strict=True))
 )
@@ -99,7 +128,9 @@ SUBSCRIPTS: Mapping[str, str] = MappingProxyType(
     dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋₌ₙᵢⱼₖₘₜₓ", "0123456789+-=nijkmtx", strict=True))
 )
 
-SPACES = _commands(", ; : > quad qquad enspace thinspace medspace thickspace space hfill") | {
+SPACES = _commands(
+    ", ; : > quad qquad enspace enskip thinspace medspace thickspace space hfill nobreakspace"
+) | {
     "~",
     "\\",
     "\\ ",
@@ -109,11 +140,14 @@ SPACES = _commands(", ; : > quad qquad enspace thinspace medspace thickspace spa
 INVISIBLE = _commands(
     "! / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag "
     "allowbreak strut mathstrut hidewidth hfil negthinspace negmedspace small footnotesize "
-    "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere checkmark"
+    "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere checkmark "
+    "negthickspace LARGE huge Huge unboldmath displaylimits mit sl nobreak break linebreak newline "
+    "smallskip medskip bigskip noindent centering nolinebreak nopagebreak pagebreak footnotemark"
 ) | set("\u200b\u2060\u2061\u2062\ufeff€£")
 # With the number of arguments that go with them.
 DROPPED_WITH_ARGUMENT: Mapping[str, int] = MappingProxyType(
     dict.fromkeys(_commands("label tag hspace mspace vspace phantom vphantom hphantom"), 1)
+    | dict.fromkeys(_commands("eqref ref cref Cref autoref footnote raisetag marginpar"), 1)
     | dict.fromkeys(_commands("color textcolor mathcolor cancelto"), 1)
     | {r"\rule": 2}
 )
@@ -121,7 +155,7 @@ DROPPED_WITH_LENGTH = _commands("hskip kern mkern mskip penalty postdisplaypenal
 # These only draw attention to the group after them.
 MARKINGS = _commands(
     "textcolor mathcolor boxed underbrace overbrace cancel bcancel xcancel cancelto mathop "
-    "mathord mathbin mathrel mathopen mathclose smash"
+    "mathord mathbin mathrel mathopen mathclose smash mathpunct mathnormal underbracket overbracket"
 )
 STACKS = _commands("overset underset stackrel")
 SIZES = _commands("left right middle") | {
@@ -134,48 +168,21 @@ SIDES: Mapping[str, str] = MappingProxyType(
 )
 WORDS = _commands(
     "text textrm textit textbf textsf texttt textup textnormal mbox hbox operatorname mathrm "
-    "mathit mathtt"
+    "mathit mathtt textsc textsl emph mathup symup"
 )
-OLD_FONTS = _spelled({r"\mathrm": r"\rm", r"\mathbf": r"\bf", r"\mathcal": r"\cal"})
-JOINING_WORDS = frozenset(
-    [
-        "and",
-        "or",
-        "if",
-        "for",
-        "when",
-        "where",
-        "otherwise",
-        "else",
-        "with",
-        "so",
-        "then",
-        "since",
-        "by",
-        "as",
-        "at",
-        "is",
-        "are",
-        "from",
-        "because",
-    ]
+OLD_FONTS = _spelled(
+    {r"\mathrm": r"\rm", r"\mathbf": r"\bf", r"\mathcal": r"\cal"}
+    | {r"\mathsf": r"\sf", r"\mathtt": r"\tt", r"\mathfrak": r"\frak"}
 )
-LAYOUTS = frozenset(
-    [
-        "aligned",
-        "align",
-        "alignat",
-        "alignedat",
-        "split",
-        "gather",
-        "gathered",
-        "equation",
-        "multline",
-        "multlined",
-        "eqnarray",
-    ]
+_JOINING = "and or if for when where otherwise else with so then since by as at is are from because"
+JOINING_WORDS = frozenset(_JOINING.split())
+_LAYOUTS = (
+    "aligned align alignat alignedat split gather gathered equation multline multlined eqnarray"
 )
-ACCENTS = _commands("tilde hat bar dot ddot check breve underline acute grave mathring")
+LAYOUTS = frozenset(_LAYOUTS.split())
+ACCENTS = _commands(
+    "tilde hat bar dot ddot dddot ddddot check breve underline acute grave mathring"
+)
 FONTS = _commands("mathbf mathbb mathcal mathscr mathfrak mathsf boldsymbol mathds mathbbm")
 
 BRACKETS: Mapping[str, str] = MappingProxyType({"(": ")", "[": "]", r"\{": r"\}", "{": "}"})
@@ -192,9 +199,25 @@ COMPARISONS: Mapping[str, Comparison] = MappingProxyType(
     }
 )
 FUNCTION_SPELLINGS: Mapping[str, str] = MappingProxyType(
-    {spelling: row.name for row in FUNCTIONS.values() for spelling in row.spellings}
+    {spelling: row.name for row in reversed([*FUNCTIONS.values()]) for spelling in row.spellings}
 )
 
 
 def canonical(raw: str) -> str:
     return SYNONYMS.get(raw) or GREEK_CHARACTERS.get(raw, raw)
+
+
+_KNOWN = {*LETTERS, *LABELS, *OTHER_SIGNS, *ACCENTS, *FONTS, *COMPARISONS, *MARKINGS, r"\lg"} | {
+    "\\" + spelling for spelling in FUNCTION_SPELLINGS
+}
+_SCANNED = {*SYNONYMS, *SPACES, *INVISIBLE, *SIZES, *WORDS, *OLD_FONTS, r"\begin", r"\end"}
+
+
+def is_unknown_command(text: str) -> bool:
+    """Of a token's canonical spelling: that no standard package defines it."""
+    return text[:1] == "\\" and text[1:].isalpha() and text not in _KNOWN
+
+
+def is_scanned(command: str) -> bool:
+    """Whether the tokenizer knows the command as it is typed."""
+    return command in _SCANNED or command in _KNOWN

@@ -74,7 +74,8 @@ class _Run:
         if not inside and not errors:
             self.problems.append(Problem(f"this folder holds no documents; {_KINDS}", name))
         for each in inside:
-            yield from self._entry(str(each), path)
+            if self.settings.only is None or real(each) in self.settings.only:
+                yield from self._entry(str(each), path)
 
     def read(self, entry: _Entry) -> Document | None:
         file, path = entry.file, Path(entry.file.path)

@@ -38,7 +38,11 @@ class FileCache:
     def load(self, path: Path, shown: str | None = None) -> File:
         key = real(path)
         if key not in self._files:
-            text, encoding = read_text(path, self.settings.limits.file_size, self.settings.encoding)
+            limit = self.settings.limits.file_size
+            if (text := self.settings.unsaved.get(key)) is not None and len(text) <= limit:
+                encoding = "utf-8"
+            else:
+                text, encoding = read_text(path, limit, self.settings.encoding)
             self._files[key] = File(shown or os.path.normpath(path), text, encoding)
         return self._files[key]
 

@@ -52,13 +52,13 @@ _STANDARD = r"""
   {\stepcheckderivative{\partial}{#2}{#3}{#4}}{\frac{\partial^2 #3}{\partial #4 \partial #5}}}
 \let\partialderivative\pdv \let\pderivative\pdv
 
-\NewDocumentCommand\num{o m}{#2} \NewDocumentCommand\numprint{o m}{#2}
+\NewDocumentCommand\numprint{o m}{\num{#2}}
 \NewDocumentCommand\ang{o m}{#2^\circ}
-\NewDocumentCommand\SI{o m o m}{#2\,\text{#4}} \def\percent{\%}
+\NewDocumentCommand\SI{o m o m}{\num{#2}\,\text{#4}} \def\percent{\%}
 \NewDocumentCommand\unit{O{} m}{#1\,\text{#2}}
 \NewDocumentCommand\unitfrac{O{} m m}{#1\,\text{#2/#3}}
 \NewDocumentCommand\qty{g g}
-  {\IfValueT{#1}{\IfNoValueTF{#2}{\left\{#1\right\}}{#1\,\text{#2}}}}
+  {\IfValueT{#1}{\IfNoValueTF{#2}{\left\{#1\right\}}{\num{#1}\,\text{#2}}}}
 
 \def\R{\mathbb{R}} \def\N{\mathbb{N}} \def\Z{\mathbb{Z}} \def\Q{\mathbb{Q}} \def\reals{\mathbb{R}}
 """
@@ -78,6 +78,10 @@ def _standard() -> dict[str, Macro]:
     macros = Macros({}, 1)
     read_definitions(_STANDARD, macros)
     return macros.meanings
+
+
+def is_standard(command: str) -> bool:
+    return command in _standard()
 
 
 def standard_macros(limit: int) -> Macros:
