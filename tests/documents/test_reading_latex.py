@@ -129,7 +129,7 @@ def test_unbalanced_text_costs_only_itself(read, bad):
         ("", r"\dv[2]{x}", r"\frac{\mathrm{d}^{2}}{\mathrm{d}x^{2}}"),
         ("", r"\pdv{f}{x}{y}", r"\frac{\partial^2f}{\partialx\partialy}"),
         ("", r"\eval{x}_0^1", r"\left.x\right|_0^1"),
-        ("", r"\qty(a)\qty{3}{m}", r"(a)3\,\text{m}"),
+        ("", r"\qty(a)\qty{3}{m}", r"(a)\num{3}\,\text{m}"),
         ("", r"\nicefrac12", r"\frac{1}{2}"),
         ("", r"\del x", r"\delx"),
         (r"\usepackage{commath}", r"\del{x}", r"\left(x\right)"),

@@ -299,6 +299,8 @@ def _concentration(cursor: Cursor) -> Term | None:
     if closing - first > _LONGEST_SUBSTANCE or not cursor.tokens[closing].is_sign("]"):
         return None
     inside = names.spell(cursor.tokens[first + 1 : closing])
+    if cursor.tokens[first - 1].text == "E":
+        return None
     end = closing + 1
     labelled = cursor.tokens[end].is_sign("_")
     if labelled:
