@@ -84,7 +84,8 @@ def _stands_among_differentials(cursor: Cursor) -> bool:
         token.text == "c" and tokens[at + 1].text in _USUAL_VARIABLES
         for at, token in enumerate(tokens)
     )
-    several = len(letters) > 1 or cursor.token.spaced
+    touching = any(tokens[at].end == tokens[at + 1].start for at in letters)
+    several = (len(letters) > 1 and touching) or cursor.token.spaced
     return cursor.prefers(Doubt.DIFFERENTIAL, several and not coefficient)
 
 
