@@ -55,7 +55,7 @@ def test_refuting_and_cheap_proofs_load_no_sympy(tmp_path):
 
 def test_workers_import_nothing_from_the_current_folder(tmp_path):
     (paper := tmp_path / "paper").mkdir()
-    for name in ("loky", "multiprocessing", "pickle", "signal"):
+    for name in ("gmpy2", "select", "pickle", "signal"):
         (paper / f"{name}.py").write_text("raise SystemExit('imported from the paper')")
     source = "import stepcheck; print(stepcheck.verify('1 = 1', timeout=100).verdict)"
     assert output(tmp_path, source, cwd=paper) == ["proved"]
@@ -110,7 +110,8 @@ def test_no_process_is_left_behind(tmp_path, name, timeout):
         from stepcheck import workers
         signal.signal(signal.SIGINT, signal.default_int_handler)
         def work(_):
-            workers.POOL.call(tower.stages, (), {timeout}, lambda text: print(text, flush=True))
+            show = lambda text: print(text, flush=True)
+            workers.POOL.call(tower.stages, (), {timeout}, show, workers._CANCELLATION.get())
         list(workers.in_parallel(work, range(3), 2))
     """
     with start(tmp_path, source) as script:
@@ -123,3 +124,27 @@ def test_no_process_is_left_behind(tmp_path, name, timeout):
     while any(map(is_running, started)):
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def test_verify_needs_no_standard_streams(tmp_path):
+    source = """
+        import sys, stepcheck
+        out, sys.stdin, sys.stdout, sys.stderr = sys.stdout, None, None, None
+        print(stepcheck.verify("1 = 1", timeout=100).verdict, file=out, flush=True)
+    """
+    assert output(tmp_path, source) == ["proved"]
+
+
+@POSIX
+def test_a_forked_childs_exit_leaves_its_parents_worker(tmp_path):
+    source = """
+        import os, sys
+        from stepcheck import workers
+        before = workers.run(os.getpid, timeout=100)
+        if not os.fork():
+            sys.exit()
+        os.wait()
+        os.kill(before, 0)
+        print(workers.run(os.getpid, timeout=100) == before)
+    """
+    assert output(tmp_path, source) == ["True"]

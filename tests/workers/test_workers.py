@@ -1,5 +1,6 @@
 import operator
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,6 +9,7 @@ import pytest
 from stepcheck import workers
 from stepcheck.claims import Claim, Verdict
 from stepcheck.latex import Notation, read
+from stepcheck.workers.channel import Channel
 from stepcheck.workers.process import resident_bytes
 
 LONG = 120
@@ -94,10 +96,41 @@ def test_leaving_a_parallel_map_breaks_off_its_work():
     def work(seconds):
         try:
             workers.run(time.sleep, seconds, timeout=10 * LONG)
-        except workers.LimitExceeded:
+        except workers.Cancelled:
             ended.append(seconds)
 
     results = workers.in_parallel(work, [0, LONG], 2)
     next(results)
     results.close()
     assert ended == [LONG]
+
+
+def test_a_cancellation_ends_the_call_under_way_and_starts_no_other():
+    cancellation = workers.Cancellation()
+
+    def work(seconds):
+        workers.run(time.sleep, seconds, timeout=LONG)
+
+    with workers.cancelled_by(cancellation):
+        threading.Timer(0.3, cancellation.cancel).start()
+        with pytest.raises(workers.Cancelled):
+            list(workers.in_parallel(work, [2 * LONG] * 2, 2))
+        with pytest.raises(workers.Cancelled):
+            is_unharmed()
+    assert is_unharmed()
+
+
+@pytest.mark.parametrize("read_ahead", [False, True][os.name == "nt" :])
+def test_a_channel_waits_for_whole_messages_and_sees_its_end(read_ahead):
+    incoming, outgoing = os.pipe()
+    channel = Channel(incoming, outgoing, read_ahead=read_ahead)
+    assert not channel.poll(0.01)
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(channel.send, long := b"x" * 1_000_000)
+        thread.submit(channel.send, b"")
+        thread.submit(os.close, outgoing)
+        assert (channel.poll(LONG), channel.receive(), channel.receive()) == (True, long, b"")
+    assert channel.poll(LONG)
+    with pytest.raises(EOFError):
+        channel.receive()
+    os.close(incoming)

@@ -1,5 +1,6 @@
-"""The idle workers of this process: one for each thread that calls at once, and a warm spare."""
+"""The workers of this process: one for each thread that calls at once, and a warm spare."""
 
+import atexit
 import os
 import pickle
 import threading
@@ -11,37 +12,55 @@ from stepcheck.workers.process import LimitExceeded, Worker
 _LONGEST_SECONDS = 1e6  # beyond this, timers overflow on some systems
 
 
-class ThreadGroup:
-    """Threads whose calls can be broken off together."""
+class Cancelled(BaseException):
+    """Nobody waits for the answer any more. Like Ctrl-C, no `except Exception` catches it."""
 
-    def __init__(self, membership: threading.local) -> None:
-        self.busy: set[Worker] = set()
-        self.dismissed = False
-        self._membership = membership
 
-    def join(self) -> None:
-        self._membership.thread_group = self
+class Cancellation:
+    """A switch that breaks off a group of calls, and those of the groups within it."""
 
-    def dismiss(self) -> None:
-        self.dismissed = True
-        for worker in tuple(self.busy):
-            worker.kill()
+    def __init__(self, outer: "Cancellation | None" = None) -> None:
+        self._outer = outer
+        self._thrown = False
+
+    @property
+    def cancelled(self) -> bool:
+        return self._thrown or bool(self._outer and self._outer.cancelled)
+
+    def cancel(self) -> None:
+        """No call starts any more. One under way has up to 0.1 s, which often saves its worker."""
+        self._thrown = True
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
 
 
 class Pool:
     def __init__(self) -> None:
-        self.forget()
+        self._lock = threading.Lock()
+        self._all: set[Worker] = set()
+        self._idle: list[Worker] = []
 
     def forget(self) -> None:
-        """Start with no workers. A forked child must not share its parent's."""
-        self._lock = threading.Lock()
-        self._idle: list[Worker] = []
-        self._membership = threading.local()
-        self._alone = self.thread_group()
-        self._calls = 0
+        """Start again with no workers. A forked child must neither use nor end its parent's."""
+        for worker in self._all:
+            worker.disown()
+        self._lock, self._all, self._idle = threading.Lock(), set(), []
 
-    def thread_group(self) -> ThreadGroup:
-        return ThreadGroup(self._membership)
+    def close(self) -> None:
+        with self._lock:
+            idle, self._idle = self._idle, []
+        for worker in tuple(self._all):
+            worker.kill()
+        for worker in idle:
+            self._retire(worker)
+
+    def warm_up(self, count: int = 1) -> None:
+        """Have that many workers idle or starting."""
+        with self._lock:
+            while len(self._idle) < count:
+                self._idle.append(self._start(warm=True))
 
     def call(
         self,
@@ -49,49 +68,53 @@ class Pool:
         arguments: Sequence[Any],
         timeout: float,
         receive: Callable[[Any], None],
-    ) -> None:
-        """Hand each value that `stages(*arguments)` yields in a worker to `receive`."""
+        cancellation: Cancellation | None = None,
+    ) -> tuple[Exception | None, float]:
+        """Hand each value that `stages(*arguments)` yields in a worker to `receive`.
+
+        Gives the exception that it ended with, if any, and the seconds that it took.
+        """
         if not timeout > 0:
             raise LimitExceeded(f"time limit of {timeout:g} s reached")
         timeout = min(timeout, _LONGEST_SECONDS)
         request = pickle.dumps((stages, arguments, timeout))
-        thread_group: ThreadGroup = getattr(self._membership, "thread_group", self._alone)
-        if thread_group.dismissed:
-            raise LimitExceeded("interrupted")
+
+        def when_slow() -> None:
+            if cancellation:
+                cancellation.check()
+            self.warm_up()
+
         worker = self._take()
-        thread_group.busy.add(worker)
         try:
-            worker.call(request, timeout, receive, self._keep_spare)
+            return worker.call(request, timeout, receive, when_slow)
         finally:
-            thread_group.busy.discard(worker)
-            if worker.sound and not thread_group.dismissed:
+            if worker.sound:
                 with self._lock:
                     self._idle.append(worker)
             else:
-                worker.close()
+                self._retire(worker)
 
     def _take(self) -> Worker:
         with self._lock:
-            self._calls += 1
             while self._idle:
                 best = max(reversed(self._idle), key=lambda idle: (idle.is_ready(), idle.warm))
                 self._idle.remove(best)
                 if best.is_alive():
-                    break
-                best.close()
-            else:
-                # A single quick question should wait neither for SymPy nor for a spare.
-                return Worker(warm=False)
-        if self._calls == 2:
-            self._keep_spare()
-        return best
+                    return best
+                self._retire(best)
+            # A few quick questions should wait neither for SymPy nor for a spare.
+            return self._start(warm=False)
 
-    def _keep_spare(self) -> None:
-        with self._lock:
-            if not self._idle:
-                self._idle.append(Worker(warm=True))
+    def _start(self, *, warm: bool) -> Worker:
+        self._all.add(worker := Worker(warm=warm))
+        return worker
+
+    def _retire(self, worker: Worker) -> None:
+        worker.close()
+        self._all.discard(worker)
 
 
 POOL = Pool()
+atexit.register(POOL.close)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=POOL.forget)

@@ -15,6 +15,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
+from stepcheck.workers.channel import Channel
+
 MEMORY_LIMIT = 1 << 30
 LOADING_SECONDS = 120.0
 _GRACE_SECONDS = 2.0
@@ -29,22 +31,23 @@ class Message(IntEnum):
     ERROR = 4
 
 
-def serve(connection: Any, warm: bool) -> None:
-    """A warm worker loads SymPy before it is needed."""
+def serve(warm: bool) -> None:
+    """Calls come on standard input. A warm worker loads SymPy before it is needed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    channel = Channel(os.dup(0), os.dup(1))
     silence = os.open(os.devnull, os.O_RDWR)
-    for stream in (0, 1, 2):  # FLINT prints as it aborts, and standard output may be a report
+    for stream in (0, 1, 2):  # FLINT prints as it aborts
         os.dup2(silence, stream)
     _cap_memory()
     with suppress(EOFError, OSError):
-        _Server(connection).serve(warm)
+        _Server(channel).serve(warm)
     os._exit(0)
 
 
 class _Server:
-    def __init__(self, connection: Any) -> None:
-        self.connection = connection
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
         self.timeout = 0.0
 
     def serve(self, warm: bool) -> None:
@@ -60,7 +63,7 @@ class _Server:
         gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
         self.send(Message.READY)
         while True:
-            request = self.connection.recv_bytes()
+            request = self.channel.receive()
             try:
                 stages, arguments, self.timeout = pickle.loads(request)
                 _end_after(self.timeout + _GRACE_SECONDS)
@@ -76,7 +79,7 @@ class _Server:
         self.send(Message.DONE)
 
     def send(self, message: Message, content: Any = None) -> None:
-        self.connection.send_bytes(pickle.dumps((int(message), content)))
+        self.channel.send(pickle.dumps((int(message), content)))
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         """Stop the clock while SymPy loads, so that no verdict depends on which worker gave it."""
