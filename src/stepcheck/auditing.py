@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stepcheck.records import Problem, Report
 from stepcheck.scripts.checking import Options
-from stepcheck.scripts.loading import PAPERS, run_script, scripts_of
+from stepcheck.scripts.loading import PAPERS, run_script, script_limit, scripts_of
 from stepcheck.scripts.reporting import Part, report_on
 
 
@@ -25,7 +25,7 @@ def audit(
 
     def parts() -> Iterator[Part]:
         for path in dict.fromkeys(path for own in found.values() for path in own):
-            script = run_script(path)
+            script = run_script(path, script_limit(timeout))
             problems.extend([script.problem] if script.problem else [])
             yield from ((each._source, list(each)) for each in script.derivations)
 

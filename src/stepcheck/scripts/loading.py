@@ -3,17 +3,19 @@
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from dataclasses import dataclass, replace
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 
 from stepcheck.records import Problem
+from stepcheck.scripts.clock import Overrun, time_limit
 from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.script import Derivation, caller
 
 PAPERS = ("siddiqi", "marsden", "logcall", "lecture")
+_LEAST_SCRIPT_SECONDS = 10.0
 _FOLDERS = ("derivations", "numeric")
 
 
@@ -71,7 +73,13 @@ def is_script(path: Path) -> bool:
     return b"stepcheck" in text and b"Derivation(" in text
 
 
-def run_script(path: Path) -> Script:
+def script_limit(step_limit: float) -> float:
+    """The seconds for a script's own Python. The least leaves time for its imports."""
+    return max(4 * step_limit, _LEAST_SCRIPT_SECONDS)
+
+
+def run_script(path: Path, timeout: float | None = None) -> Script:
+    """A script that another loads has no `timeout` of its own, and counts towards the other's."""
     if not path.is_file():
         names = ", ".join(PAPERS)
         return Script(
@@ -86,10 +94,16 @@ def run_script(path: Path) -> Script:
     problem = None
     try:
         loader = SourceFileLoader(module.__name__, str(path))
-        with _importing_from(path.parent), redirect_stdout(sys.stderr):
+        limit = time_limit(timeout) if timeout else nullcontext()
+        with _importing_from(path.parent), redirect_stdout(sys.stderr), limit:
             exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))  # noqa: S102
     except (Exception, SystemExit) as error:
         problem = _located(error, path)
+    except Overrun as error:
+        if not timeout:
+            raise
+        message = f"the script was stopped here after {timeout:g} s; a longer timeout gives it more"
+        problem = replace(_located(error, path), message=message)
     made = (value for value in vars(module).values() if isinstance(value, Derivation))
     own = tuple(dict.fromkeys(each for each in made if each._path == str(path)))
     if not own and problem is None:
