@@ -1,8 +1,8 @@
 - id: stepcheck
   name: stepcheck
   description: Find formula typos in LaTeX, Markdown and notebooks.
-  entry: stepcheck check
+  entry: stepcheck check --skip-empty
   language: python
-  files: '(?i)\.(tex|md|markdown|qmd|ipynb)$'
+  files: '(?i)\.(tex|ltx|latex|md|markdown|mdown|mdx|qmd|rmd|myst|txt|ipynb)$'
   # stepcheck runs its own workers, and counts the links of all the files in one line.
   require_serial: true

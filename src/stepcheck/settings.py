@@ -2,11 +2,13 @@
 
 import difflib
 import math
+import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields, replace
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 from stepcheck.decoding import Undecodable, read_text
@@ -50,19 +52,40 @@ def load_settings(start: Path | None = None) -> Settings:
     start = Path.cwd() if start is None else start
     if not start.is_dir():
         return _Reader(start).settings() or Settings()
+    return _nearest(start) or Settings()
+
+
+def archive_settings(folder: Path, top: Path, outer: Settings) -> Settings:
+    """For a folder of an archive unpacked at `top`: its own settings, or else the `outer` ones.
+
+    Its own are a stranger's, so they name no file outside it and raise no limit.
+    """
+    if (own := _nearest(folder, top)) is None:
+        return replace(outer, root=top)
+    return replace(own, limits=Limits(*map(min, astuple(own.limits), astuple(outer.limits))))
+
+
+def _nearest(start: Path, top: Path | None = None) -> Settings | None:
+    """The search ends with a repository's root or the home folder, and before the temporary one."""
     here = start.resolve()
+    home, shared = (
+        Path(os.path.realpath(each)) for each in (os.path.expanduser("~"), gettempdir())
+    )
     for folder in (here, *here.parents):
-        for path in (folder / "stepcheck.toml", folder / "pyproject.toml"):
-            if path.is_file() and (settings := _Reader(path).settings()):
-                return settings
-        if (folder / ".git").exists():
+        if folder == shared != here:
             break
-    return Settings()
+        for path in (folder / "stepcheck.toml", folder / "pyproject.toml"):
+            if os.path.isfile(path) and (settings := _Reader(path, top).settings()):
+                return settings
+        if folder in (home, top) or os.path.exists(folder / ".git"):
+            break
+    return None
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, top: Path | None = None) -> None:
         self.path = path
+        self.top = top  # no file outside it may be named
         try:
             self.text = re.sub(r"\r\n?", "\n", read_text(path, _LONGEST_SETTINGS)[0])
         except Undecodable as error:
@@ -90,8 +113,12 @@ class _Reader:
         self._check_keys(table, ["macros", "assume", "exclude", "encoding", "limits"])
         root = self.path.resolve().parent
         macros = tuple(root / name for name in self._strings(table, "macros"))
+        if self.top:  # by its spelling alone, since `..` after a link outside could lead anywhere
+            macros = tuple(Path(os.path.normpath(path)) for path in macros)
         for path in macros:
-            if not path.is_file():
+            if self.top and not path.is_relative_to(self.top):
+                raise self._error("macros", "macros names a file outside the archive")
+            if not os.path.isfile(path):
                 raise self._error("macros", f"macros names {path.name!r}, which is not a file")
         return Settings(
             macros=macros,

@@ -17,7 +17,8 @@ _EXAMPLES = {
     "check": r"""
   stepcheck check paper.tex
   stepcheck check notes/ --assume '\sigma > 0' -o report.html
-  stepcheck check paper.tex --diff | git apply""",
+  stepcheck check arXiv-source.tar.gz
+  stepcheck check paper.tex --diff | git apply --allow-empty""",
     "verify": r"""
   stepcheck verify '(a+b)^2 = a^2 + ab + b^2'
   stepcheck verify '\sqrt{x^2} = x' --assume 'x > 0'""",
@@ -27,6 +28,8 @@ _EXAMPLES = {
   stepcheck audit derivation.py --fragment -o appendix.tex""",
     "draft": """
   stepcheck draft paper.tex -o derivation.py""",
+    "server": """
+  stepcheck server  # started by an editor""",
 }
 _LOOKS_LIKE_A_FLAG = re.compile(r"--[a-z][a-z-]+(=.*)?|-[A-Za-z0-9_./-]*", re.DOTALL)
 
@@ -38,7 +41,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     if arguments.command is None:
         parser.print_help()
         parser.exit(2)
-    if arguments.command != "draft":
+    if arguments.command not in ("draft", "server"):
         _settle_format(arguments)
     return arguments
 
@@ -106,12 +109,17 @@ def _parser() -> argparse.ArgumentParser:
         "paths",
         nargs="+",
         metavar="PATH",
-        help=".tex, .md, .txt or .ipynb, a folder, or - for standard input; nothing is ever run",
+        help=".tex, .md, .txt, .ipynb, .zip or .tar.gz, a folder, or - for standard input; "
+        "nothing is ever run",
     )
     _add_assume(check)
     _add_macros(check)
     _add_timeout(check, "link", None)
     _add_jobs(check)
+    _add_no_cache(check)
+    check.add_argument(
+        "--skip-empty", action="store_true", help="pass over an empty file, which is else an error"
+    )
     _add_report(check).add_argument(
         "--diff",
         action="store_const",
@@ -148,7 +156,14 @@ def _parser() -> argparse.ArgumentParser:
     draft.add_argument("paths", nargs=1, metavar="PATH", help="the document")
     _add_assume(draft)
     _add_macros(draft)
+    _add_no_cache(draft)
+    draft.set_defaults(timeout=None, skip_empty=False)
     draft.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a new FILE")
+
+    server = command("server", "check as you type: a language server on standard streams")
+    _add_jobs(server, "one a core, up to 4")
+    _add_no_cache(server)
+    server.add_argument("--stdio", action="store_true", help="no effect; some editors pass it")
     return parser
 
 
@@ -184,10 +199,14 @@ def _add_timeout(parser: argparse.ArgumentParser, unit: str, default: float | No
     )
 
 
-def _add_jobs(parser: argparse.ArgumentParser) -> None:
+def _add_jobs(parser: argparse.ArgumentParser, default: str = "one a core") -> None:
     parser.add_argument(
-        "-j", "--jobs", type=_jobs, metavar="N", help="worker processes (default: one a core)"
+        "-j", "--jobs", type=_jobs, metavar="N", help=f"worker processes (default: {default})"
     )
+
+
+def _add_no_cache(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
 
 
 def _add_report(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:

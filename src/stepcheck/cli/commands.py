@@ -1,15 +1,15 @@
 """Each command calls its engine. Engines are imported late, so that none waits for another."""
 
-import os
+import sys
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 from stepcheck.claims import Verdict
-from stepcheck.cli.console import progress_bar
-from stepcheck.cli.files import Refusal
+from stepcheck.cli.console import progress_bar, remark
 from stepcheck.records import Report
-from stepcheck.settings import Settings, SettingsError, load_settings
+from stepcheck.report.safety import printable
+
+_MOST_NAMED = 10
 
 
 def run_audit(arguments: Namespace) -> Report:
@@ -26,13 +26,17 @@ def run_audit(arguments: Namespace) -> Report:
 
 
 def run_check(arguments: Namespace) -> Report:
-    settings = _settings(arguments)
-    if arguments.timeout is not None:
-        settings = replace(settings, limits=replace(settings.limits, timeout=arguments.timeout))
     with progress_bar("Checking") as progress:
-        from stepcheck.documents import check
+        from stepcheck.cli.papers import Papers
 
-        return check(arguments.paths, settings, jobs=arguments.jobs, progress=progress)
+        with Papers(arguments) as papers:
+            report, unread = papers.check(progress)
+    if unread:
+        names = ", ".join(map(printable, unread[:_MOST_NAMED])) + ", ..." * (
+            len(unread) > _MOST_NAMED
+        )
+        remark(f"Not checked, since no master file includes them: {names}\n")
+    return report
 
 
 def run_verify(arguments: Namespace) -> Report:
@@ -48,24 +52,15 @@ def run_verify(arguments: Namespace) -> Report:
 
 
 def run_draft(arguments: Namespace) -> str:
-    from stepcheck.documents import draft
+    from stepcheck.cli.papers import Papers
 
-    settings = _settings(arguments)
-    try:
-        return draft(arguments.paths[0], settings)
-    except ValueError as error:
-        raise Refusal(str(error)) from error
+    with Papers(arguments) as papers:
+        return papers.draft()
 
 
-def _settings(arguments: Namespace) -> Settings:
-    first = Path(arguments.paths[0])
-    folder = next(filter(os.path.isdir, (first, first.parent)), None)
-    try:
-        settings = load_settings(folder)
-    except SettingsError as error:
-        raise Refusal(error.problem) from error
-    return replace(
-        settings,
-        assume=(*settings.assume, *arguments.assume),
-        macros=(*settings.macros, *arguments.macros),
-    )
+def run_server(arguments: Namespace) -> int:
+    from stepcheck.server import serve
+
+    if sys.stdin.isatty():
+        remark("This is a language server, which an editor starts. Ctrl-D ends it.\n")
+    return serve(jobs=arguments.jobs, use_cache=not arguments.no_cache)

@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
 from stepcheck.cli.files import Refusal
@@ -38,6 +38,11 @@ def show(text: str, stream: TextIO) -> None:
     encoding = stream.encoding or "utf-8"
     stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
     stream.flush()
+
+
+def remark(text: str) -> None:
+    with suppress(OSError):
+        show(text, sys.stderr)
 
 
 def emit(content: bytes) -> None:

@@ -1,9 +1,10 @@
 """Run a command, deliver its report, and decide the exit status."""
 
+import os
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from stepcheck.claims import Verdict
@@ -19,6 +20,8 @@ CLEAN, LOOK, TROUBLE = 0, 1, 2
 
 def run(arguments: Namespace) -> int:
     try:
+        if arguments.command == "server":
+            return commands.run_server(arguments)
         return _draft(arguments) if arguments.command == "draft" else _report(arguments)
     except (Refusal, ReportError) as error:
         _complain([error.problem if isinstance(error, Refusal) else Problem(str(error))])
@@ -61,6 +64,8 @@ def _report(arguments: Namespace) -> int:
             _save(report, arguments)
         else:
             _print(report, arguments)
+        if arguments.format == "diff":
+            _say_where_to_apply(report)
     finally:
         _complain(report.problems)
     return _exit_status(report)
@@ -83,7 +88,7 @@ def _save(report: Report, arguments: Namespace) -> None:
         write_whole(path, content)
     closing = write_closing(report, console.terminal_of(sys.stderr))
     beside = f", and {counted(len(figures), 'figure')} beside it" if figures else ""
-    _remark(f"{closing}Wrote {arguments.output}{beside}\n")
+    console.remark(f"{closing}Wrote {arguments.output}{beside}\n")
 
 
 def _print(report: Report, arguments: Namespace) -> None:
@@ -96,7 +101,15 @@ def _print(report: Report, arguments: Namespace) -> None:
             text = render(shown, "text", verbose=arguments.verbose, terminal=terminal)
             console.show(text, sys.stdout)
     if arguments.format == "diff":
-        _remark(write_closing(report, console.terminal_of(sys.stderr)))
+        console.remark(write_closing(report, console.terminal_of(sys.stderr)))
+
+
+def _say_where_to_apply(report: Report) -> None:
+    from stepcheck.report.as_patch import patch_folder
+
+    if (folder := os.path.relpath(patch_folder(report))) != ".":
+        command = f"git -C {shlex.quote(folder)} apply"
+        console.remark(f"The patch names its files from {folder}: apply it with `{command}`\n")
 
 
 def _draft(arguments: Namespace) -> int:
@@ -110,7 +123,7 @@ def _draft(arguments: Namespace) -> int:
         script = commands.run_draft(arguments).encode("utf-8", "backslashreplace")
     if output:
         write_whole(output, script)
-        _remark(f"Wrote {output}\n")
+        console.remark(f"Wrote {output}\n")
     else:
         with console.writing():
             console.emit(script)
@@ -119,9 +132,4 @@ def _draft(arguments: Namespace) -> int:
 
 def _complain(problems: Sequence[Problem]) -> None:
     if problems:
-        _remark(write_problems(problems, console.terminal_of(sys.stderr)))
-
-
-def _remark(text: str) -> None:
-    with suppress(OSError):
-        console.show(text, sys.stderr)
+        console.remark(write_problems(problems, console.terminal_of(sys.stderr)))
