@@ -68,6 +68,7 @@ class Judgement:
     values: tuple[str, str] | None = None
     holds_if: str | None = None
     reason: Reason = Reason.CONTEXT
+    read_as: str | None = None  # the claim as it was understood, where the caller cannot know it
 
     @classmethod
     def unread(cls, message: str) -> Self:
