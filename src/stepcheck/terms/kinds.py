@@ -10,7 +10,9 @@ from typing import TypeAlias, TypeVar, cast, get_args
 from stepcheck.terms import nodes
 from stepcheck.terms.nodes import Term
 
-Binder: TypeAlias = nodes.Integral | nodes.Sum | nodes.Product | nodes.Limit | nodes.Evaluated
+Binder: TypeAlias = (
+    nodes.Integral | nodes.Sum | nodes.Product | nodes.Limit | nodes.Evaluated | nodes.Extremum
+)
 Node: TypeAlias = (
     nodes.Number
     | nodes.Symbol
@@ -25,7 +27,6 @@ Node: TypeAlias = (
     | nodes.Indexed
     | nodes.Derivative
     | Binder
-    | nodes.Extremum
     | nodes.Cases
     | nodes.Expectation
     | nodes.Differential

@@ -31,7 +31,7 @@ _Children: TypeAlias = Callable[[Any], Sequence[Term]]
 _Rebuild: TypeAlias = Callable[[Any, tuple[Term, ...]], Term]
 
 _NO_SYMBOLS: frozenset[Symbol] = frozenset()
-_Operator: TypeAlias = Binder | Derivative | Extremum
+_Operator: TypeAlias = Binder | Derivative
 _LEAVES = frozenset((Number, Symbol, Constant))
 
 
@@ -218,7 +218,7 @@ def substitute(term: Term, values: Mapping[Symbol, Term]) -> Term:
     if isinstance(term, _Operator):
         return _substitute_under_operator(term, values)
     result = map_children(term, lambda child: substitute(child, values))
-    return _named_member(result) if isinstance(result, Indexed) else result
+    return named_member(result) if isinstance(result, Indexed) else result
 
 
 def rational_value(term: Term) -> Fraction | None:
@@ -266,7 +266,8 @@ def _substitute_under_operator(term: _Operator, values: Mapping[Symbol, Term]) -
     return result
 
 
-def _named_member(term: Indexed) -> Term:
+def named_member(term: Indexed) -> Term:
+    """The symbol for a member whose indices are numbers."""
     indices = [rational_value(index) for index in term.indices]
     if any(index is None for index in indices):
         return term
