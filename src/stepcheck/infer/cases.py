@@ -1,0 +1,146 @@
+"""Put a problem in plain letters to the judge, one branch of its premises at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from stepcheck import terms
+from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
+from stepcheck.infer.elimination import Branch, branches
+from stepcheck.infer.problem import Fact, Problem, Uses, is_equation
+from stepcheck.infer.reading import is_plain
+from stepcheck.infer.region import Conditions, domain
+from stepcheck.judge import judge
+from stepcheck.latex import to_latex
+from stepcheck.prove.algebra.hypotheses import negation
+from stepcheck.terms import Symbol, Term, compare, free_symbols
+
+_MOST_BRANCHES = 48
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The judge's word on a problem, with the branch that it speaks of."""
+
+    judgement: Judgement
+    problem: Problem
+    branch: Branch | None = None
+    uses: Uses = frozenset()
+    generic: bool = False  # it holds on another branch
+    contradictory: bool = False
+
+    @property
+    def accepted(self) -> bool:
+        return self.judgement.verdict.accepted
+
+    @property
+    def refuted(self) -> bool:
+        return self.judgement.verdict is Verdict.REFUTED
+
+
+def over_branches(problem: Problem, *, refuting: bool = True) -> Answer:
+    """It follows if it holds on every branch. Unless `refuting`, stop at the first that is open."""
+    conclusion = problem.conclusion
+    held: list[Answer] = []
+    open_answer = None
+    is_empty = True
+    for count, branch in enumerate(branches(problem.facts, free_symbols(conclusion))):
+        claim = branch.claim(conclusion)
+        if count == _MOST_BRANCHES:
+            reason = Judgement.undecided(Reason.LIMIT, "the premises split into too many cases")
+            return Answer(reason, problem)
+        if branch.cases or held:
+            if Conditions(claim.assumptions).are_impossible():
+                continue
+            if held and _is_settled(claim):
+                continue
+        judgement = judge(claim, deep=False)
+        if judgement.verdict is Verdict.AGREES and branch.equations:
+            judgement = Judgement.undecided(Reason.WEAK_EVIDENCE, _unsolved(branch))
+        answer = Answer(judgement, problem, branch, problem.uses | branch.uses(conclusion))
+        if answer.refuted:
+            return replace(answer, generic=bool(held))
+        if answer.accepted:
+            held.append(answer)
+        elif Conditions(claim.assumptions).are_impossible():
+            continue
+        elif not _is_settled(claim):
+            open_answer = open_answer or replace(answer, generic=bool(held))
+            if not refuting:
+                break
+        elif not held:
+            unseen = answer
+        is_empty = False
+    if open_answer:
+        return open_answer
+    if is_empty:
+        contradiction = Judgement.undecided(Reason.NO_POINT, "the premises contradict each other")
+        return Answer(contradiction, problem, contradictory=True)
+    if not held:
+        return unseen
+    first = min(held, key=lambda answer: answer.judgement.verdict is Verdict.PROVED)
+    judgement = first.judgement if len(held) == 1 else weakest(a.judgement for a in held)
+    return replace(first, judgement=judgement, uses=frozenset().union(*(a.uses for a in held)))
+
+
+def deepened(answer: Answer) -> Answer:
+    """Let the judge look longer for a proof, if one branch is all there is."""
+    if (
+        answer.branch is None
+        or answer.branch.cases
+        or answer.judgement.verdict is not Verdict.AGREES
+    ):
+        return answer
+    if len([*branches(answer.problem.facts, free_symbols(answer.problem.conclusion))]) > 1:
+        return answer
+    deep = judge(answer.branch.claim(answer.problem.conclusion))
+    return replace(answer, judgement=deep) if deep.verdict is Verdict.PROVED else answer
+
+
+def counterexample(answer: Answer) -> Judgement:
+    """The refutation with a value for every letter of the premises, pivots included."""
+    branch, judgement = answer.branch, answer.judgement
+    assert branch is not None
+    claim = branch.claim(answer.problem.conclusion)
+    values = [compare(pivot.letter, "=", branch.put(pivot.value)[0]) for pivot in branch.pivots]
+    whole = judge(Claim(claim.statement, (*values, *claim.assumptions)), deep=False)
+    if whole.verdict is Verdict.REFUTED:
+        judgement = whole
+    shown = dict(judgement.counterexample or {})
+    for value in values:
+        assert isinstance(value.left, Symbol)
+        shown.setdefault(value.left.name, to_latex(value.right))
+    for formula in answer.problem.formulas:
+        shown[to_latex(formula.left)] = to_latex(formula.right)
+    return judgement.with_counterexample(dict(sorted(shown.items())), judgement.values)
+
+
+def conditions(answer: Answer) -> Iterator[Term]:
+    """Further assumptions under which a conclusion that is not accepted follows."""
+    branch, problem = answer.branch, answer.problem
+    if branch is None:
+        return
+    candidates = [negation(case) for case in branch.cases[:2]]
+    if not branch.cases and answer.refuted:
+        letters = sorted(free_symbols(problem.conclusion), key=lambda letter: letter.name)
+        has_roots = any(
+            isinstance(n, terms.Power | terms.Call) for n in terms.subterms(problem.conclusion)
+        )
+        positive = [compare(letter, ">", 0) for letter in letters]
+        candidates += [*positive[:4], terms.all_of(positive)] if has_roots and positive else []
+        if candidates and not over_branches(problem.with_facts((Fact(candidates[-1]),))).accepted:
+            return
+    for condition in candidates:
+        narrowed = problem.with_facts((Fact(condition),))
+        is_wide = is_plain(condition) and not is_equation(condition)
+        if is_wide and over_branches(narrowed, refuting=False).accepted:
+            yield condition
+
+
+def _is_settled(claim: Claim) -> bool:
+    """A branch needs no point of its own: it may be empty, or the conclusion undefined on it."""
+    known = Conditions((*claim.assumptions, *domain(claim.statement)))
+    return known.are_impossible() or known.prove(claim.statement)
+
+
+def _unsolved(branch: Branch) -> str:
+    return f"${to_latex(branch.equations[0].zero)} = 0$ could not be solved"

@@ -1,0 +1,283 @@
+"""Whether a conclusion follows: the order in which the arguments and the models are tried.
+
+A proof needs only consequences of the premises, and a refutation needs a model of them all. So a
+problem about functions is reduced to plain letters twice, once for each purpose.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from stepcheck import judge, terms
+from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
+from stepcheck.infer import cases, existence, integration, uniqueness, wording
+from stepcheck.infer.cases import Answer, over_branches
+from stepcheck.infer.formulas import matched, with_formulas
+from stepcheck.infer.grounding import grounded, other_sorts, prepared
+from stepcheck.infer.opaque import Names, with_names
+from stepcheck.infer.problem import OutOfReach, Premise, Problem, by_name, is_equation, symbols_of
+from stepcheck.infer.reading import RIVALS, Reading, definition, is_plain, posed
+from stepcheck.infer.sequences import as_members
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.meaning.context import Context
+from stepcheck.terms import Term, free_symbols
+
+_MOST_MODELS = 16
+
+
+def stages(
+    conclusion: Term,
+    premises: Sequence[Premise],
+    context: Context,
+    deep: bool = True,
+    *,
+    solving: bool = False,
+) -> Iterator[Judgement]:
+    """Ever better judgements on whether the conclusion follows from the premises.
+
+    With `solving`, a formula for a function is asked only to solve the premises about it.
+    """
+    question = _Question(conclusion, premises, context, solving)
+    try:
+        yield from question.stages(deep)
+    except OutOfReach as obstacle:
+        yield Judgement.undecided(Reason.CONTEXT, str(obstacle))
+
+
+class _Question:
+    def __init__(
+        self, conclusion: Term, premises: Sequence[Premise], context: Context, solving: bool
+    ) -> None:
+        self.conclusion, self.premises, self.context = conclusion, premises, context
+        self.solving = solving
+
+    def stages(self, deep: bool) -> Iterator[Judgement]:
+        stated = posed(self.conclusion, self.premises, self.context)
+        if other_sorts(stated):
+            yield from self._by_substitution(stated, deep)
+            return
+        problem = prepared(stated, self.context)
+        answer = _follows(problem)
+        if answer.contradictory:
+            yield self._contradiction(answer)
+            return
+        is_exact = all(map(is_plain, stated.statements)) and not answer.problem.doubt
+        if not answer.accepted and not is_exact:
+            yield self._open(answer)
+            answer = self._about_functions(stated, problem, answer)
+        if answer.accepted:
+            yield self._accepted(answer)
+            if deep and (better := cases.deepened(answer)) is not answer:
+                yield self._accepted(better)
+        elif answer.refuted:
+            yield from self._refutation(stated, answer, deep and is_exact)
+        else:
+            yield self._open(answer)
+            if deep and answer.generic and (condition := next(cases.conditions(answer), None)):
+                text = f"it follows where ${to_latex(condition)}$; the other case is not settled"
+                yield Judgement.undecided(Reason.CONDITION, text)
+
+    def _about_functions(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
+        """An answer that is refuted only if it has a model."""
+        if found := integration.of_dynamics(stated, self.context):
+            return self._of_dynamics(problem, *found)
+        for argument in uniqueness.arguments(matched(problem)):
+            if answer := _all_follow(argument):
+                return answer
+        solves = self._solves(problem)
+        if solves and (self.solving or self._new_constants(problem)):
+            return solves
+        general = integration.general_solutions(matched(problem))
+        if general and (answer := _follows(general)).accepted:
+            return answer
+        if solves and uniqueness.has_cauchy_data(problem):
+            return solves
+        for system in filter(None, (general, problem)):
+            for model in islice(existence.models(system), _MOST_MODELS):
+                with suppress(OutOfReach):
+                    named = with_names(model, Names(None))
+                    if not named.doubt and (answer := over_branches(named)).refuted:
+                        return answer
+        with suppress(OutOfReach):
+            if (answer := _follows(problem, reach=1)).accepted:
+                return answer
+        if direct := _judged_whole(problem):
+            return direct
+        if solves:
+            return replace(
+                solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method)
+            )
+        return replace(first, judgement=self._open(first))
+
+    def _of_dynamics(self, problem: Problem, step: Problem, start: Problem, unique: bool) -> Answer:
+        """A formula for a process must have the stated differential, and start where it does."""
+        moves, begins = _follows(step), _follows(start)
+        for answer in (moves, begins):
+            if answer.refuted and not answer.problem.doubt:
+                return answer
+        if not moves.accepted:
+            return replace(moves, judgement=self._open(moves))
+        sources = wording.sources(moves.uses | begins.uses, self.premises)
+        if begins.accepted and unique:
+            judgement = weakest((moves.judgement, begins.judgement))
+            return _told(judgement.reworded(f"the unique solution of {sources}"), problem)
+        return self._as_solution(moves.judgement, sources, problem)
+
+    def _solves(self, problem: Problem) -> Answer | None:
+        with suppress(OutOfReach):
+            if (goal := uniqueness.residuals(problem)) and (answer := _follows(goal)).accepted:
+                sources = wording.sources(answer.uses, self.premises)
+                return self._as_solution(answer.judgement, sources, problem)
+            variables = by_name({x for fact in problem.facts for x in fact.variables})
+            if (
+                len(variables) == 1
+                and is_equation(problem.conclusion)
+                and self._new_constants(problem)
+            ):
+                slope = uniqueness.slope(problem.conclusion, variables[0])
+                if (answer := _follows(replace(problem, conclusion=slope))).accepted:
+                    sources = wording.sources(answer.uses, self.premises)
+                    text = f"integrating {sources}, up to a constant"
+                    return _told(self._as_asked(answer.judgement, text), problem)
+        return None
+
+    def _as_solution(self, judgement: Judgement, sources: str, problem: Problem) -> Answer:
+        text = f"it solves {sources}; that nothing else does is not established"
+        return _told(self._as_asked(judgement, text), problem)
+
+    def _as_asked(self, judgement: Judgement, text: str) -> Judgement:
+        return judgement.reworded(text) if self.solving else judgement.weakened(text)
+
+    def _new_constants(self, problem: Problem) -> bool:
+        """Whether the conclusion brings a letter of its own, such as a constant of integration."""
+        known = symbols_of(premise.statement for premise in self.premises)
+        variables = {x for own in problem.own.values() for x in own}
+        return bool(free_symbols(self.conclusion) - known - variables)
+
+    def _accepted(self, answer: Answer) -> Judgement:
+        if answer.branch is None:
+            text = answer.judgement.method
+            if answer.uses:
+                text = f"from {wording.sources(answer.uses, self.premises)}: {text}"
+            return answer.judgement.reworded(text)
+        return answer.judgement.reworded(wording.method(answer, self.premises))
+
+    def _open(self, answer: Answer) -> Judgement:
+        if answer.refuted:
+            doubt = answer.problem.doubt or "no functions were found that meet all the premises"
+            return Judgement.needs_context(f"it was not found to follow, and {doubt}")
+        return answer.judgement
+
+    def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
+        if rival := self._rival(stated):
+            yield Judgement.needs_context(f"it fails as usually read, but follows if {rival}")
+            return
+        refuted = cases.counterexample(answer) if answer.branch else answer.judgement
+        remarks = [s for s in wording.steps(answer.uses) if " fails at " in s]
+        text = "; ".join((f"{refuted.method}, which meets every premise", *remarks))
+        yield (refuted := refuted.reworded(text))
+        if deep and (condition := next(cases.conditions(answer), None)):
+            found = refuted.counterexample, refuted.values, to_latex(condition)
+            yield refuted.with_counterexample(*found)
+
+    def _rival(self, usual: Problem) -> str | None:
+        """Another reading of the premises, if the conclusion follows in it."""
+        if all(map(is_plain, (self.conclusion, *(p.statement for p in self.premises)))):
+            return None
+        for reading, text in RIVALS.items():
+            with suppress(OutOfReach):
+                other = posed(self.conclusion, self.premises, self.context, reading)
+                if other != usual and self._follows_as_read(other, reading):
+                    return text
+        return None
+
+    def _follows_as_read(self, stated: Problem, reading: Reading) -> bool:
+        problem = prepared(stated, self.context)
+        if reading.constant_names and any(
+            terms.Differential in map(type, terms.subterms(s)) for s in stated.statements
+        ):
+            return False
+        if _follows(problem).accepted or _follows(problem, reach=1).accepted:
+            return True
+        return any(map(_all_follow, uniqueness.arguments(matched(problem))))
+
+    def _contradiction(self, answer: Answer) -> Judgement:
+        """Name a set of premises from which none can be left out."""
+        kept = list(self.premises)
+        for premise in self.premises:
+            fewer = [other for other in kept if other is not premise]
+            with suppress(OutOfReach):
+                stated = posed(self.conclusion, fewer, self.context)
+                kept = fewer if _follows(prepared(stated, self.context)).contradictory else kept
+        labels = wording.listed(premise.label for premise in kept)
+        text = "the assumptions contradict each other"
+        if kept:
+            text = f"the premises are contradictory: nothing meets {labels}"
+            text += " and the assumptions" if self.context.assumptions else ""
+        return answer.judgement.reworded(text)
+
+    def _by_substitution(self, problem: Problem, deep: bool) -> Iterator[Judgement]:
+        """Matrices and complex numbers do not obey the algebra of elimination."""
+        problem = with_formulas(problem)
+        for at in range(len(problem.facts)):
+            fact = problem.facts[at]
+            if fact.uses and (found := definition(fact)):
+                values: dict[Term, Term] = {found[0]: found[1]}
+                problem = problem.rewritten(lambda s, v=values: write_out(s, v), fact.uses)  # type: ignore[misc]
+        rest = [
+            f
+            for f in problem.facts
+            if not (is_equation(f.statement) and f.statement.left == f.statement.right)
+        ]
+        claim = Claim(as_members(problem.conclusion), tuple(as_members(f.statement) for f in rest))
+        uses = problem.uses.union(*(fact.uses for fact in rest))
+        for judgement in judge.stages(claim, deep):
+            if judgement.verdict is Verdict.REFUTED and any(fact.variables for fact in rest):
+                yield Judgement.needs_context("no functions were found that meet all the premises")
+            else:
+                yield (
+                    self._accepted(Answer(judgement, problem, uses=uses))
+                    if judgement.verdict.accepted
+                    else judgement
+                )
+
+
+def _told(judgement: Judgement, problem: Problem) -> Answer:
+    """An answer whose method is already in words."""
+    return Answer(judgement, problem)
+
+
+def _follows(problem: Problem, reach: int = 0) -> Answer:
+    plain = grounded(problem, reach)
+    return over_branches(plain, refuting=not plain.doubt)
+
+
+def _all_follow(argument: uniqueness.Argument) -> Answer | None:
+    answers = []
+    with suppress(OutOfReach):
+        for part in argument.parts:
+            answers.append(_follows(part))
+            if not answers[-1].accepted:
+                return None
+        judgement = weakest(answer.judgement for answer in answers).reworded(argument.name)
+        uses = frozenset(use._replace(move="") for a in answers for use in a.uses if use.label)
+        return Answer(judgement, argument.parts[0], uses=uses)
+    return None
+
+
+def _judged_whole(problem: Problem) -> Answer | None:
+    """Leave the opaque parts to the judge, if the premises say nothing of them."""
+    problem = existence.without_unused_names(problem)
+    facts = [fact.statement for fact in problem.facts]
+    if problem.doubt or any(map(applications, facts)) or is_plain(problem.conclusion):
+        return None
+    if any(is_equation(fact) and not is_plain(fact) for fact in facts):
+        return None
+    if any(map(terms.is_antiderivative, terms.subterms(problem.conclusion))):
+        return None
+    judgement = judge.judge(Claim(as_members(problem.conclusion), tuple(facts)), deep=False)
+    if judgement.verdict not in (Verdict.PROVED, Verdict.REFUTED):
+        return None
+    return Answer(judgement, problem, uses=problem.uses.union(*(f.uses for f in problem.facts)))

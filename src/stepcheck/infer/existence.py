@@ -1,0 +1,388 @@
+"""Finite systems of equations, each of whose points extends to functions that meet every premise.
+
+Free functions can take any values at distinct places. Differential equations whose leading terms
+can be solved for have a solution through any consistent Taylor coefficients at one place (Cauchy
+and Kovalevskaya), and recurrences likewise run on from any stretch of members. Where neither
+applies, the functions are sought among polynomials, or functions of fewer variables.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, combinations_with_replacement, islice, permutations
+from math import prod
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.infer.formulas import matched, with_formula, with_formulas
+from stepcheck.infer.instances import (
+    Place,
+    at_place,
+    canonical,
+    instantiated,
+    match,
+    offset,
+    orders,
+    prolonged,
+    uses_in,
+)
+from stepcheck.infer.opaque import is_opaque
+from stepcheck.infer.problem import (
+    Fact,
+    OutOfReach,
+    Problem,
+    Use,
+    by_name,
+    gap,
+    is_equation,
+    symbols_of,
+)
+from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.reading import definition, is_plain
+from stepcheck.infer.region import is_rough
+from stepcheck.infer.sequences import is_sequence
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Apply,
+    Logic,
+    Relation,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    conjuncts,
+    free_symbols,
+    fresh_symbol,
+    product,
+    rational_value,
+    rewrite,
+    substitute,
+    subterms,
+    total,
+)
+
+_TAYLOR_ORDERS = 6
+_MEMBERS_TRIED = 6
+_MOST_EQUATIONS = 4
+_MOST_MINORS = 6
+_MOST_COEFFICIENTS = 24
+_STAND_IN = Symbol("#leader")
+
+
+def models(problem: Problem) -> Iterator[Problem]:
+    """Problems with no variables left. A counterexample to one of them is one to this."""
+    problem = without_unused_names(problem)
+    for special in (problem, *_short_sums(problem), *_simple_functions(problem)):
+        with suppress(OutOfReach):
+            system = matched(_in_own_arguments(with_formulas(special)), sufficient=True)
+            if not system.doubt and not _opaque_parts(system):
+                yield from map(_with_places_apart, _at_one_place(system))
+
+
+def without_unused_names(problem: Problem) -> Problem:
+    """A definition of a letter that nothing else mentions can always be met."""
+    for fact in problem.facts[::-1]:
+        if (found := definition(fact)) and not fact.variables and not is_plain(found[1]):
+            rest = problem.without(fact)
+            problem = problem if found[0] in rest.symbols else rest
+    return problem
+
+
+def slope_by(term: Term, value: Apply) -> Term:
+    """The derivative by one function value, with the others held fixed."""
+    slope = differentiate(write_out(term, {value: _STAND_IN}), _STAND_IN)
+    return substitute(slope, {_STAND_IN: value})
+
+
+def leading_minors(laws: Sequence[Fact], leaders: Sequence[Mapping[Apply, Term]]) -> Iterator[Term]:
+    """Determinants of which one must not vanish if the laws are to be solved for their leaders.
+
+    Each law comes with the values that lead it, and a weight for each.
+    """
+    names = list(dict.fromkeys(use.name for row in leaders for use in row))
+    if len(laws) > _MOST_EQUATIONS:
+        return
+    rows = []
+    for law, row in zip(laws, leaders, strict=True):
+        assert isinstance(law.statement, Relation)
+        entries: dict[str, list[Term]] = {name: [] for name in names}
+        for use, weight in row.items():
+            entries[use.name].append(product((weight, slope_by(gap(law.statement), use))))
+        rows.append({name: total(parts) for name, parts in entries.items()})
+    for chosen in islice(combinations(names, len(laws)), _MOST_MINORS):
+        parts = []
+        for order in permutations(range(len(laws))):
+            sign = prod(1 if a < b else -1 for a, b in combinations(order, 2))
+            entries_met = (row[chosen[at]] for row, at in zip(rows, order, strict=True))
+            parts.append(product((as_term(sign), *entries_met)))
+        if (minor := total(parts)) != ZERO:
+            yield minor
+
+
+def _in_own_arguments(problem: Problem) -> Problem:
+    """A law about `U(x - ct)` is met if it holds of `U(z)` for every `z`."""
+    facts = []
+    for fact in problem.facts:
+        uses = applications(fact.statement) if fact.variables else []
+        own = problem.own.get(uses[0].name, ()) if uses else ()
+        is_fresh = own and free_symbols(fact.statement).isdisjoint({*own} - {*fact.variables})
+        if is_fresh and len({use.arguments for use in uses}) == 1 and uses[0].arguments != own:
+            place = match(uses[0], replace(uses[0], arguments=own), fact.variables)
+            if place and not is_sequence(uses[0].name):
+                moved = rewrite(substitute(fact.statement, place), _with_canonical_arguments)
+                variables = {*fact.variables, *own} & free_symbols(moved)
+                facts.append(Fact(moved, fact.uses, tuple(by_name(variables))))
+                continue
+        facts.append(fact)
+    return replace(problem, facts=tuple(facts))
+
+
+def _with_canonical_arguments(node: Term) -> Term:
+    if isinstance(node, Apply):
+        return replace(node, arguments=tuple(map(canonical, node.arguments)))
+    return node
+
+
+def _opaque_parts(problem: Problem) -> list[Term]:
+    others = (statement for statement in problem.statements if not is_plain(statement))
+    return [node for statement in others for node in subterms(statement) if is_opaque(node)]
+
+
+def _at_one_place(problem: Problem) -> Iterator[Problem]:
+    laws = [fact for fact in problem.facts if fact.variables]
+    if not laws:
+        yield problem
+        return
+    equations = [law for law in laws if is_equation(law.statement)]
+    kinds = {is_sequence(use.name) for law in laws for use in applications(law.statement)}
+    # Around a point at which an inequality is strict, it holds throughout.
+    strict = [law if law in equations else _strictly(law) for law in laws]
+    ground = tuple(fact for fact in problem.facts if not fact.variables)
+    if kinds == {True}:
+        yield from _stretches(replace(problem, facts=(*ground, *laws)), equations)
+    elif not equations and not any(any(u.orders) for s in laws for u in uses_in(s.statement)):
+        yield instantiated(replace(problem, facts=(*ground, *strict)), surely=False)
+    elif kinds == {False}:
+        yield from _taylor_coefficients(replace(problem, facts=ground), strict, equations)
+
+
+def _strictly(law: Fact) -> Fact:
+    match law.statement:
+        case Relation("<" | "<=", left, right):
+            return replace(law, statement=compare(left, "<", right))
+        case Relation(">" | ">=", left, right):
+            return replace(law, statement=compare(left, ">", right))
+        case Relation("!="):
+            return law
+    raise OutOfReach("a premise about a function is no equation or inequality")
+
+
+def _common_place(laws: Sequence[Fact], statements: Sequence[Term]) -> Place | None:
+    """The one place at which the statements use the functions of the laws, if there is one."""
+    place: dict[Symbol, Term] = {}
+    targets = [use for statement in statements for use in applications(statement)]
+    for law in laws:
+        for pattern in applications(law.statement):
+            for target in (use for use in targets if use.name == pattern.name):
+                found = match(pattern, target, law.variables)
+                if found is None or any(place.setdefault(x, at) != at for x, at in found.items()):
+                    return None
+    return place
+
+
+def _taylor_coefficients(
+    ground: Problem, laws: Sequence[Fact], equations: Sequence[Fact]
+) -> Iterator[Problem]:
+    ranges = Ranges(ground)
+    patterns = {(use.name, use.arguments) for law in laws for use in applications(law.statement)}
+    if len(patterns) > len(dict(patterns)):
+        return
+    if (place := _common_place(laws, ground.statements)) is not None:
+        goals: Iterator[Problem] = iter((ground,))
+    elif (place := _common_place(laws, ground.statements[1:])) is not None:
+        goals = _near(ground, place)
+    else:
+        return
+    minors = [*leading_minors(equations, [*map(_leaders, equations)])] if equations else [ONE]
+    if not minors or not ranges.admit(place, False):
+        return
+    solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors))
+    for goal in goals:
+        if _common_place(laws, goal.statements) is None:
+            return
+        statements = (*goal.statements, *(law.statement for law in laws))
+        highest = max(orders(use for each in statements for use in applications(each)).values())
+        facts = [solvable]
+        for law in laws:
+            own = max(orders(applications(law.statement)).values())
+            facts += prolonged(law, highest - own, ranges)
+        yield goal.with_facts(at_place(fact, place) for fact in facts)
+
+
+def _leaders(law: Fact) -> dict[Apply, Term]:
+    """The principal symbol, in a direction that is special for no ordinary equation."""
+    uses = applications(law.statement)
+    highest = max(orders(uses).values())
+    found = {}
+    for use in uses:
+        covers = len(use.arguments) == len(law.variables) and free_symbols(use) >= {*law.variables}
+        if sum(use.orders) == highest and covers:
+            weight = prod((at + 2) ** count for at, count in enumerate(use.orders))
+            found[use] = as_term(weight) if use.orders[1:] else ONE
+    return found
+
+
+def _near(problem: Problem, place: Place) -> Iterator[Problem]:
+    """An equation that holds all around a place has Taylor coefficients that vanish there."""
+    moved = [x for x, value in place.items() if value != x]
+    links = [link for link in conjuncts(problem.conclusion) if is_equation(link)]
+    fixed = symbols_of(s for s in problem.statements[1:] if is_equation(s) or not is_plain(s))
+    if len(moved) != 1 or not links or moved[0] in fixed or is_rough(problem.conclusion):
+        return
+    # Its bounds hold at the place, or on its edge, so that there are admissible points nearby.
+    bounds = [Fact(substitute(bound, place)) for bound in Ranges(problem).closed_bounds(moved[0])]
+    where = f"${moved[0].name} = {to_latex(place[moved[0]])}$"
+    for order in range(_TAYLOR_ORDERS):
+        what = f"its derivative of order {order} fails" if order else "it fails"
+        goal = terms.all_of(substitute(link, place) for link in links)
+        uses = problem.uses | {Use("", f"{what} at {where}")}
+        yield replace(problem.with_facts(bounds), conclusion=goal, uses=uses)
+        links = [
+            compare(differentiate(link.left, moved[0]), "=", differentiate(link.right, moved[0]))
+            for link in links
+        ]
+
+
+def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]:
+    laws = [fact for fact in problem.facts if fact.variables]
+    members = [use for law in laws for use in applications(law.statement)]
+    indices = {variable for law in laws for variable in law.variables}
+    if not equations:
+        yield instantiated(problem, surely=False)
+        return
+    if len(indices) != 1 or any(use.arguments[1:] for use in members):
+        return
+    (index,) = indices
+    if any(offset(use.arguments[0])[0] != index for use in members):
+        return
+    shifts = [offset(use.arguments[0])[1] for use in members]
+    minors = [*leading_minors(equations, [*map(_last_members, equations)])]
+    if not minors:
+        return
+    solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors), variables=(index,))
+    if not applications(solvable.statement):
+        solvable = replace(solvable, variables=())
+        if index in free_symbols(solvable.statement) and not Ranges(problem).known.prove(
+            solvable.statement
+        ):
+            return
+    problem = problem.with_facts((solvable,))
+    names = {use.name for use in members}
+
+    def bases(statements: Sequence[Term]) -> set[Term]:
+        uses = (use for each in statements for use in applications(each) if use.name in names)
+        return {offset(use.arguments[0])[0] for use in uses}
+
+    ground = [f.statement for f in problem.facts if not f.variables]
+    reach, first = int(max(shifts) - min(shifts)), Ranges(problem).first(index)
+    families = bases([problem.conclusion, *ground])
+    # An inequality at a general index may hold because of all the members before it.
+    if families <= {ZERO} or (len(families) == 1 and is_equation(problem.conclusion)):
+        yield instantiated(problem, reach, surely=False)
+        return
+    if bases(ground) - {ZERO} or bases([problem.conclusion]) - {ZERO, index}:
+        return
+    start = rational_value(first) if first else 0
+    for count in range(_MEMBERS_TRIED if start is not None else 0):
+        value = as_term((start or 0) + count)
+        special = replace(problem, conclusion=substitute(problem.conclusion, {index: value}))
+        system = instantiated(special, reach, surely=False)
+        yield _with_value(system, index, value)
+
+
+def _with_value(problem: Problem, letter: Symbol, value: Term) -> Problem:
+    problem = problem.rewritten(lambda statement: substitute(statement, {letter: value}))
+    return problem.with_facts((Fact(compare(letter, "=", value)),))
+
+
+def _last_members(law: Fact) -> dict[Apply, Term]:
+    shifts = {use: offset(use.arguments[0])[1] for use in applications(law.statement)}
+    return {use: ONE for use, shift in shifts.items() if shift == max(shifts.values())}
+
+
+def _any(options: Iterator[Term]) -> Term:
+    kept = tuple(options)
+    return Logic("or", kept) if kept[1:] else kept[0]
+
+
+def _with_places_apart(problem: Problem) -> Problem:
+    uses = (use for statement in problem.statements for use in applications(statement))
+    places = dict.fromkeys((use.name, tuple(map(canonical, use.arguments))) for use in uses)
+    apart = []
+    for (name, one), (same, other) in combinations(places, 2):
+        if name == same and len(one) == len(other):
+            gaps = [canonical(a - b) for a, b in zip(one, other, strict=True)]
+            if not any(map(rational_value, gaps)):
+                apart.append(_any(compare(each, "!=", 0) for each in gaps))
+    return problem.with_facts(map(Fact, dict.fromkeys(apart)))
+
+
+def _short_sums(problem: Problem) -> Iterator[Problem]:
+    """The problem with two or three terms in each sum of unknowns."""
+    sums = [n for n in _opaque_parts(problem) if isinstance(n, terms.Sum | terms.Product)]
+    counts = by_name(symbols_of(node.upper for node in sums) & problem.symbols)
+
+    def unrolled(node: Term) -> Term:
+        if not isinstance(node, terms.Sum | terms.Product):
+            return node
+        low, high = rational_value(node.lower), rational_value(node.upper)
+        if low is None or high is None or high - low > _MOST_COEFFICIENTS:
+            return node
+        places = ({node.variable: as_term(at)} for at in range(int(low), int(high) + 1))
+        parts = [rewrite(substitute(node.body, place), unrolled) for place in places]
+        return total(parts) if isinstance(node, terms.Sum) else product(parts)
+
+    for size in (2, 3) if sums else ():
+        special = problem
+        for count in counts:
+            if any(count in fact.variables for fact in problem.facts):
+                return
+            special = _with_value(special, count, as_term(size))
+        yield special.rewritten(lambda statement: rewrite(statement, unrolled))
+
+
+def _simple_functions(problem: Problem) -> Iterator[Problem]:
+    uses = [use for statement in problem.statements for use in applications(statement)]
+    heads = {}
+    for use in (use for use in uses if not is_sequence(use.name)):
+        own = problem.own.get(use.name, ())
+        if len(own) != len(use.arguments):
+            own = tuple(Symbol(f"x_{{{at + 1}}}") for at in range(len(use.arguments)))
+        heads[use.name] = Apply(use.name, own, (0,) * len(own))
+    for size in (1, 2, 3, 4) if heads else ():
+        special, taken = problem, [*problem.statements]
+        for head in heads.values():
+            powers = range(size + 1)
+            monomials = [
+                m for n in powers for m in combinations_with_replacement(head.arguments, n)
+            ]
+            parts = []
+            for monomial in monomials:
+                name = Symbol(f"c_{{{len(taken) - len(problem.statements)}}}")
+                taken.append(fresh_symbol(name, *problem.statements))
+                parts.append(product((taken[-1], *monomial)))
+            special = with_formula(special, head, total(parts))
+        if len(taken) - len(problem.statements) > _MOST_COEFFICIENTS:
+            break
+        yield special
+    for slot in range(max((len(head.arguments) for head in heads.values()), default=0)):
+        special = problem
+        for head in heads.values():
+            if head.arguments[1:] and head.arguments[slot:]:
+                fewer = Apply(rf"\bar{{{head.name}}}", (head.arguments[slot],), (0,))
+                special = with_formula(special, head, fewer)
+        if special is not problem:
+            yield special

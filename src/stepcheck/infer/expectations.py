@@ -1,0 +1,76 @@
+"""Write an expectation over one normal variable as a Gaussian integral, for the judge."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.infer.opaque import random_letters
+from stepcheck.infer.problem import Fact, Problem, Use, node_types
+from stepcheck.infer.reading import definition
+from stepcheck.meaning.atoms import applications
+from stepcheck.meaning.context import Context
+from stepcheck.terms import (
+    INFINITY,
+    ZERO,
+    Apply,
+    Expectation,
+    Symbol,
+    Term,
+    call,
+    compare,
+    free_symbols,
+    fresh_symbol,
+    rewrite,
+    substitute,
+)
+
+_NORMAL = ("N", r"\mathcal{N}", "normal")
+
+
+def with_normal_laws(problem: Problem, context: Context) -> Problem:
+    if not any(Expectation in node_types(statement) for statement in problem.statements):
+        return problem
+    laws: dict[Symbol, tuple[Term, Term]] = {}
+    stating = [
+        fact for fact in problem.facts if (found := _law(fact.statement)) and not laws.update(found)
+    ]
+    for letter in problem.symbols:
+        stem, _, time = letter.name.partition("_")
+        if stem in context.brownian and time.strip("{}").isalpha():
+            laws[letter] = ZERO, Symbol(time.strip("{}"))
+    random = (random_letters(problem) or frozenset()) | laws.keys()
+
+    def integral(node: Term) -> Term:
+        if not isinstance(node, Expectation) or node.given or node.measure:
+            return node
+        letters = free_symbols(node.body) & random
+        if len(letters) != 1 or not letters <= laws.keys() or applications(node.body):
+            return node
+        (letter,) = letters
+        mean, variance = laws[letter]
+        z = fresh_symbol(Symbol("z"), node, mean, variance)
+        body = substitute(node.body, {letter: terms.total((mean, call("sqrt", variance) * z))})
+        return terms.Integral(body * call("normal_pdf", z), z, -INFINITY, INFINITY)
+
+    uses = frozenset((Use("", "as a Gaussian integral"),)).union(*(f.uses for f in stating))
+    written = problem.rewritten(lambda statement: rewrite(statement, integral), uses)
+    if written == problem or any(Expectation in node_types(each) for each in written.statements):
+        return written
+    # The laws have now said all that they can, unless a premise is about an outcome.
+    rest = [fact for fact in written.facts if fact not in stating]
+    about = (f.statement for f in rest if not definition(f))
+    if any(not random.isdisjoint(free_symbols(each)) for each in (written.conclusion, *about)):
+        return written
+    spreads = (Fact(compare(variance, ">=", 0)) for _, variance in laws.values())
+    return replace(written, facts=(*rest, *spreads))
+
+
+def _law(statement: Term) -> Mapping[Symbol, tuple[Term, Term]]:
+    match statement:
+        case terms.Relation(
+            "sim", Symbol() as letter, Apply(name, (mean, variance))
+        ) | terms.Declared(Symbol() as letter, "random", (Apply(name, (mean, variance)),)) if (
+            name in _NORMAL
+        ):
+            return {letter: (mean, variance)}
+    return {}

@@ -1,0 +1,162 @@
+"""Write out the functions that premises give by a formula, and match coefficients in what is left.
+
+Once its functions are known, a premise such as a differential equation is an identity in its
+variables. A polynomial identity says exactly that each coefficient vanishes. For any other there
+are two sets of equations: Taylor coefficients, which are necessary, and the coefficients of its
+distinct terms, which are sufficient.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.infer.inversion import degree
+from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
+from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.region import domain, is_rough
+from stepcheck.infer.sequences import is_sequence
+from stepcheck.meaning.atoms import applications, linear_in, put_function
+from stepcheck.prove.algebra import normalise
+from stepcheck.terms import (
+    Apply,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    free_symbols,
+    product,
+    substitute,
+    total,
+)
+
+_MOST_COEFFICIENTS = 5
+
+
+def with_formulas(problem: Problem) -> Problem:
+    while found := next(_formulas(problem), None):
+        fact, head, body = found
+        defined = [Fact(each) for each in domain(fact.statement) if not applications(each)]
+        problem = with_formula(problem.without(fact).with_facts(defined), head, body, fact.uses)
+    return problem
+
+
+def with_formula(problem: Problem, head: Apply, body: Term, uses: Uses = frozenset()) -> Problem:
+    def put(term: Term) -> Term:
+        written = put_function(term, head, range(len(head.arguments)), body)
+        return term if written is term else resolve_derivatives(written, under_integrals=True)
+
+    known = (replace(formula, right=put(formula.right)) for formula in problem.formulas)
+    return replace(problem.rewritten(put, uses), formulas=(*known, compare(head, "=", body)))
+
+
+def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
+    """Those that are stated outright come before those that have to be solved for."""
+    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    ranges = Ranges(problem) if laws else None
+    for outright in (True, False):
+        for fact in laws:
+            assert ranges is not None
+            assert is_equation(fact.statement)
+            uses = applications(fact.statement)
+            for head in uses:
+                if (
+                    (head == fact.statement.left) != outright
+                    or any(head.orders)
+                    or sorted(head.arguments, key=repr) != sorted(fact.variables, key=repr)
+                    or sum(use.name == head.name for use in uses) > 1
+                    or (pair := linear_in(gap(fact.statement), head)) is None
+                    or not ranges.known.show(compare(pair[0], "!=", 0))
+                ):
+                    continue
+                if _covers(problem, head, ranges):
+                    yield fact, head, fact.statement.right if outright else -pair[1] / pair[0]
+
+
+def _covers(problem: Problem, head: Apply, ranges: Ranges) -> bool:
+    """Whether the formula holds at every place at which its function is used."""
+    for statement in problem.statements:
+        free = free_symbols(statement)
+        for use in applications(statement):
+            if use.name == head.name and use.arguments != head.arguments:
+                pairs = zip(head.arguments, use.arguments, strict=False)
+                place = {name: value for name, value in pairs if isinstance(name, Symbol)}
+                surely = is_sequence(head.name) and free_symbols(use) <= free
+                if len(use.arguments) != len(head.arguments) or not ranges.admit(place, surely):
+                    return False
+    return True
+
+
+def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
+    """Remove each variable that no unknown function of its premise depends on."""
+    while found := next(_identities(problem), None):
+        fact, variable = found
+        rest = replace(fact, variables=tuple(v for v in fact.variables if v != variable))
+        problem = problem.without(fact)
+        if variable not in free_symbols(fact.statement):
+            problem = problem.with_facts((rest,))
+        elif is_equation(fact.statement):
+            zeros = _coefficients(gap(fact.statement), variable, Ranges(problem), sufficient)
+            move = f"for every ${variable.name}$"
+            facts = [rest.moved(compare(zero, "=", 0), move) for zero in zeros]
+            problem = with_formulas(problem.with_facts(facts))
+        else:
+            is_shown = not fact.uses or Ranges(problem).known.show(fact.statement)
+            doubt = "" if is_shown else f"a premise must hold for every ${variable.name}$"
+            problem = replace(problem.with_facts((rest,)), doubt=problem.doubt or doubt)
+    return problem
+
+
+def _identities(problem: Problem) -> Iterator[tuple[Fact, Symbol]]:
+    for fact in problem.facts:
+        if fact.variables:
+            arguments = symbols_of(applications(fact.statement))
+            yield from ((fact, each) for each in fact.variables if each not in arguments)
+
+
+def _coefficients(zero: Term, variable: Symbol, ranges: Ranges, sufficient: bool) -> list[Term]:
+    factors = ranges.known.factors(zero)
+    if factors is None:
+        return []
+
+    def may_vanish(factor: Term) -> bool:
+        zeros = _expansion(factor, variable, ranges, False) if factors[1:] else ()
+        return not any(ranges.known.show(compare(each, "!=", 0)) for each in zeros)
+
+    # A product of analytic functions vanishes throughout only if one of them does.
+    is_smooth = not ranges.is_whole(variable) and not is_rough(zero)
+    kept = filter(may_vanish, factors) if is_smooth else factors
+    return _expansion(normalise(product(kept)), variable, ranges, sufficient)
+
+
+def _expansion(top: Term, variable: Symbol, ranges: Ranges, sufficient: bool) -> list[Term]:
+    groups: dict[Term, list[Term]] = {}
+    for part in top.terms if isinstance(top, terms.Add) else (top,):
+        fixed, varying = _split(part, variable)
+        groups.setdefault(product(varying), []).append(product(fixed))
+    is_polynomial = degree(top, variable) is not None and ranges.is_infinite(variable)
+    if sufficient or is_polynomial or variable not in free_symbols(top):
+        return [total(parts) for parts in groups.values()]
+    count = min(len(groups) + 1, _MOST_COEFFICIENTS)
+    if ranges.is_whole(variable):
+        first = ranges.first(variable) or as_term(0)
+        places = ({variable: normalise(first + at)} for at in range(count))
+        return [substitute(top, at) for at in places if ranges.admit(at, True)] or [top]
+    slopes = [top]
+    while len(slopes) < count and not is_rough(top):
+        slopes.append(normalise(differentiate(slopes[-1], variable)))
+    for place in ({variable: as_term(0)}, {variable: as_term(1)}):
+        values = [substitute(slope, place) for slope in slopes]
+        needs = (need for value in values for need in domain(value))
+        if ranges.admit(place, True, edge=not is_rough(top)) and all(map(ranges.known.show, needs)):
+            return values
+    return slopes[: len(groups)]
+
+
+def _split(monomial: Term, variable: Symbol) -> tuple[list[Term], list[Term]]:
+    if isinstance(monomial, terms.Negate):
+        fixed, varying = _split(monomial.operand, variable)
+        return [as_term(-1), *fixed], varying
+    parts = monomial.factors if isinstance(monomial, terms.Multiply) else (monomial,)
+    varying = [part for part in parts if variable in free_symbols(part)]
+    return [part for part in parts if part not in varying], varying

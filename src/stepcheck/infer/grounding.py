@@ -1,0 +1,64 @@
+"""Reduce a problem to equations in plain letters that follow from its premises."""
+
+from dataclasses import replace
+
+from stepcheck.infer.expectations import with_normal_laws
+from stepcheck.infer.formulas import matched, with_formulas
+from stepcheck.infer.instances import instantiated
+from stepcheck.infer.ito import Dynamics, has_differentials
+from stepcheck.infer.opaque import Names, random_letters, with_names
+from stepcheck.infer.problem import Problem, node_types, symbols_of
+from stepcheck.infer.reading import is_plain
+from stepcheck.meaning.atoms import applications
+from stepcheck.meaning.context import Context
+from stepcheck.terms import Declared, Differential, free_symbols, subterms
+
+_NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
+
+
+def other_sorts(problem: Problem) -> bool:
+    """Whether the problem speaks of something that is no real number."""
+    declared = [each for each in problem.statements if isinstance(each, Declared)]
+    stems = {_stem(each.subject) for each in declared if each.sort in _NOT_NUMBERS}
+    others = (each for each in problem.statements if not isinstance(each, Declared))
+    return bool(stems) and any(_stem(node) in stems for each in others for node in subterms(each))
+
+
+def prepared(problem: Problem, context: Context) -> Problem:
+    """An equivalent problem, with no differentials and with the known functions written out."""
+    if all(map(is_plain, problem.statements)):
+        return problem
+    if has_differentials(problem):
+        dynamics = Dynamics(with_formulas(problem), context)
+        problem = dynamics.without_differentials()
+        conclusion = dynamics.problem.conclusion
+        moving = free_symbols(conclusion) & dynamics.moving
+        is_local = Differential in node_types(conclusion) or applications(conclusion)
+        if not is_local and len(moving) > 1:
+            problem = replace(problem, doubt="the differentials were not integrated")
+    problem = with_normal_laws(with_formulas(problem), context)
+    used = symbols_of(s for s in problem.statements if not isinstance(s, Declared))
+    stems = {_stem(letter) for letter in used}
+    facts = (
+        fact
+        for fact in problem.facts
+        if not isinstance(said := fact.statement, Declared)
+        or (said.sort == "random" and _stem(said.subject) in stems)
+    )
+    return replace(problem, facts=tuple(facts))
+
+
+def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Problem:
+    """Its `doubt` is empty only if it has no more models than the problem has."""
+    if all(map(is_plain, problem.statements)) and not any(f.variables for f in problem.facts):
+        return problem
+    names = names or Names(None)
+    names.random = random_letters(problem)
+    plain = with_names(instantiated(matched(problem), reach), names)
+    is_exact = not names.values and not any(fact.variables for fact in problem.facts)
+    doubt = "" if is_exact else "no functions were found that meet all the premises"
+    return replace(plain, doubt=plain.doubt or doubt)
+
+
+def _stem(term: object) -> str:
+    return str(getattr(term, "name", "")).partition("_")[0]

@@ -1,0 +1,232 @@
+"""Name each function value, and each part that cannot be evaluated, as a plain unknown.
+
+Sums, integrals and expectations are first split by linearity. The names are independent numbers,
+which the parts need not be: what follows for them follows, but what fails may not fail.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.infer.instances import canonical
+from stepcheck.infer.problem import Fact, Problem, node_types
+from stepcheck.infer.reading import is_plain
+from stepcheck.infer.sequences import as_members
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications
+from stepcheck.prove.calculus import closed_form
+from stepcheck.terms import (
+    ONE,
+    Apply,
+    Declared,
+    Expectation,
+    Integral,
+    Member,
+    Relation,
+    Sum,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    free_symbols,
+    map_children,
+    mentions_infinity,
+    product,
+    rational_value,
+    substitute,
+    subterms,
+    total,
+)
+
+_OPERATORS = (terms.Binder, terms.Derivative, terms.Extremum)
+_UNKNOWN = frozenset((Apply, Expectation, terms.Differential, terms.Dots))
+_MOST_TERMS = 64
+_HIGHEST_POWER = 4
+
+
+def is_opaque(node: Term) -> bool:
+    """A closed form under an operator has a value, and the judge can find it."""
+    if isinstance(node, Expectation | terms.Dots | terms.Differential):
+        return True
+    if not isinstance(node, _OPERATORS):
+        return False
+    is_noisy = isinstance(node, Integral) and "_" in node.variable.name
+    return is_noisy or terms.is_antiderivative(node) or not _UNKNOWN.isdisjoint(node_types(node))
+
+
+class Names:
+    """The names given so far. With `closed`, operators on closed forms are named too."""
+
+    def __init__(self, random: frozenset[Symbol] | None, *, closed: bool = False) -> None:
+        self.random = random  # None: any letter may be random
+        self.closed = closed
+        self.values: dict[Term, Symbol] = {}
+        self.parts: dict[Term, Symbol] = {}
+        self.needs: dict[Term, None] = {}
+
+    def named(self, term: Term) -> Term:
+        if is_plain(term):
+            return term
+        if isinstance(term, Apply):
+            value = replace(term, arguments=tuple(map(canonical, term.arguments)), span=None)
+            return self._name(self.values, value)
+        if is_opaque(term):
+            return self._linear(term)
+        if isinstance(term, _OPERATORS):
+            return (closed_form(term) or self._linear(term)) if self.closed else term
+        return map_children(term, self.named)
+
+    def _name(self, table: dict[Term, Symbol], key: Term, shown: Term | None = None) -> Symbol:
+        if key not in table:
+            name = to_latex(substitute(as_members(shown or key), {}))
+            while Symbol(name) in (*self.values.values(), *self.parts.values()):
+                name += r"\,"
+            table[key] = Symbol(name)
+        return table[key]
+
+    def _linear(self, node: Term) -> Term:
+        if isinstance(node, terms.Dots):
+            return self._name(self.parts, Symbol(f"#{len(self.parts)}"), node)
+        if isinstance(node, Expectation):
+            parts = _linear_parts(node.body, self._is_random)
+            return total(product((self.named(c), self._mean(node, body))) for c, body in parts)
+        if not isinstance(node, Sum | Integral) or (
+            isinstance(node, Integral) and "_" in node.variable.name
+        ):
+            return self._name(self.parts, node)
+        variable = node.variable
+        parts = _linear_parts(node.body, lambda part: variable in free_symbols(part))
+        return total(
+            product((self.named(c), self._accumulated(replace(node, body=body))))
+            for c, body in parts
+        )
+
+    def _is_random(self, term: Term) -> bool:
+        letters = free_symbols(term)
+        if self.random is None or applications(term):
+            return bool(letters)
+        return not letters.isdisjoint(self.random)
+
+    def _mean(self, node: Expectation, body: Term) -> Term:
+        return ONE if body == ONE else self._name(self.parts, replace(node, body=body))
+
+    def _accumulated(self, node: Sum | Integral) -> Term:
+        """As the difference of an antiderivative, so that ranges add up."""
+        body, variable, lower, upper = node.body, node.variable, node.lower, node.upper
+        if lower is None or upper is None:
+            return self._name(self.parts, node)
+        is_finite = not mentions_infinity(lower + upper)
+        if isinstance(node, Sum):
+            lower = lower - 1
+            if is_finite:
+                ends = (Member(end, "integers") for end in (node.lower, upper) if free_symbols(end))
+                self.needs |= dict.fromkeys((*ends, compare(upper, ">=", node.lower)))
+        if body == ONE and is_finite:
+            return self.named(upper - lower)
+        if not is_opaque(node):
+            return (closed_form(node) or self._name(self.parts, node)) if self.closed else node
+        if is_finite and isinstance(node, Integral) and (primitive := _primitive(body, variable)):
+            above, below = (substitute(primitive, {variable: end}) for end in (upper, lower))
+            return self.named(above - below)
+        bound = Symbol("#" * (1 + sum(isinstance(part, Sum | Integral) for part in subterms(body))))
+        shape = replace(node, body=canonical(substitute(body, {variable: bound})), variable=bound)
+
+        def up_to(end: Term) -> Term:
+            end = end if mentions_infinity(end) else canonical(end)
+            key = replace(shape, lower=terms.ZERO, upper=end)
+            if end == terms.ZERO:
+                return end
+            start = ONE if isinstance(node, Sum) else terms.ZERO
+            return self._name(self.parts, key, replace(node, lower=start, upper=end))
+
+        return up_to(upper) - up_to(lower)
+
+
+def random_letters(problem: Problem) -> frozenset[Symbol] | None:
+    found = [
+        statement.subject if isinstance(statement, Declared) else statement.left
+        for statement in problem.statements[1:]
+        if (isinstance(statement, Declared) and statement.sort in ("random", "brownian"))
+        or (isinstance(statement, Relation) and statement.operator == "sim")
+    ]
+    stems = {getattr(each, "name", "").partition("_")[0] for each in found}
+    # What an equation ties to a random letter may be random as well.
+    letters = {x for x in problem.symbols if x.name.partition("_")[0] in stems}
+    for statement in problem.statements[1:] * 2:
+        if isinstance(statement, Relation) and statement.operator == "=":
+            bare = _outside_expectations(statement)
+            if not letters.isdisjoint(bare):
+                is_definition = statement.left not in letters and statement.left in bare
+                letters |= free_symbols(statement.left) if is_definition else bare
+    return frozenset(letters) if found else None
+
+
+def with_names(problem: Problem, names: Names) -> Problem:
+    """What cannot be said of numbers is left out, and then nothing can be refuted."""
+    usable = [fact for fact in problem.facts if _is_about_numbers(fact.statement)]
+    facts = [replace(fact, statement=names.named(fact.statement)) for fact in usable]
+    conclusion = names.named(problem.conclusion)
+    doubt = problem.doubt
+    if len(usable) < len(problem.facts):
+        doubt = "a premise is no equation or inequality between numbers"
+    if names.parts:
+        doubt = f"${next(iter(names.parts.values())).name}$ is taken as an unknown"
+    facts += map(Fact, names.needs)
+    return replace(problem, conclusion=conclusion, facts=tuple(facts), doubt=doubt)
+
+
+def _is_about_numbers(statement: Term) -> bool:
+    if isinstance(statement, Relation):
+        return statement.operator not in ("sim", "approx")
+    return not isinstance(statement, Declared)
+
+
+def _outside_expectations(term: Term) -> frozenset[Symbol]:
+    if isinstance(term, Expectation):
+        return frozenset()
+    if Expectation not in node_types(term):
+        return free_symbols(term)
+    return frozenset().union(*map(_outside_expectations, terms.children(term)))
+
+
+def _primitive(body: Term, variable: Symbol) -> Term | None:
+    if not isinstance(body, Apply):
+        return None
+    slots = [at for at, part in enumerate(body.arguments) if variable in free_symbols(part)]
+    if len(slots) != 1 or body.arguments[slots[0]] != variable or not body.orders[slots[0]]:
+        return None
+    return replace(body, orders=tuple(n - (at == slots[0]) for at, n in enumerate(body.orders)))
+
+
+def _linear_parts(body: Term, varies: Callable[[Term], bool]) -> Iterator[tuple[Term, Term]]:
+    """Constant coefficients, each with a part that varies."""
+    for outer, rough in _distributed(body, varies):
+        for inner, part in _distributed(canonical(rough), varies):
+            yield product((outer, inner)), canonical(part)
+
+
+def _distributed(term: Term, varies: Callable[[Term], bool]) -> list[tuple[Term, Term]]:
+    if not varies(term):
+        return [(term, ONE)]
+    factors: list[list[tuple[Term, Term]]] = []
+    match term:
+        case terms.Add(parts):
+            return [pair for part in parts for pair in _distributed(part, varies)]
+        case terms.Negate(operand):
+            return [(-c, part) for c, part in _distributed(operand, varies)]
+        case terms.Multiply(parts):
+            factors = [_distributed(part, varies) for part in parts]
+        case terms.Divide(top, bottom):
+            below = _distributed(bottom, varies)
+            c, part = below[0] if len(below) == 1 else (ONE, bottom)
+            factors = [_distributed(top, varies), [(1 / c, ONE if part == ONE else 1 / part)]]
+        case terms.Power(base, exponent) if rational_value(exponent) in range(
+            2, _HIGHEST_POWER + 1
+        ):
+            factors = [_distributed(base, varies)] * int(rational_value(exponent) or 0)
+    found: list[tuple[Term, Term]] = [(as_term(1), ONE)]
+    for factor in factors:
+        found = [(product((a, b)), product((x, y))) for a, x in found for b, y in factor]
+        if len(found) > _MOST_TERMS:
+            return [(ONE, term)]
+    return found if factors else [(ONE, term)]

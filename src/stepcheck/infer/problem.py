@@ -1,0 +1,117 @@
+"""Premises, and the form that a question takes on its way to becoming claims for the judge."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias, TypeGuard
+
+from stepcheck.terms import (
+    ZERO,
+    Relation,
+    Symbol,
+    Term,
+    children,
+    free_symbols,
+    remembered,
+)
+
+
+@dataclass(frozen=True)
+class Premise:
+    """`label` is what a reader knows it by, such as `(3)`."""
+
+    label: str
+    statement: Term
+
+
+class Use(NamedTuple):
+    """A premise and what was done to it. With no label, the move is a step of the argument."""
+
+    label: str
+    move: str = ""
+
+
+Uses: TypeAlias = frozenset[Use]
+
+
+class OutOfReach(Exception):
+    """The question cannot be put to the judge in this way; the text says why."""
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A statement that holds for all values of its `variables`. An assumption has no uses."""
+
+    statement: Term
+    uses: Uses = frozenset()
+    variables: tuple[Symbol, ...] = ()
+
+    def moved(self, statement: Term, move: str = "") -> Fact:
+        """A consequence. The move is recorded on those premises that have none yet."""
+        uses = frozenset(Use(use.label, use.move or move) for use in self.uses)
+        return Fact(statement, uses, self.variables)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Whether the conclusion follows from the facts.
+
+    `uses` are the premises that were put into the conclusion itself. `formulas` holds the
+    functions that were written out, for a counterexample to show. A `doubt` says why a point that
+    meets the facts might not meet the premises that they came from.
+    """
+
+    conclusion: Term
+    facts: tuple[Fact, ...]
+    own: Mapping[str, tuple[Symbol, ...]] = field(default_factory=dict)  # of each function
+    uses: Uses = frozenset()
+    formulas: tuple[Relation, ...] = ()
+    doubt: str = ""
+
+    @property
+    def statements(self) -> list[Term]:
+        return [self.conclusion, *(fact.statement for fact in self.facts)]
+
+    @property
+    def symbols(self) -> frozenset[Symbol]:
+        return symbols_of(self.statements)
+
+    def rewritten(self, change: Callable[[Term], Term], uses: Uses = frozenset()) -> Problem:
+        """Apply a change everywhere. Whatever it alters now rests on `uses` too."""
+        facts = []
+        for fact in self.facts:
+            new = change(fact.statement)
+            more = fact.uses | uses if fact.uses else fact.uses
+            facts.append(fact if new == fact.statement else Fact(new, more, fact.variables))
+        conclusion = change(self.conclusion)
+        used = self.uses if conclusion == self.conclusion else self.uses | uses
+        return replace(self, conclusion=conclusion, facts=tuple(facts), uses=used)
+
+    def with_facts(self, facts: Iterable[Fact]) -> Problem:
+        return replace(self, facts=(*self.facts, *facts))
+
+    def without(self, fact: Fact) -> Problem:
+        return replace(self, facts=tuple(other for other in self.facts if other is not fact))
+
+
+def is_equation(statement: Term) -> TypeGuard[Relation]:
+    return isinstance(statement, Relation) and statement.operator == "="
+
+
+def gap(relation: Relation) -> Term:
+    return relation.left if relation.right == ZERO else relation.left - relation.right
+
+
+def symbols_of(terms: Iterable[Term]) -> frozenset[Symbol]:
+    return frozenset().union(*map(free_symbols, terms))
+
+
+def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
+    """Sets of strings come in another order in each process, and results must not."""
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+@remembered
+def node_types(term: Term) -> frozenset[type[Term]]:
+    return frozenset((type(term),)).union(*map(node_types, children(term)))

@@ -1,0 +1,272 @@
+"""Proofs that a formula is the solution: it starts right, and the premises keep it so.
+
+Each argument is a list of smaller problems, all of which must hold. For a recurrence that is
+induction. For differential equations it is the uniqueness theorem of Picard and Lindelöf, whose
+conditions are among the problems.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.infer.existence import leading_minors, slope_by
+from stepcheck.infer.formulas import with_formula
+from stepcheck.infer.instances import canonical, offset, orders, uses_in
+from stepcheck.infer.inversion import degree
+from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.region import domain
+from stepcheck.infer.sequences import is_sequence
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, linear_in
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Apply,
+    Relation,
+    Symbol,
+    Term,
+    all_of,
+    compare,
+    conjuncts,
+    free_symbols,
+    rational_value,
+    substitute,
+    subterms,
+)
+
+_SMOOTH = frozenset(("exp", "sin", "cos", "sinh", "cosh", "tanh", "atan", "erf", "ln", "tan"))
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    parts: tuple[Problem, ...]
+
+
+def arguments(problem: Problem) -> Iterator[Argument]:
+    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    # A variable that another premise pins down cannot be varied in the conclusion alone.
+    pinned = symbols_of(
+        fact.statement
+        for fact in problem.facts
+        if not fact.variables and is_equation(fact.statement)
+    )
+    ranges = Ranges(problem)
+    variables = {variable for law in laws for variable in law.variables}
+    for variable in by_name((variables - pinned) & free_symbols(problem.conclusion)):
+        if ranges.is_whole(variable):
+            yield from _induction(problem, laws, variable, ranges)
+        elif all(map(is_equation, conjuncts(problem.conclusion))):
+            yield from _invariance(problem, laws, variable, ranges)
+
+
+def slope(equation: Term, variable: Symbol) -> Term:
+    def of(side: Term) -> Term:
+        return differentiate(side, variable, under_integrals=True)
+
+    return all_of(terms.map_children(link, of) for link in conjuncts(equation))
+
+
+def residuals(problem: Problem) -> Problem | None:
+    """That the formulas of the conclusion meet every premise about their functions."""
+    rest = replace(problem, uses=frozenset())
+    for link in conjuncts(problem.conclusion):
+        if not is_equation(link) or not isinstance(head := link.left, Apply) or any(head.orders):
+            return None
+        others = {use.name for use in applications(link.right)}
+        if head.arguments != problem.own.get(head.name) or head.name in others:
+            return None
+        rest = with_formula(rest, head, link.right)
+    pairs = list(zip(problem.facts, rest.facts, strict=True))
+    goals = [new for old, new in pairs if new.statement != old.statement and old.uses]
+    if not any(goal.variables for goal in goals):
+        return None
+    kept = tuple(new for _, new in pairs if new not in goals)
+    uses = problem.uses.union(*(goal.uses for goal in goals))
+    return replace(rest, conclusion=all_of(g.statement for g in goals), facts=kept, uses=uses)
+
+
+def has_cauchy_data(problem: Problem) -> bool:
+    """Whether a partial differential equation has as many conditions, at one value of a variable,
+    as its order in that variable.
+    """
+    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    uses = [(law, use) for law in laws for use in applications(law.statement)]
+    if (
+        len({use.name for _, use in uses}) != 1
+        or len(own := problem.own.get(uses[0][1].name, ())) < 2
+    ):
+        return False
+    for slot, variable in enumerate(own):
+        order = max(
+            use.orders[slot] for law, use in uses if variable in law.variables or law is laws[0]
+        )
+        data = {
+            (use.arguments[slot], use.orders[slot])
+            for law, use in uses
+            if {*law.variables} == {*own} - {variable}
+        }
+        if order and any(all((at, n) in data for n in range(order)) for at, _ in data):
+            return True
+    return False
+
+
+def _induction(
+    problem: Problem, laws: Sequence[Fact], index: Symbol, ranges: Ranges
+) -> Iterator[Argument]:
+    first = ranges.first(index)
+    members = [use for law in laws for use in applications(law.statement) if is_sequence(use.name)]
+    shifts = [at for use in members for base, at in map(offset, use.arguments) if base == index]
+    if not shifts or (first is not None and index in free_symbols(first)):
+        return
+    if first is None:
+        ground = (use for f in problem.facts if not f.variables for use in uses_in(f.statement))
+        starts = [rational_value(use.arguments[0]) for use in ground if is_sequence(use.name)]
+        known = [start for start in starts if start is not None]
+        if not known or ranges.bounds_on(index)[1:]:
+            return
+        first = terms.as_term(min(known))
+    start = f"induction on ${index.name}$ from {to_latex(first)}"
+    problem = problem.with_facts((Fact(compare(index, ">=", first)),))
+
+    def at(value: Term) -> Term:
+        return substitute(problem.conclusion, {index: canonical(value)})
+
+    for depth in range(1, int(max(shifts) - min(shifts)) + 1):
+        bases = [replace(problem, conclusion=at(first + count)) for count in range(depth)]
+        earlier = (Fact(at(index + count)) for count in range(depth))
+        # The step is needed only where its last index is still in range.
+        within = (Fact(substitute(b, {index: index + depth})) for b in ranges.bounds_on(index))
+        step = replace(problem.with_facts(earlier), conclusion=at(index + depth))
+        if not ranges.is_infinite(index):
+            step = step.with_facts(within)
+        defined = (need for count in range(depth) for need in domain(at(index + count)))
+        if all(
+            index not in free_symbols(need) or Ranges(step).known.prove(need) or _is_power(need)
+            for need in defined
+        ):
+            yield Argument(start, (*bases, step))
+
+
+def _is_power(need: Term) -> bool:
+    return isinstance(need, terms.Member) and isinstance(need.element, terms.Power)
+
+
+def _invariance(
+    problem: Problem, laws: Sequence[Fact], variable: Symbol, ranges: Ranges
+) -> Iterator[Argument]:
+    # Where the conclusion is undefined for every value of the variable, nothing is claimed.
+    needs = (n for n in domain(problem.conclusion) if variable not in free_symbols(n))
+    problem = problem.with_facts(map(Fact, needs))
+    conclusion = problem.conclusion
+    for start in _starts(problem, variable):
+        place = {variable: start}
+        if not ranges.admit(place, False):
+            continue
+        where = f"${variable.name} = {to_latex(start)}$"
+        begins = replace(problem, conclusion=substitute(conclusion, place))
+        stays = replace(problem, conclusion=slope(conclusion, variable))
+        yield Argument(f"integrating from {where}", (begins, stays))
+        if (found := _regularity(problem, laws, variable)) is None:
+            continue
+        order, regular = found
+        slopes = [conclusion]
+        while len(slopes) <= order:
+            slopes.append(slope(slopes[-1], variable))
+        *lower, last = slopes
+        starts = [replace(problem, conclusion=substitute(each, place)) for each in lower]
+        along = problem.with_facts(Fact(link) for each in lower for link in conjuncts(each))
+        parts = [*starts, replace(along, conclusion=last)]
+        if regular:
+            starting = problem.with_facts(Fact(each.conclusion) for each in starts)
+            parts.append(replace(along, conclusion=all_of(regular)))
+            parts.append(replace(starting, conclusion=substitute(all_of(regular), place)))
+        yield Argument(f"the solution through {where} is unique", tuple(parts))
+
+
+def _starts(problem: Problem, variable: Symbol) -> list[Term]:
+    """The values of the variable at which premises or integrals give a condition."""
+    found = []
+    for fact in problem.facts:
+        for use in uses_in(fact.statement) if variable not in fact.variables else ():
+            own = problem.own.get(use.name, ())
+            found += [at for x, at in zip(own, use.arguments, strict=False) if x == variable]
+    for node in subterms(problem.conclusion):
+        if isinstance(node, terms.Integral) and node.lower and node.upper:
+            ends = (node.lower, node.upper)
+            found += [*ends] if variable in ends else []
+    return [at for at in dict.fromkeys(found) if variable not in free_symbols(at)][:3]
+
+
+def _regularity(
+    problem: Problem, laws: Sequence[Fact], variable: Symbol
+) -> tuple[int, list[Term]] | None:
+    """The order of a system of ordinary equations, and what makes it explicit and smooth."""
+    uses = [use for law in laws for use in applications(law.statement)]
+    links = [link for link in conjuncts(problem.conclusion) if isinstance(link, Relation)]
+    claimed = [use for link in links for use in uses_in(link)]
+    if any(use.arguments != (variable,) for use in uses) or not claimed:
+        return None
+    highest = orders(uses)
+    leaders = [
+        {use: ONE for use in applications(law.statement) if use.orders[0] == highest[use.name] > 0}
+        for law in laws
+    ]
+    minor = next(leading_minors(laws, leaders), None)
+    is_linear = all(_is_linear(law, applications(law.statement)) for law in laws)
+    subjects = {use.name for use in claimed if not any(use.orders)}
+    # Without linearity, a function that the conclusion leaves out could feed it unseen.
+    if minor is None or not (is_linear or len(highest) == 1 or subjects >= highest.keys()):
+        return None
+    if not all(_is_linear(law, list(row)) for law, row in zip(laws, leaders, strict=True)):
+        return None
+    regular: list[Term] = [compare(minor, "!=", 0)]
+    for link in links:
+        values = uses_in(link)
+        pairs = (linear_in(gap(link), use) for use in values)
+        slopes = [pair[0] for pair in pairs if pair and not applications(pair[0])]
+        if len(values) == 1 and not slopes:
+            slopes = [slope_by(gap(link), values[0])]
+        if not slopes or (links[1:] and len(values) > 1):
+            return None
+        regular.append(compare(slopes[0], "!=", 0))
+    for law in laws:
+        for node in subterms(law.statement):
+            if (needs := _smoothness(node)) is None:
+                return None
+            regular += needs
+    order = max(highest.values()) if subjects >= highest.keys() else sum(highest.values())
+    known = Ranges(problem).known
+    varying = (c for c in regular if variable in free_symbols(c) or not known.show(c))
+    return order, [c for c in varying if isinstance(c, Relation) and not _is_constant(c)]
+
+
+def _is_constant(condition: Relation) -> bool:
+    return condition.operator == "!=" and rational_value(canonical(condition.left)) not in (None, 0)
+
+
+def _is_linear(law: Fact, uses: Sequence[Apply]) -> bool:
+    assert isinstance(law.statement, Relation)
+    pairs = [linear_in(gap(law.statement), use) for use in uses]
+    return all(pair and not any(degree(pair[0], use) != 0 for use in uses) for pair in pairs)
+
+
+def _smoothness(node: Term) -> list[Term] | None:
+    """What keeps a part of an equation smooth in the unknown functions. None if nothing does."""
+    if isinstance(node, Apply) or not applications(node):
+        return []
+    match node:
+        case terms.Power(base, exponent) if applications(base):
+            power = rational_value(exponent)
+            return (
+                [] if power is not None and power.denominator == 1 else [compare(base, ">", ZERO)]
+            )
+        case terms.Call("sqrt", (inner,)):
+            return [compare(inner, ">", 0)]
+        case terms.Call(name):
+            return [] if name in _SMOOTH or name == "abs" else None
+        case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide() | terms.Power():
+            return []
+    return [] if isinstance(node, Relation) else None
