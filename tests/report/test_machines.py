@@ -37,7 +37,7 @@ def test_github_annotates_the_faulty_tokens(check_report):
     first, count = render(check_report(name="a, b/c.tex"), "github").splitlines()
     assert first.startswith("::error file=a%2C b/c.tex,line=3,endLine=3,col=19,endColumn=19,title=")
     assert "%0Adid you mean: (a + b)² = a² + 2ab + b²%0A" in first
-    assert count.startswith("1 erratum in 3 links")
+    assert count.startswith("1 erratum. 0 premises and 3 conclusions")
 
 
 def test_hostile_text_starts_no_workflow_command(hostile_report):

@@ -17,7 +17,7 @@ paper.tex:3:19: erratum: this does not hold as printed
      3 |   (a+b)^2 = a^2 + 2ab + b^2
        |                   ++
 
-1 erratum in 3 links: 1 proved, 0 agree, 1 refuted, 1 needs context, 0 could not be read.
+1 erratum. 0 premises and 3 conclusions: 1 confirmed, 1 refuted, 1 left open (1 needs context).
 """
 
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from stepcheck.records import Record, Report
 from stepcheck.report import sources, wording
+from stepcheck.report.citations import Citations
 from stepcheck.report.terminal import Terminal
 
 
@@ -20,10 +21,13 @@ class Annotation(NamedTuple):
 
 def annotations(report: Report) -> Iterator[Annotation]:
     command, terminal = report.command, Terminal()
+    citations = Citations(report)
     for record in report.records:
-        if not wording.is_notable(record, command):
+        if not (wording.is_notable(record, command) or record.warnings):
             continue
-        level: Literal["error", "warning", "note"] = "warning" if record.finding else "note"
+        level: Literal["error", "warning", "note"] = "note"
+        if record.finding or record.warnings:
+            level = "warning"
         if record.failed or record.contradicted or (command == "verify" and record.counterexample):
             level = "error"
         title = wording.headline(record, command)
@@ -31,7 +35,7 @@ def annotations(report: Report) -> Iterator[Annotation]:
             title += ": " + terminal.plain(wording.place(record, command))
         lines = [
             f"{label}: {terminal.plain(content)}"
-            for label, content in wording.details(record, command)
+            for label, content in wording.details(record, command, citations)
         ]
         message = "\n".join([terminal.plain(wording.summary(record)), *lines])
         path = record.path or (record.source if command == "check" else None)

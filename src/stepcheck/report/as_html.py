@@ -9,6 +9,7 @@ from stepcheck.claims import Verdict
 from stepcheck.records import Record, Report, Role
 from stepcheck.report import markup, outline, wording
 from stepcheck.report.chains import aligned, reason_line
+from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.prose import Prose, prose
 from stepcheck.report.outline import Block, Chapter, Entries
 from stepcheck.report.steps import ShownStep
@@ -76,7 +77,8 @@ def _filter(records: Sequence[Record]) -> str:
 class _Writer:
     def __init__(self, report: Report, *, anchors: bool) -> None:
         self.report = report
-        self.chapters = outline.outline(report)
+        self.citations = Citations(report, anchors=anchors)
+        self.chapters = outline.outline(report, self.citations)
         self.anchors = anchors
         self.headings: list[tuple[int, str]] = []
 
@@ -93,7 +95,7 @@ class _Writer:
         return f"<ul>{''.join(items)}</ul>"
 
     def _id(self, name: str) -> str:
-        return f' id="{name}"' if self.anchors else ""
+        return f' id="{name}"' if self.anchors and name else ""
 
     def _heading(self, level: int, content: Prose) -> str:
         anchor, text = self._id(f"part-{len(self.headings)}"), markup.text(content)
@@ -106,6 +108,8 @@ class _Writer:
             head = f'<b>{where}</b> <span class="status loud">not checked</span>'
             message = markup.escape(problem.message)
             yield f'<div class="card bad"><p>{head}</p>{message}</div>'
+        for notice in wording.notices(self.report):
+            yield markup.paragraph("faint", (notice,))
         if len(self.chapters) > 1:
             rows = (
                 f"<tr><td>{markup.text(each.title)}</td>"
@@ -136,16 +140,18 @@ class _Writer:
         for step in entries.steps:
             record, tone = step.record, wording.tone(step.record)
             name = (
-                f"<b>E{step.entries[0]}. {markup.text(step.place)}</b> "
-                if command != "verify"
-                else ""
+                f"<b>E{step.entries[0]}. {self._to_line(step)}</b> " if command != "verify" else ""
             )
             status = f'<span class="status {tone}">{wording.headline(record, command)}</span>'
             yield (
                 f'<div class="card {tone}" data-verdict="{record.verdict}"'
                 f"{self._id(f'E{step.entries[0]}')}><p>{name}{status}</p>"
-                f"{markup.detail_list(wording.details(record, command))}</div>"
+                f"{markup.detail_list(wording.details(record, command, self.citations))}</div>"
             )
+
+    def _to_line(self, step: ShownStep) -> str:
+        place = markup.text((*step.place, f" {step.record.number or ''}".rstrip()))
+        return f'<a href="#{step.anchor}">{place}</a>' if step.anchor else place
 
     def _chapter(self, chapter: Chapter) -> Iterator[str]:
         source, command = chapter.source, self.report.command
@@ -177,13 +183,17 @@ class _Writer:
         tone = wording.tone(step.record)
         status = f'<span class="status {tone}" title="{method}">{step.status}</span>'
         link = '<a href="#E{0}">E{0}</a>' if self.anchors else "E{0}"
-        return " ".join([status, *map(link.format, step.entries)])
+        slips = f'<span class="status bad">rests on the failed {markup.text(step.slips)}</span>'
+        return " ".join([status, *map(link.format, step.entries), *[slips] * bool(step.slips)])
 
     def _block(self, block: Block) -> str:
         if block.kind == "numbers":
             return self._numbers(block.steps)
         if block.kind == "checks":
-            rows = [self._row(step, map(markup.text, step.check_cells)) for step in block.steps]
+            rows = [
+                self._row(step, map(markup.text, step.check_cells), self._id(step.anchor))
+                for step in block.steps
+            ]
             return markup.table(outline.CHECK_HEADS, rows)
         return self._chain(block.steps)
 
@@ -191,7 +201,7 @@ class _Writer:
         rows = []
         for step in steps:
             cells = map(markup.text, (step.subject(whole=on_sheet), *step.figures))
-            anchor = self._id(f"E{step.entries[0]}") if on_sheet else ""
+            anchor = self._id(f"E{step.entries[0]}" if on_sheet else step.anchor)
             rows.append(self._row(step, cells, anchor))
         return markup.table(outline.FIGURE_HEADS, rows)
 
@@ -219,23 +229,28 @@ class _Writer:
                 cells.append(self._why(step, 1))
             cells.append(markup.paragraph("aside", step.under()))
             old, verdict = "" if step.corrected else " old", step.record.verdict
-            shown.append(f'<div class="step{old}" data-verdict="{verdict}">{"".join(cells)}</div>')
+            kind = f"step{old}" + " reached" * bool(step.slips)
+            shown.append(f'<div class="{kind}" data-verdict="{verdict}">{"".join(cells)}</div>')
         return f'<div class="chain">{"".join(shown)}</div>'
 
     def _why(self, step: ShownStep, rows: int) -> str:
         because, place = map(markup.text, step.beside())
-        reason = f"<div>{because}</div>"
+        reason = f"<div>{because}</div>" + f"<div>uses {markup.text(step.uses)}</div>" * bool(
+            step.uses
+        )
         result = "<b>result</b> " if step.record.role is Role.RESULT else ""
         status = f'<span class="place">{place}</span> {result}{self._status(step)}'
-        tag = f"({markup.escape(step.record.tag)})" if step.record.tag else ""
-        why = f'<div class="why" style="grid-row: span {rows}">{reason}{status}</div>'
+        tag, anchor = markup.escape(number_of(step.record)), self._id(step.anchor)
+        why = f'<div class="why"{anchor} style="grid-row: span {rows}">{reason}{status}</div>'
         return f'{why}<div class="tag">{tag}</div>'
 
     def _sentence(self, step: ShownStep) -> str:
         shown = markup.inline(step.formula) if step.formula.latex else ""
         place = markup.text(step.local_place(numbered=False))
+        place += f", uses {markup.text(step.uses)}" * bool(step.uses)
         return (
-            f'<div class="old" data-verdict="{step.record.verdict}"><p>{markup.text(step.words)} '
+            f'<div class="old" data-verdict="{step.record.verdict}"{self._id(step.anchor)}>'
+            f"<p>{markup.text(step.words)} "
             f'{shown} <span class="faint place">{place}</span> {self._status(step)}</p>'
             f"{markup.paragraph('aside', step.under(beside=False))}</div>"
         )

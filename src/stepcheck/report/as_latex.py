@@ -7,6 +7,7 @@ from importlib.resources import files
 from stepcheck.records import Plot, Report, Role
 from stepcheck.report import outline, typesetting, wording
 from stepcheck.report.chains import Line, aligned, reason_line
+from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.measure import width
 from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import escape
@@ -21,7 +22,7 @@ _LABEL, _NUMBER, _REASON_SHARE = 8.2, 2.8, 0.25  # as in macros.tex
 _ALARM = r"\color{stepold}"
 _SHORT_HEADING = 40  # characters, which always fit on one line
 _LONGEST_BOOKMARK = 100
-_LONGEST_TAG = 5  # characters; a longer one goes with the place
+_LONGEST_NUMBER = 7  # characters; a longer one goes with the place
 
 
 def write_latex(report: Report, *, fragment: bool, figures: dict[str, Plot]) -> str:
@@ -47,7 +48,8 @@ def _tied(count: str) -> str:
 class _Writer:
     def __init__(self, report: Report, page: float, figures: dict[str, Plot]) -> None:
         self.report = report
-        self.chapters = outline.outline(report)
+        self.citations = Citations(report)
+        self.chapters = outline.outline(report, self.citations)
         self.page = page
         self.figures = {id(plot): name for name, plot in figures.items()}
 
@@ -84,6 +86,8 @@ class _Writer:
             where = wording.location(problem.path, problem.line, problem.column)
             message = self._text(listed([(where,) if where else (), (problem.message,)], ": "))
             yield _command("steptext", rf"\textbf{{{_ALARM} Not checked.}} {message}")
+        for notice in wording.notices(self.report):
+            yield _command("steptext", self._text((notice,)))
         yield from self._errata_sheet()
         for chapter in self.chapters:
             if chapter.sections:
@@ -115,7 +119,7 @@ class _Writer:
                 colour = _ALARM if wording.is_alarming(record) else ""
                 head += rf" \textbf{{{colour} {wording.headline(record, command)}}}"
             yield _command("stephead", head)
-            yield from self._details(wording.details(record, command))
+            yield from self._details(wording.details(record, command, self.citations))
 
     def _details(self, details: Iterable[wording.Detail]) -> Iterator[str]:
         room = self.page - _LABEL
@@ -220,8 +224,8 @@ class _Writer:
         return f"{left} &{gap}{right}".lstrip()
 
     def _why(self, step: ShownStep) -> str:
-        tag = step.record.tag or ""
-        number = f"({escape(tag)})" if 0 < len(tag) <= _LONGEST_TAG else ""
+        number = number_of(step.record)
+        number = escape(number) if len(number) <= _LONGEST_NUMBER else ""
         reason, place = step.beside(numbered=bool(number))
         status = self._status(step)
         if step.record.role is Role.RESULT:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from stepcheck.records import Plot, Report
 from stepcheck.report import outline, wording
 from stepcheck.report.chains import aligned
+from stepcheck.report.citations import Citations
 from stepcheck.report.formulas.layout import Atom, Row, parts
 from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import to_tex
@@ -22,9 +23,11 @@ _RESPELLED = {"<": r"\lt ", ">": r"\gt ", r"\|": r"\Vert ", "|": r"\vert "}
 
 
 def write_markdown(report: Report, *, errata_only: bool, figures: dict[str, Plot]) -> str:
-    chapters = outline.outline(report)
+    citations = Citations(report)
+    chapters = outline.outline(report, citations)
     title = ("Findings",) if errata_only else outline.title(report, chapters)
     blocks = [f"# {_text(title)}", f"Written by stepcheck. {wording.closing(report)}"]
+    blocks += map(_words, wording.notices(report))
     for problem in report.problems:
         where = wording.location(problem.path, problem.line, problem.column)
         blocks.append("**Not checked.** " + _words(f"{where}: " * bool(where) + problem.message))
@@ -34,7 +37,7 @@ def write_markdown(report: Report, *, errata_only: bool, figures: dict[str, Plot
         elif chapter.errata and report.command != "verify":
             blocks.append("## Errata sheet" + f": {_text(chapter.title)}" * (len(chapters) > 1))
         for entries in chapter.errata:
-            blocks += _entries(entries, report.command)
+            blocks += _entries(entries, report.command, citations)
     for chapter in chapters:
         if chapter.sections and not errata_only:
             blocks += _chapter(report, chapter, {id(plot): name for name, plot in figures.items()})
@@ -111,7 +114,7 @@ def _numbers(steps: Sequence[ShownStep], *, on_sheet: bool = False) -> str:
     return _table(outline.FIGURE_HEADS, rows)
 
 
-def _entries(entries: Entries, command: str) -> Iterator[str]:
+def _entries(entries: Entries, command: str, citations: Citations) -> Iterator[str]:
     yield f"### {entries.title}"
     if entries.finding:
         yield wording.capitalised(wording.MEANINGS[entries.finding]) + "."
@@ -122,7 +125,7 @@ def _entries(entries: Entries, command: str) -> Iterator[str]:
         name = f"E{step.entries[0]}. {_text(step.place)}" if step.place else ""
         verdict = "" if entries.finding else wording.headline(step.record, command)
         yield "#### " + ": ".join(filter(None, (name, verdict)))
-        yield _details(wording.details(step.record, command))
+        yield _details(wording.details(step.record, command, citations))
 
 
 def _opening(report: Report, chapter: Chapter, heading: Prose) -> Iterator[str]:
@@ -169,14 +172,14 @@ def _step(step: ShownStep) -> Iterator[str]:
     place = _text(step.local_place(numbered=False))
     lead = _text(listed([step.words, step.beside()[0]], " — "))
     yield (f"**{place}** " * bool(place) + f"({step.full_status})" + f": {lead}" * bool(lead))
-    row = step.formula.row
+    row, mark = step.formula.row, _NEW if step.corrected else _OLD
     if row and _is_portable(row):
         lines = [
-            _tex(left, _NEW) + " &" + r"\qquad " * indented + _tex(right, _NEW)
+            _tex(left, mark) + " &" + r"\qquad " * indented + _tex(right, mark)
             for left, right, indented, _ in aligned([row], _ROOM, _ROOM)[0]
         ]
         stacked = "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
-        yield f"```math\n{stacked if len(lines) > 1 else _tex(row, _NEW)}\n```"
+        yield f"```math\n{stacked if len(lines) > 1 else _tex(row, mark)}\n```"
     else:
-        yield _inline(step.formula, _NEW)
+        yield _inline(step.formula, mark)
     yield _text(step.under())

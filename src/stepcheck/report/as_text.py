@@ -5,6 +5,7 @@ from itertools import groupby
 
 from stepcheck.records import Finding, Problem, Record, Report, Role, Source
 from stepcheck.report import outline, sources, wording
+from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.plain import Run, Runs, merged
 from stepcheck.report.formulas.prose import Prose, listed, prose
 from stepcheck.report.terminal import Terminal, underline
@@ -15,7 +16,9 @@ _LABEL_WIDTH = 16
 def write_text(report: Report, terminal: Terminal, *, verbose: bool) -> str:
     writer = _Writer(report, terminal, verbose)
     body = {"audit": writer.audit, "check": writer.check}.get(report.command, writer.verify)
-    text = _text(body()) + write_problems(report.problems, terminal)
+    text = _text((*body(), *map(terminal.spell, wording.notices(report)))) + write_problems(
+        report.problems, terminal
+    )
     return text if report.command == "verify" else text + write_closing(report, terminal)
 
 
@@ -44,6 +47,7 @@ class _Writer:
         self.command = report.command
         self.terminal = terminal
         self.verbose = verbose
+        self.citations = Citations(report)
 
     def verify(self) -> Iterator[str]:
         for record in self.report.records:
@@ -56,7 +60,7 @@ class _Writer:
         texts = sources.texts(self.report)
         spaced = True
         for record in self.report.records:
-            if wording.is_notable(record, self.command):
+            if wording.is_notable(record, self.command) or (self.verbose and record.worth_a_look):
                 yield from [] if spaced else [""]
                 yield from self._diagnostic(record, texts.get(sources.path_of(record)))
                 yield ""
@@ -100,6 +104,27 @@ class _Writer:
             for record in group:
                 yield from self._entry(record)
                 yield ""
+        for record in records:
+            if record.warnings and not wording.is_notable(record, self.command):
+                head = f"  {terminal.paint('warning', 'doubt')}: "
+                yield from terminal.hang(head, self._place(record))
+                yield from terminal.hang("    ", wording.warnings(record))
+                yield ""
+        if self.verbose:
+            yield from self._results(source, records)
+
+    def _results(self, source: Source, records: list[Record]) -> Iterator[str]:
+        alone = Report(self.command, tuple(records), (source,))
+        for step, details in outline.outline(alone, self.citations)[0].results:
+            head = f"  {self.terminal.paint('final formula', 'bold')}: "
+            yield from self.terminal.hang(head, step.subject(whole=True))
+            yield from self._lines(details, "    ")
+            yield ""
+
+    def _place(self, record: Record) -> Prose:
+        number = f" {record.number}" if record.number else ""
+        name = f"  [{record.id}]" if record.label else ""
+        return (*wording.place(record, self.command), number + name)
 
     def _figures(self, records: list[Record]) -> Iterator[str]:
         plain = self.terminal.plain
@@ -118,9 +143,7 @@ class _Writer:
         yield ""
 
     def _entry(self, record: Record) -> Iterator[str]:
-        place = wording.place(record, self.command)
-        place += (f"  [{record.id}]",) if record.label else ()
-        yield from self.terminal.hang(f"  {self._headline(record)}: ", place)
+        yield from self.terminal.hang(f"  {self._headline(record)}: ", self._place(record))
         if wording.is_unexpected(record, self.command) and record.path:
             where = wording.location(record.path, record.line)
             yield self._label("    ", "script") + self.terminal.spell(where)
@@ -134,7 +157,9 @@ class _Writer:
                 word = wording.CONTRADICTION if record.contradicted else record.verdict
                 head = f"    {self.terminal.paint(word.ljust(9), wording.tone(record))} "
                 place = listed([wording.place(record, self.command), prose(record.says)], ": ")
-                yield from self.terminal.hang(head, place)
+                number = number_of(record)
+                lead = (f"{number} ",) if number and number not in record.label else ()
+                yield from self.terminal.hang(head, lead + place)
                 shown, _ = wording.printed_and_fix(record)
                 if shown.latex:
                     yield from self.terminal.hang(" " * 16, shown)
@@ -142,13 +167,17 @@ class _Writer:
             yield ""
 
     def _remarks(self, record: Record, margin: str) -> Iterator[str]:
-        remarks: list[Prose] = [prose(record.reason), prose(record.method)]
+        remarks: list[Prose] = [prose(record.reason), wording.method(record, self.command)]
+        if self.command == "check" and (uses := self.citations.within(record, record.method)[1]):
+            remarks.append(("uses ", *uses))
+        if understood := wording.reading(record):
+            remarks.append(("read as ", *understood))
         if record.role is Role.NUMBER and record.claim and record.derived:
             remarks.insert(0, ("computed ", wording.value(record.derived)))
         if record.holds_if:
             remarks.append(("holds if ", *wording.conditions([record.holds_if])))
         if record.rests_on_failed:
-            remarks.append(("rests on the failed " + ", ".join(record.rests_on_failed),))
+            remarks.append(("rests on the failed ", *self.citations.slips(record)))
         if content := listed(remarks, "; "):
             yield from (
                 self.terminal.paint(x, "plain") for x in self.terminal.hang(margin, content)
@@ -187,10 +216,12 @@ class _Writer:
         return margin + self.terminal.paint(label.ljust(_LABEL_WIDTH), "plain")
 
     def _details(self, record: Record, margin: str, without: str = "") -> Iterator[str]:
-        for label, content in wording.details(record, self.command):
-            if label == without:
-                continue
+        details = wording.details(record, self.command, self.citations)
+        return self._lines((each for each in details if each.label != without), margin)
+
+    def _lines(self, details: Iterable[wording.Detail], margin: str) -> Iterator[str]:
+        for label, content in details:
             # A document's own lines carry the carets already.
             carets = self.command != "check" or self.terminal.colour
-            tone = "good" if label in wording.MENDED else "bad"
+            tone = "good" if label in (*wording.MENDED, "formula") else "bad"
             yield from self.terminal.hang(self._label(margin, label), content, tone * carets)

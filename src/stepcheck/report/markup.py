@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from stepcheck.records import Plot
 from stepcheck.report import wording
 from stepcheck.report.chains import Line
+from stepcheck.report.citations import Citation
 from stepcheck.report.formulas.breaking import break_lines
 from stepcheck.report.formulas.mathml import to_mathml
 from stepcheck.report.formulas.prose import InlineFormula, Prose, prose
@@ -21,7 +22,13 @@ def escape(text: str) -> str:
 
 
 def text(content: Prose) -> str:
-    return "".join(escape(each) if isinstance(each, str) else inline(each) for each in content)
+    return "".join(_words(each) if isinstance(each, str) else inline(each) for each in content)
+
+
+def _words(words: str) -> str:
+    if isinstance(words, Citation) and words.anchor:
+        return f'<a href="#{words.anchor}">{escape(words)}</a>'
+    return escape(words)
 
 
 def inline(formula: InlineFormula) -> str:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from stepcheck.claims import Verdict
 from stepcheck.records import Finding, Plot, Record, Report, Role, Source
 from stepcheck.report import wording
+from stepcheck.report.citations import Citation, Citations, number_of
 from stepcheck.report.formulas.breaking import split_at_relation
 from stepcheck.report.formulas.plain import spelling
 from stepcheck.report.formulas.prose import InlineFormula, Prose, formula, listed, prose
@@ -107,14 +108,17 @@ def figure_names(report: Report, stem: str, ending: str) -> dict[str, Plot]:
     return {f"{safe}-figure-{number}.{ending}": plot for number, plot in enumerate(plots, 1)}
 
 
-def outline(report: Report) -> list[Chapter]:
+def outline(report: Report, citations: Citations) -> list[Chapter]:
     chapters = []
     entries: dict[int, int] = {}  # by the record's identity, since ids may repeat
     for source, records in by_source(report):
         groups = notable(records, report.command)
         for _, group in groups:
             entries |= {id(record): len(entries) + at for at, record in enumerate(group, 1)}
-        steps = {id(each): step_of(each, report.command, entries.get(id(each))) for each in records}
+        steps = {
+            id(each): step_of(each, report.command, entries.get(id(each)), citations)
+            for each in records
+        }
         errata = [
             Entries(finding, _group_title(finding, report), [steps[id(each)] for each in group])
             for finding, group in groups
@@ -128,7 +132,9 @@ def outline(report: Report) -> list[Chapter]:
             for step in _whole_formulas(shown)
             if step.record.role is Role.RESULT
         ]
-        chapters.append(Chapter(source, records, errata, _sections(shown, source), results))
+        chapters.append(
+            Chapter(source, records, errata, _sections(shown, source, citations), results)
+        )
     return chapters
 
 
@@ -138,9 +144,9 @@ def _group_title(finding: Finding | None, report: Report) -> str:
     return "Verdict" if report.command == "verify" else "Steps that failed"
 
 
-def _sections(steps: list[ShownStep], source: Source) -> list[Section]:
+def _sections(steps: list[ShownStep], source: Source, citations: Citations) -> list[Section]:
     sections = [
-        Section(name, _blocks(_without_copies(list(group))))
+        Section(name, _blocks(_without_copies(list(group), citations)))
         for name, group in groupby(steps, key=lambda step: step.record.section)
     ]
     for plot in source.plots:
@@ -167,7 +173,7 @@ def _chained(links: list[ShownStep]) -> Iterator[ShownStep]:
         last_side, last_line = spelling(rest[1:]), link.record.end_line or 0
 
 
-def _without_copies(steps: list[ShownStep]) -> list[ShownStep]:
+def _without_copies(steps: list[ShownStep], citations: Citations) -> list[ShownStep]:
     """A correction that only repeats a line of the derivation is not shown a second time."""
     kept: list[ShownStep] = []
     lines: dict[str, int] = {}
@@ -175,7 +181,13 @@ def _without_copies(steps: list[ShownStep]) -> list[ShownStep]:
         line = spelling(step.formula.row or ())
         in_chain = step.continues or (after and after.continues)
         garbled = step.record.finding is Finding.GARBLED and step.corrected
-        if line and line in lines and garbled and not in_chain:
+        if (
+            line
+            and line in lines
+            and garbled
+            and not in_chain
+            and not citations.is_used(step.record)
+        ):
             first = kept[lines[line]]
             kept[lines[line]] = replace(first, entries=first.entries + step.entries)
         else:
@@ -235,28 +247,48 @@ def _foundations(
     in_force = [condition for step in used for condition in step.record.assumptions]
     unstated = [step.record.holds_if for step in used if step.record.holds_if]
 
-    def cited(label: str, *roles: Role) -> Iterator[wording.Detail]:
-        given = (s for s in used if s.record.verdict is Verdict.GIVEN and s.record.role in roles)
-        for number, step in enumerate(given):
-            yield wording.Detail("" if number else label, _citation(step))
+    def given(*roles: Role) -> list[Prose]:
+        stated = (s for s in used if s.record.verdict is Verdict.GIVEN and s.record.role in roles)
+        return [_citation(step) for step in stated]
 
-    mended = [step.place for step in used if step.corrected]
-    failed = [step.place for step in used if step.record.failed or step.record.contradicted]
+    def rows(label: str, contents: list[Prose]) -> list[wording.Detail]:
+        return [wording.Detail("" if at else label, each) for at, each in enumerate(contents)]
+
+    facts = [(*prose(fact), " — ", *_where(s)) for s in used for fact in s.record.facts]
+    warned = [(*_where(s), ": ", *prose(warning)) for s in used for warning in s.record.warnings]
+    mended = [_where(step) for step in used if step.corrected]
+    failed = [_where(step) for step in used if wording.is_alarming(step.record)]
+    # The marks on a formula that failed show its fault, and must not look like a correction.
+    is_wrong = wording.is_alarming(result.record)
+    fix = wording.printed_and_fix(result.record)[1] if is_wrong else None
     lines = [
-        wording.Detail("formula", result.formula if result.formula.latex else ()),
+        wording.Detail(
+            "printed" if is_wrong else "formula", result.formula if result.formula.latex else ()
+        ),
+        wording.Detail("correction", fix or ()),
         wording.Detail("conditions", wording.conditions(in_force or source.assumptions)),
         wording.Detail("unstated", wording.conditions(unstated)),
-        *cited("assumptions", Role.ASSUMPTION, Role.STEP, Role.NUMBER),
-        *cited("theorems", Role.THEOREM),
+        *rows("assumptions", given(Role.ASSUMPTION, Role.STEP, Role.NUMBER)),
+        *rows("theorems", given(Role.THEOREM)),
+        *rows("definitions", given(Role.DEFINITION)),
+        *rows("facts", facts),
+        *rows("warnings", warned),
         wording.Detail("corrected steps", listed(mended, "; ")),
         wording.Detail("FAILED steps", listed(failed, "; ")),
     ]
     return [line for line in lines if line.content]
 
 
+def _where(step: ShownStep) -> Prose:
+    number = number_of(step.record)
+    if not number or number in step.record.label:
+        return step.place
+    return (*step.place, " ", Citation(number, step.anchor))
+
+
 def _citation(step: ShownStep) -> Prose:
+    """In words if it was given so, and as a formula too, since that is what was used."""
     record = step.record
-    content = prose(record.says and record.says.rstrip("."))
-    if not content and record.claim:
-        content = (formula(record.claim),)
-    return (*content, " (", *step.place, ")") if content else step.place
+    words = prose(record.says and record.says.rstrip("."))
+    content = listed([words, (formula(record.claim),) if record.claim else ()], ": ")
+    return (*content, " — ", *_where(step)) if content else _where(step)

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
-from stepcheck.claims import Verdict
+from stepcheck.claims import Reason, Verdict
 from stepcheck.records import Finding, Record, Role
 from stepcheck.report import wording
+from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.breaking import begins_with_relation, split_at_relation
 from stepcheck.report.formulas.parser import lay_out
 from stepcheck.report.formulas.plain import spelling
@@ -31,6 +32,9 @@ class ShownStep:
     status: str
     corrected: bool
     entries: tuple[int, ...]  # on the errata sheet: its own number, and those of damaged copies
+    anchor: str = ""
+    uses: Prose = ()  # the premises that the reason does not cite
+    slips: Prose = ()  # the failed lines beneath it
 
     @property
     def continues(self) -> bool:
@@ -39,7 +43,8 @@ class ShownStep:
     @property
     def full_status(self) -> str:
         numbers = ", ".join(f"E{entry}" for entry in self.entries)
-        return f"{self.status}, see {numbers}" if numbers else self.status
+        status = self.status + (", but rests on a failed step" if self.slips else "")
+        return f"{status}, see {numbers}" if numbers else status
 
     @property
     def fits_a_table(self) -> bool:
@@ -69,6 +74,8 @@ class ShownStep:
     def subject(self, *, whole: bool = False) -> Prose:
         """What a row of a table is about. Outside its section it needs the `whole` place."""
         place = self.place if whole else self.local_place(numbered=False)
+        if whole and self.record.number:
+            place += (f" {self.record.number}",)
         first, *rest = listed([place, prose(self.record.says)], ": ") or ("",)
         named = isinstance(first, str) and bool(self.record.label)
         return (wording.capitalised(str(first)) if named else first, *rest)
@@ -76,7 +83,7 @@ class ShownStep:
     def local_place(self, *, numbered: bool) -> Prose:
         """Without its section, and with its number unless that is shown anyway."""
         record = self.record
-        number = f"({record.tag})" if record.tag else ""
+        number = number_of(record)
         if not record.label:
             return self.place if numbered or not number else (number,)
         label = record.label.removeprefix(f"{record.section}, ")
@@ -101,6 +108,8 @@ class ShownStep:
         sentences = [
             (*place, ".") if beside and place and not _if_short(place) else (),
             reason and ("Reason: ", *reason, "."),
+            (understood := wording.reading(self.record)) and ("Read as ", *understood, "."),
+            (warned := wording.warnings(self.record)) and ("Warning: ", *warned, "."),
             self.condition and ("Holds if ", *self.condition, "."),
             () if self.record.finding else prose(self.record.note),  # or the errata sheet has it
         ]
@@ -111,17 +120,23 @@ class ShownStep:
         printed, computed = self.figures
         said = listed([printed and ("printed ", *printed), computed and ("computed ", *computed)])
         words = (*listed([self.subject(), said], ": "), ".")
-        unnamed = replace(self.record, label="", tag=None)
+        unnamed = replace(self.record, label="", tag=None, number=None)
         return replace(self, record=unnamed, place=(), words=words, formula=formula(""), reason=())
 
 
-def step_of(record: Record, command: str, entry: int | None) -> ShownStep:
+def step_of(record: Record, command: str, entry: int | None, citations: Citations) -> ShownStep:
     printed, fix = wording.printed_and_fix(record)
     mended = fix if command == "audit" and record.finding and not record.failed else None
     shown, condition = _with_condition(mended or printed, record.holds_if)
     open_ = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD) and not mended
     status = _status(record, command, corrected=bool(mended), listed=bool(entry))
-    reason = record.method if open_ or command != "audit" else record.reason
+    reason, uses = citations.within(record, record.reason)
+    if open_ or command != "audit":
+        reason, uses = citations.within(record, record.method)
+        if record.ground is Reason.SORT:
+            reason = wording.method(record, command)
+    if reason in ((f"a {status}",), (f"an {status}",)):
+        reason = ()
     words = prose(record.says)
     if words and record.finding in _REPORTED_AS:
         words = (_REPORTED_AS[record.finding], *words)
@@ -130,22 +145,23 @@ def step_of(record: Record, command: str, entry: int | None) -> ShownStep:
         place=wording.place(record, command),
         words=words,
         formula=shown,
-        reason=() if reason in (f"a {status}", f"an {status}") else prose(reason),
+        reason=reason,
         condition=condition,
         status=status,
         corrected=bool(mended),
         entries=(entry,) if entry else (),
+        anchor=citations.anchor(record),
+        uses=uses,
+        slips=citations.slips(record),
     )
 
 
 def _status(record: Record, command: str, *, corrected: bool, listed: bool) -> str:
-    if wording.is_alarming(record) or (listed and not corrected):
-        status = wording.headline(record, command)
-    elif record.verdict is Verdict.GIVEN:
-        status = _GIVEN_AS.get(record.role, "given")
-    else:
-        status = "corrected" if corrected else str(record.verdict)
-    return status + (", but rests on a failed step" if record.rests_on_failed else "")
+    if wording.is_alarming(record) or record.worth_a_look or (listed and not corrected):
+        return wording.headline(record, command)
+    if record.verdict is Verdict.GIVEN:
+        return _GIVEN_AS.get(record.role, "given")
+    return "corrected" if corrected else str(record.verdict)
 
 
 def _with_condition(shown: InlineFormula, condition: str | None) -> tuple[InlineFormula, Prose]:

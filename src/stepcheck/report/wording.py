@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from stepcheck.claims import Verdict
+from stepcheck.claims import Reason, Verdict
 from stepcheck.records import Finding, Record, Report, Role
+from stepcheck.report.citations import Citations
 from stepcheck.report.formulas.changes import lay_out_changes
 from stepcheck.report.formulas.prose import InlineFormula, Prose, formula, listed, prose
+from stepcheck.report.readings import telling_reading
 
 CONTRADICTION = "CONTRADICTED"
 MENDED = ("correction", "did you mean")  # the labels of a fix
@@ -24,6 +26,8 @@ _FINDING_NOUNS = {
     Finding.ROUNDING: ("rounding slip", "rounding slips"),
     Finding.GARBLED: ("garbled formula", "garbled formulas"),
 }
+WORTH_A_LOOK = "worth a look"
+_UNCHECKED = re.compile(r"(?:,? and |[;:] )?([\w ]+? not checked yet)")
 _LONG_DECIMAL = re.compile(r"^(-?\d+\.\d{8})\d{8,}$")
 _SCIENTIFIC = re.compile(r"(?<=\d)e\+?(-?)0*(\d+)\b")
 
@@ -68,7 +72,8 @@ def tone(record: Record) -> str:
         return "loud"
     if record.failed or record.finding is Finding.ERRATUM:
         return "bad"
-    if record.finding or record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD):
+    is_open = record.verdict in (Verdict.UNDECIDED, Verdict.UNREAD)
+    if record.finding or is_open or record.worth_a_look or record.warnings:
         return "doubt"
     return {Verdict.GIVEN: "plain", Verdict.REFUTED: "bad"}.get(record.verdict, "good")
 
@@ -76,7 +81,7 @@ def tone(record: Record) -> str:
 def is_notable(record: Record, command: str) -> bool:
     """A link that holds on a natural region passes in silence: a checker must not cry wolf."""
     quiet = command == "check" and record.finding is Finding.ASSUMPTION
-    reported = record.finding is not None and not quiet
+    reported = record.finding is not None and not quiet and not record.worth_a_look
     return reported or is_alarming(record) or command == "verify"
 
 
@@ -85,6 +90,8 @@ def headline(record: Record, command: str) -> str:
         return CONTRADICTION
     if is_unexpected(record, command):
         return f"FAILED ({record.verdict})"
+    if record.worth_a_look:
+        return WORTH_A_LOOK
     found = record.finding if command != "verify" else None
     return _FINDING_NOUNS[found][0] if found else str(record.verdict)
 
@@ -141,7 +148,36 @@ def evidence(record: Record) -> Prose:
     return listed([listed(point), sides], ": ")
 
 
-def details(record: Record, command: str) -> list[Detail]:
+def method(record: Record, command: str) -> Prose:
+    """Less the news that a sort is not checked yet, which `notices` gives once for a report."""
+    if record.ground is not Reason.SORT or command == "verify":
+        return prose(record.method)
+    return prose(_UNCHECKED.sub("", record.method))
+
+
+def notices(report: Report) -> list[str]:
+    declined = (r for r in report.records if r.ground is Reason.SORT and report.command != "verify")
+    counts = Counter(found[1].strip() for r in declined if (found := _UNCHECKED.search(r.method)))
+    noun = "step" if report.command == "audit" else "conclusion"
+    return [
+        f"{capitalised(gap)}, which leaves {counted(count, noun)} open."
+        for gap, count in counts.items()
+    ]
+
+
+def reading(record: Record) -> Prose:
+    return (formula(latex),) if (latex := telling_reading(record)) else ()
+
+
+def warnings(record: Record) -> Prose:
+    return listed([prose(warning) for warning in record.warnings], "; ")
+
+
+def details(record: Record, command: str, citations: Citations | None = None) -> list[Detail]:
+    """Without the `citations` of its report, other records are named by their ids."""
+    citations = citations or Citations(Report(command, (record,)))
+    understood = telling_reading(record)
+    heirs, results = citations.heirs(record), citations.results(record)
     printed, fix = printed_and_fix(record)
     audit = command == "audit"
     explained = record.finding and command != "verify" and not is_unexpected(record, command)
@@ -149,20 +185,25 @@ def details(record: Record, command: str) -> list[Detail]:
     derived = record.derived if record.claim and (figure or not fix) else None
     lines = [
         Detail("warning", _contradiction(record)),
+        Detail("warning", warnings(record)),
         Detail("text says", prose(record.says)),
         Detail(_claim_label(record, command), printed if printed.latex else ()),
+        Detail("read as", formula(understood) if understood else ()),
         Detail("correction" if audit else "did you mean", fix or ()),
         Detail(
             "computed" if figure else "derived",
             formula(derived) if derived and not record.verdict.accepted else (),
         ),
+        Detail("premises", () if audit and explained else citations.premises(record)),
         Detail("assuming", () if audit else conditions(record.assumptions)),
         Detail("counterexample", evidence(record) if record.counterexample else ()),
         Detail("values", () if record.counterexample or (figure and derived) else evidence(record)),
         Detail("holds if", (formula(record.holds_if),) if record.holds_if else ()),
-        Detail("because", () if explained else prose(record.method)),
-        Detail("rests on failed", listed([(name,) for name in record.rests_on_failed])),
-        Detail("final formula", _reach(record)),
+        Detail("because", () if explained else method(record, command)),
+        Detail("rests on failed", citations.slips(record)),
+        Detail("used by" if audit else "inherited by", heirs),
+        Detail("reaches", results if not audit and results != heirs else ()),
+        Detail("final formula", _reach(record, citations)),
         Detail("note", prose(record.note)),
     ]
     return [line for line in lines if line.content]
@@ -189,14 +230,22 @@ def _contradiction(record: Record) -> Prose:
     )
 
 
-def _reach(record: Record) -> Prose:
-    if record.affects_result is None:
+def _reach(record: Record, citations: Citations) -> Prose:
+    results = citations.results(record) if citations.has_results(record) else ()
+    if record.affects_result is not None:
+        return (
+            listed([("affected",), results], ": ") if record.affects_result else ("not affected",)
+        )
+    if not (record.failed and record.finding and citations.has_results(record)):
         return ()
-    return ("affected" if record.affects_result else "not affected",)
+    if results:
+        return ("not known: mend this step, and check ", *results, " again")
+    return ("not known: the slip may be in a definition that both use",)
 
 
 def needs_context(record: Record) -> bool:
-    return record.verdict is Verdict.UNDECIDED and "context" in record.method
+    by_words = record.ground is None and "context" in record.method
+    return record.verdict is Verdict.UNDECIDED and (record.ground is Reason.CONTEXT or by_words)
 
 
 def verdict_count(records: Sequence[Record]) -> str:
@@ -219,30 +268,35 @@ def finding_count(records: Sequence[Record]) -> str:
     return ", ".join(words) or "no findings"
 
 
-def link_count(records: Sequence[Record]) -> str:
+def conclusion_count(records: Sequence[Record]) -> str:
     """The four figures that qualify silence are given even when they are zero."""
-    links = [record for record in records if record.verdict is not Verdict.GIVEN]
-    counts = Counter(record.verdict for record in links)
-    waiting = sum(map(needs_context, links))
-    undecided = counts[Verdict.UNDECIDED] - waiting
-    words = [
-        f"{counts[Verdict.PROVED]} proved",
-        counted(counts[Verdict.AGREES], "agrees", "agree"),
-        f"{counts[Verdict.REFUTED]} refuted" if counts[Verdict.REFUTED] else "",
-        counted(waiting, "needs context", "need context"),
-        f"{undecided} undecided" if undecided else "",
-        f"{counts[Verdict.UNREAD]} could not be read",
+    counts = Counter(record.verdict for record in records)
+    premises, agree, unread = (counts[v] for v in (Verdict.GIVEN, Verdict.AGREES, Verdict.UNREAD))
+    waiting = sum(map(needs_context, records))
+    gaps = [
+        counted(waiting, "needs context", "need context") if waiting else "",
+        f"{unread} could not be read" if unread else "",
     ]
-    return f"{counted(len(links), 'link')}: " + ", ".join(filter(None, words))
+    outcomes = (
+        f"{counts[Verdict.PROVED] + agree} confirmed"
+        + f" ({agree} by numbers alone)" * bool(agree),
+        f"{counts[Verdict.REFUTED]} refuted",
+        f"{counts[Verdict.UNDECIDED] + unread} left open"
+        + f" ({', '.join(filter(None, gaps))})" * any(gaps),
+    )
+    conclusions = counted(len(records) - premises, "conclusion")
+    return f"{counted(premises, 'premise')} and {conclusions}: {', '.join(outcomes)}"
 
 
 def tally(records: Sequence[Record], command: str) -> str:
     """One or two sentences that count the records."""
     if command == "check":
         found = finding_count([record for record in records if is_notable(record, command)])
-        return f"{capitalised(found)} in {link_count(records)}."
+        return f"{capitalised(found)}. {conclusion_count(records)}."
     failed = sum(is_unexpected(record, command) for record in records)
     alarm = f" {counted(failed, 'step')} FAILED." if failed else ""
+    if warned := sum(bool(record.warnings) for record in records):
+        alarm = f" {counted(warned, 'warning')}.{alarm}"
     findings = f" {capitalised(finding_count(records))}." if command == "audit" else ""
     return f"{verdict_count(records)}.{findings}{alarm}"
 
@@ -253,6 +307,8 @@ def closing(report: Report) -> str:
 
 def summary(record: Record) -> Prose:
     """What is the matter, in a few words."""
+    if record.worth_a_look:
+        return prose(record.method)
     if record.finding is Finding.ERRATUM:
         return ("this does not hold as printed",)
     return (MEANINGS[record.finding],) if record.finding else prose(record.method)
