@@ -118,7 +118,9 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
                         seen.add(key)
                         pending.append((use, depth + 1))
     for law, known in zip(laws, places, strict=True):
-        lacking = (highest.get(name, 0) - own for name, own in orders(uses_in(law.statement)).items())
+        lacking = (
+            highest.get(name, 0) - own for name, own in orders(uses_in(law.statement)).items()
+        )
         for slope in prolonged(law, max(lacking, default=0) + reach, ranges):
             ground += [at_place(slope, place) for place in known]
     return replace(problem, facts=tuple(ground))
