@@ -17,13 +17,16 @@ from stepcheck.evaluate.conditions import promising_conditions
 from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, CounterexampleSearch
 from stepcheck.evaluate.errors import NeedsContext, UncheckedSort
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
+from stepcheck.evaluate.extremes import try_extremes
 from stepcheck.evaluate.kinks import try_kinks
 from stepcheck.evaluate.points.trial import Status, Trial
+from stepcheck.evaluate.quantifiers import instantiated
 from stepcheck.evaluate.simplest import simplest
 from stepcheck.evaluate.witness import Witness, describe
 from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
 from stepcheck.prove.calculus import closed_form
+from stepcheck.prove.termwise import termwise
 from stepcheck.terms import Relation, compare, conjuncts, negation
 
 Question = TypeVar("Question")
@@ -62,6 +65,8 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
         if not search.failure:
             yield _unsettled(doubt)
             return
+    # The provers' rules give no derivative on a kink, so there they would prove anything.
+    quick, thorough = (_no_proof, _no_proof) if search.on_kinks else (_quick, _deep)
     if not search.failure:
         if exactly := _refuted_exactly(search):
             yield exactly
@@ -79,10 +84,11 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
             search.scrutinise()
             if not search.failure:
                 yield _without_proof(search)
-        if not search.failure and (argument := _ask(quick_proof, claim, faults)):
+        if not search.failure and (argument := _ask(quick, claim, faults)):
             yield _proved(argument)
             return
         search.scrutinise()
+        search.doubt = try_extremes(search)
     if not search.failure:
         if exactly := _refuted_exactly(search):
             yield exactly
@@ -99,7 +105,7 @@ def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[
         yield Judgement.needs_context(
             "it does not follow from the assumptions taken at a single point"
         )
-    elif (deep or not unproved.verdict.accepted) and (argument := _ask(deep_proof, claim, faults)):
+    elif (deep or not unproved.verdict.accepted) and (argument := _ask(thorough, claim, faults)):
         yield _proved(argument)
     elif faults:
         yield unproved.reworded(f"{unproved.method}; a prover broke ({faults[0]})")
@@ -119,6 +125,26 @@ def _ask(
         return None
 
 
+def _quick(claim: Claim) -> str | None:
+    if argument := quick_proof(_with_instances(claim)):
+        return argument
+    parts = termwise(claim)
+    return "comparison term by term" if parts and all(map(_quick, parts)) else None
+
+
+def _deep(claim: Claim) -> str | None:
+    return deep_proof(_with_instances(claim))
+
+
+def _with_instances(claim: Claim) -> Claim:
+    """The provers take an assumption about a function at its own arguments alone."""
+    return Claim(claim.statement, (*claim.assumptions, *instantiated(claim)))
+
+
+def _no_proof(_: Claim) -> str | None:
+    return None
+
+
 def _has_admissible_point(search: CounterexampleSearch) -> bool:
     """On the edge of an assumption balls cannot tell, as with `cosh x <= sinh x` far out."""
     held = [trial for trial in search.trials.values() if trial.status is Status.HOLDS]
@@ -135,7 +161,7 @@ def _beyond_the_digits(search: CounterexampleSearch) -> Judgement | None:
     """
     held = [trial for trial in (*search.typical, *search.trials.values()) if trial.sides]
     trial = next((each for each in held if each.status is Status.HOLDS), None)
-    if trial is None or not (search.is_equation and search.refutable):
+    if trial is None or search.on_kinks or not (search.is_equation and search.refutable):
         return None
     equation, closed = trial.point.fill(trial.point.chart.statement), search
     assert isinstance(equation, Relation)
@@ -199,7 +225,7 @@ def _refutation(
 
 def _refuted_exactly(search: CounterexampleSearch) -> Judgement | None:
     """Balls cannot show that two sides are equal, which is how `a < b` or `a != b` may fail."""
-    for doubt in search.doubts()[:1] if search.refutable else ():
+    for doubt in search.doubts()[:1] if search.refutable and not search.on_kinks else ():
         chart = doubt.point.chart
         facts = (*chart.conditions, negation(chart.statement))
         arguments = [_ask(quick_proof, Claim(doubt.point.fill(fact))) for fact in facts]

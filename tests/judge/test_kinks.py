@@ -57,3 +57,30 @@ def test_what_may_fail_at_an_inexact_kink_is_not_accepted(inner):
     assert verify(f"{left} = {right}").verdict == "proved"
     verdict = verify(f"{left} + {SIGN}({inner})^2 = {right} + 1").verdict
     assert verdict in ("undecided", "refuted")
+
+
+@pytest.mark.parametrize(
+    ("elsewhere", "at_zero", "claim", "true", "false"),
+    [
+        (r"x^2\sin(1/x)", "0", "f'(0)", "0", "1"),
+        ("e^{-1/x^2}", "0", "f'(0)", "0", "1"),
+        (r"\frac{x}{e^x-1}", "1", "f'(0)", r"-\frac12", "0"),
+        (r"\frac{\sin x}{x}", "1", "f''(0)", r"-\frac13", "0"),
+    ],
+)
+def test_a_derivative_at_an_odd_point_is_a_limit(elsewhere, at_zero, claim, true, false):
+    definition = "f(x) = " + cases(rf"{elsewhere} & x \ne 0", f"{at_zero} & x = 0")
+    assert verify(f"{claim} = {true}", [definition], timeout=60).verdict.accepted
+    assert verify(f"{claim} = {false}", [definition], timeout=60).verdict == "refuted"
+
+
+def test_a_quotient_with_no_limit_gives_no_derivative():
+    definition = "f(x) = " + cases(r"x\sin(1/x) & x \ne 0", "0 & x = 0")
+    assert verify("f'(0) = 0", [definition], timeout=60).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "body", [r"\int_0^x |t-1|\,dt", r"(x\sqrt{|x|})", "((x-y)|x-y|)", r"\int_0^x \sqrt{|t|}\,dt"]
+)
+def test_a_slope_that_is_zero_on_its_kink_is_not_positive(body):
+    assert verify(f"{SLOPE}{body} > 0", timeout=60).verdict == "refuted"

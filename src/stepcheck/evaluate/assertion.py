@@ -1,8 +1,6 @@
 """What a claim asserts, spelled out: ±, antiderivatives, counting symbols, sequences."""
 
-import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,8 +8,9 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.evaluate.ingredients import ingredients
+from stepcheck.evaluate.members import as_members, sequences_in
 from stepcheck.evaluate.sorts import over_the_reals
-from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
+from stepcheck.latex import is_statement, to_latex
 from stepcheck.terms import (
     ONE,
     Logic,
@@ -38,10 +37,9 @@ _WITHOUT_MEANING = {
     "sim": "the limit in which the sides should agree is not given",
 }
 _REPEATED = (terms.Sum, terms.Product)
-_SUBSCRIPTED = re.compile(r"(?P<stem>.+?)_\{(?P<indices>.*?)\}(?P<label>\^.*)?")
 
 
-__all__ = ["Assertion", "NeedsContext", "meaning", "member_of"]
+__all__ = ["Assertion", "NeedsContext", "meaning"]
 
 
 @dataclass(frozen=True)
@@ -64,9 +62,12 @@ def meaning(claim: Claim) -> Assertion:
         if kind in kinds:
             raise NeedsContext(reason)
     remarks = []
+    granted: list[Term] = []
     if terms.Indexed in kinds:
-        names = {n.name for part in parts for n in subterms(part) if isinstance(n, terms.Indexed)}
-        statement, *assumptions = (_as_members(p, names) for p in (statement, *assumptions))
+        names = sequences_in(parts)
+        statement, granted = as_members(statement, names)
+        assumptions = [as_members(assumption, names)[0] for assumption in assumptions]
+        granted = [fact for fact in granted if fact not in assumptions]
     if terms.PlusMinus in kinds:
         statement = _each_sign(statement)
         assumptions = [_each_sign(assumption, either=True) for assumption in assumptions]
@@ -78,29 +79,11 @@ def meaning(claim: Claim) -> Assertion:
         if statement is not exposed:
             remarks.append("up to a constant of integration")
     if kinds & {terms.Sum, terms.Product, terms.Derivative, terms.Indexed} and (
-        implied := _counting(statement, assumptions)
+        implied := [*_counting(statement, [*assumptions, *granted]), *granted]
     ):
         assumptions += implied
         remarks.append("taking " + ", ".join(f"${to_latex(fact)}$" for fact in implied))
     return Assertion(Claim(statement, tuple(assumptions)), ", ".join(remarks))
-
-
-def member_of(symbol: Symbol, sequences: Iterable[str]) -> terms.Indexed | None:
-    """`a_{n+1}` as a member of `a`, if `a` is among the sequences."""
-    found = _SUBSCRIPTED.fullmatch(symbol.name)
-    if found and (name := found["stem"] + (found["label"] or "")) in sequences:
-        with suppress(ReadError):
-            parts = found["indices"].split(",")
-            return terms.Indexed(name, tuple(read(part, Notation()) for part in parts))
-    return None
-
-
-def _as_members(statement: Term, sequences: set[str]) -> Term:
-    def as_member(node: Term) -> Term:
-        member = member_of(node, sequences) if isinstance(node, Symbol) else None
-        return member if member and free_symbols(member) else node
-
-    return rewrite(statement, as_member)
 
 
 def _each_sign(statement: Term, *, either: bool = False) -> Term:

@@ -42,6 +42,7 @@ _SLOW_CHANGE = fmpq(1, 32)
 
 def thin_failures(statement: Term, varies: bool, integers: frozenset[Symbol]) -> str | None:
     """Why the statement could fail on a set that no sample is likely to meet."""
+    is_equation = any(getattr(link, "operator", "") == "=" for link in conjuncts(statement))
     in_limits = {
         id(part)
         for node in subterms(statement)
@@ -63,6 +64,14 @@ def thin_failures(statement: Term, varies: bool, integers: frozenset[Symbol]) ->
     slow = (kink for kink in _calls(statement, _KINKS) if any(_calls(kink, _LOGARITHMS)))
     if varies and any(extremity(prepared(kink)) > _LARGEST_LOGARITHM_BITS for kink in slow):
         return "a logarithm may reach its kink only beyond every point that can be tried"
+    switches = [*_calls(statement, _KINKS)] + [
+        condition
+        for node in subterms(statement)
+        if isinstance(node, terms.Cases)
+        for condition in node.conditions
+    ]
+    if varies and any(_turns_on_operator(switch) for switch in switches if is_equation):
+        return "a kink or a case turns on the value of an integral, series or limit"
     if integers and _turns_on_arithmetic(statement, integers):
         return "such a claim can fail at rare integers"
     return None
@@ -110,6 +119,10 @@ def has_large_numbers(term: Term) -> bool:
 
 def _calls(term: Term, names: frozenset[str]) -> Iterator[terms.Call]:
     return (node for node in subterms(term) if isinstance(node, terms.Call) and node.name in names)
+
+
+def _turns_on_operator(term: Term) -> bool:
+    return any(is_expensive(node) and free_symbols(node) for node in subterms(term))
 
 
 def _has_known_zeros(term: Term) -> bool:

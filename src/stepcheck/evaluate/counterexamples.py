@@ -13,7 +13,9 @@ from flint import fmpq
 
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.evaluate.balls.instances import generic_instances
+from stepcheck.evaluate.balls.instances import (
+    generic_instances,
+)
 from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import convergents, descent, lines, proposals
@@ -21,7 +23,14 @@ from stepcheck.evaluate.points.charts import Chart, charts
 from stepcheck.evaluate.points.proposals import Values
 from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
 from stepcheck.evaluate.unknowns import with_unknowns
-from stepcheck.terms import Relation, Term, conjuncts, free_symbols, subterms
+from stepcheck.terms import (
+    Relation,
+    Term,
+    conjuncts,
+    free_symbols,
+    substitute,
+    subterms,
+)
 
 AGREEMENT_DIGITS = 30
 _AGREEING = 100  # bits
@@ -56,7 +65,7 @@ _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
 class CounterexampleSearch:
     def __init__(self, claim: Claim) -> None:
-        unknowns = with_unknowns(claim)
+        self.unknowns = unknowns = with_unknowns(claim, fitting=True)
         self.claim, self.signatures = unknowns.claim, unknowns.signatures
         self.refutable = unknowns.refutable
         self.charts = charts(self.claim.statement, self.claim.assumptions)
@@ -74,7 +83,11 @@ class CounterexampleSearch:
         self.typical: list[Trial] = []  # the trials at admissible generic points
         self.failure: Trial | None = None
         self.confirmed = False  # whether the claim has held at some point
+        self.doubt: str | None = None  # why the search could have missed a failure
         self.scrutinised = False
+        self.on_kinks = False
+        self.is_ambiguous = False  # whether it failed where an assumption holds only pointwise
+        self._met: dict[Term, bool] = {}
         self.is_island = False  # whether it took a downhill search to find an admissible point
 
     def glance(self) -> None:
@@ -84,7 +97,7 @@ class CounterexampleSearch:
             self._try(self._on_each_chart(proposals.uniform), 3 * len(self.charts))
         if not self.confirmed and self.failure is None:
             self._seek_admissible()
-        if not self.expensive and self.varies and not self._is_smooth():
+        if not self.expensive and self.varies and not self.is_smooth():
             self._try(self._lines(self.bases()[:1], scanning=False), 24)
 
     def sample(self, count: int, *, past_failure: bool = False) -> None:
@@ -108,7 +121,7 @@ class CounterexampleSearch:
             return
         earlier, self.trials, self.scrutinised = self.trials, {}, True
         if self.effort is not _LAST_RESORT:
-            self.effort = _SCRUTINY[self.expensive, self.varies]
+            self.effort = replace(_SCRUTINY[self.expensive, self.varies], at_kink=self.on_kinks)
         has_sums = any(trial.terms for trial in earlier.values())
         self.sample(
             (5 if self.expensive else 16 if has_sums else 40) + (3 if self.signatures else 0)
@@ -134,21 +147,50 @@ class CounterexampleSearch:
             trials += [
                 (bases[0].moved(v), lengthy) for v in proposals.long_counts(chart, self.expensive)
             ]
-        elif not self._is_smooth():
+        elif not self.is_smooth():
             trials += [(bases[0].moved(v), self.effort) for v in proposals.remote(chart)]
         for point, effort in trials:
-            if (trial := self.bench.test(point, effort)).status is Status.FAILS:
+            if (trial := self.bench.test(point, effort)).status is Status.FAILS and self.is_fair(
+                point
+            ):
                 self.failure, self.effort = trial, effort if trial.terms else self.effort
                 return
 
     def test(self, point: Point) -> Trial:
         key = point.key
         if (trial := self.trials.get(key)) is None:
-            trial = self.trials[key] = self.bench.test(point, self.effort)
+            trial = self.bench.test(point, self.effort)
+            if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self.is_fair(point):
+                trial = replace(trial, status=Status.EXCLUDED)
+            self.trials[key] = trial
         self.confirmed |= trial.status is Status.HOLDS
         if trial.status is Status.FAILS and self.failure is None:
             self.failure = trial
         return trial
+
+    def is_fair(self, point: Point) -> bool:
+        """Whether its functions meet the assumptions at every argument, by a search of its own."""
+        for demand in self.unknowns.demands:
+            definitions = point.chart.definitions
+            fixed = free_symbols(demand.claim.statement) - demand.variables
+            values = {symbol: point.fill(definitions.get(symbol, symbol)) for symbol in fixed}
+            fact = substitute(point.instances.put_into(demand.claim.statement), values)
+            if fact not in self._met:
+                search = CounterexampleSearch(Claim(fact, demand.claim.assumptions))
+                search.glance()
+                if not search.failure and not search.is_equation:
+                    search.scrutinise()
+                self._met[fact] = search.confirmed and not search.failure
+            if not self._met[fact]:
+                self.is_ambiguous |= not demand.sure
+                return False
+        return True
+
+    def move_onto_kinks(self) -> None:
+        """Start again, for a claim that may be defined only where the rules give no derivative."""
+        self.on_kinks, self.trials = True, {}
+        self.effort = replace(self.effort, at_kink=True)
+        self.sample(self.few)
 
     def generic_points(self) -> Iterator[Point]:
         for index in itertools.count():
@@ -184,9 +226,8 @@ class CounterexampleSearch:
                 scale /= 2
 
     def point(self, chart: Chart, values: Values, index: int) -> Point:
-        return Point(
-            chart, values, generic_instances(self.signatures, (self.signatures and index) or 0)
-        )
+        instances = generic_instances(self.signatures, index if self.signatures else 0)
+        return Point(chart, values, self.unknowns.fit(instances))
 
     def _on_each_chart(self, propose: Any) -> Iterator[Point]:
         for chart in self.charts:
@@ -222,7 +263,11 @@ class CounterexampleSearch:
         sources = (
             self._on_each_chart(proposals.scaled),
             self._lines(starts),
-            (point for start in starts for point in descent.descend(start, self._needs(start))),
+            (
+                point
+                for start in starts
+                for point in descent.descend(start, descent.needs(start.chart))
+            ),
             self._on_each_chart(proposals.all_special),
             self._boundaries(),
         )
@@ -241,7 +286,7 @@ class CounterexampleSearch:
         if self.is_island:
             far = itertools.islice(self._on_each_chart(proposals.scaled), 8)
             for start in (*itertools.islice(self.generic_points(), 2, 6), *far):
-                yield from descent.descend(start, self._needs(start))
+                yield from descent.descend(start, descent.needs(start.chart))
 
     def _try_harder(self, point: Point) -> None:
         """If more digits or more terms give this point a value, the others get them too."""
@@ -279,7 +324,7 @@ class CounterexampleSearch:
             self._try(self._downhill(bases), 150)
             self._try(convergents.near_steps(bases[0]), 200)
 
-    def _is_smooth(self) -> bool:
+    def is_smooth(self) -> bool:
         return self.is_equation and ingredients(self.claim.statement).isdisjoint(_PIECEWISE)
 
     def _lines(self, bases: Iterable[Point], *, scanning: bool = True) -> Iterator[Point]:
@@ -304,16 +349,10 @@ class CounterexampleSearch:
     def _downhill(self, bases: list[Point]) -> Iterator[Point]:
         for base in bases[:4]:
             for shortfall in descent.shortfalls(base.chart.statement):
-                yield from descent.descend(base, [*self._needs(base), -shortfall])
-        if not self._is_smooth():
+                yield from descent.descend(base, [*descent.needs(base.chart), -shortfall])
+        if not self.is_smooth():
             # A kink may enclose an island that no line through a known point crosses.
             edges = lines.edges(bases[0].chart)
             for edge in [e for e in edges if edges[e] and len(free_symbols(e)) > 1][:6]:
                 for goal in (edge, -edge):
-                    yield from descent.descend(bases[0], [*self._needs(bases[0]), goal])
-
-    @staticmethod
-    def _needs(point: Point) -> list[Term]:
-        chart = point.chart
-        needs = [each for condition in chart.conditions for each in descent.shortfalls(condition)]
-        return needs + descent.domain_shortfalls(chart.statement)
+                    yield from descent.descend(bases[0], [*descent.needs(bases[0].chart), goal])

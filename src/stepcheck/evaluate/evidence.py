@@ -44,6 +44,10 @@ def weakness(search: CounterexampleSearch) -> str | None:
         return obstacle(search)[1]
     if any(trial.status is Status.DOUBTFUL for trial in search.typical):
         return "the sides cannot be told apart at some points"
+    if search.is_ambiguous:
+        return "it fails for functions that meet the assumptions at some arguments only"
+    if search.doubt:
+        return search.doubt
     if not firm:
         return TOO_SMALL
     if 4 * len(unclear) > len(search.typical) and not search.signatures:

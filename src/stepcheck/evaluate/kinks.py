@@ -1,4 +1,9 @@
-"""The points that the rules of differentiation leave out, where a derivative may yet exist."""
+"""The points that the rules of differentiation leave out, where a derivative may yet exist.
+
+The provers differentiate by rules, so a proof says nothing of a kink or of the boundary between
+two cases. Each is found by solving for it, and the claim is tried there with the derivative taken
+from both sides.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -10,40 +15,73 @@ from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import proposals
 from stepcheck.evaluate.points.charts import Chart
 from stepcheck.evaluate.points.solving import solutions
-from stepcheck.evaluate.points.trial import Status
-from stepcheck.terms import ZERO, Term, children, compare, free_symbols, rational_value, subterms
+from stepcheck.evaluate.points.trial import Point, Status
+from stepcheck.functions import FUNCTIONS
+from stepcheck.terms import (
+    ZERO,
+    Symbol,
+    Term,
+    children,
+    compare,
+    free_symbols,
+    mentions_infinity,
+    rational_value,
+    substitute,
+)
 
 _STEPS = (0, 1, -1, 2)
 _MOST_CHARTS = 6
-_POINTS_A_CHART = 3
+_GENERIC_POINTS = 3
+_SPECIAL_POINTS = 24
 
 
 def try_kinks(search: CounterexampleSearch) -> str | None:
     """Try the claim at each kink under a derivative. Say why, if that leaves it in doubt.
 
     A derivative has no jump, so an equation that holds beside a kink holds on it too, unless
-    something else in the equation jumps.
+    something else in the equation jumps or the assumptions admit no point beside it.
     """
     statement = search.claim.statement
     if terms.Derivative not in ingredients(statement):
         return None
-    if search.is_equation and not _may_jump(statement):
+    if not search.confirmed:
+        search.move_onto_kinks()
         return None
+    is_continuous = search.is_equation and not _may_jump(statement)
     effort, doubt = replace(search.effort, at_kink=True), None
     for chart in search.charts:
-        for kink in _kinks(chart):
-            if not any(solutions(kink, ZERO, symbol) for symbol in free_symbols(kink)):
+        moving = {Symbol(name) for name, each in chart.ranges.items() if not each.integer}
+        for kink in dict.fromkeys(_kinks(chart.statement)):
+            symbols = free_symbols(kink)
+            if not symbols <= chart.symbols or (is_continuous and symbols & moving):
+                continue
+            if symbols and not any(solutions(kink, ZERO, symbol) for symbol in symbols):
                 doubt = doubt or _unsolved(search, kink)
-            for tied in itertools.islice(chart.tied(compare(kink, "=", 0)), _MOST_CHARTS):
-                for index in range(_POINTS_A_CHART if tied.names else 1):
-                    point = search.point(tied, proposals.generic(tied, index), index)
+            pieces = chart.tied(compare(kink, "=", 0)) if symbols else [chart]
+            for piece in itertools.islice(pieces, _MOST_CHARTS):
+                statuses: set[Status] = set()
+                for point in _points(search, piece, statuses):
                     trial = search.bench.test(point, effort)
-                    if trial.status is Status.FAILS:
+                    if trial.status is Status.FAILS and search.is_fair(point):
                         search.failure, search.effort = trial, effort
                         return None
-                    if trial.status in (Status.DOUBTFUL, Status.UNCLEAR):
-                        doubt = "it may fail at a kink where its derivative exists"
+                    statuses.add(trial.status)
+                if statuses & {Status.DOUBTFUL, Status.UNCLEAR}:
+                    doubt = "it may fail at a kink where its derivative exists"
     return doubt
+
+
+def _points(search: CounterexampleSearch, chart: Chart, seen: set[Status]) -> Iterator[Point]:
+    """A few, and more if the statuses `seen` show that the derivative exists there."""
+    if not chart.names:
+        yield search.point(chart, {}, 0)
+        return
+    generic = [proposals.generic(chart, index) for index in range(_GENERIC_POINTS)]
+    for index, values in enumerate((*generic, *proposals.uniform(chart))):
+        yield search.point(chart, values, index)
+    if Status.HOLDS in seen and not search.expensive:
+        special = itertools.islice(proposals.one_special(chart, generic), _SPECIAL_POINTS)
+        yield from (search.point(chart, values, 0) for values in special)
 
 
 def _unsolved(search: CounterexampleSearch, kink: Term) -> str | None:
@@ -64,27 +102,42 @@ def _may_jump(term: Term) -> bool:
     return any(map(_may_jump, children(term)))
 
 
-def _kinks(chart: Chart) -> list[Term]:
-    found = (
-        edge
-        for slope in subterms(chart.statement)
-        if isinstance(slope, terms.Derivative)
-        for node in subterms(slope.body)
-        for edge in _edges(node)
-        if slope.variable in free_symbols(edge) and free_symbols(edge) <= chart.symbols
-    )
-    return list(dict.fromkeys(found))
+def _kinks(term: Term) -> Iterator[Term]:
+    """Terms whose zeros are the kinks of what is differentiated."""
+    if isinstance(term, terms.Derivative):
+        yield from (edge for edge in _edges(term.body) if term.variable in free_symbols(edge))
+    for child in children(term):
+        yield from _outside(term, child, _kinks(child))
 
 
-def _edges(node: Term) -> Iterator[Term]:
+def _edges(term: Term) -> Iterator[Term]:
+    yield from _own_edges(term)
+    for child in children(term):
+        yield from _outside(term, child, _edges(child))
+
+
+def _outside(parent: Term, child: Term, edges: Iterator[Term]) -> Iterator[Term]:
+    """An edge in a bound variable shows where it meets a limit of its operator."""
+    if not isinstance(parent, terms.Binder) or child is not parent.body:
+        return edges
+    ends = [end for end in children(parent)[2:] if not mentions_infinity(end)] or [parent.variable]
+    return (substitute(edge, {parent.variable: end}) for edge in edges for end in ends)
+
+
+def _own_edges(node: Term) -> Iterator[Term]:
     match node:
         case terms.Relation(_, left, right):
             yield left - right
-        case terms.Call("abs" | "sign" | "sqrt" | "root", (inner, *_)):
+        case terms.Call("abs" | "sign" | "root", (inner, *_)):
             yield inner
         case terms.Call("max" | "min", arguments):
             yield from (one - other for one, other in itertools.combinations(arguments, 2))
         case terms.Call("floor" | "ceil", (inner,)):
             yield from (inner - step for step in _STEPS)
-        case terms.Power(base, exponent) if (power := rational_value(exponent)) is not None:
-            yield from [base] if power.denominator > 1 else []
+        case terms.Call(name, arguments):
+            for edge in FUNCTIONS[name].domain(*arguments):
+                if isinstance(edge, terms.Relation) and edge.operator in ("<=", ">="):
+                    yield edge.left if edge.right == ZERO else edge.left - edge.right
+        case terms.Power(base, exponent):
+            power = rational_value(exponent)
+            yield from [base] if power is None or power.denominator > 1 else []

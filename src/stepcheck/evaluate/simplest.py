@@ -19,7 +19,7 @@ _PATTERNS = (rationals("1"), rationals("2 1"), rationals("1 1/2 2"))
 def simplest(search: CounterexampleSearch, failure: Trial) -> Trial:
     hunt = _Hunt(search, failure)
     if search.signatures:
-        plain = simple_instances(search.signatures)
+        plain = map(search.unknowns.fit, simple_instances(search.signatures))
         hunt.take_first(replace(failure.point, instances=instances) for instances in plain)
     if failure.point.values:
         hunt.take_first(hunt.rounded_points())

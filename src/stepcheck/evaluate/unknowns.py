@@ -1,20 +1,31 @@
 """Unknown functions and sequences, in the form in which the numbers can try them."""
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import resolve_derivatives
-from stepcheck.evaluate.assertion import NeedsContext, member_of
-from stepcheck.evaluate.balls.instances import Signature
+from stepcheck.evaluate.balls.instances import Instances, Signature
+from stepcheck.evaluate.errors import NeedsContext
+from stepcheck.evaluate.fitting import Fit, fits, fitted
 from stepcheck.evaluate.ingredients import ingredients
+from stepcheck.evaluate.members import Sequences, member_of, sequences_in
+from stepcheck.evaluate.quantifiers import (
+    SEQUENCE_MARK,
+    instantiated,
+    is_pointwise,
+    is_sequence,
+    possible_variables,
+    sure_variables,
+)
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Apply,
     Logic,
+    Member,
     Relation,
     Symbol,
     Term,
@@ -27,9 +38,20 @@ from stepcheck.terms import (
     subterms,
 )
 
-SEQUENCE_MARK = "[]"
 _SWEEP = (-30, -3, -1, 0, Fraction(1, 2), 1, 2, 5, 30)
 _SEQUENCE_SWEEP = range(12)
+
+
+@dataclass(frozen=True)
+class Demand:
+    """An assumption that the functions of a counterexample must meet at every argument.
+
+    Unless it is `sure`, a failure with functions that do not meet it leaves the claim in doubt.
+    """
+
+    claim: Claim
+    variables: frozenset[Symbol]
+    sure: bool
 
 
 @dataclass(frozen=True)
@@ -39,62 +61,93 @@ class Unknowns:
     claim: Claim
     signatures: tuple[Signature, ...] = ()
     refutable: bool = True
+    demands: tuple[Demand, ...] = ()
+    changes: Sequence[Fit] = ()
+    _fitted: dict[Instances, Instances] = field(default_factory=dict)
+
+    def fit(self, instances: Instances) -> Instances:
+        """The functions, changed so as to meet the equations that are assumed of them."""
+        if instances not in self._fitted:
+            self._fitted[instances] = fitted(instances, self.changes)
+        return self._fitted[instances]
 
 
-def with_unknowns(claim: Claim) -> Unknowns:
+def with_unknowns(claim: Claim, *, fitting: bool = False) -> Unknowns:
+    """With `fitting`, the caller passes all its functions through `Unknowns.fit`."""
     parts = [claim.statement, *claim.assumptions]
     if all(ingredients(part).isdisjoint((Apply, terms.Indexed)) for part in parts):
         return Unknowns(claim)
-    uses = (node for part in parts for node in subterms(part))
-    sequences = {use.name for use in uses if isinstance(use, terms.Indexed)}
+    sequences = sequences_in(parts)
     statement, *assumptions = (_as_functions(part, sequences) for part in parts)
-    if any(_is_equation(assumption) and _uses(assumption) for assumption in assumptions):
-        return _as_symbols(statement, assumptions)
-    everywhere = [more for fact in assumptions for more in _elsewhere(fact, statement)]
+    claim = Claim(statement, tuple(assumptions))
+    about = [fact for fact in assumptions if _uses(fact) and not _defines_symbol(fact)]
+    equations = [fact for fact in about if isinstance(fact, Relation) and fact.operator == "="]
+    pointwise = is_pointwise(statement, about)
+    changes = None
+    if equations:
+        are_sure = all(possible_variables(e) == sure_variables(e, claim) for e in equations)
+        if pointwise or not (fitting and are_sure and (changes := fits(equations))):
+            return _as_symbols(statement, [*assumptions, *instantiated(claim)], pointwise)
+    kept = Claim(statement, tuple(fact for fact in assumptions if fact not in equations))
     found = {(u.name, len(u.arguments)) for part in (statement, *assumptions) for u in _uses(part)}
-    return Unknowns(Claim(statement, (*assumptions, *everywhere)), tuple(sorted(found)))
+    if pointwise:
+        return Unknowns(kept, tuple(sorted(found)))
+    sweeps = [more for fact in about if fact not in equations for more in _swept(fact, claim)]
+    # A variable of a fact alone would show in the counterexample as if it were a symbol.
+    dummies = frozenset().union(*(sure_variables(f, claim) for f in about)) - free_symbols(
+        statement
+    )
+    facts = (*kept.assumptions, *instantiated(kept), *sweeps)
+    return Unknowns(
+        Claim(statement, tuple(fact for fact in facts if not free_symbols(fact) & dummies)),
+        tuple(sorted(found)),
+        demands=tuple(_demand(fact, claim, fact in equations) for fact in about),
+        changes=changes or (),
+    )
+
+
+def _defines_symbol(fact: Term) -> bool:
+    """As `m = \\sum_i x_i` does, which leaves the sequence free."""
+    if not isinstance(fact, Relation) or fact.operator != "=":
+        return False
+    sides = (fact.left, fact.right), (fact.right, fact.left)
+    return not possible_variables(fact) and any(
+        isinstance(name, Symbol) and name not in free_symbols(value) and terms.operators(value)
+        for name, value in sides
+    )
+
+
+def _demand(fact: Term, claim: Claim, is_fitted: bool) -> Demand:
+    variables = possible_variables(fact)
+    indices = {s for use in _uses(fact) if is_sequence(use) for s in free_symbols(use)} & variables
+    whole = tuple(Member(index, "integers") for index in sorted(indices, key=repr))
+    sure = not is_fitted and variables == sure_variables(fact, claim)
+    return Demand(Claim(fact, whole), variables, sure)
 
 
 def _uses(term: Term) -> list[Apply]:
     return [node for node in subterms(term) if isinstance(node, Apply)]
 
 
-def _is_equation(statement: Term) -> bool:
-    return isinstance(statement, Relation) and statement.operator == "="
-
-
-def _as_functions(statement: Term, sequences: set[str]) -> Term:
+def _as_functions(statement: Term, sequences: Sequences) -> Term:
     def as_function(node: Term) -> Term:
-        member = member_of(node, sequences) if isinstance(node, Symbol) else node
-        if isinstance(member, terms.Indexed):
+        if member := member_of(node, sequences):
             return Apply(member.name + SEQUENCE_MARK, member.indices, (0,) * len(member.indices))
         return node
 
     return rewrite(statement, as_function) if sequences else statement
 
 
-def _elsewhere(fact: Term, statement: Term) -> list[Term]:
-    """`f(x) > 0` may be meant of every x, so an instance must also meet it at other arguments."""
-    own = _uses(fact)
-    names = {use.name for use in own}
-    others = [use for use in _uses(statement) if use.name in names]
-    binds = any(isinstance(node, terms.Binder | terms.Derivative) for node in subterms(statement))
-    if not own or (not binds and all(use in own for use in others)):
-        return []
-    free = free_symbols(statement)
-    found = []
-    for use in own:
-        places = [argument for argument in use.arguments if isinstance(argument, Symbol)]
-        sweep = _SEQUENCE_SWEEP if use.name.endswith(SEQUENCE_MARK) else _SWEEP
-        found += [substitute(fact, {place: as_term(at)}) for place in places for at in sweep]
-        for other in others:
-            if other.name == use.name and free_symbols(other) <= free:
-                pairs = zip(use.arguments, other.arguments, strict=False)
-                found.append(substitute(fact, {a: b for a, b in pairs if isinstance(a, Symbol)}))
-    return found
+def _swept(fact: Term, claim: Claim) -> Iterator[Term]:
+    """The fact at a few arguments, which weeds out most functions that do not meet it."""
+    variables = sorted(sure_variables(fact, claim), key=repr)
+    sweep = _SEQUENCE_SWEEP if any(map(is_sequence, _uses(fact))) else _SWEEP
+    for start in range(len(sweep) if variables else 0):
+        values = (as_term(sweep[(start + 2 * at) % len(sweep)]) for at in itertools.count())
+        yield substitute(fact, dict(zip(variables, values, strict=False)))
 
 
-def _as_symbols(statement: Term, assumptions: Sequence[Term]) -> Unknowns:
+def _as_symbols(statement: Term, assumptions: Sequence[Term], pointwise: bool) -> Unknowns:
     """No instance will meet an equation, but the values and partials of a smooth function at
     different points are independent, so each can be a symbol.
     """
@@ -116,10 +169,8 @@ def _as_symbols(statement: Term, assumptions: Sequence[Term]) -> Unknowns:
         name = node.name.removesuffix(SEQUENCE_MARK)
         return Symbol(to_latex(node if name == node.name else terms.Indexed(name, node.arguments)))
 
-    # An equation may be meant of every argument, and then says more than it does at one point.
-    equations = [{*_uses(fact)} for fact in parts[1:] if _is_equation(fact)]
-    names = {use.name for each in equations for use in each}
-    constrained = {use for use in _uses(parts[0]) if use.name in names}
-    refutable = all(constrained <= each for each in equations if each)
+    # A fact may be meant of every argument, and then says more than it does at one point.
+    general = [fact for fact in parts[1:] if possible_variables(fact)]
+    refutable = pointwise or is_pointwise(parts[0], general)
     statement, *facts = map(as_symbol, (*parts, *apart))
     return Unknowns(Claim(statement, tuple(facts)), refutable=refutable)

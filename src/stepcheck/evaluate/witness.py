@@ -14,7 +14,7 @@ from stepcheck.evaluate.balls.values import NoValue, Unbounded, Value, ball, pre
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points.solving import HIDDEN_MARK
 from stepcheck.evaluate.points.trial import Point, Trial, working_bits
-from stepcheck.evaluate.unknowns import SEQUENCE_MARK
+from stepcheck.evaluate.quantifiers import SEQUENCE_MARK
 from stepcheck.latex import to_latex
 from stepcheck.terms import Symbol, Term, conjuncts, substitute
 

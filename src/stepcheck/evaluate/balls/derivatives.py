@@ -6,6 +6,7 @@ Taylor series in ball arithmetic serve wherever they can; finite differences do 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from flint import arb, arb_series, ctx, fmpq
@@ -38,6 +39,9 @@ def derivative(evaluator: Evaluator, term: terms.Derivative) -> Value:
     try:
         series = TaylorExpansion(evaluator, name).to_length(order + 1).of(term.body)
     except NoSeries:
+        if evaluator.at_kink:
+            with suppress(Unknown):
+                return derivative_at_kink(evaluator, term, order)
         return _differences(evaluator, term, order)
     except Unbounded:
         raise Undefined from None

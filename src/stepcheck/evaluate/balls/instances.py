@@ -1,5 +1,6 @@
 """Concrete smooth functions that stand in for unknown ones."""
 
+import itertools
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -9,7 +10,19 @@ from typing import TypeAlias
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate.balls.values import Unknown
-from stepcheck.terms import E, Symbol, Term, as_term, call, product, rewrite, substitute, total
+from stepcheck.terms import (
+    PI,
+    ZERO,
+    E,
+    Symbol,
+    Term,
+    as_term,
+    call,
+    product,
+    rewrite,
+    substitute,
+    total,
+)
 
 Signature: TypeAlias = tuple[str, int]  # a name and a number of arguments
 
@@ -27,6 +40,37 @@ _SHAPES: Sequence[Callable[[Term, Term, Term, Term], Term]] = (
     lambda u, v, w, c: (1 + c * E**-u + E**-v + E**-w) ** -1,
 )
 SHAPE_COUNT = len(_SHAPES)
+# The functions at which inequalities tend to be tight or to fail: flat, with zeros or level points
+# at 0 and 1, steep, fast and narrow.
+_EXTREMES: Sequence[Callable[[Term], Term]] = (
+    lambda x: as_term(1),
+    lambda x: x,
+    lambda x: x**2,
+    lambda x: x * (1 - x),
+    lambda x: 2 * x - 1,
+    lambda x: E**x,
+    lambda x: E**-x,
+    lambda x: E ** -(x**2),
+    lambda x: call("sin", PI * x),
+    lambda x: call("cos", PI * x),
+    lambda x: call("cos", PI * x / 2),
+    lambda x: call("sin", 32 * PI * x),
+    lambda x: 2 + call("cos", 32 * PI * x),
+    lambda x: x**40,
+    lambda x: (1 - x) ** 40,
+    lambda x: call("atan", 100 * x - 50),
+    lambda x: E ** -(400 * x**2),
+    lambda x: E ** -(100 * (2 * x - 1) ** 2),
+    lambda x: 1 - E ** -(400 * x**2),
+)
+_SCALES: Sequence[int | Fraction] = (1, -1, 10**9, Fraction(1, 10**6))
+# Tails like 1/x to 1/x^4, which leave a boundary term at infinity.
+_SLOW: Sequence[Callable[[Term], Term]] = (
+    lambda x: x / (1 + x**2),
+    lambda x: 1 / (1 + x**2),
+    lambda x: x / (1 + x**2) ** 2,
+    lambda x: 1 / (1 + x**2) ** 2,
+)
 
 
 @cache
@@ -83,6 +127,30 @@ def generic_instances(signatures: tuple[Signature, ...], variant: int) -> Instan
         arity = signature[1]
         bodies[signature] = shape(form(arity), form(arity), form(arity), number(17, 63))
     return Instances(bodies)
+
+
+def extreme_instances(signatures: tuple[Signature, ...]) -> Iterator[Instances]:
+    """Zero, then each extreme shape at each scale.
+
+    Several functions take it together, so that they are proportional, and then one at a time.
+    """
+    yield Instances(dict.fromkeys(signatures, ZERO))
+    for scale, shape in itertools.product(_SCALES, _EXTREMES):
+        yield Instances({each: _shaped(each, shape, scale) for each in signatures})
+    generic = generic_instances(signatures, 0).bodies
+    for each in signatures[:3] if signatures[1:] else ():
+        for scale, shape in itertools.product([*_SCALES[1:], 0], _EXTREMES[:2]):
+            yield Instances({**generic, each: _shaped(each, shape, scale)})
+
+
+def slow_instances(signatures: Sequence[Signature]) -> Iterator[Instances]:
+    for shape in _SLOW:
+        yield Instances({each: _shaped(each, shape, 1) for each in signatures})
+
+
+def _shaped(signature: Signature, shape: Callable[[Term], Term], scale: int | Fraction) -> Term:
+    body = product(shape(slot) for slot in slots(signature[1]))
+    return -body if scale == -1 else product((as_term(scale), body))
 
 
 def simple_instances(signatures: Sequence[Signature]) -> Iterator[Instances]:

@@ -1,6 +1,7 @@
-"""A derivative where a part of its function has a kink, from the series on each side.
+"""A derivative where a part of its function has a kink, from each side in turn.
 
-The function may be smooth all the same, as x|x| is at 0.
+The function may be smooth all the same, as x|x| is at 0. One-sided Taylor series are exact where
+they exist. Elsewhere, as for x^2 sin(1/x), the derivative is taken as a limit.
 """
 
 from __future__ import annotations
@@ -12,11 +13,14 @@ from typing import TYPE_CHECKING, Any
 from flint import arb_series, fmpq
 
 from stepcheck import terms
+from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.balls.elementary import finite
 from stepcheck.evaluate.balls.expansion import NoSeries, TaylorExpansion
 from stepcheck.evaluate.balls.taylor import constant_part, series_power
 from stepcheck.evaluate.balls.truth import holds_with_sign
 from stepcheck.evaluate.balls.values import (
+    NoValue,
+    Unbounded,
     Uncertain,
     Undefined,
     Unknown,
@@ -31,23 +35,78 @@ if TYPE_CHECKING:
     from stepcheck.evaluate.balls.evaluator import Evaluator
 
 _SPARE_TERMS = 12  # a root of a high power uses them up
+_LIMIT_BITS = 160
 _NOT_KNOWN = "whether the derivative exists at a kink is not known"
 
 
+class _NoDerivative(Undefined):
+    """Certain, whereas a plain `Undefined` from a series may only mean that there is no series."""
+
+
 def derivative_at_kink(evaluator: Evaluator, term: terms.Derivative, order: int) -> Value:
-    """It exists if the series of both sides start at the value and match up to the order."""
     value = evaluator.finite_value(term.body)
-    sides = (_OneSided(evaluator, term.variable.name, side=side) for side in (1, -1))
     try:
-        right, left = (side.to_length(order + _SPARE_TERMS).of(term.body) for side in sides)
-    except NoSeries:
-        raise Unknown(_NOT_KNOWN) from None
-    if _sign(evaluator, _coefficient(right, 0) - value):
-        raise Undefined
+        return _from_series(evaluator, term, order, value)
+    except _NoDerivative:
+        raise
+    except Uncertain:
+        if not evaluator.lenient:
+            raise
+    except (NoSeries, NoValue):
+        pass
+    bits, evaluator.bits = evaluator.bits, min(evaluator.bits, _LIMIT_BITS)
+    try:
+        return _from_limits(evaluator, term, order, value)
+    finally:
+        evaluator.bits = bits
+
+
+def _from_series(evaluator: Evaluator, term: terms.Derivative, order: int, value: Value) -> Value:
+    """It exists if the series of both sides start at the value and match up to the order."""
+    sides = (_OneSided(evaluator, term.variable.name, side=side) for side in (1, -1))
+    right, left = (side.to_length(order + _SPARE_TERMS).of(term.body) for side in sides)
+    _require_equal(evaluator, _coefficient(right, 0), value)
     for degree in range(order + 1):
-        if _sign(evaluator, _coefficient(right, degree) - _coefficient(left, degree)):
-            raise Undefined
+        _require_equal(evaluator, _coefficient(right, degree), _coefficient(left, degree))
     return finite(ball(_coefficient(right, order)) * math.factorial(order))
+
+
+def _from_limits(evaluator: Evaluator, term: terms.Derivative, order: int, value: Value) -> Value:
+    """The difference quotient for the first order. For a higher one, each lower derivative must be
+    continuous, and the last is its own limit if that exists, by the mean value theorem.
+    """
+    x, step = term.variable, terms.fresh_symbol(terms.Symbol("h"), term)
+
+    def limit(body: Term) -> Value:
+        sides: tuple[terms.Side, ...] = ("+", "-")
+        right, left = (evaluator.value(terms.Limit(body, step, terms.ZERO, s)) for s in sides)
+        _require_equal(evaluator, right, left)
+        return right
+
+    def beside(degree: int) -> Term:
+        slope = resolve_derivatives(terms.Derivative(term.body, x, terms.as_term(degree)))
+        return terms.substitute(slope, {x: x + step})
+
+    try:
+        if order == 1:
+            return limit((beside(0) - term.body) / step)
+        _require_equal(evaluator, limit(beside(0)), value)
+        return [limit(beside(degree)) for degree in range(1, order + 1)][-1]
+    except Unbounded as unbounded:
+        if order > 1 and unbounded.sign == 0:
+            raise Unknown(_NOT_KNOWN) from None
+        raise Undefined from None
+
+
+def _require_equal(evaluator: Evaluator, one: Value, other: Value) -> None:
+    """Two sides that match to all digits at the last precision are taken to meet."""
+    gap = one - other
+    if gap > 0 or gap < 0:
+        raise _NoDerivative
+    if not ball(gap).is_zero():
+        if not (evaluator.lenient and gap.rad() * (1 << evaluator.matching_bits) <= 1):
+            raise Uncertain
+        evaluator.estimated = True
 
 
 def _coefficient(series: Any, degree: int) -> Value:
@@ -104,6 +163,20 @@ class _OneSided(TaylorExpansion):
                 return flip * self._power(flip * first, 1 / degree)
         return super()._call(name, arguments)
 
+    def _operator(self, term: Term) -> Any:
+        """An integral with moving limits, by the fundamental theorem."""
+        if not isinstance(term, terms.Integral) or not term.lower or not term.upper:
+            return super()._operator(term)
+        inside = {symbol.name for symbol in terms.free_symbols(term.body) - {term.variable}}
+        if len(self.moving) > 1 or self.variable in inside:
+            raise NoSeries
+        series = arb_series([ball(self.evaluator.finite_value(term))], prec=self.length)
+        for side, end in ((1, term.upper), (-1, term.lower)):
+            if not terms.mentions_infinity(end) and type(moving := self.of(end)) is arb_series:
+                height = self.of(terms.substitute(term.body, {term.variable: end}))
+                series += side * (height * moving.derivative()).integral()
+        return series
+
     def _floor(self, series: Any) -> Value:
         nearest = fmpq(midpoint(constant_part(series)).round())
         return nearest - (self._lead(series - nearest)[1] < 0)
@@ -112,8 +185,10 @@ class _OneSided(TaylorExpansion):
         if type(base) is not arb_series or type(exponent) is not fmpq or exponent.q == 1:
             return super()._power(base, exponent)
         degree, direction = self._lead(base)
-        if direction < 0 or (degree and exponent < 0):
-            raise Undefined
+        if direction < 0:
+            raise _NoDerivative
+        if degree and exponent < 0:
+            raise NoSeries
         lowest = degree * exponent
         if lowest.q != 1:
             return arb_series([], prec=int(lowest.ceil()))
@@ -126,7 +201,7 @@ class _OneSided(TaylorExpansion):
             if self._holds(condition):
                 return value
         if term.otherwise is None:
-            raise Undefined
+            raise _NoDerivative
         return term.otherwise
 
     def _holds(self, condition: Term) -> bool:

@@ -9,6 +9,7 @@ from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.balls.values import NoValue, Value, precision, rational
+from stepcheck.evaluate.points.charts import Chart
 from stepcheck.evaluate.points.trial import Point
 from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Relation, Term, children, subterms
@@ -29,10 +30,16 @@ def shortfalls(statement: Term) -> list[Term]:
     ]
 
 
-def domain_shortfalls(term: Term) -> list[Term]:
+def needs(chart: Chart) -> list[Term]:
+    """Terms that are negative where the conditions hold and the statement is defined."""
+    found = [each for condition in chart.conditions for each in shortfalls(condition)]
+    return found + _domain_shortfalls(chart.statement)
+
+
+def _domain_shortfalls(term: Term) -> list[Term]:
     if isinstance(term, terms.Binder | terms.Cases):
         return []
-    found = [shortfall for child in children(term) for shortfall in domain_shortfalls(child)]
+    found = [shortfall for child in children(term) for shortfall in _domain_shortfalls(child)]
     if isinstance(term, terms.Call):
         found += shortfalls(terms.Logic("and", FUNCTIONS[term.name].domain(*term.arguments)))
     elif isinstance(term, terms.Power):

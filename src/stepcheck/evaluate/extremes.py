@@ -1,0 +1,149 @@
+"""The search for the worst case of a claim that is no equation.
+
+An analytic equation that fails anywhere fails nearly everywhere, so a few generic points expose it.
+An inequality may fail only near an extremum, far out, or for an unusual function.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import fmpq
+
+from stepcheck.evaluate.balls.instances import extreme_instances, slow_instances
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
+from stepcheck.evaluate.points import descent, proposals
+from stepcheck.evaluate.points.charts import Chart
+from stepcheck.evaluate.points.profile import TOUCHING, Failure, Profile
+from stepcheck.evaluate.points.trial import Effort, Point, Status
+from stepcheck.terms import (
+    ONE,
+    PI,
+    Relation,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    conjuncts,
+    free_symbols,
+    mentions_infinity,
+    product,
+)
+
+_EFFORT = {False: Effort((112, 1500), 100), True: Effort((48, 116), 100)}
+_MOST_LINES = {False: 12, True: 4}
+_LARGE_COUNT = fmpq(48)
+_NEARLY_ZERO = Fraction(1, 10**12)
+_NEAR = 1e-7
+_NOT_SEARCHED = "no search covers a bound on an integral, series or limit of this form"
+
+
+def try_extremes(search: CounterexampleSearch) -> str | None:
+    """Look for a failure, and with none, say why the search could have missed one, if it could."""
+    if search.signatures:
+        _try_unusual_functions(search)
+    if search.is_equation or not search.varies or search.failure:
+        return None
+    if search.signatures:
+        return "sample functions cannot show that an inequality holds for all functions"
+    doubts: list[str | None] = []
+    bases = {base.chart: base for base in reversed(search.bases())}
+    lines = _MOST_LINES[search.expensive]
+    for chart, base in bases.items():
+        for link in conjuncts(chart.statement):
+            if not free_symbols(link) or getattr(link, "operator", None) == "=":
+                continue
+            is_bound = isinstance(link, Relation) and link.operator[0] in "<>"
+            if search.expensive and (not is_bound or lines <= 0 or len(chart.names) > 1):
+                doubts.append(_NOT_SEARCHED)
+            if not isinstance(link, Relation) or not is_bound or lines <= 0:
+                continue
+            lines -= len(chart.names)
+            alone = Chart(link, chart.conditions, chart.definitions)
+            try:
+                for start in _starts(search, replace(base, chart=alone)):
+                    doubts += _sweep(search, start, link, chart)
+            except Failure as failure:
+                if search.test(replace(failure.point, chart=chart)).status is Status.FAILS:
+                    return None
+                doubts.append("it seems to fail, but not for certain")
+    return next(filter(None, doubts), None)
+
+
+def _try_unusual_functions(search: CounterexampleSearch) -> None:
+    """Generic functions suit an analytic equation, unless it turns on their tails."""
+    unusual = [] if search.is_smooth() else list(extreme_instances(search.signatures))
+    if mentions_infinity(search.claim.statement):
+        unusual += slow_instances(search.signatures)
+    chart = search.charts[0]
+    places = [dict(base.values) for base in search.bases()[:1] if base.chart is chart]
+    places = places or [proposals.generic(chart, 0)]
+    if chart.names and not search.expensive:
+        halves = {name: each.place(fmpq(1, 2)) for name, each in chart.ranges.items()}
+        places += [proposals.generic(chart, 1), proposals.generic(chart, 3), halves]
+    for place, instances in itertools.product(places, unusual):
+        if search.failure:
+            return
+        point = Point(chart, place, search.unknowns.fit(instances))
+        status = search.bench.test(point, _EFFORT[search.expensive]).status
+        if status in (Status.FAILS, Status.DOUBTFUL):
+            search.test(point)
+
+
+def _try_meeting_point(search: CounterexampleSearch, point: Point, name: str) -> None:
+    """The sides seem to meet here. An exact argument can confirm that at a value with a name."""
+    for unit, size in ((ONE, 1.0), (PI, math.pi)):
+        multiple = float(point.values[name]) / size
+        guess = Fraction(multiple).limit_denominator(100)
+        if abs(guess - multiple) < _NEAR:
+            for chart in point.chart.tied(
+                compare(Symbol(name), "=", product((as_term(guess), unit)))
+            ):
+                if chart.symbols <= point.chart.symbols:
+                    search.test(
+                        Point(chart, {n: point.values[n] for n in chart.names}, point.instances)
+                    )
+            return
+
+
+def _starts(search: CounterexampleSearch, base: Point) -> Iterator[Point]:
+    """A bound on a sum may fail only when the sum is long."""
+    ranges = base.chart.ranges
+    yield base
+    counts = {name: each.place(_LARGE_COUNT) for name, each in ranges.items() if each.integer}
+    if 0 < len(counts) < len(ranges) and not search.expensive:
+        yield base.moved(counts)
+
+
+def _sweep(
+    search: CounterexampleSearch, point: Point, link: Relation, whole: Chart
+) -> Iterator[str | None]:
+    """Coordinate descent: each symbol in turn runs over its range, and stays where it did worst."""
+    ranges, strict = point.chart.ranges, link.operator in ("<", ">")
+    costly = search.expensive or any(trial.terms for trial in search.trials.values())
+    names = sorted(ranges, key=lambda name: ranges[name].integer)[: _MOST_LINES[search.expensive]]
+    for name in names:
+        effort = _EFFORT[search.expensive]
+        profile = Profile(search.bench, effort, point, name, strict, costly, len(ranges) == 1)
+        yield profile.search()
+        if profile.meetings:
+            meeting = point.moved({name: min(profile.meetings, key=abs)})
+            _try_meeting_point(search, replace(meeting, chart=whole), name)
+        point = point.moved({name: profile.lowest()})
+    if len(ranges) > 1 and not costly:
+        yield _descend(search, point, descent.shortfalls(link)[0], strict)
+
+
+def _descend(search: CounterexampleSearch, start: Point, excess: Term, strict: bool) -> str | None:
+    """All symbols at once, for a valley that runs along no axis."""
+    needs = descent.needs(start.chart)
+    for point in descent.descend(start, [*needs, -excess]):
+        if search.bench.test(point, search.effort).status is Status.FAILS:
+            raise Failure(point)
+    close = list(descent.descend(start, [*needs, -excess - _NEARLY_ZERO])) if strict else []
+    statuses = {search.bench.test(point, search.effort).status for point in close}
+    if not close or statuses & {Status.EXCLUDED, Status.UNDEFINED}:
+        return None
+    return TOUCHING if all(abs(value) < 8 for value in close[-1].values.values()) else None
