@@ -183,7 +183,7 @@ class _Writer:
         tone = wording.tone(step.record)
         status = f'<span class="status {tone}" title="{method}">{step.status}</span>'
         link = '<a href="#E{0}">E{0}</a>' if self.anchors else "E{0}"
-        slips = f'<span class="status bad">rests on the failed {markup.text(step.slips)}</span>'
+        slips = f'<span class="status bad">(rests on the failed {markup.text(step.slips)})</span>'
         return " ".join([status, *map(link.format, step.entries), *[slips] * bool(step.slips)])
 
     def _block(self, block: Block) -> str:

@@ -12,7 +12,7 @@ from stepcheck.scripts.errors import ScriptError
 from stepcheck.terms import Term, as_term
 
 _LONGEST_MENTION = 60
-_MOST_MENTIONS = 4
+_MOST_FORMULAS, _MOST_STEPS = 4, 10
 _CITATION = re.compile("⟦(.*?)⟧", re.DOTALL)
 
 Formula: TypeAlias = Any  # str, int, Fraction, a SymPy object or a Step
@@ -89,6 +89,7 @@ def mentions(formulas: Formula) -> str:
     names = list(dict.fromkeys(map(mention, listed(formulas))))
     if not names:
         raise ScriptError("the rule is missing a formula")
-    if len(names) > _MOST_MENTIONS:
-        names[_MOST_MENTIONS - 1 :] = [f"{len(names) - _MOST_MENTIONS + 1} more"]
+    most = _MOST_STEPS if all(map(_CITATION.fullmatch, names)) else _MOST_FORMULAS
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} more"]
     return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else names[0]

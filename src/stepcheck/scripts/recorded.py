@@ -187,7 +187,10 @@ class RecordedStep(Citable):
         entry = self._entry
         own = (step for step in self._parents() if step._entry.record.source == entry.record.source)
         ids = [step.id for step in own]
-        for tree in filter(None, (entry.tree if entry.derives else self._tree, *self._inline)):
+        trees = [*filter(None, [entry.tree if entry.derives else self._tree]), *self._inline]
+        if entry.record.role is Role.DEFINITION:  # it does not use an older meaning of its name
+            trees = [p.right if is_equation(p) else p for tree in trees for p in conjuncts(tree)]
+        for tree in trees:
             ids += entry.context.definitions_used(tree)
         return tuple(
             name

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import product as pairs
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
+from stepcheck.infer.ito import expansion
 from stepcheck.meaning.atoms import atoms, contains, linear_in, settle, write_out
 from stepcheck.meaning.context import differential_of
 from stepcheck.prove.algebra import equal, normalise
@@ -110,32 +110,21 @@ class _Dynamics:
         symbols = sorted(free_symbols(function) & self.moving, key=str)
         if unknown := [symbol.name for symbol in symbols if symbol not in self.motions]:
             raise RuleError(f"the dynamics of {unknown[0]} are not given")
-        slopes = {symbol: differentiate(function, symbol) for symbol in symbols}
-        drift = [product((slopes[symbol], self.motions[symbol].drift)) for symbol in symbols]
-        for one, other in pairs(symbols, repeat=2):
-            curvature = differentiate(slopes[one], other)
-            if curvature != ZERO and (covariance := self._covariance(one, other)) != ZERO:
-                drift.append(curvature * covariance / 2)
-        noises = {
-            noise: total(
-                product((slopes[s], self.motions[s].noises.get(noise, ZERO))) for s in symbols
-            )
-            for noise in self.noises
-        }
-        return _Motion(total(drift), {n: size for n, size in noises.items() if size != ZERO})
+        forms = {s: {self.step: self.motions[s].drift, **self.motions[s].noises} for s in symbols}
+        unstated: dict[Symbol, str] = {}
 
-    def _covariance(self, one: Symbol, other: Symbol) -> Term:
-        parts = []
-        for (first, a), (second, b) in pairs(
-            *(self.motions[s].noises.items() for s in (one, other))
-        ):
-            correlation = (
-                ONE if first == second else self.correlations.get(frozenset((first, second)))
-            )
-            if correlation is None:
-                raise RuleError(f"give the correlation, as in {first.name} {second.name} = 0")
-            parts.append(product((a, b, correlation)))
-        return total(parts)
+        def correlation(one: Symbol, other: Symbol) -> Term:
+            if self.step in (one, other) or one == other:
+                return ZERO if self.step in (one, other) else ONE
+            names = " ".join(sorted((one.name, other.name)))
+            unstated[Symbol(names)] = f"give the correlation, as in {names} = 0"
+            return self.correlations.get(frozenset((one, other)), Symbol(names))
+
+        form = dict(expansion(function, forms, self.step, correlation))
+        drift = form.pop(self.step, ZERO)
+        for symbol in (symbol for symbol in unstated if contains(drift, symbol)):
+            raise RuleError(unstated[symbol])
+        return _Motion(drift, {n: form[n] for n in self.noises if form.get(n, ZERO) != ZERO})
 
 
 def _named(work: StepState, target: Operand) -> tuple[str, Term]:
