@@ -6,9 +6,10 @@ such as passing under an integral sign or a series, stays a `Derivative`.
 """
 
 from dataclasses import replace
+from typing import assert_never
 
 from stepcheck import terms
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, Smoothness
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -19,6 +20,7 @@ from stepcheck.terms import (
     compare,
     free_symbols,
     mentions_infinity,
+    negation,
     product,
     rational_value,
     rewrite,
@@ -87,7 +89,7 @@ class _Slopes:
         return self.known[id(term)][1]
 
     def _slope(self, term: Term) -> Term:
-        match term:
+        match term := terms.as_node(term):
             case terms.Number() | terms.Constant():
                 return ZERO
             case terms.Symbol():
@@ -114,9 +116,30 @@ class _Slopes:
                     product((replace(term, orders=_raised(orders, at), span=None), self.of(inner)))
                     for at, inner in enumerate(arguments)
                 )
-        if self.variable not in free_symbols(term):
-            return ZERO
-        return self._operator(term) or terms.Derivative(term, self.variable, ONE)
+            case _ if self.variable not in free_symbols(term):
+                return ZERO
+            case terms.Cases():
+                return self._cases(term) or self._unresolved(term)
+            case terms.Integral():
+                return self._integral(term) or self._unresolved(term)
+            case terms.Sum():
+                bounds = term.lower + term.upper
+                if mentions_infinity(bounds) or self.variable in free_symbols(bounds):
+                    return self._unresolved(term)
+                return replace(term, body=self.of(term.body), span=None)
+            case terms.Derivative() | terms.Product() | terms.Limit() | terms.Evaluated():
+                return self._unresolved(term)
+            case terms.Extremum() | terms.Indexed() | terms.Expectation() | terms.Differential():
+                return self._unresolved(term)
+            case terms.PlusMinus() | terms.Dots():
+                return self._unresolved(term)
+            case terms.Relation() | terms.Member() | terms.Declared() | terms.Logic():
+                return self._unresolved(term)
+            case _:
+                assert_never(term)
+
+    def _unresolved(self, term: Term) -> Term:
+        return terms.Derivative(term, self.variable, ONE)
 
     def _power(self, term: terms.Power) -> Term:
         base, exponent = term.base, term.exponent
@@ -132,33 +155,25 @@ class _Slopes:
         slopes = [self.of(argument) for argument in term.arguments]
         if all(slope == ZERO for slope in slopes):
             return ZERO
-        if partials := FUNCTIONS[term.name].derivative:
-            return total(map(product, zip(partials(*term.arguments), slopes, strict=True)))
-        inner = term.arguments[0]
-        if term.name == "sign":
-            return terms.Cases((ZERO,), (compare(inner, "!=", 0),))
-        if term.name in ("floor", "ceil"):
-            return terms.Cases((ZERO,), (terms.Logic("not", (terms.Member(inner, "integers"),)),))
+        row = FUNCTIONS[term.name]
+        partials = zip(row.partials(*term.arguments), slopes, strict=True)
+        needed = [(partial, slope) for partial, slope in partials if slope != ZERO]
+        parts = [product((partial, slope)) for partial, slope in needed if partial is not None]
+        if len(parts) == len(needed):
+            return total(parts)
+        if row.smoothness is Smoothness.STEPPED:
+            return terms.Cases((ZERO,), (all_of(map(negation, row.breaks(*term.arguments))),))
+        if not row.primitive and (defined := row.definition(*term.arguments)) is not None:
+            return self.of(defined)
         if term.name in ("max", "min") and len(slopes) > 1:
             beats: terms.Comparison = ">" if term.name == "max" else "<"
-            parts = term.arguments
+            given = term.arguments
             conditions = tuple(
-                all_of(compare(one, beats, other) for other in (*parts[:at], *parts[at + 1 :]))
-                for at, one in enumerate(parts)
+                all_of(compare(one, beats, other) for other in (*given[:at], *given[at + 1 :]))
+                for at, one in enumerate(given)
             )
             return terms.Cases(tuple(slopes), conditions)
         return terms.Derivative(term, self.variable, ONE)
-
-    def _operator(self, term: Term) -> Term | None:
-        if isinstance(term, terms.Cases):
-            return self._cases(term)
-        if isinstance(term, terms.Integral):
-            return self._integral(term)
-        if isinstance(term, terms.Sum):
-            bounds = term.lower + term.upper
-            if not mentions_infinity(bounds) and self.variable not in free_symbols(bounds):
-                return replace(term, body=self.of(term.body), span=None)
-        return None
 
     def _cases(self, term: terms.Cases) -> Term | None:
         parts = [part for condition in term.conditions for part in subterms(condition)]

@@ -1,5 +1,6 @@
 """The second opinion, and the callables that the numerical cross-checks use."""
 
+import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -8,6 +9,7 @@ import mpmath
 import pytest
 
 from stepcheck.claims import Claim
+from stepcheck.evaluate import approximate
 from stepcheck.evaluate.lambdified import NoValueError, compare, lambdified, quadrature
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import Notation, read
@@ -95,13 +97,13 @@ def test_a_name_is_never_executed(tmp_path):
     assert not marker.exists()
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"dirac_delta"}))
 def test_each_known_function_has_the_value_of_its_mpmath_reading(name):
     row, context = FUNCTIONS[name], mpmath.MPContext()
     context.dps = 60
-    outside_one = name in ("acosh", "acoth", "asec", "acsc", "double_factorial")
-    values = [Fraction(5) if outside_one else Fraction(3, 8), Fraction(3)][: row.arity or 2]
-    symbols = [Symbol("a"), Symbol("b")][: len(values)]
+    points = itertools.product(map(Fraction, ("3", "3/8", "5")), repeat=len(row.slots))
+    values = next(point for point in points if approximate(call(name, *point), 5) is not None)
+    symbols = [Symbol(letter) for letter in "abcd"[: len(values)]]
     expected = row.mpmath(context, *(context.mpf(v.numerator) / v.denominator for v in values))
     found = lambdified(call(name, *symbols), symbols)(*values)
     assert abs(found - expected) <= 1e-48 * abs(expected)

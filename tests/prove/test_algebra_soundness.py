@@ -10,13 +10,15 @@ import pytest
 
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.latex import to_latex
 from stepcheck.prove import algebra
 from stepcheck.prove.algebra import normalise, prove, signs
 from stepcheck.prove.algebra.samples import Samples
 from stepcheck.terms import PI, E, Logic, Member, Symbol, as_term, call, compare, free_symbols
 
+# mpmath is slow at the functions with an order, and the Dirac delta has no values.
+NAMES = sorted(named(lambda row: len(row.slots) in (1, 2) and not row.subscripts) - {"dirac_delta"})
 MP = mpmath.MPContext()
 MP.dps = 90
 TINY, SMALL = MP.mpf(10) ** -70, MP.mpf(10) ** -20
@@ -133,7 +135,7 @@ def random_term(chance, depth):
     if kind < 12:
         common = ["sqrt", "abs", "ln", "exp", "sin", "cos", "atan", "asin", "floor", "sign"]
         return call(chance.choice(common), first)
-    row = FUNCTIONS[chance.choice(sorted(FUNCTIONS))]
+    row = FUNCTIONS[chance.choice(NAMES)]
     return call(row.name, *[first, second][: row.arity])
 
 

@@ -108,6 +108,6 @@ def test_antiderivatives_do_not_cancel_for_want_of_limits():
 
 def test_a_deep_proof_goes_on_where_a_quick_one_stops(monkeypatch):
     claim = claim_of(r"\sum_{k=1}^n k^2 = \frac{n(n+1)(2n+1)}{6}")
-    monkeypatch.setattr(facts, "_QUICK_FUND", 50)
+    monkeypatch.setattr(facts, "_QUICK_BUDGET", 50)
     assert quick_proof(claim) is None
     assert deep_proof(claim)

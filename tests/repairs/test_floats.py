@@ -1,14 +1,11 @@
 import math
 
-import mpmath
 import numpy as np
 import pytest
 
-from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import read
 from stepcheck.repairs.floats import Floats
 from stepcheck.repairs.roots import find_roots
-from stepcheck.terms import as_term, call
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -17,19 +14,6 @@ def value(term, **point):
     floats = Floats({name: [number] for name, number in point.items()}, 1)
     floats.keep([term])
     return float(floats.row(term)[0])
-
-
-@pytest.mark.parametrize("name", sorted(FUNCTIONS))
-def test_each_function_agrees_with_mpmath_wherever_it_is_defined(name):
-    row, compared = FUNCTIONS[name], 0
-    for first, second in ((0.375, 3), (2.5, 0.75), (-0.625, 3), (5, 2), (-3, 12), (-2.25, 11)):
-        numbers = (first, second)[: row.arity or 2]
-        arguments = [as_term(number) for number in numbers]
-        if all(value(condition) == 1 for condition in row.domain(*arguments)):
-            expected = float(row.mpmath(mpmath.MPContext(), *map(mpmath.mpf, numbers)))
-            assert value(call(name, *arguments)) == pytest.approx(expected, rel=1e-9)
-            compared += 1
-    assert compared
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,9 @@ def _across_bar(node: Term) -> Iterator[tuple[float, Term]]:
 def _wrapped(node: Term) -> list[tuple[Slot, Term]]:
     if isinstance(node, terms.Power):
         return [(("base", None), node.base), (("exponent", None), node.exponent)]
-    return [(("arguments", 0), node.arguments[0])] if isinstance(node, terms.Call) else []
+    return (
+        [(("arguments", 0), x) for x in node.arguments[:1]] if isinstance(node, terms.Call) else []
+    )
 
 
 def _encloses(path: Path, sequence: Term) -> bool:
@@ -119,8 +121,8 @@ def _at_edge(node: Term, last: bool) -> Sequence[tuple[Slot, Term, float]]:
         case terms.Power(base, exponent):
             inside = [(("exponent", None), exponent, 0.0)] if last else []
             return [*inside, (("base", None), base, 0.4)]
-        case terms.Call(name, arguments):
-            return [(("arguments", 0), arguments[0], 0.0 if name == "sqrt" else 0.2)]
+        case terms.Call(name, (first, *_)):
+            return [(("arguments", 0), first, 0.0 if name == "sqrt" else 0.2)]
         case terms.Apply(_, (argument,)):
             return [(("arguments", 0), argument, 0.2)]
         case terms.Sum() | terms.Product() | terms.Limit() | terms.Derivative() | terms.Integral():

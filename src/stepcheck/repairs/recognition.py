@@ -8,6 +8,7 @@ from math import isfinite
 import numpy as np
 
 from stepcheck import terms
+from stepcheck.functions import family_of
 from stepcheck.repairs.schemes import Values
 from stepcheck.repairs.screening import Screen
 from stepcheck.repairs.sites import EditableFormula, factors, multiplied, size
@@ -16,7 +17,6 @@ from stepcheck.terms import ONE, PI, E, Number, Term, as_term, call, free_symbol
 _MOST_ATOMS = 48
 _MOST_ANSWERS = 2
 _FEW = 60
-_KIN = (("sin", "cos", "tan"), ("sinh", "cosh", "tanh"), ("erf", "erfc"))
 _CONSTANTS = (
     PI,
     PI**2,
@@ -44,7 +44,7 @@ def relatives(node: Term, symbols: Sequence[Term]) -> list[Term]:
     """Where a function stands, a lost term may hold it or its kin, at this or a like argument."""
     if not isinstance(node, terms.Call) or len(node.arguments) != 1:
         return []
-    names = next((kin for kin in _KIN if node.name in kin), (node.name,))
+    names = family_of(node.name)
     (argument,) = node.arguments
     found = [call(name, inner) for name in names for inner in (argument, *symbols)]
     if names[1:] and isinstance(argument, Number | terms.Symbol):

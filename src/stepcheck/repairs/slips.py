@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from stepcheck import terms
+from stepcheck.functions import family_of
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
     Candidate,
@@ -213,15 +214,16 @@ def wrong_function(formula: EditableFormula, site: Site) -> Edits:
     node = site.node
     if isinstance(node, Call):
         groups = [group for group in _CONFUSED if node.name in group]
+        groups.append(tuple(family_of(node.name)))
         for place, name in enumerate(dict.fromkeys(name for group in groups for name in group)):
             if name != node.name:
                 yield edit(1.4 + 0.1 * place, Slip.FUNCTION, site, replace(node, name=name))
-        inner = node.arguments[0]
-        doubled = isinstance(inner, Call) and inner.name == node.name
         if len(node.arguments) == 1:
+            (inner,) = node.arguments
+            doubled = isinstance(inner, Call) and inner.name == node.name
             yield edit(1.1 if doubled else 2.3, Slip.FUNCTION, site, inner)
-        if node.name == "sqrt":
-            yield edit(2.2, Slip.EXPONENT, site, call("root", inner, 3))
+            if node.name == "sqrt":
+                yield edit(2.2, Slip.EXPONENT, site, call("root", inner, 3))
     elif isinstance(node, terms.Apply | terms.Indexed):
         names = [
             other.node.name

@@ -197,7 +197,7 @@ class Writer:
         return (base if plain else self._in_own_brackets(node.base, base)) + "^" + exponent
 
     def _name(self, node: Call) -> str:
-        shown = to_latex(replace(node, arguments=(terms.ONE,)), self.notation)
+        shown = to_latex(replace(node, arguments=(terms.ONE,) * len(node.arguments)), self.notation)
         found = _NAMED.match(shown)
         return found[0] if found else shown
 

@@ -13,14 +13,7 @@ from stepcheck.latex.vocabulary import GREEK
 from stepcheck.symbolic.errors import ConversionError
 from stepcheck.terms import INFINITY, PI, E, Symbol, Term, as_term, call, compare, product
 
-_FUNCTION_NAMES = {
-    "log": "ln",
-    "Abs": "abs",
-    "ceiling": "ceil",
-    "Max": "max",
-    "Min": "min",
-    "factorial2": "double_factorial",
-}
+_FUNCTION_NAMES = {row.readings.sympy_name: name for name, row in FUNCTIONS.items()}
 _CONNECTIVES: dict[str, terms.Connective] = {
     "And": "and",
     "Or": "or",
@@ -110,6 +103,7 @@ def _atom(atom: Any) -> Term:
         size = size / value.denominator if value.denominator > 1 else size
         return -size if value < 0 else size
     constants = {sympy.pi: PI, sympy.E: E, sympy.oo: INFINITY, -sympy.oo: -INFINITY}
+    constants[sympy.EulerGamma] = call("euler_gamma")
     if atom in (sympy.true, sympy.false):
         return compare(0, "=" if atom is sympy.true else "!=", 0)
     if atom not in constants:
@@ -145,8 +139,13 @@ def _power(base: Any, exponent: Any) -> Term:
 
 
 def _function(expression: Any) -> Term:
-    kind, arguments = type(expression).__name__, tuple(map(from_sympy, expression.args))
-    if isinstance(expression, AppliedUndef):
+    kind, given = type(expression).__name__, expression.args
+    if kind == "hyper" and (row := f"hyp{len(given[0])}f{len(given[1])}") in FUNCTIONS:
+        return call(row, *map(from_sympy, (*given[0], *given[1], given[2])))
+    arguments = tuple(map(from_sympy, given))
+    if kind == "Heaviside":
+        return call("heaviside", arguments[0])
+    if isinstance(expression, AppliedUndef) and not expression.is_integer:
         if kind == r"\mathrm{d}":
             return terms.Differential(arguments[0])
         if kind.startswith(r"\mathbb{E}_"):
@@ -158,8 +157,8 @@ def _function(expression: Any) -> Term:
         return terms.Call("log", arguments)
     if kind == "polygamma" and expression.args[0] == 0:
         return call("digamma", arguments[1])
-    name = _FUNCTION_NAMES.get(kind, kind)
-    if name not in FUNCTIONS or FUNCTIONS[name].arity not in (None, len(arguments)):
+    name = _FUNCTION_NAMES.get(kind)
+    if name is None or FUNCTIONS[name].arity not in (None, len(arguments)):
         raise ConversionError(f"the function {kind} is not one that stepcheck knows")
     return terms.Call(name, arguments)
 

@@ -1,7 +1,7 @@
 """A tree as a SymPy object, built node by node: no text is ever parsed."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, assert_never
 
 import sympy
 
@@ -66,7 +66,7 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
     def convert(part: Term) -> Any:
         return _convert(part, flags)
 
-    match term:
+    match term := terms.as_node(term):
         case terms.Number(value):
             return sympy.Rational(value.numerator, value.denominator)
         case terms.Symbol(name):
@@ -107,7 +107,12 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
             return sympy.Contains(convert(element), members)
         case terms.Logic(connective, operands):
             return _CONNECTIVES[connective](*map(convert, operands))
-    raise ConversionError(f"SymPy has no form for {getattr(term, 'operator', type(term).__name__)}")
+        case terms.Relation(operator):
+            raise ConversionError(f"SymPy has no form for {operator}")
+        case terms.Extremum() | terms.PlusMinus() | terms.Dots() | terms.Declared():
+            raise ConversionError(f"SymPy has no form for {type(term).__name__}")
+        case _:
+            assert_never(term)
 
 
 def _application(name: str, arguments: list[Any], orders: tuple[int, ...]) -> Any:

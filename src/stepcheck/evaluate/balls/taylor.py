@@ -1,4 +1,8 @@
-"""Known functions of truncated power series. At a kink, jump or branch point there is none."""
+"""Known functions of truncated power series. At a kink, jump or branch point there is none.
+
+A function that Arb cannot expand is expanded by its definition, or else by integrating the series
+of its derivative, one term shorter. That derivative may hold the function again.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -6,7 +10,26 @@ from typing import Any
 
 from flint import arb, arb_series, fmpq
 
-from stepcheck.evaluate.balls.values import Uncertain, Undefined, Unknown, Value, ball, sign
+from stepcheck.evaluate.balls.elementary import finite, power
+from stepcheck.evaluate.balls.values import (
+    Uncertain,
+    Undefined,
+    Unknown,
+    Value,
+    ball,
+    fraction,
+    rational,
+    sign,
+)
+from stepcheck.functions import FUNCTIONS, Function, Smoothness
+from stepcheck.functions.formulas import Arithmetic
+from stepcheck.terms import Call, Member, Number, Symbol, Term, subterms
+
+_LONGEST_RECURSION = 40
+
+
+class NoSeries(Unknown):
+    """A part of the term cannot be expanded, though it may have a derivative."""
 
 
 def constant_part(series: Any) -> Value:
@@ -29,24 +52,89 @@ def series_power(base: Any, exponent: Any) -> Any:
 def compose(name: str, arguments: Sequence[Any], value: Value) -> Any:
     """The series of a function, given its `value` at the constant parts of its arguments."""
     try:
-        if name in _SLOPES:
-            inner = arguments[0]
-            return (_SLOPES[name](inner) * inner.derivative()).integral() + value
-        if name in ("sign", "floor", "ceil"):
-            start = arguments[0][0]
-            if sign(start) == 0 if name == "sign" else start.contains_integer():
-                raise Undefined
-            return value
-        if name in ("max", "min"):
-            return _extreme(arguments, 1 if name == "max" else -1)
-        if name not in _FORMULAS:
-            raise Unknown(f"{name} has no derivative")
-        series = _FORMULAS[name](*arguments)
+        series = _Composition().of(FUNCTIONS[name], arguments, value)
     except (ValueError, ZeroDivisionError):  # how python-flint refuses a doubtful leading term
         raise Uncertain from None
-    if not all(coefficient.is_finite() for coefficient in series.coeffs()):
+    if type(series) is arb_series and not all(each.is_finite() for each in series.coeffs()):
         raise Uncertain
     return series
+
+
+class _Composition:
+    def __init__(self) -> None:
+        self.known: dict[tuple[Any, ...], Any] = {}
+
+    def of(self, row: Function, arguments: Sequence[Any], value: Value) -> Any:
+        if row.name in _OWN:
+            return _OWN[row.name](*arguments)
+        if row.readings.series and row.arity == 1 and not row.has_closed_edge:
+            return row.readings.series(*arguments)
+        slots = [Symbol(f"#{at}") for at in range(len(arguments))]
+        values = dict(zip(slots, arguments, strict=True))
+        given = [Number(fraction(x)) if type(x) is fmpq else slot for slot, x in values.items()]
+        formula = Arithmetic(
+            rational, arb.pi, self._call, _power, lambda top, bottom: top * _reciprocal(bottom)
+        ).value
+        if row.smoothness is Smoothness.STEPPED:
+            zeros, wholes = ([formula(edge, values) for edge in each] for each in row.edges(*given))
+            if any(sign(edge[0]) == 0 for edge in zeros if type(edge) is arb_series):
+                raise Undefined
+            if any(edge[0].contains_integer() for edge in wholes if type(edge) is arb_series):
+                raise Undefined
+            return value
+        moving = [at for at, x in enumerate(arguments) if type(x) is arb_series]
+        if any(Member(slots[at], "integers") in row.domain(*slots) for at in moving):
+            raise Undefined
+        partials = row.partials(*given)
+        slopes = {at: slope for at in moving if (slope := partials[at]) is not None}
+        is_direct = len(slopes) == len(moving) and all(map(_is_direct, slopes.values()))
+        if not is_direct and (defined := row.definition(*given)) is not None:
+            return formula(defined, values)
+        length = min(arguments[at].prec for at in moving)
+        if len(slopes) < len(moving) or (length > _LONGEST_RECURSION and not is_direct):
+            raise NoSeries(f"{row.name} has no series here")
+        if length == 1:
+            return arb_series([value], prec=1)
+        for at in moving:
+            values[slots[at]] = arb_series(arguments[at].coeffs(), prec=length - 1)
+        try:
+            parts = [formula(slopes[at], values) * arguments[at].derivative() for at in moving]
+        except Undefined:
+            if is_direct and row.has_closed_edge:
+                raise
+            # The formula may have a hole where the function has none, as sin(x)/x does.
+            raise NoSeries(f"the derivative of {row.name} has no formula here") from None
+        return sum(parts[1:], parts[0]).integral() + value
+
+    def _call(self, name: str, arguments: Sequence[Any]) -> Any:
+        row, starts = FUNCTIONS[name], [constant_part(x) for x in arguments]
+        key = (name, *map(_key, arguments))
+        if key not in self.known:
+            value = row.exact(*starts) if all(type(x) is fmpq for x in starts) else None
+            value = finite(row.ball(*map(ball, starts))) if value is None else value
+            moves = any(type(x) is arb_series for x in arguments)
+            self.known[key] = self.of(row, arguments, value) if moves else value
+        return self.known[key]
+
+
+def _key(x: Any) -> Any:
+    if type(x) is arb_series:
+        return x.prec, *map(_key, x.coeffs())
+    return x if type(x) is fmpq else (x.mid().man_exp() if x.is_finite() else object())
+
+
+def _is_direct(slope: Term) -> bool:
+    """Whether Arb can expand each function in it."""
+    rows = (FUNCTIONS[part.name] for part in subterms(slope) if isinstance(part, Call))
+    return all(
+        row.name in _OWN or (row.readings.series and row.arity == 1 and not row.has_closed_edge)
+        for row in rows
+    )
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    moves = type(base) is arb_series or type(exponent) is arb_series
+    return series_power(base, exponent) if moves else power(base, exponent)
 
 
 def _nonzero_sign(series: Any) -> int:
@@ -58,10 +146,6 @@ def _nonzero_sign(series: Any) -> int:
 def _reciprocal(series: Any) -> Any:
     _nonzero_sign(series)
     return 1 / series
-
-
-def _inverse_root(series: Any) -> Any:
-    return series_power(series, fmpq(-1, 2))
 
 
 def _extreme(arguments: Sequence[Any], direction: int) -> Any:
@@ -87,59 +171,12 @@ def _binomial(top: Any, bottom: Any) -> Any:
     return ball(top + 1).gamma() * ball(bottom + 1).rgamma() * (top - bottom + 1).rgamma()
 
 
-def _digamma(u: Any) -> Any:
-    gamma = arb_series([u[0], 1], prec=u.prec + 1).gamma()
-    return (gamma.derivative() / gamma)(arb_series([0, *u.coeffs()[1:]], prec=u.prec))
-
-
-def _sinh(u: Any) -> Any:
-    return (u.exp() - (-u).exp()) / 2
-
-
-def _cosh(u: Any) -> Any:
-    return (u.exp() + (-u).exp()) / 2
-
-
-def _density(u: Any) -> Any:
-    return (-u * u / 2).exp() / (2 * arb.pi()).sqrt()
-
-
-_SLOPES: Mapping[str, Callable[[Any], Any]] = {
-    "asin": lambda u: _inverse_root(1 - u * u),
-    "acos": lambda u: -_inverse_root(1 - u * u),
-    "acot": lambda u: -1 / (1 + u * u),
-    "asec": lambda u: _inverse_root(u * u * (u * u - 1)),
-    "acsc": lambda u: -_inverse_root(u * u * (u * u - 1)),
-    "asinh": lambda u: _inverse_root(u * u + 1),
-    "acosh": lambda u: _inverse_root(u * u - 1),
-    "atanh": lambda u: 1 / (1 - u * u),
-    "acoth": lambda u: 1 / (1 - u * u),
-    "asech": lambda u: -_inverse_root(u * u * (1 - u * u)),
-    "acsch": lambda u: -_inverse_root(u * u * (1 + u * u)),
-    "normal_cdf": _density,
-}
-_FORMULAS: Mapping[str, Callable[..., Any]] = {
-    **{
-        name: getattr(arb_series, name)
-        for name in ("exp", "sin", "cos", "tan", "atan", "gamma", "zeta", "erf", "erfc", "erfi")
-    },
+# Those that choose a branch by the signs of their arguments.
+_OWN: Mapping[str, Callable[..., Any]] = {
     "sqrt": lambda u: series_power(u, fmpq(1, 2)),
     "root": _root,
-    "ln": lambda u: u.log(),
-    "log": lambda x, base: ball(x).log() / ball(base).log(),
-    "cot": lambda u: u.cos() * _reciprocal(u.sin()),
-    "sec": lambda u: _reciprocal(u.cos()),
-    "csc": lambda u: _reciprocal(u.sin()),
-    "sinh": _sinh,
-    "cosh": _cosh,
-    "tanh": lambda u: _sinh(u) / _cosh(u),
-    "coth": lambda u: _cosh(u) * _reciprocal(_sinh(u)),
-    "sech": lambda u: 1 / _cosh(u),
-    "csch": lambda u: _reciprocal(_sinh(u)),
     "abs": lambda u: _nonzero_sign(u) * u,
-    "factorial": lambda u: (u + 1).gamma(),
+    "max": lambda *u: _extreme(u, 1),
+    "min": lambda *u: _extreme(u, -1),
     "binomial": _binomial,
-    "digamma": _digamma,
-    "beta": lambda a, b: ball(a).gamma() * ball(b).gamma() * (a + b).rgamma(),
-    "normal_pdf": _density,
 }

@@ -9,11 +9,12 @@ from stepcheck.evaluate.calculus.compiler import RealCompiler
 from stepcheck.evaluate.calculus.curve import Univariate
 from stepcheck.evaluate.calculus.effort import FINE_BITS, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
-from stepcheck.functions import FUNCTIONS
+from stepcheck.evaluate.calculus.prepare import definition
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.terms import PI, Number, Term, call, children, free_symbols, rewrite, subterms
 
-_SWITCHES = frozenset({"abs", "sign", "floor", "ceil", "max", "min", "root"})
-_GAMMA_LIKE = frozenset({"gamma", "digamma", "factorial", "beta", "binomial"})
+_SWITCHES = named(lambda row: row.breaks(*row.slots))
+_GAMMA_LIKE = named(lambda row: row.poles(*row.slots))
 
 
 def hazards(term: Term) -> Iterator[tuple[Term, list[Term]]]:
@@ -53,16 +54,10 @@ def _watched(node: Term) -> list[Term]:
         case terms.Power(base, exponent):
             natural = isinstance(exponent, Number) and exponent.value.denominator == 1
             return [] if natural and exponent.value >= 0 else [base]  # type: ignore[attr-defined]
-        case terms.Call("abs" | "sign" | "root", (argument, *_)):
-            return [argument]
-        case terms.Call("floor" | "ceil", (argument,)):
-            return [call("sin", PI * argument)]
-        case terms.Call("max" | "min", arguments):
-            return [one - other for at, one in enumerate(arguments) for other in arguments[:at]]
-        case terms.Call(name, (top, *others)) if name in _GAMMA_LIKE:
-            return [call("sin", PI * x) for x in (top, *(others if name == "beta" else ()))]
         case terms.Call(name, arguments):
-            return _edges(FUNCTIONS[name].domain(*arguments))
+            row = FUNCTIONS[name]
+            poles = [call("sin", PI * x) for x in row.poles(*arguments)]
+            return poles or _edges(row.breaks(*arguments) or row.domain(*arguments))
         case terms.Cases(_, conditions):
             return _edges(conditions)
     return []
@@ -85,10 +80,8 @@ def _factors(term: Term) -> list[Term]:
             return [part for factor in factors for part in _factors(factor)]
         case terms.Negate(inner) | terms.Divide(inner, _) | terms.Power(inner, _):
             return _factors(inner)
-        case terms.Call("sqrt" | "sinh" | "tanh" | "atan", (inner,)):
-            return _factors(inner)
-        case terms.Call("exp" | "cosh" | "gamma" | "factorial" | "normal_cdf" | "normal_pdf"):
-            return []
+        case terms.Call(name, (*_, inner)) if sign := FUNCTIONS[name].sign:
+            return _factors(inner) if sign in ("argument", "size") else []
     return [term] if free_symbols(term) else []
 
 
@@ -114,6 +107,10 @@ def _branch(curve: Univariate, switch: Term, x: arb) -> Term:
     if switch.name == "root":
         power = 1 / switch.arguments[1]
         return -((-first) ** power) if result < 0 else first**power
+    if not FUNCTIONS[switch.name].may_jump:
+        if (defined := definition(switch)) is None or not is_switch(defined):
+            raise UnknownError("a branch could not be chosen")
+        return _branch(curve, defined, x)
     if not result.is_exact():
         raise UnknownError("a branch could not be chosen")
     return midpoint(result)

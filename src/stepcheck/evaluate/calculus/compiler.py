@@ -13,22 +13,21 @@ from typing import Any, TypeAlias
 from flint import acb, arb, ctx, fmpq
 
 from stepcheck import terms
-from stepcheck.evaluate.calculus.definitions import definition
 from stepcheck.evaluate.calculus.effort import Effort, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
-from stepcheck.functions import FUNCTIONS
+from stepcheck.evaluate.calculus.prepare import definition
+from stepcheck.functions import FUNCTIONS, Cut, named
 from stepcheck.terms import Symbol, Term, free_symbols, substitute
 
 Closure: TypeAlias = Callable[[Any], Any]
 Compiled: TypeAlias = arb | Closure
 Test: TypeAlias = Callable[[arb], bool | None]
 
-# Their formulas give finite nonsense outside the domain; the others give nan there.
-_ALWAYS_GUARDED = frozenset({"root", "double_factorial"})
-_ENTIRE = frozenset({"exp", "sin", "cos", "sinh", "cosh", "rgamma"})
-_MEROMORPHIC = _ENTIRE.union(
-    ("tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch"),
-    ("gamma", "digamma", "zeta", "erf", "erfc", "erfi"),
+# Entire functions that are methods of a ball, and need no more than that.
+_ENTIRE = named(
+    lambda row: (
+        row.cuts == () and not row.domain(*row.slots) and hasattr(arb, row.name) and row.arity == 1
+    )
 )
 _COMPARISONS = {
     "<": (operator.lt, operator.ge),
@@ -121,7 +120,8 @@ class RealCompiler:
         parts = [self.compile(argument) for argument in term.arguments]
         if term.name in _ENTIRE:
             return _unary(self._method(arb, term.name), parts[0])
-        row, guarded = FUNCTIONS[term.name], term.name in _ALWAYS_GUARDED
+        row = FUNCTIONS[term.name]
+        guarded = not row.readings.checks_domain and bool(row.domain(*term.arguments))
         ball, arguments = row.ball, [closure(part) for part in parts]
         domain: list[Test] = []
 
@@ -207,19 +207,32 @@ class ComplexCompiler(RealCompiler):
     def _call(self, term: terms.Call) -> Compiled:
         if not free_symbols(term):
             return RealCompiler(None, self.work).compile(term)
-        if term.name in _MEROMORPHIC:
-            return _unary(self._method(acb, term.name), self._varying(term))
         if term.name in ("ln", "sqrt"):
             method = acb.log if term.name == "ln" else acb.sqrt
             return _unary(lambda z: method(z, analytic=True), self._varying(term))
-        if term.name == "atan":
-            return _unary(_analytic_arctangent, self._varying(term))
-        if (defined := definition(term)) is None:
-            raise UnknownError(f"{term.name} has no analytic continuation here")
-        return self.compile(defined)
+        row, leading = FUNCTIONS[term.name], term.arguments[:-1]
+        if row.cuts == () and row.arity == 1 and hasattr(acb, term.name):
+            return _unary(self._method(acb, term.name), self._varying(term))
+        continued = row.readings.complex_ball
+        if row.cuts is None or continued is None or any(map(free_symbols, leading)):
+            if (defined := definition(term)) is None:
+                raise UnknownError(f"{term.name} has no analytic continuation here")
+            return self.compile(defined)
+        parameters = [acb(closure(self.compile(each))(arb(0))) for each in leading]
+        cuts = [
+            cut
+            for cut in row.cuts
+            if not (cut.unless_whole_order and parameters[0].real.is_integer())
+        ]
+        return _unary(
+            lambda z: (
+                acb(arb.nan()) if any(_meets(z, cut) for cut in cuts) else continued(*parameters, z)
+            ),
+            self._varying(term),
+        )
 
     def _varying(self, term: terms.Call) -> Closure:
-        part = self.compile(term.arguments[0])
+        part = self.compile(term.arguments[-1])
         return (lambda _: acb(part)) if isinstance(part, arb) else part
 
     def _cases(self, term: terms.Cases) -> Compiled:
@@ -289,6 +302,6 @@ def _real_power(base: arb, exponent: arb) -> arb:
     return arb.nan()
 
 
-def _analytic_arctangent(z: acb) -> acb:
-    off_cuts = not z.real.contains(0) or abs(z.imag) < 1
-    return z.atan() if off_cuts else acb(arb.nan())
+def _meets(z: acb, cut: Cut) -> bool:
+    along, across = (z.imag, z.real) if cut.imaginary else (z.real, z.imag)
+    return across.contains(0) and not (along < cut.low or along > cut.high)

@@ -8,13 +8,14 @@ from flint import acb, arb
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.curve import constant
-from stepcheck.evaluate.calculus.definitions import definition
 from stepcheck.evaluate.calculus.effort import Effort, integer
 from stepcheck.evaluate.calculus.monomials import CONSTANT, UNIT, fixed, rounded
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
+from stepcheck.evaluate.calculus.prepare import definition
+from stepcheck.evaluate.calculus.row_series import by_row
 from stepcheck.evaluate.calculus.series import CoarseError, Series, SeriesRing
 from stepcheck.evaluate.calculus.special import EXPANSIONS, cosine
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.terms import PI, Symbol, Term, call, children
 
 _SIGN_TESTS = {
@@ -25,7 +26,7 @@ _SIGN_TESTS = {
     "=": operator.eq,
     "!=": operator.ne,
 }
-_BOUNDED = frozenset({"sin", "cos", "sign", "atan", "erfc"})
+_BOUNDED = named(lambda row: -2 <= row.range[0] < row.range[1] <= 2 and not row.domain(*row.slots))
 
 
 class Expander:
@@ -129,7 +130,7 @@ class Expander:
         if term.name == "floor":
             return self._floor(first)
         if term.name not in EXPANSIONS:
-            raise UnknownError(f"{term.name} cannot be expanded")
+            return by_row(self, term)
         try:
             return EXPANSIONS[term.name](self.ring, first)
         except UnknownError as error:
@@ -140,8 +141,7 @@ class Expander:
                 return _envelope(first)
             if term.name in _BOUNDED:
                 return Series((), (CONSTANT, acb(2)))
-            row = FUNCTIONS.get(term.name)
-            return self._bounded(row.ball if row else arb.rgamma, first, error)
+            return self._bounded(FUNCTIONS[term.name].ball, first, error)
 
     def _extreme(self, first: Series, second: Series, wanted: int) -> Series:
         ring = self.ring

@@ -25,6 +25,7 @@ from stepcheck.evaluate.calculus.outcome import (
 from stepcheck.evaluate.calculus.prepare import infinity_sign
 from stepcheck.evaluate.calculus.sampling import sampled_limit
 from stepcheck.evaluate.calculus.series import Series
+from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import (
     PI,
     as_term,
@@ -115,7 +116,7 @@ def _by_bounds(term: terms.Limit, work: Effort) -> Estimate | None:
 
 
 def _can_jump(term: terms.Term) -> bool:
-    if isinstance(term, terms.Call) and term.name in ("sign", "floor", "ceil"):
+    if isinstance(term, terms.Call) and FUNCTIONS[term.name].may_jump:
         return True
     inside = () if isinstance(term, terms.Binder) else children(term)
     return isinstance(term, terms.Cases) or any(map(_can_jump, inside))

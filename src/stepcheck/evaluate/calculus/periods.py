@@ -11,6 +11,7 @@ from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS
 from stepcheck.evaluate.calculus.factors import power_of
 from stepcheck.evaluate.calculus.prepare import prepared
+from stepcheck.functions import named
 from stepcheck.terms import (
     ONE,
     PI,
@@ -23,7 +24,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
+_WAVES = named(lambda row: row.period in (PI, 2 * PI))
 _FAST = 2048
 
 

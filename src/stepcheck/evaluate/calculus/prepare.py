@@ -6,6 +6,8 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.evaluate.calculus.factors import separated
+from stepcheck.functions import FUNCTIONS
+from stepcheck.functions.sifting import sifted
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -28,6 +30,19 @@ _LARGEST_POWER_BITS = 4096
 def prepared(term: Term) -> Term:
     """Rational arithmetic done, short sums and products written out, `e^x` as a call."""
     return rewrite(term, _tidied)
+
+
+def definition(node: terms.Call) -> Term | None:
+    """The call in terms of the few functions that are continued and expanded directly."""
+    defined = FUNCTIONS[node.name].definition(*node.arguments)
+    if defined is None and node.name == "root":
+        return node.arguments[0] ** (1 / node.arguments[1])
+    return defined and rewrite(defined, _as_call)
+
+
+def _as_call(node: Term) -> Term:
+    is_exponential = isinstance(node, terms.Power) and node.base == terms.E
+    return call("exp", children(node)[1]) if is_exponential else node
 
 
 def infinity_sign(term: Term) -> int:
@@ -91,6 +106,8 @@ def _tidied(node: Term) -> Term:
                 return node if exact is None else Number(exact)
         case terms.Sum() | terms.Product():
             node = _unrolled(node)
+    if (without_delta := sifted(node)) is not node:
+        return prepared(without_delta)
     if isinstance(node, terms.Sum | terms.Integral) and node.lower and free_symbols(node):
         return separated(node)
     return node

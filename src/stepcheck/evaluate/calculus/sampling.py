@@ -26,11 +26,12 @@ from stepcheck.evaluate.calculus.outcome import (
     value,
 )
 from stepcheck.evaluate.calculus.rules import legendre_nodes, refinements
+from stepcheck.functions import named
 from stepcheck.terms import subterms
 
 _MOST_BITS = 128
 _MODERATE_BITS = 6
-_PERIODIC = frozenset({"sin", "cos", "tan", "cot", "sec", "csc", "floor", "ceil"})
+_PERIODIC = named(lambda row: row.may_oscillate)
 
 
 def sampled_integral(curve: Univariate, low: arb, high: arb) -> Estimate:
@@ -145,7 +146,7 @@ def _keeps_turning(curve: Univariate, end: End, exponent: int) -> bool:
     for node in subterms(curve.term):
         is_periodic = isinstance(node, terms.Call) and node.name in _PERIODIC
         if is_periodic and terms.free_symbols(node) == {curve.variable}:
-            angle = curve.like(terms.children(node)[0])
+            angle = curve.like(terms.children(node)[-1])
             near, far = (_far_value(angle, end, exponent * at, 30) for at in (1, 4))
             if not abs(far - near) < 0.125:
                 return True

@@ -44,7 +44,7 @@ def _taylor(ring: SeriesRing, function: Callable[[arb_series], arb_series], x: S
     return ring.compose([*coefficients, *[arb(0)] * (ring.order + 1)][: ring.order + 1], small)
 
 
-def _direction(ring: SeriesRing, x: Series) -> int:
+def direction_of(ring: SeriesRing, x: Series) -> int:
     """1 or -1 if the series tends to an infinity, 0 if it has a finite limit."""
     large = x.parts and x.parts[0][0].size > CONSTANT.size
     return ring.sign(x) if large else 0
@@ -59,7 +59,7 @@ def _shifted(ring: SeriesRing, x: Series, by: arb | int) -> Series:
 
 
 def _arctangent(ring: SeriesRing, x: Series) -> Series:
-    if direction := _direction(ring, x):
+    if direction := direction_of(ring, x):
         near = _taylor(ring, arb_series.atan, _reciprocal(ring, x))
         return ring.subtract(ring.constant(direction * arb.pi() / 2), near)
     return _taylor(ring, arb_series.atan, x)
@@ -75,13 +75,15 @@ def _gaussian_tail(ring: SeriesRing, x: Series, sign: int) -> Series:
 
 
 def _erfc(ring: SeriesRing, x: Series) -> Series:
-    if direction := _direction(ring, x):
+    if direction := direction_of(ring, x):
         return _shifted(ring, _gaussian_tail(ring, x, -1), 1 - direction)
     return _taylor(ring, arb_series.erfc, x)
 
 
 def _erfi(ring: SeriesRing, x: Series) -> Series:
-    return _gaussian_tail(ring, x, 1) if _direction(ring, x) else _taylor(ring, arb_series.erfi, x)
+    return (
+        _gaussian_tail(ring, x, 1) if direction_of(ring, x) else _taylor(ring, arb_series.erfi, x)
+    )
 
 
 def _log_gamma(ring: SeriesRing, x: Series) -> Series:
@@ -97,7 +99,7 @@ def _mirrored(ring: SeriesRing, x: Series) -> Series:
 
 
 def _reciprocal_gamma(ring: SeriesRing, x: Series) -> Series:
-    direction = _direction(ring, x)
+    direction = direction_of(ring, x)
     if direction > 0:
         return ring.exp(ring.scale(_log_gamma(ring, x), -1))
     if direction < 0:
@@ -107,13 +109,13 @@ def _reciprocal_gamma(ring: SeriesRing, x: Series) -> Series:
 
 
 def _gamma(ring: SeriesRing, x: Series) -> Series:
-    if _direction(ring, x) > 0:
+    if direction_of(ring, x) > 0:
         return ring.exp(_log_gamma(ring, x))
     return _reciprocal(ring, _reciprocal_gamma(ring, x))
 
 
 def _digamma(ring: SeriesRing, x: Series) -> Series:
-    direction = _direction(ring, x)
+    direction = direction_of(ring, x)
     if direction > 0:
         taylor = [arb(0), arb(-0.5), *(-arb.bernoulli(n) / n for n in range(2, ring.order + 1))]
         return ring.add(ring.log(x), ring.compose(taylor, _reciprocal(ring, x)))
@@ -125,7 +127,7 @@ def _digamma(ring: SeriesRing, x: Series) -> Series:
 
 
 def _zeta(ring: SeriesRing, x: Series) -> Series:
-    direction = _direction(ring, x)
+    direction = direction_of(ring, x)
     if direction > 0:
         powers = [ring.exp(ring.scale(x, -arb(n).log())) for n in range(2, ring.order + 3)]
         return ring.add(ring.constant(1), *powers)

@@ -3,18 +3,58 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import sympy
+from mpmath.libmp import NoConvergence
 from sympy.printing.pycode import MpmathPrinter
 
 from stepcheck import terms
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
+from stepcheck.functions import FUNCTIONS
 from stepcheck.symbolic import ConversionError, to_sympy
 from stepcheck.terms import Symbol, Term, call, map_children
 
 # Past 2^this, an exponent or an angle would take mpmath minutes or all the memory.
 _LARGEST_ARGUMENT = 6000
+_RADIX = 256
+_ROWS = tuple(FUNCTIONS.values())
+# SymPy's functions that keep their own form, by how the namespace gives them.
+_PLAIN = [
+    "sqrt",
+    "log",
+    "atan",
+    "atan2",
+    "asin",
+    "acos",
+    "acot",
+    "asinh",
+    "acosh",
+    "atanh",
+    "tanh",
+    "floor",
+    "sign",
+    "zeta",
+    "polygamma",
+]
+_COSTLY = [
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "sinh",
+    "cosh",
+    "coth",
+    "sech",
+    "csch",
+    "gamma",
+    "factorial",
+    "erfi",
+]
+_OWN = ["exp", "erf", "erfc", "factorial2", "binomial", "Heaviside", "DiracDelta", "Abs", "ceiling"]
 
 
 class NormalCdf(sympy.Function):  # type: ignore[misc]
@@ -25,6 +65,29 @@ class NormalCdf(sympy.Function):  # type: ignore[misc]
 
     def _eval_is_real(self) -> Any:
         return self.args[0].is_real
+
+
+class Known(sympy.Function):  # type: ignore[misc]
+    """A function that SymPy is not to rewrite, and that mpmath differentiates numerically.
+
+    Its arguments are the place of its row, the orders of its derivatives as digits, and its own.
+    """
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        place, orders, *arguments = self.args
+        return Known(place, orders + _RADIX ** (argindex - 3), *arguments)
+
+    def _eval_is_real(self) -> bool:
+        return True
+
+
+@cache
+def _is_opaque(name: str) -> bool:
+    """Whether SymPy's form of it holds a function that the namespace lacks."""
+    row = FUNCTIONS[name]
+    form = row.sympy(sympy, *(sympy.Dummy(real=True) for _ in row.slots))
+    kinds = {type(part).__name__ for part in form.atoms(sympy.Function)}
+    return not kinds <= {*_PLAIN, *_COSTLY, *_OWN}
 
 
 class Names:
@@ -43,6 +106,7 @@ class Names:
         except ConversionError as error:
             raise NoValueError(str(error)) from error
         if expression.has(sympy.Derivative, sympy.Subs):
+            expression = expression.replace(sympy.Function("Known", real=True), Known)
             expression = expression.replace(sympy.Function("NormalCdf", real=True), NormalCdf)
             expression = expression.replace(_is_pending, _carried_out)
         return expression
@@ -58,6 +122,11 @@ class Names:
                 return terms.Apply("NormalCdf", arguments, (0,))
             case terms.Call("erfc", (argument,)):
                 return 2 * terms.Apply("NormalCdf", (-argument * call("sqrt", 2),), (0,))
+            case terms.Call(name, arguments) if _is_opaque(name):
+                place = terms.as_term(_ROWS.index(FUNCTIONS[name]))
+                return terms.Apply(
+                    "Known", (place, terms.ZERO, *arguments), (0,) * (len(arguments) + 2)
+                )
         if isinstance(node, terms.Binder | terms.Derivative):
             variable = self._renamed(node.variable)
             assert isinstance(variable, Symbol)
@@ -161,12 +230,21 @@ def namespace(precision: Precision) -> dict[str, Any]:
             raise NoValueError("a derivative is taken at a kink")
         return context.zero
 
-    plain = "mpf pi e inf ninf nan euler sqrt log atan atan2 asin acos acot asinh acosh atanh tanh"
-    plain += " floor ceil sign zeta polygamma isint"
-    costly = "sin cos tan cot sec csc sinh cosh coth sech csch gamma factorial erfi"
+    def known(place: Real, digits: Real, *arguments: Real) -> Real:
+        if any(context.mag(x) > _LARGEST_ARGUMENT for x in arguments):
+            raise NoValueError("a number is too large for mpmath")
+        function = partial(_ROWS[int(place)].mpmath, context)
+        orders = [int(digits) // _RADIX**at % _RADIX for at in range(len(arguments))]
+        try:
+            return context.diff(function, arguments, orders) if digits else function(*arguments)
+        except NoConvergence as error:
+            raise NoValueError("mpmath's series for a special function did not converge") from error
+
+    plain = (*_PLAIN, "mpf", "pi", "e", "inf", "ninf", "nan", "euler", "ceil", "isint")
     return {
-        **{name: getattr(context, name) for name in plain.split()},
-        **{name: guarded(getattr(context, name)) for name in costly.split()},
+        **{name: getattr(context, name) for name in plain},
+        **{name: guarded(getattr(context, name)) for name in _COSTLY},
+        "Known": known,
         "exp": exp,
         "power": power,
         "erf": lambda x: context.erf(x) if abs(x) < context.prec else context.sign(x),

@@ -9,6 +9,7 @@ from stepcheck import terms
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.values import NoValue, Value, as_number
 from stepcheck.evaluate.ingredients import polynomial_degree
+from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import (
     ONE,
     PI,
@@ -32,7 +33,6 @@ Solution: TypeAlias = tuple[Term, tuple[Term, ...]]  # a value, and when it is a
 
 HIDDEN_MARK = "#"
 _HIGHEST_DEGREE = 40
-_INVERSES = {"exp": "ln", "ln": "exp", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh"}
 
 
 def solutions(left: Term, right: Term, symbol: Symbol) -> list[Solution]:
@@ -170,6 +170,9 @@ def _undo(term: Term, place: int, value: Term, symbol: Symbol) -> list[Solution]
             turns = fresh_symbol(Symbol(HIDDEN_MARK + symbol.name), value)
             whole = (terms.Member(turns, "integers"),)
             return [(total((each, 2 * turns * PI)), whole) for each in (angle, mirrored)]
-        case terms.Call(name) if name in _INVERSES:
-            return [(call(_INVERSES[name], value), ())]
+        case terms.Call("exp" | "ln" as name):
+            return [(call("ln" if name == "exp" else "exp", value), ())]
+        case terms.Call(name) if inverse := FUNCTIONS[name].inverse:
+            one_to_one = FUNCTIONS[name].monotone and FUNCTIONS[inverse].monotone
+            return [(call(inverse, value), ())] if one_to_one else []
     return []

@@ -102,7 +102,7 @@ def _standard(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Boun
 def _siblings(facts: Facts, generator: Generator, signs: Signs) -> Iterator[Bound]:
     """Other values of the same increasing function."""
     ring, kind = facts.ring, generator.kind
-    if kind not in ("exp", "log", "root", "asin", "atan", "erfi", "normal_cdf"):
+    if not generator.increases:
         return
     inner = generator.inputs[0]
     for other in ring.of_kind(kind):

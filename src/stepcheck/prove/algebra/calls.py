@@ -1,4 +1,4 @@
-"""The value of each row of the function table, with its domain stated as facts."""
+"""The normal forms of the commonest functions, with their domains stated as facts."""
 
 from collections.abc import Callable
 from math import factorial
@@ -103,11 +103,6 @@ def _ln(facts: Facts, value: Value) -> Value:
     return logarithm(facts, value)
 
 
-def _log(facts: Facts, value: Value, base: Value) -> Value:
-    facts.state(base - 1, NONZERO)
-    return divide(facts, _ln(facts, value), _ln(facts, base))
-
-
 def _circular(facts: Facts, angle: Value) -> Turn:
     facts.angles.append(angle)
     return turn(facts, angle)
@@ -135,29 +130,8 @@ def _asin(facts: Facts, value: Value) -> Value:
     return inverse(facts, "asin", value)
 
 
-def _acos(facts: Facts, value: Value) -> Value:
-    return facts.ring.pi() / 2 - _asin(facts, value)
-
-
 def _atan(facts: Facts, value: Value) -> Value:
     return inverse(facts, "atan", value)
-
-
-def _asinh(facts: Facts, value: Value) -> Value:
-    return _ln(facts, value + square_root(facts, value**2 + 1))
-
-
-def _acosh(facts: Facts, value: Value) -> Value:
-    facts.state(value - 1, NONNEGATIVE)
-    return _ln(facts, value + square_root(facts, value**2 - 1))
-
-
-def _atanh(facts: Facts, value: Value) -> Value:
-    return (_ln(facts, 1 + value) - _ln(facts, 1 - value)) / 2
-
-
-def _of_reciprocal(outer: Callable[[Facts, Value], Value]) -> Callable[[Facts, Value], Value]:
-    return lambda facts, value: outer(facts, divide(facts, facts.ring.one, value))
 
 
 def _largest(facts: Facts, first: Value, *others: Value) -> Value:
@@ -219,11 +193,6 @@ def _double_factorial(facts: Facts, value: Value) -> Value:
     return even * (1 + is_odd * (square_root(facts, 2 / ring.pi()) - 1))
 
 
-def _beta(facts: Facts, first: Value, second: Value) -> Value:
-    above = special.gamma(facts, first) * special.gamma(facts, second)
-    return above * special.reciprocal_gamma(facts, first + second)
-
-
 def _zeta(facts: Facts, value: Value) -> Value:
     facts.state(value - 1, NONZERO)
     return special.zeta(facts, value)
@@ -234,33 +203,20 @@ CALLS: dict[str, Callable[..., Value]] = {
     "root": _root,
     "exp": exponential,
     "ln": _ln,
-    "log": _log,
     **_six(_circular, ""),
     **_six(_hyperbolic, "h"),
     "asin": _asin,
-    "acos": _acos,
     "atan": _atan,
-    "acsc": _of_reciprocal(_asin),
-    "asec": _of_reciprocal(_acos),
-    "acot": _of_reciprocal(_atan),
-    "asinh": _asinh,
-    "acosh": _acosh,
-    "atanh": _atanh,
-    "acsch": _of_reciprocal(_asinh),
-    "asech": _of_reciprocal(_acosh),
-    "acoth": _of_reciprocal(_atanh),
     "abs": absolute,
     "sign": sign,
     "floor": floor_of,
-    "ceil": lambda facts, x: -floor_of(facts, -x),
     "max": _largest,
     "min": lambda facts, *values: -_largest(facts, *(-value for value in values)),
-    "factorial": lambda facts, x: special.gamma(facts, x + 1),
     "double_factorial": _double_factorial,
     "binomial": _binomial,
     "gamma": special.gamma,
     "digamma": special.digamma,
-    "beta": _beta,
+    "rgamma": special.reciprocal_gamma,
     "zeta": _zeta,
     "erf": special.erf,
     "erfc": lambda facts, x: 1 - special.erf(facts, x),

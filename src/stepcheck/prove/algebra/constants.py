@@ -77,8 +77,6 @@ def apply_to_ball(generator: Generator, inner: arb) -> arb:
             return _root(abs(inner), generator)
         case "power":
             return _raised(inner, generator.degree)
-        case "rgamma":
-            return inner.rgamma()
     result: arb = FUNCTIONS[generator.kind].ball(inner)
     return result
 

@@ -272,7 +272,7 @@ class Facts:
                 return raised(self.signs(generator.inputs[0]), 2)
             case "power":
                 return raised(self.signs(generator.inputs[0]), generator.degree)
-            case "asin" | "atan" | "erfi":
+            case _ if generator.row and generator.row.sign == "argument":
                 return self.signs(generator.inputs[0])
             case "log":
                 inner = generator.inputs[0]

@@ -70,6 +70,14 @@ def assume(translator: Translator, literals: list[Term]) -> None:
             _assume_one(translator, literal)
 
 
+def assume_laws(translator: Translator) -> None:
+    """Those of the known functions met so far. A recurrence may bring in members with more."""
+    done: set[Term] = set()
+    while laws := [law for law in dict.fromkeys(translator.laws) if law not in done]:
+        done.update(laws)
+        assume(translator, laws)
+
+
 def _rank(literal: Term) -> tuple[int, int]:
     if isinstance(literal, Member) and isinstance(literal.element, Symbol):
         return -1, 0

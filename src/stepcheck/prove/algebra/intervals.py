@@ -17,18 +17,6 @@ Interval: TypeAlias = tuple[End, End]
 
 _NOUGHT, _ONE = Fraction(0), Fraction(1)
 EVERYTHING: Interval = (-inf, inf)
-_QUARTER_TURN = Fraction(15_707_963_268, 10**10)  # just above pi/2
-_RANGES: dict[str, Interval] = {
-    "exp": (_NOUGHT, inf),
-    "root": (_NOUGHT, inf),
-    "abs": (_NOUGHT, inf),
-    "cos": (-_ONE, _ONE),
-    "sin": (-_ONE, _ONE),
-    "asin": (-_QUARTER_TURN, _QUARTER_TURN),
-    "atan": (-_QUARTER_TURN, _QUARTER_TURN),
-    "normal_cdf": (_NOUGHT, _ONE),
-}
-_INCREASING = ("exp", "log", "root", "asin", "atan", "normal_cdf", "erfi")
 
 
 def is_finite(end: End) -> bool:
@@ -126,9 +114,8 @@ class Ranges:
     def of_generator(self, generator: Generator) -> Interval:
         index = generator.index
         if index not in self.known:
-            known = meet(
-                self.stated.get(index, EVERYTHING), _RANGES.get(generator.kind, EVERYTHING)
-            )
+            row = generator.row
+            known = meet(self.stated.get(index, EVERYTHING), row.range if row else EVERYTHING)
             self.known[index] = known
             if generator.kind != "atom":
                 with ctx.workprec(64):
@@ -146,7 +133,7 @@ class Ranges:
         if generator.kind == "floor":
             low, high = (Fraction(floor(end)) if is_finite(end) else end for end in (low, high))
             return low, high
-        if generator.kind in _INCREASING:
+        if generator.increases:
             images = [
                 _of_ball(apply_to_ball(generator, arb(exact(end))))
                 if is_finite(end)

@@ -10,7 +10,7 @@ from stepcheck.prove.algebra.cases import case_splits, symbol_splits
 from stepcheck.prove.algebra.constants import is_constant_value
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.floors import by_integer_bounds
-from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, negation, plain
+from stepcheck.prove.algebra.hypotheses import Hypotheses, assume, assume_laws, negation, plain
 from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.operators import matching_conditions
 from stepcheck.prove.algebra.ring import Ring
@@ -109,6 +109,9 @@ class Prover:
         match goal:
             case Relation(operator, left, right) if operator in OF_COMPARISON:
                 value = translator.value(left) - translator.value(right)
+                if translator.laws and not value.is_zero():
+                    assume_laws(translator)
+                    value = facts.ring.current(value)
                 if method := _compare(inequalities, value, OF_COMPARISON[operator]):
                     return method
             case Member(element, domain):

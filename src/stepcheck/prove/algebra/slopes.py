@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, Function
 from stepcheck.prove.algebra.constants import ancestry
 from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts
@@ -31,11 +31,7 @@ from stepcheck.terms import (
 Prover = Callable[[Term, tuple[Term, ...]], str | None]
 
 _COMPARISONS = {signs: operator for operator, signs in OF_COMPARISON.items()}
-_TRANSCENDENTAL = ("exp", "log", "cos", "sin", "asin", "atan", "normal_cdf", "erfi")
-_ROUGH = (
-    "abs", "sign", "floor", "ceil", "max", "min", "root", "factorial", "double_factorial",
-    "binomial", "gamma", "digamma", "beta", "zeta",
-)  # fmt: skip
+_ALGEBRAIC = ("root", "power", "abs", "floor")
 
 
 @dataclass(frozen=True)
@@ -52,10 +48,9 @@ def by_derivative(
 ) -> str | None:
     facts, ring = inequalities.facts, inequalities.ring
     generators = ancestry(ring, ring.ancestors(ring.current(value).top))
-    kinds = ("asin", "atan") if goal.operator == "=" else _TRANSCENDENTAL
     inner = 0
     for generator in generators:
-        if generator.kind in kinds:
+        if _is_worth_differentiating(generator, goal):
             inner |= generator.ancestors
     symbols = [one for one in ancestry(ring, inner) if isinstance(one.term, Symbol)]
     function = goal.left - goal.right
@@ -65,6 +60,22 @@ def by_derivative(
             if _from_anchor(prove, function, goal.operator, line, anchor):
                 return "derivative and a value at one point"
     return None
+
+
+def _is_worth_differentiating(generator: Generator, goal: Relation) -> bool:
+    """For an equation, only a function that the normal form knows little of."""
+    if isinstance(generator.term, terms.Call):
+        return FUNCTIONS[generator.term.name].derivative is not None
+    if goal.operator == "=":
+        return generator.kind in ("asin", "atan")
+    row = generator.row
+    return row is not None and generator.kind not in _ALGEBRAIC and _is_smooth(row)
+
+
+def _is_smooth(row: Function) -> bool:
+    """Analytic and without poles, with a derivative that can be written down."""
+    has_slope = row.derivative or (not row.primitive and row.definition(*row.slots))
+    return row.is_analytic and bool(has_slope) and not row.poles(*row.slots)
 
 
 def _line(facts: Facts, generator: Generator) -> _Line:
@@ -154,9 +165,10 @@ def _conditions(term: Term) -> Iterator[Relation]:
                 yield compare(base, ">=" if number is not None and number > 0 else ">", 0)
             elif number <= 0:
                 yield compare(base, "!=", 0)
-        case terms.Call(name, arguments) if name not in _ROUGH:
+        case terms.Call(name, arguments) if _is_smooth(FUNCTIONS[name]):
             for condition in FUNCTIONS[name].domain(*arguments):
-                assert isinstance(condition, Relation)
+                if not isinstance(condition, Relation):
+                    raise _NotSmooth
                 yield condition
         case (
             terms.Number()

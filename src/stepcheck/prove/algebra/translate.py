@@ -15,6 +15,7 @@ from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.algebra.powers import exponential, integer_power, logarithm
 from stepcheck.prove.algebra.ring import Ring
+from stepcheck.prove.algebra.rows import by_row, take_domain
 from stepcheck.prove.algebra.signsets import NONZERO
 from stepcheck.prove.algebra.values import Generator, Value, shape
 from stepcheck.terms import Logic, Symbol, Term, children, rational_value, substitute, subterms
@@ -25,8 +26,6 @@ Matcher: TypeAlias = Callable[[Term, Term], bool]
 MOST_SUMMANDS = 256
 # The tree of such a derivative swells unless it is tidied on the way.
 _HIGH_ORDERS = range(4, 101)
-# Functions whose derivative is defined at more points than they are.
-_FORGETFUL = ("ln", "log", "atanh", "acoth", "acosh", "asech")
 
 
 class Translator:
@@ -36,6 +35,7 @@ class Translator:
         self.matches = matches
         self.symbols: dict[str, Value] = {}
         self.operators: list[Generator] = []
+        self.laws: list[Term] = []  # what the rows say of the atoms so far, yet to be assumed
         # Shared subtrees are translated once; the term is kept so that its id stays its own.
         self._done: dict[int, tuple[Term, Value]] = {}
         self._calls: dict[tuple[str, ...], Value] = {}
@@ -82,13 +82,14 @@ class Translator:
                 facts.state(self.value(inner), NONZERO)
                 return logarithm(facts, self.value(inner))
             case terms.Call(name, arguments):
-                return self._call(term, name, CALLS.get(name, _unknown), *arguments)
+                function = CALLS.get(name) or (lambda _, *values: by_row(self, term, [*values]))
+                return self._call(term, name, function, *arguments)
             case terms.Constant("pi"):
                 return ring.pi()
             case terms.Constant("e"):
                 return exponential(facts, ring.one)
             case terms.Apply():
-                return self._atom(term).value
+                return self.atom(term).value
             case terms.Indexed():
                 return self._member(term)
             case terms.Cases():
@@ -113,13 +114,13 @@ class Translator:
             try:
                 self._calls[key] = function(self.facts, *arguments)
             except Unsettled as unsettled:
-                generator = self._atom(term)
+                generator = self.atom(term)
                 if unsettled.question is not None:
                     self.facts.questions.append((generator, unsettled.question))
                 self._calls[key] = generator.value
         return self._calls[key]
 
-    def _atom(self, term: Term) -> Generator:
+    def atom(self, term: Term) -> Generator:
         """An atom for a function of its children's values."""
         inputs = [self.value(child) for child in children(term)]
         head = shape(term)
@@ -134,7 +135,7 @@ class Translator:
         if all(index.rational() is not None for index in indices):
             numbered = replace(term, indices=tuple(express(self.facts, one) for one in indices))
             return self.value(substitute(numbered, {Symbol(""): terms.ZERO}))
-        return self._atom(term).value
+        return self.atom(term).value
 
     def _cases(self, term: terms.Cases) -> Value:
         for value, condition in zip(term.values, term.conditions, strict=True):
@@ -182,9 +183,9 @@ class Translator:
 
     def _take_domain(self, term: Term) -> None:
         """A function is defined where it has a derivative, and a logarithm's slope forgets that."""
-        if isinstance(term, terms.Call) and term.name in _FORGETFUL:
-            self.value(term)
-        elif not isinstance(term, terms.Binder | terms.Cases | terms.Expectation):
+        if isinstance(term, terms.Call):
+            take_domain(self, term)
+        if not isinstance(term, terms.Binder | terms.Cases | terms.Expectation):
             for child in children(term):
                 self._take_domain(child)
 
@@ -221,7 +222,3 @@ class Translator:
                 return other
         self.operators.append(self.ring.create("atom", term=term))
         return self.operators[-1]
-
-
-def _unknown(*_: object) -> Value:
-    raise Unsettled(None)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from flint import fmpq, fmpz
 
+from stepcheck.functions import FUNCTIONS, Function
 from stepcheck.prove.algebra.budget import GiveUp
 from stepcheck.prove.algebra.polynomials import (
     Polynomial,
@@ -37,6 +38,15 @@ class Generator:
     signs: int
     ancestors: int  # a bit for this generator and for each that its inputs rest on
     superseded: bool = False  # by a finer generator, which new values are to be built from
+
+    @property
+    def row(self) -> Function | None:
+        """The known function that it is: of its input or, for log and root, of that one's size."""
+        return FUNCTIONS.get({"log": "ln", "root": "sqrt"}.get(self.kind, self.kind))
+
+    @property
+    def increases(self) -> bool:
+        return self.row is not None and self.row.monotone > 0
 
     @property
     def head(self) -> object:

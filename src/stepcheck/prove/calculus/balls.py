@@ -10,7 +10,7 @@ from zlib import crc32
 from flint import arb, ctx
 
 from stepcheck import terms
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.calculus.arithmetic import infinite_sign, whole
 from stepcheck.terms import Symbol, Term, children
@@ -21,8 +21,8 @@ _BITS = 64
 _LARGEST = 10**6
 _MOST_PIECES = 120
 # Continuous functions whose balls are not finite unless the whole argument lies in the domain.
-_SAFE = frozenset(
-    ("sqrt", "exp", "ln", "sin", "cos", "tan", "atan", "asin", "acos", "abs", "erf", "normal_cdf")
+_SAFE = named(
+    lambda row: not row.may_jump and (row.readings.checks_domain or not row.domain(*row.slots))
 )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import filterfalse
 
 from stepcheck import terms
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, Smoothness
 from stepcheck.prove.calculus.arithmetic import fold, subtract, whole
 from stepcheck.prove.calculus.facts import KnownFacts, depends
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
@@ -27,10 +27,7 @@ from stepcheck.terms import (
 )
 
 _NEVER = compare(0, "!=", 0)
-_ROUGH = frozenset(("floor", "ceil", "max", "min", "double_factorial", "binomial"))
-_JUMPING = frozenset(("floor", "ceil", "sign", "double_factorial", "binomial"))
 _GUARDED = terms.Cases | Logic | terms.Expectation
-_STRICT: dict[str, terms.Comparison] = {">=": ">", "<=": "<"}
 
 
 def conditions(node: Term) -> tuple[Term, ...]:
@@ -56,12 +53,12 @@ def smoothness(node: Term, variable: Symbol) -> tuple[Term, ...]:
                 return (positive,)
             allowed = Logic("or", (compare(exponent, ">=", 0), compare(base, "!=", 0)))
             return (Logic("or", (positive, Logic("and", (Member(exponent, "integers"), allowed)))),)
-        case terms.Call("abs" | "sign" | "root", (inner, *_)):
-            return (compare(inner, "!=", 0), *conditions(node))
-        case terms.Call(name, _) if name in _ROUGH:
-            return (_NEVER,)
-        case terms.Call():
-            return tuple(map(_strict, conditions(node)))
+        case terms.Call(name, arguments):
+            row = FUNCTIONS[name]
+            zeros, wholes = row.edges(*arguments)
+            if row.smoothness is Smoothness.UNKNOWN or wholes or row.arity is None:
+                return (_NEVER,)
+            return (*(compare(edge, "!=", 0) for edge in zeros), *row.interior(*arguments))
         case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide() | terms.Power():
             return conditions(node)
         case terms.Symbol() | terms.Apply():
@@ -83,20 +80,29 @@ def smooth(term: Term, variable: Symbol, facts: KnownFacts) -> bool:
 
 
 def may_kink(term: Term, variable: Symbol, facts: KnownFacts) -> bool:
-    """Whether an absolute value, or a root of more than the variable, may be taken at zero."""
+    """Whether the rules of differentiation may leave out a point where the term has a slope."""
     for node in upward(term):
+        inside, edges = facts, []
         match node:
-            case terms.Call("abs" | "sign" | "root", (inner, *_)):
-                pass
-            case terms.Call("sqrt", (inner,)) if inner != variable:
-                pass
+            case terms.Call("sqrt", (inner,)):
+                edges = [inner] * (inner != variable)
+            case terms.Call(name, arguments) if FUNCTIONS[name].arity is not None:
+                row = FUNCTIONS[name]
+                slopes = [slope for slope in row.partials(*arguments) if slope and row.is_analytic]
+                parts = (part for slope in slopes for part in terms.subterms(slope))
+                # The slope of Si is sin(x)/x, which has a hole at 0.
+                holes = [part.denominator for part in parts if isinstance(part, terms.Divide)]
+                inside, edges = (
+                    facts.assuming(*row.interior(*arguments)),
+                    row.edges(*arguments)[0] + holes,
+                )
             case terms.Power(inner, exponent) if (
                 inner != variable and whole(fold(exponent)) is None
             ):
-                pass
-            case _:
-                continue
-        if depends(inner, variable) and not facts.holds(compare(inner, "!=", 0)):
+                edges = [inner]
+        if any(
+            depends(edge, variable) and not inside.holds(compare(edge, "!=", 0)) for edge in edges
+        ):
             return True
     return False
 
@@ -105,7 +111,7 @@ def continuous(term: Term) -> bool:
     """Whether the term is built from functions that are continuous on their domains."""
     return not any(
         isinstance(node, terms.Cases | Binder)
-        or (isinstance(node, terms.Call) and node.name in _JUMPING)
+        or (isinstance(node, terms.Call) and FUNCTIONS[node.name].may_jump)
         for node in terms.subterms(term)
     )
 
@@ -155,12 +161,6 @@ def _plain(node: Term) -> bool:
     if isinstance(node, terms.Cases):
         return node.otherwise is not None
     return node != terms.INFINITY and not isinstance(node, Binder | terms.Derivative)
-
-
-def _strict(condition: Term) -> Term:
-    if isinstance(condition, Relation) and condition.operator in _STRICT:
-        return Relation(_STRICT[condition.operator], condition.left, condition.right)
-    return condition
 
 
 def _power_conditions(base: Term, exponent: Term) -> tuple[Term, ...]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
+from stepcheck.functions.sifting import sifted
 from stepcheck.prove.algebra.operators import APPROACHES
 from stepcheck.prove.calculus.arithmetic import fold, infinite_sign
 from stepcheck.prove.calculus.completions import completed
@@ -140,6 +141,9 @@ class Evaluation:
         if isinstance(node, Evaluated):
             return self._bracket(node, facts)
         node = renamed(node, facts)
+        if (without_delta := sifted(node)) is not node:
+            self.methods.append("the sifting property")
+            return self.of(without_delta, facts)
         shell = map_children(replace(node, body=terms.ZERO), lambda end: fold(self.of(end, facts)))
         assert isinstance(shell, Binder)
         node = replace(shell, body=node.body)

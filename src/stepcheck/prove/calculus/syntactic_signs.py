@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from stepcheck import terms
+from stepcheck.functions import FUNCTIONS
 from stepcheck.prove.algebra.signsets import ANY, OF_COMPARISON, members
 from stepcheck.prove.calculus.arithmetic import whole
 from stepcheck.terms import Term
@@ -12,8 +13,6 @@ Signs: TypeAlias = frozenset[int]
 
 ANY_SIGN: Signs = frozenset(members(ANY))
 SIGNS_OF: dict[str, Signs] = {name: frozenset(members(one)) for name, one in OF_COMPARISON.items()}
-_POSITIVE_FUNCTIONS = frozenset(("exp", "cosh", "normal_cdf", "normal_pdf", "erfc"))
-_SIGN_KEEPING = frozenset(("atan", "asin", "sinh", "tanh", "erf", "sign"))
 
 
 def signs_from_parts(term: Term, signs: Callable[[Term], Signs]) -> Signs:
@@ -40,12 +39,16 @@ def signs_from_parts(term: Term, signs: Callable[[Term], Signs]) -> Signs:
             return union if all(0 in one for one in found) else union - {0}
         case terms.Power(base, exponent):
             return _raised(signs(base), exponent)
-        case terms.Call(name, _) if name in _POSITIVE_FUNCTIONS:
-            return SIGNS_OF[">"]
-        case terms.Call(name, (inner,)) if name in _SIGN_KEEPING:
-            return signs(inner)
-        case terms.Call("sqrt" | "abs", (inner,)):
-            return frozenset(map(abs, signs(inner)))
+        case terms.Call(name, arguments):
+            match FUNCTIONS[name].sign:
+                case "positive":
+                    return SIGNS_OF[">"]
+                case "nonzero":
+                    return SIGNS_OF["!="]
+                case "argument":
+                    return signs(arguments[-1])
+                case "size":
+                    return frozenset(map(abs, signs(arguments[-1])))
     return ANY_SIGN
 
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from stepcheck.differentiate import differentiate
+from stepcheck.functions import Function, named
 from stepcheck.prove.calculus.arithmetic import (
     HALF,
     add,
@@ -36,12 +37,34 @@ from stepcheck.prove.calculus.shapes import (
     polynomial,
     summands,
 )
-from stepcheck.terms import ONE, PI, ZERO, Apply, Call, E, Number, Symbol, Term, call, compare
+from stepcheck.terms import (
+    ONE,
+    PI,
+    ZERO,
+    Apply,
+    Call,
+    E,
+    Number,
+    Symbol,
+    Term,
+    call,
+    compare,
+    subterms,
+)
 
 _DEEPEST = 6
 _MOST_TRIES = 30
 _MOST_STEPS = 1000
-_SIMPLER_DIFFERENTIATED = frozenset(("ln", "atan", "asin", "acos", "erf", "erfc", "normal_cdf"))
+
+
+def _is_simpler_differentiated(row: Function) -> bool:
+    """As a logarithm or an error function is, which integration by parts then removes."""
+    slopes = [slope for slope in row.partials(*row.slots)[-1:] if slope and row.is_analytic]
+    inside = {part.name for slope in slopes for part in subterms(slope) if isinstance(part, Call)}
+    return bool(slopes) and not row.period and inside <= {"sqrt", "sin", "cos", "normal_pdf"}
+
+
+_SIMPLER_DIFFERENTIATED = named(_is_simpler_differentiated)
 
 
 def antiderivative(body: Term, variable: Symbol, facts: KnownFacts) -> Term:

@@ -28,7 +28,6 @@ from stepcheck.terms import ONE, PI, ZERO, Number, Symbol, Term, as_term, call
 VANISHING = ExactSeries(((scales.inverse(scales.X), ONE),))
 
 _U = Symbol("#u")
-_TAYLOR = frozenset(("asin", "acos", "atan", "erf", "erfc", "erfi", "normal_cdf"))
 
 
 class SeriesExpansion:
@@ -36,6 +35,8 @@ class SeriesExpansion:
         self.ring = ring
         self.variable = variable
         self.known: dict[Term, ExactSeries] = {variable: value}
+        # Functions whose derivatives are being expanded. Met again, they give only their values.
+        self.expanding: tuple[str, ...] = ()
 
     def of(self, term: Term) -> ExactSeries:
         """`term` is in elementary form."""
@@ -119,6 +120,8 @@ class SeriesExpansion:
                 return self.of(sign * (sign * first) ** divide(1, others[0]))
             case "ceil":
                 return self.of(-call("floor", -first))
+        if others:
+            raise Unproved
         return self._function(term.name, self.of(first))
 
     def _function(self, name: str, inner: ExactSeries) -> ExactSeries:
@@ -143,17 +146,21 @@ class SeriesExpansion:
             raise TooShort
         if name in ("gamma", "digamma", "zeta"):
             return self._gamma_family(name, inner, centre, rest)
-        if name not in _TAYLOR:
+        row = FUNCTIONS[name]
+        if not (row.is_analytic and row.derivative):
             raise Unproved
         if name in ("asin", "acos") and ring.facts.sign(1 - centre**2) <= 0:
             angle = 2 * call("atan", _U / (1 + (1 - _U**2) ** HALF))
             return self._formula(angle if name == "asin" else PI / 2 - angle, inner)
+        ring.facts.require(*row.interior(centre))
         if ring.length == 1 and centre != ZERO:
             return ring.compose([call(name, centre)], rest)
         return ring.compose(self._taylor(name, centre), rest)
 
-    def _formula(self, formula: Term, inner: ExactSeries) -> ExactSeries:
-        return SeriesExpansion(self.ring, _U, inner).of(elementary(formula, _U))
+    def _formula(self, formula: Term, inner: ExactSeries, *expanding: str) -> ExactSeries:
+        expansion = SeriesExpansion(self.ring, _U, inner)
+        expansion.expanding = (*self.expanding, *expanding)
+        return expansion.of(elementary(formula, _U))
 
     def _wave(self, name: str, centre: Term, rest: ExactSeries) -> ExactSeries:
         sine, cosine = (ZERO, ONE) if centre == ZERO else (call("sin", centre), call("cos", centre))
@@ -171,10 +178,12 @@ class SeriesExpansion:
 
     def _taylor(self, name: str, centre: Term) -> list[Term]:
         """Integrate the series of the derivative, which is simpler than the function."""
-        ring, slope = self.ring, FUNCTIONS[name].derivative
+        ring, (slope,) = self.ring, FUNCTIONS[name].partials(centre + _U)
         assert slope is not None
         found = [call(name, centre)] + [ZERO] * ring.length
-        series = self._formula(slope(centre + _U)[0], VANISHING)
+        if name in self.expanding:
+            return found[:1]
+        series = self._formula(slope, VANISHING, name)
         for scale, value in series.entries:
             if (degree := _degree(scale)) < ring.length:
                 found[degree + 1] = divide(value, degree + 1)

@@ -1,0 +1,77 @@
+"""The expansion of a function from its row: the series given there, or else Taylor's."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from flint import arb, arb_series, ctx
+
+from stepcheck.evaluate.balls.taylor import compose
+from stepcheck.evaluate.balls.values import NoValue
+from stepcheck.evaluate.calculus.compiler import RealCompiler
+from stepcheck.evaluate.calculus.curve import constant
+from stepcheck.evaluate.calculus.outcome import UnknownError
+from stepcheck.evaluate.calculus.prepare import prepared
+from stepcheck.evaluate.calculus.series import Series
+from stepcheck.evaluate.calculus.special import direction_of
+from stepcheck.functions import FUNCTIONS
+from stepcheck.functions.row import SeriesPart
+from stepcheck.terms import Call, Logic, free_symbols
+
+if TYPE_CHECKING:
+    from stepcheck.evaluate.calculus.expander import Expander
+
+
+def by_row(expander: Expander, term: Call) -> Series:
+    row, ring, (*parameters, x) = FUNCTIONS[term.name], expander.ring, term.arguments
+    unknown = UnknownError(f"{term.name} cannot be expanded")
+    if not row.is_analytic or any(map(free_symbols, parameters)):
+        raise unknown
+    inner = expander.of(x)
+    if direction := direction_of(ring, inner):
+        parts = row.near_infinity(*parameters, x if direction > 0 else -x)
+        if not parts or (direction < 0 and not row.parity):
+            raise unknown
+        return ring.scale(_summed(expander, parts), direction if row.parity == "odd" else 1)
+    _, level, small = ring.split(inner)
+    if level.is_zero() and (parts := row.near_zero(*term.arguments)) and ring.sign(small) > 0:
+        return _summed(expander, parts)
+    slot = row.slots[-1]
+    if not RealCompiler(slot, expander.work).test(Logic("and", row.interior(*parameters, slot)))(
+        level.real
+    ):
+        raise unknown
+    given = [constant(each, expander.work) for each in parameters]
+    # FLINT cuts every series at a global length, which has no context manager.
+    previous, ctx.cap = ctx.cap, ring.order + 2
+    try:
+        near = arb_series([level.real, 1], prec=ring.order + 1)
+        taylor = compose(term.name, [*given, near], row.ball(*given, level.real))
+    except NoValue:
+        raise unknown from None
+    finally:
+        ctx.cap = previous
+    return ring.compose([taylor[at] for at in range(ring.order + 1)], small)
+
+
+def _summed(expander: Expander, parts: tuple[SeriesPart, ...]) -> Series:
+    ring, found = expander.ring, []
+    for part in parts:
+        upper, lower = (
+            [constant(prepared(x), expander.work) for x in each]
+            for each in (part.upper, part.lower)
+        )
+        taylor = [arb(1)]
+        for k in range(ring.order):
+            taylor.append(
+                math.prod((a + k for a in upper), start=taylor[-1])
+                / math.prod((b + k for b in lower), start=arb(k + 1))
+            )
+        if not taylor[-1].is_finite():
+            raise UnknownError("a series has a pole in its parameters")
+        # The last one measures the error, which is not zero even if an asymptotic series ends.
+        taylor[-1] = abs(taylor[-1]) + 1 / arb.fac_ui(ring.order)
+        factor, variable = (expander.of(prepared(x)) for x in (part.factor, part.variable))
+        found.append(ring.multiply(factor, ring.compose(taylor, variable)))
+    return ring.add(*found)
