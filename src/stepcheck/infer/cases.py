@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from stepcheck import terms
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.infer.elimination import Branch, branches
-from stepcheck.infer.problem import Fact, Problem, Uses, is_equation
-from stepcheck.infer.reading import is_plain
+from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
@@ -54,6 +53,8 @@ def over_branches(problem: Problem, *, refuting: bool = True) -> Answer:
             if held and _is_settled(claim):
                 continue
         judgement = judge(claim, deep=False)
+        if judgement.verdict is Verdict.AGREES:
+            judgement = next(_proofs_of_options(claim), judgement)
         if judgement.verdict is Verdict.AGREES and branch.equations:
             judgement = Judgement.undecided(Reason.WEAK_EVIDENCE, _unsolved(branch))
         answer = Answer(judgement, problem, branch, problem.uses | branch.uses(conclusion))
@@ -134,6 +135,13 @@ def conditions(answer: Answer) -> Iterator[Term]:
         is_wide = is_plain(condition) and not is_equation(condition)
         if is_wide and over_branches(narrowed, refuting=False).accepted:
             yield condition
+
+
+def _proofs_of_options(claim: Claim) -> Iterator[Judgement]:
+    choice = claim.statement
+    if isinstance(choice, terms.Logic) and choice.connective == "or":
+        found = (judge(Claim(option, claim.assumptions), deep=False) for option in choice.operands)
+        yield from (each for each in found if each.verdict is Verdict.PROVED)
 
 
 def _is_settled(claim: Claim) -> bool:

@@ -16,8 +16,18 @@ from stepcheck.infer.cases import Answer, over_branches
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import grounded, other_sorts, prepared
 from stepcheck.infer.opaque import Names, with_names
-from stepcheck.infer.problem import OutOfReach, Premise, Problem, by_name, is_equation, symbols_of
-from stepcheck.infer.reading import RIVALS, Reading, definition, is_plain, posed
+from stepcheck.infer.problem import (
+    OutOfReach,
+    Premise,
+    Problem,
+    Reading,
+    by_name,
+    definition,
+    is_equation,
+    is_plain,
+    symbols_of,
+)
+from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.infer.sequences import as_members
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, write_out
@@ -86,20 +96,19 @@ class _Question:
         for argument in uniqueness.arguments(matched(problem)):
             if answer := _all_follow(argument):
                 return answer
-        solves = self._solves(problem)
-        if solves and (self.solving or self._new_constants(problem)):
+        solves, constants = self._solves(problem), self._new_constants(problem)
+        if solves and (self.solving or uniqueness.is_general(problem, constants)):
             return solves
         general = integration.general_solutions(matched(problem))
         if general and (answer := _follows(general)).accepted:
             return answer
         if solves and uniqueness.has_cauchy_data(problem):
             return solves
-        for system in filter(None, (general, problem)):
-            for model in islice(existence.models(system), _MOST_MODELS):
-                with suppress(OutOfReach):
-                    named = with_names(model, Names(None))
-                    if not named.doubt and (answer := over_branches(named)).refuted:
-                        return answer
+        residuals = uniqueness.residuals(problem)
+        systems = [residuals] if self.solving and residuals else [general, problem]
+        for system in filter(None, [] if solves and constants else systems):
+            if answer := _refuted(system):
+                return answer
         with suppress(OutOfReach):
             if (answer := _follows(problem, reach=1)).accepted:
                 return answer
@@ -109,6 +118,9 @@ class _Question:
             return replace(
                 solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method)
             )
+        if residuals and _refuted(residuals):
+            text = "it does not solve the premises, but no function was found that does"
+            return replace(first, judgement=Judgement.needs_context(text))
         return replace(first, judgement=self._open(first))
 
     def _of_dynamics(self, problem: Problem, step: Problem, start: Problem, unique: bool) -> Answer:
@@ -150,11 +162,11 @@ class _Question:
     def _as_asked(self, judgement: Judgement, text: str) -> Judgement:
         return judgement.reworded(text) if self.solving else judgement.weakened(text)
 
-    def _new_constants(self, problem: Problem) -> bool:
-        """Whether the conclusion brings a letter of its own, such as a constant of integration."""
+    def _new_constants(self, problem: Problem) -> int:
+        """How many letters of its own the conclusion brings, such as constants of integration."""
         known = symbols_of(premise.statement for premise in self.premises)
         variables = {x for own in problem.own.values() for x in own}
-        return bool(free_symbols(self.conclusion) - known - variables)
+        return len(free_symbols(self.conclusion) - known - variables)
 
     def _accepted(self, answer: Answer) -> Judgement:
         if answer.branch is None:
@@ -252,6 +264,15 @@ def _told(judgement: Judgement, problem: Problem) -> Answer:
 def _follows(problem: Problem, reach: int = 0) -> Answer:
     plain = grounded(problem, reach)
     return over_branches(plain, refuting=not plain.doubt)
+
+
+def _refuted(problem: Problem) -> Answer | None:
+    for model in islice(existence.models(problem), _MOST_MODELS):
+        with suppress(OutOfReach):
+            named = with_names(model, Names(None))
+            if not named.doubt and (answer := over_branches(named)).refuted:
+                return answer
+    return None
 
 
 def _all_follow(argument: uniqueness.Argument) -> Answer | None:

@@ -3,18 +3,19 @@
 Free functions can take any values at distinct places. Differential equations whose leading terms
 can be solved for have a solution through any consistent Taylor coefficients at one place (Cauchy
 and Kovalevskaya), and recurrences likewise run on from any stretch of members. Where neither
-applies, the functions are sought among polynomials, or functions of fewer variables.
+applies, the functions are sought among those of a special form.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations, combinations_with_replacement, islice, permutations
+from itertools import chain, combinations, islice, permutations
 from math import prod
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.formulas import matched, with_formula, with_formulas
+from stepcheck.infer.ansatz import special_cases, with_value
+from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.instances import (
     Place,
     at_place,
@@ -26,19 +27,20 @@ from stepcheck.infer.instances import (
     prolonged,
     uses_in,
 )
-from stepcheck.infer.opaque import is_opaque
+from stepcheck.infer.opaque import opaque_parts, with_closed_forms
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
     Problem,
     Use,
     by_name,
+    definition,
     gap,
     is_equation,
+    is_plain,
     symbols_of,
 )
 from stepcheck.infer.ranges import Ranges
-from stepcheck.infer.reading import definition, is_plain
 from stepcheck.infer.region import is_rough
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.latex import to_latex
@@ -55,12 +57,10 @@ from stepcheck.terms import (
     compare,
     conjuncts,
     free_symbols,
-    fresh_symbol,
     product,
     rational_value,
     rewrite,
     substitute,
-    subterms,
     total,
 )
 
@@ -68,17 +68,17 @@ _TAYLOR_ORDERS = 6
 _MEMBERS_TRIED = 6
 _MOST_EQUATIONS = 4
 _MOST_MINORS = 6
-_MOST_COEFFICIENTS = 24
 _STAND_IN = Symbol("#leader")
 
 
 def models(problem: Problem) -> Iterator[Problem]:
     """Problems with no variables left. A counterexample to one of them is one to this."""
     problem = without_unused_names(problem)
-    for special in (problem, *_short_sums(problem), *_simple_functions(problem)):
+    for special in chain((problem,), special_cases(problem)):
         with suppress(OutOfReach):
             system = matched(_in_own_arguments(with_formulas(special)), sufficient=True)
-            if not system.doubt and not _opaque_parts(system):
+            system = with_closed_forms(system, everywhere=special is not problem)
+            if not system.doubt and not opaque_parts(system):
                 yield from map(_with_places_apart, _at_one_place(system))
 
 
@@ -144,11 +144,6 @@ def _with_canonical_arguments(node: Term) -> Term:
     if isinstance(node, Apply):
         return replace(node, arguments=tuple(map(canonical, node.arguments)))
     return node
-
-
-def _opaque_parts(problem: Problem) -> list[Term]:
-    others = (statement for statement in problem.statements if not is_plain(statement))
-    return [node for statement in others for node in subterms(statement) if is_opaque(node)]
 
 
 def _at_one_place(problem: Problem) -> Iterator[Problem]:
@@ -300,12 +295,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
         value = as_term((start or 0) + count)
         special = replace(problem, conclusion=substitute(problem.conclusion, {index: value}))
         system = instantiated(special, reach, surely=False)
-        yield _with_value(system, index, value)
-
-
-def _with_value(problem: Problem, letter: Symbol, value: Term) -> Problem:
-    problem = problem.rewritten(lambda statement: substitute(statement, {letter: value}))
-    return problem.with_facts((Fact(compare(letter, "=", value)),))
+        yield with_value(system, index, value)
 
 
 def _last_members(law: Fact) -> dict[Apply, Term]:
@@ -328,61 +318,3 @@ def _with_places_apart(problem: Problem) -> Problem:
             if not any(map(rational_value, gaps)):
                 apart.append(_any(compare(each, "!=", 0) for each in gaps))
     return problem.with_facts(map(Fact, dict.fromkeys(apart)))
-
-
-def _short_sums(problem: Problem) -> Iterator[Problem]:
-    """The problem with two or three terms in each sum of unknowns."""
-    sums = [n for n in _opaque_parts(problem) if isinstance(n, terms.Sum | terms.Product)]
-    counts = by_name(symbols_of(node.upper for node in sums) & problem.symbols)
-
-    def unrolled(node: Term) -> Term:
-        if not isinstance(node, terms.Sum | terms.Product):
-            return node
-        low, high = rational_value(node.lower), rational_value(node.upper)
-        if low is None or high is None or high - low > _MOST_COEFFICIENTS:
-            return node
-        places = ({node.variable: as_term(at)} for at in range(int(low), int(high) + 1))
-        parts = [rewrite(substitute(node.body, place), unrolled) for place in places]
-        return total(parts) if isinstance(node, terms.Sum) else product(parts)
-
-    for size in (2, 3) if sums else ():
-        special = problem
-        for count in counts:
-            if any(count in fact.variables for fact in problem.facts):
-                return
-            special = _with_value(special, count, as_term(size))
-        yield special.rewritten(lambda statement: rewrite(statement, unrolled))
-
-
-def _simple_functions(problem: Problem) -> Iterator[Problem]:
-    uses = [use for statement in problem.statements for use in applications(statement)]
-    heads = {}
-    for use in (use for use in uses if not is_sequence(use.name)):
-        own = problem.own.get(use.name, ())
-        if len(own) != len(use.arguments):
-            own = tuple(Symbol(f"x_{{{at + 1}}}") for at in range(len(use.arguments)))
-        heads[use.name] = Apply(use.name, own, (0,) * len(own))
-    for size in (1, 2, 3, 4) if heads else ():
-        special, taken = problem, [*problem.statements]
-        for head in heads.values():
-            powers = range(size + 1)
-            monomials = [
-                m for n in powers for m in combinations_with_replacement(head.arguments, n)
-            ]
-            parts = []
-            for monomial in monomials:
-                name = Symbol(f"c_{{{len(taken) - len(problem.statements)}}}")
-                taken.append(fresh_symbol(name, *problem.statements))
-                parts.append(product((taken[-1], *monomial)))
-            special = with_formula(special, head, total(parts))
-        if len(taken) - len(problem.statements) > _MOST_COEFFICIENTS:
-            break
-        yield special
-    for slot in range(max((len(head.arguments) for head in heads.values()), default=0)):
-        special = problem
-        for head in heads.values():
-            if head.arguments[1:] and head.arguments[slot:]:
-                fewer = Apply(rf"\bar{{{head.name}}}", (head.arguments[slot],), (0,))
-                special = with_formula(special, head, fewer)
-        if special is not problem:
-            yield special

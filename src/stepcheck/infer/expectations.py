@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.infer.opaque import random_letters
-from stepcheck.infer.problem import Fact, Problem, Use, node_types
-from stepcheck.infer.reading import definition
+from stepcheck.infer.problem import Fact, Problem, Use, definition, node_types
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (

@@ -130,10 +130,7 @@ def _coefficients(zero: Term, variable: Symbol, ranges: Ranges, sufficient: bool
 
 
 def _expansion(top: Term, variable: Symbol, ranges: Ranges, sufficient: bool) -> list[Term]:
-    groups: dict[Term, list[Term]] = {}
-    for part in top.terms if isinstance(top, terms.Add) else (top,):
-        fixed, varying = _split(part, variable)
-        groups.setdefault(product(varying), []).append(product(fixed))
+    groups = split_terms(top, variable)
     is_polynomial = degree(top, variable) is not None and ranges.is_infinite(variable)
     if sufficient or is_polynomial or variable not in free_symbols(top):
         return [total(parts) for parts in groups.values()]
@@ -151,6 +148,18 @@ def _expansion(top: Term, variable: Symbol, ranges: Ranges, sufficient: bool) ->
         if ranges.admit(place, True, edge=not is_rough(top)) and all(map(ranges.known.show, needs)):
             return values
     return slopes[: len(groups)]
+
+
+def split_terms(expanded: Term, variable: Symbol) -> dict[Term, list[Term]]:
+    """For each product of factors that hold the variable, the terms of its coefficient."""
+    if isinstance(expanded, terms.Divide) and variable not in free_symbols(expanded.denominator):
+        above = split_terms(expanded.numerator, variable)
+        return {mode: [total(parts) / expanded.denominator] for mode, parts in above.items()}
+    groups: dict[Term, list[Term]] = {}
+    for part in expanded.terms if isinstance(expanded, terms.Add) else (expanded,):
+        fixed, varying = _split(part, variable)
+        groups.setdefault(product(varying), []).append(product(fixed))
+    return groups
 
 
 def _split(monomial: Term, variable: Symbol) -> tuple[list[Term], list[Term]]:

@@ -6,9 +6,8 @@ from stepcheck.infer.expectations import with_normal_laws
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.instances import instantiated
 from stepcheck.infer.ito import Dynamics, has_differentials
-from stepcheck.infer.opaque import Names, random_letters, with_names
-from stepcheck.infer.problem import Problem, node_types, symbols_of
-from stepcheck.infer.reading import is_plain
+from stepcheck.infer.opaque import Names, random_letters, with_closed_forms, with_names
+from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Declared, Differential, free_symbols, subterms
@@ -36,7 +35,7 @@ def prepared(problem: Problem, context: Context) -> Problem:
         is_local = Differential in node_types(conclusion) or applications(conclusion)
         if not is_local and len(moving) > 1:
             problem = replace(problem, doubt="the differentials were not integrated")
-    problem = with_normal_laws(with_formulas(problem), context)
+    problem = with_closed_forms(with_normal_laws(with_formulas(problem), context))
     used = symbols_of(s for s in problem.statements if not isinstance(s, Declared))
     stems = {_stem(letter) for letter in used}
     facts = (

@@ -24,6 +24,7 @@ from stepcheck.terms import (
     ZERO,
     Add,
     Apply,
+    Multiply,
     Number,
     Symbol,
     Term,
@@ -31,6 +32,7 @@ from stepcheck.terms import (
     free_symbols,
     rational_value,
     remembered,
+    rewrite,
     substitute,
     total,
 )
@@ -47,7 +49,14 @@ def canonical(term: Term) -> Term:
         return term
     letters = sorted(free_symbols(term), key=lambda letter: letter.name)
     value = normalise(total(letters) * 0 + term)
+    value = rewrite(value, _sorted)
     return value if (number := rational_value(value)) is None else Number(number)
+
+
+def _sorted(node: Term) -> Term:
+    if isinstance(node, Add):
+        return Add(tuple(sorted(node.terms, key=repr)))
+    return Multiply(tuple(sorted(node.factors, key=repr))) if isinstance(node, Multiply) else node
 
 
 def uses_in(statement: Term) -> list[Apply]:

@@ -9,9 +9,8 @@ from stepcheck.infer.formulas import with_formulas
 from stepcheck.infer.instances import canonical
 from stepcheck.infer.inversion import degree, roots
 from stepcheck.infer.ito import Dynamics, has_differentials
-from stepcheck.infer.problem import Fact, Problem, gap, is_equation, node_types
+from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
 from stepcheck.infer.ranges import Ranges
-from stepcheck.infer.reading import is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.meaning.atoms import applications, linear_in, write_out

@@ -20,11 +20,11 @@ from stepcheck.infer.problem import (
     Problem,
     Use,
     by_name,
+    definition,
     gap,
     is_equation,
     node_types,
 )
-from stepcheck.infer.reading import definition
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.meaning.context import Context

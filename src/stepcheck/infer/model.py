@@ -26,9 +26,10 @@ from stepcheck.infer.problem import (
     Problem,
     by_name,
     is_equation,
+    is_plain,
     symbols_of,
 )
-from stepcheck.infer.reading import is_plain, posed
+from stepcheck.infer.reading import posed
 from stepcheck.infer.region import domain
 from stepcheck.infer.rough import NO_VALUE, Values, holds
 from stepcheck.meaning.context import Context
@@ -80,7 +81,7 @@ class Model:
         """A formula for a function also holds if it solves the premises about that function."""
         outcomes = []
         with suppress(OutOfReach):
-            for parts in self._arguments(conclusion):
+            for parts in filter(None, self._arguments(conclusion)):
                 found = (self._outcome(_plain(part)) for part in parts)
                 outcomes.append(next((o for o in found if o is not Outcome.HOLDS), Outcome.HOLDS))
                 if outcomes[-1] is Outcome.HOLDS:
@@ -128,7 +129,7 @@ class Model:
         Raises `OutOfReach` if there is no such branch.
         """
         found = []
-        for part in [*islice(self._arguments(conclusion), 2)][-1]:
+        for part in [*filter(None, islice(self._arguments(conclusion), 2))][-1]:
             problem = _plain(part)
             point = self._point(problem, 0)
             if problem.facts not in self._branches:
@@ -143,7 +144,7 @@ class Model:
         return found
 
     def _arguments(self, conclusion: Term) -> Iterator[Sequence[Problem]]:
-        """Lists of problems, of which any one suffices. The second, if any, is `solves`."""
+        """Lists of problems, of which any one suffices. The second is `solves`, or empty."""
         stated = posed(conclusion, self.premises, self.context)
         if other_sorts(stated):
             raise OutOfReach("the premises are not about real numbers")
@@ -156,8 +157,10 @@ class Model:
             if residuals := uniqueness.residuals(problem):
                 yield (residuals,)
             else:
-                yield (problem,)
+                yield ()
                 yield from (argument.parts for argument in uniqueness.arguments(matched(problem)))
+                if general := integration.general_solutions(matched(problem)):
+                    yield (general,)
 
     def _point(self, problem: Problem, seed: int, *needs: Term) -> Values | None:
         statements = [part for each in problem.statements[1:] for part in conjuncts(_first(each))]

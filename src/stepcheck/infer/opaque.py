@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.evaluate import screen
 from stepcheck.infer.instances import canonical
-from stepcheck.infer.problem import Fact, Problem, node_types
-from stepcheck.infer.reading import is_plain
+from stepcheck.infer.problem import Fact, Problem, definition, is_plain, node_types
+from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.sequences import as_members
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
@@ -52,6 +54,34 @@ def is_opaque(node: Term) -> bool:
         return False
     is_noisy = isinstance(node, Integral) and "_" in node.variable.name
     return is_noisy or terms.is_antiderivative(node) or not _UNKNOWN.isdisjoint(node_types(node))
+
+
+def opaque_parts(problem: Problem) -> list[Term]:
+    others = (statement for statement in problem.statements if not is_plain(statement))
+    return [node for statement in others for node in subterms(statement) if is_opaque(node)]
+
+
+def with_closed_forms(problem: Problem, *, everywhere: bool = False) -> Problem:
+    """Work out the integrals and sums of known functions that premises would be solved through.
+
+    A closed form is used only if the numbers bear it out.
+    """
+    if not any(map(terms.operators, problem.statements)):
+        return problem
+    bounds = tuple(Ranges(problem).bounds)
+    values: dict[Term, Term] = {}
+    statements = [fact.statement for fact in problem.facts if everywhere or not definition(fact)]
+    for statement in (*statements, *([problem.conclusion] if everywhere else [])):
+        for node in terms.operators(statement):
+            if node not in values and not is_opaque(node):
+                value = closed_form(node, bounds)
+                is_sure = value and screen(Claim(compare(node, "=", value), bounds))
+                values[node] = value if value and is_sure else node
+
+    def put(term: Term) -> Term:
+        return values.get(term, term) if isinstance(term, _OPERATORS) else map_children(term, put)
+
+    return problem.rewritten(put)
 
 
 class Names:

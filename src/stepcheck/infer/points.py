@@ -153,6 +153,8 @@ def _newton(equations: Sequence[Relation], start: Values, names: list[str]) -> V
                     values[name] += _NUDGE * scales[columns[name]]
                     change = measured(zero, values)[0] - found[row][0]
                     slopes[row, columns[name]], values[name] = change / _NUDGE / sizes[row], kept
+            if not np.isfinite(slopes).all() or not np.isfinite(errors).all():
+                return None
             step = np.linalg.lstsq(slopes, errors, rcond=1e-6)[0] * scales
             if (
                 moved := _damped(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias, TypeGuard
 
+from stepcheck import terms
 from stepcheck.terms import (
     ZERO,
     Relation,
@@ -14,6 +15,21 @@ from stepcheck.terms import (
     children,
     free_symbols,
     remembered,
+)
+
+PLAIN = frozenset(
+    (
+        *(terms.Number, terms.Symbol, terms.Constant, terms.Add, terms.Negate, terms.Multiply),
+        *(
+            terms.Divide,
+            terms.Power,
+            terms.Call,
+            terms.Relation,
+            terms.Member,
+            terms.Logic,
+            terms.Cases,
+        ),
+    )
 )
 
 
@@ -33,6 +49,16 @@ class Use(NamedTuple):
 
 
 Uses: TypeAlias = frozenset[Use]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The choices that the premises leave open. The defaults are the usual ones."""
+
+    late_definitions: bool = False  # a derivative also sees the definitions that come after it
+    nested_definitions: bool = True  # and those of the letters within the one that it acts on
+    other_constraints: bool = False  # a partial derivative follows a constraint, a total one not
+    constant_names: bool = False  # `E = f(t)` says that f is constant, and does not just name it
 
 
 class OutOfReach(Exception):
@@ -99,12 +125,24 @@ def is_equation(statement: Term) -> TypeGuard[Relation]:
     return isinstance(statement, Relation) and statement.operator == "="
 
 
+def is_plain(statement: Term) -> bool:
+    """Whether it holds only letters, numbers and known functions."""
+    return node_types(statement) <= PLAIN
+
+
+def definition(fact: Fact) -> tuple[Symbol, Term] | None:
+    statement = fact.statement
+    if is_equation(statement) and isinstance(name := statement.left, Symbol):
+        return None if name in free_symbols(statement.right) else (name, statement.right)
+    return None
+
+
 def gap(relation: Relation) -> Term:
     return relation.left if relation.right == ZERO else relation.left - relation.right
 
 
-def symbols_of(terms: Iterable[Term]) -> frozenset[Symbol]:
-    return frozenset().union(*map(free_symbols, terms))
+def symbols_of(parts: Iterable[Term]) -> frozenset[Symbol]:
+    return frozenset().union(*map(free_symbols, parts))
 
 
 def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from stepcheck.infer.problem import Problem, gap, is_equation
-from stepcheck.infer.reading import is_plain
+from stepcheck.infer.problem import Problem, gap, is_equation, is_plain
 from stepcheck.infer.region import Conditions
 from stepcheck.meaning.atoms import linear_in
 from stepcheck.prove.algebra import normalise

@@ -45,8 +45,10 @@ class Conditions:
         self._stated: dict[Term, frozenset[int]] = {}
         for each in self.all:
             if isinstance(each, Relation) and each.operator in _ALLOWED:
-                known = self._stated.get(gap(each), _ANY)
-                self._stated[gap(each)] = known & _ALLOWED[each.operator]
+                term, allowed = gap(each), _ALLOWED[each.operator]
+                if each.left == ZERO:
+                    term, allowed = each.right, {-sign for sign in allowed}
+                self._stated[term] = self._stated.get(term, _ANY) & allowed
 
     def show(self, condition: Term) -> bool:
         if condition in self.all:
@@ -69,6 +71,16 @@ class Conditions:
         return self._signs[term]
 
     def prove(self, statement: Term) -> bool:
+        match statement:
+            # The prover takes for granted that terms are defined, which is the question here.
+            case Member(terms.Power(base, exponent), "reals"):
+                is_regular = self.show(compare(exponent, ">=", 0)) or self.show(
+                    compare(base, "!=", 0)
+                )
+                is_whole = is_regular and self.prove(Member(exponent, "integers"))
+                return is_whole or self.show(compare(base, ">", 0))
+            case Member(terms.Cases(otherwise=None), "reals"):
+                return False
         return self._argument(statement) is not None
 
     def are_impossible(self) -> bool:

@@ -36,7 +36,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_SMOOTH = frozenset(("exp", "sin", "cos", "sinh", "cosh", "tanh", "atan", "erf", "ln", "tan"))
+_SMOOTH = frozenset(("exp", "sin", "cos", "sinh", "cosh", "tanh", "erf", "ln", "tan"))
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,21 @@ def residuals(problem: Problem) -> Problem | None:
     kept = tuple(new for _, new in pairs if new not in goals)
     uses = problem.uses.union(*(goal.uses for goal in goals))
     return replace(rest, conclusion=all_of(g.statement for g in goals), facts=kept, uses=uses)
+
+
+def is_general(problem: Problem, constants: int) -> bool:
+    """Whether the premises set no conditions, and leave room for just this many constants."""
+    laws = [
+        fact
+        for fact in problem.facts
+        if is_equation(fact.statement) and applications(fact.statement)
+    ]
+    if not constants or any(len(law.variables) != 1 for law in laws):
+        return False
+    uses = [use for law in laws for use in applications(law.statement)]
+    shifts = [offset(use.arguments[0])[1] for use in uses if is_sequence(use.name)]
+    order = max(shifts) - min(shifts) if shifts else max(orders(uses).values(), default=0)
+    return constants >= order - max(orders(applications(problem.conclusion)).values(), default=0)
 
 
 def has_cauchy_data(problem: Problem) -> bool:
@@ -144,14 +159,9 @@ def _induction(
             step = step.with_facts(within)
         defined = (need for count in range(depth) for need in domain(at(index + count)))
         if all(
-            index not in free_symbols(need) or Ranges(step).known.prove(need) or _is_power(need)
-            for need in defined
+            index not in free_symbols(need) or Ranges(step).known.prove(need) for need in defined
         ):
             yield Argument(start, (*bases, step))
-
-
-def _is_power(need: Term) -> bool:
-    return isinstance(need, terms.Member) and isinstance(need.element, terms.Power)
 
 
 def _invariance(
@@ -161,6 +171,8 @@ def _invariance(
     needs = (n for n in domain(problem.conclusion) if variable not in free_symbols(n))
     problem = problem.with_facts(map(Fact, needs))
     conclusion = problem.conclusion
+    if not _is_continuous(conclusion, variable, Ranges(problem)):
+        return
     for start in _starts(problem, variable):
         place = {variable: start}
         if not ranges.admit(place, False):
@@ -186,6 +198,19 @@ def _invariance(
         yield Argument(f"the solution through {where} is unique", tuple(parts))
 
 
+def _is_continuous(conclusion: Term, variable: Symbol, ranges: Ranges) -> bool:
+    """Poles do no harm, since no solution passes one. Jumps do, as in `arctan(tan t)`."""
+    for node in subterms(conclusion):
+        if isinstance(node, terms.Call) and node.name not in _SMOOTH and not applications(node):
+            needs = (need for argument in node.arguments for need in domain(argument))
+            if not all(ranges.known.show(n) for n in needs if variable in free_symbols(n)):
+                return False
+        is_step = isinstance(node, terms.Call) and node.name in ("sign", "floor", "ceil")
+        if (is_step or isinstance(node, terms.Cases)) and variable in free_symbols(node):
+            return False
+    return True
+
+
 def _starts(problem: Problem, variable: Symbol) -> list[Term]:
     """The values of the variable at which premises or integrals give a condition."""
     found = []
@@ -209,22 +234,28 @@ def _regularity(
     claimed = [use for link in links for use in uses_in(link)]
     if any(use.arguments != (variable,) for use in uses) or not claimed:
         return None
-    highest = orders(uses)
+    # A function that is never differentiated is a coefficient.
+    highest = {name: order for name, order in orders(uses).items() if order}
+    unknowns = [use for use in uses if use.name in highest]
     leaders = [
-        {use: ONE for use in applications(law.statement) if use.orders[0] == highest[use.name] > 0}
+        {use: ONE for use in applications(law.statement) if use.orders[0] == highest.get(use.name)}
         for law in laws
     ]
     minor = next(leading_minors(laws, leaders), None)
-    is_linear = all(_is_linear(law, applications(law.statement)) for law in laws)
+    is_linear = all(_is_linear(law, unknowns) for law in laws)
     subjects = {use.name for use in claimed if not any(use.orders)}
     # Without linearity, a function that the conclusion leaves out could feed it unseen.
-    if minor is None or not (is_linear or len(highest) == 1 or subjects >= highest.keys()):
+    if (
+        minor is None
+        or len(laws) < len(highest)
+        or not (is_linear or len(highest) == 1 or subjects >= highest.keys())
+    ):
         return None
     if not all(_is_linear(law, list(row)) for law, row in zip(laws, leaders, strict=True)):
         return None
     regular: list[Term] = [compare(minor, "!=", 0)]
     for link in links:
-        values = uses_in(link)
+        values = [use for use in uses_in(link) if use.name in highest]
         pairs = (linear_in(gap(link), use) for use in values)
         slopes = [pair[0] for pair in pairs if pair and not applications(pair[0])]
         if len(values) == 1 and not slopes:
@@ -266,7 +297,7 @@ def _smoothness(node: Term) -> list[Term] | None:
         case terms.Call("sqrt", (inner,)):
             return [compare(inner, ">", 0)]
         case terms.Call(name):
-            return [] if name in _SMOOTH or name == "abs" else None
+            return [] if name in _SMOOTH or name in ("abs", "atan") else None
         case terms.Add() | terms.Negate() | terms.Multiply() | terms.Divide() | terms.Power():
             return []
     return [] if isinstance(node, Relation) else None

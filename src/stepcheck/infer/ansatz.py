@@ -1,0 +1,153 @@
+"""Special cases of a problem, among which a model is easier to find."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.infer.formulas import split_terms, with_formula
+from stepcheck.infer.instances import (
+    canonical,
+)
+from stepcheck.infer.inversion import degree
+from stepcheck.infer.opaque import opaque_parts
+from stepcheck.infer.problem import (
+    Fact,
+    Problem,
+    by_name,
+    gap,
+    is_equation,
+    is_plain,
+    symbols_of,
+)
+from stepcheck.infer.sequences import is_sequence
+from stepcheck.meaning.atoms import applications, linear_in
+from stepcheck.terms import (
+    Apply,
+    Symbol,
+    Term,
+    as_term,
+    compare,
+    free_symbols,
+    fresh_symbol,
+    product,
+    rational_value,
+    rewrite,
+    substitute,
+    total,
+)
+
+_MOST_COEFFICIENTS = 24
+_MOST_MODES = 5
+_DEGREES = (1, 2, 3, 4)
+
+
+def special_cases(problem: Problem) -> Iterator[Problem]:
+    heads = {}
+    for use in (use for statement in problem.statements for use in applications(statement)):
+        own = problem.own.get(use.name, ())
+        if len(own) != len(use.arguments):
+            own = tuple(Symbol(f"x_{{{at + 1}}}") for at in range(len(use.arguments)))
+        if not is_sequence(use.name):
+            heads[use.name] = Apply(use.name, own, (0,) * len(own))
+    yield from _short_sums(problem)
+    yield from _separated(problem, heads)
+    if integrated := {use.name for part in opaque_parts(problem) for use in applications(part)}:
+        yield from _polynomials(
+            problem, [heads[name] for name in heads if name in integrated], (0, 1)
+        )
+    yield from _polynomials(problem, [*heads.values()], _DEGREES[:2])
+    yield from _in_one_variable(problem, [*heads.values()])
+    if all(_is_linear(fact.statement) for fact in problem.facts if fact.variables):
+        yield from _polynomials(problem, [*heads.values()], _DEGREES[2:])
+
+
+def with_value(problem: Problem, letter: Symbol, value: Term) -> Problem:
+    problem = problem.rewritten(lambda statement: substitute(statement, {letter: value}))
+    return problem.with_facts((Fact(compare(letter, "=", value)),))
+
+
+def _short_sums(problem: Problem) -> Iterator[Problem]:
+    """The problem with two or three terms in each sum of unknowns."""
+    sums = [n for n in opaque_parts(problem) if isinstance(n, terms.Sum | terms.Product)]
+    counts = by_name(symbols_of(node.upper for node in sums) & problem.symbols)
+
+    def unrolled(node: Term) -> Term:
+        if not isinstance(node, terms.Sum | terms.Product):
+            return node
+        low, high = rational_value(node.lower), rational_value(node.upper)
+        if low is None or high is None or high - low > _MOST_COEFFICIENTS:
+            return node
+        places = ({node.variable: as_term(at)} for at in range(int(low), int(high) + 1))
+        parts = [rewrite(substitute(node.body, place), unrolled) for place in places]
+        return total(parts) if isinstance(node, terms.Sum) else product(parts)
+
+    for size in (2, 3) if sums else ():
+        special = problem
+        for count in counts:
+            if any(count in fact.variables for fact in problem.facts):
+                return
+            special = with_value(special, count, as_term(size))
+        yield special.rewritten(lambda statement: rewrite(statement, unrolled))
+
+
+def _is_linear(statement: Term) -> bool:
+    uses = applications(statement)
+    pairs = (linear_in(gap(statement), use) for use in uses) if is_equation(statement) else ()
+    return all(pair and not applications(pair[0]) for pair in pairs)
+
+
+def _polynomials(
+    problem: Problem, heads: Sequence[Apply], degrees: Sequence[int]
+) -> Iterator[Problem]:
+    for size in degrees if heads else ():
+        special, count = problem, 0
+        for head in heads:
+            parts = []
+            for power in range(size + 1):
+                for monomial in combinations_with_replacement(head.arguments, power):
+                    name = fresh_symbol(Symbol(f"c_{{{count}}}"), *problem.statements)
+                    parts.append(product((name, *monomial)))
+                    count += 1
+            special = with_formula(special, head, total(parts))
+        if count <= _MOST_COEFFICIENTS:
+            yield special
+
+
+def _in_one_variable(problem: Problem, heads: Sequence[Apply]) -> Iterator[Problem]:
+    for slot in reversed(range(max((len(head.arguments) for head in heads), default=0))):
+        special = problem
+        for head in heads:
+            if head.arguments[1:] and head.arguments[slot:]:
+                special = with_formula(special, head, _mode(head, 1, head.arguments[slot]))
+        if special is not problem:
+            yield special
+
+
+def _separated(problem: Problem, heads: Mapping[str, Apply]) -> Iterator[Problem]:
+    """Separation of variables: each term of an initial value gets a factor that depends on time."""
+    for fact in problem.facts:
+        data = fact.statement
+        if len(fact.variables) != 1 or not is_equation(data) or not is_plain(data.right):
+            continue
+        (space,) = fact.variables
+        head = heads.get(data.left.name) if isinstance(data.left, Apply) else None
+        if not head or len(head.arguments) != 2 or space not in free_symbols(data.right):
+            continue
+        (time,) = (argument for argument in head.arguments if argument != space)
+        slope = differentiate(data.right, space)
+        shapes = [data.right, slope, differentiate(slope, space)]
+        for count in (1, 3):
+            modes = list(
+                {m: None for s in shapes[:count] for m in split_terms(canonical(s), space)}
+            )
+            if len(modes) <= _MOST_MODES and (count == 1 or degree(data.right, space) != 1):
+                parts = (_mode(head, at, time) * mode for at, mode in enumerate(modes, 1))
+                special = with_formula(problem, head, total(parts))
+                own = {_mode(head, at + 1, time).name: (time,) for at in range(len(modes))}
+                yield replace(special, own={**special.own, **own})  # type: ignore[dict-item]
+
+
+def _mode(head: Apply, count: int, argument: Term) -> Apply:
+    return Apply(f"{{{head.name}}}_{{({count})}}", (argument,), (0,))

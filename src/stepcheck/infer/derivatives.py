@@ -1,0 +1,167 @@
+"""Carry out derivatives, with the letters that vary under them written out.
+
+A letter that is defined by a formula varies with that formula, so a premise on its derivative is a
+first-order condition at one point. A letter that is differentiated, but not defined, is a function.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.infer import sequences
+from stepcheck.infer.inversion import roots
+from stepcheck.infer.problem import (
+    Fact,
+    OutOfReach,
+    Problem,
+    Reading,
+    Use,
+    Uses,
+    by_name,
+    definition,
+    gap,
+    is_equation,
+    is_plain,
+)
+from stepcheck.meaning.atoms import write_out
+from stepcheck.prove.algebra import normalise
+from stepcheck.terms import (
+    ZERO,
+    Apply,
+    Derivative,
+    Symbol,
+    Term,
+    free_symbols,
+    map_children,
+    subterms,
+)
+
+
+class _Formula(NamedTuple):
+    place: int
+    name: Symbol
+    body: Term
+    uses: Uses
+
+
+def differentiated(problem: Problem, reading: Reading) -> Problem:
+    holders = (statement for statement in problem.statements if not is_plain(statement))
+    slopes = [node for each in holders for node in subterms(each) if isinstance(node, Derivative)]
+    if not slopes:
+        return problem.rewritten(lambda s: s if is_plain(s) else resolve_derivatives(s))
+    variables = {node.variable for node in slopes}
+    names = {_innermost(node) for node in slopes if _innermost(node) != node.variable}
+    formulas = [
+        _Formula(place, *found, fact.uses)
+        for place, fact in enumerate(problem.facts)
+        if (found := definition(fact)) and (found[0] not in variables or found[0] in names)
+    ]
+    defined = {f.name for f in formulas if free_symbols(f.body)}
+    own: dict[Symbol, dict[Symbol, None]] = {}
+    for node in slopes:
+        name = _innermost(node)
+        if isinstance(name, Symbol) and name in names - defined and name != node.variable:
+            if name in variables:
+                raise OutOfReach(f"${name.name}$ is both a function and a variable")
+            own.setdefault(name, {})[node.variable] = None
+    if own:
+        functions: dict[Term, Term] = {
+            name: Apply(name.name, tuple(each), (0,) * len(each)) for name, each in own.items()
+        }
+        return differentiated(problem.rewritten(lambda s: write_out(s, functions)), reading)
+    taker = _Taker(problem, reading, formulas, variables)
+    facts = []
+    for place, fact in enumerate(problem.facts):
+        statement, uses = taker.carried_out(fact.statement, place)
+        facts.append(Fact(statement, fact.uses and fact.uses | uses))
+    conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
+    return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
+
+
+class _Taker:
+    def __init__(
+        self, problem: Problem, reading: Reading, formulas: list[_Formula], variables: set[Symbol]
+    ) -> None:
+        self.problem, self.reading = problem, reading
+        self.formulas, self.variables = formulas, variables
+
+    def carried_out(self, statement: Term, place: int) -> tuple[Term, Uses]:
+        used: set[Use] = set()
+
+        def visit(node: Term) -> Term:
+            if is_plain(node):
+                return node
+            node = map_children(node, visit)
+            return self._slope(node, place, used) if isinstance(node, Derivative) else node
+
+        return resolve_derivatives(visit(statement)), frozenset(used)
+
+    def _slope(self, node: Derivative, place: int, used: set[Use]) -> Term:
+        variable, reading = node.variable, self.reading
+        known: dict[Symbol, _Formula] = {}
+        for each in sorted(self.formulas, key=lambda f: variable not in free_symbols(f.body)):
+            is_seen = reading.nested_definitions and (
+                each.place < place or reading.late_definitions
+            )
+            if (
+                each.place != place
+                and each.name != variable
+                and (is_seen or each.name == node.body)
+            ):
+                known.setdefault(each.name, each)
+        sources: set[Use] = set()
+        body = _written_out(node.body, variable, known, sources, always=True)
+        body = self._along_constraint(body, node, place, sources)
+        if sources:
+            used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
+        by_member = sequences.member_derivative(body, variable)
+        slope = replace(node, body=body) if by_member is None else by_member
+        return resolve_derivatives(slope, under_integrals=True)
+
+    def _along_constraint(self, body: Term, node: Derivative, place: int, used: set[Use]) -> Term:
+        """Under a total derivative, a letter varies if an equation ties it to the variable."""
+        variable = node.variable
+        is_absent = variable not in free_symbols(body) and not sequences.has_member(body, variable)
+        is_total = (is_absent or not node.partial) != self.reading.other_constraints
+        for at, fact in enumerate(self.problem.facts):
+            statement = fact.statement
+            if at == place or not is_equation(statement) or not is_plain(statement):
+                continue
+            if variable not in free_symbols(statement) or used >= fact.uses > frozenset():
+                continue
+            shared = by_name(free_symbols(statement) & free_symbols(body) - self.variables)
+            found = roots(gap(statement), shared[0]) if len(shared) == 1 else None
+            is_own = statement.left == variable and not is_absent and at > place
+            if found and not found.values[1:] and is_total and not is_own:
+                body, is_absent = write_out(body, {shared[0]: found.values[0]}), False
+                used |= fact.uses
+            elif is_absent and (shared or statement.left == variable) and free_symbols(body):
+                raise OutOfReach(f"what is held fixed as ${variable.name}$ varies is not given")
+        return body
+
+
+def _innermost(node: Term) -> Term:
+    return _innermost(node.body) if isinstance(node, Derivative) else node
+
+
+def _written_out(
+    body: Term, variable: Symbol, known: Mapping[Symbol, _Formula], used: set[Use], always: bool
+) -> Term:
+    """With `always`, a body that is one defined letter is written out even if it does not vary."""
+    for name in by_name(free_symbols(body) & known.keys()):
+        others, inner = {n: f for n, f in known.items() if n != name}, set(known[name].uses)
+        value = _written_out(known[name].body, variable, others, inner, always=False)
+        varies = variable in free_symbols(value) or sequences.has_member(value, variable)
+        if varies or (always and name == body):
+            longer = write_out(body, {name: value})
+            if name == body or not _cancels(body, longer, name):
+                body = longer
+                used |= inner
+    return body
+
+
+def _cancels(before: Term, after: Term, name: Symbol) -> bool:
+    """A constraint such as `m = p x` would cancel its own term of a Lagrangian."""
+    lost = free_symbols(before) - {name} - free_symbols(normalise(after))
+    return any(normalise(differentiate(before, letter)) != ZERO for letter in lost)
