@@ -151,7 +151,9 @@ class Session:
             records[record.source].append(record)
         texts = {each.name: each.text or "" for each in report.sources if each.name != own}
         problems: defaultdict[str, list[Problem]] = defaultdict(list)
-        for problem in report.problems if buffer.page.text.strip() else ():
+        for problem in report.problems:
+            if problem.path == own and not buffer.page.text.strip():
+                continue  # an empty file is where every paper starts
             if problem.path and (problem.path == own or problem.path in texts):
                 problems[problem.path].append(problem)
             else:  # as in the settings: it is shown at the top of the file that it holds up
