@@ -158,7 +158,9 @@ def main() -> None:
         generated = Path(folder, "generated.tex")
         generated.write_text(paper(600 // SECTION.template.count("\n") * LINKS_A_SECTION)[0])
         for document in arguments.documents or [generated]:
-            runs = measure(document, arguments.beside, arguments.runs, flags) if arguments.runs else {}
+            runs = (
+                measure(document, arguments.beside, arguments.runs, flags) if arguments.runs else {}
+            )
             times = (f"{n} {r.seconds:.2f} s ({r.processor:.2f} s)" for n, r in runs.items())
             print(f"{document.name}: {', '.join(times)}", flush=True)
             totals = {name: totals.get(name, 0) + run.seconds for name, run in runs.items()}

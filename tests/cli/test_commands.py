@@ -48,7 +48,7 @@ def test_check_gives_1_for_a_slip_and_0_without(stepcheck):
     assert (status, output.startswith("paper.tex:3:")) == (1, True)
     status, output, _ = stepcheck("check", "right.tex", *PATIENT)
     assert status == 0
-    assert output.startswith("No findings in 1 link: 1 proved")
+    assert output.startswith("No findings. 0 premises and 1 conclusion: 1 confirmed")
 
 
 def test_a_missing_file_gives_2_and_the_others_are_checked(stepcheck):
@@ -69,8 +69,8 @@ def test_diff_prints_only_the_patch_and_changes_nothing(stepcheck):
 def test_macros_come_from_the_flag(stepcheck):
     Path("macros.sty").write_text(r"\newcommand{\sq}[1]{(#1)^2}")
     Path("uses.tex").write_text(r"Expanding, $\sq{a+b} = a^2 + 2ab + b^2$.")
-    assert "0 proved" in stepcheck("check", "uses.tex", *PATIENT)[1]
-    assert "1 proved" in stepcheck("check", "uses.tex", "--macros", "macros.sty", *PATIENT)[1]
+    assert "0 confirmed" in stepcheck("check", "uses.tex", *PATIENT)[1]
+    assert "1 confirmed" in stepcheck("check", "uses.tex", "--macros", "macros.sty", *PATIENT)[1]
 
 
 def test_bad_settings_get_one_line(stepcheck):

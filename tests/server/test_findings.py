@@ -18,8 +18,14 @@ TEXT = "$y = 2x$\n\x0c\n𝛼é $x = y/3$\n"
 PREMISE = Record("p", "1:2", "y = 2x", Verdict.GIVEN, "a definition", line=1, end_line=1, column=2)
 WRONG = replace(
     Record("p", "3:5", "x = y/3", Verdict.REFUTED, "by numbers", Finding.ERRATUM, {"x": "1"}),
-    **{"line": 3, "end_line": 3, "column": 5, "failed": True, "rests_on": ("1:2", "lost")},
-    **{"fix": "x = y/2", "edits": (Edit(3, 11, 3, 12, "2"),), "read_as": r"x = \frac{y}{3}"},
+    line=3,
+    end_line=3,
+    column=5,
+    failed=True,
+    rests_on=("1:2", "lost"),
+    fix="x = y/2",
+    edits=(Edit(3, 11, 3, 12, "2"),),
+    read_as=r"x = \frac{y}{3}",
 )
 
 
@@ -38,7 +44,9 @@ def test_columns_are_counted_as_the_editor_counts(encoding, column):
 
 def test_premises_are_related_places_and_stand_in_the_hover_with_the_reading():
     shown = page()
-    used = list(findings.premises(WRONG, {"other": page(records=[replace(WRONG, id="1:2")]), "p": shown}))
+    used = list(
+        findings.premises(WRONG, {"other": page(records=[replace(WRONG, id="1:2")]), "p": shown})
+    )
     (related,) = findings.diagnostic(shown, WRONG, used).related_information
     assert (str(related.location.range), related.message) == ("0:1-0:7", "premise: y = 2x")
     lines = findings.hover(shown, WRONG, used, markdown=False).contents.value.splitlines()

@@ -11,7 +11,9 @@ from pytest_lsp import ClientServerConfig, LanguageClient, client_capabilities
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 SLIP = "Expanding 𝛼𝛽 é gives $(a+b)^2 = a^2 + ab + b^2$.\n"
-MASTER = "\\documentclass{book}\n\\def\\sq#1{(#1)^2}\n\\begin{document}\n\\input{one}\n\\end{document}"
+MASTER = (
+    "\\documentclass{book}\n\\def\\sq#1{(#1)^2}\n\\begin{document}\n\\input{one}\n\\end{document}"
+)
 
 
 @pytest_lsp.fixture(
@@ -21,8 +23,8 @@ MASTER = "\\documentclass{book}\n\\def\\sq#1{(#1)^2}\n\\begin{document}\n\\input
 )
 async def client(lsp_client: LanguageClient):
     lsp_client.published = []
-    lsp_client.protocol.fm.features[types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS] = (
-        lambda params: lsp_client.published.append(params)
+    lsp_client.protocol.fm.features[types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS] = lambda params: (
+        lsp_client.published.append(params)
     )
     lsp_client.feature(types.CLIENT_REGISTER_CAPABILITY)(lambda params: None)
     capabilities = client_capabilities("visual-studio-code")
