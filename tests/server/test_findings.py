@@ -36,7 +36,7 @@ def page(text=TEXT, records=(PREMISE, WRONG), encoding="utf-16"):
 @pytest.mark.parametrize(("encoding", "column"), [("utf-8", 14), ("utf-16", 11), ("utf-32", 10)])
 def test_columns_are_counted_as_the_editor_counts(encoding, column):
     shown = page(encoding=encoding)
-    marked = findings.diagnostic(shown, WRONG, []).range
+    marked = findings.diagnostic(shown, WRONG, findings.Paper({})).range
     assert marked == types.Range(types.Position(2, column), types.Position(2, column + 1))
     assert TEXT[shown.offset_of(marked.start)] == "3"
     assert TEXT[shown.offset_of(types.Position(2, 999))] == "\n"
@@ -44,9 +44,7 @@ def test_columns_are_counted_as_the_editor_counts(encoding, column):
 
 def test_premises_are_related_places_and_stand_in_the_hover_with_the_reading():
     shown = page()
-    used = list(
-        findings.premises(WRONG, {"other": page(records=[replace(WRONG, id="1:2")]), "p": shown})
-    )
+    used = findings.Paper({"other": page(records=[replace(WRONG, id="1:2")]), "p": shown})
     (related,) = findings.diagnostic(shown, WRONG, used).related_information
     assert (str(related.location.range), related.message) == ("0:1-0:7", "premise: y = 2x")
     lines = findings.hover(shown, WRONG, used, markdown=False).contents.value.splitlines()
@@ -55,7 +53,10 @@ def test_premises_are_related_places_and_stand_in_the_hover_with_the_reading():
 
 def test_a_users_text_is_no_markup_in_a_hover():
     record = replace(PREMISE, method="![a](b) <img>")
-    assert r"!\[a\](b) \<img\>" in findings.hover(page(), record, [], markdown=True).contents.value
+    assert (
+        r"!\[a\](b) \<img\>"
+        in findings.hover(page(), record, findings.Paper({}), markdown=True).contents.value
+    )
 
 
 def test_records_move_with_their_lines_and_leave_with_an_edit():

@@ -1,18 +1,19 @@
 """Records as diagnostics and hovers."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from lsprotocol import types
 
-from stepcheck.records import Problem, Record
+from stepcheck.records import Problem, Record, Report
 from stepcheck.report import wording
-from stepcheck.report.formulas.prose import formula, prose
+from stepcheck.report.citations import Citations
+from stepcheck.report.formulas.prose import formula
 from stepcheck.report.safety import printable
 from stepcheck.report.terminal import Terminal
 from stepcheck.server.pages import Page
 
-Premise = tuple[Page, Record]
+_APART = ("because", "premises")  # details that a hover shows in a form of its own
 _MARKUP = re.compile(r"[\\`*_\[\]<>$&~|#]")
 _PLAIN = Terminal()
 
@@ -21,23 +22,35 @@ def is_finding(record: Record) -> bool:
     return wording.is_notable(record, "check")
 
 
-def premises(record: Record, pages: Mapping[str, Page]) -> Iterator[Premise]:
-    """`pages` are by the paths that records give. An id is looked for in its own file first."""
-    paths = sorted(pages, key=lambda path: path != record.source)
-    for name in record.rests_on:
-        found = (
-            (pages[path], other)
-            for path in paths
-            for other in pages[path].records
-            if name in (other.id, f"{other.source}:{other.id}")
-        )
-        if premise := next(found, None):
-            yield premise
+class Paper:
+    """The pages of one check, by the paths that records give, and how their records are linked."""
+
+    def __init__(self, pages: Mapping[str, Page]) -> None:
+        self._pages = pages
+        records = tuple(record for page in pages.values() for record in page.records)
+        self._citations = Citations(Report("check", records))
+
+    def premises(self, record: Record) -> Iterator[tuple[Page, Record]]:
+        """An id is looked for in the record's own file first."""
+        paths = sorted(self._pages, key=lambda path: path != record.source)
+        for name in record.rests_on:
+            found = (
+                (self._pages[path], other)
+                for path in paths
+                for other in self._pages[path].records
+                if name in (other.id, f"{other.source}:{other.id}")
+            )
+            if premise := next(found, None):
+                yield premise
+
+    def details(self, record: Record) -> list[tuple[str, str]]:
+        lines = wording.details(record, "check", self._citations)
+        return [(label, _PLAIN.plain(content)) for label, content in lines]
 
 
-def diagnostic(page: Page, record: Record, used: Sequence[Premise]) -> types.Diagnostic:
+def diagnostic(page: Page, record: Record, paper: Paper) -> types.Diagnostic:
     """The first line, which is all that some editors show, has the fix."""
-    details = _details(record)
+    details = paper.details(record)
     summary = wording.capitalised(_PLAIN.plain(wording.summary(record)))
     mended = [f"; {label} {text}" for label, text in details if label in wording.MENDED]
     rest = [f"{label}: {text}" for label, text in details if label not in wording.MENDED]
@@ -53,7 +66,7 @@ def diagnostic(page: Page, record: Record, used: Sequence[Premise]) -> types.Dia
                 types.Location(there.uri, there.range(*there.extent(premise))),
                 f"premise: {_PLAIN.plain(formula(premise.claim))}",
             )
-            for there, premise in used
+            for there, premise in paper.premises(record)
         ]
         or None,
     )
@@ -87,14 +100,14 @@ def _holds(span: tuple[int, int], offset: int) -> bool:
     return span[0] <= offset <= span[1]
 
 
-def hover(page: Page, record: Record, used: Sequence[Premise], *, markdown: bool) -> types.Hover:
+def hover(page: Page, record: Record, paper: Paper, *, markdown: bool) -> types.Hover:
     verdict = str(record.verdict)
-    method = _PLAIN.plain(prose(record.method))
+    method = _PLAIN.plain(wording.method(record, "check"))
     lines = [(f"{verdict}, {record.finding}" if is_finding(record) else verdict, method)]
-    lines += [(label, text) for label, text in _details(record) if label != "because"]
+    lines += [(label, text) for label, text in paper.details(record) if label not in _APART]
     if record.read_as and "read as" not in dict(lines):
         lines.insert(2, ("read as", _PLAIN.plain(formula(record.read_as))))
-    for there, premise in used:
+    for there, premise in paper.premises(record):
         name = "" if there.uri == page.uri else there.uri.rpartition("/")[2] + ", "
         shown = _PLAIN.plain(formula(premise.claim))
         lines.append(("premise", f"{shown} ({name}line {premise.line})"))
@@ -104,10 +117,6 @@ def hover(page: Page, record: Record, used: Sequence[Premise], *, markdown: bool
         value = "\n".join(f"{label}: {text}" for label, text in lines)
     kind = types.MarkupKind.Markdown if markdown else types.MarkupKind.PlainText
     return types.Hover(types.MarkupContent(kind, value), page.range(*page.extent(record)))
-
-
-def _details(record: Record) -> list[tuple[str, str]]:
-    return [(label, _PLAIN.plain(content)) for label, content in wording.details(record, "check")]
 
 
 def _escaped(text: str) -> str:

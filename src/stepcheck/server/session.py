@@ -40,8 +40,8 @@ class Buffer:
     overruled: set[Outcome] = field(default_factory=set)
 
     @property
-    def pages(self) -> dict[str, Page]:
-        return {**self.included, str(self.path): self.page}
+    def paper(self) -> findings.Paper:
+        return findings.Paper({**self.included, str(self.path): self.page})
 
 
 class Session:
@@ -90,9 +90,8 @@ class Session:
             return None
         shows = self._server.client_capabilities.text_document
         kinds = (shows and shows.hover and shows.hover.content_format) or ()
-        used = list(findings.premises(record, buffer.pages))
         markdown = types.MarkupKind.Markdown in kinds
-        return findings.hover(buffer.page, record, used, markdown=markdown)
+        return findings.hover(buffer.page, record, buffer.paper, markdown=markdown)
 
     def actions(self, uri: str, chosen: types.Range) -> list[types.CodeAction]:
         """For each finding whose link has a line in the range, the nearest first."""
@@ -109,7 +108,7 @@ class Session:
         for record in sorted(found, key=lambda each: abs(page.faulty(each)[0] - cursor)):
             offsets = (*page.extent(record), *page.faulty(record))
             if min(offsets) <= last and first <= max(offsets):
-                shown = self._diagnostic(buffer, page, record)
+                shown = findings.diagnostic(page, record, buffer.paper)
                 actions += quick_fixes(page, record, shown, latex=latex, versioned=versioned)
         return actions
 
@@ -178,12 +177,9 @@ class Session:
         open_ones = (uri for uri, each in self._buffers.items() if real(each.path) == real(path))
         return next(open_ones, path.absolute().as_uri())
 
-    def _diagnostic(self, buffer: Buffer, page: Page, record: Record) -> types.Diagnostic:
-        return findings.diagnostic(page, record, list(findings.premises(record, buffer.pages)))
-
     def _diagnostics(self, buffer: Buffer, page: Page) -> list[types.Diagnostic]:
-        found = filter(findings.is_finding, page.records)
-        shown = [self._diagnostic(buffer, page, record) for record in found]
+        found, paper = filter(findings.is_finding, page.records), buffer.paper
+        shown = [findings.diagnostic(page, record, paper) for record in found]
         shown += [findings.complaint(page, problem) for problem in page.problems]
         return sorted(shown, key=lambda each: (each.range.start.line, each.range.start.character))
 
