@@ -38,6 +38,16 @@ def environment(checkout: Path, cache: Path) -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": str(checkout / "src"), "STEPCHECK_CACHE_DIR": str(cache)}
 
 
+def compile_once(checkouts: list[Path], folder: Path) -> None:
+    """An installed package has its bytecode, but a checkout may have none and be read-only."""
+    os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
+    (sample := folder / "sample.tex").write_text(paper(6 * LINKS_A_SECTION)[0])
+    for checkout in checkouts:
+        subprocess.run([sys.executable, "-m", "compileall", "-q", checkout / "src"], check=True)
+        subprocess.run([sys.executable, "-c", "import sympy, numpy, pygls.lsp.server"], check=True)
+        check(checkout, sample, folder / "cache")
+
+
 def check(checkout: Path, path: Path, cache: Path, *flags: str) -> Run:
     command = [sys.executable, "-P", "-m", "stepcheck", "check", path, "--format", "json", *flags]
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
@@ -155,7 +165,8 @@ def main() -> None:
     arguments = parser.parse_args()
     flags, totals = ["--jobs", arguments.jobs], {}
     with tempfile.TemporaryDirectory() as folder:
-        generated = Path(folder, "generated.tex")
+        compile_once([HERE, *filter(None, [arguments.beside])], Path(folder))
+        (generated := Path(folder, "paper", "generated.tex")).parent.mkdir()
         generated.write_text(paper(600 // SECTION.template.count("\n") * LINKS_A_SECTION)[0])
         for document in arguments.documents or [generated]:
             runs = (

@@ -161,7 +161,7 @@ def _parser() -> argparse.ArgumentParser:
     draft.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a new FILE")
 
     server = command("server", "check as you type: a language server on standard streams")
-    _add_jobs(server, "one a core, up to 4")
+    _add_jobs(server, "one a core, up to 3")
     _add_no_cache(server)
     server.add_argument("--stdio", action="store_true", help="no effect; some editors pass it")
     return parser

@@ -1,5 +1,6 @@
 """Run a command, deliver its report, and decide the exit status."""
 
+import gc
 import os
 import shlex
 import sys
@@ -16,9 +17,12 @@ from stepcheck.report.as_text import write_closing, write_problems
 from stepcheck.report.wording import counted
 
 CLEAN, LOOK, TROUBLE = 0, 1, 2
+_ALLOCATIONS_A_COLLECTION = 50_000
 
 
 def run(arguments: Namespace) -> int:
+    # Trees are many small objects with few cycles, so frequent collections only cost time.
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     try:
         if arguments.command == "server":
             return commands.run_server(arguments)

@@ -8,7 +8,7 @@ from lsprotocol import types
 from stepcheck.records import Problem, Record, Report
 from stepcheck.report import wording
 from stepcheck.report.citations import Citations
-from stepcheck.report.formulas.prose import formula
+from stepcheck.report.formulas.prose import formula, prose
 from stepcheck.report.safety import printable
 from stepcheck.report.terminal import Terminal
 from stepcheck.server.pages import Page
@@ -102,7 +102,7 @@ def _holds(span: tuple[int, int], offset: int) -> bool:
 
 def hover(page: Page, record: Record, paper: Paper, *, markdown: bool) -> types.Hover:
     verdict = str(record.verdict)
-    method = _PLAIN.plain(wording.method(record, "check"))
+    method = _PLAIN.plain(prose(record.method))
     lines = [(f"{verdict}, {record.finding}" if is_finding(record) else verdict, method)]
     lines += [(label, text) for label, text in paper.details(record) if label not in _APART]
     if record.read_as and "read as" not in dict(lines):

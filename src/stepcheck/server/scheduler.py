@@ -17,7 +17,7 @@ from stepcheck.settings import SettingsError, load_settings
 
 _PAUSE_SECONDS = 0.1  # in the typing, before a check starts
 _BATCH_SECONDS = 0.02  # records found within this time are handed on together
-_MOST_JOBS = 4
+_MOST_JOBS = 3
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Scheduler:
         self._waiting: list[str] = []
         self._running: tuple[str, workers.Cancellation] | None = None
         self._timer: asyncio.TimerHandle | None = None
+        self._closed = False
         self._thread = ThreadPoolExecutor(1)
 
     def request(self, uris: Sequence[str]) -> None:
@@ -57,6 +58,7 @@ class Scheduler:
 
     def close(self) -> None:
         self._stop()
+        self._closed = True
         self._waiting.clear()
         self._thread.shutdown(wait=False, cancel_futures=True)
 
@@ -103,14 +105,15 @@ class Scheduler:
                 cancellation.check()
                 report = self._check(job, lambda records: post(lambda: collect(records)))
                 post(lambda: finish(report))
+            # The next edit finds a worker ready, even if it breaks off a call on each other one.
+            if not self._closed:
+                workers.warm_up(self._jobs + 1)
 
         self._thread.submit(work)
 
     def _check(self, job: Job, found: Callable[[Sequence[Record]], None]) -> Report:
         path = str(job.path)
         try:
-            # Two at a time, so that one slow link does not hold up the line being typed.
-            workers.warm_up(min(self._jobs, 2))
             folder = next(folder for folder in job.path.parents if os.path.isdir(folder))
             settings = replace(load_settings(folder), unsaved=job.unsaved)
             with workers.caching(user_cache(settings.limits) if self._use_cache else None):

@@ -79,10 +79,11 @@ class Pool:
         timeout = min(timeout, _LONGEST_SECONDS)
         request = pickle.dumps((stages, arguments, timeout))
 
-        def when_slow() -> None:
+        def when_slow(seconds: float) -> None:
             if cancellation:
                 cancellation.check()
-            self.warm_up()
+            if seconds > timeout / 3:  # it may be stopped, and the next call should not wait
+                self.warm_up()
 
         worker = self._take()
         try:

@@ -58,11 +58,11 @@ class Worker:
         request: bytes,
         timeout: float,
         receive: Callable[[Any], None],
-        when_slow: Callable[[], None],
+        when_slow: Callable[[float], None],
     ) -> tuple[Exception | None, float]:
         """The exception that ended the call, if any, and the seconds that it took.
 
-        `when_slow` is called ten times a second while the call lasts, and may raise to end it.
+        `when_slow` is told the time so far ten times a second, and may raise to end the call.
         """
         self.sound = False
         try:
@@ -94,12 +94,12 @@ class Worker:
             pipe.close()
 
     def _follow(
-        self, timeout: float, receive: Callable[[Any], None], when_slow: Callable[[], None]
+        self, timeout: float, receive: Callable[[Any], None], when_slow: Callable[[float], None]
     ) -> tuple[Exception | None, float]:
         start = time.monotonic()
         while (left := start + timeout - time.monotonic()) > 0:
             if not self._channel.poll(min(left, _WATCH_SECONDS)):
-                when_slow()
+                when_slow(time.monotonic() - start)
                 self._watch_memory()
                 continue
             message, content = pickle.loads(self._channel.receive())

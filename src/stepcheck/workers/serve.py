@@ -19,6 +19,7 @@ from stepcheck.workers.channel import Channel
 
 MEMORY_LIMIT = 1 << 30
 LOADING_SECONDS = 120.0
+_SLOW_TO_LOAD = ("stepcheck.symbolic", "numpy")
 _GRACE_SECONDS = 2.0
 _ALLOCATIONS_A_COLLECTION = 20_000
 
@@ -32,7 +33,7 @@ class Message(IntEnum):
 
 
 def serve(warm: bool) -> None:
-    """Calls come on standard input. A warm worker loads SymPy before it is needed."""
+    """Calls come on standard input. A warm worker loads SymPy and NumPy before they are needed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     channel = Channel(os.dup(0), os.dup(1))
@@ -52,7 +53,7 @@ class _Server:
 
     def serve(self, warm: bool) -> None:
         try:
-            for name in ("stepcheck.judge", "stepcheck.symbolic")[: 1 + warm]:
+            for name in ("stepcheck.judge", *(_SLOW_TO_LOAD if warm else ())):
                 importlib.import_module(name)
         except Exception as error:
             self.send(Message.ERROR, _portable(error))
