@@ -6,9 +6,9 @@ from typing import TypeAlias
 from flint import fmpq
 
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import coefficients, degree_in, exact
 from stepcheck.prove.algebra.powers import exponential
+from stepcheck.prove.algebra.ranges import is_finite
 from stepcheck.prove.algebra.signsets import (
     NEGATED,
     NEGATIVE,

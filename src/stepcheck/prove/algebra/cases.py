@@ -7,8 +7,8 @@ from stepcheck.prove.algebra.express import express
 from stepcheck.prove.algebra.facts import Facts, Question
 from stepcheck.prove.algebra.hypotheses import Hypotheses
 from stepcheck.prove.algebra.inequalities import Inequalities
-from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import content
+from stepcheck.prove.algebra.ranges import is_finite
 from stepcheck.prove.algebra.signsets import OF_COMPARISON, ZERO, is_definite
 from stepcheck.prove.algebra.values import Generator, Value
 from stepcheck.terms import Comparison, Member, Symbol, Term, all_of, compare

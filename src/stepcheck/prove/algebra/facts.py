@@ -13,14 +13,6 @@ from flint import fmpq
 from stepcheck.prove.algebra.budget import Impossible
 from stepcheck.prove.algebra.constants import constant_signs, is_constant
 from stepcheck.prove.algebra.integers import Integers, constant_term
-from stepcheck.prove.algebra.intervals import (
-    EVERYTHING,
-    Interval,
-    Ranges,
-    interval_signs,
-    is_finite,
-    meet,
-)
 from stepcheck.prove.algebra.linear import Form, Row, linear_signs, rows_of
 from stepcheck.prove.algebra.polynomials import (
     Factors,
@@ -32,6 +24,14 @@ from stepcheck.prove.algebra.polynomials import (
     monomials,
 )
 from stepcheck.prove.algebra.products import SignFinder, product_signs
+from stepcheck.prove.algebra.ranges import (
+    EVERYTHING,
+    Interval,
+    Ranges,
+    interval_signs,
+    is_finite,
+    meet,
+)
 from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import (
     ANY,

@@ -6,8 +6,8 @@ from flint import ctx
 
 from stepcheck.prove.algebra.constants import Balls, is_constant_value
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.pieces import find, pieces
+from stepcheck.prove.algebra.ranges import is_finite
 from stepcheck.prove.algebra.signsets import NEGATIVE, NONNEGATIVE, within
 from stepcheck.prove.algebra.values import Value
 

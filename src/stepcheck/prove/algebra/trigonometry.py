@@ -8,10 +8,10 @@ from flint import arb, ctx, fmpq, fmpz_poly
 
 from stepcheck.prove.algebra.constants import Balls, is_constant_value, same
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.pieces import multiple_of, odd, pieces, ratio
 from stepcheck.prove.algebra.polynomials import exact
 from stepcheck.prove.algebra.powers import square_root
+from stepcheck.prove.algebra.ranges import is_finite
 from stepcheck.prove.algebra.signsets import NONNEGATIVE, NONPOSITIVE, ZERO, within
 from stepcheck.prove.algebra.values import Generator, Value
 

@@ -6,8 +6,8 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from stepcheck.prove.algebra.constants import Balls, ancestry
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.intervals import is_finite
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, degree_in, exact, support
+from stepcheck.prove.algebra.ranges import is_finite
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, sign_of
 
 _HIGHEST_DEGREE = 40

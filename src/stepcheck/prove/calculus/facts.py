@@ -12,9 +12,9 @@ from stepcheck.claims import Claim
 from stepcheck.prove import algebra
 from stepcheck.prove.algebra.budget import Budget
 from stepcheck.prove.calculus.arithmetic import fold, negate, size, subtract
-from stepcheck.prove.calculus.balls import Point, constant_sign, sign_at
-from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
+from stepcheck.prove.enclosures import Point, constant_sign, sign_at
+from stepcheck.prove.sampling import filled, sample_points
 from stepcheck.terms import (
     ZERO,
     Binder,

@@ -14,7 +14,7 @@ from stepcheck.prove.calculus.arithmetic import (
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.pieces import first_cut, pieces
 from stepcheck.prove.calculus.shapes import linear
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF

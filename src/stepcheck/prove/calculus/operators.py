@@ -15,8 +15,8 @@ from stepcheck.prove.calculus.domains import continuous, defined, smooth
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import integral_converges, oriented
 from stepcheck.prove.calculus.integrals.definite import integral_value
-from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import limit_value
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.sums.classics import classical_product
 from stepcheck.prove.calculus.sums.convergence import series_converges
 from stepcheck.prove.calculus.sums.finite import finite_product, finite_sum, written_out

@@ -15,14 +15,14 @@ from stepcheck.prove.calculus.arithmetic import (
     subtract,
     whole,
 )
-from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import defined, smoothness
 from stepcheck.prove.calculus.facts import Unproved, depends
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.roots import roots, whole_crossings
 from stepcheck.prove.calculus.shapes import calls, factorise, summands
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
+from stepcheck.prove.enclosures import rough_value
 from stepcheck.terms import Call, Number, Term, as_term, call, map_children, subterms
 
 _MOST_PIECES = 32

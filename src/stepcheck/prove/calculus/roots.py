@@ -14,11 +14,11 @@ from stepcheck.prove.calculus.arithmetic import (
     sqrt,
     subtract,
 )
-from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.facts import Unproved, depends
-from stepcheck.prove.calculus.intervals import Interval, logarithmic_gap
+from stepcheck.prove.calculus.open_intervals import Interval, logarithmic_gap
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import PowerProduct, factorise, summands
+from stepcheck.prove.enclosures import rough_value
 from stepcheck.terms import ONE, PI, ZERO, Call, E, Number, Term, call
 
 _MOST_PERIODS = 24

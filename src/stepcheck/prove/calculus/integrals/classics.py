@@ -22,8 +22,8 @@ from stepcheck.prove.calculus.facts import Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import converges_on
 from stepcheck.prove.calculus.integrals.mellin import binomial_form
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
-from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.shapes import PowerProduct, factorise, summands
 from stepcheck.terms import INFINITY, ONE, PI, ZERO, Call, E, Member, Term, call, compare
 

@@ -5,8 +5,8 @@ from stepcheck.prove.calculus.arithmetic import add, divide, fold, infinite_sign
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
-from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import finite_limit, integrable_near, unbounded_total
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import PowerProduct
 from stepcheck.terms import ONE, ZERO, Call, Integral, Symbol, Term, mentions_infinity

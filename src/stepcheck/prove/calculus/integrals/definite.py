@@ -27,7 +27,7 @@ from stepcheck.prove.calculus.integrals.convergence import converges_on, oriente
 from stepcheck.prove.calculus.integrals.gaussian import gaussian_value
 from stepcheck.prove.calculus.integrals.mellin import mellin_value
 from stepcheck.prove.calculus.integrals.rearrangements import folded, one_period, rearrangements
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import calls, factorise
 from stepcheck.terms import (

@@ -15,7 +15,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.elementary import elementary
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.shapes import (
     PowerProduct,
     calls,

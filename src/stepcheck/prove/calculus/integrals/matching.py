@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.integrals.antiderivatives import antiderivative
 from stepcheck.prove.calculus.integrals.convergence import oriented
 from stepcheck.prove.calculus.integrals.definite import by_antiderivative
 from stepcheck.prove.calculus.integrals.substitution import Part, carry
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.pieces import pieces
 from stepcheck.prove.calculus.shapes import PowerProduct, summands
 from stepcheck.terms import (

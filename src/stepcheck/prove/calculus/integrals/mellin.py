@@ -25,8 +25,8 @@ from stepcheck.prove.calculus.arithmetic import (
 from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave, linearised
-from stepcheck.prove.calculus.intervals import Interval
 from stepcheck.prove.calculus.limits import laurent_coefficient
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.shapes import PowerProduct, summands
 from stepcheck.terms import (
     ONE,

@@ -20,7 +20,7 @@ from stepcheck.prove.calculus.arithmetic import (
 )
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import denested
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import calls, factorise, polynomial, replaced
 from stepcheck.terms import (

@@ -19,12 +19,12 @@ from stepcheck.prove.calculus.arithmetic import (
     put,
     subtract,
 )
-from stepcheck.prove.calculus.balls import rough_value
 from stepcheck.prove.calculus.domains import smooth
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import inner_functions
-from stepcheck.prove.calculus.intervals import Interval
+from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.shapes import calls, linear, polynomial, summands
+from stepcheck.prove.enclosures import rough_value
 from stepcheck.terms import (
     ZERO,
     Apply,

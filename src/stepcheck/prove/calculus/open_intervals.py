@@ -18,14 +18,14 @@ from stepcheck.prove.calculus.arithmetic import (
     size,
     subtract,
 )
-from stepcheck.prove.calculus.balls import Point, rough_value, sign_at, sign_between
 from stepcheck.prove.calculus.domains import smooth
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.prove.calculus.samples import filled, sample_points
 from stepcheck.prove.calculus.shapes import PowerProduct, from_coefficients, polynomial, summands
 from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, Signs, signs_from_parts
+from stepcheck.prove.enclosures import Point, rough_value, sign_at, sign_between
+from stepcheck.prove.sampling import filled, sample_points
 from stepcheck.terms import (
     PI,
     ZERO,

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import TypeAlias
 from zlib import crc32
 
-from stepcheck.prove.calculus.balls import Point, sign_at
 from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
+from stepcheck.prove.enclosures import Point, sign_at
 from stepcheck.terms import (
     PI,
     Logic,
