@@ -1,106 +1,111 @@
-"""Enclosures of a term over a range of its one variable."""
+"""Ball arithmetic for the provers: a ball that holds a term's value, and the signs that it shows.
 
-from collections.abc import Mapping
+A ball that is not finite means that the term may be undefined somewhere in the balls given.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
-from operator import mul
-from typing import Any, TypeAlias
+from functools import partial
+from math import prod
+from typing import Any
 from zlib import crc32
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq, fmpz
 
-from stepcheck import terms
 from stepcheck.functions import FUNCTIONS, named
-from stepcheck.prove.algebra.polynomials import exact
-from stepcheck.prove.calculus.arithmetic import infinite_sign, whole
-from stepcheck.terms import Symbol, Term, children
+from stepcheck.functions.formulas import Arithmetic
+from stepcheck.terms import Apply, Symbol, Term
 
-Point: TypeAlias = Mapping[Symbol, Fraction]
-
-_BITS = 64
+BITS = 64
 _LARGEST = 10**6
-_MOST_PIECES = 120
+_FINEST_SHARE = 2.0**-16
 # Continuous functions whose balls are not finite unless the whole argument lies in the domain.
 _SAFE = named(
     lambda row: not row.may_jump and (row.readings.checks_domain or not row.domain(*row.slots))
 )
 
 
+def enclose(term: Term, values: Mapping[Symbol, arb], *, rash: bool = False) -> arb:
+    """`rash` gives only a guess: it skips domains, and makes up each unknown function."""
+
+    def made_up(node: Term) -> arb:
+        if not (rash and isinstance(node, Apply)):
+            return arb.nan()
+        rates = [
+            arb(crc32(node.name.encode()) % 29 + 7 * at + 5) / 37 for at in range(len(node.orders))
+        ]
+        parts = zip(rates, node.arguments, strict=True)
+        growth = sum((rate * arithmetic.value(x, values) for rate, x in parts), arb(0)).exp()
+        return prod(
+            (rate**order for rate, order in zip(rates, node.orders, strict=True)), start=growth
+        )
+
+    arithmetic = Arithmetic(
+        _number, arb.pi, partial(_call, rash), partial(_power, rash), other=made_up
+    )
+    ball: arb = arithmetic.value(term, values)
+    return ball
+
+
+def whole_power(ball: arb, count: int) -> arb:
+    if count.bit_length() > 2000:
+        return arb.nan()
+    # Arb's own power of a ball about zero is not finite.
+    return prod([ball] * (count - 1), start=ball) if 0 < count <= 16 else ball ** fmpz(count)
+
+
+def clear_sign(ball: arb) -> int | None:
+    return 1 if ball > 0 else -1 if ball < 0 else None
+
+
 def rough_value(term: Term) -> float | None:
     """For guesses that are then checked exactly."""
-    with ctx.workprec(_BITS):
-        ball = _ball(term, {})
+    with ctx.workprec(BITS):
+        ball = enclose(term, {})
     return float(ball.mid()) if ball.is_finite() and abs(ball) < 1e300 else None
 
 
 def constant_sign(term: Term) -> int | None:
     """The sign of a constant that is clear of zero."""
-    with ctx.workprec(_BITS):
-        ball = _ball(term, {})
-    return 1 if ball > 0 else -1 if ball < 0 else None
+    with ctx.workprec(BITS):
+        return clear_sign(enclose(term, {}))
 
 
-def sign_at(term: Term, point: Point) -> int | None:
-    """A guess: it takes every function at its word, and makes one up for each unknown function."""
-    with ctx.workprec(_BITS):
-        ball = _ball(
-            term, {symbol: arb(exact(value)) for symbol, value in point.items()}, rash=True
-        )
-    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+def sign_on_box(
+    ball_on: Callable[[list[arb]], arb], box: Sequence[tuple[arb, arb]], most: int
+) -> int | None:
+    """The one sign of a function on a closed box, if at most so many enclosures show it.
 
-
-def sign_between(term: Term, variable: Symbol, lower: Term, upper: Term) -> int | None:
-    """The one sign of the term on a closed interval with constant ends, found by halving it."""
-    if infinite_sign(lower) or infinite_sign(upper):
-        return None
-    with ctx.workprec(_BITS):
-        pending, found = [(_ball(lower, {}), _ball(upper, {}))], set()
-        if not all(abs(_ball(term, {variable: end})) > 0 for end in pending[0]):
-            return None
-        for _ in range(_MOST_PIECES):
-            start, end = pending.pop()
-            value = _ball(term, {variable: start.union(end)})
-            if value > 0 or value < 0:
-                found.add(1 if value > 0 else -1)
-            else:
-                middle = (start + end) / 2
-                pending += [(start, middle), (middle, end)]
-            if len(found) > 1:
-                return None
-            if not pending:
-                return found.pop()
+    This is interval bisection: a box whose enclosure holds zero is halved along its longest side.
+    """
+    pending, found = [list(box)], set()
+    finest = max(abs(float(high - low)) for low, high in box) * _FINEST_SHARE
+    for _ in range(most):
+        piece = pending.pop()
+        if sign := clear_sign(ball_on([low.union(high) for low, high in piece])):
+            found.add(sign)
+            if len(found) > 1 or not pending:
+                return sign if len(found) == 1 else None
+            continue
+        width, at = max((abs(float(high - low)), at) for at, (low, high) in enumerate(piece))
+        if not width > finest:
+            break
+        low, high = piece[at]
+        for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
+            pending.append([*piece[:at], half, *piece[at + 1 :]])
     return None
 
 
-def _ball(term: Term, values: Mapping[Symbol, Any], *, rash: bool = False) -> Any:
-    if isinstance(term, terms.Number):
-        return arb(exact(term.value))
-    if isinstance(term, Symbol):
-        return values[term] if term in values else arb("nan")
-    parts = (_ball(child, values, rash=rash) for child in children(term))
-    match term:
-        case terms.Constant("pi" | "e" as name):
-            return arb.pi() if name == "pi" else arb(1).exp()
-        case terms.Add():
-            return sum(parts, arb(0))
-        case terms.Negate():
-            return -next(parts)
-        case terms.Multiply():
-            return reduce(mul, parts)
-        case terms.Divide():
-            return next(parts) / next(parts)
-        case terms.Power(_, exponent):
-            base, count = next(parts), whole(exponent)
-            if count is not None and 0 < count <= 16:
-                return reduce(mul, [base] * count)
-            if count is not None or base > 0 or rash:
-                return base ** next(parts)
-        case terms.Call(name, _) if name in _SAFE or rash:
-            arguments = list(parts)
-            if all(part.is_finite() and abs(part) < _LARGEST for part in arguments):
-                return FUNCTIONS[name].ball(*arguments)
-        case terms.Apply(name, _, orders) if rash:
-            rates = [arb(crc32(name.encode()) % 29 + 7 * at + 5) / 37 for at in range(len(orders))]
-            slopes = (rate**order for rate, order in zip(rates, orders, strict=True))
-            return reduce(mul, slopes) * sum(map(mul, rates, parts), arb(0)).exp()
-    return arb("nan")
+def _number(number: Fraction) -> arb:
+    return arb(fmpq(number.numerator, number.denominator))
+
+
+def _call(rash: bool, name: str, arguments: Sequence[arb]) -> Any:
+    usable = (rash or name in _SAFE) and all(abs(x) < _LARGEST or name == "exp" for x in arguments)
+    return FUNCTIONS[name].ball(*arguments) if usable else arb.nan()
+
+
+def _power(rash: bool, base: arb, exponent: arb) -> arb:
+    if exponent.is_integer() and abs(exponent) < _LARGEST and base.is_finite():
+        return whole_power(base, int(exponent.fmpq().p))
+    return base**exponent if rash or base > 0 else arb.nan()

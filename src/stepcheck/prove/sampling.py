@@ -1,83 +1,113 @@
-"""A few points that meet the assumptions. They prove nothing, and stop hopeless questions early."""
+"""A few points that meet the assumptions. They prove nothing, and stop hopeless questions early.
 
-from collections.abc import Sequence
-from fractions import Fraction
-from typing import TypeAlias
-from zlib import crc32
+The unknowns get their values one after another. Each takes the first of about ten candidates that
+meets the conditions in it and in those before it; if none does, the point is dropped. Candidates
+depend only on the unknown's name and the turn, so results repeat.
+"""
 
-from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
-from stepcheck.prove.enclosures import Point, sign_at
-from stepcheck.terms import (
-    PI,
-    Logic,
-    Member,
-    Relation,
-    Symbol,
-    Term,
-    as_term,
-    call,
-    free_symbols,
-    rational_value,
-    substitute,
-)
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from functools import lru_cache, partial
+from math import inf
+from random import Random
+from typing import NamedTuple, TypeAlias
 
-Values: TypeAlias = Sequence[Fraction]
+from flint import arb, ctx
 
-_REALS = tuple(
-    Fraction(n, 1024) for n in (381, 1327, -467, 2671, 113, 823, -1741, 5323, -97, 104_000)
-)
-_INTEGERS = tuple(map(Fraction, (7, 3, 12, 1, 5, 2, 0, -3, 104)))
+from stepcheck.prove.enclosures import BITS, clear_sign, enclose
+from stepcheck.terms import Logic, Member, Relation, Symbol, Term, free_symbols
+
+Point: TypeAlias = Mapping[str, arb]
+Condition: TypeAlias = tuple[Set[str], Callable[[Point], bool]]  # with the unknowns in it
+
+_REALS = (0.37, 1.3, -0.46, 2.6, 0.11, 0.8, -1.7, 5.2, -0.09, -4.1)
+_INTEGERS = (7, 3, 12, 1, 5, 2, 0, -3, 4, -2)
+_LAST_RESORT = 104
+_MOST_FAILURES = 5
+_SIGNS = {"=": {0}, "!=": {1, -1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {1, 0}}
+
+
+class Variable(NamedTuple):
+    name: str
+    whole: bool = False
+    low: float = -inf
+    high: float = inf
+
+
+@lru_cache(maxsize=4096)
+def candidates(variable: Variable, turn: int) -> tuple[arb, ...]:
+    name, whole, low, high = variable
+    chance = Random(f"{name} {turn}")
+    usual = _INTEGERS if whole else [x * chance.uniform(0.85, 1.15) for x in _REALS]
+    values = [*chance.sample(usual, len(usual)), _LAST_RESORT + (not whole) * chance.random()]
+    if high - low < 100:
+        values = [chance.uniform(low, high) for _ in values]
+    elif not low <= 0 <= high:
+        values = [low + abs(x) if low > 0 else high - abs(x) for x in values]
+    inside = [x for x in values if low <= x <= high] or values
+    return tuple(arb(round(x) if whole else x) for x in inside)
+
+
+def sample(
+    variables: Sequence[Variable], conditions: Sequence[Condition], count: int
+) -> Iterator[tuple[int, Point]]:
+    """Up to `count` points, each with its turn, from which further unknowns can be drawn."""
+    due, known = [], set()
+    for variable in variables:
+        known.add(variable.name)
+        due.append(
+            [test for names, test in conditions if variable.name in names and names <= known]
+        )
+    found = 0
+    for turn in range(2 * count):
+        if found == count or (turn == _MOST_FAILURES and not found):
+            return
+        point: dict[str, arb] = {}
+        for variable, tests in zip(variables, due, strict=True):
+            tries = ({**point, variable.name: x} for x in candidates(variable, turn))
+            if not (point := next((p for p in tries if all(test(p) for test in tests)), {})):
+                break
+        else:
+            found += 1
+            yield turn, point
 
 
 def sample_points(assumptions: tuple[Term, ...], count: int) -> list[Point]:
-    points = (_sample(assumptions, turn) for turn in range(count))
-    return [point for point in points if point is not None]
-
-
-def filled(point: Point, term: Term, turn: int) -> Point:
-    """With a value for each symbol that no assumption mentions."""
-    missing = (symbol for symbol in free_symbols(term) if symbol not in point)
-    return {**point, **{symbol: _choices(symbol, _REALS[:-1], turn)[0] for symbol in missing}}
-
-
-def _sample(assumptions: tuple[Term, ...], turn: int) -> Point | None:
-    symbols = {symbol for fact in assumptions for symbol in free_symbols(fact)}
-    point: dict[Symbol, Fraction] = {}
+    """For the symbols of these statements."""
+    uses = [{symbol.name for symbol in free_symbols(fact)} for fact in assumptions]
     # Bound variables come last, in the order of their making, since their ranges rest on the rest.
-    for symbol in sorted(symbols, key=lambda s: (s.name[0] == "#", len(s.name), s.name)):
-        known = {*point, symbol}
-        due = [f for f in assumptions if symbol in free_symbols(f) and free_symbols(f) <= known]
-        whole = Member(symbol, "integers") in due
-        for value in _choices(symbol, _INTEGERS if whole else _REALS, turn):
-            point[symbol] = value
-            if all(_meets(fact, point) for fact in due):
-                break
-        else:
-            return None
-    return point
+    names = sorted(set().union(*uses), key=lambda name: (name[0] == "#", len(name), name))
+    variables = [Variable(name, Member(Symbol(name), "integers") in assumptions) for name in names]
+    conditions = [
+        (used, partial(_meets, fact)) for used, fact in zip(uses, assumptions, strict=True)
+    ]
+    return [point for _, point in sample(variables, conditions, count)]
 
 
-def _choices(symbol: Symbol, values: Values, turn: int) -> Values:
-    """The last value is a large one, kept as a last resort."""
-    code = crc32(symbol.name.encode())
-    start, nudge = (code + 2 * turn) % (len(values) - 1), Fraction(code % 31, 4096)
-    ordered = (*values[start:-1], *values[:start], values[-1])
-    return ordered if values is _INTEGERS else [value + nudge for value in ordered]
+def value_at(term: Term, point: Point, turn: int = 0) -> arb:
+    """A guess, with a value drawn for each symbol that the point lacks."""
+    values = {
+        symbol: point[symbol.name]
+        if symbol.name in point
+        else candidates(Variable(symbol.name), turn)[0]
+        for symbol in free_symbols(term)
+    }
+    with ctx.workprec(BITS):
+        return enclose(term, values, rash=True)
+
+
+def sign_at(term: Term, point: Point, turn: int = 0) -> int | None:
+    ball = value_at(term, point, turn)
+    return 0 if ball.is_zero() else clear_sign(ball)
 
 
 def _meets(fact: Term, point: Point) -> bool:
     match fact:
-        case Relation(operator, left, right) if operator in SIGNS_OF:
-            return sign_at(left - right, point) in SIGNS_OF[operator]
+        case Relation(operator, left, right) if operator in _SIGNS:
+            return sign_at(left - right, point) in _SIGNS[operator]
         case Member(element, domain):
-            value = point.get(element) if isinstance(element, Symbol) else _exact(element, point)
-            return domain == "reals" or (value is not None and value.denominator == 1)
+            return domain == "reals" or value_at(element, point).is_integer()
         case Logic("and" | "or" as connective, parts):
             return (all if connective == "and" else any)(_meets(part, point) for part in parts)
         case Logic("not", (Member(element, "integers"),)):
-            return sign_at(call("sin", PI * element), point) in SIGNS_OF["!="]
+            return not value_at(element, point).contains_integer()
     return False
-
-
-def _exact(term: Term, point: Point) -> Fraction | None:
-    return rational_value(substitute(term, {s: as_term(value) for s, value in point.items()}))

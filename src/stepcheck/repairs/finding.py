@@ -56,7 +56,9 @@ def find_fixes(
     limits = most, dearest, effort, _SEARCH_SHARE * timeout
     request = Request(text, notation, to_claims, within, tuple(symbols), *limits)
     try:
-        (original, waiting), spent = run(_timed, _propose, request, timeout=timeout)
+        (original, waiting), spent = run(
+            _timed, _propose, request, timeout=timeout, soft_limit=request.seconds
+        )
     except Exception:  # a limit, or a formula that cannot be read or computed: no fix is known
         logging.getLogger(__name__).debug("no search for a fix of %s", text, exc_info=True)
         return []

@@ -1,12 +1,18 @@
 """Signs of constants by Arb balls, and an exact test of zero for algebraic numbers."""
 
+from collections.abc import Iterable
+from typing import TypeAlias
+
 from flint import arb, ctx, fmpq, fmpz
 
 from stepcheck.functions import FUNCTIONS
-from stepcheck.prove.algebra.polynomials import Polynomial, collect, content, monomials
+from stepcheck.prove.algebra.polynomials import Monomial, Polynomial, collect, content, monomials
 from stepcheck.prove.algebra.ring import Ring
 from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, POSITIVE, ZERO
 from stepcheck.prove.algebra.values import Generator, Value
+from stepcheck.prove.enclosures import whole_power
+
+Summands: TypeAlias = Iterable[tuple[Monomial, fmpq]]
 
 _MOST_BITS = 300_000
 
@@ -36,17 +42,29 @@ class Balls:
         self.known = dict(given or {})
 
     def of_value(self, value: Value) -> arb:
-        return self.of(value.top) / self.of(value.bottom)
+        top = self.of(value.top)
+        return top if value.bottom.is_one() else top / self.of(value.bottom)
 
     def of(self, polynomial: Polynomial) -> arb:
         self.ring.budget.spend(1 + len(polynomial) * (1 + ctx.prec // 1000))
-        total = arb(0)
-        for monomial, number in monomials(polynomial):
+        return self.of_summands(monomials(polynomial))
+
+    def of_summands(self, summands: Summands) -> arb:
+        total, known = arb(0), self.known
+        for monomial, number in summands:
             part = arb(number)
             for index, power in monomial:
-                part *= _raised(self.of_generator(self.ring.generators[index]), power)
+                ball = (
+                    known[index]
+                    if index in known
+                    else self.of_generator(self.ring.generators[index])
+                )
+                part *= ball if power == 1 else whole_power(ball, power)
             total += part
         return total
+
+    def of_atom(self, atom: Generator) -> arb:
+        return arb.nan()
 
     def of_generator(self, generator: Generator) -> arb:
         if generator.index not in self.known:
@@ -55,7 +73,7 @@ class Balls:
 
     def _enclose(self, generator: Generator) -> arb:
         if generator.kind == "atom":
-            return arb.nan()
+            return self.of_atom(generator)
         if generator.kind == "pi":
             return arb.pi()
         if generator.kind == "cyclotomic":
@@ -76,7 +94,7 @@ def apply_to_ball(generator: Generator, inner: arb) -> arb:
                 )
             return _root(abs(inner), generator)
         case "power":
-            return _raised(inner, generator.degree)
+            return whole_power(inner, generator.degree)
     result: arb = FUNCTIONS[generator.kind].ball(inner)
     return result
 
@@ -85,12 +103,6 @@ def _root(ball: arb, generator: Generator) -> arb:
     if generator.degree < 1000:
         return ball.root(generator.degree)
     return (ball.log() / generator.degree).exp()
-
-
-def _raised(ball: arb, power: int) -> arb:
-    if power.bit_length() > 2000:
-        return arb.nan()
-    return ball if power == 1 else ball ** fmpz(power)
 
 
 def constant_signs(ring: Ring, polynomial: Polynomial) -> int:
@@ -117,7 +129,7 @@ def _algebraic_sign(ring: Ring, polynomial: Polynomial) -> int:
         for monomial, number in monomials(of):
             part = arb(abs(number))
             for index, power in monomial:
-                part *= _raised(sizes[index], power)
+                part *= whole_power(sizes[index], power)
             total += part
         return total
 

@@ -95,6 +95,9 @@ class Ring:
 
     def leads_to(self, bits: int, generator: Generator) -> bool:
         """Whether the generator is among these, their inputs or their rules, however far down."""
+        return bool(self.reached(bits) >> generator.index & 1)
+
+    def reached(self, bits: int) -> int:
         seen = 0
         while bits != seen:
             seen = bits
@@ -103,7 +106,7 @@ class Ring:
                     bits |= other.ancestors
                     if other.index in self.rules:
                         bits |= self.rules[other.index][1].uses
-        return bool(bits >> generator.index & 1)
+        return bits
 
     def lone(self, polynomial: Polynomial) -> Generator | None:
         """The generator that the polynomial consists of, if it is just that."""

@@ -1,172 +1,132 @@
-"""Floating-point values at a few points that meet the facts.
+"""The signs of polynomials at sample points, whose unknowns are the ring's atoms.
 
 They only steer: a search is dropped when the samples show that it cannot succeed. No sign is ever
 taken from them.
 """
 
-import math
-from collections.abc import Callable
 from functools import cached_property, partial
-from random import Random
 
-from flint import arb
+from flint import arb, ctx
 
+from stepcheck.prove.algebra.constants import Balls, Summands, ancestry
 from stepcheck.prove.algebra.facts import Facts
-from stepcheck.prove.algebra.polynomials import Polynomial, monomials
-from stepcheck.prove.algebra.signsets import NEGATIVE, POSITIVE, ZERO
+from stepcheck.prove.algebra.polynomials import Polynomial, bits_of, monomials
+from stepcheck.prove.algebra.signsets import NEGATIVE, NONZERO, POSITIVE, TIMES, ZERO
 from stepcheck.prove.algebra.values import Generator, Value
+from stepcheck.prove.enclosures import BITS
+from stepcheck.prove.sampling import Condition, Point, Variable, candidates, sample
 
-Column = list[float]
+_POINTS = 12
 
-_BATCHES = (20, 120)
-_KEPT = 20
-_NOISE = 1e-7
-_FUNCTIONS: dict[str, Callable[[float], float]] = {
-    "exp": math.exp,
-    "log": lambda x: math.log(abs(x)),
-    "abs": abs,
-    "floor": lambda x: (
-        float(math.floor(x)) if abs(x - round(x)) > _NOISE or x == round(x) else math.nan
-    ),
-    "cos": math.cos,
-    "sin": math.sin,
-    "asin": math.asin,
-    "atan": math.atan,
-    "normal_cdf": lambda x: math.erfc(-x / math.sqrt(2)) / 2,
-    "rgamma": lambda x: 0.0 if x <= 0 and x == round(x) else 1 / math.gamma(x),
-}
+
+class _BallsAtPoint(Balls):
+    def __init__(self, samples: "Samples", turn: int, point: Point) -> None:
+        super().__init__(samples.ring)
+        self.samples, self.turn, self.point = samples, turn, point
+
+    def of(self, polynomial: Polynomial) -> arb:
+        """The budget pays for all the points together."""
+        return self.of_summands(monomials(polynomial))
+
+    def of_atom(self, atom: Generator) -> arb:
+        if rule := self.ring.rules.get(atom.index):
+            degree, ball = rule[0], self.of_value(rule[1])
+            # An equation of higher degree leaves the sign to be drawn.
+            return (
+                ball
+                if degree == 1
+                else ball.root(degree) * self._drawn(Variable(f"g{atom.index}")).sgn()
+            )
+        return self._drawn(self.samples.variable(atom))
+
+    def _drawn(self, variable: Variable) -> arb:
+        return (
+            self.point[variable.name]
+            if variable.name in self.point
+            else candidates(variable, self.turn)[0]
+        )
 
 
 class Samples:
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
         self.ring = facts.ring
-        self._columns: dict[int, Column] = {}
-        self._size = 0
+        self._variables: dict[int, Variable] = {}
 
-    @cached_property
-    def _random(self) -> Random:
-        return Random(1)
-
-    @cached_property
+    @property
     def count(self) -> int:
-        for self._size in _BATCHES:
-            self._columns = {}
-            for fact in sorted(self.facts.known(), key=lambda fact: fact.signs & ZERO):
-                signs = self._signs(fact.polynomial)
-                self._keep([at for at, sign in enumerate(signs) if sign & fact.signs])
-            for value in self.facts.integers.inside:
-                self._keep([at for at, x in enumerate(self.of_value(value)) if x % 1 == 0])
-            if self._size >= 6:
-                break
-        self._keep(list(range(min(self._size, _KEPT))))
-        return self._size
+        return len(self._points)
 
     def seen(self, polynomial: Polynomial) -> int:
         """The signs, zero aside, that the polynomial clearly takes."""
-        found = 0
-        for sign in self._signs(polynomial) if self.count else ():
-            found |= sign
-        return found & ~ZERO
+        return self._seen([polynomial])
 
     def seen_of_value(self, value: Value) -> int:
-        if value.bottom.is_one():
-            return self.seen(value.top)
-        found = 0
-        if self.count:
-            for above, below in zip(self._signs(value.top), self._signs(value.bottom), strict=True):
-                if above in (POSITIVE, NEGATIVE) and below in (POSITIVE, NEGATIVE):
-                    found |= POSITIVE if above == below else NEGATIVE
-        return found
+        return self._seen([value.top] if value.bottom.is_one() else [value.top, value.bottom])
 
     def point(self, atoms: list[Generator]) -> dict[int, arb] | None:
         if atoms and not self.count:
             return None
-        return {atom.index: arb(self._column(atom)[0]) for atom in atoms}
+        with ctx.workprec(BITS):
+            return {atom.index: self._points[0].of_generator(atom).mid() for atom in atoms}
 
-    def _keep(self, places: list[int]) -> None:
-        if len(places) < self._size:
-            self._size = len(places)
-            for index, column in self._columns.items():
-                self._columns[index] = [column[at] for at in places]
+    def variable(self, atom: Generator) -> Variable:
+        if atom.index not in self._variables:
+            low, high = (
+                float(max(-1e9, min(1e9, end))) for end in self.facts.ranges.of_generator(atom)
+            )
+            whole = bool(self.facts.integers.generators >> atom.index & 1)
+            self._variables[atom.index] = Variable(f"g{atom.index}", whole, low, high)
+        return self._variables[atom.index]
 
-    def _signs(self, polynomial: Polynomial) -> list[int]:
-        """One sign a point: ZERO where the terms cancel to noise, and none on overflow."""
-        signs = []
-        for parts in self._terms(polynomial):
-            total, noise = sum(parts), _NOISE * sum(map(abs, parts))
-            sign = POSITIVE if total > noise else NEGATIVE if total < -noise else ZERO
-            signs.append(sign if noise < math.inf else 0)
-        return signs
+    def _seen(self, factors: list[Polynomial]) -> int:
+        found, expanded = 0, [list(monomials(factor)) for factor in factors]
+        self.ring.budget.spend(1 + sum(map(len, factors)) * self.count // 12)
+        with ctx.workprec(BITS):
+            for balls in self._points:
+                sign = POSITIVE
+                for summands in expanded:
+                    sign = TIMES[sign][_sign(balls.of_summands(summands))]
+                if (found := found | sign & NONZERO) == NONZERO:
+                    break
+        return found
 
-    def _terms(self, polynomial: Polynomial) -> list[tuple[float, ...]]:
-        self.ring.budget.spend(1 + len(polynomial) * self._size // 12)
-        rows = [[0.0] * self._size]
-        for monomial, number in monomials(polynomial):
-            row = [float(number) if number.height_bits() < 1000 else math.nan] * self._size
-            for index, power in monomial:
-                column = self._column(self.ring.generators[index])
-                if power > 1:
-                    column = _mapped(partial(pow, exp=power), column)
-                row = [one * other for one, other in zip(row, column, strict=True)]
-            rows.append(row)
-        return list(zip(*rows, strict=True))
+    @cached_property
+    def _points(self) -> list[Balls]:
+        def has_signs(summands: Summands, signs: int, point: Point) -> bool:
+            return bool(_sign(_BallsAtPoint(self, 0, point).of_summands(summands)) & signs)
 
-    def of_value(self, value: Value) -> Column:
-        top = [sum(parts) for parts in self._terms(value.top)]
-        if value.bottom.is_one():
-            return top
-        bottom = map(sum, self._terms(value.bottom))
-        return [
-            above / below if below else math.nan for above, below in zip(top, bottom, strict=True)
+        def is_whole(value: Value, point: Point) -> bool:
+            return _BallsAtPoint(self, 0, point).of_value(value).is_integer()
+
+        tests = [
+            (fact.uses, partial(has_signs, list(monomials(fact.polynomial)), fact.signs))
+            for fact in self.facts.known()
         ]
-
-    def _column(self, generator: Generator) -> Column:
-        if generator.index not in self._columns:
-            self._columns[generator.index] = self._compute(generator)
-        return self._columns[generator.index]
-
-    def _compute(self, generator: Generator) -> Column:
-        kind, degree = generator.kind, generator.degree
-        if kind == "atom":
-            return self._atom(generator)
-        if kind in ("pi", "cyclotomic"):
-            return [math.pi if kind == "pi" else 2 * math.cos(math.pi / degree)] * self._size
-        inner = self.of_value(generator.inputs[0])
-        if kind == "root":
-            return _mapped(lambda x: abs(x) ** (1 / degree), inner)
-        if kind == "power":
-            return _mapped(lambda x: x**degree, inner)
-        return _mapped(_FUNCTIONS.get(kind) or (lambda x: float(getattr(arb(x), kind)())), inner)
-
-    def _atom(self, generator: Generator) -> Column:
-        if rule := self.ring.rules.get(generator.index):
-            degree, column = rule[0], self.of_value(rule[1])
-            if degree == 1:
-                return column
-            return _mapped(lambda x: self._random.choice((1, -1)) * math.pow(x, 1 / degree), column)
-        low, high = (
-            float(max(-1e9, min(1e9, end))) for end in self.facts.ranges.of_generator(generator)
-        )
-        column = [self._draw(low, high) for _ in range(self._size)]
-        if self.facts.integers.generators >> generator.index & 1:
-            return [float(round(x * 2 if low <= x * 2 <= high else x)) for x in column]
-        return column
-
-    def _draw(self, low: float, high: float) -> float:
-        size = math.exp(self._random.uniform(-2, 1.8))
-        if high - low < 100:
-            return self._random.uniform(low, high)
-        if low > -1e9:
-            return low + size if low > -10 or self._random.random() < 0.3 else min(high, size - 1)
-        return high - size if high < 1e9 else self._random.choice((size, -size))
+        tests += [
+            (bits_of(x.top) | bits_of(x.bottom), partial(is_whole, x))
+            for x in self.facts.integers.inside
+        ]
+        conditions: list[Condition] = []
+        variables: dict[int, Variable] = {}
+        for uses, test in tests:
+            atoms = (
+                one for one in ancestry(self.ring, self.ring.reached(uses)) if one.kind == "atom"
+            )
+            free = {
+                one.index: self.variable(one) for one in atoms if not self.ring.is_replaced(one)
+            }
+            conditions.append(({variable.name for variable in free.values()}, test))
+            variables |= free
+        self.ring.budget.spend(4 * len(tests))
+        with ctx.workprec(BITS):
+            constant = all(test({}) for names, test in conditions if not names)
+            drawn = sample(
+                [variables[index] for index in sorted(variables)], conditions, _POINTS * constant
+            )
+            return [_BallsAtPoint(self, turn, point) for turn, point in drawn]
 
 
-def _mapped(function: Callable[[float], float], column: Column) -> Column:
-    result = []
-    for number in column:
-        try:
-            result.append(function(number))
-        except (ArithmeticError, ValueError):
-            result.append(math.nan)
-    return result
+def _sign(ball: arb) -> int:
+    """ZERO where the terms cancel, and no sign where there is no value."""
+    return POSITIVE if ball > 0 else NEGATIVE if ball < 0 else ZERO * ball.is_finite()

@@ -8,7 +8,8 @@ from stepcheck.prove.algebra.constants import Balls, ancestry
 from stepcheck.prove.algebra.facts import Facts
 from stepcheck.prove.algebra.polynomials import Polynomial, coefficients, degree_in, exact, support
 from stepcheck.prove.algebra.ranges import is_finite
-from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, sign_of
+from stepcheck.prove.algebra.signsets import ANY, NEGATIVE, POSITIVE, ZERO, sign_of
+from stepcheck.prove.enclosures import BITS, sign_on_box
 
 _HIGHEST_DEGREE = 40
 _MOST_BOXES = 300
@@ -83,24 +84,13 @@ def by_subdivision(facts: Facts, polynomial: Polynomial) -> int:
     ends = [facts.ranges.of_generator(atom) for atom in atoms]
     if not 0 < len(atoms) <= 2 or not all(is_finite(end) for pair in ends for end in pair):
         return ANY
-    boxes, result = [[(exact(low), exact(high)) for low, high in ends]], 0
-    with ctx.workprec(64):
-        for _ in range(_MOST_BOXES):
-            box = boxes.pop()
-            given = {
-                atom.index: arb(low).union(arb(high))
-                for atom, (low, high) in zip(atoms, box, strict=True)
-            }
-            ball = Balls(ring, given).of(polynomial)
-            if ball > 0 or ball < 0:
-                result |= POSITIVE if ball > 0 else NEGATIVE
-                if result == NONZERO or not boxes:
-                    return ANY if boxes else result
-                continue
-            widest = max(range(len(box)), key=lambda at: box[at][1] - box[at][0])
-            low, high = box[widest]
-            if high - low < fmpq(1, 10**4):
-                break
-            for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
-                boxes.append([*box[:widest], half, *box[widest + 1 :]])
-    return ANY
+
+    def ball_on(sides: list[arb]) -> arb:
+        return Balls(ring, {atom.index: x for atom, x in zip(atoms, sides, strict=True)}).of(
+            polynomial
+        )
+
+    with ctx.workprec(BITS):
+        box = [(arb(exact(low)), arb(exact(high))) for low, high in ends]
+        sign = sign_on_box(ball_on, box, _MOST_BOXES)
+    return ANY if sign is None else sign_of(sign)

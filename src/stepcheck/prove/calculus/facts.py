@@ -13,8 +13,8 @@ from stepcheck.prove import algebra
 from stepcheck.prove.algebra.budget import Budget
 from stepcheck.prove.calculus.arithmetic import fold, negate, size, subtract
 from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, SIGNS_OF, Signs, signs_from_parts
-from stepcheck.prove.enclosures import Point, constant_sign, sign_at
-from stepcheck.prove.sampling import filled, sample_points
+from stepcheck.prove.enclosures import constant_sign
+from stepcheck.prove.sampling import Point, sample_points, sign_at
 from stepcheck.terms import (
     ZERO,
     Binder,
@@ -156,7 +156,7 @@ class KnownFacts:
         if about not in self.work.points:
             self.work.points[about] = sample_points(about, _SAMPLES)
         points = self.work.points[about][: _SAMPLES if free_symbols(term) else 1]
-        signs = (sign_at(term, filled(point, term, turn)) for turn, point in enumerate(points))
+        signs = (sign_at(term, point, turn) for turn, point in enumerate(points))
         return {sign for sign in signs if sign is not None}
 
     def positive(self, term: Term) -> bool:

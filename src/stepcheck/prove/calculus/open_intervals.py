@@ -1,9 +1,10 @@
 """Signs on an open interval, by factors, monotonicity and enclosures."""
 
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
 from math import floor, inf, pi
+
+from flint import arb, ctx
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
@@ -24,22 +25,21 @@ from stepcheck.prove.calculus.limits import one_sided_limit
 from stepcheck.prove.calculus.quotients import Quotient
 from stepcheck.prove.calculus.shapes import PowerProduct, from_coefficients, polynomial, summands
 from stepcheck.prove.calculus.syntactic_signs import ANY_SIGN, Signs, signs_from_parts
-from stepcheck.prove.enclosures import Point, rough_value, sign_at, sign_between
-from stepcheck.prove.sampling import filled, sample_points
+from stepcheck.prove.enclosures import BITS, clear_sign, enclose, rough_value, sign_on_box
+from stepcheck.prove.sampling import Point, sample_points, sign_at, value_at
 from stepcheck.terms import (
     PI,
     ZERO,
     E,
     Symbol,
     Term,
-    as_term,
     compare,
     free_symbols,
-    substitute,
     subterms,
 )
 
 _LARGEST = 120
+_MOST_PIECES = 120
 _SHARES = (0.03, 0.43, 0.61, 0.97)
 
 
@@ -82,25 +82,20 @@ class Interval(KnownFacts):
         """At one value of the parameters, so that a change of sign means a root or a pole."""
         if not depends(term, self.variable):
             return self.outer.sampled(term)
-        signs = (sign_at(term, filled(point, term, 0)) for point in self._points)
+        signs = (sign_at(term, point) for point in self._points)
         return {sign for sign in signs if sign is not None}
 
     @cached_property
     def _points(self) -> list[Point]:
-        ends = self.lower + self.upper
         for point in sample_points(self.outer.assumptions, 1):
-            point = filled(point, ends, 0)
-            known = {symbol: as_term(value) for symbol, value in point.items()}
             low, high = (
-                infinite_sign(end) * inf
-                if infinite_sign(end)
-                else rough_value(substitute(end, known))
+                infinite_sign(end) * inf if infinite_sign(end) else float(value_at(end, point))
                 for end in (self.lower, self.upper)
             )
-            if low is not None and high is not None and high - low > 1e-6 * min(abs(low), 1e6):
+            if high - low > 1e-6 * min(abs(low), 1e6):
                 low = low if low > -inf else min(high, 6) - 12
                 high = high if high < inf else low + 12
-                return [{**point, self.variable: Fraction(low + (high - low) * s)} for s in _SHARES]
+                return [{**point, self.variable.name: arb(low + (high - low) * s)} for s in _SHARES]
         return []
 
     def _by_factors(self, term: Term) -> Signs:
@@ -152,7 +147,14 @@ class Interval(KnownFacts):
         if free_symbols(term + self.lower + self.upper) != {self.variable}:
             return ANY_SIGN
         self.work.spend(4)
-        sign = sign_between(term, self.variable, self.lower, self.upper)
+
+        def ball_on(sides: list[arb]) -> arb:
+            return enclose(term, {self.variable: sides[0]})
+
+        with ctx.workprec(BITS):
+            ends = enclose(self.lower, {}), enclose(self.upper, {})
+            clear = all(end.is_finite() and clear_sign(ball_on([end])) for end in ends)
+            sign = sign_on_box(ball_on, [ends], _MOST_PIECES) if clear else None
         return ANY_SIGN if sign is None else frozenset((sign,))
 
     def _by_monotonicity(self, term: Term) -> Signs:
