@@ -46,7 +46,7 @@ def test_latex_and_sympy_for_claims_and_assumptions(claim, assume, verdict):
         ("x + 1", (), "not a claim"),
         ("x = 1", ["x > 0", "y >"], "assumption 2, column"),
         ("x = 1", ["x + 1"], "assumption 1 is not a condition"),
-        ("f(1, 2) = 1", ["f(x) = x"], "f is defined with 1 argument"),
+        ("f(1, 2) = 1", ["f(x) = x"], "2 arguments where 1"),
         (x + 1 == x, (), "Eq(a, b)"),
         (sympy.Eq(x, sympy.I), (), "not a real number"),
         (b"x = 1", (), "not bytes"),

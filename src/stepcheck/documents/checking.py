@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from stepcheck import workers
-from stepcheck.claims import Judgement, Verdict
+from stepcheck.claims import Judgement, Reason
 from stepcheck.documents.context import Statement, Study
-from stepcheck.documents.context.directives import read_conditions
+from stepcheck.documents.context.directives import assuming
 from stepcheck.documents.errata import Erratum, find_errata
 from stepcheck.documents.links import Link, examine
 from stepcheck.documents.reading import read_documents
 from stepcheck.documents.recording import record_links, unread_formula
 from stepcheck.latex import ReadError
+from stepcheck.meaning.context import Context
 from stepcheck.records import Problem, Record, Report
 from stepcheck.settings import Settings
-from stepcheck.terms import Term
 
 
 @dataclass(frozen=True)
@@ -62,14 +62,14 @@ def check(
     return Report("check", tuple(records), tuple(sources.values()), tuple(problems), tuple(files))
 
 
-def imposed_conditions(settings: Settings, problems: list[Problem]) -> list[Term]:
-    conditions: list[Term] = []
+def imposed_conditions(settings: Settings, problems: list[Problem]) -> Context:
+    context = Context()
     for text in settings.assume:
         try:
-            conditions += read_conditions(text)
+            context = assuming(context, text)
         except ReadError as error:
             problems.append(Problem(f"the assumption `{text}` cannot be read: {error}"))
-    return conditions
+    return context
 
 
 def check_studies(
@@ -125,8 +125,8 @@ def _check(study: Study, statement: Statement, timeout: float) -> CheckedStateme
         links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
         return CheckedStatement(study, statement, links, find_errata(study, links, timeout))
     except Exception as error:  # one formula must never cost the rest of the document
-        judgement = Judgement(
-            Verdict.UNDECIDED, f"internal error ({type(error).__name__}: {error})"
+        judgement = Judgement.undecided(
+            Reason.INTERNAL_ERROR, f"internal error ({type(error).__name__}: {error})"
         )
         links = [
             link if link.holds else Link(statement, link.first, link.last, judgement=judgement)

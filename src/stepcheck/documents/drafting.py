@@ -12,7 +12,7 @@ from stepcheck.documents.reading import read_documents
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import Notation, ReadError, read, to_latex
 from stepcheck.latex.vocabulary import COMPARISONS
-from stepcheck.meaning.interpretation import Meaning
+from stepcheck.meaning.interpretation import Interpretation
 from stepcheck.meaning.names import has_operator
 from stepcheck.records import Record, Role
 from stepcheck.settings import Settings
@@ -124,7 +124,7 @@ class _Script:
         """The `by` and `assume` of a step that needs no more than definitions of plain letters."""
         meaning, link = attempt.meaning, attempt.link
         definitions = meaning.definitions
-        if Meaning(meaning.background, definitions, meaning.region) != meaning:
+        if Interpretation(meaning.context, definitions, meaning.region) != meaning:
             return None
         if not definitions and attempt.claim.statement != link:
             return None

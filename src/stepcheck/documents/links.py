@@ -1,23 +1,19 @@
 """Ask the workers about one link, and keep what they answer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from stepcheck import workers
-from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.claims import Claim, Judgement
 from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
-from stepcheck.latex import with_paths
-from stepcheck.meaning.names import (
-    has_lone_name,
-    is_antiderivative,
-    is_name,
-    names_in,
-    unknowns,
-)
+from stepcheck.meaning.definitions import Definition
+from stepcheck.meaning.names import has_lone_name, is_name, names_in, unknowns
+from stepcheck.meaning.sequences import has_paths
 from stepcheck.meaning.transforms import TRANSFORM
-from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, subterms
+from stepcheck.terms import Integral, Power, Symbol, Term, free_symbols, is_antiderivative, subterms
 
 _CONSTANTS = ("C", "c", "K", "D")
 
@@ -91,31 +87,46 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
         return link
     left, right = terms
     whole = left + right
-    if study.matrices_in(whole, statement.situation):
-        return link
     choices = choosing.choices(study.glossary, left, right, statement.situation)
-    partial = r"\partial" in link.excerpt.text
     lone = not choices[1:] and has_lone_name(left, right) and TRANSFORM not in unknowns(whole)
-    if lone and with_paths([whole], partial=partial) == [whole]:
+    if lone and not has_paths(whole):
         return link
-    background = study.background(whole, choices, statement.situation)
+    # Where a definition stands stays here, so that a question is the same wherever lines move.
+    origins = {_without_origin(each): each for choice in reversed(choices) for each in choice}
     question = Question(
         link.excerpt.text,
         statement.notations,
-        choices,
-        replace(background, partial=partial),
+        [tuple(map(_without_origin, choice)) for choice in choices],
+        study.context(whole, choices, statement.situation),
         _antiderivative_variables(statement, left, right),
     )
     try:
-        link.survey = workers.run(survey, question, timeout=timeout)
+        link.survey = _with_origins(workers.run(survey, question, timeout=timeout), origins)
     except (workers.LimitExceeded, RecursionError) as limit:
         reason = "nested too deeply" if isinstance(limit, RecursionError) else str(limit)
-        link.judgement = Judgement(Verdict.UNDECIDED, reason)
+        link.judgement = Judgement.stopped(reason)
         return link
     link.attempt = link.survey.holding or link.survey.unknown
     if link.attempt:
         link.judgement = decide(link.attempt.claim, timeout)
     return link
+
+
+def _without_origin(definition: Definition) -> Definition:
+    return replace(definition, position=int(definition.trusted), line=0, side=None)
+
+
+def _with_origins(found: Survey, origins: Mapping[Definition, Definition]) -> Survey:
+    def placed(attempt: Attempt) -> Attempt:
+        definitions = tuple(origins[each] for each in attempt.meaning.definitions)
+        return replace(attempt, meaning=replace(attempt.meaning, definitions=definitions))
+
+    return replace(
+        found,
+        holding=found.holding and placed(found.holding),
+        failing=tuple(map(placed, found.failing)),
+        unknown=found.unknown and placed(found.unknown),
+    )
 
 
 def decide(claim: Claim, timeout: float) -> Judgement:

@@ -3,23 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stepcheck.claims import Verdict
+from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck.documents.confirming import doubt_of_confirmation, source_of
 from stepcheck.documents.context import Statement, Study, cues
 from stepcheck.documents.errata import Erratum
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import ReadError, to_latex
-from stepcheck.meaning.names import Definition, is_name, unknowns
+from stepcheck.meaning.names import is_name
+from stepcheck.meaning.understanding import reading_of
 from stepcheck.records import Finding, Record, Role
-from stepcheck.terms import Call
-
-NOT_SCALAR = "not scalar mathematics"
 
 
 def unread_formula(statement: Statement) -> Record:
     formula = statement.chain.formula
-    return _placed(Excerpt.of(formula), Verdict.UNREAD, formula.error or "")
+    return _placed(Excerpt.of(formula), Judgement.unread(formula.error or ""))
 
 
 def record_links(study: Study, links: Sequence[Link], errata: Sequence[Erratum]) -> list[Record]:
@@ -32,22 +31,23 @@ def record_links(study: Study, links: Sequence[Link], errata: Sequence[Erratum])
         elif id(link) in echoes:
             line = link.statement.line(link.first)
             reason = f"it starts from the wrong line {line}, which is reported once"
-            records.append(_of(link, Verdict.UNDECIDED, reason))
+            records.append(_of(link, Judgement.undecided(Reason.CONTEXT, reason)))
         else:
             records.append(_unremarkable(study, link))
     restated = (each for each in errata if not any(each.link is link for link in links))
     return [*records, *map(_erratum, restated)]
 
 
-def _placed(excerpt: Excerpt, verdict: Verdict, method: str) -> Record:
+def _placed(excerpt: Excerpt, judgement: Judgement) -> Record:
     start, end = excerpt.extent()
     path = excerpt.stretches()[0][0].file.path
     return Record(
         source=path,
         id=f"{start.line}:{start.column}",
         claim=" ".join(excerpt.text.split()),
-        verdict=verdict,
-        method=method,
+        verdict=judgement.verdict,
+        method=judgement.method,
+        ground=judgement.reason,
         path=path,
         line=start.line,
         end_line=end.line,
@@ -56,14 +56,15 @@ def _placed(excerpt: Excerpt, verdict: Verdict, method: str) -> Record:
     )
 
 
-def _of(link: Link, verdict: Verdict, method: str) -> Record:
-    return _placed(link.excerpt, verdict, method)
+def _of(link: Link, judgement: Judgement, attempt: Attempt | None = None) -> Record:
+    read_as = reading_of(attempt.link, attempt.claim.statement) if attempt else None
+    return replace(_placed(link.excerpt, judgement), read_as=read_as)
 
 
 def _erratum(erratum: Erratum) -> Record:
     judgement, attempt = erratum.judgement, erratum.attempt
     return replace(
-        _of(erratum.link, judgement.verdict, judgement.method + _using(attempt)),
+        _of(erratum.link, judgement.reworded(judgement.method + _using(attempt)), attempt),
         finding=erratum.finding,
         failed=erratum.finding is Finding.ERRATUM,
         counterexample=judgement.counterexample,
@@ -75,27 +76,25 @@ def _erratum(erratum: Erratum) -> Record:
 
 
 def _unremarkable(study: Study, link: Link) -> Record:
-    statement = link.statement
+    statement, judgement = link.statement, link.judgement
     if study.directives.ignores(statement.chain):
-        return _of(link, Verdict.GIVEN, "ignored, as a comment asks")
+        return _of(link, Judgement.given("ignored, as a comment asks"))
     if not link.terms and not link.assumes:
         return _unread(link)
-    if link.terms and (
-        matrices := study.matrices_in(link.terms[0] + link.terms[1], statement.situation)
-    ):
-        return _of(link, Verdict.UNREAD, f"{NOT_SCALAR}: ${matrices[0]}$ is a matrix or a vector")
     if link.holds and link.attempt and not _repeats(link, link.attempt):
-        return _holding(link, link.attempt)
-    if link.judgement and link.judgement.method.startswith("internal error"):
-        return _of(link, Verdict.UNDECIDED, link.judgement.method)
+        if not (doubt := doubt_of_confirmation(study, link, link.attempt)):
+            return _holding(link, link.attempt)
+        if not link.names:
+            return _of(link, Judgement.needs_context(doubt), link.attempt)
+    if judgement and judgement.reason is Reason.INTERNAL_ERROR:
+        return _of(link, judgement)
     if link.assumes:
-        return replace(_of(link, Verdict.GIVEN, "an assumption"), role=Role.ASSUMPTION)
+        return replace(_of(link, Judgement.given("an assumption")), role=Role.ASSUMPTION)
     if link.names:
-        return replace(_of(link, Verdict.GIVEN, "a definition"), role=Role.DEFINITION)
-    judgement = link.judgement
+        return replace(_of(link, Judgement.given("a definition")), role=Role.DEFINITION)
     if judgement and judgement.verdict is Verdict.UNDECIDED and not link.survey.failing:
-        return _of(link, Verdict.UNDECIDED, judgement.method)
-    return _of(link, Verdict.UNDECIDED, f"needs context: {_gap(link)}")
+        return _of(link, judgement, link.attempt)
+    return _of(link, Judgement.needs_context(_gap(link)), next(iter(link.survey.failing), None))
 
 
 def _gap(link: Link) -> str:
@@ -117,9 +116,9 @@ def _unread(link: Link) -> Record:
     place = (
         excerpt[error.position :] if excerpt[error.position :].stretches() else excerpt
     ).extent()[0]
-    kind = "" if error.scalar else f"{NOT_SCALAR}: "
+    cause = f"line {place.line}, column {place.column}: {error.cause}"
     return _of(
-        link, Verdict.UNREAD, f"{kind}line {place.line}, column {place.column}: {error.cause}"
+        link, Judgement.unread(cause if error.scalar else f"not scalar mathematics: {cause}")
     )
 
 
@@ -134,20 +133,15 @@ def _repeats(link: Link, attempt: Attempt) -> bool:
 
 def _holding(link: Link, attempt: Attempt) -> Record:
     assert link.judgement
-    meaning, verdict, method = attempt.meaning, link.judgement.verdict, link.judgement.method
-    if meaning.steady:
-        gap = "it holds only if no letter varies with its subscript"
-        return _of(link, Verdict.UNDECIDED, f"needs context: {gap}")
-    if doubtful := _doubtful_values(attempt):
-        gap = f"it holds for {', '.join(map(_source, doubtful))}, which may not be meant"
-        return _of(link, Verdict.UNDECIDED, f"needs context: {gap}")
+    meaning, judgement = attempt.meaning, link.judgement
     weaker = {
         "for the printed terms only": meaning.count is not None,
         "with expectations taken over three outcomes": bool(meaning.random),
         "to the printed digits": meaning.rounded,
     }
     for remark in (remark for remark, applies in weaker.items() if applies):
-        verdict, method = Verdict.AGREES, remark
+        judgement = judgement.weakened(remark)
+    method = judgement.method
     if meaning.up_to_constant:
         method += ", up to a constant"
     if meaning.degrees:
@@ -157,32 +151,13 @@ def _holding(link: Link, attempt: Attempt) -> Record:
     unstated = attempt.unstated
     accepted = [each for each in attempt.claim.assumptions if each not in unstated]
     return replace(
-        _of(link, verdict, method + _using(attempt)),
+        _of(link, judgement.reworded(method + _using(attempt)), attempt),
         finding=Finding.ASSUMPTION if unstated else None,
         holds_if=r", \; ".join(map(to_latex, unstated)) or None,
         assumptions=tuple(map(to_latex, accepted)),
     )
 
 
-def _doubtful_values(attempt: Attempt) -> list[Definition]:
-    """A number from elsewhere for a letter of both sides says nothing of an identity."""
-    shared = unknowns(attempt.link.left) & unknowns(attempt.link.right)
-    return [
-        each
-        for each in attempt.meaning.definitions
-        if not each.trusted and not unknowns(each.value) and unknowns(each.name) & shared
-    ]
-
-
 def _using(attempt: Attempt) -> str:
-    used = list(map(_source, attempt.meaning.definitions))
+    used = list(map(source_of, attempt.meaning.definitions))
     return f", using {', '.join(used)}" if used else ""
-
-
-def _source(definition: Definition) -> str:
-    name = to_latex(definition.name)
-    if definition.line:
-        return f"${name}$ from line {definition.line}"
-    value = definition.value
-    meaning = value.name.replace("_", " ") if isinstance(value, Call) else f"${to_latex(value)}$"
-    return f"${name}$ as {meaning}"

@@ -11,12 +11,15 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.latex import Notation, ReadError, interpretations
 from stepcheck.meaning.chance import has_moments, random_guesses
+from stepcheck.meaning.context import Context
 from stepcheck.meaning.decimals import decimals_in
+from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.dots import counts_to_try, has_omissions
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.expansion import likely_variables
-from stepcheck.meaning.interpretation import Background, Meaning
-from stepcheck.meaning.names import Definition, has_lone_name, has_operator, unknowns
+from stepcheck.meaning.guesses import Guess
+from stepcheck.meaning.interpretation import Interpretation
+from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.terms import (
     INFINITY,
@@ -46,7 +49,7 @@ class Question:
     text: str
     notations: Sequence[Notation]
     choices: Sequence[tuple[Definition, ...]]
-    background: Background
+    context: Context
     variables: Sequence[Symbol] = ()
 
 
@@ -56,7 +59,7 @@ class Attempt:
 
     notation: Notation
     link: Relation
-    meaning: Meaning
+    meaning: Interpretation
     claim: Claim
     usual: bool
 
@@ -70,7 +73,7 @@ class Attempt:
     @property
     def unstated(self) -> list[Term]:
         """The conditions of its region that the text does not give."""
-        accepted = self.meaning.accepted(self.claim.statement)
+        accepted = self.meaning.accepted(self.claim.statement, self.meaning.understood(self.link))
         return [each for each in self.claim.assumptions if each not in accepted]
 
     @cached_property
@@ -162,16 +165,20 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
     readings = _readings(question)
     if (usual := next(readings, None)) is None:
         return
-    plain = Meaning(question.background)
+    plain = Interpretation(question.context)
     meanings = [replace(plain, definitions=choice) for choice in question.choices]
-    subscripted = "_" in question.text and has_operator(usual[1])
-    steady = [replace(meaning, steady=True) for meaning in meanings if subscripted]
+    guessed: list[Interpretation] = []
     seen: set[Term] = set()
     unshared: dict[int, int] = {}
 
-    def attempts(reading: tuple[Notation, Relation], general: Meaning) -> Iterator[Attempt]:
+    def attempts(reading: tuple[Notation, Relation], general: Interpretation) -> Iterator[Attempt]:
         with _noting(obstacles):
-            written = general.written_out(reading[1])
+            understood = general.understood(reading[1])
+            written = understood.claim.statement
+            assert isinstance(written, Relation)
+            if reading is usual and not general.unusual:
+                guesses = (g for g in understood.guesses if g is not Guess.OTHER_VARIABLE)
+                guessed.extend(replace(general, unusual=frozenset((g,))) for g in guesses)
             if written in seen:
                 return
             seen.add(written)
@@ -179,10 +186,12 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
             for meaning in _refinements(written, general, question.variables):
                 with _noting(obstacles):
                     same = meaning.variable is None or not meaning.definitions
-                    claim = meaning.claim_of(written) if same else meaning.claim(reading[1])
+                    claim = meaning.claim_of(understood) if same else meaning.claim(reading[1])
                     yield Attempt(*reading, meaning, claim, reading is usual)
 
-    for meaning in (*meanings, replace(plain, degrees=True), *steady):
+    for meaning in (*meanings, replace(plain, degrees=True)):
+        yield from attempts(usual, meaning)
+    for meaning in guessed:
         yield from attempts(usual, meaning)
     likeliest = sorted(meanings[1:], key=lambda meaning: unshared.get(id(meaning), math.inf))
     for reading in readings:
@@ -207,8 +216,8 @@ def _noting(obstacles: list[str]) -> Iterator[None]:
 
 
 def _refinements(
-    link: Relation, meaning: Meaning, variables: Sequence[Symbol]
-) -> Iterator[Meaning]:
+    link: Relation, meaning: Interpretation, variables: Sequence[Symbol]
+) -> Iterator[Interpretation]:
     """What is left to choose once the definitions are in."""
     if has_omissions(link):
         rounded = not unknowns(link) and bool(decimals_in(link))
@@ -216,7 +225,9 @@ def _refinements(
             yield replace(meaning, count=count, rounded=rounded)
     elif has_moments(link):
         yield meaning
-        yield from (replace(meaning, random=guess) for guess in random_guesses(link))
+        yield from (
+            replace(meaning, random=guess) for guess in random_guesses(link, meaning.context)
+        )
     else:
         yield meaning
         if not unknowns(link) and (decimals_in(link) or link.operator == "approx"):

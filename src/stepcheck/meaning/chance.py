@@ -1,12 +1,12 @@
 """Expectations: integrals where the law is known, and else sums over a few outcomes."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple, TypeGuard
+from typing import TypeGuard
 
 from stepcheck.latex import to_latex
+from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.names import names_in, unknowns
 from stepcheck.terms import (
@@ -38,12 +38,11 @@ _WEIGHTS = (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
 _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(hat|tilde|(var)?epsilon|bar\{[A-Z])")
 
 
-class Normal(NamedTuple):
-    mean: Term
-    variance: Term
+def normal_law(mean: Term, variance: Term) -> Apply:
+    return Apply("normal", (mean, variance), (0, 0))
 
 
-STANDARD = Normal(ZERO, ONE)
+STANDARD = normal_law(ZERO, ONE)
 
 
 def is_moment(term: Term) -> TypeGuard[Expectation]:
@@ -54,13 +53,14 @@ def has_moments(term: Term) -> bool:
     return any(map(is_moment, subterms(term)))
 
 
-def random_guesses(link: Term) -> list[frozenset[str]]:
+def random_guesses(link: Term, context: Context) -> list[frozenset[str]]:
     """Which names may be random: those that look it, or those that never leave an expectation."""
     moments = [node for node in subterms(link) if is_moment(node)]
     inside = frozenset().union(*(_letters(node) for node in moments))
     outside = unknowns(rewrite(link, lambda node: ZERO if is_moment(node) else node))
     alone = frozenset().union(*(_letters(n) for n in moments if len(_letters(n)) == 1))
     looking = frozenset(name for name in inside if _LOOKS_RANDOM.match(name))
+    alone |= inside & _laws(context).keys()
     guesses = (looking | alone, looking - outside | alone, inside - outside | alone)
     return [guess for guess in dict.fromkeys(guesses) if guess]
 
@@ -74,17 +74,28 @@ def _letters(term: Term) -> frozenset[str]:
     )
 
 
-def with_known_laws(term: Term, normals: Mapping[str, Normal], brownian: frozenset[str]) -> Term:
+def _laws(context: Context) -> dict[str, Term | None]:
+    return {
+        fact.subject.name: next(iter(fact.parameters), None)
+        for fact in context.declared("random")
+        if isinstance(fact.subject, Symbol)
+    }
+
+
+def with_known_laws(term: Term, context: Context) -> Term:
+    laws, brownian = _laws(context), context.brownian
+    normals = {name: law for name, law in laws.items() if law}
+
     def change(node: Term) -> Term:
         if not is_moment(node) or node.given or node.measure:
             return node
         if (moment := _brownian_moment(node.body, brownian)) is not None:
             return moment
-        random = {name for name in _letters(node) if name in normals or _LOOKS_RANDOM.match(name)}
+        random = {name for name in _letters(node) if name in laws or _LOOKS_RANDOM.match(name)}
         if len(random) != 1 or not random <= normals.keys():
             return node
         (name,) = random
-        mean, variance = normals[name]
+        mean, variance = children(normals[name])
         score = fresh_symbol(Symbol("z"), node, mean, variance)
         value = score if normals[name] == STANDARD else mean + call("sqrt", variance) * score
         body = substitute(node.body, {Symbol(name): value}) * call("normal_pdf", score)

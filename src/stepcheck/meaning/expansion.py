@@ -4,144 +4,177 @@ A defined letter depends on the letters of its value, so unlike `substitute` thi
 integral or a derivative capture them.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Sequence
 
+from stepcheck.meaning.definitions import Definition, Match
 from stepcheck.meaning.errors import Meaningless
-from stepcheck.meaning.names import (
-    Definition,
-    as_member,
-    derived_from,
-    is_antiderivative,
-    is_name,
-)
+from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.meaning.spellings import Named, derived_from, instantiate
 from stepcheck.terms import (
     ONE,
-    ZERO,
-    Apply,
     Binder,
     Derivative,
     Evaluated,
-    Indexed,
     Integral,
     Number,
-    Power,
     Symbol,
     Term,
     as_term,
     free_symbols,
+    is_antiderivative,
     map_children,
-    substitute,
+    subterms,
 )
 
-_MOST_NODES = 1200
-_USUAL_VARIABLES = ("x", "t", "u", "s", "y", "z", r"\theta")
+_MOST_NODES = 6_000
+_USUAL_VARIABLES = tuple(map(Symbol, ("x", "t", "u", "s", "y", "z", r"\theta")))
+
+_Definitions = tuple[Definition, ...]
 
 
-def expand(term: Term, definitions: Sequence[Definition], variable: Symbol | None) -> Term:
-    """`variable` is what a prime differentiates by, where a value has several letters."""
-    if not definitions:
-        return term
-    return _Expansion(variable).of(term, tuple(definitions), frozenset())
-
-
-def likely_variables(term: Term) -> list[Symbol]:
-    free = free_symbols(term)
-    usual = [Symbol(name) for name in _USUAL_VARIABLES if Symbol(name) in free]
+def likely_variables(term: Term, excluded: Collection[str] = ()) -> list[Symbol]:
+    free = {symbol for symbol in free_symbols(term) if symbol.name not in excluded}
+    usual = [symbol for symbol in _USUAL_VARIABLES if symbol in free]
     return usual or sorted(free, key=lambda symbol: symbol.name)
 
 
-class _Expansion:
-    def __init__(self, variable: Symbol | None) -> None:
+def primed_names(parts: Iterable[Term]) -> frozenset[str]:
+    """The names that have a prime somewhere, with the primed spellings themselves."""
+    names = {node.name for part in parts for node in subterms(part) if isinstance(node, Named)}
+    pairs = ((name, base) for name in names for base, by in derived_from(name) if by[0] is None)
+    return frozenset(name for pair in pairs for name in pair)
+
+
+class Expansion:
+    """`variable` is what a prime differentiates by, where a value has several letters.
+
+    A name that is `declared` is only ever itself. With `derived_only`, derivatives and values of a
+    defined name are written out, and the name alone is left.
+    """
+
+    def __init__(
+        self,
+        definitions: Sequence[Definition],
+        guesses: Guesses | None = None,
+        variable: Symbol | None = None,
+        declared: Collection[str] = (),
+        *,
+        derived_only: bool = False,
+    ) -> None:
+        self.definitions = tuple(definitions)
+        self.guesses = guesses or Guesses()
         self.variable = variable
+        self.declared = declared
+        self.derived_only = derived_only
+        self.used: dict[Definition, None] = {}
+        self.whole: Term = ONE
         self.nodes = 0
 
-    def of(self, node: Term, definitions: tuple[Definition, ...], bound: frozenset[Term]) -> Term:
+    def __call__(self, term: Term) -> Term:
+        if not self.definitions:
+            return term
+        self.whole, self.nodes = term, 0
+        return self._of(term, self.definitions, frozenset())
+
+    def _of(self, node: Term, definitions: _Definitions, bound: frozenset[Term]) -> Term:
         self.nodes += 1
         if self.nodes > _MOST_NODES:
             raise Meaningless("the definitions are too long to write out")
-        if isinstance(node, Number) or node in bound:
+        if isinstance(node, Number) or node in bound or not definitions:
             return node
-        for definition in definitions:
-            if definition.applies_to(node):
-                others = tuple(other for other in definitions if other is not definition)
-                value = self.of(definition.value, others, bound | {*definition.parameters})
-                inner = self._inside(node, definitions, bound)
-                return self._instance(definition, value, inner)
+        if found := self._covering(node, definitions):
+            definition, match = found
+            others = tuple(other for other in definitions if other is not definition)
+            hidden = bound | {*definition.parameters}
+            value = self._of(definition.value, others, hidden)
+            if not self._is_label(value, definition, match):
+                self.used[definition] = None
+                arguments = tuple(self._of(each, definitions, bound) for each in match.arguments)
+                return self._instance(definition, value, match._replace(arguments=arguments))
         if isinstance(node, Derivative | Binder):
             return self._operator(node, definitions, bound)
-        return map_children(node, lambda child: self.of(child, definitions, bound))
+        return map_children(node, lambda child: self._of(child, definitions, bound))
 
-    def _inside(
-        self, node: Term, definitions: tuple[Definition, ...], bound: frozenset[Term]
-    ) -> Term:
-        """The node with its arguments or indices written out."""
-        if isinstance(node, Power):
-            node = node.base
-        if isinstance(node, Apply | Indexed):
-            return map_children(node, lambda child: self.of(child, definitions, bound))
-        return node
+    def _covering(self, node: Term, definitions: _Definitions) -> tuple[Definition, Match] | None:
+        """A definition of the very name comes before one of what it derives from."""
+        for definition in definitions:
+            if definition.name == node:
+                left_alone = self.derived_only and len(definitions) == len(self.definitions)
+                return None if left_alone else (definition, Match())
+        if isinstance(node, Symbol) and node.name in self.declared:
+            return None
+        matches = [(d, match) for d in definitions if (match := d.match(node)) is not None]
+        return min(matches, key=lambda found: len(found[1].slopes), default=None)
 
-    def _instance(self, definition: Definition, value: Term, node: Term) -> Term:
-        name, parameters = definition.name, definition.parameters
-        if not parameters and not isinstance(name, Symbol):
-            return value
-        if isinstance(node, Apply):
-            own = name.orders if isinstance(name, Apply) else (0,)
-            parameters = parameters or (self._variable(value),)
-            for parameter, order, done in zip(parameters, node.orders, own, strict=True):
-                value = (
-                    Derivative(value, parameter, as_term(order - done)) if order > done else value
-                )
-            return substitute(value, _pairs(parameters, node.arguments))
-        if isinstance(name, Indexed | Power) and (member := as_member(node, parameters)):
-            return substitute(value, _pairs(parameters, member.indices))
-        assert isinstance(node, Symbol) and isinstance(name, Symbol | Apply)
-        for stem, variables in derived_from(node):
-            if stem == name.name:
-                default = parameters[0] if len(parameters) == 1 else None
-                for variable in variables:
-                    if variable in parameters and variable not in free_symbols(value):
-                        return ZERO
-                    if variable and variable not in free_symbols(value):
-                        raise Meaningless(f"{node.name} is not a derivative")
-                    value = Derivative(value, variable or default or self._variable(value), ONE)
-                break
-        return value
+    def _is_label(self, value: Term, definition: Definition, match: Match) -> bool:
+        """`v_y` beside `v = 2x`, and `a'` beside `a = 3`, are more likely names of their own."""
+        letters = {*definition.parameters, *free_symbols(value)}
+        if match.by_subscript:
+            stray = len(match.slopes) == 1 and match.slopes[0] not in letters
+        else:
+            stray = bool(match.slopes) and not letters
+        return stray and not self.guesses.takes(Guess.DERIVATIVES)
 
-    def _variable(self, value: Term) -> Symbol:
-        candidates = likely_variables(value)
-        if self.variable in free_symbols(value):
-            return self.variable or candidates[0]
+    def _instance(self, definition: Definition, value: Term, match: Match) -> Term:
+        parameters = definition.parameters or self._parameters(definition, value, match.arguments)
+        for variable in match.slopes:
+            only = parameters[0] if len(parameters) == 1 and match.orders else None
+            by = only if variable not in free_symbols(value) and only else variable
+            by = by or self._variable(value, definition.parameters)
+            value = Derivative(value, by, ONE, partial=match.by_subscript)
+        for parameter, order in zip(parameters, match.orders, strict=False):
+            value = Derivative(value, parameter, as_term(order), partial=True) if order else value
+        return instantiate(value, dict(zip(parameters, match.arguments, strict=False)))
+
+    def _parameters(
+        self, definition: Definition, value: Term, arguments: tuple[Term, ...]
+    ) -> tuple[Symbol, ...]:
+        """What the arguments of `y(3)` stand for, where `y = x^2` does not say."""
+        own = tuple(each for each in arguments if isinstance(each, Symbol))
+        if len(own) == len(arguments) and free_symbols(value).issuperset(own):
+            return own
+        if len(arguments) > 1 or not free_symbols(value):
+            raise Meaningless(f"the arguments of ${definition.key}$ are not named")
+        return (self._variable(value),)
+
+    def _variable(self, value: Term, parameters: tuple[Symbol, ...] = ()) -> Symbol:
+        if len(parameters) == 1:
+            return parameters[0]
+        if self.variable and self.variable in free_symbols(value):
+            return self.variable
+        dependent = primed_names((self.whole, value))
+        candidates = likely_variables(value, dependent)
+        usual = bool(candidates) and candidates[0] in _USUAL_VARIABLES
+        if not usual and not dependent.isdisjoint(s.name for s in free_symbols(value)):
+            # The value varies through a letter that has a prime of its own.
+            return next(symbol for symbol in _USUAL_VARIABLES if symbol.name not in dependent)
         if not candidates:
-            raise Meaningless("a number is not a function")
-        return candidates[0]
+            return _USUAL_VARIABLES[0]
+        return candidates[bool(candidates[1:]) and self.guesses.takes(Guess.OTHER_VARIABLE)]
 
     def _operator(
-        self, node: Derivative | Binder, definitions: tuple[Definition, ...], bound: frozenset[Term]
+        self, node: Derivative | Binder, definitions: _Definitions, bound: frozenset[Term]
     ) -> Term:
         variable = node.variable
         free = isinstance(node, Derivative) or is_antiderivative(node)
-        value = self.of(variable, definitions, bound) if free else variable
-        if isinstance(node, Integral) and value != variable and free_symbols(value):
+        value = self._of(variable, definitions, bound) if free else variable
+        if isinstance(node, Integral) and value != variable:
+            if not free_symbols(value):
+                raise Meaningless("the variable of an antiderivative has no value")
             # A substitution: the integral becomes one in the old variable.
             old = self._variable(value)
-            return Integral(
-                self.of(node.body, definitions, bound) * Derivative(value, old, ONE), old
-            )
-        body = self.of(node.body, definitions, bound | {variable})
-        written_out = isinstance(node, Derivative) and is_name(node.body) and body != node.body
-        if written_out and free_symbols(body) and variable not in free_symbols(body):
-            raise Meaningless(f"how the value depends on {variable.name} is not given")
-        shell = map_children(replace(node, body=ONE), lambda c: self.of(c, definitions, bound))
-        assert isinstance(shell, Derivative | Binder)
-        result = replace(shell, body=body)
-        if value == variable:
-            return result
-        if isinstance(node, Integral):
-            raise Meaningless("the variable of an antiderivative has no value")
-        return Evaluated(result, variable, None, value)
+            body = self._of(node.body, definitions, bound)
+            return Integral(body * Derivative(value, old, ONE), old)
+        inside = bound | {variable}
+        shell = map_children(
+            node,
+            lambda child: self._of(
+                child, definitions, bound if _is_outside(child, node) else inside
+            ),
+        )
+        return shell if value == variable else Evaluated(shell, variable, None, value)
 
 
-def _pairs(parameters: Sequence[Symbol], values: Sequence[Term]) -> Mapping[Symbol, Term]:
-    return {old: new for old, new in zip(parameters, values, strict=True) if old != new}
+def _is_outside(child: Term, operator: Derivative | Binder) -> bool:
+    """Whether a part lies outside the scope of the operator's variable, as a limit does."""
+    return child is not operator.body and child is not getattr(operator, "condition", None)

@@ -1,42 +1,27 @@
-"""One way to understand a link: from its tree, as read, to the claim that the judge is asked."""
+"""One way to take a link of a document, which leaves more unsaid than a lone claim does."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from stepcheck.claims import Claim
-from stepcheck.latex import with_paths
-from stepcheck.meaning import (
-    chance,
-    conventions,
-    decimals,
-    dots,
-    imaginary,
-    regions,
-    transforms,
-)
+from stepcheck.meaning import chance, conventions, decimals, dots, imaginary, regions, transforms
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.errors import Meaningless
-from stepcheck.meaning.expansion import expand
-from stepcheck.meaning.names import Definition
+from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.regions import Region
-from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols
+from stepcheck.meaning.understanding import Understanding, understand
+from stepcheck.terms import Declared, Relation, Symbol, Term, conjuncts, free_symbols, subterms
+
+_MOST_NODES = 1200
+_LOWERED_HERE = ("random", "brownian", "imaginary unit")
 
 
 @dataclass(frozen=True)
-class Background:
-    """What the text around a link says of its letters, apart from definitions."""
+class Interpretation:
+    """`definitions` are those of the document's that are put in."""
 
-    imposed: tuple[Term, ...] = ()  # by a directive or the settings
-    stated: tuple[Term, ...] = ()
-    normals: Mapping[str, chance.Normal] = field(default_factory=dict)
-    brownian: frozenset[str] = frozenset()
-    complex: bool = False  # `i` is the imaginary unit
-    laplace: transforms.Laplace | None = None
-    partial: bool = False  # the link's derivatives are partial ones
-
-
-@dataclass(frozen=True)
-class Meaning:
-    background: Background = field(default_factory=Background)
+    context: Context = field(default_factory=Context)
     definitions: tuple[Definition, ...] = ()
     region: Region = Region.POSITIVE
     variable: Symbol | None = None  # of primes and antiderivatives
@@ -45,35 +30,34 @@ class Meaning:
     count: int | None = None  # of the terms before dots
     random: frozenset[str] = frozenset()
     rounded: bool = False
-    steady: bool = False  # `X_t` is a constant even under an operator in `t`
+    unusual: frozenset[Guess] = frozenset()
 
     def __call__(self, tree: Term) -> list[Claim]:
         """The claim of each link of a chain."""
         return [self.claim(link) for link in conjuncts(tree)]
 
     def claim(self, link: Term) -> Claim:
-        return self.claim_of(self.written_out(link))
+        return self.claim_of(self.understood(link))
 
-    def claim_of(self, written: Relation) -> Claim:
-        statement = self.statement(written)
-        accepted = self.accepted(statement)
+    def claim_of(self, understood: Understanding) -> Claim:
+        statement = self.statement(_as_link(understood))
+        accepted = self.accepted(statement, understood)
         signs = regions.sign_conditions(statement, self.region, accepted)
         return Claim(statement, (*accepted, *signs))
 
-    def written_out(self, link: Term) -> Relation:
+    def understood(self, link: Term) -> Understanding:
         """The link with its definitions and known laws put in."""
-        if self.degrees:
-            link = conventions.in_degrees(link)
-        link = expand(link, self.definitions, self.variable)
-        link = chance.with_known_laws(link, self.background.normals, self.background.brownian)
-        if self.background.laplace:
-            link = transforms.with_transforms(link, self.background.laplace)
-        if not self.steady:
-            (link,) = with_paths([link], partial=self.background.partial)
-        link = conventions.with_differentials(conventions.with_dependents(link))
-        if not isinstance(link, Relation):
-            raise Meaningless("this is not a link")
-        return link
+        printed = conventions.in_degrees(link) if self.degrees else link
+        found = understand(printed, self._defining, unusual=self.unusual, variable=self.variable)
+        if self.definitions and sum(1 for _ in subterms(found.claim.statement)) > _MOST_NODES:
+            raise Meaningless("the definitions are too long to write out")
+        link = chance.with_known_laws(found.claim.statement, self.context)
+        if self.context.laplace:
+            link = transforms.with_transforms(link, self.context.laplace)
+        return replace(found, claim=replace(found.claim, statement=link))
+
+    def written_out(self, link: Term) -> Relation:
+        return _as_link(self.understood(link))
 
     def statement(self, link: Relation) -> Term:
         if self.count is not None:
@@ -82,25 +66,35 @@ class Meaning:
             return decimals.within_rounding(link)
         if link.operator == "approx":
             link = Relation("=", link.left, link.right)
-        if self.background.complex and imaginary.UNIT in free_symbols(link) - regions.counters(
-            link
-        ):
+        imaginary_units = {fact.subject for fact in self.context.declared("imaginary unit")}
+        if imaginary_units & free_symbols(link) - regions.counters(link):
             link = imaginary.in_parts(link)
         if self.up_to_constant and self.variable:
             link = conventions.up_to_constant(link, self.variable)
         return chance.over_outcomes(link, self.random) if self.random else chance.as_unknowns(link)
 
-    def accepted(self, statement: Term) -> list[Term]:
+    def accepted(self, statement: Term, understood: Understanding) -> list[Term]:
         """The conditions that the text states or that go without saying."""
-        found = regions.relevant(self._written(self.background.imposed), statement)
-        found += regions.implied_conditions(statement)
+        facts = understood.claim.assumptions
+        sorts = [f for f in facts if isinstance(f, Declared) and f.sort not in _LOWERED_HERE]
+        found = regions.relevant((f for f in facts if not isinstance(f, Declared)), statement)
+        found += (*sorts, *regions.implied_conditions(statement))
         if self.region >= Region.STATED:
-            stated = regions.relevant(self._written(self.background.stated), statement)
+            # A condition on a defined letter is one on its value.
+            stated = regions.relevant(
+                map(self._defining.written_out, self.context.stated), statement
+            )
             found += stated
             if self.region >= Region.INDICES:
                 found += regions.index_conditions(statement, stated)
         return list(dict.fromkeys(found))
 
-    def _written(self, conditions: tuple[Term, ...]) -> list[Term]:
-        """A condition on a defined letter is one on its value."""
-        return [expand(condition, self.definitions, self.variable) for condition in conditions]
+    @cached_property
+    def _defining(self) -> Context:
+        return self.context.including(self.definitions)
+
+
+def _as_link(understood: Understanding) -> Relation:
+    if not isinstance(link := understood.claim.statement, Relation):
+        raise Meaningless("this is not a link")
+    return link

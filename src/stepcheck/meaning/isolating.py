@@ -21,19 +21,30 @@ from stepcheck.terms import (
 _INVERSES = {"ln": "exp", "exp": "ln"}
 
 
-def isolate(symbol: Symbol, left: Term, right: Term) -> Term | None:
-    """The value of the letter on the principal branch, if it can be had by undoing each step."""
+def isolate(symbol: Symbol, left: Term, right: Term, *, unique: bool = False) -> Term | None:
+    """The value of the letter, if it can be had by undoing each step.
+
+    It is on the principal branch, unless only a `unique` solution will do.
+    """
     if sum(node == symbol for node in subterms(left + right)) != 1:
         return None
     side, value = (left, right) if symbol in subterms(left) else (right, left)
     while side != symbol:
         parts = children(side)
         at = next(at for at, part in enumerate(parts) if symbol in subterms(part))
+        if unique and not _is_one_to_one(side, at):
+            return None
         undone = _undo(side, at, [*parts[:at], *parts[at + 1 :]], value)
         if undone is None:
             return None
         side, value = parts[at], undone
     return value
+
+
+def _is_one_to_one(node: Term, at: int) -> bool:
+    if isinstance(node, Call):
+        return node.name in (*_INVERSES, "sqrt")
+    return not isinstance(node, Power) or at == 1
 
 
 def _undo(node: Term, at: int, others: list[Term], value: Term) -> Term | None:

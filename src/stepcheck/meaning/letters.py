@@ -7,7 +7,11 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from stepcheck.latex import Notation, ReadError
+from stepcheck.latex.grouping import ungrouped
+from stepcheck.latex.macros.standard import expanded
 from stepcheck.latex.names import spell
+from stepcheck.latex.notation import Doubt
+from stepcheck.latex.respelling import respelled
 from stepcheck.latex.tokens import Token, tokenize
 from stepcheck.latex.vocabulary import ACCENTS, COMPARISONS, FONTS, FUNCTION_SPELLINGS
 from stepcheck.terms import Symbol
@@ -30,6 +34,17 @@ _CONSTANTS = {
     "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^|\\l(n|og)"),
 }
 _MOST_DOUBTS = 3
+_SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln|log|exp|sqrt|erfc?|max|min|abs)\(")
+_BETA = re.compile(r"B\s*(?:\\left)?\((?:[^(),]|\([^()]*\))*,(?:[^(),]|\([^()]*\))*\)")
+_AS_VARIABLE = re.compile(
+    r"(\\Gamma|\\zeta)(?![A-Za-z]|(?:\s|\\[,!;])*(?:['^_(\[{]|\\(?:m?left|[bB]ig)))"
+)
+# A constant is a variable where it is summed over or differentiated by, or is given bounds.
+_BOUND_CONSTANTS = {
+    name: rf"\\(?:sum|prod)(?:\\limits)?_\{{\s*{ink}\s*=|\{{\s*(?:\\partial|d)\s*{ink}\s*\}}"
+    rf"|\n(?:[\d.\s]+(?:<|\\leq?)\s*)?{ink}\s*(?:[<>]|\\[lg]eq?|\\neq?)[\d.\s]+(?:\n|$)"
+    for name, ink in (("e", "e"), (r"\pi", r"\\pi"))
+}
 
 
 class Use(NamedTuple):
@@ -40,9 +55,14 @@ class Use(NamedTuple):
     whole: bool  # it is all of its side
 
 
+def _as_usual(_: Doubt, usually: bool) -> bool:
+    return usually
+
+
 def uses_in(text: str) -> list[Use]:
     try:
-        tokens = tokenize(text)
+        tokens = tokenize(source.text if (source := expanded(text)) else text)
+        tokens = ungrouped(respelled(tokens, _as_usual), False, _as_usual).tokens
     except ReadError:
         return []
     found = []
@@ -52,6 +72,8 @@ def uses_in(text: str) -> list[Use]:
         if name:
             closing = _closing(tokens, after)
             shape = _shape(tokens[after : closing + 1], primed)
+            if shape == "simple" and _name_at(tokens, after + 1)[0] == name:
+                shape = "compound"  # nothing is a function of itself
             found.append(Use(name, shape, at == 0 and closing + 2 >= len(tokens)))
         at = after
     return found
@@ -160,6 +182,10 @@ class Letters:
             self.overall[use.name][shape] += 1
             self.local[scope, use.name][shape] += 1
 
+    def is_called(self, name: str) -> bool:
+        """Whether the document somewhere shows the letter as a function, beyond doubt."""
+        return bool(self.overall[name]["call"] + self.overall[name]["simple"])
+
     def notations(self, scope: tuple[int, ...], uses: Sequence[Use], text: str) -> list[Notation]:
         """The likeliest notation of a chain first, then each other plausible one."""
         shapes: dict[str, set[str]] = defaultdict(set)
@@ -196,15 +222,12 @@ class Letters:
             informal=True,
             expectations=frozenset(expectations),
             indices=_indices(shapes) - self.times,
-            differentials=_differentials(text),
         )
         others = [_flipped(usual, [name]) for name in doubts[:_MOST_DOUBTS]]
         if products := [name for name in doubts if name in functions][1:]:
             others.append(_flipped(usual, [next(n for n in doubts if n in functions), *products]))
         if usual.plain & shapes.keys():
             others.append(replace(usual, plain=frozenset()))
-        if usual.differentials:
-            others.append(replace(usual, differentials=frozenset()))
         return [usual, *others]
 
     def _is_function(self, scope: tuple[int, ...], name: str, seen: set[str]) -> bool:
@@ -220,6 +243,14 @@ class Letters:
         if name in self.steps or (name == "N" and self.normal):
             return True
         return local["simple"] > local["bare"] or ("number" in seen and not local["bare"])
+
+
+def with_declared(notation: Notation, declared: Notation) -> Notation:
+    """What a comment or the settings declare comes before any guess."""
+    if not declared.functions and not declared.known:
+        return notation
+    guessed = {name: own for name, own in notation.functions.items() if name not in declared.known}
+    return replace(notation, functions={**guessed, **declared.functions}, known=declared.known)
 
 
 def _flipped(notation: Notation, names: list[str]) -> Notation:
@@ -240,11 +271,33 @@ def _indices(names: Iterable[str]) -> frozenset[str]:
     return frozenset(found - labels)
 
 
-def _differentials(text: str) -> frozenset[str]:
-    """`du = 2x dx` relates differentials: each side ends in one."""
-    sides = text.split("=")
-    pattern = r"(?<![A-Za-z\\])(?:[a-z]?d)\s*([A-Za-z]|\\[a-z]+)"
-    found = [re.findall(pattern, side) for side in sides]
-    if len(sides) < 2 or not all(found) or re.search(r"\\int|\\frac\s*\{\s*d|/\s*d", text):
-        return frozenset()
-    return frozenset(name for names in found for name in names)
+def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
+    """The notations of formulas that stand by themselves, the likeliest first."""
+    whole = "\n".join(texts)
+    plain = {found[1] for found in _AS_VARIABLE.finditer(whole)}
+    plain |= {name for name, use in _BOUND_CONSTANTS.items() if re.search(use, whole)}
+    base = replace(declared, plain=declared.plain | plain)
+    if "(" not in whole:
+        return [base]
+    fixed = {*declared.functions, *declared.known}
+    uses = [
+        use._replace(whole=False) for text in texts for use in uses_in(_SPELLED_OUT.sub("(", text))
+    ]
+    uses = [use for use in uses if fixed.isdisjoint((use.name, use.name.partition("_")[0]))]
+    known = (
+        {"B": "beta"}
+        if {u.shape for u in uses if u.name == "B"} == {"call"} and _BETA.search(whole)
+        else {}
+    )
+    uses = [use for use in uses if use.name not in known]
+    letters = Letters("", "")
+    letters.note((), uses)
+    choices = dict.fromkeys(frozenset(each.functions) for each in letters.notations((), uses, ""))
+    return [
+        replace(
+            base,
+            functions={**dict.fromkeys(sorted(names), ()), **declared.functions},
+            known={**known, **declared.known},
+        )
+        for names in choices
+    ]

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
 from stepcheck.documents.blocks import Boundary, Directive, Document, Formula, Prose
 from stepcheck.documents.context import cues, mentions
@@ -11,25 +12,27 @@ from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import ABSTRACT, Situation, situate
+from stepcheck.documents.context.sorts import Sorts
 from stepcheck.documents.context.spelling import respell
 from stepcheck.documents.context.statements import Statement, read_statement
 from stepcheck.documents.layout import Chain, lay_out
-from stepcheck.meaning.interpretation import Background
-from stepcheck.meaning.letters import Letters, uses_in
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.differentials import has_differentials
+from stepcheck.meaning.letters import Letters, uses_in, with_declared
 from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.spellings import Named
 from stepcheck.meaning.transforms import TRANSFORM, Laplace
 from stepcheck.terms import Symbol, Term
 
 __all__ = ["Choice", "Statement", "Study"]
 
 _DIFFERENTIATED = re.compile(r"(?<![A-Za-z\\])(?:d(?=[yuv]\}\s*\{\s*d))?([yuv])(?='|\}\s*\{\s*d)")
-_COMPLEX = re.compile(r"complex|imaginary|Euler.s (?:formula|identity)", re.IGNORECASE)
 _NEARBY = 60  # statements
 _LONGEST_MENTION = 120  # characters of a lone formula that the words around it may describe
 
 
 class Study:
-    def __init__(self, document: Document, imposed: Sequence[Term] = ()) -> None:
+    def __init__(self, document: Document, imposed: Context | None = None) -> None:
         elements = lay_out(document.blocks)
         situations = situate(elements)
         prose = " ".join(
@@ -38,16 +41,16 @@ class Study:
             if isinstance(element, Prose | Boundary)
         )
         self.stochastic = cues.is_stochastic(prose)
-        self.complex = bool(_COMPLEX.search(prose))
+        self.sorts = Sorts(prose)
         self.abstract = len(ABSTRACT.findall(prose)) > 2 + len(situations) // _NEARBY
         self.linear = "matri" in prose
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
-        self.imposed = tuple(imposed)
+        self.imposed = imposed or Context()
         self.glossary = Glossary(mentions.customary(prose))
         self.conditions = Conditions()
         formulas = (block.text for block in document.blocks if isinstance(block, Formula))
         self.letters = Letters(prose, "\n".join(formulas))
-        self.directives = Directives(self.glossary)
+        self.directives = Directives(self.glossary, self.imposed)
         self.dependents: set[str] = set()  # letters that are differentiated somewhere
         self.statements: list[Statement] = []
 
@@ -64,6 +67,8 @@ class Study:
                 self.directives.pass_over(element)
                 if element.signs or element.formula.error or len(text) <= _LONGEST_MENTION:
                     notations = self.letters.notations(situations[at].scope, uses[at], text)
+                    declared = self.directives.context(situations[at]).notation
+                    notations = [with_declared(notation, declared) for notation in notations]
                     self._learn(read_statement(element, situations[at], sides[at], notations))
 
     def _learn(self, statement: Statement) -> None:
@@ -76,6 +81,7 @@ class Study:
             return
         self.glossary.learn(statement)
         self.conditions.learn(statement)
+        self.sorts.learn(statement)
         for definition in mentions.in_words(statement, self.statements[-20:-1]):
             self.glossary.direct(definition, statement.situation)
         subject = statement.term(0)
@@ -86,18 +92,20 @@ class Study:
             elif before.endswith("transform from $ to "):
                 self.laplace = self.laplace._replace(frequency=subject)
 
-    def background(self, link: Term, choices: Sequence[Choice], here: Situation) -> Background:
+    def context(self, link: Term, choices: Sequence[Choice], here: Situation) -> Context:
+        """What is in force for a link, apart from the definitions, of which there is a choice."""
         values = {definition.value for choice in choices for definition in choice}
         names = sorted(unknowns(link).union(*map(unknowns, values)))
-        stems = [name.partition("_")[0] for name in names]
-        known = self.conditions
-        return Background(
-            (*self.imposed, *self.directives.assumptions(here)),
-            known.about(names, here),
-            {name: law for name in names if (law := known.normals.latest(name, here))},
-            frozenset(stem for stem in stems if known.brownian.latest(stem, here)),
-            self.complex,
-            self.laplace if TRANSFORM in names else None,
+        context = self.directives.context(here).assuming(*self.sorts.about(names, here))
+        motions = (fact.subject for fact in context.declared("brownian"))
+        brownian = context.brownian | {each.name for each in motions if isinstance(each, Named)}
+        if self.stochastic and has_differentials(link):
+            brownian = brownian or frozenset(("W",))  # so that ordinary calculus is not applied
+        return replace(
+            context,
+            stated=self.conditions.about(names, here),
+            brownian=brownian,
+            laplace=self.laplace if TRANSFORM in names else None,
         )
 
     def _index(self, position: int) -> int:
@@ -126,6 +134,3 @@ class Study:
             for other in self.statements[max(0, at - _NEARBY // 2) : at]
             if here.sees(other.situation)
         )
-
-    def matrices_in(self, link: Term, here: Situation) -> list[str]:
-        return sorted(n for n in unknowns(link) if self.conditions.matrices.latest(n, here))

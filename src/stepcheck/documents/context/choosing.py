@@ -7,7 +7,8 @@ from itertools import islice
 from stepcheck.documents.context import implicit_definitions
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.situation import Situation
-from stepcheck.meaning.names import Definition, names_in, unknowns
+from stepcheck.meaning.definitions import Definition
+from stepcheck.meaning.names import names_in, unknowns
 from stepcheck.terms import Apply, Indexed, Symbol, Term
 
 Choice = tuple[Definition, ...]

@@ -9,7 +9,6 @@ from typing import Generic, TypeVar
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
 from stepcheck.latex import ReadError, read
-from stepcheck.meaning.chance import STANDARD, Normal
 from stepcheck.terms import (
     Add,
     Apply,
@@ -35,15 +34,6 @@ _DESCRIBED_BEFORE = re.compile(rf"\b({_ADJECTIVES}{_NOUNS}|positive) (?:\$(?:,| 
 _DESCRIBED_AFTER = re.compile(
     rf"(?:(?:,| and|, and) \$)* (?:is|are|be)(?: an?y?| both| all)? ({_ADJECTIVES}(?:{_NOUNS})?)"
 )
-_MATRIX_BEFORE = re.compile(r"\b(?:matri(?:x|ces)|vectors?) (?:\$(?:,| and|, and) )*$")
-_MATRIX_AFTER = re.compile(
-    r"(?:(?:,| and|, and) \$)* (?:is|are|be)(?: an?| the)?(?: [\w$-]+){0,3} "
-    r"(?:matri(?:x|ces)|vectors?)\b"
-)
-_MATRIX_VALUE = re.compile(
-    r"\s*(\\left\s*[(\[]\s*)?\\begin\{(\w*matrix|array)|.*\\mathbb\{[RC]\}\^[^+]"
-)
-_NORMAL_LAW = re.compile(r"(?:\\mathcal\s*\{N\}|N)\s*(?:\\left)?\((.+?)[,;](.+?)(?:\\right)?\)\W*")
 
 
 class ScopedFacts(Generic[Fact]):
@@ -76,9 +66,6 @@ class Conditions:
     def __init__(self) -> None:
         self.bounds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()
         self.kinds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()
-        self.normals: ScopedFacts[Normal] = ScopedFacts()
-        self.brownian: ScopedFacts[bool] = ScopedFacts()
-        self.matrices: ScopedFacts[bool] = ScopedFacts()
 
     def learn(self, statement: Statement) -> None:
         situation = statement.situation
@@ -102,8 +89,6 @@ class Conditions:
     def _described(self, symbol: Symbol, statement: Statement) -> None:
         situation, name = statement.situation, symbol.name
         before, after = situation.before[-80:], situation.after[:80]
-        signs = [sign.name for sign in statement.chain.signs]
-        value = statement.sides[1].text if signs else ""
         words = _DESCRIBED_BEFORE.search(before) or _DESCRIBED_AFTER.match(after)
         if words and (said := _in_words(symbol, words[1])):
             self.kinds.add(name, situation, said)
@@ -115,25 +100,6 @@ class Conditions:
             self.kinds.add(
                 name, situation, (Member(symbol, "integers"), compare(symbol, ">=", first))
             )
-        if (
-            _MATRIX_BEFORE.search(before)
-            or _MATRIX_AFTER.match(after)
-            or _MATRIX_VALUE.match(value)
-        ):
-            self.matrices.add(name, situation, True)
-        if _is_called("standard normal(?: random)?(?: variable)?", before, after):
-            self.normals.add(name, situation, STANDARD)
-        if _is_called("(?:standard )?(?:Brownian motion|Wiener process)", before, after):
-            self.brownian.add(name.partition("_")[0], situation, True)
-        if signs == [r"\sim"] and (law := _NORMAL_LAW.fullmatch(value)):
-            try:
-                self.normals.add(name, situation, Normal(read(law[1]), read(law[2])))
-            except ReadError:
-                return
-
-
-def _is_called(noun: str, before: str, after: str) -> bool:
-    return bool(re.search(rf"{noun} $", before) or re.match(rf" (?:is|be)(?: a)? {noun}", after))
 
 
 def _in_words(symbol: Symbol, words: str) -> tuple[Term, ...]:

@@ -8,20 +8,12 @@ from dataclasses import dataclass, replace
 from stepcheck.documents.context import cues
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
+from stepcheck.meaning.definitions import Definition, key_of, keys_for, unplaced
 from stepcheck.meaning.dots import has_omissions
 from stepcheck.meaning.isolating import isolate
-from stepcheck.meaning.names import (
-    Definition,
-    as_member,
-    has_operator,
-    is_constrained,
-    is_name,
-    key_of,
-    keys_for,
-    names_in,
-    unknowns,
-)
-from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, rewrite, subterms
+from stepcheck.meaning.names import has_operator, is_constrained, is_name, names_in, unknowns
+from stepcheck.meaning.spellings import as_member
+from stepcheck.terms import INFINITY, Apply, Negate, Symbol, Term, free_symbols, subterms
 
 _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
@@ -30,6 +22,7 @@ _LARGEST_SUBSTITUTION = 20  # nodes
 _REACH = 100  # formulas
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
+_RUNNING = frozenset(map(Symbol, (*"xyztusnkrpw", r"\theta", r"\tau", r"\omega", r"\lambda")))
 
 
 @dataclass(frozen=True)
@@ -46,6 +39,7 @@ class Glossary:
     def __init__(self, customary: Iterable[Definition]) -> None:
         self.customary = tuple(customary)
         self.entries: dict[Hashable, list[_Entry]] = defaultdict(list)
+        self.signatures: dict[str, tuple[Term, ...]] = {}  # as each function was first shown
 
     def direct(self, definition: Definition, situation: Situation) -> None:
         self.entries[key_of(definition.name)].append(_Entry(definition, situation, True, True))
@@ -53,6 +47,10 @@ class Glossary:
     def learn(self, statement: Statement) -> None:
         """A name at either end of a run of equal sides stands for the other sides."""
         chain, situation = statement.chain, statement.situation
+        for tree in statement.terms:
+            for call in subterms(tree) if isinstance(tree, Term) else ():
+                if isinstance(call, Apply) and Definition(call, call).parameters:
+                    self.signatures.setdefault(call.name, call.arguments)
         if chain.listed:
             return
         special = cues.is_special_case(situation)
@@ -80,9 +78,18 @@ class Glossary:
                         definition = Definition(
                             name, unplaced(value), situation.position, line, side
                         )
+                        definition = replace(definition, general=self._takes_any(definition))
                         general = firm and _is_general(definition)
                         entry = _Entry(definition, situation, general, aside=chain.aside)
                         self.entries[key_of(name)].append(entry)
+
+    def _takes_any(self, definition: Definition) -> bool:
+        """Once a function is known as `V(S)`, a formula for `V(L)` is about the one point `L`."""
+        name = definition.name
+        if not isinstance(name, Apply) or name.name not in self.signatures:
+            return True
+        pairs = zip(name.arguments, self.signatures[name.name], strict=False)
+        return all(new == own or new in _RUNNING for new, own in pairs)
 
     def _learn_substitution(self, statement: Statement) -> None:
         """`x - 1 = 2 \\sin u` or `p + q = 1` defines its letters, though neither stands alone."""
@@ -202,7 +209,8 @@ def _is_law(name: Term) -> bool:
 
 def _is_for_another(definition: Definition, node: Term) -> bool:
     """A formula for `L(m_1)` is about that one thing, and may not hold for `m_0`."""
-    numbered = len(definition.parameters) == 1 and as_member(definition.parameters[0])
+    member = len(definition.parameters) == 1 and as_member(definition.parameters[0])
+    numbered = member and not free_symbols(member)
     return bool(numbered) and isinstance(node, Apply) and node != definition.name
 
 
@@ -212,11 +220,6 @@ def _is_general(definition: Definition) -> bool:
     if not parameters or not letters.isdisjoint(parameters):
         return True
     return not letters and all(parameter.name in "xtus" for parameter in parameters)
-
-
-def unplaced(value: Term) -> Term:
-    """Its spans are in another formula, and must not pass for those of a link."""
-    return rewrite(value, lambda node: replace(node, span=None))
 
 
 def _can_define(name: Term, value: Term) -> bool:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from stepcheck.documents.context.glossary import unplaced
-from stepcheck.meaning.names import Definition, derived_from
+from stepcheck.meaning.definitions import Definition, unplaced
+from stepcheck.meaning.spellings import derived_from
 from stepcheck.terms import ONE, Expectation, Indexed, Sum, Symbol, Term, free_symbols, subterms
 
 _MEAN = Symbol(r"\mu")
@@ -39,7 +39,7 @@ def mixed_partials(link: Term) -> tuple[Definition, ...]:
     first: dict[tuple[str, ...], Symbol] = {}
     found = []
     for symbol in sorted(free_symbols(link), key=lambda symbol: symbol.name):
-        for stem, variables in derived_from(symbol):
+        for stem, variables in derived_from(symbol.name):
             letters = sorted(variable.name for variable in variables if variable)
             if letters and first.setdefault((stem, *letters), symbol) != symbol:
                 found.append(Definition(symbol, Symbol(first[stem, *letters].name)))

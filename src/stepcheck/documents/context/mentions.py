@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from stepcheck.documents.context.statements import Statement
-from stepcheck.meaning.names import Definition
+from stepcheck.meaning.definitions import Definition
 from stepcheck.terms import Apply, Indexed, Sum, Symbol, Term, call, substitute
 
 _X, _Y = Symbol("x"), Symbol("y")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stepcheck import workers
-from stepcheck.claims import Claim, Judgement, Verdict
+from stepcheck.claims import Claim, Reason, Verdict
 from stepcheck.documents.context import Study, cues
 from stepcheck.documents.errata import evidence, suspicion
 from stepcheck.documents.errata.excuses import is_excused
@@ -189,15 +189,15 @@ class SlipSearch:
     ) -> Erratum | None:
         """No point refutes a side such as `\\log 0`, but the judge refutes that it has a value."""
         attempt = link.survey.unknown
-        if not attempt or not link.judgement or "admissible" not in link.judgement.method:
+        if not attempt or not link.judgement or link.judgement.reason is not Reason.NO_POINT:
             return None
         if has_operator(attempt.link.right) or not (needed := domain_of(attempt.link.right)):
             return None
         judgement = decide(Claim(all_of(needed), attempt.claim.assumptions), self.timeout)
         if judgement.verdict is not Verdict.REFUTED:
             return None
-        method = "the right side has no value"
-        judgement = Judgement(judgement.verdict, method, judgement.counterexample)
+        judgement = judgement.reworded("the right side has no value")
+        judgement = judgement.with_counterexample(judgement.counterexample)
         erratum = Erratum(link, attempt, judgement, echo=echo)
         for fix in self._fixes(excerpt, attempt, claims, within):
             return with_fix(erratum, excerpt, fix)

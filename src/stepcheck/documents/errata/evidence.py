@@ -26,20 +26,19 @@ from stepcheck.meaning.names import (
     is_name,
     unknowns,
 )
+from stepcheck.meaning.understanding import vanishing_derivatives
 from stepcheck.records import Finding
 from stepcheck.repairs import Fix, Slip
 from stepcheck.terms import (
     ZERO,
     Add,
     Apply,
-    Derivative,
     Divide,
     Indexed,
     Multiply,
     Relation,
     children,
     conjuncts,
-    free_symbols,
     rational_value,
     subterms,
 )
@@ -134,7 +133,7 @@ def is_convincing(study: Study, link: Link, attempt: Attempt, fix: Fix) -> bool:
             return work >= 2 and fix.typical
         if link.restates or may_be_value_put_in(study, link, before, written, fix):
             return False
-    if _is_implicit(attempt, before):
+    if _is_implicit(before):
         return False
     imposed = cues.is_imposed(link.statement.situation) and not link.in_calculation
     if link.restates:
@@ -177,13 +176,9 @@ def _is_contrived(link: Link, attempt: Attempt, fix: Fix, work: int) -> bool:
     return work < (_WORK_OF_CALCULATION if link.in_calculation else _WORK_OF_NEW_FORM)
 
 
-def _is_implicit(attempt: Attempt, written: Relation) -> bool:
+def _is_implicit(written: Relation) -> bool:
     """Whoever takes `d/dx` of a formula in `y` alone means `y` to vary."""
-    return not attempt.meaning.background.partial and any(
-        unknowns(node.body) and node.variable not in free_symbols(node.body)
-        for node in subterms(written)
-        if isinstance(node, Derivative)
-    )
+    return any(not node.partial for node in vanishing_derivatives(written))
 
 
 def _is_evasive(link: Link, printed: Relation, mended: Relation) -> bool:

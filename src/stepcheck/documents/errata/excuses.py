@@ -122,7 +122,7 @@ def _has_transpose(node: Term) -> bool:
 def _may_be_complex(study: Study, link: Term) -> bool:
     """Beside `i` or a conjugate, any other letter may be complex too."""
     letters = unknowns(link)
-    return study.complex and bool({"i", r"\bar{z}"} & letters and letters & _COMPLEX_LETTERS)
+    return study.sorts.complex and bool({"i", r"\bar{z}"} & letters and letters & _COMPLEX_LETTERS)
 
 
 def _is_stochastic(study: Study, link: Link, whole: Term) -> bool:

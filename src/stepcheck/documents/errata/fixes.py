@@ -7,8 +7,8 @@ from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.meaning.decimals import Miss
-from stepcheck.meaning.interpretation import Meaning
-from stepcheck.meaning.names import Definition
+from stepcheck.meaning.definitions import Definition
+from stepcheck.meaning.interpretation import Interpretation
 from stepcheck.meaning.regions import Region
 from stepcheck.records import Edit, Finding
 from stepcheck.repairs import Fix, Replacement, Slip
@@ -42,7 +42,7 @@ class Erratum:
 class BothLinks:
     """The claims of two links in a row, each in its own meaning."""
 
-    meanings: tuple[Meaning, Meaning]
+    meanings: tuple[Interpretation, Interpretation]
 
     def __call__(self, tree: Term) -> list[Claim]:
         return [m.claim(link) for m, link in zip(self.meanings, conjuncts(tree), strict=True)]
@@ -63,7 +63,7 @@ class Redefined:
         return replace(meaning, definitions=tuple(changed))(self.attempt.link)
 
 
-def on_principal_branch(attempt: Attempt) -> Meaning:
+def on_principal_branch(attempt: Attempt) -> Interpretation:
     """After `x = \\sin u`, a root is taken as if the angle were acute."""
     calls = {node.name for node in subterms(attempt.claim.statement) if isinstance(node, Call)}
     acute = calls & {"sin", "cos", "tan", "sec"} and calls & {"sqrt", "asin", "atan", "asec"}
@@ -73,7 +73,7 @@ def on_principal_branch(attempt: Attempt) -> Meaning:
     )
 
 
-def along_bridge(attempt: Attempt, bridge: Attempt) -> Meaning:
+def along_bridge(attempt: Attempt, bridge: Attempt) -> Interpretation:
     """A link's own meaning, with what it takes for its neighbours to be equal."""
     own, shared = attempt.meaning, bridge.meaning
     extra = [d for d in own.definitions if all(d.name != e.name for e in shared.definitions)]

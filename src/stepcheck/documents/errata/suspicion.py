@@ -17,14 +17,8 @@ from stepcheck.documents.errata.measures import (
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.meaning.decimals import decimals_in, figure_of
-from stepcheck.meaning.names import (
-    derived_from,
-    has_lone_name,
-    has_operator,
-    is_name,
-    names_in,
-    unknowns,
-)
+from stepcheck.meaning.names import has_lone_name, has_operator, is_name, names_in, unknowns
+from stepcheck.meaning.spellings import derived_from
 from stepcheck.repairs import TYPICAL_COST
 from stepcheck.terms import (
     ZERO,
@@ -53,7 +47,7 @@ def suspects(link: Link) -> list[Attempt]:
     trusted = [
         attempt
         for attempt in link.survey.failing
-        if attempt.usual and not (attempt.meaning.degrees or attempt.meaning.steady)
+        if attempt.usual and not (attempt.meaning.degrees or attempt.meaning.unusual)
         if all(definition.trusted for definition in attempt.meaning.definitions)
         if not _defined_by_later_use(link, attempt)
     ]
@@ -119,7 +113,7 @@ def _has_unshared_function(attempt: Attempt) -> bool:
     return any(
         not isinstance(node, Symbol)
         or node.name.startswith((r"\text", r"\mathrm"))
-        or any(marks[0] is None or stem in letters for stem, marks in derived_from(node))
+        or any(marks[0] is None or stem in letters for stem, marks in derived_from(node.name))
         for node in names_in(attempt.claim.statement)
         if isinstance(node, Symbol | Indexed | Apply) and node.name in left ^ right
     )
@@ -131,7 +125,7 @@ def _is_differential_equation(study: Study, link: Link, attempt: Attempt) -> boo
     primed = {
         stem
         for symbol in free_symbols(tree)
-        for stem, variables in derived_from(symbol)
+        for stem, variables in derived_from(symbol.name)
         if variables[0] is None or any(each.name == Symbol(stem) for each in defined)
     }
     slopes = [node.body for node in subterms(tree) if isinstance(node, Derivative)]

@@ -1,0 +1,42 @@
+"""A link that holds under some meaning is no erratum. To be confirmed, it must not owe that to a
+guess, or to a line that comes from it.
+"""
+
+from stepcheck.documents.context import Study
+from stepcheck.documents.links import Link
+from stepcheck.documents.survey import Attempt
+from stepcheck.latex import to_latex
+from stepcheck.meaning.definitions import Definition
+from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.understanding import vanishing_derivatives
+from stepcheck.terms import Call
+
+
+def doubt_of_confirmation(study: Study, link: Link, attempt: Attempt) -> str | None:
+    meaning, position = attempt.meaning, link.statement.situation.position
+    for guess in meaning.unusual:
+        return f"it holds only if {guess.value}"
+    for node in vanishing_derivatives(attempt.claim.statement):
+        if node.body.span or not node.partial:
+            return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"
+    for name in link.statement.notations[0].functions:
+        if name not in attempt.notation.functions and study.letters.is_called(name):
+            return f"it holds only if ${name}$ is a factor, and elsewhere it is a function"
+    doubtful = [each for each in meaning.definitions if not each.trusted]
+    for each in doubtful:
+        if each.position > position:
+            return f"it holds by {source_of(each)}, which comes later and may follow from it"
+    # A number from elsewhere for a letter of both sides says nothing of an identity.
+    shared = unknowns(attempt.link.left) & unknowns(attempt.link.right)
+    if values := [d for d in doubtful if not unknowns(d.value) and unknowns(d.name) & shared]:
+        return f"it holds for {', '.join(map(source_of, values))}, which may not be meant"
+    return None
+
+
+def source_of(definition: Definition) -> str:
+    name = to_latex(definition.name)
+    if definition.line:
+        return f"${name}$ from line {definition.line}"
+    value = definition.value
+    meaning = value.name.replace("_", " ") if isinstance(value, Call) else f"${to_latex(value)}$"
+    return f"${name}$ as {meaning}"

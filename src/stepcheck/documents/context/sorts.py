@@ -1,0 +1,114 @@
+"""The names that a document shows to be no real numbers, in formulas and in words."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from stepcheck.documents.context.conditions import ScopedFacts
+from stepcheck.documents.context.situation import Situation
+from stepcheck.documents.context.statements import Statement
+from stepcheck.latex import ReadError
+from stepcheck.meaning.chance import STANDARD
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.declarations import declared
+from stepcheck.meaning.spellings import spelling_of
+from stepcheck.terms import Apply, Declared, Indexed, Sort, Symbol, Term
+
+_AND_OTHERS = r"(?:(?:,| and|, and) \$)*"
+# The nouns that give a name its sort, and the law that goes with one. The first that fits counts.
+_NOUNS: tuple[tuple[str, Sort, tuple[Term, ...]], ...] = (
+    (r"matri(?:x|ces)|vectors?|(?:linear|unitary|hermitian) operators?", "matrix", ()),
+    (r"Brownian motions?|Wiener process(?:es)?", "brownian", ()),
+    (r"standard normal(?: random)?(?: variables?)?", "random", (STANDARD,)),
+    (r"random(?: variables?)?|uniform(?:ly distributed)?(?= on)|\w+ly distributed", "random", ()),
+    (
+        r"complex(?:[- ]valued)?(?: (?:number|variable|constant|function)s?)?(?! [a-z]{4})",
+        "complex",
+        (),
+    ),
+)
+_DESCRIPTIONS = [
+    (
+        re.compile(rf"\b(?:{noun}) (?:\$(?:,| and|, and) )*$"),
+        re.compile(rf"{_AND_OTHERS} (?:is|are|be)(?: an?| the)?(?: [\w$-]+){{0,3}}? (?:{noun})\b"),
+        sort,
+        parameters,
+    )
+    for noun, sort, parameters in _NOUNS
+]
+_MATRIX_VALUE = re.compile(
+    r"\s*(\\left\s*[(\[]\s*)?\\begin\{(\w*matrix|array)|.*\\mathbb\{[RC]\}\^[^+]"
+)
+_MATRIX_SPACE = re.compile(
+    r"\W*(?:math\w+\W*|operatorname\W*)?(?:M|Mat|GL|SL|S?[OU]|Sym)\}?\s*[_(]"
+)
+_OF_MATRICES = re.compile(r"\b(?:matrices|operators)\b")
+_COMPLEX = re.compile(r"\bcomplex\b|imaginary|Euler.s (?:formula|identity)", re.IGNORECASE)
+_RATE = re.compile(r"\b(?:rate|interest|current|index)(?: of| is)? $")
+_UNIT = Symbol("i")
+
+
+class Sorts:
+    def __init__(self, prose: str) -> None:
+        self.facts: ScopedFacts[tuple[Declared, ...]] = ScopedFacts()
+        self.complex = bool(_COMPLEX.search(prose))
+        self.listed: list[Statement] = []  # the lone names just before, as in `A, B \in ...`
+
+    def learn(self, statement: Statement) -> None:
+        subject, situation = statement.term(0), statement.situation
+        if subject == _UNIT and _RATE.search(situation.before[-24:]):
+            self.complex = False
+        by_name: dict[str, list[Declared]] = {}
+        for fact in (*_in_formulas(statement), *_in_words(statement)):
+            assert isinstance(fact.subject, Symbol)
+            by_name.setdefault(fact.subject.name, []).append(fact)
+        others = [o.term(0) for o in self.listed if o.chain.formula is statement.chain.formula]
+        for name, facts in by_name.items():
+            self.facts.add(name, situation, tuple(facts))
+            for other in others:
+                if isinstance(other, Symbol):
+                    shared = (Declared(other, fact.sort, fact.parameters) for fact in facts)
+                    self.facts.add(other.name, situation, tuple(shared))
+        self.listed = [] if statement.chain.signs else [*self.listed[-4:], statement]
+
+    def about(self, names: Iterable[str], here: Situation) -> list[Declared]:
+        """A Brownian motion goes by its stem, which covers its value at every time."""
+        names = sorted(names)
+        found = [fact for name in names for fact in self.facts.latest(name, here) or ()]
+        for stem in dict.fromkeys(spelling_of(name).family for name in names):
+            found += (f for f in self.facts.latest(stem, here) or () if f.sort == "brownian")
+        if self.complex and _UNIT.name in names:
+            found.append(Declared(_UNIT, "imaginary unit"))
+        capitals = [name for name in names if name[0].isupper()]
+        if capitals[1:] and _OF_MATRICES.search(here.sentence_before):
+            found += (Declared(Symbol(name), "matrix") for name in capitals)
+        return list(dict.fromkeys(found))
+
+
+def _in_formulas(statement: Statement) -> Iterator[Declared]:
+    signs = [sign.name for sign in statement.chain.signs]
+    if not signs:
+        return
+    subject, value = statement.term(0), statement.sides[1].text
+    if signs in ([r"\in"], [r"\sim"]) and (signs == [r"\in"] or re.search(r"\\math|N\W", value)):
+        with suppress(ReadError):
+            if context := declared(Context(), statement.stretch(0, 1).text):
+                yield from (fact for fact in context.assumptions if isinstance(fact, Declared))
+                return
+    in_space = signs == [r"\in"] and _MATRIX_SPACE.match(value)
+    if isinstance(subject, Symbol) and (in_space or _MATRIX_VALUE.match(value)):
+        yield Declared(Symbol(subject.name), "matrix")
+
+
+def _in_words(statement: Statement) -> Iterator[Declared]:
+    subject, situation = statement.term(0), statement.situation
+    if not isinstance(subject, Symbol | Apply | Indexed):
+        return
+    before, after = situation.before[-80:], situation.after[:80]
+    for leading, following, sort, parameters in _DESCRIPTIONS:
+        if leading.search(before) or following.match(after):
+            if sort == "brownian":
+                yield Declared(Symbol(spelling_of(subject.name).family), sort)
+            elif isinstance(subject, Symbol) or sort == "complex":
+                yield Declared(Symbol(subject.name), sort, parameters)
+            return

@@ -1,0 +1,65 @@
+"""Differentials. Each letter's is a number of its own, so that `dt` and `dW` match separately."""
+
+from collections.abc import Collection, Sequence
+
+from stepcheck.differentiate import differentiate
+from stepcheck.latex import to_latex
+from stepcheck.meaning.constraints import is_constraint
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.terms import (
+    ONE,
+    Apply,
+    Derivative,
+    Differential,
+    Symbol,
+    Term,
+    free_symbols,
+    map_children,
+    product,
+    rewrite,
+    subterms,
+    total,
+)
+
+
+def differential_of(name: str) -> Symbol:
+    return Symbol("d" + name)
+
+
+def has_differentials(term: Term) -> bool:
+    return any(isinstance(node, Differential) for node in subterms(term))
+
+
+def linear_differential(body: Term, varying: Collection[str]) -> Term:
+    """The differential of a name, or of a linear combination, which Itô's lemma leaves alone."""
+    if isinstance(body, Symbol | Apply):
+        return differential_of(body.name)
+    letters = sorted((s for s in free_symbols(body) if s.name in varying), key=str)
+    slopes = [differentiate(body, symbol) for symbol in letters]
+    if any(not free_symbols(slope).isdisjoint(letters) for slope in slopes):
+        raise Meaningless(f"d[{to_latex(body)}] is not linear: name it and use ito")
+    pairs = zip(slopes, letters, strict=True)
+    return total(product((slope, differential_of(symbol.name))) for slope, symbol in pairs)
+
+
+def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Term]:
+    """In ordinary calculus, a differential is the slopes times the differentials of the letters.
+
+    An assumed equation also holds between the differentials of its sides.
+    """
+    bodies = [n.body for part in parts for n in subterms(part) if isinstance(n, Differential)]
+    tied = [map_children(fact, Differential) for fact in parts[1:] if is_constraint(fact)]
+    varying = frozenset[Symbol]().union(*map(free_symbols, (*bodies, *tied)))
+    if not varying.issubset(bodies) and guesses.takes(Guess.HELD):
+        varying = varying.intersection(bodies)
+
+    def change(node: Term) -> Term:
+        if not isinstance(node, Differential):
+            return node
+        if isinstance(node.body, Symbol) and node.body in varying:
+            return differential_of(node.body.name)
+        letters = sorted(free_symbols(node.body) & varying, key=str)
+        return total(Derivative(node.body, x, ONE, True) * differential_of(x.name) for x in letters)
+
+    return [rewrite(part, change) for part in (*parts, *tied)]

@@ -1,0 +1,181 @@
+"""A claim, its assumptions and its premises as a user states them, in LaTeX or SymPy."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from stepcheck.claims import Claim
+from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.declarations import declared, signature_of
+from stepcheck.meaning.guesses import Guess
+from stepcheck.meaning.letters import lone_notations
+from stepcheck.meaning.understanding import Understanding, understand
+from stepcheck.terms import Apply, Symbol, Term, conjuncts, subterms
+
+Stated: TypeAlias = str | Term
+
+_DELIMITED = re.compile(r"\s*(?:\$\$?|\\\(|\\\[)(.*?)(?:\$\$?|\\\)|\\\])\s*", re.S)
+
+
+class Unreadable(ValueError):
+    """The text names the place and the cause. With `scalar` off, it is about another sort."""
+
+    def __init__(self, message: str, scalar: bool = True) -> None:
+        super().__init__(message, scalar)
+        self.scalar = scalar
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@dataclass(frozen=True)
+class Posed:
+    """The spans of a tree read from `text` are places in the user's own text.
+
+    `declared` is in force beside the `conditions`, which are numbered as the user gave them.
+    `notations` are the other plausible choices of function letters.
+    """
+
+    stated: Stated
+    declared: Context
+    conditions: tuple[tuple[int, Stated], ...] = ()
+    given: tuple[Stated, ...] = ()
+    notations: tuple[Notation, ...] = ()
+
+    @property
+    def notation(self) -> Notation:
+        return self.declared.notation
+
+    @property
+    def text(self) -> str:
+        return self.stated if isinstance(self.stated, str) else to_latex(self.stated)
+
+    @cached_property
+    def statement(self) -> Term:
+        return self._read(self.stated, "", "this is an expression, not a claim")
+
+    @cached_property
+    def context(self) -> Context:
+        facts = (
+            self._read(fact, f"assumption {place}, ", f"assumption {place} is not a condition")
+            for place, fact in self.conditions
+        )
+        return self.declared.assuming(*(part for fact in facts for part in conjuncts(fact)))
+
+    @cached_property
+    def premises(self) -> tuple[Term, ...]:
+        return tuple(
+            self._read(premise, f"premise {place}, ", f"premise {place} is not a statement")
+            for place, premise in enumerate(self.given, 1)
+        )
+
+    def understood(self, unusual: frozenset[Guess] = frozenset()) -> Understanding:
+        """Raises `Unreadable` or `Meaningless`."""
+        return understand(self.statement, self.context, self.premises, unusual=unusual)
+
+    def claim(self, statement: Term) -> Claim:
+        """The claim that an edit of the text makes."""
+        return understand(statement, self.context).claim
+
+    def claims(self) -> list[Claim]:
+        return [self.understood().claim]
+
+    def in_notation(self, notation: Notation) -> "Posed":
+        return replace(self, declared=replace(self.declared, notation=notation), notations=())
+
+    def _read(self, stated: Stated, place: str, complaint: str) -> Term:
+        try:
+            tree = read(stated, self.notation) if isinstance(stated, str) else stated
+        except ReadError as error:
+            raise Unreadable(f"{place}{error}", error.scalar) from None
+        if not is_statement(tree):
+            raise Unreadable(f"{complaint}: it needs a relation such as = or >")
+        return tree
+
+
+def listed(formulas: object) -> list[Any]:
+    alone = isinstance(formulas, str) or not isinstance(formulas, Iterable)
+    return [] if formulas is None else [formulas] if alone else [*formulas]  # type: ignore[misc]
+
+
+def plain(claim: object, assume: object) -> tuple[Stated, list[Stated]]:
+    """SymPy objects as trees, which unlike them can be pickled without being evaluated."""
+    flags: list[Term] = []
+    first = _plain(claim, "the claim", flags)
+    others = [_plain(each, f"assumption {at}", flags) for at, each in enumerate(listed(assume), 1)]
+    return first, [*others, *dict.fromkeys(flags)]
+
+
+def plain_premises(given: object) -> tuple[list[Stated], list[Term]]:
+    """The premises, and what their SymPy symbols assume of themselves."""
+    flags: list[Term] = []
+    found = [_plain(each, f"premise {at}", flags) for at, each in enumerate(listed(given), 1)]
+    return found, flags
+
+
+def _plain(item: object, what: str, flags: list[Term]) -> Stated:
+    if isinstance(item, str | Term):
+        return item
+    if isinstance(item, bool):
+        raise Unreadable(f"{what} is just {item}: with SymPy, write Eq(a, b), not a == b")
+    if "sympy" not in sys.modules or not isinstance(item, sys.modules["sympy"].Basic):
+        raise Unreadable(f"{what} must be LaTeX or a SymPy relation, not {type(item).__name__}")
+    from stepcheck.symbolic import ConversionError, assumptions_of, from_sympy
+
+    try:
+        flags += assumptions_of(item)
+        return from_sympy(item)
+    except (ConversionError, RecursionError) as error:
+        raise Unreadable(f"{what}: {error}") from None
+
+
+def pose(claim: object, assume: object = (), given: Sequence[Stated] = ()) -> Posed:
+    """Raises `Unreadable`. The formulas themselves are read when they are first needed."""
+    claim, assumptions = plain(claim, assume)
+    claim, given = _undelimited(claim), tuple(map(_undelimited, given))
+    context, conditions = Context(), []
+    for place, item in enumerate(map(_undelimited, assumptions), 1):
+        try:
+            found = declared(context, item) if isinstance(item, str) else None
+        except ReadError as error:
+            raise Unreadable(f"assumption {place}, {error}") from None
+        context = found or context
+        conditions += [] if found else [(place, item)]
+    formulas = (claim, *(item for _, item in conditions), *given)
+    texts = [formula for formula in formulas if isinstance(formula, str)]
+    notation = _with_defined_functions(context.notation, texts[isinstance(claim, str) :])
+    if not isinstance(claim, str):
+        # The letters of a tree are declared, whatever they look like.
+        letters = (node.name for node in subterms(claim) if isinstance(node, Symbol))
+        notation = replace(notation, plain=notation.plain.union(letters))
+    usual, *others = lone_notations(texts, notation)
+    context = replace(context, notation=usual)
+    return Posed(claim, context, tuple(conditions), tuple(given), tuple(others))
+
+
+def _undelimited(text: Stated) -> Stated:
+    """Blanks take the place of `$...$`, so that columns stay true."""
+    found = _DELIMITED.fullmatch(text) if isinstance(text, str) else None
+    if not found or "$" in found[1]:
+        return text
+    return (" " * found.start(1) + found[1]).ljust(len(found.string))
+
+
+def _with_defined_functions(notation: Notation, texts: Sequence[str]) -> Notation:
+    """`f(x,y) = ...` names the arguments, so that `f_x` and `\\partial f/\\partial y` are read."""
+    functions = dict(notation.functions)
+    for head, sign, value in (text.partition("=") for text in texts):
+        with suppress(ReadError):
+            signature = signature_of(head.rstrip(": ")) if sign else None
+            if signature and signature[0] not in (*functions, *notation.known, "e", r"\pi"):
+                name, own = signature
+                call = read(head.rstrip(": "), Notation({name: ()}))
+                letters = set(subterms(read(value.strip(), replace(notation, informal=True))))
+                if isinstance(call, Apply) and call.name == name and letters.issuperset(own):
+                    functions[name] = own
+    return replace(notation, functions=functions)

@@ -1,0 +1,149 @@
+"""The other plausible readings of a claim, all of which a refutation must survive."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+from typing import NamedTuple
+
+from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck.functions import FUNCTIONS
+from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.letters import uses_in
+from stepcheck.meaning.posing import Posed, Unreadable
+from stepcheck.meaning.regions import counters
+from stepcheck.meaning.spellings import spelling_of
+from stepcheck.meaning.understanding import Understanding
+from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
+
+_MOST_CONVENTIONS = 8  # combinations of well-known functions
+_UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
+
+
+class Rival(NamedTuple):
+    """`when` completes "it holds if"."""
+
+    understanding: Understanding
+    when: str
+
+
+def surviving(
+    judgements: Iterable[Judgement],
+    posed: Posed,
+    usual: Understanding,
+    decide: Callable[[Understanding], Judgement | None],
+) -> Iterator[Judgement]:
+    """The judgements on the usual reading, up to one that another reading overturns.
+
+    `decide` gives a quick judgement on a rival, or None if numbers cannot tell or show a fault.
+    """
+    settled: set[bool] = set()
+    for judgement in judgements:
+        accepted = judgement.verdict.accepted
+        if (accepted or judgement.verdict is Verdict.REFUTED) and accepted not in settled:
+            settled.add(accepted)
+            find = _doubt_of_acceptance if accepted else _doubt_of_refutation
+            if doubt := find(posed, usual, decide):
+                yield Judgement.needs_context(doubt)
+                return
+        yield judgement
+
+
+def _doubt_of_refutation(
+    posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
+) -> str | None:
+    stated = (usual.claim.statement, *usual.premises, *usual.claim.assumptions)
+    for node in (node for part in stated for node in opaque_parts(part, posed.declared.notation)):
+        return f"what ${to_latex(node)}$ stands for is not known"
+    seen = {(usual.claim, usual.premises)}
+    for rival, when in rivals(posed, usual):
+        if (rival.claim, rival.premises) in seen:
+            continue
+        seen.add((rival.claim, rival.premises))
+        if (judgement := decide(rival)) and judgement.verdict is not Verdict.REFUTED:
+            holds = "may hold" if judgement.reason is Reason.SORT else "holds"
+            return f"it fails as usually read, but {holds} if {when}"
+    return None
+
+
+def _doubt_of_acceptance(
+    posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
+) -> str | None:
+    for node in usual.vanishing:
+        # A partial derivative may well lack its variable, and a printed constant is meant as one.
+        if not node.partial and not node.body.span and not usual.premises and posed.conditions:
+            return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"
+    for guess in usual.guesses:
+        if guess.is_even:
+            try:
+                judgement = decide(posed.understood(frozenset((guess,))))
+            except Meaningless:
+                judgement = None
+            if not (judgement and judgement.verdict.accepted):
+                return f"it holds as usually read, but not if {guess.value}"
+    return None
+
+
+def rivals(posed: Posed, usual: Understanding) -> Iterator[Rival]:
+    for guess in usual.guesses:
+        with suppress(Meaningless):
+            yield Rival(posed.understood(frozenset((guess,))), guess.value)
+    for other, when in _other_posings(posed, usual):
+        with suppress(Unreadable, Meaningless, ReadError):
+            yield Rival(other.understood(), when)
+
+
+def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
+    if (continuous := rewrite(posed.statement, _continuous_arccot)) != posed.statement:
+        yield replace(posed, stated=continuous), r"arccot takes values from 0 to $\pi$"
+    if not isinstance(posed.stated, str):
+        return
+    texts = (posed.stated, *posed.given, *(fact for _, fact in posed.conditions))
+    for text in (text for text in texts if isinstance(text, str)):
+        for notation, tree in interpretations(text, posed.notation)[1:]:
+            yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
+    yield from _well_known(posed, usual)
+    for notation in posed.notations:
+        now, before = notation.functions, posed.notation.functions
+        changes = [
+            f"${n}$ is a {'function' if n in now else 'factor'}" for n in sorted({*now} ^ {*before})
+        ]
+        yield posed.in_notation(notation), " and ".join(changes) or "its letters are read otherwise"
+
+
+def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
+    """A special function under its usual letter, Euler's constant and the imaginary unit."""
+    notation = posed.notation
+    taken = {*notation.known, *(name for name, own in notation.functions.items() if own)}
+    assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
+    options: dict[str, dict[str, None]] = {}
+    for use in uses_in(posed.text):
+        letter = spelling_of(use.name).stem
+        if letter in taken or use.name in taken or Symbol(use.name) in assumed:
+            continue
+        for row in FUNCTIONS.values():
+            subscripts = getattr(row, "subscripts", 0)
+            bare = subscripts == row.arity
+            fits = bare == (use.shape == "bare") and bool(subscripts) == (letter != use.name)
+            if fits and letter in getattr(row, "letters", ()):
+                options.setdefault(letter, {})[row.name] = None
+    every = (dict(zip(options, rows, strict=True)) for rows in product(*options.values()))
+    single = ({letter: row} for letter, rows in options.items() for row in rows if len(options) > 1)
+    for known in islice((*islice(every, _MOST_CONVENTIONS), *single), 2 * _MOST_CONVENTIONS):
+        if known:
+            functions = {
+                n: own for n, own in notation.functions.items() if spelling_of(n).stem not in known
+            }
+            other = replace(notation, functions=functions, known={**notation.known, **known})
+            listed = " and ".join(f'"{letter} = {row}"' for letter, row in known.items())
+            yield posed.in_notation(other), f"you assume {listed}"
+    for unit in map(Symbol, _UNITS):
+        if unit in free_symbols(usual.claim.statement) - assumed - counters(usual.claim.statement):
+            context = posed.declared.assuming(Declared(unit, "imaginary unit"))
+            yield replace(posed, declared=context), f'you assume "{unit.name}^2 = -1"'
+
+
+def _continuous_arccot(node: Term) -> Term:
+    is_arccot = isinstance(node, Call) and node.name == "acot"
+    return PI / 2 - call("atan", *children(node)) if is_arccot else node

@@ -1,0 +1,208 @@
+"""From a tree and its context to the claim that the judge is asked. All three ways in come here.
+
+The steps are: give each member of a sequence one spelling; write the definitions out, and let
+whatever an equation ties to an operator's variable vary; then make unknown functions and sequences
+of the letters that are written as such.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from stepcheck.claims import Claim
+from stepcheck.latex import to_latex
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.definitions import Definition, definition_in
+from stepcheck.meaning.dependence import with_functions
+from stepcheck.meaning.differentials import has_differentials, with_total_differentials
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.expansion import Expansion
+from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.meaning.member_slopes import with_member_slopes
+from stepcheck.meaning.names import operator_variables, unknowns
+from stepcheck.meaning.sequences import unrolled, with_one_spelling, with_paths, with_sequences
+from stepcheck.meaning.spellings import Named, as_member, spelling_of
+from stepcheck.terms import (
+    Apply,
+    Declared,
+    Derivative,
+    Differential,
+    Divide,
+    Indexed,
+    Member,
+    Relation,
+    Symbol,
+    Term,
+    conjuncts,
+    free_symbols,
+    operators,
+    remembered,
+    subterms,
+)
+
+_GROWTH = 60  # nodes that writing out may add before the reading is too long to show
+
+
+@dataclass(frozen=True)
+class Understanding:
+    """`context` has the claim's assumptions, and the arguments of each function that was found.
+
+    `guesses` are the points that the formula left open, and that made a difference.
+    """
+
+    printed: Term
+    claim: Claim
+    premises: tuple[Term, ...]
+    context: Context
+    guesses: tuple[Guess, ...] = ()
+
+    @property
+    def read_as(self) -> str:
+        return reading_of(self.printed, self.claim.statement)
+
+    @property
+    def vanishing(self) -> list[Derivative]:
+        return vanishing_derivatives(self.claim.statement)
+
+
+def reading_of(printed: Term, meant: Term) -> str:
+    """The claim in unambiguous LaTeX: with everything written out, unless that buries it."""
+    sizes = [sum(1 for _ in subterms(term)) for term in (printed, meant)]
+    return to_latex(meant if sizes[1] <= 2 * sizes[0] + _GROWTH else printed)
+
+
+def vanishing_derivatives(statement: Term) -> list[Derivative]:
+    """Those that are 0 only because every letter in them is taken for a constant."""
+    return [
+        node
+        for node in (subterms(statement) if operators(statement) else ())
+        if isinstance(node, Derivative) and unknowns(node.body)
+        if node.variable not in free_symbols(node.body)
+    ]
+
+
+def understand(
+    statement: Term,
+    context: Context,
+    premises: Sequence[Term] = (),
+    *,
+    unusual: frozenset[Guess] = frozenset(),
+    variable: Symbol | None = None,
+) -> Understanding:
+    """Raises `Meaningless`. `variable` is what a prime differentiates by, if that is known.
+
+    The `premises` get the same spellings as the statement, but are not put into it.
+    """
+    facts = [part for fact in context.assumptions for part in conjuncts(fact)]
+    stated = [statement, *premises]
+    if not context.definitions and all(map(_is_plain, (*stated, *facts))):
+        return Understanding(statement, Claim(statement, tuple(facts)), tuple(premises), context)
+    guesses, count = Guesses(unusual), len(stated)
+    parts = unrolled(with_one_spelling([*stated, *facts]))
+    stated, facts = _written_out(parts[:count], parts[count:], context, guesses, variable)
+    defined = _defined_letters(stated)
+    derive = Expansion(defined, guesses, variable, context.notation.plain, derived_only=True)
+    parts = unrolled(with_one_spelling([*map(derive, stated), *facts]))
+    for at in range(count):
+        parts[at], ranges = with_member_slopes(parts[at])
+        parts += ranges
+    parts = with_sequences(with_paths(parts, count, guesses), context.sequences)
+    plain = context.notation.plain | {definition.key for definition in defined}
+    parts = with_functions(parts, replace(context.notation, plain=plain), guesses)
+    if not premises and not context.brownian and any(map(has_differentials, parts)):
+        parts = with_total_differentials(parts, guesses)
+    if _is_congruence(parts[0]) and guesses.takes(Guess.INTEGERS):
+        parts += (Member(each, "integers") for each in sorted(free_symbols(parts[0]), key=str))
+    claim = Claim(parts[0], tuple(dict.fromkeys(parts[count:])))
+    found = _with_signatures(replace(context, assumptions=claim.assumptions, definitions={}), parts)
+    return Understanding(statement, claim, tuple(parts[1:count]), found, tuple(guesses.met))
+
+
+@remembered
+def _is_plain(term: Term) -> bool:
+    """Whether it holds nothing but unrelated letters, with at most a number for a subscript."""
+    for node in subterms(term):
+        if isinstance(node, Apply | Indexed | Differential) or _is_congruence(node):
+            return False
+        if isinstance(node, Symbol):
+            own = spelling_of(node.name)
+            if own.primes or own.dots or own.label or not (own.subscript or "0").isdigit():
+                return False
+    return not operators(term)
+
+
+def _is_congruence(statement: Term) -> bool:
+    return isinstance(statement, Member) and isinstance(statement.element, Divide)
+
+
+def _written_out(
+    stated: list[Term], facts: list[Term], context: Context, guesses: Guesses, by: Symbol | None
+) -> tuple[list[Term], list[Term]]:
+    """The statements and the assumptions, with the definitions among both kinds put in."""
+    found = _definitions_among(facts, stated, context)
+    context = replace(context, assumptions=()).including(found.values())
+    kept = [fact for fact in facts if fact not in found]
+    kept = [f if isinstance(f, Declared) else context.written_out(f, guesses, by) for f in kept]
+    stated = [context.assuming(*kept).written_out(part, guesses, by) for part in stated]
+    # A letter's value shows in a counterexample. A function or a sequence is needed only if
+    # some spelling of it was not covered.
+    left = {spelling_of(name).stem for part in stated for name in unknowns(part)}
+    summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
+    for definition in context.definitions.values():
+        name, member = definition.name, as_member(definition.name)
+        if definition in found.values() and isinstance(name, Named):
+            closed = not any(isinstance(n, Apply | Indexed) for n in subterms(definition.value))
+            needed = (isinstance(name, Symbol) and closed) or spelling_of(name.name).stem in left
+        else:
+            needed = isinstance(name, Symbol) and member is not None and member.name in summed
+        if needed:
+            value = context.without(Symbol(definition.key)).written_out(
+                definition.value, guesses, by
+            )
+            kept.append(Relation("=", name, value))
+    return stated, kept
+
+
+def _definitions_among(
+    facts: Sequence[Term], stated: Sequence[Term], context: Context
+) -> dict[Term, Definition]:
+    """A plain letter is written out only where its dependence may matter."""
+    variables = operator_variables(stated)
+    found: dict[Term, Definition] = {}
+    for fact in facts:
+        new = definition_in(fact, variables, context.notation.functions)
+        if new is None or new.key in context.definitions:
+            continue
+        old = next((each for each in found.values() if each.key == new.key), None)
+        if old is None:
+            found[fact] = new
+        elif all(variables & free_symbols(each.value) for each in (old, new)):
+            raise Meaningless(f"${new.key}$ is given as two different functions")
+    nodes = {
+        node for part in (*stated, *facts) for node in subterms(part) if isinstance(node, Named)
+    }
+    related = any(
+        node != each.name and each.applies_to(node) for each in found.values() for node in nodes
+    )
+    if variables or related or any(map(has_differentials, stated)):
+        return found
+    return {fact: each for fact, each in found.items() if not isinstance(each.name, Symbol)}
+
+
+def _defined_letters(stated: Sequence[Term]) -> list[Definition]:
+    """The letters that premises define. A derivative of one is that of its formula."""
+    variables = operator_variables(stated)
+    found = (definition_in(premise, variables, {}) for premise in stated[1:])
+    spelled = ((each, spelling_of(each.key)) for each in found if each and not each.parameters)
+    return [each for each, name in spelled if not (name.primes or name.dots)]
+
+
+def _with_signatures(context: Context, parts: Sequence[Term]) -> Context:
+    """An undeclared function or sequence calls its own the first plain letters that it takes."""
+    functions, sequences = dict(context.notation.functions), dict(context.sequences)
+    for node in (node for part in (*parts[1:], parts[0]) for node in subterms(part)):
+        if isinstance(node, Apply | Indexed):
+            table = functions if isinstance(node, Apply) else sequences
+            if not table.get(node.name) and (own := Definition(node, node).parameters):
+                table[node.name] = own
+    notation = replace(context.notation, functions=functions)
+    return replace(context, notation=notation, sequences=sequences)
