@@ -51,6 +51,7 @@ if not TYPE_CHECKING:
 
         if name not in _HOMES:
             raise AttributeError(f"module 'stepcheck' has no attribute '{name}'")
+        import_module("stepcheck.report")  # gives records their display in Jupyter
         return getattr(import_module(f"stepcheck.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

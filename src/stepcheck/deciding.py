@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import judge
-from stepcheck.claims import Judgement, Reason
+from stepcheck.claims import Judgement, Reason, Verdict
 from stepcheck.evaluate import screen
+from stepcheck.latex import to_latex
 from stepcheck.meaning.posing import Posed
 from stepcheck.meaning.rivals import surviving
 from stepcheck.meaning.understanding import Understanding
-from stepcheck.terms import Declared
+from stepcheck.terms import Apply, Declared, Differential, Indexed, Relation, Term, subterms
 
 
 def decided(posed: Posed, usual: Understanding) -> Iterator[Judgement]:
@@ -29,7 +30,24 @@ def second_look(rival: Understanding) -> Judgement | None:
 
 
 def _stages(understanding: Understanding, deep: bool) -> Iterator[Judgement]:
-    if understanding.premises:
-        yield Judgement.needs_context("premises are not used yet")
-        return
-    yield from judge.stages(understanding.claim, deep)
+    claim, context = understanding.claim, understanding.context
+    premises = [(f"({at})", premise) for at, premise in enumerate(understanding.premises, 1)]
+    laws = [fact for fact in claim.assumptions if _is_about_functions(fact)]
+    if not premises:
+        for judgement in judge.stages(claim, deep):
+            yield judgement
+        if not laws or judgement.verdict is not Verdict.UNDECIDED:
+            return
+    from stepcheck import infer  # most claims have no premises, and need not wait for it
+
+    # An equation between functions says more than the judge can use at one point.
+    premises += [(f"${to_latex(fact)}$", fact) for fact in laws]
+    context = replace(context, assumptions=tuple(f for f in claim.assumptions if f not in laws))
+    stated = [infer.Premise(*premise) for premise in premises]
+    yield from infer.stages(claim.statement, stated, context, deep)
+
+
+def _is_about_functions(fact: Term) -> bool:
+    if not isinstance(fact, Relation) or fact.operator != "=":
+        return False
+    return any(isinstance(node, Apply | Indexed | Differential) for node in subterms(fact))
