@@ -28,7 +28,8 @@ def members(name, thing):
     else:
         made_by_users = thing.__name__ in ("Derivation", "Contract")
         yield from parameters(name, thing) if made_by_users else [name]
-        for attribute, value in vars(thing).items():
+        own = [base for base in thing.__mro__[::-1] if base.__module__.startswith("stepcheck")]
+        for attribute, value in {k: v for base in own for k, v in vars(base).items()}.items():
             if attribute[0] != "_":
                 full = f"{name}.{attribute}"
                 yield from parameters(full, value) if inspect.isfunction(value) else [full]

@@ -1,5 +1,6 @@
 """Habits of writing: angles in degrees, constants of integration."""
 
+from stepcheck.functions import named
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.terms import (
     ONE,
@@ -16,7 +17,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+_CIRCULAR = named(lambda row: row.period)
 
 
 def in_degrees(term: Term) -> Term:

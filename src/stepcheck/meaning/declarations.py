@@ -63,7 +63,7 @@ def _sequence(context: Context, found: re.Match[str]) -> Context:
 def _known(context: Context, found: re.Match[str]) -> Context | None:
     row = FUNCTIONS.get(re.sub(r"\s+|\\_", "_", found["row"].lower()))
     # `x = abs` may be a product.
-    if row is None or not ("_" in row.name or getattr(row, "letters", None)):
+    if row is None or not ("_" in row.name or row.letters):
         return None
     notation, letter = context.notation, name_of(found["name"])
     return replace(context, notation=replace(notation, known={**notation.known, letter: row.name}))

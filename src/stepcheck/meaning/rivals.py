@@ -17,7 +17,6 @@ from stepcheck.meaning.spellings import spelling_of
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
 
-_NORMAL_LETTERS = {"normal_cdf": ("N", r"\Phi"), "normal_pdf": ("n", r"\phi", r"\varphi")}
 _MOST_CONVENTIONS = 8  # combinations of well-known functions
 _UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
 
@@ -124,10 +123,10 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
         if letter in taken or use.name in taken or Symbol(use.name) in assumed:
             continue
         for row in FUNCTIONS.values():
-            subscripts = getattr(row, "subscripts", 0)
+            subscripts = row.subscripts
             bare = subscripts == row.arity
             fits = bare == (use.shape == "bare") and bool(subscripts) == (letter != use.name)
-            if fits and letter in getattr(row, "letters", _NORMAL_LETTERS.get(row.name, ())):
+            if fits and letter in row.letters:
                 options.setdefault(letter, {})[row.name] = None
     every = (dict(zip(options, rows, strict=True)) for rows in product(*options.values()))
     single = ({letter: row} for letter, rows in options.items() for row in rows if len(options) > 1)
