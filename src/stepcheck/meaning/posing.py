@@ -148,7 +148,7 @@ def pose(claim: object, assume: object = (), given: Sequence[Stated] = ()) -> Po
         conditions += [] if found else [(place, item)]
     formulas = (claim, *(item for _, item in conditions), *given)
     texts = [formula for formula in formulas if isinstance(formula, str)]
-    notation = _with_defined_functions(context.notation, texts[isinstance(claim, str) :])
+    notation = with_defined_functions(context.notation, texts[isinstance(claim, str) :])
     if not isinstance(claim, str):
         # The letters of a tree are declared, whatever they look like.
         letters = (node.name for node in subterms(claim) if isinstance(node, Symbol))
@@ -166,7 +166,7 @@ def _undelimited(text: Stated) -> Stated:
     return (" " * found.start(1) + found[1]).ljust(len(found.string))
 
 
-def _with_defined_functions(notation: Notation, texts: Sequence[str]) -> Notation:
+def with_defined_functions(notation: Notation, texts: Sequence[str]) -> Notation:
     """`f(x,y) = ...` names the arguments, so that `f_x` and `\\partial f/\\partial y` are read."""
     functions = dict(notation.functions)
     for head, sign, value in (text.partition("=") for text in texts):
