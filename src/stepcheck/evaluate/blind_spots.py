@@ -64,13 +64,7 @@ def thin_failures(statement: Term, varies: bool, integers: frozenset[Symbol]) ->
     slow = (kink for kink in _calls(statement, _KINKS) if any(_calls(kink, _LOGARITHMS)))
     if varies and any(extremity(prepared(kink)) > _LARGEST_LOGARITHM_BITS for kink in slow):
         return "a logarithm may reach its kink only beyond every point that can be tried"
-    switches = [*_calls(statement, _KINKS)] + [
-        condition
-        for node in subterms(statement)
-        if isinstance(node, terms.Cases)
-        for condition in node.conditions
-    ]
-    if varies and any(_turns_on_operator(switch) for switch in switches if is_equation):
+    if varies and is_equation and any(map(_turns_on_operator, switches(statement))):
         return "a kink or a case turns on the value of an integral, series or limit"
     if integers and _turns_on_arithmetic(statement, integers):
         return "such a claim can fail at rare integers"
@@ -115,6 +109,16 @@ def has_branches(statement: Term) -> bool:
 
 def has_large_numbers(term: Term) -> bool:
     return extremity(prepared(term)) >= _LARGE_BITS
+
+
+def wave_arguments(term: Term) -> set[Term]:
+    return {wave.arguments[0] for wave in _calls(term, _WAVES)}
+
+
+def switches(statement: Term) -> list[Term]:
+    """The kinks, and the conditions of cases: what makes an equation turn on an inequality."""
+    choices = (node for node in subterms(statement) if isinstance(node, terms.Cases))
+    return [*_calls(statement, _KINKS), *(each for node in choices for each in node.conditions)]
 
 
 def _calls(term: Term, names: frozenset[str]) -> Iterator[terms.Call]:

@@ -13,11 +13,14 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck.evaluate.balls.instances import extreme_instances, slow_instances
+from stepcheck.evaluate.balls.operators import is_expensive
+from stepcheck.evaluate.blind_spots import has_large_numbers, switches
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points import descent, proposals
 from stepcheck.evaluate.points.charts import Chart
 from stepcheck.evaluate.points.profile import TOUCHING, Failure, Profile
 from stepcheck.evaluate.points.trial import Effort, Point, Status
+from stepcheck.evaluate.quantifiers import uses
 from stepcheck.terms import (
     ONE,
     PI,
@@ -30,12 +33,14 @@ from stepcheck.terms import (
     free_symbols,
     mentions_infinity,
     product,
+    subterms,
 )
 
 _EFFORT = {False: Effort((112, 1500), 100), True: Effort((48, 116), 100)}
 _MOST_LINES = {False: 12, True: 4}
 _LARGE_COUNT = fmpq(48)
 _NEARLY_ZERO = Fraction(1, 10**12)
+_ALL_FUNCTIONS = "sample functions cannot show that such a claim holds for all functions"
 _NEAR = 1e-7
 _NOT_SEARCHED = "no search covers a bound on an integral, series or limit of this form"
 
@@ -44,11 +49,17 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
     """Look for a failure, and with none, say why the search could have missed one, if it could."""
     if search.signatures:
         _try_unusual_functions(search)
+        # Few samples meet an assumption, and all of those may be on one side of a kink.
+        is_narrowed = any(map(uses, search.claim.assumptions))
+        turns = is_narrowed and any(map(uses, switches(search.claim.statement)))
+        return _ALL_FUNCTIONS if turns or not search.is_equation else None
     if search.is_equation or not search.varies or search.failure:
         return None
-    if search.signatures:
-        return "sample functions cannot show that an inequality holds for all functions"
     doubts: list[str | None] = []
+    if any(
+        is_expensive(node) and has_large_numbers(node) for node in subterms(search.claim.statement)
+    ):
+        doubts.append("its numbers are so large or small that a peak may be missed")
     bases = {base.chart: base for base in reversed(search.bases())}
     lines = _MOST_LINES[search.expensive]
     for chart, base in bases.items():

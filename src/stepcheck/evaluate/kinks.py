@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import terms
+from stepcheck.evaluate import approximate
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points import proposals
@@ -21,6 +22,8 @@ from stepcheck.terms import (
     ZERO,
     Symbol,
     Term,
+    as_term,
+    call,
     children,
     compare,
     free_symbols,
@@ -30,6 +33,8 @@ from stepcheck.terms import (
 )
 
 _STEPS = (0, 1, -1, 2)
+_ANY_STEP = Symbol("#step")
+_MOST_STEPS = 12
 _MOST_CHARTS = 6
 _GENERIC_POINTS = 3
 _SPECIAL_POINTS = 24
@@ -51,7 +56,7 @@ def try_kinks(search: CounterexampleSearch) -> str | None:
     effort, doubt = replace(search.effort, at_kink=True), None
     for chart in search.charts:
         moving = {Symbol(name) for name, each in chart.ranges.items() if not each.integer}
-        for kink in dict.fromkeys(_kinks(chart.statement)):
+        for kink in dict.fromkeys(_steps_near(search, chart, _kinks(chart.statement))):
             symbols = free_symbols(kink)
             if not symbols <= chart.symbols or (is_continuous and symbols & moving):
                 continue
@@ -71,15 +76,31 @@ def try_kinks(search: CounterexampleSearch) -> str | None:
     return doubt
 
 
+def _steps_near(
+    search: CounterexampleSearch, chart: Chart, kinks: Iterator[Term]
+) -> Iterator[Term]:
+    """A floor steps at every integer: take the small ones, and those beside admissible points."""
+    for kink in kinks:
+        if _ANY_STEP not in free_symbols(kink):
+            yield kink
+            continue
+        steps, height = list(_STEPS), call("floor", substitute(kink, {_ANY_STEP: ZERO}))
+        for base in search.bases()[:2]:
+            if base.chart is chart and (near := approximate(base.fill(height), 12)) is not None:
+                steps += [round(near), round(near) + 1]
+        yield from (substitute(kink, {_ANY_STEP: as_term(step)}) for step in steps)
+
+
 def _points(search: CounterexampleSearch, chart: Chart, seen: set[Status]) -> Iterator[Point]:
-    """A few, and more if the statuses `seen` show that the derivative exists there."""
+    """A few, and more if the statuses `seen` show that the derivative exists, or no period fits."""
     if not chart.names:
         yield search.point(chart, {}, 0)
         return
     generic = [proposals.generic(chart, index) for index in range(_GENERIC_POINTS)]
     for index, values in enumerate((*generic, *proposals.uniform(chart))):
         yield search.point(chart, values, index)
-    if Status.HOLDS in seen and not search.expensive:
+    is_missed = seen == {Status.EXCLUDED} and any(each.integer for each in chart.ranges.values())
+    if (Status.HOLDS in seen or is_missed) and not search.expensive:
         special = itertools.islice(proposals.one_special(chart, generic), _SPECIAL_POINTS)
         yield from (search.point(chart, values, 0) for values in special)
 
@@ -117,10 +138,13 @@ def _edges(term: Term) -> Iterator[Term]:
 
 
 def _outside(parent: Term, child: Term, edges: Iterator[Term]) -> Iterator[Term]:
-    """An edge in a bound variable shows where it meets a limit of its operator."""
+    """An edge in a bound variable shows where it meets a limit of its operator, or an index."""
     if not isinstance(parent, terms.Binder) or child is not parent.body:
         return edges
     ends = [end for end in children(parent)[2:] if not mentions_infinity(end)] or [parent.variable]
+    if isinstance(parent, terms.Sum | terms.Product):
+        count = rational_value(parent.upper - parent.lower) or 2
+        ends += [parent.lower + step for step in range(1, min(int(count), _MOST_STEPS))]
     return (substitute(edge, {parent.variable: end}) for edge in edges for end in ends)
 
 
@@ -133,7 +157,7 @@ def _own_edges(node: Term) -> Iterator[Term]:
         case terms.Call("max" | "min", arguments):
             yield from (one - other for one, other in itertools.combinations(arguments, 2))
         case terms.Call("floor" | "ceil", (inner,)):
-            yield from (inner - step for step in _STEPS)
+            yield inner - _ANY_STEP
         case terms.Call(name, arguments):
             for edge in FUNCTIONS[name].domain(*arguments):
                 if isinstance(edge, terms.Relation) and edge.operator in ("<=", ">="):

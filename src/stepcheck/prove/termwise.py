@@ -4,6 +4,8 @@ from stepcheck.claims import Claim
 from stepcheck.terms import (
     INFINITY,
     ZERO,
+    Apply,
+    Indexed,
     Integral,
     Member,
     Relation,
@@ -14,17 +16,20 @@ from stepcheck.terms import (
     fresh_symbol,
     mentions_infinity,
     substitute,
+    subterms,
 )
 
 
 def termwise(claim: Claim) -> list[Claim] | None:
-    """Claims that imply an inequality whose sides are such sums or integrals.
+    """Claims that imply a comparison whose sides are such sums or integrals.
 
     One side may be neither, and is then spread evenly over the range.
     """
     statement = claim.statement
-    if not isinstance(statement, Relation) or statement.operator[0] not in "<>":
+    if not isinstance(statement, Relation) or statement.operator[0] not in "<>=":
         return None
+    if statement.operator == "=" and not any(map(_has_unknown, claim.assumptions)):
+        return None  # the other provers compare such terms themselves
     sides = statement.left, statement.right
     nodes = [side for side in sides if isinstance(side, Sum | Integral)]
     if len({(type(node), node.lower, node.upper) for node in nodes}) != 1:
@@ -61,3 +66,7 @@ def termwise(claim: Claim) -> list[Claim] | None:
     elif ends[1:] and not is_sum:
         found.append(Claim(compare(lower, "<" if needs_terms else "<=", upper), claim.assumptions))
     return found
+
+
+def _has_unknown(fact: Term) -> bool:
+    return any(isinstance(node, Apply | Indexed) for node in subterms(fact))

@@ -4,7 +4,7 @@ import itertools
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import TypeAlias
 
 from stepcheck import terms
@@ -64,12 +64,13 @@ _EXTREMES: Sequence[Callable[[Term], Term]] = (
     lambda x: 1 - E ** -(400 * x**2),
 )
 _SCALES: Sequence[int | Fraction] = (1, -1, 10**9, Fraction(1, 10**6))
-# Tails like 1/x to 1/x^4, which leave a boundary term at infinity.
+# Tails like 1/x to 1/x^8 and like exponentials, which leave a boundary term at infinity.
 _SLOW: Sequence[Callable[[Term], Term]] = (
     lambda x: x / (1 + x**2),
     lambda x: 1 / (1 + x**2),
-    lambda x: x / (1 + x**2) ** 2,
-    lambda x: 1 / (1 + x**2) ** 2,
+    *(partial(lambda n, x: x ** (n % 2) / (1 + x**2) ** ((n + 1) // 2), n) for n in range(3, 9)),
+    lambda x: E**-x,
+    lambda x: E ** -(x**2),
 )
 
 

@@ -13,7 +13,10 @@ from flint import arb, fmpq
 
 from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.balls.values import Value, ball, precision, round_between
+from stepcheck.evaluate.blind_spots import wave_arguments
+from stepcheck.evaluate.points.proposals import constants
 from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
+from stepcheck.terms import Symbol, free_symbols
 
 _EXPONENTS = (4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024)
 _COSTLY_EXPONENTS = 12
@@ -23,6 +26,7 @@ _MOST_BISECTIONS = 16
 _MODERATE = 8
 _VANISHED = fmpq(1, 1 << 60)
 _NOISE = fmpq(1, 1 << 24)
+_ROUNDING = fmpq(1, 1 << 44)
 _TWELVE_TURNS = fmpq(75398223686155037723, 10**18)
 
 TOUCHING = "the sides seem to meet, where a strict inequality would fail"
@@ -100,6 +104,13 @@ class Profile:
             sizes += [fmpq(1, 1 << 10), fmpq(1, 1 << 20)]
         anchors = {fmpq(0), *(end for end in (low, high) if end is not None)}
         yield from anchors
+        large = [each for each in constants(self.base.chart) if each > _MODERATE][:3]
+        yield from (
+            self._whole(side * each + step)
+            for each in large
+            for side in (1, -1)
+            for step in (-1, 0, 1)
+        )
         for anchor in anchors if low is None or high is None else [fmpq(0)]:
             yield from (anchor + side * size for size in sizes for side in (1, -1))
         if low is not None and high is not None:
@@ -133,11 +144,12 @@ class Profile:
         return sorted(dips, key=lambda dip: gaps[dip[1]])
 
     def _narrow(self, low: Value, middle: Value, high: Value) -> str | None:
-        gaps = self.gaps
-        for step in range(_MOST_NARROWINGS):
+        gaps, steepest = self.gaps, arb(0)
+        for _ in range(_MOST_NARROWINGS):
             rise = max(gaps[low], gaps[high]) - gaps[middle]
-            # Three samples may straddle a dip by chance, so a few steps are always taken.
-            if step >= 2 and 8 * rise < gaps[middle]:
+            # The rim of a narrow dip looks shallow, but its rise grows before it shrinks.
+            steepest = max(steepest, rise)
+            if 8 * rise < min(gaps[middle], steepest) or rise < _ROUNDING * gaps[middle]:
                 return None
             if gaps[middle] == 0:
                 break
@@ -211,7 +223,12 @@ class Profile:
         spread = max(trail) - min(trail)
         if 2 * spread <= last and (8 * spread <= swing or spread <= _NOISE * last):
             return True
-        return not self.costly and (not self.alone or self._is_periodic())
+        return not self.costly and (self._is_periodic() or (not self.alone and self._waves() < 2))
+
+    def _waves(self) -> int:
+        """Several waves of unrelated periods come into step only rarely."""
+        found = wave_arguments(self.base.chart.statement)
+        return sum(Symbol(self.name) in free_symbols(argument) for argument in found)
 
     def _is_periodic(self) -> bool:
         """With a period that the grid covers."""

@@ -41,15 +41,15 @@ def uniform(chart: Chart) -> Iterator[Values]:
 
 def one_special(chart: Chart, bases: Sequence[Values]) -> Iterator[Values]:
     """One symbol at a notable value, the others generic. The most notable values come first."""
-    constants = _constants(chart)
+    sizes = constants(chart)
     columns = []
     for name, each in chart.ranges.items():
         ends = [end for end in (each.low, each.high) if end is not None]
         notable = [*ends, *_SMALL[:3], *(fmpq(size, 7) for size in (78, -78)), *_SMALL[3:]]
-        notable += [side * constant for constant in constants for side in (1, -1)]
+        notable += [side * constant for constant in sizes for side in (1, -1)]
         notable += [end + side * _SCALES[3] for end in ends for side in (1, -1)]
         notable += map(fmpq, range(5, 26 if each.integer else 5))
-        for scale in (*_SCALES, *constants, *(1 / constant for constant in constants)):
+        for scale in (*_SCALES, *sizes, *(1 / size for size in sizes)):
             notable += [scale * fmpq(factor, 97) for factor in (167, -241, 461)]
         placed = {str(value): value for value in map(each.place, notable)}
         columns.append([(name, value) for value in placed.values()])
@@ -60,8 +60,8 @@ def one_special(chart: Chart, bases: Sequence[Values]) -> Iterator[Values]:
 
 def resonant(chart: Chart, base: Values) -> Iterator[Values]:
     """One symbol tied to another: equal, opposite, or apart by one of the claim's constants."""
-    constants = [*_constants(chart)[:3], fmpq(1), fmpq(2)]
-    ties = [(1, 0), (-1, 0), *(tie for c in constants for tie in ((1, c), (c, 0)))]
+    sizes = [*constants(chart)[:3], fmpq(1), fmpq(2)]
+    ties = [(1, 0), (-1, 0), *(tie for c in sizes for tie in ((1, c), (c, 0)))]
     for scale, shift in ties:
         for name, other in itertools.permutations(chart.names[:4], 2):
             value = scale * base[other] + shift
@@ -111,7 +111,7 @@ def remote(chart: Chart) -> Iterator[Values]:
 
 def long_counts(chart: Chart, expensive: bool) -> Iterator[Values]:
     """An integer at and just past the claim's larger constants, where long sums change."""
-    counts = [c + step for c in _constants(chart)[:2] if c.q == 1 and c > 12 for step in (0, 1)]
+    counts = [c + step for c in constants(chart)[:2] if c.q == 1 and c > 12 for step in (0, 1)]
     for count in (*counts, fmpq(60 if expensive else 101)):
         for name, each in itertools.islice(chart.ranges.items(), 3):
             if each.integer and each.place(count) == count:
@@ -140,7 +140,7 @@ def _draw(index: int, count: int) -> tuple[tuple[Value, Value], ...]:
     return tuple(pairs)
 
 
-def _constants(chart: Chart) -> list[Value]:
+def constants(chart: Chart) -> list[Value]:
     parts = (node for part in (chart.statement, *chart.conditions) for node in subterms(part))
     numbers = {abs(node.value) for node in parts if isinstance(node, terms.Number)} - {0, 1, 2}
     return [rational(number) for number in sorted(numbers, reverse=True)[:_MOST_CONSTANTS]]
