@@ -13,6 +13,7 @@ from stepcheck.evaluate.calculus.prepare import extremity, infinity_sign, prepar
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.solving import solutions
 from stepcheck.evaluate.points.trial import Trial
+from stepcheck.functions import Growth, Smoothness, named
 from stepcheck.terms import (
     ZERO,
     Relation,
@@ -25,11 +26,19 @@ from stepcheck.terms import (
     subterms,
 )
 
-_WAVES = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
-_KINKS = frozenset(("abs", "sign", "max", "min"))
-_BRANCHING = _KINKS | {"sqrt", "root", "asin", "acos", "atan", "acot", "asec", "acsc", "acosh"}
-_LEVELLING = frozenset(
-    ("sinh", "cosh", "tanh", "coth", "sech", "csch", "erf", "erfc", "normal_cdf")
+_WAVES = named(lambda row: row.may_oscillate and row.is_analytic)
+_KINKS = named(lambda row: row.edges(*row.slots)[0])
+# A logarithm's only cut lies outside its domain.
+_BRANCHING = _KINKS | named(lambda row: row.is_analytic and row.cuts != ()) - {"ln", "log", "beta"}
+_LEVELLING = named(
+    lambda row: (
+        row.growth in (Growth.EXPONENTIAL, Growth.LEVELLING)
+        and row.is_analytic
+        and not row.poles(*row.slots)
+    )
+) - {"exp", "normal_pdf"}
+_ARITHMETIC = named(
+    lambda row: row.smoothness is Smoothness.UNKNOWN and not row.definition(*row.slots)
 )
 _TOO_LARGE = "its numbers are so large or small that the digits tried may hide a gap"
 _LOGARITHMS = frozenset(("ln", "log"))
@@ -150,6 +159,8 @@ def _fails_openly(statement: Term, *, negated: bool = False) -> bool:
 
 def _turns_on_arithmetic(statement: Term, integers: frozenset[Symbol]) -> bool:
     """Diophantine equations, resonances, near multiples of pi, and Borwein's integrals."""
+    if any(free_symbols(part) & integers for part in _calls(statement, _ARITHMETIC)):
+        return True
     if any(len(free_symbols(kink) & integers) > 1 for kink in _calls(statement, _KINKS)):
         return True
     is_equation = all(getattr(link, "operator", "") == "=" for link in conjuncts(statement))
@@ -170,7 +181,7 @@ def _has_sharp_part(statement: Term) -> bool:
     """A very fast or very slow wave or exponential adds terms of the size of e^-1000."""
     return any(
         (node.variable in free_symbols(part) or part.name in _LEVELLING)
-        and extremity(rewrite(part.arguments[0], _centred)) >= _LARGE_BITS + (part.name in _WAVES)
+        and extremity(rewrite(part.arguments[-1], _centred)) >= _LARGE_BITS + (part.name in _WAVES)
         for node in subterms(statement)
         if isinstance(node, terms.Binder) and not _is_trigonometric(node)
         for part in _calls(node.body, _WAVES | _LEVELLING | {"exp", "normal_pdf"})

@@ -8,6 +8,7 @@ from stepcheck.evaluate.balls.values import rational, rationals
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.evaluate.points.trial import Point, Status
+from stepcheck.functions import named
 from stepcheck.terms import Member, Symbol, Term, all_of, call, compare, free_symbols, subterms
 
 _MOST_SYMBOLS_PAIRED = 5
@@ -17,8 +18,9 @@ _PROBES = rationals("-1 1 -7/2 7/2 -1/3 1/3")
 _WITHOUT_BRANCHES = frozenset(
     (
         *(terms.Number, Symbol, terms.Constant, terms.Add, terms.Negate, terms.Multiply),
-        *(terms.Divide, terms.Power, terms.Derivative, "=", "exp", "ln", "erf", "erfc", "erfi"),
-        *("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "gamma", "normal_cdf"),
+        *(terms.Divide, terms.Power, terms.Derivative, "="),
+        *named(lambda row: row.is_analytic and row.cuts == ()),
+        "ln",
     )
 )
 _ABOVE: tuple[terms.Comparison, ...] = (">=", ">")

@@ -13,8 +13,9 @@ from flint import arb, arb_series, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls.elementary import finite
-from stepcheck.evaluate.balls.expansion import NoSeries, TaylorExpansion, order_of
+from stepcheck.evaluate.balls.expansion import TaylorExpansion, order_of
 from stepcheck.evaluate.balls.one_sided import derivative_at_kink
+from stepcheck.evaluate.balls.taylor import NoSeries
 from stepcheck.evaluate.balls.values import (
     Unbounded,
     Uncertain,

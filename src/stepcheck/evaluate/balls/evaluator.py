@@ -10,23 +10,21 @@ from flint import arb, ctx, fmpq
 from stepcheck import terms
 from stepcheck.evaluate.balls import operators
 from stepcheck.evaluate.balls.derivatives import derivative
-from stepcheck.evaluate.balls.elementary import divide, exact_value, finite, power
+from stepcheck.evaluate.balls.elementary import divide, finite, power
 from stepcheck.evaluate.balls.instances import Instances, slots
 from stepcheck.evaluate.balls.truth import Truth, compare_unbounded, compare_values, is_integer
 from stepcheck.evaluate.balls.values import Unbounded, Uncertain, Undefined, Unknown, Value, ball
 from stepcheck.evaluate.calculus import Estimate
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, Growth, Smoothness, named
 from stepcheck.terms import Term
 
 _VANISHING = fmpq(1, 10**60)
-_CIRCULAR = frozenset(("sin", "cos", "tan", "cot", "sec", "csc"))
-_STEPS = frozenset(("floor", "ceil", "sign"))
-_FINITE_OUTSIDE_DOMAIN = frozenset(("root", "double_factorial"))
-_LEVELLING = frozenset(("erf", "erfc", "tanh", "coth", "normal_cdf", "zeta"))
-_SATURATING = frozenset(
-    ("root", "atan", "acot", "asec", "acsc", "acoth", "acsch", "asinh", "acosh")
-)
-_WITH_CLOSED_EDGE = frozenset(("sqrt", "root", "asin", "acos", "asec", "acsc", "acosh", "asech"))
+_CIRCULAR = named(lambda row: row.period and row.definition(*row.slots)) | {"sin", "cos"}
+_STEPS = named(lambda row: row.smoothness is Smoothness.STEPPED)
+_LEVELLING = named(lambda row: row.growth in (Growth.LEVELLING, Growth.UNKNOWN) and row.is_analytic)
+_SATURATING = named(
+    lambda row: row.growth in (Growth.SLOW, Growth.UNKNOWN) and not row.breaks(*row.slots)
+) - {"sqrt", "ln", "log"} | {"root"}
 
 
 @dataclass
@@ -108,23 +106,27 @@ class Evaluator:
         return truth is Truth.LIKELY
 
     def call(self, name: str, arguments: Sequence[Value]) -> Value:
-        exact = type(arguments[0]) is fmpq and all(type(each) is fmpq for each in arguments[1:])
-        if exact and (found := exact_value(name, arguments)) is not None:
+        row = FUNCTIONS[name]
+        if (
+            all(type(each) is fmpq for each in arguments)
+            and (found := row.exact(*arguments)) is not None
+        ):
             return found
-        if name in _STEPS:
-            return self._step(name, arguments[0])
-        if name in _FINITE_OUTSIDE_DOMAIN:
+        if not row.readings.checks_domain and _domain(name, len(arguments)):
             self._check_domain(name, arguments)
-        result = FUNCTIONS[name].ball(*map(ball, arguments))
+        if name in _STEPS:
+            return self._step(name, arguments)
+        result = row.ball(*map(ball, arguments))
         if result.is_finite():
             if name in _LEVELLING and not result.is_exact() and result.contains_integer():
                 self.blurred = True
             if name in ("sinh", "cosh") and abs(arguments[0]) * 3 > ctx.prec:
                 self.blurred = True
-            self._note_extreme(arguments[-1], large=name in _SATURATING)
+            for argument in arguments[-1:]:
+                self._note_extreme(argument, large=name in _SATURATING)
             return result
         self._check_domain(name, arguments)
-        if name in _WITH_CLOSED_EDGE and type(arguments[0]) is arb:
+        if row.has_closed_edge and not row.subscripts and type(arguments[0]) is arb:
             self.presumed_defined = True
             return self.call(name, [self._presumed_integer(arguments[0]), *arguments[1:]])
         raise Uncertain
@@ -176,11 +178,15 @@ class Evaluator:
         self.presumed = True
         return fmpq(value.unique_fmpz())
 
-    def _step(self, name: str, value: Value) -> Value:
-        result = FUNCTIONS[name].ball(value)
+    def _step(self, name: str, arguments: Sequence[Value]) -> Value:
+        result = FUNCTIONS[name].ball(*map(ball, arguments))
         if result.is_exact() and abs(result) < 1 << 4096:
             return result.fmpq()
-        return self.call(name, [self._presumed_integer(value)])
+        if all(type(x) is fmpq for x in arguments):
+            raise Uncertain
+        return self.call(
+            name, [x if type(x) is fmpq else self._presumed_integer(x) for x in arguments]
+        )
 
     def _add(self, term: terms.Add) -> Value:
         try:

@@ -13,7 +13,7 @@ from stepcheck import terms
 from stepcheck.evaluate.balls import operators
 from stepcheck.evaluate.balls.elementary import divide, power
 from stepcheck.evaluate.balls.instances import slots
-from stepcheck.evaluate.balls.taylor import compose, constant_part, series_power
+from stepcheck.evaluate.balls.taylor import NoSeries, compose, constant_part, series_power
 from stepcheck.evaluate.balls.values import Uncertain, Undefined, Unknown, ball, sign
 from stepcheck.terms import Term, free_symbols, subterms
 
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
     from stepcheck.evaluate.balls.evaluator import Evaluator
 
 _HIGHEST_ORDER = 200
-
-
-class NoSeries(Exception):
-    """A part of the term cannot be expanded."""
 
 
 def order_of(evaluator: Evaluator, term: terms.Derivative) -> int:
@@ -110,7 +106,7 @@ class TaylorExpansion:
             case terms.Sum() | terms.Product() if not operators.is_expensive(term):
                 if not any(s.name in self.moving for s in free_symbols(term.lower + term.upper)):
                     return self._repeated(term)
-        raise NoSeries
+        raise NoSeries("a part of the term cannot be expanded")
 
     def _repeated(self, term: terms.Sum | terms.Product) -> Any:
         evaluator, outer, name = self.evaluator, self.evaluator.values, term.variable.name

@@ -15,8 +15,8 @@ from flint import arb_series, fmpq
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.balls.elementary import finite
-from stepcheck.evaluate.balls.expansion import NoSeries, TaylorExpansion
-from stepcheck.evaluate.balls.taylor import constant_part, series_power
+from stepcheck.evaluate.balls.expansion import TaylorExpansion
+from stepcheck.evaluate.balls.taylor import NoSeries, constant_part, series_power
 from stepcheck.evaluate.balls.truth import holds_with_sign
 from stepcheck.evaluate.balls.values import (
     NoValue,

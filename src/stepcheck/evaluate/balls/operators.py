@@ -13,7 +13,6 @@ from flint import arb, fmpq
 
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
-from stepcheck.evaluate.balls.elementary import exact_bits
 from stepcheck.evaluate.balls.values import (
     NoValue,
     Unbounded,
@@ -26,6 +25,7 @@ from stepcheck.evaluate.balls.values import (
 )
 from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
 from stepcheck.evaluate.ingredients import polynomial_degree
+from stepcheck.functions.exact import exact_bits
 from stepcheck.terms import (
     INFINITY,
     Term,
