@@ -9,7 +9,7 @@ from typing import Any
 
 from stepcheck.claims import Claim
 from stepcheck.latex import Notation
-from stepcheck.posing import Posed, plain, pose
+from stepcheck.meaning.posing import Posed, plain, pose
 from stepcheck.repairs.differences import applied
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, ToClaims
 from stepcheck.terms import Span, Symbol, Term

@@ -1,4 +1,4 @@
-"""The numeric value of integrals, series, products and limits."""
+"""The numeric value of integrals, series, products, limits and extrema."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +9,7 @@ from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.evaluate.calculus.curve import constant
 from stepcheck.evaluate.calculus.effort import Effort
+from stepcheck.evaluate.calculus.extrema import extremum
 from stepcheck.evaluate.calculus.integrals import integral
 from stepcheck.evaluate.calculus.limits import bracket, limit
 from stepcheck.evaluate.calculus.outcome import (
@@ -85,6 +86,8 @@ def _dispatched(term: Term, work: Effort) -> Estimate:
             return product(term, work)
         case terms.Limit():
             return limit(term, work)
+        case terms.Extremum():
+            return extremum(term, work)
         case terms.Evaluated():
             return bracket(term, work)
     return value(constant(term, work), "ball arithmetic", rigorous=True)

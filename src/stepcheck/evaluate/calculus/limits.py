@@ -62,7 +62,7 @@ def limit(term: terms.Limit, work: Effort) -> Estimate:
     for step in {"+": (1,), "-": (-1,), "both": (1, -1)}[term.side]:
         # A side where the function does not exist has no say, as with x ln x at 0.
         try:
-            sides.append(_towards(curve, End(arb(step), point)))
+            sides.append(towards(curve, End(arb(step), point)))
         except UndefinedError:
             continue
     if not sides:
@@ -105,7 +105,7 @@ def _by_bounds(term: terms.Limit, work: Effort) -> Estimate | None:
         return replace(moved, body=node.body)
 
     whole = rewrite(term.body, completed)
-    if variable in free_symbols(whole) or _can_jump(term.body):
+    if variable in free_symbols(whole) or can_jump(term.body):
         return None
     with suppress(UndefinedError, UnknownError):
         found = work.solve(whole, work)
@@ -115,16 +115,16 @@ def _by_bounds(term: terms.Limit, work: Effort) -> Estimate | None:
     return None
 
 
-def _can_jump(term: terms.Term) -> bool:
+def can_jump(term: terms.Term) -> bool:
     if isinstance(term, terms.Call) and FUNCTIONS[term.name].may_jump:
         return True
     inside = () if isinstance(term, terms.Binder) else children(term)
-    return isinstance(term, terms.Cases) or any(map(_can_jump, inside))
+    return isinstance(term, terms.Cases) or any(map(can_jump, inside))
 
 
 def _by_continuity(curve: Univariate, point: arb) -> Estimate | None:
     """An enclosure over a neighbourhood holds the limit, if nothing in the term can jump."""
-    if _can_jump(curve.term) or curve.is_nested:
+    if can_jump(curve.term) or curve.is_nested:
         return None
     with ctx.workprec(FINE_BITS):
         ball = curve.enclosure(point + error_ball(arb(2) ** (64 - FINE_BITS)))
@@ -137,15 +137,15 @@ def _at_infinity(term: terms.Limit, curve: Univariate, sign: int) -> Estimate:
     variable = term.variable
     counted = End(arb(sign), integers=True)
     if _counts(curve):
-        return _towards(curve, counted)
+        return towards(curve, counted)
     try:
-        found = _towards(curve, End(arb(sign)))
+        found = towards(curve, End(arb(sign)))
     except UndefinedError:
         if variable.name not in _INDEX_LETTERS:
             raise
-        return _towards(curve, counted)
+        return towards(curve, counted)
     ambiguous = found.outcome is Outcome.NO_LIMIT and variable.name in _INDEX_LETTERS
-    if ambiguous and _towards(curve, counted).outcome is not Outcome.NO_LIMIT:
+    if ambiguous and towards(curve, counted).outcome is not Outcome.NO_LIMIT:
         raise UnknownError("it has a limit through the integers, but not through the reals")
     return found
 
@@ -161,7 +161,7 @@ def _counts(curve: Univariate) -> bool:
     return any(curve.variable in free_symbols(place) for place in places)
 
 
-def _towards(curve: Univariate, end: End) -> Estimate:
+def towards(curve: Univariate, end: End) -> Estimate:
     if curve.is_nested:
         return sampled_limit(curve, end)
     try:

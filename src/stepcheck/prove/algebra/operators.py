@@ -27,6 +27,13 @@ def matching_conditions(
     """What must be proved for the two to be equal, or None if they are not alike."""
     if type(first) is not type(second):
         return None
+    if isinstance(first, terms.Extremum) and isinstance(second, terms.Extremum):
+        alike = (first.kind, first.variable, first.condition) == (
+            second.kind,
+            second.variable,
+            second.condition,
+        )
+        return [(compare(first.body, "=", second.body), ())] if alike else None
     if isinstance(first, terms.Expectation) and isinstance(second, terms.Expectation):
         alike = (first.measure, first.given) == (second.measure, second.given)
         return [(compare(first.body, "=", second.body), ())] if alike else None

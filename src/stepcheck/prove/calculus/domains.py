@@ -27,7 +27,7 @@ from stepcheck.terms import (
 )
 
 _NEVER = compare(0, "!=", 0)
-_GUARDED = terms.Cases | Logic | terms.Expectation
+_GUARDED = terms.Cases | Logic | terms.Expectation | terms.Extremum
 
 
 def conditions(node: Term) -> tuple[Term, ...]:

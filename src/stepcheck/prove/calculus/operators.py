@@ -12,6 +12,7 @@ from stepcheck.prove.calculus.arithmetic import fold, infinite_sign
 from stepcheck.prove.calculus.completions import completed
 from stepcheck.prove.calculus.derivatives import higher_derivative
 from stepcheck.prove.calculus.domains import continuous, defined, smooth
+from stepcheck.prove.calculus.extrema import extreme_value
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.convergence import integral_converges, oriented
 from stepcheck.prove.calculus.integrals.definite import integral_value
@@ -27,6 +28,7 @@ from stepcheck.terms import (
     Binder,
     Derivative,
     Evaluated,
+    Extremum,
     Integral,
     Limit,
     Member,
@@ -55,6 +57,8 @@ _FAR = 100
 def renamed(node: Binder, facts: KnownFacts) -> Binder:
     """With a bound variable that no assumption mentions."""
     variable = facts.work.fresh()
+    if isinstance(node, Extremum) and node.condition:
+        node = replace(node, condition=substitute(node.condition, {node.variable: variable}))
     return replace(node, body=substitute(node.body, {node.variable: variable}), variable=variable)
 
 
@@ -141,6 +145,10 @@ class Evaluation:
         if isinstance(node, Evaluated):
             return self._bracket(node, facts)
         node = renamed(node, facts)
+        if isinstance(node, Extremum):
+            extreme = extreme_value(node, facts)
+            self.methods.append("the sign of the derivative")
+            return extreme
         if (without_delta := sifted(node)) is not node:
             self.methods.append("the sifting property")
             return self.of(without_delta, facts)
