@@ -15,6 +15,7 @@ from stepcheck.infer import cases, existence, integration, uniqueness, wording
 from stepcheck.infer.cases import Answer, over_branches
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import grounded, other_sorts, prepared
+from stepcheck.infer.model import Model
 from stepcheck.infer.opaque import Names, with_names
 from stepcheck.infer.problem import (
     OutOfReach,
@@ -79,6 +80,13 @@ class _Question:
             answer = self._about_functions(stated, problem, answer)
         if answer.accepted:
             yield self._accepted(answer)
+        if (
+            (deep or not answer.accepted)
+            and not answer.refuted
+            and (fewer := self._from_fewer(answer))
+        ):
+            yield self._accepted(answer := fewer)
+        if answer.accepted:
             if deep and (better := cases.deepened(answer)) is not answer:
                 yield self._accepted(better)
         elif answer.refuted:
@@ -88,6 +96,26 @@ class _Question:
             if deep and answer.generic and (condition := next(cases.conditions(answer), None)):
                 text = f"it follows where ${to_latex(condition)}$; the other case is not settled"
                 yield Judgement.undecided(Reason.CONDITION, text)
+
+    def _from_fewer(self, answer: Answer) -> Answer | None:
+        """The same or better from a smallest set of premises, if all of them are consistent."""
+        if len(self.premises) < 3 or (answer.accepted and answer.branch is None):
+            return None
+        model = Model(self.context, self.premises)
+        fewer = model.smallest(self.conclusion)
+        labels = {use.label for use in answer.uses if use.label}
+        if fewer is None or len(fewer) >= len(labels if answer.accepted else self.premises):
+            return None
+        # Leaving a premise out must not change what varies under a derivative.
+        if not all(map(is_plain, (self.conclusion, *(premise.statement for premise in fewer)))):
+            return None
+        with suppress(OutOfReach):
+            found = _follows(prepared(posed(self.conclusion, fewer, self.context), self.context))
+            if found.judgement.verdict is Verdict.PROVED and (
+                answer.accepted or model.is_consistent()
+            ):
+                return found
+        return None
 
     def _about_functions(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
         """An answer that is refuted only if it has a model."""

@@ -46,17 +46,17 @@ class Solved:
     letter: Symbol
     value: Term
     uses: Uses
+    provisos: tuple[Term, ...]  # what solving for it took for granted, and the conditions show
 
 
 @dataclass(frozen=True)
 class Branch:
-    """`cases` are the choices that led here, and `divisors` what was divided by on the way."""
+    """`cases` are the choices that led here."""
 
     equations: tuple[_Equation, ...] = ()  # not solved, or not yet
     conditions: tuple[Fact, ...] = ()
     pivots: tuple[Solved, ...] = ()
     cases: tuple[Term, ...] = ()
-    divisors: tuple[Term, ...] = ()
 
     def put(self, term: Term) -> tuple[Term, Uses]:
         """The term with the pivots put in, and the premises that this took."""
@@ -176,9 +176,6 @@ def _candidates(branch: Branch, kept: frozenset[Symbol]) -> list[tuple[_Equation
 
 def _solved(branch: Branch, equation: _Equation, letter: Symbol, found: Roots) -> list[Branch]:
     rest = branch.swap(equation).given(*(Fact(need) for need in found.needs))
-    if letter != equation.subject:
-        divisors = (p for p in found.provisos if free_symbols(p))
-        rest = replace(rest, divisors=(*rest.divisors, *divisors))
     parts = []
     for value in found.values:
         change = {letter: value}
@@ -199,9 +196,8 @@ def _solved(branch: Branch, equation: _Equation, letter: Symbol, found: Roots) -
             Branch(
                 tuple(equations),
                 _distinct((*conditions, *map(Fact, domain(value)))),
-                (*rest.pivots, Solved(letter, value, equation.uses)),
+                (*rest.pivots, Solved(letter, value, equation.uses, found.provisos)),
                 (*rest.cases, *chosen),
-                rest.divisors,
             )
         )
     return parts
