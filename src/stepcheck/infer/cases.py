@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from stepcheck import terms
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.infer.elimination import Branch, branches
+from stepcheck.infer.enclosure import around_root
 from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.judge import judge
@@ -57,6 +58,8 @@ def over_branches(problem: Problem, *, refuting: bool = True) -> Answer:
             judgement = next(_proofs_of_options(claim), judgement)
         if judgement.verdict is Verdict.AGREES and branch.equations:
             judgement = Judgement.undecided(Reason.WEAK_EVIDENCE, _unsolved(branch))
+        if judgement.verdict is Verdict.UNDECIDED:
+            judgement = around_root(branch, claim) or judgement
         answer = Answer(judgement, problem, branch, problem.uses | branch.uses(conclusion))
         if answer.refuted:
             return replace(answer, generic=bool(held))

@@ -10,8 +10,8 @@ from dataclasses import replace
 from itertools import islice
 
 from stepcheck import judge, terms
-from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
-from stepcheck.infer import cases, existence, integration, uniqueness, wording
+from stepcheck.claims import Judgement, Reason, Verdict, weakest
+from stepcheck.infer import cases, existence, integration, substitution, uniqueness, wording
 from stepcheck.infer.cases import Answer, over_branches
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import grounded, other_sorts, prepared
@@ -23,15 +23,13 @@ from stepcheck.infer.problem import (
     Problem,
     Reading,
     by_name,
-    definition,
     is_equation,
     is_plain,
     symbols_of,
 )
 from stepcheck.infer.reading import RIVALS, posed
-from stepcheck.infer.sequences import as_members
+from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Term, free_symbols
 
@@ -119,8 +117,8 @@ class _Question:
 
     def _about_functions(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
         """An answer that is refuted only if it has a model."""
-        if found := integration.of_dynamics(stated, self.context):
-            return self._of_dynamics(problem, *found)
+        if path := path_argument(stated, self.context):
+            return self._along_path(problem, path)
         for argument in uniqueness.arguments(matched(problem)):
             if answer := _all_follow(argument):
                 return answer
@@ -151,16 +149,15 @@ class _Question:
             return replace(first, judgement=Judgement.needs_context(text))
         return replace(first, judgement=self._open(first))
 
-    def _of_dynamics(self, problem: Problem, step: Problem, start: Problem, unique: bool) -> Answer:
-        """A formula for a process must have the stated differential, and start where it does."""
-        moves, begins = _follows(step), _follows(start)
+    def _along_path(self, problem: Problem, path: PathArgument) -> Answer:
+        moves, begins = _follows(path.step), _follows(path.start)
         for answer in (moves, begins):
             if answer.refuted and not answer.problem.doubt:
                 return answer
         if not moves.accepted:
             return replace(moves, judgement=self._open(moves))
         sources = wording.sources(moves.uses | begins.uses, self.premises)
-        if begins.accepted and unique:
+        if begins.accepted and path.unique:
             judgement = weakest((moves.judgement, begins.judgement))
             return _told(judgement.reworded(f"the unique solution of {sources}"), problem)
         return self._as_solution(moves.judgement, sources, problem)
@@ -260,28 +257,15 @@ class _Question:
 
     def _by_substitution(self, problem: Problem, deep: bool) -> Iterator[Judgement]:
         """Matrices and complex numbers do not obey the algebra of elimination."""
-        problem = with_formulas(problem)
-        for at in range(len(problem.facts)):
-            fact = problem.facts[at]
-            if fact.uses and (found := definition(fact)):
-                values: dict[Term, Term] = {found[0]: found[1]}
-                problem = problem.rewritten(lambda s, v=values: write_out(s, v), fact.uses)  # type: ignore[misc]
-        rest = [
-            f
-            for f in problem.facts
-            if not (is_equation(f.statement) and f.statement.left == f.statement.right)
-        ]
-        claim = Claim(as_members(problem.conclusion), tuple(as_members(f.statement) for f in rest))
-        uses = problem.uses.union(*(fact.uses for fact in rest))
+        problem = substitution.written_out(with_formulas(problem))
+        claim, uses = substitution.as_claim(problem)
         for judgement in judge.stages(claim, deep):
-            if judgement.verdict is Verdict.REFUTED and any(fact.variables for fact in rest):
-                yield Judgement.needs_context("no functions were found that meet all the premises")
+            if judgement.verdict.accepted:
+                yield self._accepted(Answer(judgement, problem, uses=uses))
+            elif judgement.verdict is Verdict.REFUTED and any(f.variables for f in problem.facts):
+                yield self._open(Answer(judgement, problem))
             else:
-                yield (
-                    self._accepted(Answer(judgement, problem, uses=uses))
-                    if judgement.verdict.accepted
-                    else judgement
-                )
+                yield judgement
 
 
 def _told(judgement: Judgement, problem: Problem) -> Answer:
@@ -317,16 +301,9 @@ def _all_follow(argument: uniqueness.Argument) -> Answer | None:
 
 
 def _judged_whole(problem: Problem) -> Answer | None:
-    """Leave the opaque parts to the judge, if the premises say nothing of them."""
-    problem = existence.without_unused_names(problem)
-    facts = [fact.statement for fact in problem.facts]
-    if problem.doubt or any(map(applications, facts)) or is_plain(problem.conclusion):
+    problem = substitution.written_out(problem)
+    if not substitution.is_self_contained(problem):
         return None
-    if any(is_equation(fact) and not is_plain(fact) for fact in facts):
-        return None
-    if any(map(terms.is_antiderivative, terms.subterms(problem.conclusion))):
-        return None
-    judgement = judge.judge(Claim(as_members(problem.conclusion), tuple(facts)), deep=False)
-    if judgement.verdict not in (Verdict.PROVED, Verdict.REFUTED):
-        return None
-    return Answer(judgement, problem, uses=problem.uses.union(*(f.uses for f in problem.facts)))
+    claim, uses = substitution.as_claim(problem)
+    judgement = judge.judge(claim, deep=False)
+    return None if judgement.verdict is Verdict.UNDECIDED else Answer(judgement, problem, uses=uses)

@@ -6,6 +6,7 @@ first-order condition at one point. A letter that is differentiated, but not def
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from stepcheck.differentiate import differentiate, resolve_derivatives
@@ -50,6 +51,8 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     slopes = [node for each in holders for node in subterms(each) if isinstance(node, Derivative)]
     if not slopes:
         return problem.rewritten(lambda s: s if is_plain(s) else resolve_derivatives(s))
+    if named := _with_named_bodies(problem, slopes):
+        return differentiated(named, reading)
     variables = {node.variable for node in slopes}
     names = {_innermost(node) for node in slopes if _innermost(node) != node.variable}
     formulas = [
@@ -77,6 +80,22 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
         facts.append(Fact(statement, fact.uses and fact.uses | uses))
     conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
+
+
+def _with_named_bodies(problem: Problem, slopes: list[Derivative]) -> Problem | None:
+    """After `\\ln L = ...`, a derivative of `\\ln L` is that of the right side."""
+    for fact in problem.facts:
+        law = fact.statement
+        if is_equation(law) and len(letters := free_symbols(law.left)) == 1:
+            is_name = is_plain(law.left) and letters.isdisjoint(free_symbols(law.right))
+            changes: dict[Term, Term] = {
+                node: replace(node, body=law.right)
+                for node in slopes
+                if node.body == law.left and {node.body, node.variable}.isdisjoint(letters)
+            }
+            if is_name and changes:
+                return problem.rewritten(partial(write_out, values=changes), fact.uses)
+    return None
 
 
 class _Taker:

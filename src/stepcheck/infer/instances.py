@@ -7,12 +7,12 @@ at each place that matches one of theirs. Every such instance is a consequence o
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, islice
 from typing import TypeAlias
 
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.inversion import roots
-from stepcheck.infer.problem import Fact, OutOfReach, Problem, gap, is_equation
+from stepcheck.infer.problem import Fact, OutOfReach, Problem, Use, gap, is_equation
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain
 from stepcheck.infer.sequences import is_sequence
@@ -75,12 +75,14 @@ def match(pattern: Apply, target: Apply, variables: Iterable[Symbol]) -> Place |
     place: dict[Symbol, Term] = dict(unknown)
     for mine, wanted in zip(pattern.arguments, target.arguments, strict=True):
         value = substitute(mine, place)
-        for name in unknown.values():
-            found = roots(value - wanted, name) if name in free_symbols(value) else None
-            if found:
-                solved = {name: wanted if value == name else found.values[0]}
-                place = {x: substitute(each, solved) for x, each in place.items()}
-                break
+        options = [
+            (x, roots(value - wanted, x)) for x in unknown.values() if x in free_symbols(value)
+        ]
+        solvable = [(name, found) for name, found in options if found]
+        if solvable:
+            name, found = min(solvable, key=lambda option: not option[1].linear)
+            solved = {name: wanted if value == name else found.values[0]}
+            place = {x: substitute(each, solved) for x, each in place.items()}
     back = {name: x for x, name in unknown.items()}
     place = {x: canonical(substitute(each, back)) for x, each in place.items()}
     there = (canonical(substitute(mine, place)) for mine in pattern.arguments)
@@ -97,6 +99,7 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
         return problem
     ranges = Ranges(problem)
     ground = [fact for fact in problem.facts if not fact.variables]
+    ground += _mean_values(problem, laws) if reach and surely else ()
     # A model of a recurrence needs no instance at a general index.
     general = [law for law in laws if surely or not any(map(ranges.is_whole, law.variables))]
     statements = (problem.conclusion, *(fact.statement for fact in (*ground, *general)))
@@ -168,6 +171,28 @@ def offset(index: Term) -> tuple[Term, Fraction]:
     numbers = [rational_value(part) for part in parts]
     rest = (part for part, number in zip(parts, numbers, strict=True) if number is None)
     return total(rest), sum(filter(None, numbers), Fraction(0))
+
+
+def _mean_values(problem: Problem, laws: Iterable[Fact]) -> Iterator[Fact]:
+    """The mean value theorem, for a function whose slope a premise bounds."""
+    bounded = {
+        use.name
+        for law in laws
+        for use in applications(law.statement)
+        if use.orders == (1,) and not is_equation(law.statement)
+    }
+    values = [u for u in uses_in(problem.conclusion) if u.name in bounded and u.orders == (0,)]
+    stated = (u for f in problem.facts if not f.variables for u in uses_in(f.statement))
+    others = [use for use in stated if use.name in bounded and use.orders == (0,)]
+    for count, (one, other) in enumerate(
+        islice(combinations(dict.fromkeys(values + others), 2), 3)
+    ):
+        if one.name == other.name:
+            (a,), (b,), between = one.arguments, other.arguments, Symbol(rf"\xi_{{{count + 1}}}'")
+            slope = Apply(one.name, (between,), (1,))
+            uses = frozenset((Use("", "by the mean value theorem"),))
+            yield Fact(compare(one, "=", other + slope * (a - b)), uses)
+            yield Fact(compare((between - a) * (between - b), "<=", 0))
 
 
 def _is_meant(law: Fact, place: Place, ranges: Ranges, surely: bool) -> bool:

@@ -1,34 +1,40 @@
-"""Integrate premises: linear equations in closed form, and differentials along a claimed path."""
+"""Solve the linear differential equations and recurrences among the premises in closed form."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.formulas import with_formulas
-from stepcheck.infer.instances import canonical
-from stepcheck.infer.inversion import degree, roots
-from stepcheck.infer.ito import Dynamics, has_differentials
-from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
+from stepcheck.infer.formulas import with_formula, with_formulas
+from stepcheck.infer.instances import offset
+from stepcheck.infer.inversion import degree
+from stepcheck.infer.problem import (
+    Fact,
+    Problem,
+    gap,
+    is_equation,
+    is_plain,
+    node_types,
+    symbols_of,
+)
 from stepcheck.infer.ranges import Ranges
-from stepcheck.infer.region import Conditions, domain
+from stepcheck.infer.region import domain
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.meaning.atoms import applications, linear_in, write_out
-from stepcheck.meaning.context import Context
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import (
     ONE,
     ZERO,
     Apply,
-    Differential,
     Symbol,
     Term,
     call,
     compare,
     free_symbols,
     fresh_symbol,
-    map_children,
     product,
     substitute,
     total,
@@ -50,12 +56,21 @@ def general_solutions(problem: Problem) -> Problem | None:
         f for f in needs if variables.isdisjoint(free_symbols(f.statement))
     )
     for _ in range(_MOST_INTEGRATIONS):
-        steps = ((law, new) for law in problem.facts for new in _integrated(law, problem))
+        steps = (
+            (law, new)
+            for law in problem.facts
+            for new in chain(_integrated(law, problem), _summed(law, problem))
+        )
         if (step := next(steps, None)) is None:
             break
         law, statement = step
         integrated = law.moved(statement, "integrated")
-        solved = problem = with_formulas(problem.without(law).with_facts((integrated,)))
+        problem = problem.without(law)
+        head, body = terms.children(statement)
+        if isinstance(head, Apply) and is_sequence(head.name):
+            solved = problem = with_formula(problem, head, body, integrated.uses)
+        else:
+            solved = problem = with_formulas(problem.with_facts((integrated,)))
     return solved
 
 
@@ -87,14 +102,7 @@ def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:
     solver = _first_order if span == 1 else _second_order
     if (found := solver(rates, forcing, variable, ranges)) is None:
         return
-    particular, basis = found
-    taken = [*problem.statements, *problem.formulas]
-    parts = [particular]
-    for solution in basis:
-        count = sum(x.name.startswith("C_") for x in free_symbols(total(taken))) + 1
-        taken.append(fresh_symbol(Symbol(f"C_{{{count}}}"), *taken))
-        parts.append(product((taken[-1], solution)))
-    derivatives = [total(parts)]
+    derivatives = [_combined(*found, problem)]
     while len(derivatives) < len(values):
         derivatives.append(differentiate(derivatives[-1], variable))
     residual = compare(write_out(zero, dict(zip(values, derivatives, strict=True))), "=", 0)
@@ -154,43 +162,67 @@ def _primitive(term: Term, variable: Symbol, ranges: Ranges) -> Term | None:
     return None
 
 
-def of_dynamics(problem: Problem, context: Context) -> tuple[Problem, Problem, bool] | None:
-    """For a formula that integrates a stochastic equation: that it has the right differential, that
-    it starts right, and whether these two single it out.
-    """
-    if not context.brownian or not has_differentials(problem):
-        return None
-    dynamics = Dynamics(with_formulas(problem), context)
-    conclusion = dynamics.problem.conclusion
-    letters = free_symbols(conclusion)
-    processes = (letters & dynamics.moving) - dynamics.brownian - {dynamics.time}
-    if not is_equation(conclusion) or not letters & dynamics.brownian or len(processes) != 1:
-        return None
-    (process,) = processes
-    found = roots(gap(conclusion), process)
-    if Differential in node_types(conclusion) or not found or found.values[1:]:
-        return None
-    step = dynamics.without_differentials(map_children(conclusion, Differential))
-    later = Fact(compare(dynamics.time, ">", 0))
-    initial = _at_start(process, dynamics.time)
-    values = dict.fromkeys((dynamics.time, *dynamics.brownian), ZERO) | {process: initial}
-    timeless = (f for f in step.facts if free_symbols(f.statement).isdisjoint(dynamics.moving))
-    start = replace(step, conclusion=substitute(conclusion, values), facts=tuple(timeless))
-    if not any(initial in terms.subterms(each) for each in dynamics.problem.statements):
-        start = replace(start, doubt="the process has no stated start")
-    known = Conditions(Ranges(step).bounds)
-    is_smooth = all(
-        degree(canonical(fact.statement.left), process) is not None
-        or known.show(compare(process, ">", 0))
-        for fact in step.facts
-        if is_equation(fact.statement)
-    ) and all(
-        degree(canonical(side), process) is not None for side in terms.children(step.conclusion)
-    )
-    return step.with_facts((Fact(conclusion), later)), start, is_smooth
+def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
+    """A recurrence of the first or second order with constant coefficients."""
+    uses = applications(law.statement)
+    if (
+        len(law.variables) != 1
+        or not is_equation(law.statement)
+        or len({u.name for u in uses}) != 1
+    ):
+        return
+    (index,), ranges = law.variables, Ranges(problem)
+    places = [offset(use.arguments[0]) for use in uses]
+    if not is_sequence(uses[0].name) or any(base != index for base, _ in places):
+        return
+    shifts = {
+        shift - min(at for _, at in places): use
+        for use, (_, shift) in zip(uses, places, strict=True)
+    }
+    zero, known = gap(law.statement), ranges.known
+    pairs = [
+        linear_in(zero, shifts[at]) if at in shifts else (ZERO, ZERO)
+        for at in map(Fraction, range(3))
+    ]
+    rest = normalise(write_out(zero, dict.fromkeys(uses, ZERO)))
+    c, b, a = (normalise(pair[0]) if pair else zero for pair in pairs)
+    if max(shifts) not in (1, 2) or index in free_symbols(total((a, b, c, rest))):
+        return
+    # Only a recurrence that holds at all its members' indices gives them all by one formula.
+    lowest = min(at for _, at in places)
+    if not ranges.is_infinite(index) or not all(
+        known.show(compare(x, "!=", 0)) for x in (c, b if a == ZERO else a)
+    ):
+        return
+    if a == ZERO:
+        ratios = [normalise(-c / b)]
+    elif (square := normalise(b**2 - 4 * a * c)) == ZERO:
+        ratios = [normalise(-b / (2 * a))] * 2
+    elif known.show(compare(square, ">", 0)):
+        is_balanced = normalise(a + b + c) == ZERO
+        signed = (normalise((sign * call("sqrt", square) - b) / (2 * a)) for sign in (1, -1))
+        ratios = [ONE, normalise(c / a)] if is_balanced else [*signed]
+    else:
+        return
+    basis = [ONE if ratio == ONE else ratio**index for ratio in ratios]
+    if ratios[1:] and ratios[0] == ratios[1]:
+        basis[1] = index * basis[1]
+    power = ratios.count(ONE)
+    weight = normalise((a + b + c, 2 * a + b, 2 * a)[power])
+    if rest != ZERO and not known.show(compare(weight, "!=", 0)):
+        return
+    formula = _combined(ZERO if rest == ZERO else -rest * index**power / weight, basis, problem)
+    members = {use: substitute(formula, {index: use.arguments[0]}) for use in uses}
+    used = (u for s in problem.statements for u in applications(s) if u.name == uses[0].name)
+    is_covered = all(ranges.admit({index: use.arguments[0] - lowest}, True) for use in used)
+    if is_covered and known.prove(compare(write_out(zero, {**members}), "=", 0)):
+        yield compare(replace(uses[0], arguments=(index,)), "=", formula)
 
 
-def _at_start(process: Symbol, time: Symbol) -> Term:
-    if process.name.endswith(f"({time.name})"):
-        return Apply(process.name.removesuffix(f"({time.name})"), (ZERO,), (0,))
-    return Symbol(process.name.removesuffix(f"_{{{time.name}}}") + "_{0}")
+def _combined(particular: Term, basis: list[Term], problem: Problem) -> Term:
+    taken, parts = [*problem.statements, *problem.formulas], [particular]
+    for solution in basis:
+        count = sum(x.name.startswith("C_") for x in symbols_of(taken)) + 1
+        taken.append(fresh_symbol(Symbol(f"C_{{{count}}}"), *taken))
+        parts.append(product((taken[-1], solution)))
+    return total(parts)

@@ -99,7 +99,7 @@ class Dynamics:
                 self.stated[letter] = fact
             elif (found := definition(fact)) and not _differentiated(fact.statement):
                 self.defined[found[0]] = fact
-        brownian = [x for x in by_name(problem.symbols) if _is_brownian(x.name, context)]
+        brownian = [x for x in by_name(problem.symbols) if is_brownian(x.name, context)]
         self.brownian = frozenset(brownian)
         self.noises = [x for x in brownian if not self._is_shifted(x)]
         if brownian:
@@ -284,7 +284,7 @@ def _subject(statement: Term) -> Symbol | None:
     return None
 
 
-def _is_brownian(name: str, context: Context) -> bool:
+def is_brownian(name: str, context: Context) -> bool:
     time = context.time
     stem = name.replace(f"_{{{time}}}", "").replace(f",{time}}}", "}").removesuffix(f"({time})")
     return not context.brownian.isdisjoint((name, stem))

@@ -32,6 +32,7 @@ from stepcheck.infer.problem import (
 from stepcheck.infer.reading import posed
 from stepcheck.infer.region import domain
 from stepcheck.infer.rough import NO_VALUE, Values, holds
+from stepcheck.infer.stochastic import path_argument
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (
     ZERO,
@@ -150,17 +151,13 @@ class Model:
             raise OutOfReach("the premises are not about real numbers")
         problem = prepared(stated, self.context)
         yield (problem,)
-        if dynamics := integration.of_dynamics(stated, self.context):
-            step, start, _ = dynamics
-            yield (step,) if start.doubt else (step, start)
+        if path := path_argument(stated, self.context):
+            yield (path.step,) if path.start.doubt else (path.step, path.start)
         elif any(fact.variables for fact in problem.facts):
-            if residuals := uniqueness.residuals(problem):
-                yield (residuals,)
-            else:
-                yield ()
-                yield from (argument.parts for argument in uniqueness.arguments(matched(problem)))
-                if general := integration.general_solutions(matched(problem)):
-                    yield (general,)
+            yield tuple(filter(None, (uniqueness.residuals(problem),)))
+            yield from (argument.parts for argument in uniqueness.arguments(matched(problem)))
+            if general := integration.general_solutions(matched(problem)):
+                yield (general,)
 
     def _point(self, problem: Problem, seed: int, *needs: Term) -> Values | None:
         statements = [part for each in problem.statements[1:] for part in conjuncts(_first(each))]

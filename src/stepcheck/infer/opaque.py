@@ -118,14 +118,14 @@ class Names:
         if isinstance(node, terms.Dots):
             return self._name(self.parts, Symbol(f"#{len(self.parts)}"), node)
         if isinstance(node, Expectation):
-            parts = _linear_parts(node.body, self._is_random)
+            parts = linear_parts(node.body, self._is_random)
             return total(product((self.named(c), self._mean(node, body))) for c, body in parts)
         if not isinstance(node, Sum | Integral) or (
             isinstance(node, Integral) and "_" in node.variable.name
         ):
             return self._name(self.parts, node)
         variable = node.variable
-        parts = _linear_parts(node.body, lambda part: variable in free_symbols(part))
+        parts = linear_parts(node.body, lambda part: variable in free_symbols(part))
         return total(
             product((self.named(c), self._accumulated(replace(node, body=body))))
             for c, body in parts
@@ -228,7 +228,7 @@ def _primitive(body: Term, variable: Symbol) -> Term | None:
     return replace(body, orders=tuple(n - (at == slots[0]) for at, n in enumerate(body.orders)))
 
 
-def _linear_parts(body: Term, varies: Callable[[Term], bool]) -> Iterator[tuple[Term, Term]]:
+def linear_parts(body: Term, varies: Callable[[Term], bool]) -> Iterator[tuple[Term, Term]]:
     """Constant coefficients, each with a part that varies."""
     for outer, rough in _distributed(body, varies):
         for inner, part in _distributed(canonical(rough), varies):

@@ -157,13 +157,12 @@ def _variables(statement: Term, own: Mapping[str, tuple[Symbol, ...]]) -> tuple[
 
 def _quantified(problem: Problem, reading: Reading) -> Problem:
     closed = {
-        statement.left.name
+        uses[0].name
         for statement in problem.statements[1:]
         if is_equation(statement)
-        and isinstance(statement.left, Apply)
-        and statement.left.arguments == problem.own.get(statement.left.name)
-        and not any(statement.left.orders)
-        and not applications(statement.right)
+        and len(uses := applications(statement)) == 1
+        and uses[0].arguments == problem.own.get(uses[0].name)
+        and not any(uses[0].orders)
     }
     facts = []
     for fact in problem.facts:
