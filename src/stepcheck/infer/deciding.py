@@ -22,8 +22,6 @@ from stepcheck.infer.problem import (
     Premise,
     Problem,
     Reading,
-    by_name,
-    is_equation,
     is_plain,
     symbols_of,
 )
@@ -31,7 +29,7 @@ from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Term, free_symbols
+from stepcheck.terms import Symbol, Term, free_symbols
 
 _MOST_MODELS = 16
 
@@ -123,7 +121,7 @@ class _Question:
             if answer := _all_follow(argument):
                 return answer
         solves, constants = self._solves(problem), self._new_constants(problem)
-        if solves and (self.solving or uniqueness.is_general(problem, constants)):
+        if solves and (self.solving or uniqueness.is_general(problem, len(constants))):
             return solves
         general = integration.general_solutions(matched(problem))
         if general and (answer := _follows(general)).accepted:
@@ -167,17 +165,13 @@ class _Question:
             if (goal := uniqueness.residuals(problem)) and (answer := _follows(goal)).accepted:
                 sources = wording.sources(answer.uses, self.premises)
                 return self._as_solution(answer.judgement, sources, problem)
-            variables = by_name({x for fact in problem.facts for x in fact.variables})
-            if (
-                len(variables) == 1
-                and is_equation(problem.conclusion)
-                and self._new_constants(problem)
-            ):
-                slope = uniqueness.slope(problem.conclusion, variables[0])
-                if (answer := _follows(replace(problem, conclusion=slope))).accepted:
-                    sources = wording.sources(answer.uses, self.premises)
-                    text = f"integrating {sources}, up to a constant"
-                    return _told(self._as_asked(answer.judgement, text), problem)
+            if (goal := uniqueness.first_integral(problem, self._new_constants(problem))) and (
+                answer := _follows(goal)
+            ).accepted:
+                text = (
+                    f"integrating {wording.sources(answer.uses, self.premises)}, up to a constant"
+                )
+                return _told(self._as_asked(answer.judgement, text), problem)
         return None
 
     def _as_solution(self, judgement: Judgement, sources: str, problem: Problem) -> Answer:
@@ -187,11 +181,11 @@ class _Question:
     def _as_asked(self, judgement: Judgement, text: str) -> Judgement:
         return judgement.reworded(text) if self.solving else judgement.weakened(text)
 
-    def _new_constants(self, problem: Problem) -> int:
-        """How many letters of its own the conclusion brings, such as constants of integration."""
+    def _new_constants(self, problem: Problem) -> frozenset[Symbol]:
+        """The letters that the conclusion alone has, such as constants of integration."""
         known = symbols_of(premise.statement for premise in self.premises)
         variables = {x for own in problem.own.values() for x in own}
-        return len(free_symbols(self.conclusion) - known - variables)
+        return free_symbols(self.conclusion) - known - variables
 
     def _accepted(self, answer: Answer) -> Judgement:
         if answer.branch is None:

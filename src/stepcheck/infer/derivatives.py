@@ -26,6 +26,8 @@ from stepcheck.infer.problem import (
     is_plain,
 )
 from stepcheck.meaning.atoms import write_out
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     ZERO,
@@ -79,6 +81,7 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
         statement, uses = taker.carried_out(fact.statement, place)
         facts.append(Fact(statement, fact.uses and fact.uses | uses))
     conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
+    facts += map(Fact, taker.ranges)
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
 
 
@@ -104,6 +107,7 @@ class _Taker:
     ) -> None:
         self.problem, self.reading = problem, reading
         self.formulas, self.variables = formulas, variables
+        self.ranges: list[Term] = []  # that each member differentiated by is among those summed
 
     def carried_out(self, statement: Term, place: int) -> tuple[Term, Uses]:
         used: set[Use] = set()
@@ -134,8 +138,11 @@ class _Taker:
         body = self._along_constraint(body, node, place, sources)
         if sources:
             used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
-        by_member = sequences.member_derivative(body, variable)
-        slope = replace(node, body=body) if by_member is None else by_member
+        try:
+            slope, ranges = with_member_slopes(replace(node, body=body))
+        except Meaningless as obstacle:
+            raise OutOfReach(str(obstacle)) from None
+        self.ranges += ranges
         return resolve_derivatives(slope, under_integrals=True)
 
     def _along_constraint(self, body: Term, node: Derivative, place: int, used: set[Use]) -> Term:

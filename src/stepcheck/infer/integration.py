@@ -212,10 +212,12 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
     if rest != ZERO and not known.show(compare(weight, "!=", 0)):
         return
     formula = _combined(ZERO if rest == ZERO else -rest * index**power / weight, basis, problem)
-    members = {use: substitute(formula, {index: use.arguments[0]}) for use in uses}
+    members: dict[Term, Term] = {
+        use: substitute(formula, {index: use.arguments[0]}) for use in uses
+    }
     used = (u for s in problem.statements for u in applications(s) if u.name == uses[0].name)
     is_covered = all(ranges.admit({index: use.arguments[0] - lowest}, True) for use in used)
-    if is_covered and known.prove(compare(write_out(zero, {**members}), "=", 0)):
+    if is_covered and known.prove(compare(write_out(zero, members), "=", 0)):
         yield compare(replace(uses[0], arguments=(index,)), "=", formula)
 
 

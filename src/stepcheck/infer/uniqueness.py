@@ -88,6 +88,21 @@ def residuals(problem: Problem) -> Problem | None:
     return replace(rest, conclusion=all_of(g.statement for g in goals), facts=kept, uses=uses)
 
 
+def first_integral(problem: Problem, constants: frozenset[Symbol]) -> Problem | None:
+    """That the conclusion holds but for one of these letters, which is only added to it."""
+    conclusion = problem.conclusion
+    variables = {variable for fact in problem.facts for variable in fact.variables}
+    if len(variables) != 1 or not is_equation(conclusion):
+        return None
+    (variable,) = variables
+    pairs = (linear_in(gap(conclusion), letter) for letter in constants)
+    is_added = any(pair and rational_value(canonical(pair[0])) for pair in pairs)
+    is_smooth = not Ranges(problem).is_whole(variable)
+    if not is_added or not is_smooth or variable not in symbols_of(uses_in(conclusion)):
+        return None
+    return replace(problem, conclusion=slope(conclusion, variable))
+
+
 def is_general(problem: Problem, constants: int) -> bool:
     """Whether the premises set no conditions, and leave room for just this many constants."""
     laws = [
