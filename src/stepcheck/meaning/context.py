@@ -119,11 +119,11 @@ class Context:
         variables = operator_variables([term, *values])
         moved = [each for each in definitions if each.name in variables]
         others = [each for each in definitions if each not in moved]
-        expand = Expansion(others, guesses, variable, self.notation.plain)
+        expand = Expansion(others, guesses, variable, self.notation)
         moved = [replace(each, value=expand(each.value)) for each in moved]
         equations += (Relation("=", each.name, each.value) for each in moved)
         term = along_equations(expand(term), equations, guesses)
-        return Expansion(moved, guesses, variable, self.notation.plain)(term)
+        return Expansion(moved, guesses, variable, self.notation)(term)
 
     def resolve(self, term: Term) -> Term:
         """A formula as the rules of a script take it, with a symbol for each differential."""

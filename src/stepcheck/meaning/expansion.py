@@ -6,12 +6,14 @@ integral or a derivative capture them.
 
 from collections.abc import Collection, Iterable, Sequence
 
+from stepcheck.latex import Notation
 from stepcheck.meaning.definitions import Definition, Match
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.spellings import Named, derived_from, instantiate
 from stepcheck.terms import (
     ONE,
+    Apply,
     Binder,
     Derivative,
     Evaluated,
@@ -48,7 +50,7 @@ def primed_names(parts: Iterable[Term]) -> frozenset[str]:
 class Expansion:
     """`variable` is what a prime differentiates by, where a value has several letters.
 
-    A name that is `declared` is only ever itself. With `derived_only`, derivatives and values of a
+    A name that `notation` declares is only itself. With `derived_only`, derivatives and values of a
     defined name are written out, and the name alone is left.
     """
 
@@ -57,14 +59,14 @@ class Expansion:
         definitions: Sequence[Definition],
         guesses: Guesses | None = None,
         variable: Symbol | None = None,
-        declared: Collection[str] = (),
+        notation: Notation | None = None,
         *,
         derived_only: bool = False,
     ) -> None:
         self.definitions = tuple(definitions)
         self.guesses = guesses or Guesses()
         self.variable = variable
-        self.declared = declared
+        self.notation = notation or Notation()
         self.derived_only = derived_only
         self.used: dict[Definition, None] = {}
         self.whole: Term = ONE
@@ -101,8 +103,10 @@ class Expansion:
             if definition.name == node:
                 left_alone = self.derived_only and len(definitions) == len(self.definitions)
                 return None if left_alone else (definition, Match())
-        if isinstance(node, Symbol) and node.name in self.declared:
+        if isinstance(node, Symbol) and node.name in self.notation.plain:
             return None
+        if isinstance(node, Apply) and self.notation.functions.get(node.name):
+            definitions = tuple(each for each in definitions if each.parameters)
         matches = [(d, match) for d in definitions if (match := d.match(node)) is not None]
         return min(matches, key=lambda found: len(found[1].slopes), default=None)
 

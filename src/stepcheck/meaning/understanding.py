@@ -100,7 +100,7 @@ def understand(
     parts = unrolled(with_one_spelling([*stated, *facts]))
     stated, facts = _written_out(parts[:count], parts[count:], context, guesses, variable)
     defined = _defined_letters(stated)
-    derive = Expansion(defined, guesses, variable, context.notation.plain, derived_only=True)
+    derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)
     parts = unrolled(with_one_spelling([*map(derive, stated), *facts]))
     for at in range(count):
         parts[at], ranges = with_member_slopes(parts[at])
