@@ -60,7 +60,10 @@ def test_a_chapter_takes_the_macros_of_its_master(read):
     "first_line", ["% !TeX root = ../main.tex", r"\documentclass[../main]{subfiles}"]
 )
 def test_a_chapter_may_name_its_master(read, first_line):
-    files = {"main.tex": master("", r"\def\f{b}"), "parts/a.tex": first_line + "\n$\\f$"}
+    files = {
+        "main.tex": master(r"\subfile{parts/a}", r"\def\f{b}"),
+        "parts/a.tex": first_line + "\n$\\f$",
+    }
     assert read(files, "parts/a.tex") == ([("parts/a.tex", "b")], [])
 
 

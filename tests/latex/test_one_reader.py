@@ -64,6 +64,11 @@ SAME = [
     (r"\frac{\partial}{\partial s^2} \ln s", r"\frac{\frac{d}{ds}\ln s}{\frac{d}{ds}s^2}"),
     (r"\partial \ln y / \partial \ln L", r"\frac{\frac{d}{dL}\ln y}{\frac{d}{dL}\ln L}"),
     (r"dy = 2x\,dx", r"\mathrm{d}y = 2x \mathrm{d}x"),
+    (r"d(xy) = x\,dy + y\,dx", r"\mathrm{d}(xy) = x \mathrm{d}y + y \mathrm{d}x"),
+    (r"d\ln S = \mu dt", r"\mathrm{d}(\ln S) = \mu \mathrm{d}t"),
+    (r"\Tilde{P} \sqrt[]{x} \operatorname{\mathbb{E}}[X]", r"\tilde P \sqrt x \mathbb{E}[X]"),
+    (r"\sum_0^n a_k", r"\sum_{k=0}^n a_k"),
+    ("(f f)_x", r"\partial_x (f f)"),
     ("ax + by = cx + dy", r"ax + by = cx + d \cdot y"),
     (r"\int_0^2 x\,dx^2", rf"\int_0^2 x {D}(x^2) dx"),
     (r"\int_0^\pi x\,d\cos x", rf"\int_0^\pi x {D}(\cos x) dx"),
@@ -175,7 +180,8 @@ def test_refused_rather_than_misread(text, informal):
 
 
 @pytest.mark.parametrize(
-    "text", [r"2\foo", r"\foo{a}{b} x", r"\|x\|_2^2", r"\operatorname{Foo}(x)", r"\sum_i x_i"]
+    "text",
+    [r"2\foo", r"\foo{a}{b} x", r"\|x\|_2^2", r"\operatorname{Foo}(x)", r"\sum_i x_i", "{}_t p_x"],
 )
 def test_opaque_parts_are_marked(text):
     assert opaque_parts(read(text, Notation(opaque=True)))
@@ -218,3 +224,23 @@ def test_type_does_not_change_meaning(informal):
             for each in (text, plain)
         )
         assert one == other, text
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "count"),
+    [
+        (r"\mathrm{Li}_2(x)", "polylog", 2),
+        ("{}_2F_1(a,b;c;x)", "hyp2f1", 4),
+        (r"J_{n+1}(x)", "bessel_j", 2),
+        (r"\delta_{ij}", "kronecker_delta", 2),
+        (r"\gamma", "euler_gamma", 0),
+        (r"\Gamma(s, x)", "upper_gamma", 2),
+        (r"\gcd(12, 18)", "gcd", 2),
+    ],
+)
+def test_functions_are_read_from_their_rows(text, name, count):
+    known = {"J": "bessel_j", r"\delta": "kronecker_delta", r"\gamma": "euler_gamma"}
+    term = read(text, Notation(known=known))
+    assert (term.name, len(term.arguments)) == (name, count)
+    assert read(to_latex(term)) == term
+    assert read(r"J \delta", Notation(known=known)) == Symbol("J") * Symbol(r"\delta")

@@ -36,7 +36,7 @@ def tree(chance, depth):
         lambda: terms.Negate(*some(1)),
         lambda: terms.Divide(*some(2)),
         lambda: terms.Power(*some(2)),
-        lambda: terms.Call(row.name, some(row.arity or 2)),
+        lambda: terms.Call(row.name, some(2 if row.arity is None else row.arity)),
         lambda: terms.Apply("f", some(1), (chance.randint(0, 4),)),
         lambda: terms.Derivative(*some(1), x, terms.as_term(chance.randint(1, 2))),
         lambda: terms.Integral(*some(1), x, *some(chance.choice((0, 2)))),

@@ -12,6 +12,12 @@ from stepcheck.records import Edit, Source
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
+_NUMBER = r"(?:[A-Z]\.?)?\d{1,3}(?:[.-]\d{1,3}){0,2}[a-z']?"
+_REFERENCE = re.compile(
+    r"\\(?:eq|c|C|auto|v)?ref\*?\s*\{(?P<keys>[^{}]{1,300})\}|@(?P<quarto>eq-[\w-]+)"
+    rf"|(?<![\w)])\((?P<number>{_NUMBER}|\*{{1,3}})\)"
+    rf"|\b[Ee]q(?:uation|n)?s?\.?[ ~]?(?P<named>{_NUMBER})\b"
+)
 _JSON_JOINT = re.compile(r'\\.|("\s*,\s*")')
 
 
@@ -61,11 +67,49 @@ class File:
         return Edit(first.line, first.column, last.line, last.column, replacement)
 
 
+class Reference(NamedTuple):
+    """A citation of an equation at an offset of some text, by its label or its printed number."""
+
+    at: int
+    key: str
+    by: Literal["label", "number"] = "label"
+
+
+def references_in(text: str) -> list[Reference]:
+    r"""Those that the text spells out: `\eqref{a}`, `@eq-a`, "(3)", "(2.1a)", "Eq. 3"."""
+    found = []
+    for match in _REFERENCE.finditer(text):
+        if keys := match["keys"] or match["quarto"]:
+            found += [Reference(match.start(), key.strip()) for key in keys.split(",")]
+        else:
+            found.append(Reference(match.start(), match["number"] or match["named"], "number"))
+    return found
+
+
+class Row(NamedTuple):
+    r"""A stretch of a formula's text that has a label or a number: a row, or the whole display.
+
+    `number` is what LaTeX prints, without its brackets. It is `tagged` if the author typed it.
+    """
+
+    start: int
+    end: int
+    labels: tuple[str, ...] = ()
+    number: str | None = None
+    tagged: bool = False
+
+
 @dataclass(frozen=True)
 class Prose:
     """Plain words between formulas. White space is one blank, or two newlines at a paragraph."""
 
     text: str
+    # The references whose commands, such as `\eqref`, have left no words in `text`.
+    silent: tuple[Reference, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def references(self) -> list[Reference]:
+        return sorted([*self.silent, *references_in(self.text)], key=lambda each: each.at)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +131,7 @@ class Formula:
     ends: Sequence[int] = field(repr=False)
     calls: tuple[tuple[int, int], ...] = field(default=(), repr=False)  # of macros, in the file
     error: str | None = None
+    rows: tuple[Row, ...] = ()  # only those that can be cited
 
     def place(self, index: int = 0) -> Place:
         """Where the character at `index` stands in the user's file."""
@@ -200,3 +245,18 @@ class Document:
 
     files: tuple[File, ...]
     blocks: tuple[Block, ...]
+    hints: tuple[str, ...] = ()  # each to be said once; none of them is an error
+
+    def cited(self, reference: Reference) -> list[tuple[Formula, Row]]:
+        """The rows that a reference names, in order. A group's label has several."""
+        return self._rows.get((reference.by, reference.key), [])
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str], list[tuple[Formula, Row]]]:
+        found: dict[tuple[str, str], list[tuple[Formula, Row]]] = {}
+        for formula in (block for block in self.blocks if isinstance(block, Formula)):
+            for row in formula.rows:
+                keys = [("label", label) for label in row.labels]
+                for key in [*keys, ("number", row.number)] if row.number else keys:
+                    found.setdefault(key, []).append((formula, row))
+        return found

@@ -6,7 +6,7 @@ from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.opaque import opaque_parts
 from stepcheck.latex.paths import with_paths
 from stepcheck.latex.printer import to_latex
-from stepcheck.latex.reader import read, read_approach
+from stepcheck.latex.reader import plain_tokens, read, read_approach
 from stepcheck.latex.statements import is_statement
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "interpretations",
     "is_statement",
     "opaque_parts",
+    "plain_tokens",
     "read",
     "read_approach",
     "readings",

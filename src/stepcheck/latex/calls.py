@@ -39,10 +39,11 @@ def function_ahead(cursor: Cursor) -> str | None:
     token, notation = cursor.token, cursor.notation
     if token.kind == "letter" and token.text in notation.known:
         name = notation.known[token.text]
-        if _subscripts(name) or FUNCTIONS[name].arity == 0:
+        if FUNCTIONS[name].subscripts or FUNCTIONS[name].arity == 0:
             return name if _has_shape(cursor, name) else None
     elif token.kind == "word":
-        name = FUNCTION_SPELLINGS.get(token.text.strip(), "")
+        own = token.text if token.upright and token.text in FUNCTIONS else ""
+        name = FUNCTION_SPELLINGS.get(token.text.strip(), own)
         if name and not token.upright and _is_unit(cursor):
             return None
     elif token.text[:1] == "\\" and token.text not in notation.plain:
@@ -54,10 +55,6 @@ def function_ahead(cursor: Cursor) -> str | None:
     return name or None
 
 
-def _subscripts(name: str) -> int:
-    return getattr(FUNCTIONS[name], "subscripts", 0)
-
-
 def _has_shape(cursor: Cursor, name: str) -> bool:
     """Whether a letter has the subscript and the bracket of the row that it may stand for."""
     lowered = cursor.peek().is_sign("_") or (
@@ -66,7 +63,9 @@ def _has_shape(cursor: Cursor, name: str) -> bool:
     )
     if FUNCTIONS[name].arity == 0:
         return not lowered
-    return lowered and (FUNCTIONS[name].arity == _subscripts(name) or _bracket_follows(cursor, "_"))
+    return lowered and (
+        FUNCTIONS[name].arity == FUNCTIONS[name].subscripts or _bracket_follows(cursor, "_")
+    )
 
 
 def _after_marks(cursor: Cursor, marks: tuple[str, ...]) -> int:
@@ -122,9 +121,9 @@ def read_call(cursor: Cursor, name: str) -> Term:
                 order = cursor.argument()
             else:
                 power = cursor.argument()
-        elif cursor.at("_") and _subscripts(name) and not leading:
+        elif cursor.at("_") and FUNCTIONS[name].subscripts and not leading:
             cursor.advance()
-            leading = _lowered_arguments(cursor, _subscripts(name))
+            leading = _lowered_arguments(cursor, FUNCTIONS[name].subscripts)
             if primes := read_primes(cursor):
                 order = as_term(primes)
         elif cursor.at("_") and name == "ln" and base is None:
@@ -177,9 +176,7 @@ def _of_arity(name: str, subscripts: int, arity: int) -> str:
     if own.arity in (None, arity):
         return name
     rows = (row for row in FUNCTIONS.values() if set(row.spellings) & set(own.spellings))
-    return next(
-        (r.name for r in rows if (_subscripts(r.name), r.arity) == (subscripts, arity)), name
-    )
+    return next((r.name for r in rows if (r.subscripts, r.arity) == (subscripts, arity)), name)
 
 
 def _lowered_arguments(cursor: Cursor, count: int) -> tuple[Term, ...]:

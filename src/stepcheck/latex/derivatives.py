@@ -24,6 +24,7 @@ from stepcheck.terms import (
 
 _Below = list[tuple[Term, Term]]  # what is differentiated by, and how many times
 _HIGHEST_BY_EXPRESSION = 4
+_COEFFICIENTS = ("a", "b", "c")  # beside which a `d` may be a fourth
 _AXES = ("x", "y", "z")
 
 
@@ -53,6 +54,9 @@ def at_derivative_fraction(cursor: Cursor) -> bool:
     if top.is_sign(r"\partial"):
         return True
     below = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + bottom + 1)]
+    plain = not top.upright and cursor.peek(bottom + 2).text in _COEFFICIENTS
+    if plain and at_name(cursor, 3) and cursor.doubts(Doubt.DIFFERENTIAL):
+        return False
     sure = (
         top.upright
         or not braced

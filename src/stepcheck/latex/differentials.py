@@ -64,7 +64,7 @@ def _integrator(cursor: Cursor, name: str, start: int) -> Term:
 def _stands_among_differentials(cursor: Cursor) -> bool:
     """In `dy = 2x\\,dx` no `d` stands alone, so none is a factor. In `cx + dy` one is."""
     tokens, notation = cursor.tokens, cursor.notation
-    if "d" in notation.plain or notation.differentials or not at_name(cursor, 1):
+    if "d" in notation.plain or notation.differentials or not _has_operand(cursor, cursor.index):
         return False
     letters = [
         at for at, token in enumerate(tokens) if token.text == "d" and token.kind == "letter"
@@ -72,14 +72,10 @@ def _stands_among_differentials(cursor: Cursor) -> bool:
     after = [tokens[at + 1] for at in letters]
     if not any(token.text in _USUAL_VARIABLES and not token.spaced for token in after):
         return False
-    derivative = [
-        tokens[at + 1].text in ("}", "/", "^") and tokens[at - 1].text == "{" for at in letters
-    ]
-    if not all(
-        at_name(cursor, at + 1 - cursor.index) or sure
-        for at, sure in zip(letters, derivative, strict=True)
-    ):
-        return False
+    for at in letters:
+        derivative = tokens[at + 1].text in ("}", "/", "^") and tokens[at - 1].text == "{"
+        if not (derivative or _has_operand(cursor, at)):
+            return False
     coefficient = {"b", "c"} <= {token.text for token in tokens} or any(
         token.text == "c" and tokens[at + 1].text in _USUAL_VARIABLES
         for at, token in enumerate(tokens)
@@ -87,6 +83,12 @@ def _stands_among_differentials(cursor: Cursor) -> bool:
     touching = any(tokens[at].end == tokens[at + 1].start for at in letters)
     several = (len(letters) > 1 and touching) or cursor.token.spaced
     return cursor.prefers(Doubt.DIFFERENTIAL, several and not coefficient)
+
+
+def _has_operand(cursor: Cursor, at: int) -> bool:
+    following = cursor.tokens[at + 1]
+    function = following.kind == "sign" and following.text[1:] in FUNCTION_SPELLINGS
+    return function or following.is_sign("(", "[") or at_name(cursor, at + 1 - cursor.index)
 
 
 def find_differential(cursor: Cursor) -> int | None:

@@ -94,6 +94,8 @@ def read_primary(cursor: Cursor) -> Term:
     if token.kind == "letter" and _is_plain_letter(cursor, text):
         cursor.index += 1
         return Symbol(text, span=(token.start, token.end))
+    if text in ("{", "_", "^", r"\bar") and (unknown := opaque.read_marked_name(cursor)):
+        return unknown
     if extremes.at_extreme(cursor):
         return extremes.read_extreme(cursor)
     if token.kind == "sign" and text in STARTS:
@@ -193,6 +195,8 @@ def _postfix(cursor: Cursor, term: Term, start: int, grouped: bool) -> Term | No
         return Call(name, (term,), span=cursor.span_from(start))
     if grouped and mark.text == "_" and (part := _signed_part(cursor, "_", term, start)):
         return part
+    if grouped and (slope := unknowns.subscripted_group(cursor, term, start)):
+        return slope
     if grouped and operators.at_evaluation_limits(cursor):
         return operators.read_evaluation(cursor, term, start)
     script = cursor.peek(2 if cursor.peek().text == "{" else 1)
@@ -221,6 +225,8 @@ def _marked(cursor: Cursor, term: Term, start: int) -> Term | None:
         return part
     if names.accept_superscript(cursor, r"\circ"):
         return Divide(term * PI, Number(Fraction(180)), span=cursor.span_from(start))
+    if isinstance(term, Symbol) and names.accept_superscript(cursor, "*"):
+        return Symbol(f"{{{term.name}}}^{{*}}", span=cursor.span_from(start))
     if names.accept_superscript(cursor, "*") or cursor.at("_"):
         raise not_scalar("an adjoint or an entry of a vector", start)
     return None
@@ -252,6 +258,7 @@ def _command(cursor: Cursor) -> Term:
     if token.text == r"\dots":
         return Dots(span=(token.start, token.end))
     if token.text == r"\sqrt":
+        cursor.accept_spelled("[", "]")
         degree = cursor.bracketed(cursor.expression) if cursor.at("[") else None
         radicand = (
             cursor.bracketed(lambda: _group(cursor)) if cursor.at("(") else read_argument(cursor)

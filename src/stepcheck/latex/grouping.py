@@ -211,7 +211,8 @@ class _Group:
             inside = inside[1:-1]
         if not inside:
             # These carry a script that stands before its letter, as in `{}^{14}C`.
-            detached = self.opening.spaced or not previous or previous.is_sign(*_BEFORE_A_TERM)
+            joined = previous and (previous.kind != "sign" or previous.is_sign(*_CLOSERS, "'"))
+            detached = self.opening.spaced or not joined
             return after.is_sign("^", "_") and detached
         if len(inside) == 1 and inside[0].is_sign(","):
             return bool(previous and previous.kind == after.kind == "digit")

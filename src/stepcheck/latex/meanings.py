@@ -91,7 +91,7 @@ def _evident_call(cursor: Cursor, name: Name) -> Term | None:
     if cursor.at(*_OPENERS):
         bar = probability.conditioning_bar(cursor, cursor.index)
         outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)]
-        listed = any(token.is_sign(",", ";") for token in outer) and not cursor.at(r"\{")
+        listed = any(token.is_sign(",", ";", "=") for token in outer) and not cursor.at(r"\{")
         if bar or listed or _is_called(cursor, name, outer[:-1], script):
             arguments, given = _arguments(cursor, bar)
             if given:

@@ -157,7 +157,7 @@ def _at_label(cursor: Cursor, name: Name) -> bool:
     if (single and first.kind == "word") or first.is_sign(*FONTS):
         return cursor.prefers(Doubt.LABEL, cursor.informal)
     if not single and any(token.is_sign(*_LABELS) for token in outer):
-        return not any(token.is_sign(r"\max", r"\min", "*") for token in outer[:-1])
+        return not any(token.is_sign(r"\max", r"\min", "*") for token in outer[1:-1])
     if first.is_sign("(") and len(outer) == 1:
         if name.text in cursor.notation.functions:
             return False

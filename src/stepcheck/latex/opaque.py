@@ -8,7 +8,7 @@ import re
 
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import not_scalar
-from stepcheck.latex.names import read_name, spell
+from stepcheck.latex.names import at_name, read_name, spell
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import COMPARISONS, is_unknown_command
@@ -20,6 +20,7 @@ _UNKNOWN_FUNCTION = re.compile(
     r"\\mathrm\{\w\w|.*\^\{-1\}$|(?:[Oo]|\\mathcal\{O\})$|\\ast$|\\\||\\langle"
 )
 _FUNCTION_LETTERS = ("f", "g", "h", "u", "v", "w", r"\phi", r"\varphi", r"\psi", r"\rho")
+_ARITHMETIC = ("+", "-", "(", "/", r"\frac", r"\sqrt")
 _NO_VALUE = ("", "+", "-", ")", "]", "}", ",", r"\cdot", "/", *COMPARISONS)
 
 
@@ -41,7 +42,9 @@ def opaque_parts(term: Term, notation: Notation | None = None) -> list[Term]:
 
 def _is_undefined(name: str) -> bool:
     commands = _COMMAND.findall(name.partition("_")[0])
-    return any(is_unknown_command(each) and each not in (r"\mathrm", r"\text") for each in commands)
+    return name.startswith("{}") or any(
+        is_unknown_command(each) and each not in (r"\mathrm", r"\text") for each in commands
+    )
 
 
 def at_part(cursor: Cursor) -> bool:
@@ -125,7 +128,7 @@ def _command(cursor: Cursor) -> Term:
     It is a function of the letters in them, so that no operator takes it for a constant. With a
     value on each side it may be a relation or a sign, and is refused.
     """
-    first, token = cursor.index, cursor.token
+    first = cursor.index
     before = cursor.tokens[first - 1]
     cursor.advance()
     while cursor.at("{", "_", "'") or (cursor.at("[") and cursor.index == first + 1):
@@ -137,14 +140,39 @@ def _command(cursor: Cursor) -> Term:
     if after_value and cursor.index == first + 1 and cursor.token.text not in (*_NO_VALUE, "^"):
         cursor.index = first
         raise cursor.unexpected()
-    tokens = cursor.tokens[first : cursor.index]
+    return _unknown(cursor, first, "")
+
+
+def read_marked_name(cursor: Cursor) -> Term | None:
+    """A name with scripts before it, as in `{}_t p_x`, or a bar over a whole expression."""
+    first = cursor.index
+    if cursor.at(r"\bar"):
+        inside = cursor.tokens[first + 2 : cursor.after(first + 1) - 1]
+        if not (cursor.notation.opaque and any(each.is_sign(*_ARITHMETIC) for each in inside)):
+            return None
+        cursor.index = cursor.after(first + 1)
+        return _unknown(cursor, first, "{}")
+    cursor.accept_spelled("{", "}")
+    scripts = cursor.index
+    while cursor.at("_", "^") or (cursor.index > scripts and cursor.at("|")):
+        cursor.index = cursor.after(cursor.index + (not cursor.at("|")))
+    if cursor.index == scripts or not at_name(cursor):
+        cursor.index = first
+        return None
+    read_name(cursor)
+    return _unknown(cursor, first, "" if scripts > first else "{}")
+
+
+def _unknown(cursor: Cursor, first: int, mark: str) -> Term:
+    """What has been passed since a token, as an unknown function of the letters in it."""
+    tokens, token = cursor.tokens[first : cursor.index], cursor.tokens[first]
     arguments: tuple[Term, ...] = tuple(
         Symbol(each.text, span=(each.start, each.end)) for each in tokens if each.kind == "letter"
     )
-    name = spell(
+    name = mark + spell(
         [each._replace(text=r"\cdot") if each.kind == "letter" else each for each in tokens]
     )
-    if cursor.at("("):
+    if cursor.at("(") and is_unknown_command(token.text):
         arguments += cursor.bracketed(cursor.listed, listing=True)
     span = cursor.span_from(token.start)
     if not arguments:

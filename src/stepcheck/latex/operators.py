@@ -54,7 +54,7 @@ def read_approach(cursor: Cursor) -> tuple[Symbol, Term, Side]:
     while cursor.tokens[end].kind != "end" and not cursor.tokens[end].is_sign("}"):
         end = min(cursor.closing_index(end) + 1, len(cursor.tokens) - 1)
     tail = "".join(token.text for token in cursor.tokens[cursor.index : end])
-    for mark in ("^{+}", "^{-}", "^+", "^-", "+", "-"):
+    for mark in ("^{+}", "^{-}", "^+", "^-", "_{+}", "_{-}", "_+", "_-", "+", "-"):
         if tail.endswith(mark):
             # Take the mark out, or it would read as a positive part or an unfinished sum.
             side = "+" if "+" in mark else "-"

@@ -246,7 +246,7 @@ class _Printer:
             head = "\\" + spelling
         else:
             head = r"\operatorname{" + spelling.replace("_", r"\_") + "}"
-        count = getattr(FUNCTIONS[name], "subscripts", 0)
+        count = FUNCTIONS[name].subscripts
         head += f"_{{{', '.join(arguments[:count])}}}" if count else ""
         return head + (_bracket(", ".join(arguments[count:])) if arguments[count:] else "")
 

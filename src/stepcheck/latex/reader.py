@@ -26,6 +26,7 @@ from stepcheck.latex.factors import (
 )
 from stepcheck.latex.macros.standard import expanded
 from stepcheck.latex.notation import DECISIVE, Doubt, Notation
+from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import JOINING_WORDS
 from stepcheck.terms import (
     Add,
@@ -83,6 +84,12 @@ def _reading(text: str, notation: Notation) -> Reading:
                 with suppress(ReadError):
                     return Reading(other.whole(), tuple(other.met), other.notation)
         raise scope.explained(error, reader.tokens) from None
+
+
+def plain_tokens(text: str) -> list[Token]:
+    """The tokens as the grammar sees them, type aside. Their places are in the expanded text."""
+    source = expanded(text)
+    return _Reader(source.text if source else text, _PLAIN).tokens
 
 
 def read_approach(text: str, notation: Notation) -> tuple[Symbol, Term, Side]:

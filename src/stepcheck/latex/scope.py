@@ -4,42 +4,21 @@ from collections.abc import Sequence
 
 from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.tokens import Token
+from stepcheck.latex.vocabulary import LABELS
 
 _SUBJECTS = {
-    "a vector": r"\vec \nabla \langle \vdots",
+    "a vector": r"\vec \nabla \langle \rangle \vdots",
     "a norm": r"\|",
-    "matrix algebra": r"\det \otimes \oplus \odot \dim \ker \ddots",
+    "matrix algebra": r"\det \otimes \oplus \odot \oslash \dim \ker \ddots",
     "the algebra of sets": r"\cup \cap \bigcup \bigcap \setminus \backslash \subset \subseteq "
     r"\supset \supseteq \varnothing \sqcup \complement \#",
+    "complex analysis": r"\Re \Im \oint",
     "a map": r"\mapsto \colon \hom",
     "logic": r"\forall \exists \vdash \models \bot",
 }
 _SIGNS = {sign: subject for subject, signs in _SUBJECTS.items() for sign in signs.split()}
-MATRIX_WORDS = frozenset(
-    [
-        "tr",
-        "trace",
-        "diag",
-        "det",
-        "rk",
-        "rank",
-        "span",
-        "ker",
-        "dim",
-        "vec",
-        "adj",
-        "nul",
-        "null",
-        "ran",
-        "dom",
-        "cod",
-        "hom",
-        "id",
-        "curl",
-        "div",
-        "grad",
-    ]
-)
+_WORDS = "tr trace diag det rk rank span ker dim vec adj nul null ran dom cod hom id curl div grad"
+MATRIX_WORDS = frozenset(_WORDS.split())
 _TRANSPOSES = ("T", "t", r"\top", r"\intercal", r"\perp")
 
 
@@ -56,7 +35,7 @@ def explained(error: ReadError, tokens: Sequence[Token]) -> ReadError:
     if not error.scalar:
         return error
     for at, token in enumerate(tokens):
-        if token.kind == "sign" and token.text in _SIGNS:
+        if token.kind == "sign" and token.text in _SIGNS and not _is_label(tokens, at):
             return not_scalar(_SIGNS[token.text], token.start)
         if token.is_sign("^") and transposed_at(tokens, at):
             return not_scalar("a transpose", token.start)
@@ -65,3 +44,8 @@ def explained(error: ReadError, tokens: Sequence[Token]) -> ReadError:
         if token.is_sign(r"\circ") and token.start == error.position:
             return not_scalar("a composition of maps", token.start)
     return error
+
+
+def _is_label(tokens: Sequence[Token], at: int) -> bool:
+    """The `\\odot` of `M_\\odot`."""
+    return tokens[at - 1 - tokens[at - 1].is_sign("{")].is_sign("_") and tokens[at].text in LABELS

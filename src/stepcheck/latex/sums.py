@@ -48,13 +48,18 @@ class _Range:
 
 def read_sum_or_product(cursor: Cursor) -> Term:
     head = cursor.advance()
-    found = upper = None
+    found = lower = upper = None
     while cursor.at("_", "^"):
         if cursor.advance().text == "^":
             upper = _upper_limit(cursor)
+        elif cursor.token.kind == "digit" or (
+            cursor.peek(2).is_sign("}") and cursor.peek().kind == "digit"
+        ):
+            lower = cursor.argument()
         else:
             found = _read_range(cursor)
-    found = found or _implied_range(cursor)
+    if found is None and (found := _implied_range(cursor)):
+        found = replace(found, lower=lower)
     upper = upper or (found.upper if found else None)
     if found is None:
         raise ReadError(f"{head.text} needs an index", head.start)

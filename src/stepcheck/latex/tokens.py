@@ -26,6 +26,7 @@ _EXPONENT = re.compile(r"[eE](?=[-+]?\d)")
 # Upright type round a differential, or round more than a name. `dB`, `dm` and `dl` are units.
 _DIFFERENTIAL = re.compile(r"d(?:\^.*|(?: ?(?:[^\WBLlm\d_]|\\[A-Za-z]+)| [A-Za-z])(?:[_^ ].*)?)")
 _MORE_THAN_A_NAME = re.compile(r"[=+^_(/\\]|^-")
+_LETTER_IN_FONT = re.compile(r"\{?\\(?:math(?:bb|bf|cal|sf|ds|scr)|boldsymbol)\s*\{?\w\}*")
 _NESTED = re.compile(r"\\(?:mathrm|rm|text)\W*(\w+)")
 _LONG_WORD = re.compile(r"(?<![\\A-Za-z])(?!d[A-Za-z]\b)[A-Za-z]{2,}")
 Kind = Literal["letter", "digit", "word", "sign", "end"]
@@ -215,14 +216,16 @@ class _Scanner:
         elif _COMPOUND_UNIT.fullmatch(content) and not bare.startswith("e^"):
             self.spaced = False
             self._mixed(re.compile(r"(?<![\\a-z])[A-Za-z]+"), first, last, mathematics=False)
-        elif re.fullmatch(r"[-+]? ?[\d.,]+|[-+=()/]|\\%", bare):
+        elif re.fullmatch(r"[-+]? ?[\d.,]+|[-+=()/]|\\%", bare) or (
+            operator and _LETTER_IN_FONT.fullmatch(content.strip())
+        ):
             self._inner(first, last)
         elif "math" in command and _MORE_THAN_A_NAME.search(bare) and not _NESTED.fullmatch(bare):
             self._mixed(_LONG_WORD, first, last, mathematics=False)
         else:
             if inner := _NESTED.fullmatch(bare):
                 content = bare = inner[1]
-            text = content if "text" in command or "box" in command else bare
+            text = content.replace("~", " ") if "text" in command or "box" in command else bare
             self.tokens.append(Token("word", text, start, self.position, self.spaced, "", operator))
             self.spaced = False
 
@@ -269,7 +272,7 @@ class _Scanner:
             if _QUALIFIED.search(self.text[slice(*note)]):
                 raise ReadError("this relation is only asked, imposed or meant in law", start)
             self._emit(bare, start)
-        elif bare.startswith((r"\underbrace", r"\overbrace")):
+        elif bare.startswith((r"\underbrace", r"\overbrace", r"\cancel", r"\boxed")):
             self._inner(*base)
         elif command == r"\underset" and _TAKES_LIMITS.search(bare):
             count = len(self.tokens)

@@ -42,6 +42,24 @@ def primed_group(cursor: Cursor, body: Term, primes: int, start: int) -> Term:
     return Derivative(body, next(iter(candidates)), as_term(primes), span=cursor.span_from(start))
 
 
+def subscripted_group(cursor: Cursor, body: Term, start: int) -> Term | None:
+    """`(u v)_x`, where the bracket holds a declared function of `x`."""
+    origin = cursor.index
+    if not cursor.notation.variables or not cursor.accept("_"):
+        return None
+    variables = [Symbol(token.text) for token in cursor.raw_argument()]
+    own = {each for node in subterms(body) if isinstance(node, Apply) for each in node.arguments}
+    if (
+        variables
+        and set(variables) <= own
+        and not cursor.at("^")
+        and not isinstance(body, Derivative)
+    ):
+        return _partials(body, variables, 0, cursor.span_from(start))
+    cursor.index = origin
+    return None
+
+
 def declared_function(cursor: Cursor, name: str, start: int) -> Term:
     order = _order_in_brackets(cursor)
     usual = cursor.notation.functions[name]

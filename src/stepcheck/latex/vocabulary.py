@@ -29,7 +29,7 @@ GREEK = frozenset(GREEK_CHARACTERS.values())
 # The other ordinary symbols of LaTeX, amssymb and latexsym that authors use as names.
 LETTERS = GREEK | _commands(
     "wp aleph beth gimel daleth imath jmath digamma eth mho Bbbk Finv Game triangle "
-    "lozenge clubsuit diamondsuit heartsuit spadesuit"
+    "lozenge clubsuit diamondsuit heartsuit spadesuit TH"
 )
 # Symbols that only tell names apart, as in `M_\odot` and `p^\ominus`.
 LABELS = (
@@ -85,17 +85,23 @@ SYNONYMS: Mapping[str, str] = _spelled(
         r"\notin": "∉",
         r"\Delta": "∆",
         r"\hbar": r"\hslash",
-        r"\vec": r"\overrightarrow",
+        r"\vec": r"\overrightarrow \Vec",
         r"\mathcal": r"\symcal",
-        r"\check": r"\widecheck",
+        r"\check": r"\widecheck \Check",
+        r"\dot": r"\Dot",
+        r"\ddot": r"\Ddot",
+        ",": "，",
+        ".": "． 。",
+        "(": "（",
+        ")": "）",
         r"\iint": "∬",
         r"\iiint": "∭",
         r"\int": r"\intop ∫",
         "'": r"’ ′",
         '"': "” “",
-        r"\tilde": r"\widetilde",
-        r"\hat": r"\widehat",
-        r"\bar": r"\overline \widebar",
+        r"\tilde": r"\widetilde \Tilde",
+        r"\hat": r"\widehat \Hat",
+        r"\bar": r"\overline \widebar \Bar",
         r"\tan": r"\tg",
         r"\cot": r"\ctg \cotg",
         r"\infty": "∞",
@@ -211,6 +217,8 @@ _KNOWN = {*LETTERS, *LABELS, *OTHER_SIGNS, *ACCENTS, *FONTS, *COMPARISONS, *MARK
     "\\" + spelling for spelling in FUNCTION_SPELLINGS
 }
 _SCANNED = {*SYNONYMS, *SPACES, *INVISIBLE, *SIZES, *WORDS, *OLD_FONTS, r"\begin", r"\end"}
+_SCANNED |= {*DROPPED_WITH_ARGUMENT, *DROPPED_WITH_LENGTH, *STACKS}
+_SCANNED |= _commands("num intertext parbox hline xlongequal")
 
 
 def is_unknown_command(text: str) -> bool:

@@ -5,7 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stepcheck.documents.blocks import Block, Boundary, Directive, Formula, Prose
+from stepcheck.documents.blocks import (
+    Block,
+    Boundary,
+    Directive,
+    Formula,
+    Prose,
+    Reference,
+    Row,
+    references_in,
+)
 from stepcheck.documents.layout.excerpt import Excerpt
 from stepcheck.documents.layout.marks import Mark, argument_span, find_marks, starts_a_clause
 
@@ -27,6 +36,7 @@ class Sign(NamedTuple):
     name: str
     defining: bool = False
     qualified: bool = False
+    references: tuple[Reference, ...] = ()  # that are stacked on it
 
 
 @dataclass(eq=False)
@@ -45,6 +55,11 @@ class Chain:
     def unfinished(self) -> bool:
         last = self.sides[-1].text
         return _is_blank(last) or bool(_TRAILING_OPERATOR.search(last[-40:]))
+
+    @property
+    def rows(self) -> list[tuple[Formula, Row]]:
+        """The labelled or numbered rows that it stands in, as `Document.cited` gives them."""
+        return list(dict.fromkeys(each for side in self.sides for each in side.rows()))
 
     def extend(self, excerpt: Excerpt) -> None:
         self.sides[-1] = Excerpt.joined((self.sides[-1], " ", excerpt))
@@ -192,7 +207,8 @@ class _Gatherer:
             if columns:
                 self.aligned.setdefault(columns, chain)
         defining = bool(_DEFINING.search(mark.excerpt.text)) and "ref" not in mark.note
-        chain.link(Sign(mark.name, defining, bool(_QUALIFYING.search(mark.note))))
+        cited = tuple(references_in(mark.note))
+        chain.link(Sign(mark.name, defining, bool(_QUALIFYING.search(mark.note)), cited))
         self.led = True
 
     def _math(self, mark: Mark, columns: int, rest: list[Mark]) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from stepcheck.documents.blocks import Formula, Place
+from stepcheck.documents.blocks import Formula, Place, Row
 from stepcheck.records import Edit
 from stepcheck.terms import Span
 
@@ -59,6 +59,14 @@ class Excerpt:
             offsets = [offset for _, offset in group]
             found.append((formula, min(offsets), max(offsets) + 1))
         return found
+
+    def rows(self) -> list[tuple[Formula, Row]]:
+        return [
+            (formula, row)
+            for formula, start, end in self.stripped().stretches()
+            for row in formula.rows
+            if row.start < end and start < row.end
+        ]
 
     def extent(self) -> tuple[Place, Place]:
         places = [formula.extent(start, end) for formula, start, end in self.stretches()]

@@ -178,8 +178,11 @@ class _Cutter:
             if piece == r"\hspace":
                 self._argument()
             self._emit("gap", start)
+        elif piece == r"\parbox":
+            self._argument()
+            self._emit("words", start, note=self._argument().text + ".")
         elif piece in _TEXTS:
-            words = self._argument().text
+            words = self._argument().text.replace("~", " ")
             if not words.strip():
                 self._emit("gap", start)
             elif " " in words or _JOINING_WORDS.match(words):

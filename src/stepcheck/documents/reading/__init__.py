@@ -4,19 +4,22 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from stepcheck.decoding import Undecodable, decode
 from stepcheck.documents.blocks import Document, File
 from stepcheck.documents.reading.file_cache import FORMATS, FileCache, real
 from stepcheck.documents.reading.markdown import MarkdownWalk
+from stepcheck.documents.reading.masters import find_master, folders_above, is_master
 from stepcheck.documents.reading.mathjax import CONFIGURATIONS, read_macro_tables
+from stepcheck.documents.reading.missing_macros import supply
 from stepcheck.documents.reading.notebook import read_notebook
 from stepcheck.documents.reading.passage import plain, whole
-from stepcheck.documents.reading.project import Project, find_master, folders_above, is_master
+from stepcheck.documents.reading.project import Project
 from stepcheck.documents.reading.transcript import Transcript
 from stepcheck.latex.macros.definitions import read_definitions
+from stepcheck.latex.macros.expansion import Macro, Macros
 from stepcheck.latex.macros.packages import standard_macros
 from stepcheck.records import Problem
 from stepcheck.settings import Settings
@@ -78,11 +81,29 @@ class _Run:
                 yield from self._entry(str(each), path)
 
     def read(self, entry: _Entry) -> Document | None:
-        file, path = entry.file, Path(entry.file.path)
-        if real(path) in self.file_cache.reported:
+        """A document that lacks macros is read a second time, once they are found."""
+        if real(Path(entry.file.path)) in self.file_cache.reported:
             return None
-        limits = self.settings.limits
-        out = Transcript(standard_macros(limits.macro_expansions), limits, self.problems)
+        reported, problems = set(self.file_cache.reported), len(self.problems)
+        macros = self._macros({})
+        document = self._read(entry, macros)
+        if document is None or entry.file.path == STANDARD_INPUT:
+            return document
+        found = supply(document, macros, entry.tree, self.file_cache)
+        if found.macros:
+            self.file_cache.reported = reported
+            del self.problems[problems:]
+            document = self._read(entry, self._macros(found.macros)) or document
+        return replace(document, hints=tuple(found.hints))
+
+    def _macros(self, supplied: dict[str, Macro]) -> Macros:
+        macros = standard_macros(self.settings.limits.macro_expansions)
+        macros.meanings.update(supplied)
+        return macros
+
+    def _read(self, entry: _Entry, macros: Macros) -> Document | None:
+        file, path = entry.file, Path(entry.file.path)
+        out = Transcript(macros, self.settings.limits, self.problems)
         self._read_given_macros(out)
         out.macros.keep_as_fallbacks()
         if entry.format == "latex":

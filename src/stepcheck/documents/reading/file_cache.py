@@ -11,11 +11,11 @@ from stepcheck.documents.blocks import File
 from stepcheck.settings import Settings
 
 FORMATS = (
-    dict.fromkeys([".tex", ".ltx", ".latex"], "latex")
+    dict.fromkeys([".tex", ".ltx", ".latex", ".rnw", ".snw"], "latex")
     | dict.fromkeys([".md", ".markdown", ".mdown", ".mdx", ".qmd", ".rmd", ".myst"], "markdown")
     | {".txt": "text", ".ipynb": "notebook"}
 )
-_NOT_THE_AUTHORS = {"node_modules", "_build", "_site", "__pycache__", "site-packages", "__MACOSX"}
+NOT_THE_AUTHORS = {"node_modules", "_build", "_site", "__pycache__", "site-packages", "__MACOSX"}
 
 
 def real(path: Path) -> Path:
@@ -28,6 +28,8 @@ class FileCache:
         self.settings = settings
         self.reported: set[Path] = set()
         self.chapters: dict[Path, set[Path]] = {}  # what each master file includes
+        self.repositories: dict[Path, list[Path]] = {}  # the LaTeX files of each
+        self.defined: dict[Path, tuple[frozenset[str], bool]] = {}  # commands; is it a document?
         self._files: dict[Path, File] = {}
         self._listings: dict[Path, list[Path]] = {}
 
@@ -73,7 +75,7 @@ class FileCache:
             folders[:] = sorted(
                 name
                 for name in folders
-                if not (name.startswith(".") or name in _NOT_THE_AUTHORS)
+                if not (name.startswith(".") or name in NOT_THE_AUTHORS)
                 and not os.path.exists(Path(here, name, "pyvenv.cfg"))
                 and not self.excluded(Path(here, name))
             )

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from stepcheck.documents.blocks import Formula
+from stepcheck.documents.reading.numbering import COUNTER_COMMANDS, Numbering
 from stepcheck.documents.reading.passage import Passage
+from stepcheck.documents.reading.rows import Rows
 from stepcheck.latex.macros.definitions import DEFINERS
 from stepcheck.latex.macros.expansion import Macros, Runaway
 from stepcheck.latex.macros.stream import Stream, TexToken, spell
@@ -14,46 +16,15 @@ from stepcheck.latex.vocabulary import DROPPED_WITH_LENGTH
 from stepcheck.settings import Limits
 
 # Each with the number of arguments that come before its mathematics.
-DISPLAYS = dict.fromkeys(
-    [
-        "equation",
-        "align",
-        "gather",
-        "multline",
-        "eqnarray",
-        "flalign",
-        "displaymath",
-        "math",
-        "dmath",
-        "dgroup",
-    ],
-    0,
-) | dict.fromkeys(["alignat", "xalignat", "xxalignat", "IEEEeqnarray", "empheq"], 1)
-_TEXT = {
-    "\\" + name
-    for name in [
-        "text",
-        "mbox",
-        "hbox",
-        "fbox",
-        "textrm",
-        "textit",
-        "textbf",
-        "textsf",
-        "texttt",
-        "textnormal",
-        "textup",
-        "emph",
-        "intertext",
-        "tag",
-        "footnote",
-        "parbox",
-        "makebox",
-        "framebox",
-        "rlap",
-        "llap",
-    ]
-}
+_PLAIN = "equation align gather multline eqnarray flalign displaymath math dmath dgroup"
+DISPLAYS = dict.fromkeys(_PLAIN.split(), 0)
+DISPLAYS |= dict.fromkeys(["alignat", "xalignat", "xxalignat", "IEEEeqnarray", "empheq"], 1)
+_TEXT_NAMES = (
+    "text mbox hbox fbox textrm textit textbf textsf texttt textnormal textup emph intertext tag "
+    "footnote parbox makebox framebox rlap llap"
+)
+_TEXT = {"\\" + name for name in _TEXT_NAMES.split()}
+_NUMBERING = {r"\label", r"\tag", r"\eqno", r"\leqno", *COUNTER_COMMANDS}
 _ARGUMENTS = dict.fromkeys(
     [r"\frac", r"\dfrac", r"\tfrac", r"\cfrac", r"\binom", r"\dbinom", r"\tbinom"], 2
 )
@@ -62,6 +33,13 @@ _ARGUMENTS |= dict.fromkeys(
 )
 _NEVER_INSIDE = {r"\[", r"\item", r"\section", r"\subsection", r"\subsubsection", r"\chapter"}
 _COMMAND = re.compile(r"\\[A-Za-z@]+")
+
+
+def count(command: str, stream: Stream, numbering: Numbering) -> None:
+    stream.accept("*")
+    stream.option()
+    counter = stream.name()
+    numbering.command(command, counter, stream.name() if COUNTER_COMMANDS[command] else "")
 
 
 @dataclass
@@ -82,6 +60,7 @@ class Collector:
     calls: list[tuple[int, int]] = field(default_factory=list)
     directives: list[TexToken] = field(default_factory=list)
     error: str | None = None
+    rows: Rows = field(default_factory=Rows)
     # For each open brace: the arguments awaited after it, and whether it holds text.
     _braces: list[tuple[int, bool]] = field(default_factory=list)
     _environments: list[str] = field(default_factory=list)
@@ -97,6 +76,8 @@ class Collector:
                 self.directives.append(token)
             elif text in DEFINERS and not token.frozen:
                 DEFINERS[text](text, self.stream, self.macros)
+            elif text in _NUMBERING and (token.frozen or not self.macros.is_own(text)):
+                self._number(token)
             elif text[0] == "\\" and self.macros.expands(token):
                 self._expand(token)
             elif text in (r"\begin", r"\end"):
@@ -121,7 +102,9 @@ class Collector:
             tokens = [opener]
         parts: list[str] = []
         starts, ends = array("i"), array("i")
+        offsets = []
         for text, start, end, literal, _ in tokens:
+            offsets.append(len(starts))
             if parts and text[0].isalpha() and _COMMAND.fullmatch(parts[-1]):
                 parts.append(" ")
                 starts.append(start)
@@ -146,16 +129,32 @@ class Collector:
         calls = tuple(passage.locate(*call) for call in dict.fromkeys(self.calls))
         displayed = displayed or self.environment not in ("", "math")
         text = text[first:last]
+        places = [min(max(at - first, 0), len(text)) for at in (*offsets, last)]
+        rows = self.rows.finished(places, text) if displayed else ()
         return Formula(
-            text, displayed, self.environment, passage.file, starts, ends, calls, self.error
+            text, displayed, self.environment, passage.file, starts, ends, calls, self.error, rows
         )
 
     def open_display(self, name: str) -> None:
-        self.environment = name.rstrip("*")
+        self.environment, self.rows.environment = name.rstrip("*"), name
         if self.environment in ("empheq", "dmath", "dgroup", "IEEEeqnarray"):
             self.stream.option()
         for _ in range(DISPLAYS[self.environment]):
-            self.stream.argument()
+            argument = self.stream.name()
+            self.rows.environment = argument if self.environment == "empheq" else name
+
+    def _number(self, token: TexToken) -> None:
+        """Labels, tags and counters are noted, and are no part of the formula's text."""
+        stream, rows = self.stream, self.rows
+        if token.text in COUNTER_COMMANDS:
+            count(token.text, stream, rows.numbering)
+        elif token.text == r"\label":
+            stream.option()
+            rows.labels.append(stream.name())
+        else:
+            stream.accept("*")
+            tag = stream.between("(", ")") or stream.argument() or []
+            rows.tag = rows.numbering.printed(spell(tag)).strip("()")
 
     def _expand(self, token: TexToken) -> None:
         if self.error:
@@ -232,6 +231,10 @@ class Collector:
             self._awaited = max(self._awaited - (1 if text[0] == "\\" else len(text)), 0)
         if not text.isspace():
             self._previous = text
+        if text in (r"\nonumber", r"\notag"):
+            self.rows.suppressed = True
+        elif text == "\\\\" and not (self._braces or self._environments):
+            self.rows.line_break(len(self.tokens))
         if self.error:
             return
         self._length += len(text)

@@ -9,8 +9,10 @@ import re
 from typing import Protocol
 
 from stepcheck.documents.blocks import Boundary
-from stepcheck.documents.reading.formulas import DISPLAYS, Collector
+from stepcheck.documents.reading.formulas import DISPLAYS, Collector, count
+from stepcheck.documents.reading.numbering import COUNTER_COMMANDS
 from stepcheck.documents.reading.passage import Passage
+from stepcheck.documents.reading.rows import Rows
 from stepcheck.documents.reading.scopes import kind_of
 from stepcheck.documents.reading.transcript import Transcript
 from stepcheck.latex.macros.definitions import DEFINERS
@@ -20,8 +22,11 @@ from stepcheck.latex.macros.stream import Stream, TexToken, spell, tokenize
 _LEVELS = {r"\part": 0, r"\chapter": 0, r"\section": 1, r"\subsection": 2, r"\subsubsection": 3}
 _LEVELS |= {r"\paragraph": 4, r"\subparagraph": 5}
 _ITEMS = {r"\item", r"\task", r"\question", r"\subpart"}
+_OWN_FIRST = {r"\task", r"\question", r"\subpart"}  # names that authors also take for their own
 _OPENERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
 _INPUTS = {r"\input", r"\include", r"\subfile", r"\InputIfFileExists", r"\subfileinclude"}
+_INPUTS |= {r"\SweaveInput"}
+_REFERENCES = {r"\ref", r"\eqref", r"\cref", r"\Cref", r"\autoref", r"\vref", r"\labelcref"}
 _IMPORTS = {r"\import", r"\subimport", r"\inputfrom", r"\subinputfrom", r"\includefrom"}
 _PACKAGES = {r"\usepackage": ".sty", r"\RequirePackage": ".sty"}
 _PACKAGES |= {r"\documentclass": ".cls", r"\LoadClass": ".cls"}
@@ -30,10 +35,10 @@ _PICTURES = {"tikzpicture", "picture", "pspicture", "tikzcd", "asy", "thebibliog
 _SILENT = {
     "\\" + name: count
     for count, names in {
-        1: "ref eqref pageref cref Cref autoref vref cite citep citet nocite includegraphics "
+        1: "pageref Sexpr cite citep citet nocite includegraphics "
         "hspace color textcolor bibliography bibliographystyle pagestyle thispagestyle texttt "
-        "phantom hphantom vphantom hypersetup tikzset newcounter stepcounter refstepcounter",
-        2: "setlength addtolength setcounter addtocounter rule multicolumn numberwithin",
+        "phantom hphantom vphantom hypersetup tikzset newcounter",
+        2: "setlength addtolength rule multicolumn",
         3: "definecolor addcontentsline",
     }.items()
     for name in names.split()
@@ -92,10 +97,18 @@ class Walk:
         text, stream = token.text, self._stream
         if text in DEFINERS:
             DEFINERS[text](text, stream, self._macros)
+            if style := self._macros.meanings.get(r"\theequation"):
+                self.out.numbering.style = "".join(style.body)
+        elif text in COUNTER_COMMANDS:
+            count(text, stream, self.out.numbering)
+        elif text == r"\appendix":
+            self.out.numbering.appendix()
         elif text in _PACKAGES:
             stream.option()
             for name in stream.name().split(","):
                 self.project.load_package(self, name.strip(), _PACKAGES[text])
+                if _PACKAGES[text] == ".cls":
+                    self.out.numbering.use_class(name)
             if text == r"\documentclass" and r"\begin{document}" in self.passage.text:
                 self.in_preamble = True
         elif text in _INPUTS or text in _IMPORTS:
@@ -155,7 +168,14 @@ class Walk:
     def _command(self, token: TexToken) -> None:
         text, stream = token.text, self._stream
         if text in _LEVELS:
-            self._section(_LEVELS[text])
+            self._section(text)
+        elif text in _OWN_FIRST and self._macros.is_own(text) and self._macros.expands(token):
+            self._expand(token)
+        elif text in _REFERENCES:
+            stream.accept("*")
+            self.out.refer(stream.name())
+        elif text == r"\label" and self.out.numbering.group:
+            self.out.numbering.group_labels += (stream.name(),)
         elif text in _ITEMS:
             stream.accept("*")
             stream.between("<", ">")
@@ -189,12 +209,13 @@ class Walk:
         except Runaway as runaway:
             self.out.complain(self.passage, token.start, str(runaway))
 
-    def _section(self, level: int) -> None:
-        self._stream.accept("*")
+    def _section(self, command: str) -> None:
+        if not self._stream.accept("*"):
+            self.out.numbering.section(command[1:])
         self._stream.option()
         title = self._stream.between("{", "}") or []
         words = re.sub(r"\\[A-Za-z]+|[{}$]", "", spell(title))
-        self.out.add(Boundary("section", title=" ".join(words.split()), level=level))
+        self.out.add(Boundary("section", title=" ".join(words.split()), level=_LEVELS[command]))
 
     def _environment(self, token: TexToken) -> None:
         self._stream.reach = token.end
@@ -207,6 +228,8 @@ class Walk:
         elif name.rstrip("*") in DISPLAYS:
             if begins:
                 self._formula(whole, rf"\end{{{name}}}", name, displayed=name != "math")
+        elif name == "subequations":
+            self.out.numbering.begin_group() if begins else self.out.numbering.end_group()
         elif name in _PICTURES and begins:
             self._skip_picture(name)
         elif self._opens_formula(whole.text) and not token.frozen:
@@ -251,10 +274,15 @@ class Walk:
             return self._next_display[1] == closer
 
         found = Collector(self._stream, self._macros, self.out.limits, closer, closes_later)
+        found.rows = Rows(self.out.numbering)
         if name:
             found.open_display(name)
         found.collect()
         self.out.formula(self.passage, found, opener, displayed)
+
+    def _in_file_name(self, text: str) -> bool:
+        macro = self._macros.meanings.get(text)
+        return bool(re.fullmatch(r'[\w./"@+ -]+', "".join(macro.body) if macro else text.strip()))
 
     def _file_name(self) -> str:
         tokens = self._stream.between("{", "}")
@@ -263,9 +291,10 @@ class Walk:
             tokens = []
             while self._stream.peek().isspace():
                 self._stream.take()
-            while re.match(r"[\w./-]", self._stream.peek()) and (token := self._stream.take()):
+            while self._in_file_name(self._stream.peek()) and (token := self._stream.take()):
                 tokens.append(token._replace(text=token.text.split()[0]))
                 if " " in token.text:
+                    self._stream.push([token.part(token.text.index(" "), len(token.text))])
                     break
         meanings = self._macros.meanings
         parts = ["".join(m.body) if (m := meanings.get(t.text)) else t.text for t in tokens]

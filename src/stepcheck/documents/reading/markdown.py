@@ -9,8 +9,15 @@ from stepcheck.documents.reading.dollars import is_formula
 from stepcheck.documents.reading.escapes import unescaped
 from stepcheck.documents.reading.formulas import DISPLAYS, Collector
 from stepcheck.documents.reading.mathjax import read_macro_tables
-from stepcheck.documents.reading.outline import BlockStart, outline, scope_kind, without_quote_marks
+from stepcheck.documents.reading.outline import (
+    BlockStart,
+    label_in,
+    outline,
+    scope_kind,
+    without_quote_marks,
+)
 from stepcheck.documents.reading.passage import Passage
+from stepcheck.documents.reading.rows import Rows
 from stepcheck.documents.reading.transcript import Transcript
 from stepcheck.latex.macros.definitions import DEFINERS, read_definitions
 from stepcheck.latex.macros.stream import Stream, TexToken, tokenize
@@ -23,11 +30,14 @@ _START = re.compile(
     r"|(?P<dollars>\$\$)|(?P<dollar>\$)|(?P<bracket>\\{1,2}[(\[])"
     rf"|(?P<environment>\\begin\{{(?:{'|'.join(DISPLAYS)})\*?\}})"
     rf"|(?P<definition>(?:{'|'.join(map(re.escape, DEFINERS))})(?![A-Za-z]))|(?P<escape>\\[$`\\])"
+    r"|(?P<liquid>\{%-? *(?:math|m|katex|latex|equation)\b[^{}%\n]{0,100}%\})"
+    r"|(?P<reference>\{(?:eq|numref|ref)\}`[^`\n]{1,200}`|\]\(#[^\s()]{1,200}\))"
     r"|(?P<hidden><(?:pre|code|script|style)\b[^<>]{0,300}>|\{%-? *(?:highlight|comment)\b)"
     r"|(?P<division>^[ \t]*:::+.*)|(?P<details></?details\b[^<>]{0,300}>)"
     r"|(?P<address>\]\([^\s()]{0,2000}\)|https?://[^\s$]+)",
     re.MULTILINE,
 )
+_LABEL_AFTER = re.compile(r"[ \t]*(?:\(([\w:.-]+)\)[ \t]*$|\{#([\w:.-]+)[^{}\n]{0,100}\})", re.M)
 _PARAGRAPH_END = r"\n[ \t]*\n"
 _DOLLAR = re.compile(r"\\(?:text|mbox)\w*\{[^{}]{0,300}\}|\\.|(\$)|\n[ \t]*\n", re.DOTALL)
 _MARKUP = re.compile(
@@ -79,7 +89,7 @@ class MarkdownWalk:
             if "$" in mark.title or "<!--" in mark.title:
                 return
         elif mark.event == "math":
-            self._formula(mark.start, mark.end, displayed=True)
+            self._formula(mark.start, mark.end, displayed=True, label=mark.name)
         elif mark.event == "begin":
             self.out.begin(mark.name, mark.name)
         elif mark.event == "end":
@@ -128,6 +138,21 @@ class MarkdownWalk:
             self._formula(found.end(), end, displayed=False)
             self.position = end + len(closer)
 
+    def _at_liquid(self, found: re.Match[str]) -> None:
+        """The tags of Jekyll's plugins: `{% math %}`, `{% katex display %}`, `{% m %}`."""
+        name = re.findall("[a-z]+", found[0])[0]
+        end = self._next(rf"\{{%-? *(?:end{name}|e{name}) *-?%\}}")
+        if end < len(self.text):
+            content = self.text[found.end() : end]
+            first = found.end() + len(content) - len(content.lstrip().lstrip("$"))
+            last = found.end() + len(content.rstrip().rstrip("$"))
+            displayed = "\n" in content or "display" in found[0] or name == "equation"
+            self._formula(first, max(first, last), displayed=displayed)
+            self.position = self.text.index("%}", end) + 2
+
+    def _at_reference(self, found: re.Match[str]) -> None:
+        self.out.refer(found[0].partition("`" if found[0][0] == "{" else "#")[2][:-1])
+
     def _at_code(self, found: re.Match[str]) -> None:
         if len(found[0]) <= 10:
             end = self._next(f"(?<!`){found[0]}(?!`)")
@@ -144,10 +169,10 @@ class MarkdownWalk:
             inline = bool(re.search(r"[A-Za-z]", before)) and "\n" not in content
             after = self.text[end + 2 : end + 200].partition("\n")[0]
             inline = inline or bool(re.match(r"[ ,]+[A-Za-z]", after) and "\n" not in content)
-            self._formula(found.end(), end, displayed=not inline)
-            self.position = end + 2
-            if label := re.compile(r"[ \t]*\([\w:.-]+\)[ \t]*$", re.M).match(self.text, end + 2):
-                self.position = label.end()
+            label = _LABEL_AFTER.match(self.text, end + 2)
+            name = label[1] or label[2] if label else ""
+            self._formula(found.end(), end, displayed=bool(name) or not inline, label=name)
+            self.position = label.end() if label else end + 2
         else:
             self._unclosed(found, "$$")
 
@@ -240,7 +265,8 @@ class MarkdownWalk:
         if info.startswith("{math}"):
             end = self._next(r"(?m)^[ \t]*:::")
             options = re.compile(r"(?:\n[ \t]*:[\w-]+:.*)*").match(self.text, found.end(), end)
-            self._formula(options.end() if options else found.end(), end, displayed=True)
+            first, label = (options.end(), label_in(options[0])) if options else (found.end(), "")
+            self._formula(first, end, displayed=True, label=label)
             self.position = end
         elif info.startswith("{code"):
             self.position = self._next(r"(?m)^[ \t]*:::")
@@ -262,12 +288,16 @@ class MarkdownWalk:
         read_definitions(front_matter, self.out.macros)
         read_macro_tables(front_matter, self.out.macros)
 
-    def _formula(self, start: int, end: int, *, displayed: bool, error: str | None = None) -> None:
+    def _formula(
+        self, start: int, end: int, *, displayed: bool, error: str | None = None, label: str = ""
+    ) -> None:
         # A row may start with `>`, which is a quotation's mark only if the first line has one too.
         line = self.passage.text[max(start - 500, 0) : start].removesuffix("\n").rpartition("\n")[2]
         source = self.text if line.lstrip().startswith(">") else self.passage.text
         found = Collector(Stream(unescaped(source, start, end)), self.out.macros, self.out.limits)
+        found.rows = Rows(self.out.numbering)
         found.collect()
+        found.rows.name_whole(label)
         found.error = found.error or error
         found.stream.reach = end
         self.out.formula(self.passage, found, TexToken("$", start, start + 1, False), displayed)

@@ -13,6 +13,7 @@ from stepcheck.documents.reading.passage import Passage, plain
 _PIECE = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{},]')
 _RUN = re.compile(r"[^\\]+|\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\.")
 _MAGIC = re.compile(r"\s*%%(?:latex|markdown)\b")
+_COMMENT = re.compile(r"(\\.|%[% \t]*stepcheck.*)|%.*")
 _ADVICE = "open it in Jupyter and save it again"
 
 
@@ -26,7 +27,11 @@ def read_notebook(file: File) -> tuple[File, list[Passage]]:
     for cell, spans in zip(cells, strings, strict=True):
         typeset = bool(spans) and _MAGIC.match(file.text, spans[0][0])
         if spans and (cell.get("cell_type") == "markdown" or typeset):
-            passages.append(_passage(file, spans))
+            passage = _passage(file, spans)
+            if typeset and "latex" in typeset[0]:
+                text = _COMMENT.sub(lambda found: found[1] or " " * len(found[0]), passage.text)
+                passage = replace(passage, text=text)
+            passages.append(passage)
     return file, [passage for passage in passages if passage.text]
 
 

@@ -21,6 +21,9 @@ _OPTIONS = re.compile(
     r"(?:[ \t]*---[ \t]*\n(?:.*\n){0,30}?[ \t]*---[ \t]*\n|(?:[ \t]*:[\w-]+:.*\n)*)"
 )
 _QUOTE_MARKS = re.compile(r"^(?:[ \t]*>)+", re.MULTILINE)
+_NOTE = re.compile(r" {0,3}(?:\[\^[^\]]+\]:|(?:!!!|\?\?\?\+?|===) +\S|: +\S)")
+_INDENTED_FENCE = re.compile(r"^[ \t]*(```|~~~)(.*)\n((?:.*\n)*?)(?:[ \t]*\1.*|.*\Z)", re.MULTILINE)
+_LONGEST_NOTE = 4000
 _DEEPEST_FENCE = 10
 
 
@@ -56,6 +59,8 @@ def outline(text: str, start: int, end: int, depth: int = 0) -> Iterator[BlockSt
             closed = token.map[1] - token.map[0] - 2 == token.content.count("\n")
             stop = lines[token.map[1] - 1] if closed else last
             yield from _fence(text, token.info.strip(), (first, inside, stop, last), depth)
+        elif token.type == "code_block" and _continues_a_note(text, first):
+            yield from _fenced_code(text, first, last)
         elif token.type == "code_block" and not _is_indented_mathematics(token.content):
             yield BlockStart("skip", first, last)
         elif token.type == "heading_open":
@@ -93,6 +98,32 @@ def scope_kind(name: str) -> str | None:
     )
 
 
+def label_in(options: str) -> str:
+    found = re.search(r"(?:label|name):[ \t]*(\S+)", options)
+    return found[1] if found else ""
+
+
+def _continues_a_note(text: str, start: int) -> bool:
+    """The later paragraphs of a footnote, an admonition or a definition are indented like code."""
+    lines = text[max(start - _LONGEST_NOTE, 0) : start].splitlines()
+    for line in reversed(lines):
+        if _NOTE.match(line):
+            return True
+        if line[:1].strip():
+            return False
+    return False
+
+
+def _fenced_code(text: str, start: int, end: int) -> Iterator[BlockStart]:
+    for found in _INDENTED_FENCE.finditer(text, start, end):
+        if found[2].strip() == "math":
+            yield BlockStart("skip", found.start(), found.start(3))
+            yield BlockStart("math", *found.span(3))
+        yield BlockStart(
+            "skip", found.end(3) if found[2].strip() == "math" else found.start(), found.end()
+        )
+
+
 def _is_indented_mathematics(code: str) -> bool:
     """Authors indent displays under list items and admonitions more freely than CommonMark lets."""
     return bool(
@@ -110,9 +141,13 @@ def _fence(
     inside = options.end() if options else inside
     if name == "math" or info.lower() == "math":
         yield BlockStart("skip", first, inside)
-        yield BlockStart("math", inside, stop)
+        yield BlockStart("math", inside, stop, label_in(options[0]) if options else "")
         yield BlockStart("skip", stop, last)
-    elif info in ("{=latex}", "{=tex}") or (name and not _CODE_DIRECTIVE.match(name)):
+    elif (
+        info in ("{=latex}", "{=tex}")
+        or info.startswith("ad-")
+        or (name and not _CODE_DIRECTIVE.match(name))
+    ):
         kind = scope_kind(name)
         if kind and not name.endswith("-end"):
             yield BlockStart("begin", first, first, kind)

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 
 from stepcheck.documents.blocks import File
 
+NOWEB = (".rnw", ".snw")
+_R_CODE = re.compile(
+    r"^[ \t]*<<.*>>=.*\n(?:(?![ \t]*@(?:\s|$)).*\n)*+(?:[ \t]*@)?"
+    r"|(?<=\\Sexpr\{)(?:[^{}\n]|\{[^{}\n]*\})*+",
+    re.MULTILINE,
+)
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff\u00ad\f\v\0\x1a]")
 
 
@@ -35,4 +41,7 @@ def plain(text: str) -> str:
 
 
 def whole(file: File) -> Passage:
-    return Passage(file, plain(file.text))
+    text = plain(file.text)
+    if file.path.lower().endswith(NOWEB):
+        text = _R_CODE.sub(lambda found: re.sub(".", " ", found[0]), text)
+    return Passage(file, text)

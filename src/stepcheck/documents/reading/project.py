@@ -1,9 +1,7 @@
 """The files of a LaTeX paper: what it includes, and the tree that they must lie in."""
 
 import os
-import re
-import tempfile
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,26 +9,14 @@ from stepcheck.decoding import Undecodable
 from stepcheck.documents.blocks import File
 from stepcheck.documents.reading.file_cache import FileCache, real
 from stepcheck.documents.reading.latex import Walk
-from stepcheck.documents.reading.passage import whole
+from stepcheck.documents.reading.passage import NOWEB, whole
+from stepcheck.documents.reading.repository import file_named
 from stepcheck.documents.reading.transcript import Transcript
 from stepcheck.latex.macros.packages import use_package
 
-_CLASS = re.compile(r"(?:^|[\r\n])[ \t]*\\documentclass\b(?![^{}\r\n]{0,200}\{subfiles\})")
-_INPUT = re.compile(
-    r"\\(?:input|include|subfile)(?:\s*\{([^{}\n]{1,300})\}|[ \t]+([\w./-]+))"
-    r"|\\(?:sub)?import\*?\{([^{}\n]{0,300})\}\{([^{}\n]{1,300})\}|%[^\r\n]*"
-)
-_NAMED_ROOT = re.compile(
-    r"%\s*!\s*TeX\s+root\s*=\s*([^\r\n]+)|\\documentclass\[([^\]\n]+)\]\{subfiles\}", re.IGNORECASE
-)
-_TEXT_ENDINGS = (".tex", ".ltx", ".sty", ".cls", ".def", ".inc", ".txt", ".md", "")
-_LEVELS_ABOVE = 3
+_TEXT_ENDINGS = (".tex", ".ltx", ".sty", ".cls", ".def", ".inc", ".txt", ".md", "", *NOWEB)
 _LONGEST_NOTATION_FILE = 20_000
 _DEEPEST_FOR_PYTHON = 150
-
-
-def is_master(file: File) -> bool:
-    return bool(_CLASS.search(file.text))
 
 
 @dataclass
@@ -70,7 +56,7 @@ class Project:
     def load_package(self, walk: Walk, name: str, ending: str) -> None:
         use_package(name, self.out.macros)
         try:
-            path = self._find(walk, [name + ending])
+            path = self._find_definitions(walk, [name + ending])
             if path and real(path) not in self._seen and len(self._walks) < self._deepest:
                 self.read(self.file_cache.load(path), silent=True)
         except Undecodable:
@@ -82,7 +68,8 @@ class Project:
 
     def _include(self, walk: Walk, name: str) -> None:
         ending = Path(name).suffix.lower()
-        path = self._find(walk, [name + ".tex", name + ".TEX", name])
+        names = [name + ".tex", name + ".TEX", name, name + ".Rnw"]
+        path = (self._find_definitions if walk.in_preamble else self._find)(walk, names)
         if path is None:
             # A preamble's inputs may be TeX's own, and other endings mark generated files.
             if ending in (".tex", "") and not walk.in_preamble and "\\" not in name:
@@ -105,6 +92,16 @@ class Project:
                 known = target in self.file_cache.reported or self.file_cache.excluded(path)
                 self.read(file, silent=walk.silent or known, in_preamble=walk.in_preamble)
 
+    def _find_definitions(self, walk: Walk, names: list[str]) -> Path | None:
+        """TeX has a search path, so a preamble's file may be anywhere in the repository."""
+        if not (
+            found := file_named(names, Path(walk.passage.file.path), self.base, self.file_cache)
+        ):
+            return self._find(walk, names)
+        with suppress(Undecodable):
+            return self._find(walk, names) or found
+        return found
+
     def _find(self, walk: Walk, names: list[str]) -> Path | None:
         folders = (self.base, Path(walk.passage.file.path).parent)
         paths = [Path(os.path.normpath(folder / name)) for folder in folders for name in names]
@@ -115,52 +112,3 @@ class Project:
         if len(inside) < len(paths) and given.isdisjoint(map(real, paths)):
             raise Undecodable("it lies outside the paper's folder; check a folder that holds both")
         return None
-
-
-def find_master(chapter: File, file_cache: FileCache) -> File | None:
-    """The file with a `\\documentclass` that includes the chapter, beside it or a little above."""
-    path = Path(chapter.path)
-    folders = list(folders_above(path))
-    candidates = [each for folder in folders for each in file_cache.latex_files(folder)]
-    if named := _NAMED_ROOT.search(chapter.text, 0, 2000):
-        root = path.parent / (named[1] or named[2]).strip()
-        for each in (root, root.parent / f"{root.name}.tex"):
-            if real(each) in map(real, candidates):
-                return file_cache.try_load(Path(os.path.normpath(each)))
-    for candidate in candidates:
-        if real(candidate) not in file_cache.chapters:
-            file_cache.chapters[real(candidate)] = _chapters_of(candidate, file_cache)
-        if real(path) in file_cache.chapters[real(candidate)]:
-            return file_cache.try_load(candidate)
-    return None
-
-
-def folders_above(path: Path) -> Iterator[Path]:
-    """A file's folder and the next few, short of a repository's edge and of shared folders."""
-    folder = path.parent
-    shared = {real(Path(tempfile.gettempdir())), real(Path(os.path.expanduser("~")))}
-    for _ in range(_LEVELS_ABOVE + 1):
-        yield folder
-        above = Path(os.path.normpath(folder / ".."))
-        edge = {real(folder), real(above)} & shared or len(real(above).parts) < 2
-        if edge or os.path.exists(folder / ".git"):
-            return
-        folder = above
-
-
-def _chapters_of(master: Path, file_cache: FileCache) -> set[Path]:
-    file = file_cache.try_load(master)
-    waiting = [file] if file and is_master(file) else []
-    tree = real(master.parent)
-    chapters: set[Path] = set()
-    while waiting:
-        file = waiting.pop()
-        for found in _INPUT.finditer(file.text):
-            name = (found[1] or found[2] or os.path.join(found[3] or "", found[4] or "")).strip()
-            for folder in (master.parent, Path(file.path).parent) if name else ():
-                for path in (folder / f"{name}.tex", folder / name):
-                    new = real(path) not in chapters and real(path).is_relative_to(tree)
-                    if new and (included := file_cache.try_load(path)):
-                        chapters.add(real(path))
-                        waiting.append(included)
-    return chapters

@@ -3,10 +3,20 @@
 import difflib
 import re
 from dataclasses import replace
+from itertools import accumulate
 from typing import Literal
 
-from stepcheck.documents.blocks import Block, Boundary, Directive, Formula, Prose
+from stepcheck.documents.blocks import (
+    Block,
+    Boundary,
+    Directive,
+    Formula,
+    Prose,
+    Reference,
+    references_in,
+)
 from stepcheck.documents.reading.formulas import Collector
+from stepcheck.documents.reading.numbering import Numbering
 from stepcheck.documents.reading.passage import Passage
 from stepcheck.latex.macros.expansion import Macros
 from stepcheck.latex.macros.stream import DIRECTIVE, Stream, TexToken, tokenize
@@ -20,13 +30,20 @@ _VERBS: dict[str, Literal["assume", "define", "ignore"]] = {
 }
 _SPACE = re.compile(r"\s+")
 _MATH_MARKS = re.compile(r"(?<!\\)\$|\\[()]")
+_ONLY_A_REFERENCE = re.compile(r"\(?\\(?:eq)?ref\{[^{}]+\}\)?")
 _DEEPEST_SCOPE = 100
+
+
+def _tidied(text: str) -> str:
+    return _SPACE.sub(lambda gap: "\n\n" if gap[0].count("\n") > 1 else " ", text)
 
 
 class Transcript:
     def __init__(self, macros: Macros, limits: Limits, problems: list[Problem]) -> None:
         self.macros = macros
         self.limits = limits
+        self.numbering = Numbering()
+        self._references: list[tuple[int, str]] = []  # each after so many of the words
         self._problems = problems
         self._blocks: list[Block] = []
         self._words: list[str] = []
@@ -35,6 +52,9 @@ class Transcript:
 
     def say(self, text: str) -> None:
         self._words.append(text)
+
+    def refer(self, keys: str) -> None:
+        self._references += [(len(self._words), key.strip()) for key in keys.split(",")]
 
     def add(self, block: Block) -> None:
         self._flush()
@@ -59,7 +79,10 @@ class Transcript:
         for token in found.directives:
             if directive := self._directive(passage, token.start, token.text):
                 self.add(replace(directive, trailing=True))
-        if formula := found.formula(passage, opener, displayed):
+        formula = found.formula(passage, opener, displayed)
+        if formula and _ONLY_A_REFERENCE.fullmatch(formula.text):
+            self.refer(",".join(each.key for each in references_in(formula.text)))
+        elif formula:
             self.add(formula)
             end = max(found.stream.reach, opener.end, *(each.end for each in found.tokens[-1:]))
             self._last_formula = len(self._blocks) - 1, passage, end
@@ -85,12 +108,20 @@ class Transcript:
         return tuple(self._blocks)
 
     def _flush(self) -> None:
-        if self._words:
-            joined = "".join(self._words)
-            text = _SPACE.sub(lambda gap: "\n\n" if gap[0].count("\n") > 1 else " ", joined)
-            self._words.clear()
-            if text:
-                self._blocks.append(Prose(text))
+        if not (self._words or self._references):
+            return
+        joined = "".join(self._words)
+        lengths = [0, *accumulate(map(len, self._words))] if self._references else []
+        silent, done, at = [], 0, 0
+        for count, key in self._references:
+            # White space on both sides of a reference will become one gap.
+            end = done + len(joined[done : lengths[count]].rstrip())
+            done, at = end, at + len(_tidied(joined[done:end]))
+            silent.append(Reference(at, key))
+        self._words.clear()
+        self._references.clear()
+        if joined or silent:
+            self._blocks.append(Prose(_tidied(joined), tuple(silent)))
 
     def _directive(self, passage: Passage, start: int, text: str) -> Directive | None:
         if not (found := DIRECTIVE.match(text)):

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 
-from stepcheck.latex.macros.expansion import Macro, Macros, Parameter
+from stepcheck.latex.macros.expansion import TESTS, Macro, Macros, Parameter
 from stepcheck.latex.macros.stream import Stream, TexToken, spell, tokenize
 
 # TeX as a programming language. A macro that uses it is not expanded, rather than expanded wrongly.
 _PROGRAMMING = re.compile(
-    r"\\(?!@ifstar$|iff$|ifmmode$)(?:\w*@.*|if.*|setbox|sbox|expandafter|csname|futurelet|ooalign"
+    r"\\(?!iff$|ifmmode$)(?:if.*|setbox|sbox|expandafter|csname|futurelet|ooalign"
     r"|mathpalette|advance|the|catcode|foreach|pgfmath.*|loop|numexpr|dimexpr)"
 )
 _STAR = Parameter("flag", ("*",))
@@ -26,10 +26,13 @@ def pieces(text: str) -> tuple[str, ...]:
 
 
 def make_macro(parameters: Sequence[Parameter], body: Sequence[TexToken] | None) -> Macro | None:
-    if body is None or any(_PROGRAMMING.fullmatch(token.text) for token in body):
+    if body is None or any(
+        _PROGRAMMING.fullmatch(each.text) for each in body if each.text not in TESTS
+    ):
         return None
     texts = (" " if token.text.isspace() else token.text for token in body if token.text[0] != "%")
-    return Macro(tuple(parameters), tuple(texts))
+    needs = (each.text for each in body if "@" in each.text[1:] and each.text not in TESTS)
+    return Macro(tuple(parameters), tuple(texts), needs=tuple(dict.fromkeys(needs)))
 
 
 def _counted_parameters(stream: Stream) -> list[Parameter]:
@@ -70,6 +73,20 @@ def _command(command: str, stream: Stream, macros: Macros) -> None:
     _install(command, name, make_macro(parameters, stream.argument()), macros)
 
 
+def _command_with_options(command: str, stream: Stream, macros: Macros) -> None:
+    """xargs lists the optional arguments with their defaults: `[3][1=a, 3=b]`."""
+    stream.accept("*")
+    name = stream.name()
+    count, options = spell(stream.option() or []), spell(stream.option() or [])
+    parameters = [Parameter()] * (int(count) if re.fullmatch("[1-9]", count) else 0)
+    for place, braced, bare in re.findall(
+        r"(?:^|,)\s*([1-9])\s*(?:=\s*(?:\{(.*?)\}\s*(?=,|$)|([^,]*)))?", options
+    ):
+        if int(place) <= len(parameters):
+            parameters[int(place) - 1] = Parameter("optional", ("[", "]"), pieces(braced or bare))
+    _install(command, name, make_macro(parameters, stream.argument()), macros)
+
+
 def _document_command(command: str, stream: Stream, macros: Macros) -> None:
     name = stream.name()
     parameters, body = _document_parameters(stream.argument() or []), stream.argument()
@@ -107,7 +124,7 @@ def _let(command: str, stream: Stream, macros: Macros) -> None:
     stream.accept("=")
     if original := stream.name():
         macro = macros.meanings.get(original) or Macro((), (original,), frozen=True)
-        undefines = original in (r"\relax", r"\undefined") or "@" in original
+        undefines = original in (r"\relax", r"\undefined") or ("@" in original and macro.frozen)
         _install(command, name, None if undefines else macro, macros)
 
 
@@ -165,6 +182,7 @@ DEFINERS = (
     | _each(_command, "newrobustcmd renewrobustcmd providerobustcmd")
     | _each(_document_command, "NewDocumentCommand RenewDocumentCommand DeclareDocumentCommand")
     | _each(_document_command, "ProvideDocumentCommand NewExpandableDocumentCommand")
+    | _each(_command_with_options, "newcommandx renewcommandx providecommandx")
     | _each(_def, "def gdef edef xdef")
     | _each(_let, "let LetLtxMacro NewCommandCopy RenewCommandCopy DeclareCommandCopy")
     | _each(_operator, "DeclareMathOperator")

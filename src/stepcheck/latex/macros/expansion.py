@@ -1,5 +1,6 @@
 """Macros, and their expansion within limits."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -16,6 +17,12 @@ _CHOICES = {
     for name, test in _TESTS.items()
     for branches in ("TF", "T", "F")
 }
+# Tests that are followed within a macro's body.
+TESTS = (r"\@ifstar", r"\@ifnextchar", r"\ifthenelse", r"\ifstrempty", r"\ifblank", r"\ifstrequal")
+# An author's own definition of one of these may well differ from the package's.
+_MEANT_VARIOUSLY = frozenset(
+    str.split(r"\dv \pdv \odv \derivative \order \eval \qty \ang \unit \va \vb \R \N \Z \Q")
+)
 _TOKENS_AN_EXPANSION = 40
 
 
@@ -37,6 +44,7 @@ class Macro:
     parameters: tuple[Parameter, ...]
     body: tuple[str, ...]
     frozen: bool = False
+    needs: tuple[str, ...] = ()  # commands with `@`, which only the author's own files can define
 
 
 class Macros:
@@ -45,6 +53,7 @@ class Macros:
     def __init__(self, standard: dict[str, Macro], limit: int) -> None:
         self.standard = standard
         self.meanings = dict(standard)
+        self.declared: set[str] = set()  # by the author, whether or not they can be expanded
         self.theorems: dict[str, str] = {}  # an environment's printed title
         self.switches = {r"\iffalse": False, r"\iftrue": True}
         self._fallbacks = standard
@@ -59,10 +68,24 @@ class Macros:
         """With no macro, the command is left for the formula reader to know or to refuse."""
         if self._shadowed and name in self.meanings:
             self._shadowed[-1].setdefault(name, self.meanings[name])
-        if macro := macro or self._fallbacks.get(name):
+        self.declared.add(name)
+        if macro := macro or self._fallback(name):
             self.meanings[name] = macro
         else:
             self.meanings.pop(name, None)
+
+    def _fallback(self, name: str) -> Macro | None:
+        """What stands in for a definition that cannot be expanded."""
+        macro = self._fallbacks.get(name)
+        if macro and macro is self.standard.get(name) and name in _MEANT_VARIOUSLY:
+            return Macro((), (rf"\own{name[1:]}",))
+        return macro
+
+    def _meaning(self, name: str) -> Macro | None:
+        macro = self.meanings.get(name)
+        if macro and macro.needs and not all(each in self.meanings for each in macro.needs):
+            return self._fallback(name)
+        return macro
 
     def keep_as_fallbacks(self) -> None:
         """The present meanings will stand in for later definitions that cannot be expanded."""
@@ -88,15 +111,16 @@ class Macros:
         self._expansions = self._tokens = 0
 
     def expands(self, token: TexToken) -> bool:
-        known = token.text in self.meanings or token.text in _CHOICES or token.text == r"\@ifstar"
-        return known and not token.frozen
+        text = token.text
+        known = text in _CHOICES or (text in TESTS and not token.literal)
+        return not token.frozen and (known or (text in self.meanings and bool(self._meaning(text))))
 
     def expand(self, token: TexToken, stream: Stream, *, braced: bool = False) -> tuple[int, int]:
         """Put a call's expansion on the stream, and return the call's span.
 
         A call that lacks an argument comes back frozen, with those that it has.
         """
-        macro = self.meanings.get(token.text)
+        macro = self._meaning(token.text)
         if token.literal:
             self._caller = token.text
         stream.reach = token.end
@@ -195,6 +219,23 @@ def _choose(token: TexToken, stream: Stream) -> list[TexToken]:
     if token.text == r"\@ifstar":
         starred, bare = stream.argument(), stream.argument()
         return (starred if stream.accept("*") else bare) or []
+    if token.text == r"\@ifnextchar":
+        mark, present, absent = stream.name(), stream.argument(), stream.argument()
+        while stream.peek() == " ":
+            stream.take()
+        return (present if stream.peek() == mark else absent) or []
+    if token.text in TESTS:
+        test = stream.name()
+        if token.text == r"\ifstrequal":
+            holds = test == stream.name()
+        elif token.text != r"\ifthenelse":
+            holds = not test
+        elif found := re.fullmatch(r"\\(?:equal\s*\{(.*)\}|isempty)\s*\{(.*?)\}", test, re.DOTALL):
+            holds = (found[1] or "") == found[2]
+        else:
+            return [token._replace(frozen=True)]
+        first, second = stream.argument(), stream.argument()
+        return (first if holds else second) or []
     value, inverted, branches = _CHOICES[token.text]
     holds = (spell(stream.argument() or []) == value) != inverted
     arguments = {branch: stream.argument() for branch in branches}

@@ -8,8 +8,12 @@ from stepcheck.latex.macros.expansion import Macro, Macros
 # These hold with or without their package, unless the author defines the name.
 _STANDARD = r"""
 \def\ensuremath#1{#1} \def\xspace{} \def\protect{} \def\relax{} \def\mathchoice#1#2#3#4{#1}
-\def\label#1{} \def\index#1{} \def\noalign#1{} \def\qedhere{} \def\pause{} \def\hfil{} \def\hfill{}
+\def\m@th{} \def\@{}
+\def\label#1{} \def\index#1{} \def\noalign#1{} \def\qedhere{}
+\def\pause{} \def\hfil{} \def\hfill{}
 \def\allowbreak{} \def\nobreak{} \def\bgroup{} \def\egroup{} \def\begingroup{} \def\endgroup{}
+\def\string{} \def\hyperlink#1#2{#2} \def\hypertarget#1#2{#2}
+\NewDocumentCommand\rotatebox{o m m}{\mbox{#3}}
 \def\require#1{} \def\cssId#1#2{#2} \def\class#1#2{#2} \def\texorpdfstring#1#2{#1}
 \def\lefteqn#1{#1} \def\shoveleft#1{#1} \def\shoveright#1{#1} \def\Aboxed#1{#1}
 \def\mathclap#1{#1} \def\mathllap#1{#1} \def\mathrlap#1{#1} \def\shortintertext{\intertext}
@@ -39,6 +43,7 @@ _STANDARD = r"""
 \NewDocumentCommand\eval{s m}{\left. #2 \right|} \let\evaluated\eval
 \NewDocumentCommand\vb{s m}{\mathbf{#2}} \NewDocumentCommand\va{s m}{\vec{#2}}
 \NewDocumentCommand\qq{s m}{\quad\text{#2}\quad} \let\qqtext\qq
+\def\mqty{\begin{matrix}}
 \def\qc{,\quad} \def\qand{\qq{and}} \def\qor{\qq{or}} \def\qif{\qq{if}} \def\qfor{\qq{for}}
 
 \def\stepcheckorder#1{\IfValueT{#1}{^{#1}}}
@@ -68,6 +73,8 @@ _PACKAGES = {
     "diffcoeff": r"\let\diff\dv \let\diffp\pdv \let\dl\dd",
     "commath": r"\let\od\dv \let\dod\dv \let\tod\dv \let\pd\pdv \let\dpd\pdv \let\tpd\pdv "
     r"\let\del\pqty \let\sbr\bqty \let\cbr\Bqty \let\envert\abs",
+    "cool": r"\let\pderiv\pdv \let\D\dv",
+    "derivative": r"\let\odif\dd",
     "siunitx": r"\NewDocumentCommand\si{o m}{\,\text{#2}}",
     "physics": r"\let\ev\expval \let\quantity\qty \let\absolutevalue\abs \def\cross{\times}",
 }
@@ -89,4 +96,10 @@ def standard_macros(limit: int) -> Macros:
 
 
 def use_package(name: str, macros: Macros) -> None:
-    read_definitions(_PACKAGES.get(name, ""), macros)
+    """A package adds only the names that the author has not defined."""
+    if name in _PACKAGES:
+        package = standard_macros(1)
+        read_definitions(_PACKAGES[name], package)
+        macros.meanings.update(
+            {each: package.meanings[each] for each in package.declared - macros.declared}
+        )
