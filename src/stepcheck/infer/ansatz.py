@@ -110,6 +110,8 @@ def _polynomials(
                     name = fresh_symbol(Symbol(f"c_{{{count}}}"), *problem.statements)
                     parts.append(product((name, *monomial)))
                     count += 1
+            made = by_name(symbols_of(parts) - {*head.arguments})
+            special = replace(special, constants=(*special.constants, *made))
             special = with_formula(special, head, total(parts))
         if count <= _MOST_COEFFICIENTS:
             yield special

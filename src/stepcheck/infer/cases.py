@@ -1,7 +1,9 @@
 """Put a problem in plain letters to the judge, one branch of its premises at a time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
@@ -9,10 +11,12 @@ from stepcheck.infer.elimination import Branch, branches
 from stepcheck.infer.enclosure import around_root
 from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
+from stepcheck.infer.sequences import as_members
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
+from stepcheck.prove.algebra import normalise
 from stepcheck.prove.algebra.hypotheses import negation
-from stepcheck.terms import Symbol, Term, compare, free_symbols
+from stepcheck.terms import Symbol, Term, as_term, compare, free_symbols, substitute
 
 _MOST_BRANCHES = 48
 
@@ -109,13 +113,24 @@ def counterexample(answer: Answer) -> Judgement:
     whole = judge(Claim(claim.statement, (*values, *claim.assumptions)), deep=False)
     if whole.verdict is Verdict.REFUTED:
         judgement = whole
-    shown = dict(judgement.counterexample or {})
+    shown, point = dict(judgement.counterexample or {}), {}
+    for name, text in shown.items():
+        with suppress(ValueError):
+            point[Symbol(name)] = as_term(Fraction(text))
     for value in values:
         assert isinstance(value.left, Symbol)
-        shown.setdefault(value.left.name, to_latex(value.right))
+        if value.left not in point:
+            exact = normalise(substitute(value.right, point))
+            if not free_symbols(exact) or value.left.name not in shown:
+                point[value.left], shown[value.left.name] = exact, to_latex(exact)
     for formula in answer.problem.formulas:
-        shown[to_latex(formula.left)] = to_latex(formula.right)
-    return judgement.with_counterexample(dict(sorted(shown.items())), judgement.values)
+        constants = dict.fromkeys(answer.problem.constants, terms.ZERO)
+        constants |= {x: at for x, at in point.items() if x not in free_symbols(formula.left)}
+        body = normalise(substitute(formula.right, constants))
+        shown[to_latex(as_members(formula.left))] = to_latex(as_members(body))
+    hidden = {constant.name for constant in answer.problem.constants}
+    kept = {name: shown[name] for name in sorted(shown) if name not in hidden}
+    return judgement.with_counterexample(kept, judgement.values)
 
 
 def conditions(answer: Answer) -> Iterator[Term]:

@@ -147,6 +147,13 @@ def _with_canonical_arguments(node: Term) -> Term:
 
 
 def _at_one_place(problem: Problem) -> Iterator[Problem]:
+    for fact in problem.facts:
+        if (
+            fact.variables
+            and is_equation(fact.statement)
+            and canonical(gap(fact.statement)) == ZERO
+        ):
+            problem = problem.without(fact)
     laws = [fact for fact in problem.facts if fact.variables]
     if not laws:
         yield problem

@@ -41,8 +41,7 @@ def prepared(problem: Problem, context: Context) -> Problem:
     facts = (
         fact
         for fact in problem.facts
-        if not isinstance(said := fact.statement, Declared)
-        or (said.sort == "random" and _stem(said.subject) in stems)
+        if not isinstance(said := fact.statement, Declared) or _stem(said.subject) in stems
     )
     return replace(problem, facts=tuple(facts))
 

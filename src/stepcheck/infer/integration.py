@@ -13,6 +13,7 @@ from stepcheck.infer.inversion import degree
 from stepcheck.infer.problem import (
     Fact,
     Problem,
+    by_name,
     gap,
     is_equation,
     is_plain,
@@ -65,7 +66,8 @@ def general_solutions(problem: Problem) -> Problem | None:
             break
         law, statement = step
         integrated = law.moved(statement, "integrated")
-        problem = problem.without(law)
+        made = by_name(free_symbols(statement) - problem.symbols)
+        problem = replace(problem.without(law), constants=(*problem.constants, *made))
         head, body = terms.children(statement)
         if isinstance(head, Apply) and is_sequence(head.name):
             solved = problem = with_formula(problem, head, body, integrated.uses)
@@ -157,7 +159,8 @@ def _primitive(term: Term, variable: Symbol, ranges: Ranges) -> Term | None:
     running = fresh_symbol(variable, term)
     for start in (ZERO, ONE):
         integral = terms.Integral(substitute(term, {variable: running}), running, start, variable)
-        if (value := closed_form(integral, ranges.bounds)) and terms.Cases not in node_types(value):
+        value = closed_form(integral, (*ranges.bounds, compare(variable, ">", start)))
+        if value and terms.Cases not in node_types(value) and not terms.mentions_infinity(value):
             return value
     return None
 

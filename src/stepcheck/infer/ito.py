@@ -28,6 +28,7 @@ from stepcheck.infer.problem import (
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -80,6 +81,8 @@ class Dynamics:
     """How each letter of a problem moves."""
 
     def __init__(self, problem: Problem, context: Context) -> None:
+        if any(_has_factor_d(statement) for statement in problem.statements):
+            raise OutOfReach("$d$ was read both as a factor and as a differential")
         self.time = Symbol(context.time)
         self.step = _basic(self.time)
         self.problem = problem = _with_processes(problem, context)
@@ -276,6 +279,12 @@ def _differentiated(statement: Term) -> list[Term]:
     return [node.body for node in subterms(statement) if isinstance(node, Differential)]
 
 
+def _has_factor_d(statement: Term) -> bool:
+    products = (node for node in subterms(statement) if isinstance(node, terms.Multiply))
+    is_unmarked = not _differentiated(statement)
+    return is_unmarked and sum(Symbol("d") in node.factors[:-1] for node in products) > 1
+
+
 def _subject(statement: Term) -> Symbol | None:
     """The `X` of `dX = ...`."""
     match statement:
@@ -285,9 +294,10 @@ def _subject(statement: Term) -> Symbol | None:
 
 
 def is_brownian(name: str, context: Context) -> bool:
-    time = context.time
-    stem = name.replace(f"_{{{time}}}", "").replace(f",{time}}}", "}").removesuffix(f"({time})")
-    return not context.brownian.isdisjoint((name, stem))
+    """`W`, `W_t`, `W_1` and `W(t)`, once `W` is declared."""
+    spelling = spelling_of(name.removesuffix(f"({context.time})"))
+    names = (name, spelling.family, spelling.stem)
+    return spelling.subscript != "0" and not context.brownian.isdisjoint(names)
 
 
 def _with_processes(problem: Problem, context: Context) -> Problem:
@@ -298,7 +308,7 @@ def _with_processes(problem: Problem, context: Context) -> Problem:
     for statement in problem.statements if context.brownian else ():
         bodies = _differentiated(statement)
         noisy = [body for body in bodies if isinstance(body, Apply) and len({*bodies, time}) > 2]
-        for node in (*noisy, *(f for f in applications(statement) if f.name in context.brownian)):
+        for node in (*noisy, *(f for f in applications(statement) if is_brownian(f.name, context))):
             is_path = time in node.arguments and free_symbols(node) & letters <= {time}
             if is_path and not any(map(applications, node.arguments)):
                 names[node] = Symbol(to_latex(node))

@@ -197,7 +197,8 @@ def with_names(problem: Problem, names: Names) -> Problem:
     facts = [replace(fact, statement=names.named(fact.statement)) for fact in usable]
     conclusion = names.named(problem.conclusion)
     doubt = problem.doubt
-    if len(usable) < len(problem.facts):
+    left_out = (fact.statement for fact in problem.facts if fact not in usable)
+    if any(not isinstance(each, Declared) or each.parameters for each in left_out):
         doubt = "a premise is no equation or inequality between numbers"
     if names.parts:
         doubt = f"${next(iter(names.parts.values())).name}$ is taken as an unknown"

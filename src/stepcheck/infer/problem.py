@@ -93,6 +93,7 @@ class Problem:
     own: Mapping[str, tuple[Symbol, ...]] = field(default_factory=dict)  # of each function
     uses: Uses = frozenset()
     formulas: tuple[Relation, ...] = ()
+    constants: tuple[Symbol, ...] = ()  # made up for the formulas, and unknown to the reader
     doubt: str = ""
 
     @property

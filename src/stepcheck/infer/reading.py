@@ -20,15 +20,15 @@ from stepcheck.infer.problem import (
     Uses,
     by_name,
     definition,
+    gap,
     is_equation,
     is_plain,
     node_types,
 )
-from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (
     ZERO,
-    Apply,
     Derivative,
     Logic,
     Symbol,
@@ -169,15 +169,16 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
         statement = fact.statement
         variables, found = _variables(statement, problem.own), definition(fact)
         is_name = found and found[0] not in variables and not reading.constant_names
-        # Nobody defines a function by a formula in order to say that it is constant.
-        is_stationary = (
-            is_equation(statement)
-            and statement.right == ZERO
-            and isinstance(slope := statement.left, Apply)
-            and slope.name in closed
-            and sum(slope.orders) == 1
-            and not sequences.is_sequence(slope.name)
-        )
-        at_a_point = is_name or is_stationary
+        at_a_point = is_name or _is_stationary(statement, closed)
         facts.append(replace(fact, variables=() if at_a_point else variables))
     return replace(problem, facts=tuple(facts))
+
+
+def _is_stationary(statement: Term, closed: set[str]) -> bool:
+    """Nobody defines a function by a formula in order to say that it is constant."""
+    uses = applications(statement)
+    slopes = [use for use in uses if any(use.orders)]
+    if not is_equation(statement) or len(slopes) != 1 or sum(slopes[0].orders) != 1:
+        return False
+    pair = linear_in(gap(statement), slopes[0])
+    return pair is not None and pair[1] == ZERO and {use.name for use in uses} <= closed
