@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from stepcheck.claims import Claim
-from stepcheck.latex import guess_notation, read
+from stepcheck.latex import Notation, read
+from stepcheck.meaning.letters import lone_notations
 from stepcheck.repairs import TYPICAL_COST, Slip
 from stepcheck.repairs.best_first import propose
 from stepcheck.repairs.differences import applied
@@ -15,7 +16,7 @@ from stepcheck.terms import Relation, Symbol, substitute
 
 
 def search(text, *assume, **options):
-    notation = guess_notation([text, *assume])
+    notation = lone_notations([text, *assume], Notation())[0]
     assumptions = tuple(read(each, notation) for each in assume)
     request = Request(
         text, notation, lambda tree: [Claim(tree, assumptions)], None, (), 1, math.inf, 1, math.inf

@@ -193,16 +193,22 @@ def test_the_complex_ball_is_mpmaths_branch_and_jumps_only_across_its_cuts(row):
             assert close(*sides, 1e-8), (along, imaginary)
 
 
-@pytest.mark.parametrize(("trait", "at"), [("near_zero", Fraction(1, 9)), ("near_infinity", 90)])
-def test_the_series_at_zero_and_infinity(trait, at):
-    for row in FUNCTIONS.values():
-        given = [*[as_term(Fraction(7, 3))] * (len(row.slots) - 1), as_term(at)]
+@pytest.mark.parametrize("order", [Fraction(7, 3), 0, 3, -1])
+@pytest.mark.parametrize(
+    ("trait", "at"),
+    [("near_zero", Fraction(1, 9)), ("near_infinity", 90), ("near_minus_infinity", -90)],
+)
+def test_the_series_at_zero_and_infinity(trait, at, order):
+    # At a whole order, only the Bessel functions of the second kind have series of their own.
+    for row in FUNCTIONS.values() if order % 1 else (FUNCTIONS["bessel_y"], FUNCTIONS["bessel_k"]):
+        given = [*[as_term(order)] * (len(row.slots) - 1), as_term(at)]
         if row.arity and (parts := getattr(row, trait)(*given)):
             total = sum(
                 in_mpmath(part.factor)
                 * math.prod(CONTEXT.rf(in_mpmath(a), k) for a in part.upper)
                 / math.prod((CONTEXT.rf(in_mpmath(b), k) for b in part.lower), start=CONTEXT.fac(k))
                 * in_mpmath(part.variable) ** k
+                * (sum(CONTEXT.digamma(in_mpmath(a) + k) for a in part.digammas) or 1)
                 for part in parts
                 for k in range(16)
             )

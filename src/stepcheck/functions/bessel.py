@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from math import inf
+from math import factorial, inf
 from typing import Any
 
 from flint import fmpq
@@ -21,12 +21,14 @@ from stepcheck.functions.vocabulary import (
     exp,
     gamma,
     integers,
+    ln,
+    numbers,
     positive,
     sin,
     small_integer,
     sqrt,
 )
-from stepcheck.terms import PI, ZERO, Term, as_term, call, compare
+from stepcheck.terms import ONE, PI, ZERO, Term, as_term, call, compare, total
 
 _THIRD = Fraction(1, 3)
 
@@ -61,7 +63,8 @@ def _bessel(
             yield lower * (upper * f(n + 2, x) + 2 * (n + 1) * f(n + 1, x) / x), inside
 
     def near_zero(n: Term, x: Term) -> tuple[SeriesPart, ...]:
-        return (SeriesPart((x / 2) ** n * call("rgamma", n + 1), (), (n + 1,), upper * x**2 / 4),)
+        sign = -1 if letter in "JY" else 1
+        return (_first_kind(ONE, n, x, sign),) if letter in "JI" else _second_kind(n, x, sign)
 
     row = analytic(
         name,
@@ -77,6 +80,7 @@ def _bessel(
         recurrence=Recurrence(
             (1, 0), 3, lambda a, b, c, n, x: x * (lower * a - upper * c) - 2 * (n + 1) * b
         ),
+        near_zero=near_zero,
         near_infinity=near_infinity,
     )
     if letter in "YK":
@@ -86,7 +90,6 @@ def _bessel(
         domain=_first_kind_domain,
         cuts=(Cut(-inf, 0, unless_whole_order=True),),
         exact=_first_kind_exact,
-        near_zero=near_zero,
     )
 
 
@@ -99,6 +102,32 @@ def _first_kind_domain(n: Term, x: Term) -> tuple[Term, ...]:
 
 def _first_kind_exact(n: Any, x: Any) -> Any:
     return fmpq(int(n == 0)) if x == 0 and (n >= 0 or n.q == 1) else None
+
+
+def _first_kind(factor: Term, n: Term, x: Term, sign: int) -> SeriesPart:
+    """A multiple of J, or with a `sign` of 1, of I."""
+    return SeriesPart(factor * (x / 2) ** n * call("rgamma", n + 1), (), (n + 1,), sign * x**2 / 4)
+
+
+def _second_kind(n: Term, x: Term, sign: int) -> tuple[SeriesPart, ...]:
+    """Y, or with a `sign` of 1, K. At a whole order the two parts merge into a logarithm."""
+    scale = PI / 2 if sign > 0 else -ONE
+    if (order := small_integer(n)) is None:
+        weight = scale / sin(PI * n)
+        return _first_kind(weight, -n, x, sign), _first_kind(
+            -weight * (ONE if sign > 0 else cos(PI * n)), n, x, sign
+        )
+    order, scale = abs(order), scale / PI * (sign if order < 0 and order % 2 else 1)
+    poles = total(
+        Fraction(factorial(order - k - 1), factorial(k)) * (-sign) ** k * (x / 2) ** (2 * k - order)
+        for k in range(order)
+    )
+    regular = _first_kind(scale * (-sign) ** order, as_term(order), x, sign)
+    return (
+        SeriesPart(scale * poles, (), (), ZERO),
+        replace(regular, factor=-2 * ln(x / 2) * regular.factor),
+        replace(regular, digammas=numbers(1, order + 1)),
+    )
 
 
 def _hankel(n: Term, x: Term, lag: Term) -> tuple[SeriesPart, ...]:

@@ -120,8 +120,8 @@ def _upper_gamma_cases(s: Term, x: Term) -> Iterator[SpecialCase]:
         yield ((s - 1) * call("upper_gamma", s - 1, x) + x ** (s - 1) * exp(-x),)
 
 
-def _lower_gamma_near_zero(s: Term, x: Term) -> tuple[SeriesPart, ...]:
-    return (SeriesPart(x**s / s, (s,), (s + 1,), -x),)
+def _upper_gamma_near_zero(s: Term, x: Term) -> tuple[SeriesPart, ...]:
+    return SeriesPart(gamma(s), (), (), ZERO), SeriesPart(-(x**s) / s, (s,), (s + 1,), -x)
 
 
 ROWS = (
@@ -139,6 +139,7 @@ ROWS = (
         cuts=NEGATIVE_AXIS,
         special_cases=_upper_gamma_cases,
         recurrence=Recurrence((1, 0), 2, lambda f, g, s, x: g - s * f - x**s * exp(-x)),
+        near_zero=_upper_gamma_near_zero,
         near_infinity=lambda s, x: (
             SeriesPart(x ** (s - 1) * exp(-x), numbers(1, 1 - s), (), -1 / x),
         ),
@@ -159,7 +160,6 @@ ROWS = (
         growth=Growth.LEVELLING,
         cuts=NEGATIVE_AXIS,
         definition=lambda s, x: gamma(s) - call("upper_gamma", s, x),
-        near_zero=_lower_gamma_near_zero,
     ),
     analytic(
         "gamma",

@@ -23,6 +23,7 @@ from stepcheck.functions.vocabulary import (
     either,
     equals,
     exp,
+    gamma,
     ln,
     nonzero,
     numbers,
@@ -80,9 +81,13 @@ def _expint_cases(n: Term, x: Term) -> Iterator[SpecialCase]:
 
 def _ei_near_zero(x: Term) -> tuple[SeriesPart, ...]:
     return (
-        SeriesPart(call("euler_gamma") + ln(x), (), (), ZERO),
+        SeriesPart(call("euler_gamma") + ln(call("abs", x)), (), (), ZERO),
         SeriesPart(x, numbers(1, 1), numbers(2, 2), x),
     )
+
+
+def _ei_far_out(x: Term) -> tuple[SeriesPart, ...]:
+    return (SeriesPart(exp(x) / x, numbers(1, 1), (), 1 / x),)
 
 
 def _ci_near_zero(x: Term) -> tuple[SeriesPart, ...]:
@@ -192,7 +197,10 @@ ROWS = (
         monotone=1,
         exact=rational_at(Fraction(1, 2), 0),
         special_cases=_quantile_cases,
-        laws=lambda p: (compare(call("normal_cdf", call("normal_quantile", p)), "=", p),),
+        laws=lambda p: (
+            compare(call("normal_cdf", call("normal_quantile", p)), "=", p),
+            compare(call("normal_quantile", 1 - p), "=", -call("normal_quantile", p)),
+        ),
     ),
     _quantile(
         "erf_inverse",
@@ -231,7 +239,8 @@ ROWS = (
         growth=Growth.EXPONENTIAL,
         cuts=NEGATIVE_AXIS,
         near_zero=_ei_near_zero,
-        near_infinity=lambda x: (SeriesPart(exp(x) / x, numbers(1, 1), (), 1 / x),),
+        near_infinity=_ei_far_out,
+        near_minus_infinity=_ei_far_out,
     ),
     analytic(
         "expint",
@@ -247,6 +256,10 @@ ROWS = (
         cuts=NEGATIVE_AXIS,
         special_cases=_expint_cases,
         recurrence=Recurrence((1, 0), 2, lambda f, g, n, x: n * g + x * f - exp(-x)),
+        near_zero=lambda n, x: (
+            SeriesPart(x ** (n - 1) * gamma(1 - n), (), (), ZERO),
+            SeriesPart(1 / (n - 1), (1 - n,), (2 - n,), -x),
+        ),
         near_infinity=lambda n, x: (SeriesPart(exp(-x) / x, numbers(1, n), (), -1 / x),),
     ),
     analytic(

@@ -71,6 +71,7 @@ class SeriesPart:
     upper: tuple[Term, ...]
     lower: tuple[Term, ...]
     variable: Term
+    digammas: tuple[Term, ...] = ()  # if any, term k is multiplied by the sum of digamma(each + k)
 
 
 def _nothing(*_: Term) -> tuple[()]:
@@ -119,9 +120,10 @@ class Function:
     special_cases: Callable[..., Iterable[SpecialCase]] = _nothing
     laws: Callable[..., tuple[Relation, ...]] = _nothing  # true wherever it is defined
     recurrence: Recurrence | None = None
-    # Sums of series, for an argument that falls to zero or rises to infinity.
+    # Sums of series, for an argument that tends to zero or to an infinity.
     near_zero: Callable[..., tuple[SeriesPart, ...]] = _nothing
     near_infinity: Callable[..., tuple[SeriesPart, ...]] = _nothing
+    near_minus_infinity: Callable[..., tuple[SeriesPart, ...]] = _nothing
 
     @cached_property
     def spellings(self) -> tuple[str, ...]:

@@ -73,7 +73,7 @@ class Expander:
             case terms.Call():
                 return self._call(term)
             case terms.Cases(values, conditions, otherwise):
-                chosen = (v for v, c in zip(values, conditions, strict=True) if self._holds(c))
+                chosen = (v for v, c in zip(values, conditions, strict=True) if self.holds(c))
                 if (branch := next(chosen, otherwise)) is None:
                     raise UndefinedError("no case gives a value")
                 return self.of(branch)
@@ -185,16 +185,16 @@ class Expander:
         self.ring.small.append(self.ring.scale(others, 32 / swing).everything())
         return Series((), (CONSTANT, acb(reach.abs_upper())))
 
-    def _holds(self, condition: Term) -> bool:
+    def holds(self, condition: Term) -> bool:
         match condition:
             case terms.Relation(name, left, right) if name in _SIGN_TESTS:
                 return bool(_SIGN_TESTS[name](self.ring.sign(self.of(left - right)), 0))
             case terms.Member(element, "integers"):
                 return self.ring.sign(self.of(call("sin", PI * element))) == 0
             case terms.Logic("not", (operand,)):
-                return not self._holds(operand)
+                return not self.holds(operand)
             case terms.Logic("and" | "or" as connective, operands):
-                return (all if connective == "and" else any)(map(self._holds, operands))
+                return (all if connective == "and" else any)(map(self.holds, operands))
         raise UnknownError("a condition cannot be expanded")
 
 

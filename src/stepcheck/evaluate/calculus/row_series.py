@@ -1,4 +1,4 @@
-"""The expansion of a function from its row: the series given there, or else Taylor's."""
+"""A function's expansion from its row: a special case, a series given there, or Taylor's."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from stepcheck.evaluate.balls.taylor import compose
 from stepcheck.evaluate.balls.values import NoValue
 from stepcheck.evaluate.calculus.compiler import RealCompiler
 from stepcheck.evaluate.calculus.curve import constant
-from stepcheck.evaluate.calculus.outcome import UnknownError
+from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
 from stepcheck.evaluate.calculus.prepare import prepared
 from stepcheck.evaluate.calculus.series import Series
 from stepcheck.evaluate.calculus.special import direction_of
@@ -28,14 +28,26 @@ def by_row(expander: Expander, term: Call) -> Series:
     unknown = UnknownError(f"{term.name} cannot be expanded")
     if not row.is_analytic or any(map(free_symbols, parameters)):
         raise unknown
+    for simpler, *conditions in row.special_cases(*term.arguments):
+        if all(map(expander.holds, conditions)):
+            return expander.of(prepared(simpler))
     inner = expander.of(x)
     if direction := direction_of(ring, inner):
-        parts = row.near_infinity(*parameters, x if direction > 0 else -x)
-        if not parts or (direction < 0 and not row.parity):
+        if direction < 0 and row.parity:
+            return ring.scale(
+                expander.of(Call(term.name, (*parameters, -x))), -1 if row.parity == "odd" else 1
+            )
+        if not (
+            parts := (row.near_infinity if direction > 0 else row.near_minus_infinity)(
+                *term.arguments
+            )
+        ):
             raise unknown
-        return ring.scale(_summed(expander, parts), direction if row.parity == "odd" else 1)
+        return _summed(expander, parts)
     _, level, small = ring.split(inner)
-    if level.is_zero() and (parts := row.near_zero(*term.arguments)) and ring.sign(small) > 0:
+    if level.is_zero() and (parts := row.near_zero(*term.arguments)) and ring.sign(small):
+        if not all(map(expander.holds, row.domain(*term.arguments))):
+            raise UndefinedError(f"{term.name} is taken outside its domain")
         return _summed(expander, parts)
     slot = row.slots[-1]
     if not RealCompiler(slot, expander.work).test(Logic("and", row.interior(*parameters, slot)))(
@@ -58,9 +70,9 @@ def by_row(expander: Expander, term: Call) -> Series:
 def _summed(expander: Expander, parts: tuple[SeriesPart, ...]) -> Series:
     ring, found = expander.ring, []
     for part in parts:
-        upper, lower = (
+        upper, lower, digammas = (
             [constant(prepared(x), expander.work) for x in each]
-            for each in (part.upper, part.lower)
+            for each in (part.upper, part.lower, part.digammas)
         )
         taylor = [arb(1)]
         for k in range(ring.order):
@@ -68,10 +80,15 @@ def _summed(expander: Expander, parts: tuple[SeriesPart, ...]) -> Series:
                 math.prod((a + k for a in upper), start=taylor[-1])
                 / math.prod((b + k for b in lower), start=arb(k + 1))
             )
+        if digammas:
+            taylor = [c * sum((a + k).digamma() for a in digammas) for k, c in enumerate(taylor)]
         if not taylor[-1].is_finite():
             raise UnknownError("a series has a pole in its parameters")
         # The last one measures the error, which is not zero even if an asymptotic series ends.
         taylor[-1] = abs(taylor[-1]) + 1 / arb.fac_ui(ring.order)
-        factor, variable = (expander.of(prepared(x)) for x in (part.factor, part.variable))
+        try:
+            factor, variable = (expander.of(prepared(x)) for x in (part.factor, part.variable))
+        except UndefinedError:
+            raise UnknownError("a series has a pole in its parameters") from None
         found.append(ring.multiply(factor, ring.compose(taylor, variable)))
     return ring.add(*found)

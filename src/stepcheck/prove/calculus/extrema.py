@@ -11,7 +11,6 @@ from stepcheck.differentiate import differentiate
 from stepcheck.prove.calculus.arithmetic import (
     MINUS_INFINITY,
     divide,
-    fold,
     infinite_sign,
     multiply,
     negate,
@@ -74,7 +73,7 @@ def _at_least(one: Term, other: Term, facts: KnownFacts) -> bool:
 
 def _monotone_parts(branch: Term, interval: Interval, turns: int) -> Iterator[Interval]:
     x = interval.variable
-    slope = fold(differentiate(branch, x))
+    slope = elementary(interval.simplify(differentiate(branch, x)), x)
     if not {1, -1} <= interval.signs(slope):
         yield interval
         return
