@@ -35,8 +35,9 @@ def _stages(understanding: Understanding, deep: bool) -> Iterator[Judgement]:
     laws = [fact for fact in claim.assumptions if _is_about_functions(fact)]
     if not premises:
         for judgement in judge.stages(claim, deep):
-            yield judgement
-        if not laws or judgement.verdict is not Verdict.UNDECIDED:
+            if not laws or judgement.verdict is not Verdict.REFUTED:
+                yield judgement
+        if not laws or judgement.verdict.accepted or judgement.reason is Reason.SORT:
             return
     from stepcheck import infer  # most claims have no premises, and need not wait for it
 

@@ -6,7 +6,7 @@ derivative it need not be: the implicit function theorem gives its slope.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeGuard
 
 from stepcheck.differentiate import differentiate
@@ -60,119 +60,103 @@ def holds_constant(node: Evaluated) -> bool:
     return node.lower is None and node.upper == node.variable
 
 
-def along_equations(
-    term: Term, equations: Sequence[Relation], guesses: Guesses, held: tuple[Symbol, ...] = ()
-) -> Term:
-    """The term with each operator taken along the equations, and the `held` letters constant."""
-    if not equations or not operators(term):
-        return term
-    if isinstance(term, Evaluated) and holds_constant(term):
-        body = along_equations(term.body, equations, guesses, (*held, term.variable))
-        return replace(term, body=body)
-    if isinstance(term, Derivative | Binder) and (ties := _ties(term, equations, guesses, held)):
-        inner = along_equations(term.body, equations, guesses)
-        return _along(replace(term, body=inner), ties)
-    return map_children(term, lambda child: along_equations(child, equations, guesses))
+@dataclass(frozen=True)
+class Constraints:
+    """`definitions` are written out already, and matter only as coordinates to hold constant."""
 
+    equations: Sequence[Relation]
+    guesses: Guesses
+    definitions: Sequence[Relation] = ()
 
-def _ties(
-    node: Derivative | Binder,
-    equations: Sequence[Relation],
-    guesses: Guesses,
-    held: Sequence[Symbol],
-) -> list[_Tie]:
-    variable, inside = node.variable, free_symbols(node.body)
-    limits = (free_symbols(part) for part in children(node)[2:])
-    fixed = {variable, *held, *frozenset[Symbol]().union(*limits)}
-    if isinstance(node, Derivative):
+    def along(self, term: Term, held: tuple[Symbol, ...] = ()) -> Term:
+        """The term with each operator taken along the equations, and the `held` letters fixed."""
+        if not self.equations or not operators(term):
+            return term
+        if isinstance(term, Evaluated) and holds_constant(term):
+            return replace(term, body=self.along(term.body, (*held, term.variable)))
+        if isinstance(term, Derivative | Binder) and (ties := self._ties(term, held)):
+            return _along(replace(term, body=self.along(term.body)), ties)
+        return map_children(term, lambda child: self.along(child, held))
+
+    def _ties(self, node: Derivative | Binder, held: Sequence[Symbol]) -> list[_Tie]:
+        """Outward from the variable, each equation passes the change on to one more letter."""
+        limits = (free_symbols(part) for part in children(node)[2:])
+        fixed = {*held, *frozenset[Symbol]().union(*limits)}
         fixed |= {inner.variable for inner in subterms(node.body) if isinstance(inner, Derivative)}
-    linked = _linked(equations, variable)
-    ties: list[_Tie] = []
-    wanted = set(inside - fixed)
-    while option := next(((e, c) for e in linked if (c := free_symbols(e) & wanted)), None):
-        equation, candidates = option
-        linked.remove(equation)
-        if not _varies(equation, node, ties, guesses):
-            continue
-        letter = _dependent(equation, candidates, linked, node)
-        ties.append(_Tie(equation, letter))
-        fixed.add(letter)
-        others = free_symbols(equation) - fixed
-        # What else the equation holds is constant, unless the variable reaches it only that way.
-        wanted = (wanted | others if variable not in free_symbols(equation) else wanted) - fixed
-        ties += _held(equation, letter, others, linked, node, guesses)
-        fixed |= {tie.letter for tie in ties}
-        wanted -= fixed
-    return ties
+        inside, varying = free_symbols(node.body) - fixed, {node.variable}
+        waiting, ties = list(self.equations), list[_Tie]()
+        while equation := next((e for e in waiting if free_symbols(e) & varying), None):
+            waiting.remove(equation)
+            letters = free_symbols(equation) - fixed - varying
+            leading = {s for s in letters if _reach(s, waiting) & (inside - varying)}
+            if (candidates := letters & inside or leading) and self._varies(equation, node):
+                letter = _dependent(equation, candidates, node)
+                found = [
+                    _Tie(equation, letter),
+                    *self._coordinate(equation, letter, letters, node, waiting),
+                ]
+                varying |= {tie.letter for tie in found}
+                waiting = [e for e in waiting if all(e != tie.equation for tie in found)]
+                ties = [*found[::-1], *ties]
+        return ties
+
+    def _varies(self, equation: Relation, node: Derivative | Binder) -> bool:
+        """Beside `x` itself, `x = L/2` may name a point, and `p + q = 1` may be imposed after."""
+        variable = node.variable
+        if variable not in free_symbols(node.body) & free_symbols(equation):
+            return True
+        if variable in (equation.left, equation.right):
+            return isinstance(node, Derivative) == self.guesses.takes(Guess.POINT)
+        return not self.guesses.takes(Guess.HELD)
+
+    def _coordinate(
+        self,
+        equation: Relation,
+        letter: Symbol,
+        letters: Collection[Symbol],
+        node: Derivative | Binder,
+        waiting: Sequence[Relation],
+    ) -> list[_Tie]:
+        r"""With `x = r \cos a` and `y = r \sin a`, a partial derivative in `x` holds `y`."""
+        if not isinstance(node, Derivative) or letter in (equation.left, equation.right):
+            return []
+        for second in (*waiting, *self.definitions):
+            shared = free_symbols(second).intersection(letters) - {letter}
+            if letter in free_symbols(second) and len(shared) == 1:
+                holds = node.partial != self.guesses.takes(Guess.HELD)
+                return [_Tie(second, *shared)] if holds else []
+        return []
 
 
-def _linked(equations: Sequence[Relation], variable: Symbol) -> list[Relation]:
-    """The equations that a chain of shared letters joins to the variable, the furthest first."""
-    reached, found = {variable}, list[Relation]()
-    while more := [e for e in equations if e not in found and free_symbols(e) & reached]:
-        found += more
-        reached.update(*map(free_symbols, more))
-    return found[::-1]
-
-
-def _varies(
-    equation: Relation, node: Derivative | Binder, ties: list[_Tie], guesses: Guesses
-) -> bool:
-    """Beside `x` itself, `x = L/2` may name a point, and `p + q = 1` may be imposed afterwards."""
-    variable, inside = node.variable, free_symbols(node.body)
-    if variable not in free_symbols(equation):
-        through = free_symbols(node.body).union(*(free_symbols(tie.equation) for tie in ties))
-        return variable not in through
-    if variable not in inside:
-        return True
-    if variable in (equation.left, equation.right):
-        return isinstance(node, Derivative) == guesses.takes(Guess.POINT)
-    return not guesses.takes(Guess.HELD)
+def _reach(letter: Symbol, equations: Sequence[Relation]) -> frozenset[Symbol]:
+    """The letters that a chain of equations joins to this one."""
+    reached = frozenset((letter,))
+    while more := [
+        free for free in map(free_symbols, equations) if free & reached and free - reached
+    ]:
+        reached = reached.union(*more)
+    return reached
 
 
 def _dependent(
-    equation: Relation,
-    candidates: Collection[Symbol],
-    others: Sequence[Relation],
-    node: Derivative | Binder,
+    equation: Relation, candidates: Collection[Symbol], node: Derivative | Binder
 ) -> Symbol:
-    """The only letter that can vary, or the one that stands alone, or one that leads on."""
-    alone = [side for side in (equation.left, equation.right) if side in candidates]
-    leading = [letter for letter in candidates if any(letter in free_symbols(e) for e in others)]
-    for options in (list(candidates), alone[:1], leading):
-        if len(options) == 1 and isinstance(options[0], Symbol):
+    """The only letter that can vary, or else the one that stands alone."""
+    alone = [letter for letter in candidates if letter in (equation.left, equation.right)]
+    for options in (list(candidates), alone):
+        if len(options) == 1:
             return options[0]
     raise Meaningless(
         f"which letter of ${to_latex(equation)}$ varies with ${node.variable.name}$ is not given"
     )
 
 
-def _held(
-    equation: Relation,
-    letter: Symbol,
-    others: Collection[Symbol],
-    linked: list[Relation],
-    node: Derivative | Binder,
-    guesses: Guesses,
-) -> list[_Tie]:
-    r"""With `x = r \cos a` and `y = r \sin a`, a partial derivative in `x` holds `y`, not `a`."""
-    if not isinstance(node, Derivative) or letter in (equation.left, equation.right):
-        return []
-    for second in linked:
-        shared = free_symbols(second).intersection(others)
-        if letter in free_symbols(second) and len(shared) == 1:
-            if node.partial == guesses.takes(Guess.HELD):
-                return []
-            linked.remove(second)
-            return [_Tie(second, *shared)]
-    return []
-
-
 def _along(node: Derivative | Binder, ties: list[_Tie]) -> Term:
-    while ties and (value := _solved(ties[0])) is not None:
-        values: dict[Term, Term] = {ties[0].letter: value}
-        node = replace(node, body=write_out(node.body, values))
-        ties = [_Tie(_written(tie.equation, values), tie.letter) for tie in ties[1:]]
+    # A letter that a later equation holds too is found together with that one's.
+    while ties and not any(ties[0].letter in free_symbols(tie.equation) for tie in ties[1:]):
+        if (value := _solved(ties[0])) is None:
+            break
+        node, ties = replace(node, body=write_out(node.body, {ties[0].letter: value})), ties[1:]
     if not ties:
         return node
     order = rational_value(node.order) if isinstance(node, Derivative) else None
@@ -190,10 +174,6 @@ def _along(node: Derivative | Binder, ties: list[_Tie]) -> Term:
 
 def _solved(tie: _Tie) -> Term | None:
     return isolate(tie.letter, tie.equation.left, tie.equation.right, unique=True)
-
-
-def _written(equation: Relation, values: dict[Term, Term]) -> Relation:
-    return Relation("=", write_out(equation.left, values), write_out(equation.right, values))
 
 
 def _slope(term: Term, variable: Symbol, ties: Sequence[_Tie], *, printed: bool = False) -> Term:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.latex import Notation, to_latex
 from stepcheck.meaning.atoms import raise_order
-from stepcheck.meaning.constraints import along_equations, is_constraint
+from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.definitions import Definition, with_running_index
 from stepcheck.meaning.dependence import with_functions
 from stepcheck.meaning.differentials import differential_of, linear_differential
@@ -110,7 +110,7 @@ class Context:
         guesses = guesses or Guesses()
         equations = [fact for fact in self.assumptions if is_constraint(fact)]
         if not self.definitions:
-            return along_equations(term, equations, guesses)
+            return Constraints(equations, guesses).along(term)
         definitions = list(self.definitions.values())
         names = [each.name for each in definitions]
         term, *values = unrolled([term, *(each.value for each in definitions)], names)
@@ -122,7 +122,8 @@ class Context:
         expand = Expansion(others, guesses, variable, self.notation)
         moved = [replace(each, value=expand(each.value)) for each in moved]
         equations += (Relation("=", each.name, each.value) for each in moved)
-        term = along_equations(expand(term), equations, guesses)
+        letters = [Relation("=", d.name, d.value) for d in others if isinstance(d.name, Symbol)]
+        term = Constraints(equations, guesses, letters).along(expand(term))
         return Expansion(moved, guesses, variable, self.notation)(term)
 
     def resolve(self, term: Term) -> Term:

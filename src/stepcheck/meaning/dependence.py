@@ -17,6 +17,7 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.spellings import (
+    DEPENDENT,
     EVERY_INDEX,
     TIME,
     Named,
@@ -44,7 +45,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-_USUAL_FUNCTIONS = frozenset("yuvwfgh")
 _USUAL_VARIABLES = tuple(map(Symbol, ("x", "t", "s")))
 
 
@@ -176,7 +176,7 @@ class _Uses:
             return base, slopes
         if not any(_mentions(operator.body, base) for operator in self.operators):
             return None
-        if TIME in slopes or spelling_of(base).stem in _USUAL_FUNCTIONS:
+        if TIME in slopes or spelling_of(base).stem in DEPENDENT:
             return None if self.guesses.takes(Guess.LABELS) else (base, slopes)
         return (base, slopes) if self.guesses.takes(Guess.DERIVATIVES) else None
 

@@ -49,7 +49,11 @@ def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Te
     An assumed equation also holds between the differentials of its sides.
     """
     bodies = [n.body for part in parts for n in subterms(part) if isinstance(n, Differential)]
-    tied = [map_children(fact, Differential) for fact in parts[1:] if is_constraint(fact)]
+    letters = frozenset[Symbol]().union(*map(free_symbols, bodies))
+    equations = (fact for fact in parts[1:] if is_constraint(fact))
+    # A definition that has been written out says no more.
+    binding = (e for e in equations if not isinstance(e.left, Symbol) or e.left in letters)
+    tied = [map_children(equation, Differential) for equation in binding]
     varying = frozenset[Symbol]().union(*map(free_symbols, (*bodies, *tied)))
     if not varying.issubset(bodies) and guesses.takes(Guess.HELD):
         varying = varying.intersection(bodies)
@@ -59,7 +63,7 @@ def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Te
             return node
         if isinstance(node.body, Symbol) and node.body in varying:
             return differential_of(node.body.name)
-        letters = sorted(free_symbols(node.body) & varying, key=str)
-        return total(Derivative(node.body, x, ONE, True) * differential_of(x.name) for x in letters)
+        own = sorted(free_symbols(node.body) & varying, key=str)
+        return total(Derivative(node.body, x, ONE, True) * differential_of(x.name) for x in own)
 
     return [rewrite(part, change) for part in (*parts, *tied)]

@@ -105,7 +105,9 @@ class Expansion:
                 return None if left_alone else (definition, Match())
         if isinstance(node, Symbol) and node.name in self.notation.plain:
             return None
-        if isinstance(node, Apply) and self.notation.functions.get(node.name):
+        if isinstance(node, Apply) and (
+            self.notation.functions.get(node.name) or node.name in self.notation.plain
+        ):
             definitions = tuple(each for each in definitions if each.parameters)
         matches = [(d, match) for d in definitions if (match := d.match(node)) is not None]
         return min(matches, key=lambda found: len(found[1].slopes), default=None)

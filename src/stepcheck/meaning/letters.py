@@ -34,6 +34,7 @@ _CONSTANTS = {
     "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^|\\l(n|og)"),
 }
 _MOST_DOUBTS = 3
+_PRIMED = re.compile(r"(\\[A-Za-z]+|[A-Za-z])'")
 _SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln|log|exp|sqrt|erfc?|max|min|abs)\(")
 _BETA = re.compile(r"B\s*(?:\\left)?\((?:[^(),]|\([^()]*\))*,(?:[^(),]|\([^()]*\))*\)")
 _AS_VARIABLE = re.compile(
@@ -150,7 +151,7 @@ def _shape(bracket: list[Token], primed: bool) -> Shape:
     if "," in outer or ";" in outer or (primed and not {"+", "-"} & {*outer[1:]}):
         return "call"
     if all(token.kind == "digit" or token.is_sign("-", ".") for token in inside):
-        return "number"
+        return "call" if [token.text for token in inside] == ["0"] else "number"
     return (
         "simple" if inside and _name_at([*inside, bracket[-1]], 0)[1] == len(inside) else "compound"
     )
@@ -281,7 +282,10 @@ def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
         return [base]
     fixed = {*declared.functions, *declared.known}
     uses = [
-        use._replace(whole=False) for text in texts for use in uses_in(_SPELLED_OUT.sub("(", text))
+        use
+        for text in texts
+        for side in _SPELLED_OUT.sub("(", text).split("=")
+        for use in uses_in(side)
     ]
     uses = [use for use in uses if fixed.isdisjoint((use.name, use.name.partition("_")[0]))]
     known = (
@@ -290,6 +294,12 @@ def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
         else {}
     )
     uses = [use for use in uses if use.name not in known]
+    # A letter that is defined, or that has a prime, takes a number for its argument.
+    varying = {use.name for use in uses if use.whole} | set(_PRIMED.findall(whole))
+    uses = [
+        use._replace(whole=use.whole or (use.name in varying and use.shape == "number"))
+        for use in uses
+    ]
     letters = Letters("", "")
     letters.note((), uses)
     choices = dict.fromkeys(frozenset(each.functions) for each in letters.notations((), uses, ""))

@@ -12,8 +12,9 @@ from stepcheck.claims import Claim
 from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared, signature_of
+from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.guesses import Guess
-from stepcheck.meaning.letters import lone_notations
+from stepcheck.meaning.letters import lone_notations, uses_in
 from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.terms import Apply, Symbol, Term, conjuncts, subterms
 
@@ -153,9 +154,19 @@ def pose(claim: object, assume: object = (), given: Sequence[Stated] = ()) -> Po
         # The letters of a tree are declared, whatever they look like.
         letters = (node.name for node in subterms(claim) if isinstance(node, Symbol))
         notation = replace(notation, plain=notation.plain.union(letters))
+    if context.brownian or (texts[1:] and any(map(_relates_differentials, texts))):
+        names = (use.name for text in texts for use in uses_in(text))
+        notation = replace(notation, differentials=frozenset(names))
     usual, *others = lone_notations(texts, notation)
     context = replace(context, notation=usual)
     return Posed(claim, context, tuple(conditions), tuple(given), tuple(others))
+
+
+def _relates_differentials(text: str) -> bool:
+    try:
+        return "d" in text and has_differentials(read(text))
+    except ReadError:
+        return False
 
 
 def _undelimited(text: Stated) -> Stated:

@@ -11,9 +11,10 @@ from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.letters import uses_in
+from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
 from stepcheck.meaning.regions import counters
-from stepcheck.meaning.spellings import spelling_of
+from stepcheck.meaning.spellings import DEPENDENT, spelling_of
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
 
@@ -70,9 +71,12 @@ def _doubt_of_refutation(
 def _doubt_of_acceptance(
     posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
 ) -> str | None:
-    for node in usual.vanishing:
+    for node in () if usual.premises else usual.vanishing:
         # A partial derivative may well lack its variable, and a printed constant is meant as one.
-        if not node.partial and not node.body.span and not usual.premises and posed.conditions:
+        letters = unknowns(node.body) - posed.notation.plain
+        usual_function = letters & (DEPENDENT - {"y", "v", "w"} if node.partial else DEPENDENT)
+        lone = isinstance(node.body, Symbol) or not node.partial
+        if (usual_function and lone) or (letters and not (node.partial or node.body.span)):
             return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"
     for guess in usual.guesses:
         if guess.is_even:

@@ -32,6 +32,9 @@ COUNTERS = frozenset(("i", "j", "k", "l", "m", "n", "N", r"\ell"))
 TIMES = frozenset(("t", "s", "u", "T", r"\tau"))
 # Any other letter in a subscript is mostly a label, as in `\sigma_x` and `v_f`.
 INDICES = COUNTERS | TIMES
+# The letters that usually run over a function's whole domain, and those that usually are functions.
+RUNNING = frozenset((*"xyztusnkrpwij", r"\theta", r"\tau", r"\omega", r"\lambda", r"\xi"))
+DEPENDENT = frozenset("yuvwfgh")
 EVERY_INDEX = r"\cdot"  # the subscript of a whole family of functions
 
 _DOTTED = re.compile(r"\\(d+)ot\{(.+)\}")
@@ -109,7 +112,9 @@ def indices_of(name: str, count: int = 0) -> tuple[Term, ...] | None:
     """The subscript as so many indices, if it can be read so. `a_{12}` has one, or two."""
     subscript = spelling_of(name).subscript
     pieces = _PIECE.findall(subscript)
-    texts = pieces if len(pieces) == count and "," not in pieces else subscript.split(",")
+    pair = len(pieces) == 2 and COUNTERS.issuperset(pieces) and subscript != "in" and count != 1
+    apart = pair or (len(pieces) == count and "," not in pieces)
+    texts = pieces if apart else subscript.split(",")
     if count not in (0, len(texts)) or any(not text or _WORD.search(text) for text in texts):
         return None
     try:

@@ -20,8 +20,9 @@ from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.sequences import unrolled, with_one_spelling, with_paths, with_sequences
-from stepcheck.meaning.spellings import Named, as_member, spelling_of
+from stepcheck.meaning.spellings import RUNNING, Named, as_member, spelling_of
 from stepcheck.terms import (
+    ZERO,
     Apply,
     Declared,
     Derivative,
@@ -36,6 +37,7 @@ from stepcheck.terms import (
     free_symbols,
     operators,
     remembered,
+    rewrite,
     subterms,
 )
 
@@ -145,13 +147,14 @@ def _written_out(
     stated = [context.assuming(*kept).written_out(part, guesses, by) for part in stated]
     # A letter's value shows in a counterexample. A function or a sequence is needed only if
     # some spelling of it was not covered.
-    left = {spelling_of(name).stem for part in stated for name in unknowns(part)}
+    left = frozenset[str]().union(*map(unknowns, stated))
     summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
     for definition in context.definitions.values():
         name, member = definition.name, as_member(definition.name)
         if definition in found.values() and isinstance(name, Named):
             closed = not any(isinstance(n, Apply | Indexed) for n in subterms(definition.value))
-            needed = (isinstance(name, Symbol) and closed) or spelling_of(name.name).stem in left
+            stems = {spelling_of(each).stem for each in left - unknowns(definition.value)}
+            needed = (isinstance(name, Symbol) and closed) or spelling_of(name.name).stem in stems
         else:
             needed = isinstance(name, Symbol) and member is not None and member.name in summed
         if needed:
@@ -197,12 +200,24 @@ def _defined_letters(stated: Sequence[Term]) -> list[Definition]:
 
 
 def _with_signatures(context: Context, parts: Sequence[Term]) -> Context:
-    """An undeclared function or sequence calls its own the first plain letters that it takes."""
+    """An undeclared function or sequence calls its own the first variables that it takes.
+
+    The `a` of `f(a) = 0` is a point: no usual variable, and nowhere else in its formula.
+    """
     functions, sequences = dict(context.notation.functions), dict(context.sequences)
-    for node in (node for part in (*parts[1:], parts[0]) for node in subterms(part)):
-        if isinstance(node, Apply | Indexed):
+    for part in (*parts[1:], parts[0]):
+        calls = [node for node in subterms(part) if isinstance(node, Apply | Indexed)]
+        outside = rewrite(part, lambda node: ZERO if isinstance(node, Apply | Indexed) else node)
+        variables = RUNNING | {each.name for each in free_symbols(outside)}
+        for node in calls:
             table = functions if isinstance(node, Apply) else sequences
-            if not table.get(node.name) and (own := Definition(node, node).parameters):
+            own = Definition(node, node).parameters
+            varied = isinstance(node, Apply) and any(node.orders) and len(calls) > 1
+            if (
+                own
+                and not table.get(node.name)
+                and (varied or all(p.name in variables for p in own))
+            ):
                 table[node.name] = own
     notation = replace(context.notation, functions=functions)
     return replace(context, notation=notation, sequences=sequences)
