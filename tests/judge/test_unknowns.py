@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from stepcheck.claims import Claim, Verdict
+from stepcheck.claims import Claim, Reason, Verdict
 from stepcheck.evaluate.members import member_of
 from stepcheck.judge import judge
 from stepcheck.latex import Notation, read
@@ -61,22 +61,21 @@ def test_a_letter_that_may_be_one_point_decides_nothing_elsewhere():
 
 
 @pytest.mark.parametrize(
-    ("left", "true", "false"),
+    "claim",
     [
-        (r"\frac{\partial}{\partial x_k}\sum_{i=1}^n x_i^2", "2x_k", "0"),
-        (r"\frac{\partial}{\partial x_i}\sum_{i=1}^n x_i^2", "2x_i", r"2\sum_{j=1}^n x_j"),
-        (r"\frac{\partial}{\partial x_1}\sum_{i=1}^3 x_i^2", "2x_1", "0"),
-        (r"\int_0^1 \sum_{i=1}^n x_i\,dx_1", r"\frac12 + \sum_{i=2}^n x_i", r"\sum_{i=1}^n x_i"),
+        r"\frac{\partial}{\partial x_k}\sum_{i=1}^n x_i^2 = 0",
+        r"\frac{\partial}{\partial x_i}\sum_{i=1}^n x_i^2 = 2\sum_{j=1}^n x_j",
+        r"\frac{\partial}{\partial x_1}\sum_{i=1}^3 x_i^2 = 0",
+        r"\frac{\partial}{\partial x_j} (x_i^2) = 0",
+        r"\int_0^1 \sum_{i=1}^n x_i\,dx_1 = \sum_{i=1}^n x_i",
     ],
 )
-def test_an_operator_on_one_member_moves_it_under_every_spelling(left, true, false):
-    assert judged(f"{left} = {true}").verdict.accepted
-    assert judged(f"{left} = {false}").verdict is Verdict.REFUTED
+def test_members_that_may_be_one_are_not_taken_to_be_independent(claim):
+    assert judged(claim).reason is Reason.CONTEXT
 
 
-def test_two_members_may_be_one():
-    slope = r"\frac{\partial}{\partial x_j} (x_i^2) = 0"
-    assert judged(slope).verdict is Verdict.REFUTED
-    assert judged(slope, r"i \ne j").verdict.accepted
+def test_one_member_has_several_spellings():
+    assert judged(r"\frac{\partial}{\partial x_k} (x_k^2) = 2x_k").verdict is Verdict.PROVED
+    assert judged(r"\frac{\partial}{\partial x_k} (x_k^2) = 0").verdict is Verdict.REFUTED
     assert judged("x_{i+1} = x_{1+i}").verdict.accepted
     assert member_of(Symbol("a_{12}"), {"a": 2}) == member_of(Symbol("a_{1,2}"), {"a": 2})

@@ -62,12 +62,9 @@ def meaning(claim: Claim) -> Assertion:
         if kind in kinds:
             raise NeedsContext(reason)
     remarks = []
-    granted: list[Term] = []
     if terms.Indexed in kinds:
         names = sequences_in(parts)
-        statement, granted = as_members(statement, names)
-        assumptions = [as_members(assumption, names)[0] for assumption in assumptions]
-        granted = [fact for fact in granted if fact not in assumptions]
+        statement, *assumptions = (as_members(part, names) for part in parts)
     if terms.PlusMinus in kinds:
         statement = _each_sign(statement)
         assumptions = [_each_sign(assumption, either=True) for assumption in assumptions]
@@ -79,7 +76,7 @@ def meaning(claim: Claim) -> Assertion:
         if statement is not exposed:
             remarks.append("up to a constant of integration")
     if kinds & {terms.Sum, terms.Product, terms.Derivative, terms.Indexed} and (
-        implied := [*_counting(statement, [*assumptions, *granted]), *granted]
+        implied := _counting(statement, assumptions)
     ):
         assumptions += implied
         remarks.append("taking " + ", ".join(f"${to_latex(fact)}$" for fact in implied))

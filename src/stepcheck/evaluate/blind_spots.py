@@ -121,13 +121,16 @@ def has_large_numbers(term: Term) -> bool:
 
 
 def wave_arguments(term: Term) -> set[Term]:
-    return {wave.arguments[0] for wave in _calls(term, _WAVES)}
+    return {wave.arguments[-1] for wave in _calls(term, _WAVES)}
 
 
-def switches(statement: Term) -> list[Term]:
-    """The kinks, and the conditions of cases: what makes an equation turn on an inequality."""
+def switches(statement: Term, *, branches: bool = False) -> list[Term]:
+    """The kinks, cases and, if asked, branches that make an equation turn on an inequality."""
     choices = (node for node in subterms(statement) if isinstance(node, terms.Cases))
-    return [*_calls(statement, _KINKS), *(each for node in choices for each in node.conditions)]
+    return [
+        *_calls(statement, _BRANCHING if branches else _KINKS),
+        *(each for node in choices for each in node.conditions),
+    ]
 
 
 def _calls(term: Term, names: frozenset[str]) -> Iterator[terms.Call]:

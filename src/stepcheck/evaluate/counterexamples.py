@@ -23,6 +23,7 @@ from stepcheck.evaluate.points.charts import Chart, charts
 from stepcheck.evaluate.points.proposals import Values
 from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
 from stepcheck.evaluate.unknowns import with_unknowns
+from stepcheck.functions import named
 from stepcheck.terms import (
     Relation,
     Term,
@@ -58,7 +59,7 @@ _CLOSEST = {
 _LAST_RESORT = Effort((1000, 8000), _AGREEING, 3000)
 _SHORT_SUM = 32
 _LONGEST_SUM = 3000
-_PIECEWISE = frozenset(("abs", "sign", "floor", "ceil", "max", "min", terms.Cases))
+_PIECEWISE = {terms.Cases, *named(lambda row: any(row.edges(*row.slots)))} - {"root"}
 _BINDERS = (terms.Integral, terms.Sum, terms.Product, terms.Limit, terms.Evaluated)
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 

@@ -12,9 +12,11 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from stepcheck.evaluate.balls.instances import extreme_instances, slow_instances
+from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.evaluate.balls.instances import extreme_instances, slots, slow_instances
 from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.blind_spots import has_large_numbers, switches
+from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points import descent, proposals
 from stepcheck.evaluate.points.charts import Chart
@@ -24,7 +26,9 @@ from stepcheck.evaluate.quantifiers import uses
 from stepcheck.terms import (
     ONE,
     PI,
+    Integral,
     Relation,
+    Sum,
     Symbol,
     Term,
     as_term,
@@ -33,6 +37,8 @@ from stepcheck.terms import (
     free_symbols,
     mentions_infinity,
     product,
+    rewrite,
+    substitute,
     subterms,
 )
 
@@ -41,6 +47,9 @@ _MOST_LINES = {False: 12, True: 4}
 _LARGE_COUNT = fmpq(48)
 _NEARLY_ZERO = Fraction(1, 10**12)
 _ALL_FUNCTIONS = "sample functions cannot show that such a claim holds for all functions"
+_OUT_OF_SCALE = "its numbers are so large or small that a peak or a valley may be missed"
+_MOST_WEIGHTS = 3
+_FINE_BITS = 8
 _NEAR = 1e-7
 _NOT_SEARCHED = "no search covers a bound on an integral, series or limit of this form"
 
@@ -51,7 +60,7 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
         _try_unusual_functions(search)
         # Few samples meet an assumption, and all of those may be on one side of a kink.
         is_narrowed = any(map(uses, search.claim.assumptions))
-        turns = is_narrowed and any(map(uses, switches(search.claim.statement)))
+        turns = is_narrowed and any(map(uses, switches(search.claim.statement, branches=True)))
         return _ALL_FUNCTIONS if turns or not search.is_equation else None
     if search.is_equation or not search.varies or search.failure:
         return None
@@ -59,7 +68,7 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
     if any(
         is_expensive(node) and has_large_numbers(node) for node in subterms(search.claim.statement)
     ):
-        doubts.append("its numbers are so large or small that a peak may be missed")
+        doubts.append(_OUT_OF_SCALE)
     bases = {base.chart: base for base in reversed(search.bases())}
     lines = _MOST_LINES[search.expensive]
     for chart, base in bases.items():
@@ -71,6 +80,8 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
                 doubts.append(_NOT_SEARCHED)
             if not isinstance(link, Relation) or not is_bound or lines <= 0:
                 continue
+            if len(chart.names) > 1 and extremity(prepared(link)) > _FINE_BITS:
+                doubts.append(_OUT_OF_SCALE)
             lines -= len(chart.names)
             alone = Chart(link, chart.conditions, chart.definitions)
             try:
@@ -85,12 +96,14 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
 
 def _try_unusual_functions(search: CounterexampleSearch) -> None:
     """Generic functions suit an analytic equation, unless it turns on their tails."""
-    unusual = [] if search.is_smooth() else list(extreme_instances(search.signatures))
-    if mentions_infinity(search.claim.statement):
-        unusual += slow_instances(search.signatures)
     chart = search.charts[0]
-    places = [dict(base.values) for base in search.bases()[:1] if base.chart is chart]
-    places = places or [proposals.generic(chart, 0)]
+    base = next((base for base in search.bases() if base.chart is chart), None)
+    base = base or search.point(chart, proposals.generic(chart, 0), 0)
+    places = [dict(base.values)]
+    unusual = [] if search.is_smooth() else list(extreme_instances(search.signatures))
+    if mentions_infinity(chart.statement):
+        weights = dict.fromkeys(map(base.fill, _weights(chart.statement)))
+        unusual += slow_instances(search.signatures, list(weights)[:_MOST_WEIGHTS])
     if chart.names and not search.expensive:
         halves = {name: each.place(fmpq(1, 2)) for name, each in chart.ranges.items()}
         places += [proposals.generic(chart, 1), proposals.generic(chart, 3), halves]
@@ -101,6 +114,24 @@ def _try_unusual_functions(search: CounterexampleSearch) -> None:
         status = search.bench.test(point, _EFFORT[search.expensive]).status
         if status in (Status.FAILS, Status.DOUBTFUL):
             search.test(point)
+
+
+def _weights(statement: Term) -> Iterator[Term]:
+    """What an unknown function is multiplied by in an improper integral or a series."""
+    (slot,), value = slots(1), Symbol("#value")
+    for node in subterms(statement):
+        if isinstance(node, Integral | Sum) and mentions_infinity(node):
+            body = resolve_derivatives(node.body)
+            for use in dict.fromkeys(uses(body)):
+                marked = _replaced(body, use, value)
+                weight = substitute(differentiate(marked, value), {node.variable: slot})
+                symbols = free_symbols(weight) - free_symbols(statement)
+                if symbols == {slot} and not uses(weight):
+                    yield weight
+
+
+def _replaced(term: Term, old: Term, new: Term) -> Term:
+    return rewrite(term, lambda part: new if part == old else part)
 
 
 def _try_meeting_point(search: CounterexampleSearch, point: Point, name: str) -> None:

@@ -116,7 +116,9 @@ def _may_jump(term: Term) -> bool:
     match term:
         case terms.Derivative():
             return False
-        case terms.Cases() | terms.Call("sign" | "floor" | "ceil") | terms.Limit():
+        case terms.Cases() | terms.Limit():
+            return True
+        case terms.Call(name) if FUNCTIONS[name].may_jump:
             return True
         case terms.Power(base, exponent) if free_symbols(exponent) and rational_value(base) == 0:
             return True
@@ -152,13 +154,10 @@ def _own_edges(node: Term) -> Iterator[Term]:
     match node:
         case terms.Relation(_, left, right):
             yield left - right
-        case terms.Call("abs" | "sign" | "root", (inner, *_)):
-            yield inner
-        case terms.Call("max" | "min", arguments):
-            yield from (one - other for one, other in itertools.combinations(arguments, 2))
-        case terms.Call("floor" | "ceil", (inner,)):
-            yield inner - _ANY_STEP
         case terms.Call(name, arguments):
+            zeros, wholes = FUNCTIONS[name].edges(*arguments)
+            yield from zeros
+            yield from (whole - _ANY_STEP for whole in wholes)
             for edge in FUNCTIONS[name].domain(*arguments):
                 if isinstance(edge, terms.Relation) and edge.operator in ("<=", ">="):
                     yield edge.left if edge.right == ZERO else edge.left - edge.right

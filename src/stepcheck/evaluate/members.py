@@ -13,13 +13,10 @@ from stepcheck.terms import (
     Indexed,
     Symbol,
     Term,
-    all_of,
-    compare,
     free_symbols,
     fresh_symbol,
     map_children,
     rewrite,
-    substitute,
     subterms,
 )
 
@@ -52,14 +49,12 @@ def member_of(term: Term, sequences: Sequences) -> Indexed | None:
     return None
 
 
-def as_members(statement: Term, sequences: Sequences) -> tuple[Term, list[Term]]:
-    """Each spelling as a member of its sequence, and the facts that this takes for granted.
+def as_members(statement: Term, sequences: Sequences) -> Term:
+    """Each spelling as a member of its sequence.
 
-    An operator whose variable is a member, as in the derivative by `x_k`, gets a fresh variable
-    `h`. In its body each `x_i` becomes "`h` if `i = k`, else `x_i`". If a sum there runs over the
-    members, `k` is taken to lie within its range.
+    An operator whose variable is a member, as in the derivative by `x_k`, gets a fresh variable.
+    It is declined if its body has a member that may or may not be that one.
     """
-    granted: list[Term] = []
 
     def visit(node: Term) -> Term:
         if member := member_of(node, sequences):
@@ -69,57 +64,27 @@ def as_members(statement: Term, sequences: Sequences) -> tuple[Term, list[Term]]
             return inner
         if (moved := member_of(inner.variable, sequences)) is None:
             return inner
-        if terms.is_antiderivative(inner) or isinstance(inner, terms.Extremum):
-            raise NeedsContext(
-                f"how ${inner.variable.name}$ moves within its sequence is not given"
-            )
-        granted.extend(_within_sums(inner.body, moved))
+        doubt = NeedsContext(f"${inner.variable.name}$ may be another member of its sequence")
+        binders = (part for part in subterms(inner.body) if isinstance(part, terms.Binder))
+        if any(part.variable in free_symbols(moved) for part in binders):
+            raise doubt
         variable = fresh_symbol(Symbol("h"), statement, inner)
-        body = _moving(inner.body, moved, variable)
+
+        def move(part: Term) -> Term:
+            if (other := member_of(part, {moved.name: len(moved.indices)})) is None:
+                return part
+            if other == moved:
+                return variable
+            pairs = zip(other.indices, moved.indices, strict=False)
+            if any(terms.rational_value(one - own) for one, own in pairs):
+                return part
+            raise doubt
+
+        renamed = replace(inner, body=rewrite(inner.body, move), variable=variable)
         if isinstance(inner, terms.Derivative):
-            slope = replace(inner, body=body, variable=variable)
-            return terms.Evaluated(slope, variable, None, visit(inner.variable))
-        return replace(inner, body=body, variable=variable)
+            return terms.Evaluated(renamed, variable, None, visit(inner.variable))
+        if terms.is_antiderivative(inner) or isinstance(inner, terms.Extremum):
+            raise doubt
+        return renamed
 
-    result = visit(statement)
-    return result, [fact for fact in granted if free_symbols(fact) <= free_symbols(result)]
-
-
-def _moving(body: Term, moved: Indexed, variable: Symbol) -> Term:
-    # The indices go in last, by `substitute`, so that no sum in the body captures them.
-    places = [Symbol(f"#index{at}") for at in range(len(moved.indices))]
-
-    def choose(node: Term) -> Term:
-        member = member_of(node, {moved.name: len(moved.indices)})
-        if member is None or len(member.indices) != len(places):
-            return node
-        same = (compare(a, "=", b) for a, b in zip(member.indices, places, strict=True))
-        return terms.Cases((variable,), (all_of(same),), node)
-
-    def settle(node: Term) -> Term:
-        if not isinstance(node, terms.Cases) or node.values != (variable,) or not node.otherwise:
-            return node
-        pairs = [terms.children(link) for link in terms.conjuncts(node.conditions[0])]
-        if all(one == other for one, other in pairs):
-            return variable
-        differs = any(terms.rational_value(one - other) for one, other in pairs)
-        return node.otherwise if differs else node
-
-    chosen = substitute(rewrite(body, choose), dict(zip(places, moved.indices, strict=True)))
-    return rewrite(chosen, settle)
-
-
-def _within_sums(body: Term, moved: Indexed) -> list[Term]:
-    found: list[Term] = []
-    for node in subterms(body):
-        if not isinstance(node, terms.Sum | terms.Product):
-            continue
-        members = (
-            member_of(part, {moved.name: len(moved.indices)}) for part in subterms(node.body)
-        )
-        for member in filter(None, members):
-            for index, own in zip(member.indices, moved.indices, strict=False):
-                if index == node.variable:
-                    found += [compare(node.lower, "<=", own), compare(own, "<=", node.upper)]
-    usable = (fact for fact in found if free_symbols(fact) and not terms.mentions_infinity(fact))
-    return list(dict.fromkeys(usable))
+    return visit(statement)

@@ -64,14 +64,6 @@ _EXTREMES: Sequence[Callable[[Term], Term]] = (
     lambda x: 1 - E ** -(400 * x**2),
 )
 _SCALES: Sequence[int | Fraction] = (1, -1, 10**9, Fraction(1, 10**6))
-# Tails like 1/x to 1/x^8 and like exponentials, which leave a boundary term at infinity.
-_SLOW: Sequence[Callable[[Term], Term]] = (
-    lambda x: x / (1 + x**2),
-    lambda x: 1 / (1 + x**2),
-    *(partial(lambda n, x: x ** (n % 2) / (1 + x**2) ** ((n + 1) // 2), n) for n in range(3, 9)),
-    lambda x: E**-x,
-    lambda x: E ** -(x**2),
-)
 
 
 @cache
@@ -144,9 +136,16 @@ def extreme_instances(signatures: tuple[Signature, ...]) -> Iterator[Instances]:
             yield Instances({**generic, each: _shaped(each, shape, scale)})
 
 
-def slow_instances(signatures: Sequence[Signature]) -> Iterator[Instances]:
-    for shape in _SLOW:
-        yield Instances({each: _shaped(each, shape, 1) for each in signatures})
+def slow_instances(signatures: Sequence[Signature], weights: Sequence[Term]) -> Iterator[Instances]:
+    """Smooth functions with tails like 1/w and 1/(xw), which leave a boundary term at infinity.
+
+    Each weight w is a term in the first slot.
+    """
+    (x,) = slots(1)
+    for weight in (x, *weights):
+        for tail in (weight / (1 + weight**2), weight / (1 + (x * weight) ** 2) * x):
+            shape = partial(lambda body, slot: substitute(body, {x: slot}), tail)
+            yield Instances({each: _shaped(each, shape, 1) for each in signatures})
 
 
 def _shaped(signature: Signature, shape: Callable[[Term], Term], scale: int | Fraction) -> Term:

@@ -29,6 +29,7 @@ from stepcheck.evaluate.balls.values import (
     midpoint,
     sign,
 )
+from stepcheck.functions import FUNCTIONS
 from stepcheck.terms import Term
 
 if TYPE_CHECKING:
@@ -141,6 +142,8 @@ class _OneSided(TaylorExpansion):
         return 0, 0
 
     def _call(self, name: str, arguments: list[Any]) -> Any:
+        if not arguments:
+            return super()._call(name, arguments)
         first = arguments[0]
         match name:
             case "abs":
@@ -161,6 +164,10 @@ class _OneSided(TaylorExpansion):
             case "root" if type(degree := arguments[1]) is fmpq:
                 flip = self._lead(first)[1] if degree.q == 1 and degree.p % 2 else 1
                 return flip * self._power(flip * first, 1 / degree)
+        row = FUNCTIONS[name]
+        if any(row.edges(*row.slots)) and (definition := row.definition(*row.slots)):
+            names = (slot.name for slot in row.slots)
+            return self._with(dict(zip(names, arguments, strict=True))).of(definition)
         return super()._call(name, arguments)
 
     def _operator(self, term: Term) -> Any:

@@ -88,10 +88,10 @@ def turning_relations(statement: Term) -> Iterator[Relation]:
     for node in subterms(statement):
         if isinstance(node, Relation) and (node.operator in ("<", ">", "!=") or node not in links):
             yield node
-        elif isinstance(node, terms.Call) and node.name == "sign":
-            yield terms.compare(node.arguments[0], "=", 0)
-        elif isinstance(node, terms.Call) and node.name in ("floor", "ceil"):
-            yield from (terms.compare(node.arguments[0], "=", step) for step in (0, 1, -1))
+        elif isinstance(node, terms.Call) and FUNCTIONS[node.name].may_jump:
+            zeros, wholes = FUNCTIONS[node.name].edges(*node.arguments)
+            yield from (terms.compare(zero, "=", 0) for zero in zeros)
+            yield from (terms.compare(each, "=", step) for each in wholes for step in (0, 1, -1))
         elif isinstance(node, terms.Limit):
             sums = (part for part in subterms(node.body) if isinstance(part, terms.Add))
             coefficients = (part for part in sums if node.variable not in free_symbols(part))
@@ -110,15 +110,12 @@ def _edges_of(node: Term, is_claim: bool) -> Iterator[tuple[Term, bool]]:
             yield base, False
         case terms.Power(base, _):
             yield base, True
-        case terms.Call("max" | "min", arguments):
-            yield from ((a - b, True) for a, b in itertools.combinations(arguments, 2))
-        case terms.Call("floor" | "ceil", (inner,)):
-            yield from ((inner - step, True) for step in (0, 1, -1, 2))
-        case terms.Call("abs" | "sign", (inner,)):
-            yield inner, True
-        case terms.Call("sin" | "cos" | "tan", (inner,)):
+        case terms.Call(name, (inner,)) if FUNCTIONS[name].period:
             yield from ((inner - terms.PI * half / 2, False) for half in (1, -1, 2))
         case terms.Call(name, arguments):
+            zeros, wholes = FUNCTIONS[name].edges(*arguments)
+            yield from ((zero, True) for zero in zeros)
+            yield from ((whole - step, True) for whole in wholes for step in (0, 1, -1, 2))
             for condition in FUNCTIONS[name].domain(*arguments):
                 if isinstance(condition, terms.Relation):
                     left, right = children(condition)

@@ -202,7 +202,11 @@ class Profile:
             if gap == 0:
                 return None
             trail.append(gap)
-        if len(trail) < 4 or not seen or self._has_settled(trail[-4:], max(seen) - min(seen)):
+        if (
+            len(trail) < 4
+            or not seen
+            or self._has_settled(trail[-4 if self.costly else -9 :], max(seen) - min(seen))
+        ):
             return None
         return _UNSETTLED
 
@@ -212,7 +216,7 @@ class Profile:
         if last < _VANISHED * trail[0] or last < _VANISHED * swing < swing < 1 / _NOISE:
             return True
         earlier, later = first - second, second - last
-        falls = trail[0] > first and earlier > 0 and later > _NOISE * last
+        falls = trail[-4] > first and earlier > 0 and later > _NOISE * last
         # Falls that go on shrinking at this rate add up to later^2 / (earlier - later).
         if falls and 2 * later * later >= last * (earlier - later):
             return self._is_periodic()
