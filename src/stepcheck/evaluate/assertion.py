@@ -32,7 +32,6 @@ _WITHOUT_MEANING = {
     terms.Differential: "a differential is not a number",
     terms.Expectation: "an expectation depends on a law that is not given",
     terms.Dots: "the terms behind the dots are not given",
-    terms.Extremum: "extrema over a variable are not checked yet",
     "approx": "how close the sides should be is not given",
     "sim": "the limit in which the sides should agree is not given",
 }

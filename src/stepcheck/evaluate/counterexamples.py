@@ -60,7 +60,7 @@ _LAST_RESORT = Effort((1000, 8000), _AGREEING, 3000)
 _SHORT_SUM = 32
 _LONGEST_SUM = 3000
 _PIECEWISE = {terms.Cases, *named(lambda row: any(row.edges(*row.slots)))} - {"root"}
-_BINDERS = (terms.Integral, terms.Sum, terms.Product, terms.Limit, terms.Evaluated)
+_BINDERS = (terms.Integral, terms.Sum, terms.Product, terms.Limit, terms.Evaluated, terms.Extremum)
 _NO_EVIDENCE = (Status.EXCLUDED, Status.UNDEFINED)
 
 
@@ -151,7 +151,7 @@ class CounterexampleSearch:
         elif not self.is_smooth():
             trials += [(bases[0].moved(v), self.effort) for v in proposals.remote(chart)]
         for point, effort in trials:
-            if (trial := self.bench.test(point, effort)).status is Status.FAILS and self.is_fair(
+            if (trial := self.bench.test(point, effort)).status is Status.FAILS and self._is_fair(
                 point
             ):
                 self.failure, self.effort = trial, effort if trial.terms else self.effort
@@ -161,7 +161,7 @@ class CounterexampleSearch:
         key = point.key
         if (trial := self.trials.get(key)) is None:
             trial = self.bench.test(point, self.effort)
-            if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self.is_fair(point):
+            if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._is_fair(point):
                 trial = replace(trial, status=Status.EXCLUDED)
             self.trials[key] = trial
         self.confirmed |= trial.status is Status.HOLDS
@@ -169,7 +169,16 @@ class CounterexampleSearch:
             self.failure = trial
         return trial
 
-    def is_fair(self, point: Point) -> bool:
+    def probe(self, point: Point, effort: Effort) -> Trial:
+        """Test a point with an effort of its own, which the search takes over if it fails."""
+        trial = self.bench.test(point, effort)
+        if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._is_fair(point):
+            return replace(trial, status=Status.EXCLUDED)
+        if trial.status is Status.FAILS:
+            self.failure, self.effort = trial, effort
+        return trial
+
+    def _is_fair(self, point: Point) -> bool:
         """Whether its functions meet the assumptions at every argument, by a search of its own."""
         for demand in self.unknowns.demands:
             definitions = point.chart.definitions

@@ -349,11 +349,11 @@ def _rule(node: terms.Node) -> Callable[[Evaluator, Any], Value]:
             return operators.evaluated
         case terms.Integral():
             return operators.integral
-        case terms.Limit():
+        case terms.Limit() | terms.Extremum():
             return operators.estimated
         case terms.Indexed() | terms.PlusMinus():  # spelled out before any point is tried
             return _meaningless
-        case terms.Extremum() | terms.Expectation() | terms.Differential() | terms.Dots():
+        case terms.Expectation() | terms.Differential() | terms.Dots():
             return _meaningless
         case terms.Relation() | terms.Member() | terms.Declared() | terms.Logic():
             return _meaningless

@@ -51,7 +51,7 @@ def is_expensive(term: Term) -> bool:
     if isinstance(term, terms.Sum | terms.Product | terms.Evaluated):
         limits = (limit for limit in (term.lower, term.upper) if limit is not None)
         return any(mentions_infinity(limit) for limit in limits)
-    return isinstance(term, terms.Limit)
+    return isinstance(term, terms.Limit | terms.Extremum)
 
 
 def indices(evaluator: Evaluator, term: terms.Sum | terms.Product) -> list[Value]:
