@@ -10,7 +10,7 @@ from stepcheck import judge as court
 from stepcheck.claims import Verdict
 from stepcheck.evaluate import admissible_points, approximate, screen
 from stepcheck.judge import judge
-from stepcheck.posing import pose
+from stepcheck.meaning.posing import pose
 from stepcheck.terms import Symbol
 
 LINES = (Path(__file__).parents[2] / "benchmarks" / "claims.jsonl").read_text().splitlines()
@@ -28,7 +28,7 @@ BEYOND_REACH = {
 
 
 def claim(text, *assume):
-    return pose(text, assume).usual()
+    return pose(text, assume).understood().claim
 
 
 @pytest.fixture

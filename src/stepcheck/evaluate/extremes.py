@@ -88,7 +88,8 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
                 for start in _starts(search, replace(base, chart=alone)):
                     doubts += _sweep(search, start, link, chart)
             except Failure as failure:
-                if search.test(replace(failure.point, chart=chart)).status is Status.FAILS:
+                search.probe(replace(failure.point, chart=chart), _EFFORT[search.expensive])
+                if search.failure:
                     return None
                 doubts.append("it seems to fail, but not for certain")
     return next(filter(None, doubts), None)
@@ -111,9 +112,8 @@ def _try_unusual_functions(search: CounterexampleSearch) -> None:
         if search.failure:
             return
         point = Point(chart, place, search.unknowns.fit(instances))
-        status = search.bench.test(point, _EFFORT[search.expensive]).status
-        if status in (Status.FAILS, Status.DOUBTFUL):
-            search.test(point)
+        if search.probe(point, _EFFORT[search.expensive]).status is Status.DOUBTFUL:
+            search.test(point)  # so that an exact argument is tried there
 
 
 def _weights(statement: Term) -> Iterator[Term]:

@@ -66,9 +66,8 @@ def try_kinks(search: CounterexampleSearch) -> str | None:
             for piece in itertools.islice(pieces, _MOST_CHARTS):
                 statuses: set[Status] = set()
                 for point in _points(search, piece, statuses):
-                    trial = search.bench.test(point, effort)
-                    if trial.status is Status.FAILS and search.is_fair(point):
-                        search.failure, search.effort = trial, effort
+                    trial = search.probe(point, effort)
+                    if search.failure:
                         return None
                     statuses.add(trial.status)
                 if statuses & {Status.DOUBTFUL, Status.UNCLEAR}:

@@ -7,7 +7,7 @@ There a gap that tends to a limit settles fast, and one that falls like `ln ln x
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flint import arb, fmpq
 
@@ -20,6 +20,7 @@ from stepcheck.terms import Symbol, free_symbols
 
 _EXPONENTS = (4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024)
 _COSTLY_EXPONENTS = 12
+_GOOD_BITS, _USABLE_BITS = 24, 4
 _GOLDEN = fmpq(382, 1000)
 _MOST_NARROWINGS = 64
 _MOST_BISECTIONS = 16
@@ -38,6 +39,14 @@ _UNSETTLED = "the gap between the sides has not settled as far out as it could b
 class Failure(Exception):
     def __init__(self, point: Point) -> None:
         self.point = point
+
+
+def _is_rough(trial: Trial, bits: int) -> bool:
+    """A wide ball can show that the inequality holds, and say little of the gap."""
+    if trial.status is not Status.HOLDS or trial.sides is None:
+        return False
+    gap = abs(ball(trial.sides[0] - trial.sides[1]))
+    return bool(gap > 0) and gap.rel_accuracy_bits() < bits
 
 
 @dataclass
@@ -82,9 +91,15 @@ class Profile:
     def _gap(self, at: Value) -> Value | None:
         if at not in self.trials and self.span.place(at) == at:
             point = self.base.moved({self.name: at})
-            trial = self.trials[at] = self.bench.test(point, self.effort)
+            trial = self.bench.test(point, self.effort)
+            finest = self.effort.precisions[-1]
+            if trial.bits < finest and _is_rough(trial, _GOOD_BITS):
+                trial = self.bench.test(point, replace(self.effort, precisions=(finest,)))
             if trial.status is Status.FAILS:
                 raise Failure(point)
+            if _is_rough(trial, _USABLE_BITS):
+                trial = replace(trial, status=Status.UNCLEAR)
+            self.trials[at] = trial
             if trial.status in (Status.HOLDS, Status.DOUBTFUL) and trial.sides:
                 gap = abs(ball(trial.sides[0] - trial.sides[1]))
                 self.gaps[at] = gap.mid() if gap > 0 else arb(0)
@@ -191,7 +206,7 @@ class Profile:
         trail: list[Value] = []
         start = (self.span.low if side > 0 else self.span.high) or 0
         for exponent in _EXPONENTS[: _COSTLY_EXPONENTS if self.costly else None]:
-            size = fmpq((1 << exponent) + exponent)
+            size = self._whole((1 << exponent) + fmpq(exponent * 37, 97))
             at = start + side * size if end is None else end + side / size
             if (gap := self._gap(at)) is None:
                 if at not in self.trials or self.trials[at].status is not Status.UNCLEAR:
