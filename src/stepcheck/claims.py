@@ -32,6 +32,7 @@ class Reason(StrEnum):
     NUMBERS = auto()  # a search that could have failed found no fault
     WEAKER_TEST = auto()  # less was checked than was stated, such as the printed digits alone
     COUNTEREXAMPLE = auto()
+    MISFIT = auto()  # the claim has no value, as when the shapes of matrices do not fit
     STATED = auto()  # a definition or an assumption
     UNREADABLE = auto()
 

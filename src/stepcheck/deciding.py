@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from stepcheck import judge
 from stepcheck.claims import Judgement, Reason, Verdict
-from stepcheck.evaluate import screen
 from stepcheck.latex import to_latex
 from stepcheck.meaning.posing import Posed
 from stepcheck.meaning.rivals import surviving
 from stepcheck.meaning.understanding import Understanding
+from stepcheck.sorts import screen
 from stepcheck.terms import Apply, Declared, Differential, Indexed, Relation, Term, subterms
 
 

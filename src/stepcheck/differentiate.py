@@ -131,7 +131,7 @@ class _Slopes:
                 return self._unresolved(term)
             case terms.Extremum() | terms.Indexed() | terms.Expectation() | terms.Differential():
                 return self._unresolved(term)
-            case terms.PlusMinus() | terms.Dots():
+            case terms.PlusMinus() | terms.Dots() | terms.Operation():
                 return self._unresolved(term)
             case terms.Relation() | terms.Member() | terms.Declared() | terms.Logic():
                 return self._unresolved(term)

@@ -8,9 +8,10 @@ such a search is good evidence for a claim of its kind.
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
-from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck import sorts
+from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.evaluate.assertion import meaning
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
@@ -27,6 +28,7 @@ from stepcheck.latex import to_latex
 from stepcheck.prove import deep_proof, quick_proof
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.termwise import termwise
+from stepcheck.sorts import evidence
 from stepcheck.terms import Relation, compare, conjuncts, negation
 
 Question = TypeVar("Question")
@@ -47,7 +49,7 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
         meant = meaning(claim)
         search = CounterexampleSearch(meant.claim)
     except UncheckedSort as sort:
-        yield Judgement.undecided(Reason.SORT, str(sort))
+        yield from _of_another_sort(claim, deep, str(sort))
         return
     except NeedsContext as gap:
         yield Judgement.needs_context(str(gap))
@@ -55,6 +57,51 @@ def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
     for judgement in _stages(meant.claim, search, deep):
         remark = f" ({meant.remark})" if meant.remark else ""
         yield judgement.reworded(judgement.method + remark)
+
+
+def _of_another_sort(claim: Claim, deep: bool, unchecked: str) -> Iterator[Judgement]:
+    last = None
+    for piece in sorts.examine(claim, evidence.Inquiry(judge, deep)):
+        match piece:
+            case evidence.Counterexample(method, point, values, holds_if):
+                why = Reason.COUNTEREXAMPLE
+                last = Judgement(Verdict.REFUTED, method, point, values, holds_if, why)
+            case evidence.Misfit(cause, sizes, holds_if):
+                last = Judgement(Verdict.REFUTED, cause, sizes, None, holds_if, Reason.MISFIT)
+            case evidence.Agreement(method):
+                last = Judgement(Verdict.AGREES, method, reason=Reason.NUMBERS)
+            case evidence.Proof(argument):
+                if not (last and last.verdict.accepted):
+                    continue
+                last = _proved(argument)
+            case evidence.Obstacle(reason, message):
+                last = Judgement.undecided(reason, message)
+            case evidence.Lowered():
+                found = _of_lowered(piece, deep)
+                if last and found.verdict is Verdict.UNDECIDED:
+                    continue
+                last = found
+            case _:
+                assert_never(piece)
+        yield last
+    if last is None:
+        yield Judgement.undecided(Reason.SORT, unchecked)
+
+
+def _of_lowered(lowered: evidence.Lowered, deep: bool) -> Judgement:
+    parts: list[Judgement] = []
+    for claim in lowered.claims:
+        parts.append(judge(claim, deep=deep))
+        if parts[-1].verdict is Verdict.REFUTED:
+            break
+    found = weakest(parts)
+    if found.verdict is Verdict.REFUTED:
+        if not lowered.necessary:
+            return _unsettled("a stronger claim fails")
+        told = lowered.retell(found) if lowered.retell else found
+        found = found.with_counterexample(told.counterexample, told.values, told.holds_if)
+    method = found.method + (f" ({lowered.remark})" if lowered.remark else "")
+    return found.reworded(method) if lowered.sufficient else found.reworded(method).weakened(method)
 
 
 def _stages(claim: Claim, search: CounterexampleSearch, deep: bool) -> Iterator[Judgement]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate import admissible_points, screen
+from stepcheck.evaluate import admissible_points
 from stepcheck.latex import Notation, ReadError, interpretations
 from stepcheck.meaning.chance import has_moments, random_guesses
 from stepcheck.meaning.context import Context
@@ -21,6 +21,7 @@ from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.interpretation import Interpretation
 from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.meaning.regions import Region
+from stepcheck.sorts import screen
 from stepcheck.terms import (
     INFINITY,
     Integral,

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from stepcheck.claims import Claim
 from stepcheck.evaluate.errors import UncheckedSort
+from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Apply,
     Declared,
     Indexed,
+    Operation,
     Sort,
     Term,
     conjuncts,
@@ -27,6 +29,7 @@ _UNCHECKED: Mapping[Sort, str] = {
     "event": "is an event, and probabilities",
     "brownian": "is a Brownian motion, and random processes",
 }
+_FOREIGN = frozenset((Declared, Operation))
 _SUBSCRIPT = re.compile(r"_\{.*\}")
 
 
@@ -41,32 +44,65 @@ class _Name(NamedTuple):
 
 
 def over_the_reals(claim: Claim) -> Claim:
-    """The claim in real numbers alone. A back end for another sort would lower it here.
+    """The claim in real numbers alone, or `UncheckedSort` if another sort bears on it.
 
-    An assumption bears on the statement if a chain of shared names links them. A declared name
-    among those raises `UncheckedSort`. Otherwise the declarations are dropped, and with them the
-    assumptions linked to their names, which could not be read as being about real numbers.
+    Declarations that do not are dropped, and with them the assumptions linked to their names,
+    which could not be read as being about real numbers.
     """
-    facts = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
-    declarations = [
-        part for part in (*conjuncts(claim.statement), *facts) if type(part) is Declared
-    ]
-    if not declarations:
+    if not _mentions_sorts(claim):
         return claim
-    facts = [fact for fact in facts if type(fact) is not Declared]
+    for part in foreign_parts(claim):
+        if isinstance(part, Operation):
+            raise UncheckedSort(f"${to_latex(part)}$ is no operation on real numbers")
+        subject = to_latex(part.subject)
+        raise UncheckedSort(f"${subject}$ {_UNCHECKED[part.sort]} are not checked yet")
+    declarations, facts = _split(claim)
+    foreign = {name for each in declarations for name in _declared_names(each)}
+    foreign = foreign.union(*(_names(fact) for fact in facts if Operation in ingredients(fact)))
+    foreign = _linked(foreign, facts)
+    real = (f for f in facts if not _meet(_names(f), foreign) and Operation not in ingredients(f))
+    return Claim(claim.statement, tuple(real))
+
+
+def foreign_parts(claim: Claim) -> list[Declared | Operation]:
+    """The declarations and operations that bear on the statement."""
+    if not _mentions_sorts(claim):
+        return []
+    parts = claim.statement, *bearing(claim).assumptions
+    nodes = (node for part in parts for node in subterms(part))
+    found = [node for node in nodes if isinstance(node, Declared | Operation)]
+    return sorted(found, key=lambda node: isinstance(node, Operation))
+
+
+def bearing(claim: Claim) -> Claim:
+    """With only the assumptions that a chain of shared names links to the statement."""
+    declarations, facts = _split(claim)
     used = _linked(_names(claim.statement), facts)
-    declared: set[_Name] = set()
-    for declaration in declarations:
-        names = _names(declaration.subject)
-        if declaration.sort != "imaginary unit":
-            # What is said of a bare letter is said of `z_1` and `W_t`.
-            names = {_Name(name.text, whole=True) for name in names}
-        if _meet(names, used):
-            subject = to_latex(declaration.subject)
-            raise UncheckedSort(f"${subject}$ {_UNCHECKED[declaration.sort]} are not checked yet")
-        declared |= names
-    foreign = _linked(declared, facts)
-    return Claim(claim.statement, tuple(f for f in facts if not _meet(_names(f), foreign)))
+    kept = [each for each in declarations if _meet(_declared_names(each), used)]
+    # The sizes of a matrix and the parameters of a law have assumptions of their own.
+    used = _linked(used.union(*(_names(p) for each in kept for p in each.parameters)), facts)
+    kept = [each for each in declarations if _meet(_declared_names(each), used)]
+    facts = [fact for fact in facts if _meet(_names(fact), used) or not _names(fact)]
+    return Claim(claim.statement, (*kept, *facts))
+
+
+def _mentions_sorts(claim: Claim) -> bool:
+    parts = claim.statement, *claim.assumptions
+    return not all(_FOREIGN.isdisjoint(ingredients(part)) for part in parts)
+
+
+def _split(claim: Claim) -> tuple[list[Declared], list[Term]]:
+    facts = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
+    declarations = [fact for fact in facts if isinstance(fact, Declared)]
+    return declarations, [fact for fact in facts if not isinstance(fact, Declared)]
+
+
+def _declared_names(declaration: Declared) -> set[_Name]:
+    """What is said of a bare letter is said of `z_1` and `W_t`."""
+    names = _names(declaration.subject)
+    if declaration.sort == "imaginary unit":
+        return names
+    return {_Name(name.text, whole=True) for name in names}
 
 
 def _names(term: Term) -> set[_Name]:

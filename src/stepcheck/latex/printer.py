@@ -129,6 +129,8 @@ class _Printer:
                 return self._call(term)
             case terms.Apply():
                 return self._application(term)
+            case terms.Operation(name, arguments):
+                return rf"\operatorname{{{name}}}" + _bracket(", ".join(map(show, arguments)))
             case terms.Indexed(name, indices):
                 return f"{name}_{{{','.join(map(show, indices))}}}"
             case terms.Cases():

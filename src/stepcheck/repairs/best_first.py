@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stepcheck import evaluate
+from stepcheck import sorts
 from stepcheck.claims import Claim, Verdict
 from stepcheck.judge import judge
 from stepcheck.latex import ReadError, read
@@ -215,7 +215,7 @@ class _Search:
         if screen.is_closed_form and (look.matches < 3 or self.surcharge):
             # A chance match would hide the true fix behind it, and balls are cheap here.
             screen.floats.work += 1000
-            answers = [evaluate.screen(claim) for claim in claims]
+            answers = [sorts.screen(claim) for claim in claims]
             if False in answers:
                 return
             likely = likely or all(answers)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate import screen
 from stepcheck.infer.matching import nonzero
 from stepcheck.latex import ReadError, read
 from stepcheck.meaning.atoms import (
@@ -15,6 +14,7 @@ from stepcheck.prove.algebra import signs
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Operand, Premise
 from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.sorts import screen
 from stepcheck.terms import Relation, Symbol, Term, compare
 
 

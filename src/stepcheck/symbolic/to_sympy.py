@@ -109,6 +109,8 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
             return _CONNECTIVES[connective](*map(convert, operands))
         case terms.Relation(operator):
             raise ConversionError(f"SymPy has no form for {operator}")
+        case terms.Operation(name):
+            raise ConversionError(f"the {name} is no operation on real numbers")
         case terms.Extremum() | terms.PlusMinus() | terms.Dots() | terms.Declared():
             raise ConversionError(f"SymPy has no form for {type(term).__name__}")
         case _:

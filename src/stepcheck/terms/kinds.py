@@ -24,6 +24,7 @@ Node: TypeAlias = (
     | nodes.Power
     | nodes.Call
     | nodes.Apply
+    | nodes.Operation
     | nodes.Indexed
     | nodes.Derivative
     | Binder

@@ -158,6 +158,17 @@ class Apply(Term):
 
 
 @_node
+class Operation(Term):
+    """An operation of another sort than the reals, such as a transpose or a conjugate.
+
+    `stepcheck.sorts.BACK_ENDS` lists the names.
+    """
+
+    name: str
+    arguments: tuple[Term, ...]
+
+
+@_node
 class Indexed(Term):
     """A member of an unknown sequence. With numbers for indices it becomes a `Symbol`."""
 

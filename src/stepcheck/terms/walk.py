@@ -55,7 +55,7 @@ def _layout(node: Node) -> tuple[_Children, _Rebuild]:
             return get("arguments"), lambda term, new: nodes.Call(term.name, new, span=term.span)
         case nodes.Relation():
             return get("left", "right"), _in_fields("left", "right")[1]
-        case nodes.Apply():
+        case nodes.Apply() | nodes.Operation():
             return _in_fields("arguments")
         case Indexed():
             return _in_fields("indices")

@@ -355,6 +355,8 @@ def _rule(node: terms.Node) -> Callable[[Evaluator, Any], Value]:
             return _meaningless
         case terms.Expectation() | terms.Differential() | terms.Dots():
             return _meaningless
+        case terms.Operation():  # left to the back end of its sort
+            return _meaningless
         case terms.Relation() | terms.Member() | terms.Declared() | terms.Logic():
             return _meaningless
         case _:
