@@ -18,7 +18,7 @@ def no_sympy(monkeypatch):
 
 def judged(text, *assume):
     """Without the search for a condition that follows a refutation."""
-    for judgement in verification._stages(text, list(assume)):
+    for judgement in verification._stages(text, list(assume), []):
         if judgement.verdict is Verdict.REFUTED:
             break
     return judgement
