@@ -24,8 +24,10 @@ from stepcheck.infer.problem import (
     gap,
     is_equation,
     is_plain,
+    node_types,
 )
-from stepcheck.meaning.atoms import write_out
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.prove.algebra import normalise
@@ -33,10 +35,13 @@ from stepcheck.terms import (
     ZERO,
     Apply,
     Derivative,
+    Evaluated,
     Symbol,
     Term,
     free_symbols,
     map_children,
+    rewrite,
+    substitute,
     subterms,
 )
 
@@ -49,6 +54,7 @@ class _Formula(NamedTuple):
 
 
 def differentiated(problem: Problem, reading: Reading) -> Problem:
+    problem = _by_function_values(problem)
     holders = (statement for statement in problem.statements if not is_plain(statement))
     slopes = [node for each in holders for node in subterms(each) if isinstance(node, Derivative)]
     if not slopes:
@@ -83,6 +89,39 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
     facts += map(Fact, taker.ranges)
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
+
+
+def _by_function_values(problem: Problem) -> Problem:
+    r"""Lagrange's `\partial L/\partial \dot x` varies one function value and holds the others."""
+    if not any(Evaluated in node_types(statement) for statement in problem.statements):
+        return problem
+    formulas = {
+        found[0]: (found[1], f.uses) for f in problem.facts[::-1] if (found := definition(f))
+    }
+    used: set[Use] = set()
+
+    def written(body: Term, seen: frozenset[Symbol]) -> Term:
+        for name in by_name(free_symbols(body) & formulas.keys() - seen):
+            if applications(value := written(formulas[name][0], seen | {name})):
+                body = write_out(body, {name: value})
+                used.update(formulas[name][1])
+        return body
+
+    def slope(node: Term) -> Term:
+        match node:
+            case Evaluated(Derivative(body, by) as inner, variable, None, Apply() as value):
+                if by == variable and variable not in free_symbols(body):
+                    if not applications(body := written(body, frozenset())):
+                        raise OutOfReach(
+                            f"how ${to_latex(body)}$ depends on ${to_latex(value)}$ is not given"
+                        )
+                    freed = replace(inner, body=write_out(body, {value: variable}))
+                    return substitute(resolve_derivatives(freed), {variable: value})
+        return node
+
+    for statement in problem.statements:
+        rewrite(statement, slope)
+    return problem.rewritten(lambda statement: rewrite(statement, slope), frozenset(used))
 
 
 def _with_named_bodies(problem: Problem, slopes: list[Derivative]) -> Problem | None:

@@ -74,12 +74,27 @@ _STAND_IN = Symbol("#leader")
 def models(problem: Problem) -> Iterator[Problem]:
     """Problems with no variables left. A counterexample to one of them is one to this."""
     problem = without_unused_names(problem)
+    if any(_has_loose_letter(fact, problem) for fact in problem.facts if fact.variables):
+        return
     for special in chain((problem,), special_cases(problem)):
         with suppress(OutOfReach):
             system = matched(_in_own_arguments(with_formulas(special)), sufficient=True)
             system = with_closed_forms(system, everywhere=special is not problem)
             if not system.doubt and not opaque_parts(system):
                 yield from map(_with_places_apart, _at_one_place(system))
+
+
+def _has_loose_letter(law: Fact, problem: Problem) -> bool:
+    """`f(ax) = a f(x)` may be meant for every `a`, if nothing else speaks of `a`."""
+    uses = applications(law.statement)
+    repeated = [
+        u for u in uses if any(u.name == v.name and u.arguments != v.arguments for v in uses)
+    ]
+    moving = (a for use in repeated for a in use.arguments if free_symbols(a) & {*law.variables})
+    others = (
+        s for s in problem.without(law).statements if is_equation(s) or s is problem.conclusion
+    )
+    return bool(symbols_of(moving) - {*law.variables} - symbols_of(others))
 
 
 def without_unused_names(problem: Problem) -> Problem:

@@ -15,8 +15,9 @@ from stepcheck.infer.inversion import degree
 from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain, is_rough
-from stepcheck.infer.sequences import is_sequence
-from stepcheck.meaning.atoms import applications, linear_in, put_function
+from stepcheck.infer.sequences import as_members, is_sequence
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, linear_in, put_function, write_out
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     Apply,
@@ -34,10 +35,28 @@ _MOST_COEFFICIENTS = 5
 
 
 def with_formulas(problem: Problem) -> Problem:
+    problem = _with_named_values(problem)
     while found := next(_formulas(problem), None):
         fact, head, body = found
         defined = [Fact(each) for each in domain(fact.statement) if not applications(each)]
         problem = with_formula(problem.without(fact).with_facts(defined), head, body, fact.uses)
+    return problem
+
+
+def _with_named_values(problem: Problem) -> Problem:
+    """`N(t) = N(0) e^{kt}` is a formula, once the value on its right has a name."""
+    for fact in problem.facts:
+        law = fact.statement
+        if not fact.variables or not is_equation(law) or not isinstance(head := law.left, Apply):
+            continue
+        values = [use for use in applications(law.right) if use.name == head.name]
+        if values and not any(head.orders) and symbols_of(values).isdisjoint(fact.variables):
+            names: dict[Term, Term] = {
+                use: Symbol(to_latex(substitute(as_members(use), {}))) for use in values
+            }
+            named = replace(fact, statement=compare(head, "=", write_out(law.right, names)))
+            ties = (Fact(compare(use, "=", name), fact.uses) for use, name in names.items())
+            problem = problem.without(fact).with_facts((named, *ties))
     return problem
 
 
@@ -64,6 +83,8 @@ def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
                     (head == fact.statement.left) != outright
                     or any(head.orders)
                     or sorted(head.arguments, key=repr) != sorted(fact.variables, key=repr)
+                    # `u(x, 0) = f(x)` is a condition on `u`, and no formula for `f`.
+                    or any(len(use.arguments) > len(head.arguments) for use in uses)
                     or sum(use.name == head.name for use in uses) > 1
                     or (pair := linear_in(gap(fact.statement), head)) is None
                     or not ranges.known.show(compare(pair[0], "!=", 0))

@@ -185,9 +185,10 @@ def random_letters(problem: Problem) -> frozenset[Symbol] | None:
     for statement in problem.statements[1:] * 2:
         if isinstance(statement, Relation) and statement.operator == "=":
             bare = _outside_expectations(statement)
-            if not letters.isdisjoint(bare):
-                is_definition = statement.left not in letters and statement.left in bare
-                letters |= free_symbols(statement.left) if is_definition else bare
+            if statement.left in bare and not letters.isdisjoint(bare - {statement.left}):
+                letters |= free_symbols(statement.left)
+            elif not letters.isdisjoint(bare):
+                letters |= bare
     return frozenset(letters) if found else None
 
 
