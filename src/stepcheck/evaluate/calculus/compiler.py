@@ -214,7 +214,7 @@ class ComplexCompiler(RealCompiler):
         if row.cuts == () and row.arity == 1 and hasattr(acb, term.name):
             return _unary(self._method(acb, term.name), self._varying(term))
         continued = row.readings.complex_ball
-        if row.cuts is None or continued is None or any(map(free_symbols, leading)):
+        if continued is None or row.cuts is None or any(map(free_symbols, leading)):
             if (defined := definition(term)) is None:
                 raise UnknownError(f"{term.name} has no analytic continuation here")
             return self.compile(defined)
@@ -240,6 +240,19 @@ class ComplexCompiler(RealCompiler):
 
     def _operator(self, term: Term) -> Compiled:
         raise UnknownError("an inner operator has no analytic continuation here")
+
+
+def lacks_continuation(node: Term) -> bool:
+    """Whether it is a smooth function whose values off the real line are not to be had."""
+    if not isinstance(node, terms.Call) or not free_symbols(node):
+        return False
+    row = FUNCTIONS[node.name]
+    unknown = (
+        row.cuts is None
+        or not row.readings.complex_ball
+        or any(map(free_symbols, node.arguments[:-1]))
+    )
+    return unknown and not row.breaks(*node.arguments) and definition(node) is None
 
 
 def _identity(x: Any) -> Any:

@@ -21,6 +21,7 @@ from stepcheck.evaluate.calculus.breaks import (
     is_switch,
     resolved,
 )
+from stepcheck.evaluate.calculus.compiler import lacks_continuation
 from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.factors import has_lognormal_factor, on_log_scale
@@ -65,7 +66,7 @@ def integral(term: terms.Integral, work: Effort) -> Estimate:
 
 
 def _rising(curve: Univariate, low: arb, high: arb) -> Estimate:
-    if curve.is_nested:
+    if curve.is_nested or any(map(lacks_continuation, terms.subterms(curve.term))):
         return sampled_integral(curve, low, high)
     halves = [edge for edge in (low, high) if not edge.is_zero()]
     if not any(map(arb.is_finite, halves)):

@@ -58,6 +58,8 @@ def _polynomial_roots(row: list[Term]) -> list[Term]:
 
 def _factor_roots(term: Term, interval: Interval) -> list[Term]:
     variable = interval.variable
+    if Quotient(term, variable).rational_in(variable):
+        return roots(term, interval)
     if (gap := logarithmic_gap(term, variable, interval)) is not None:
         return roots(gap, interval)
     parts = summands(term, variable, interval)
