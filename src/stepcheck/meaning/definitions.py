@@ -8,6 +8,7 @@ from typing import NamedTuple
 from stepcheck.latex import to_latex
 from stepcheck.meaning.names import names_in
 from stepcheck.meaning.spellings import (
+    COUNTERS,
     EVERY_INDEX,
     INDICES,
     Named,
@@ -143,22 +144,36 @@ class Definition:
             return None if labelled else member
         if spelling_of(name.name).subscript == EVERY_INDEX and isinstance(node, Apply):
             return in_family(node)
+        places = spelling_of(node.name).subscript
+        if isinstance(node, Apply) and self.parameters[1:] and places.isdigit():
+            # `F_1(K, L)` is the derivative in the first place.
+            orders = tuple(order + places.count(str(at)) for at, order in enumerate(node.orders, 1))
+            if spelling_of(node.name).family == name.name and sum(orders) == len(places):
+                return replace(node, name=name.name, orders=orders)
         return None if isinstance(node, Indexed) else node
 
 
 def definition_in(
-    equation: Term, variables: Collection[Symbol], functions: Mapping[str, tuple[Symbol, ...]]
+    equation: Term,
+    variables: Collection[Symbol],
+    functions: Mapping[str, tuple[Symbol, ...]],
+    summed: Collection[str] = (),
 ) -> Definition | None:
     """An equation as the definition of a name on either side, if it can be one.
 
     The `variables` of operators are not defined, and may stand in a subscript as an index.
-    `functions` has the arguments that each declared function calls its own.
+    `functions` has the arguments that each declared function calls its own. What is said of `w_i`
+    is said of every member, if `w` is among the sequences that are `summed`.
     """
     if not isinstance(equation, Relation) or equation.operator != "=":
         return None
     for name, value in ((equation.left, equation.right), (equation.right, equation.left)):
         if not isinstance(name, Named) or name in variables:
             continue
+        if isinstance(name, Symbol) and value in variables:
+            continue  # `K = S` may name a point at which a derivative by `S` is taken
+        if (member := as_member(name)) and member.name in summed:
+            name = member if letters_of(member.indices) - {"n", "N"} & COUNTERS else name
         if isinstance(name, Apply) and not _is_general(name, value, functions.get(name.name, ())):
             continue
         found = Definition(with_running_index(name, value, variables), unplaced(value))

@@ -194,6 +194,10 @@ class _Uses:
         """`x'` is a variable of its own if it or `x` is one, as in `G(x, x')`."""
         places = {*self.variables, *(a for n in self.names for a in children(n))}
         dependent = base in self.slopes or base in self.calls
+        slopes = [each for each in self.operators if isinstance(each, Derivative)]
+        total = {each.variable for each in slopes if not each.partial}
+        if base in DEPENDENT and total - {node, Symbol(base)} and node not in total:
+            return False  # the `y'` of the Euler-Lagrange equation
         return node in places or (Symbol(base) in places and not dependent)
 
     def _follows_from_equation(self, node: Named, base: str) -> bool:

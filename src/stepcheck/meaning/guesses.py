@@ -13,6 +13,7 @@ class Guess(Enum):
     DEPENDENT = "the letter that is differentiated varies"
     OTHER_VARIABLE = "the prime differentiates by another letter"
     HELD = "other letters are held constant"
+    CONSTANT = "an equation is read the other way, as a definition or as a constraint"
     INTEGERS = "its letters are integers"
     POINT = "the equation for the variable is read the other way, as a point or as a dependence"
 

@@ -235,6 +235,8 @@ class Letters:
         if "call" in seen:
             return True
         local, overall = self.local[scope, name], self.overall[name]
+        if "simple" in seen and name in _USUAL_FUNCTIONS:
+            return True
         if "bare" in seen:
             return "compound" not in seen and ("simple" in seen or local["call"] > 0)
         if "simple" in seen or local["call"]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from stepcheck.meaning.atoms import linear_in, write_out
 from stepcheck.meaning.errors import Meaningless
-from stepcheck.meaning.spellings import as_member, instantiate
+from stepcheck.meaning.spellings import COUNTERS, as_member, instantiate, letters_of
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -55,10 +55,7 @@ def with_member_slopes(term: Term) -> tuple[Term, list[Term]]:
         node = map_children(node, lambda child: visit(child, inside))
         if not isinstance(node, Derivative | Binder):
             return node
-        runs = (n for n in subterms(node.body) if isinstance(n, Indexed))
-        members = (as_member(node.variable, len(n.indices)) for n in runs)
-        family = {n.name for n in subterms(node.body) if isinstance(n, Indexed)}
-        if (member := next((m for m in members if m and m.name in family), None)) is None:
+        if (member := _member_varied(node)) is None:
             return node
         order = rational_value(node.order) if isinstance(node, Derivative) else None
         if order not in range(_HIGHEST_ORDER + 1):
@@ -69,6 +66,24 @@ def with_member_slopes(term: Term) -> tuple[Term, list[Term]]:
         return result
 
     return visit(term, frozenset()), assumed
+
+
+def _member_varied(node: Derivative | Binder) -> Indexed | None:
+    """The operator's variable, if the body has a member that may or may not be that one."""
+    for part in subterms(node.body):
+        other = as_member(part)
+        member = other and as_member(node.variable, len(other.indices))
+        if not other or not member or member.name != other.name:
+            continue
+        pairs = list(zip(member.indices, other.indices, strict=True))
+        counted = letters_of((*member.indices, *other.indices)) <= COUNTERS
+        if isinstance(part, Indexed) or (
+            counted
+            and isinstance(node, Derivative)
+            and any(_constant_gap(*p) is None for p in pairs)
+        ):
+            return member
+    return None
 
 
 def _closed(part: _Part, bound: frozenset[Symbol], assumed: list[Term]) -> Term:

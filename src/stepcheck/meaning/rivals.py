@@ -1,5 +1,6 @@
 """The other plausible readings of a claim, all of which a refutation must survive."""
 
+from stepcheck.meaning.spellings import indices_of, letters_of
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -142,8 +143,11 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
             other = replace(notation, functions=functions, known={**notation.known, **known})
             listed = " and ".join(f'"{letter} = {row}"' for letter, row in known.items())
             yield posed.in_notation(other), f"you assume {listed}"
+    statement = usual.claim.statement
+    indices = (indices_of(name) or () for name in unknowns(posed.statement))
+    counting = {*counters(statement), *map(Symbol, letters_of([i for each in indices for i in each]))}
     for unit in map(Symbol, _UNITS):
-        if unit in free_symbols(usual.claim.statement) - assumed - counters(usual.claim.statement):
+        if unit in free_symbols(statement) - assumed - counting:
             context = posed.declared.assuming(Declared(unit, "imaginary unit"))
             yield replace(posed, declared=context), f'you assume "{unit.name}^2 = -1"'
 

@@ -55,19 +55,30 @@ def _names(parts: Sequence[Term]) -> list[Named]:
 def with_one_spelling(parts: Sequence[Term]) -> list[Term]:
     """`x_{1+i}` is `x_{i+1}`, and a member that was written into a sum runs with its index."""
     first: dict[tuple[object, ...], str] = {}
+    counts = {node.name: len(node.indices) for node in _names(parts) if isinstance(node, Indexed)}
+
+    def respelled(name: str) -> str:
+        family = spelling_of(name).family
+        count = counts.get(family, 0)
+        if not (indices := indices_of(name, count)):
+            return name
+        usual = with_indices(name, indices) if count > 1 else name
+        return first.setdefault((family, *map(_fingerprint, indices)), usual)
 
     def visit(node: Term, bound: frozenset[str]) -> Term:
         if isinstance(node, Sum | Product):
             inside, body = bound | {node.variable.name}, node.body
             return map_children(node, lambda c: visit(c, inside if c is body else bound))
         node = map_children(node, lambda child: visit(child, bound))
+        if isinstance(node, Derivative | Binder):
+            name = respelled(node.variable.name)
+            same = name == node.variable.name
+            return node if same else replace(node, variable=replace(node.variable, name=name))
         if not isinstance(node, Symbol | Apply) or not (indices := indices_of(node.name)):
             return node
         if bound & letters_of(indices):
             return (in_family(node) if isinstance(node, Apply) else as_member(node)) or node
-        values = tuple(map(_fingerprint, indices))
-        name = first.setdefault((spelling_of(node.name).family, *values), node.name)
-        return node if name == node.name else replace(node, name=name)
+        return node if (name := respelled(node.name)) == node.name else replace(node, name=name)
 
     return [visit(part, frozenset()) for part in parts]
 

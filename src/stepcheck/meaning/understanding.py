@@ -24,6 +24,7 @@ from stepcheck.meaning.spellings import RUNNING, Named, as_member, spelling_of
 from stepcheck.terms import (
     ZERO,
     Apply,
+    Binder,
     Declared,
     Derivative,
     Differential,
@@ -33,14 +34,17 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
+    children,
     conjuncts,
     free_symbols,
+    map_children,
     operators,
     remembered,
     rewrite,
     subterms,
 )
 
+_CONSTANTS = ("C", "c", "K", "k", r"\mathrm{const}", r"\mathrm{constant}")
 _GROWTH = 60  # nodes that writing out may add before the reading is too long to show
 
 
@@ -103,7 +107,8 @@ def understand(
     stated, facts = _written_out(parts[:count], parts[count:], context, guesses, variable)
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)
-    parts = unrolled(with_one_spelling([*map(derive, stated), *facts]))
+    stated = [_before_functions(derive(part), defined, context) for part in stated]
+    parts = unrolled(with_one_spelling([*stated, *facts]))
     for at in range(count):
         parts[at], ranges = with_member_slopes(parts[at])
         parts += ranges
@@ -140,7 +145,7 @@ def _written_out(
     stated: list[Term], facts: list[Term], context: Context, guesses: Guesses, by: Symbol | None
 ) -> tuple[list[Term], list[Term]]:
     """The statements and the assumptions, with the definitions among both kinds put in."""
-    found = _definitions_among(facts, stated, context)
+    found = _definitions_among(facts, stated, context, guesses)
     context = replace(context, assumptions=()).including(found.values())
     kept = [fact for fact in facts if fact not in found]
     kept = [f if isinstance(f, Declared) else context.written_out(f, guesses, by) for f in kept]
@@ -166,15 +171,20 @@ def _written_out(
 
 
 def _definitions_among(
-    facts: Sequence[Term], stated: Sequence[Term], context: Context
+    facts: Sequence[Term], stated: Sequence[Term], context: Context, guesses: Guesses
 ) -> dict[Term, Definition]:
     """A plain letter is written out only where its dependence may matter."""
     variables = operator_variables(stated)
+    summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
     found: dict[Term, Definition] = {}
     for fact in facts:
-        new = definition_in(fact, variables, context.notation.functions)
+        new = definition_in(fact, variables, context.notation.functions, summed)
         if new is None or new.key in context.definitions:
             continue
+        if _may_be_constant(new, stated, [other for other in facts if other is not fact]):
+            usually = new.key in _CONSTANTS and children(fact)[1] == new.name
+            if usually != guesses.takes(Guess.CONSTANT):
+                continue
         old = next((each for each in found.values() if each.key == new.key), None)
         if old is None:
             found[fact] = new
@@ -191,12 +201,38 @@ def _definitions_among(
     return {fact: each for fact, each in found.items() if not isinstance(each.name, Symbol)}
 
 
+def _may_be_constant(new: Definition, stated: Sequence[Term], others: Sequence[Term]) -> bool:
+    """With `p` under an operator in `V` and `C` under none, `pV = C` may say how `p` varies."""
+    nodes = [
+        node for part in stated for node in subterms(part) if isinstance(node, Binder | Derivative)
+    ]
+    inside = (*(node.body for node in nodes), *others)
+    if not isinstance(new.name, Symbol) or any(new.name in free_symbols(part) for part in inside):
+        return False
+    letters = free_symbols(new.value)
+    return any(
+        node.variable in letters and len(letters & free_symbols(node.body) - {node.variable}) == 1
+        for node in nodes
+    )
+
+
 def _defined_letters(stated: Sequence[Term]) -> list[Definition]:
     """The letters that premises define. A derivative of one is that of its formula."""
     variables = operator_variables(stated)
     found = (definition_in(premise, variables, {}) for premise in stated[1:])
     spelled = ((each, spelling_of(each.key)) for each in found if each and not each.parameters)
     return [each for each, name in spelled if not (name.primes or name.dots)]
+
+
+def _before_functions(term: Term, defined: Sequence[Definition], context: Context) -> Term:
+    """A derivative by the value of a function needs the formula that it acts on at once."""
+    if not defined or not operators(term):
+        return term
+    if isinstance(term, Derivative):
+        name = spelling_of(term.variable.name)
+        if name.dots or name.primes or context.notation.functions.get(name.name):
+            return Expansion(defined, notation=context.notation)(term)
+    return map_children(term, lambda child: _before_functions(child, defined, context))
 
 
 def _with_signatures(context: Context, parts: Sequence[Term]) -> Context:
