@@ -151,4 +151,4 @@ def test_damage_gets_one_line_and_costs_no_other_file(check, name):
 
 
 def test_an_archive_with_no_document_says_so(check):
-    assert "holds no LaTeX" in check(pack("a.zip", {"figure.png": ""}))[2]
+    assert "holds no LaTeX" in check(pack("a.zip", {"figure.png": "", "blank.tex": "\n"}))[2]

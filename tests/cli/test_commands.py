@@ -28,6 +28,8 @@ d.step("expand", "(a+b)^2 = a^2 + {}ab + b^2")
         (["-h+h=0"], 0, "proved"),
         ([r"-\sqrt{x^2}=x", "--assume", "-x>0"], 0, "proved"),
         (["x = x", "--assume", "x > 1", "--assume", "x < 0"], 1, "undecided"),
+        (["x = 1 - y", "--given", "-x=y-z", "--given", "z = 1"], 0, "proved"),
+        (["x = 1 + y", "--given", "-x=y-z", "--given", "z = 1"], 1, "refuted"),
         ([r"\frac{1}{x"], 2, "unread"),
     ],
 )

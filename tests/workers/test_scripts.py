@@ -45,9 +45,9 @@ def test_refuting_and_cheap_proofs_load_no_sympy(tmp_path):
     source = r"""
         import sys
         from stepcheck.judge import judge
-        from stepcheck.posing import pose
+        from stepcheck.meaning.posing import pose
         for text in (r"\sqrt{x^2} = x", r"\sin 2x = 2 \sin x \cos x"):
-            print(judge(pose(text).usual()).verdict)
+            print(judge(pose(text).understood().claim).verdict)
         print("sympy" in sys.modules)
     """
     assert output(tmp_path, source) == ["refuted", "proved", "False"]
@@ -75,8 +75,9 @@ def test_what_the_numbers_reached_outlives_a_runaway_proof(tmp_path):
     source = """
         import runaway
         from stepcheck import workers
-        from stepcheck.posing import pose
-        print(workers.decide_by(runaway.stages, pose("1 + 1 = 2").usual(), timeout=2).verdict)
+        from stepcheck.meaning.posing import pose
+        claim = pose("1 + 1 = 2").understood().claim
+        print(workers.decide_by(runaway.stages, claim, timeout=2).verdict)
     """
     assert output(tmp_path, source) == ["agrees"]
 

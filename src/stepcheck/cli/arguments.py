@@ -21,7 +21,8 @@ _EXAMPLES = {
   stepcheck check paper.tex --diff | git apply --allow-empty""",
     "verify": r"""
   stepcheck verify '(a+b)^2 = a^2 + ab + b^2'
-  stepcheck verify '\sqrt{x^2} = x' --assume 'x > 0'""",
+  stepcheck verify '\sqrt{x^2} = x' --assume 'x > 0'
+  stepcheck verify 'x = (y - c)/3' --given 'y = 3x + c'""",
     "audit": """
   stepcheck audit
   stepcheck audit siddiqi -o siddiqi.pdf
@@ -50,7 +51,7 @@ def _shield_formulas(words: Sequence[str]) -> list[str]:
     """Put a space before a formula that begins with a minus, or argparse takes it for a flag."""
     shielded = []
     for before, word in zip(["", *words], words, strict=False):
-        formula = words[0] == "verify" or before == "--assume"
+        formula = words[0] == "verify" or before in ("--assume", "--given")
         hidden = formula and word.startswith("-") and not _LOOKS_LIKE_A_FLAG.fullmatch(word)
         shielded.append(" " + word if hidden and before not in ("-o", "--output") else word)
     return shielded
@@ -131,6 +132,14 @@ def _parser() -> argparse.ArgumentParser:
     verify = command("verify", "judge one claim written in LaTeX")
     verify.add_argument("claim", type=str.strip, metavar="CLAIM", help="an equation or inequality")
     _add_assume(verify)
+    verify.add_argument(
+        "--given",
+        action="append",
+        default=[],
+        type=str.strip,
+        metavar="PREMISE",
+        help="a formula from which the claim is to follow; may be repeated",
+    )
     _add_timeout(verify, "claim", 3)
     _add_report(verify)
 

@@ -42,8 +42,9 @@ def run_check(arguments: Namespace) -> Report:
 def run_verify(arguments: Namespace) -> Report:
     from stepcheck.verification import verify
 
-    record = verify(arguments.claim, arguments.assume, arguments.timeout)
-    if record.verdict is Verdict.REFUTED:
+    record = verify(arguments.claim, arguments.assume, arguments.timeout, given=arguments.given)
+    # `repair` looks for an identity, which is not what a claim with premises is meant to be.
+    if record.verdict is Verdict.REFUTED and not arguments.given:
         from stepcheck.repairs import repair
 
         fixes = repair(arguments.claim, arguments.assume, arguments.timeout)

@@ -117,7 +117,8 @@ class Papers(ExitStack):
 
         if (settings := self._settings_in(root, load)) is None:
             return
-        if not (files := _documents_in(root, settings)):
+        files = [path for path in _documents_in(root, settings) if not _is_empty(path, settings)]
+        if not files:
             self.problems.append(Problem("the archive holds no LaTeX, Markdown or notebook", name))
             return
         if masters := {path for path in files if _is_master(path, settings)}:
