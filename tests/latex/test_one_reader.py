@@ -69,6 +69,8 @@ SAME = [
     (r"\Tilde{P} \sqrt[]{x} \operatorname{\mathbb{E}}[X]", r"\tilde P \sqrt x \mathbb{E}[X]"),
     (r"\sum_0^n a_k", r"\sum_{k=0}^n a_k"),
     ("(f f)_x", r"\partial_x (f f)"),
+    (r"{\bf v_{\pi}} + {\cal F(t)}", r"\mathbf{v}_\pi + \mathcal{F}(t)"),
+    (r"\underset{\text{slope}}{(a + b)} x", "(a + b) x"),
     ("ax + by = cx + dy", r"ax + by = cx + d \cdot y"),
     (r"\int_0^2 x\,dx^2", rf"\int_0^2 x {D}(x^2) dx"),
     (r"\int_0^\pi x\,d\cos x", rf"\int_0^\pi x {D}(\cos x) dx"),

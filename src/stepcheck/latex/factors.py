@@ -26,7 +26,7 @@ from stepcheck.latex import (
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.notation import Doubt
-from stepcheck.latex.vocabulary import BRACKETS, COMPARISONS
+from stepcheck.latex.vocabulary import ACCENTS, BRACKETS, COMPARISONS
 from stepcheck.terms import (
     PI,
     ZERO,
@@ -94,7 +94,9 @@ def read_primary(cursor: Cursor) -> Term:
     if token.kind == "letter" and _is_plain_letter(cursor, text):
         cursor.index += 1
         return Symbol(text, span=(token.start, token.end))
-    if text in ("{", "_", "^", r"\bar") and (unknown := opaque.read_marked_name(cursor)):
+    if (text in ("_", "^", "{") or text in ACCENTS) and (
+        unknown := opaque.read_marked_name(cursor)
+    ):
         return unknown
     if extremes.at_extreme(cursor):
         return extremes.read_extreme(cursor)

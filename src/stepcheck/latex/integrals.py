@@ -61,7 +61,8 @@ def read_integral(cursor: Cursor) -> Term:
     else:
         body, variable = _in_one_letter(cursor, body, integrator, named, (lower, upper), start)
     process = _PROCESS.fullmatch(variable.name)
-    if process and upper != INFINITY and (cursor.informal or process[1] in "WB"):
+    declared = cursor.notation.differentials or variable.name in cursor.notation.plain
+    if process and upper != INFINITY and (cursor.informal or (process[1] in "WB" and not declared)):
         raise ReadError("a stochastic integral is no ordinary one", start)
     return Integral(body, variable, lower, upper, span=cursor.span_from(start))
 

@@ -11,7 +11,7 @@ from stepcheck.latex.errors import not_scalar
 from stepcheck.latex.names import at_name, read_name, spell
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.tokens import Token
-from stepcheck.latex.vocabulary import COMPARISONS, is_unknown_command
+from stepcheck.latex.vocabulary import ACCENTS, COMPARISONS, is_unknown_command
 from stepcheck.terms import Apply, Constant, Indexed, Span, Symbol, Term, subterms
 
 _COMMAND = re.compile(r"\\[A-Za-z]+")
@@ -20,7 +20,7 @@ _UNKNOWN_FUNCTION = re.compile(
     r"\\mathrm\{\w\w|.*\^\{-1\}$|(?:[Oo]|\\mathcal\{O\})$|\\ast$|\\\||\\langle"
 )
 _FUNCTION_LETTERS = ("f", "g", "h", "u", "v", "w", r"\phi", r"\varphi", r"\psi", r"\rho")
-_ARITHMETIC = ("+", "-", "(", "/", r"\frac", r"\sqrt")
+_OPERATIONS = ("+", "-", "(", "/", r"\frac", r"\sqrt", r"\cdot", "'")
 _NO_VALUE = ("", "+", "-", ")", "]", "}", ",", r"\cdot", "/", *COMPARISONS)
 
 
@@ -144,11 +144,13 @@ def _command(cursor: Cursor) -> Term:
 
 
 def read_marked_name(cursor: Cursor) -> Term | None:
-    """A name with scripts before it, as in `{}_t p_x`, or a bar over a whole expression."""
+    """A name with scripts before it, as in `{}_t p_x`, or an accent over a whole expression."""
     first = cursor.index
-    if cursor.at(r"\bar"):
+    if cursor.at(*ACCENTS):
         inside = cursor.tokens[first + 2 : cursor.after(first + 1) - 1]
-        if not (cursor.notation.opaque and any(each.is_sign(*_ARITHMETIC) for each in inside)):
+        signs = [each for each in inside if each.kind == "sign" and each.text in _OPERATIONS]
+        compound = bool(signs) and sum(each.kind != "sign" for each in inside) > 1
+        if not (cursor.notation.opaque and compound):
             return None
         cursor.index = cursor.after(first + 1)
         return _unknown(cursor, first, "{}")

@@ -19,6 +19,7 @@ _INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
 _BIG_LETTERS = {r"\Sigma": r"\sum", r"\Pi": r"\prod"}
 _EXTREMES = ("max", "min", "sup", "inf")
 _HYPERGEOMETRIC = re.compile(r"(?:\{\})?_\{?(\d)\}?F_\{?(\d)\}?(?=\()")
+_CAPITALS_ONLY = (r"\mathcal", r"\mathbb", r"\mathscr")
 _ARITHMETIC = ("+", "-", "=", r"\cdot", "/", r"\frac", r"\sqrt", r"\pm")
 
 
@@ -76,11 +77,12 @@ def _fonts_on_letters(tokens: list[Token]) -> list[Token]:
             unit = len(inside) == 1 and first.text in ("0", "1")
             if (first.kind == "digit" and not unit) or first.is_sign(*_ARITHMETIC, "("):
                 token = token._replace(text=r"\boxed")
-            elif any(tokens[each].is_sign(*_ARITHMETIC) for each in _outer(at + 1, closings)):
+            elif any(tokens[each].is_sign(*_ARITHMETIC, "(") for each in _outer(at + 1, closings)):
                 font, until = token, closings[at + 1]
                 token = token._replace(text=r"\boxed")
         elif font and at < until and token.kind == "letter" and tokens[at - 1].text not in "^_":
-            found.append(token._replace(kind="sign", text=font.text))
+            if token.text.isupper() or font.text not in _CAPITALS_ONLY:
+                found.append(token._replace(kind="sign", text=font.text))
         found.append(token)
     return found
 

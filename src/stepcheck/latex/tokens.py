@@ -17,7 +17,7 @@ _ROW_GAP = re.compile(rf"\*?\[{_LENGTH}\s*\]")
 _GLUE = re.compile(rf"{_LENGTH}|\s*=?\s*-?\d+|")
 _OPTION = re.compile(r"\s*\[[^\]]*\]|")
 _INLINE = re.compile(r"\$([^$]+)\$|\\\((.+?)\\\)", re.DOTALL)
-_OLD_FONT_REACH = re.compile(r"[^{}]*")
+_FONT_ENDS = ("&", "\\\\", r"\right", r"\end", *vocabulary.OLD_FONTS)
 _GAPS = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad)+")
 _COMPOUND_UNIT = re.compile(r"\s*[A-Za-z]+(?:(?:/|\\cdot\s*|·)[A-Za-z]+|\^\{?-?\d\}?|[²³])+\s*")
 _QUALIFIED = re.compile(r"[?!]|^\W*(\\[a-z]+\W*)?([dDpP]|law|a\.s\.|H_.*)\W*$")
@@ -26,7 +26,9 @@ _EXPONENT = re.compile(r"[eE](?=[-+]?\d)")
 # Upright type round a differential, or round more than a name. `dB`, `dm` and `dl` are units.
 _DIFFERENTIAL = re.compile(r"d(?:\^.*|(?: ?(?:[^\WBLlm\d_]|\\[A-Za-z]+)| [A-Za-z])(?:[_^ ].*)?)")
 _MORE_THAN_A_NAME = re.compile(r"[=+^_(/\\]|^-")
-_LETTER_IN_FONT = re.compile(r"\{?\\(?:math(?:bb|bf|cal|sf|ds|scr)|boldsymbol)\s*\{?\w\}*")
+_LETTER_IN_FONT = re.compile(
+    r"\{?(?:\\(?:math(?:bb|bf|cal|sf|ds|scr)|boldsymbol|pmb|bm)\s*\{?){1,3}(?:\w|\\[A-Za-z]+)\}*"
+)
 _NESTED = re.compile(r"\\(?:mathrm|rm|text)\W*(\w+)")
 _LONG_WORD = re.compile(r"(?<![\\A-Za-z])(?!d[A-Za-z]\b)[A-Za-z]{2,}")
 Kind = Literal["letter", "digit", "word", "sign", "end"]
@@ -217,7 +219,7 @@ class _Scanner:
             self.spaced = False
             self._mixed(re.compile(r"(?<![\\a-z])[A-Za-z]+"), first, last, mathematics=False)
         elif re.fullmatch(r"[-+]? ?[\d.,]+|[-+=()/]|\\%", bare) or (
-            operator and _LETTER_IN_FONT.fullmatch(content.strip())
+            _LETTER_IN_FONT.fullmatch(content.strip())
         ):
             self._inner(first, last)
         elif "math" in command and _MORE_THAN_A_NAME.search(bare) and not _NESTED.fullmatch(bare):
@@ -253,9 +255,13 @@ class _Scanner:
         if self.text[self.position : self.position + 20].lstrip().startswith("{"):
             first, last = self._argument(command, start)
         else:
-            first = self.position
-            self._skip(_OLD_FONT_REACH)
-            last = self.position
+            first, last, depth = self.position, self.limit, 0
+            for piece in _PIECE.finditer(self.text, first, self.limit):
+                depth += (piece[0] == "{") - (piece[0] == "}")
+                if depth < 0 or (depth == 0 and piece[0] in _FONT_ENDS):
+                    last = piece.start()
+                    break
+            self.position = last
         if font in vocabulary.WORDS:
             self._word(font, first, last, start)
         else:
@@ -268,11 +274,13 @@ class _Scanner:
         """A note on a relation or a brace is dropped. One under an operator is its subscript."""
         note, base = self._argument(command, start), self._argument(command, start)
         bare = vocabulary.canonical(self.text[slice(*base)].strip())
+        worded = self.text.startswith(r"\text", note[0]) and not _TAKES_LIMITS.search(bare)
+        captioned = worded and not re.fullmatch(r"\\?\w+|.", bare)
         if bare in vocabulary.COMPARISONS:
             if _QUALIFIED.search(self.text[slice(*note)]):
                 raise ReadError("this relation is only asked, imposed or meant in law", start)
             self._emit(bare, start)
-        elif bare.startswith((r"\underbrace", r"\overbrace", r"\cancel", r"\boxed")):
+        elif captioned or bare.startswith((r"\underbrace", r"\overbrace", r"\cancel", r"\boxed")):
             self._inner(*base)
         elif command == r"\underset" and _TAKES_LIMITS.search(bare):
             count = len(self.tokens)

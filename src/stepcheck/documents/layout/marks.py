@@ -32,6 +32,7 @@ _IMPLICATIONS = (r"\Rightarrow", r"\Leftrightarrow", r"\Leftarrow", r"\Longlefta
 _CONNECTIVES = (*_IMPLICATIONS, r"\therefore", r"\because", r"\impliedby", r"\leadsto")
 _SEPARATORS = (",", ";", ":", r"\colon", r"\forall", r"\exists", r"\land", r"\lor")
 _TEXTS = (r"\text", r"\textrm", r"\textit", r"\textbf", r"\textnormal", r"\mbox", r"\hbox")
+_UPRIGHT = re.compile(r"\{(?:for|and|if|where|with|when)\}")
 _INTERTEXTS = (r"\intertext", r"\shortintertext", r"\noalign")
 _STACKS = (r"\overset", r"\stackrel", r"\underset")
 _DROPPED = (r"\tag", r"\label", r"\phantom", r"\hphantom", r"\vphantom", r"\color", r"\vspace")
@@ -181,7 +182,7 @@ class _Cutter:
         elif piece == r"\parbox":
             self._argument()
             self._emit("words", start, note=self._argument().text + ".")
-        elif piece in _TEXTS:
+        elif piece in _TEXTS or (piece == r"\mathrm" and _UPRIGHT.match(self.text, self.position)):
             words = self._argument().text.replace("~", " ")
             if not words.strip():
                 self._emit("gap", start)

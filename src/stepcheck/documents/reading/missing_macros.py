@@ -55,7 +55,8 @@ def supply(document: Document, own: Macros, tree: Path, file_cache: FileCache) -
 
 
 def _unknown(text: str) -> set[str]:
-    return {name for name in _COMMAND.findall(text) if name[1:].isalpha() and not is_scanned(name)}
+    names = (name for name in _COMMAND.findall(text) if not name.startswith(r"\own"))
+    return {name for name in names if name[1:].isalpha() and not is_scanned(name)}
 
 
 def _listed(commands: set[str] | frozenset[str]) -> str:
