@@ -1,5 +1,6 @@
 """Decide for each letter before a bracket whether it is a function, a factor or part of a name."""
 
+from stepcheck.latex import plain_tokens
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -56,14 +57,9 @@ class Use(NamedTuple):
     whole: bool  # it is all of its side
 
 
-def _as_usual(_: Doubt, usually: bool) -> bool:
-    return usually
-
-
 def uses_in(text: str) -> list[Use]:
     try:
-        tokens = tokenize(source.text if (source := expanded(text)) else text)
-        tokens = ungrouped(respelled(tokens, _as_usual), False, _as_usual).tokens
+        tokens = plain_tokens(text)
     except ReadError:
         return []
     found = []

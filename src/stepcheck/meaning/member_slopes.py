@@ -4,6 +4,7 @@ The chain rule gives each member's slope as a Kronecker delta, and a sum over a 
 term that it picks. That term is taken to lie within the sum's range.
 """
 
+from stepcheck.terms import Member
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -91,6 +92,8 @@ def _closed(part: _Part, bound: frozenset[Symbol], assumed: list[Term]) -> Term:
     for one, other in part.deltas:
         if (gap := _constant_gap(one, other)) is None:
             conditions.append(compare(one, "=", other))
+            letters = sorted(free_symbols(one - other) - bound, key=str)
+            assumed += (Member(letter, "integers") for letter in letters)
         elif gap:
             return ZERO
     for condition in part.ranges:

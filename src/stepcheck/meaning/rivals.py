@@ -1,6 +1,5 @@
 """The other plausible readings of a claim, all of which a refutation must survive."""
 
-from stepcheck.meaning.spellings import indices_of, letters_of
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +14,7 @@ from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
 from stepcheck.meaning.regions import counters
-from stepcheck.meaning.spellings import DEPENDENT, spelling_of
+from stepcheck.meaning.spellings import DEPENDENT, indices_of, letters_of, spelling_of
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
 
@@ -145,7 +144,10 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
             yield posed.in_notation(other), f"you assume {listed}"
     statement = usual.claim.statement
     indices = (indices_of(name) or () for name in unknowns(posed.statement))
-    counting = {*counters(statement), *map(Symbol, letters_of([i for each in indices for i in each]))}
+    counting = {
+        *counters(statement),
+        *map(Symbol, letters_of([i for each in indices for i in each])),
+    }
     for unit in map(Symbol, _UNITS):
         if unit in free_symbols(statement) - assumed - counting:
             context = posed.declared.assuming(Declared(unit, "imaginary unit"))
