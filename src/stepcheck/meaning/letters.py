@@ -1,19 +1,14 @@
 """Decide for each letter before a bracket whether it is a function, a factor or part of a name."""
 
-from stepcheck.latex import plain_tokens
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from stepcheck.latex import Notation, ReadError
-from stepcheck.latex.grouping import ungrouped
-from stepcheck.latex.macros.standard import expanded
+from stepcheck.latex import Notation, ReadError, plain_tokens
 from stepcheck.latex.names import spell
-from stepcheck.latex.notation import Doubt
-from stepcheck.latex.respelling import respelled
-from stepcheck.latex.tokens import Token, tokenize
+from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import ACCENTS, COMPARISONS, FONTS, FUNCTION_SPELLINGS
 from stepcheck.terms import Symbol
 

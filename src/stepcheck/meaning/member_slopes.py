@@ -4,7 +4,6 @@ The chain rule gives each member's slope as a Kronecker delta, and a sum over a 
 term that it picks. That term is taken to lie within the sum's range.
 """
 
-from stepcheck.terms import Member
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from stepcheck.terms import (
     Cases,
     Derivative,
     Indexed,
+    Member,
     Product,
     Sum,
     Symbol,
