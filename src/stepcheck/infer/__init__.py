@@ -3,5 +3,6 @@
 from stepcheck.infer.deciding import stages
 from stepcheck.infer.model import Model, Outcome
 from stepcheck.infer.problem import OutOfReach, Premise
+from stepcheck.infer.rough import Values, holds, measured
 
-__all__ = ["Model", "OutOfReach", "Outcome", "Premise", "stages"]
+__all__ = ["Model", "OutOfReach", "Outcome", "Premise", "Values", "holds", "measured", "stages"]

@@ -7,7 +7,7 @@ problem about functions is reduced to plain letters twice, once for each purpose
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
@@ -67,6 +67,14 @@ class _Question:
             return
         problem = prepared(stated, self.context)
         answer = _follows(problem)
+        if answer.judgement.reason is Reason.NO_POINT:
+            # `R'(q) = C'(q)` cannot hold for every q, so it is a condition on q.
+            local = posed(self.conclusion, self.premises, self.context, Reading(local_slopes=True))
+            if local != stated and not free_symbols(self.conclusion).isdisjoint(
+                chain(*local.own.values())
+            ):
+                stated, problem = local, prepared(local, self.context)
+                answer = _follows(problem)
         if answer.contradictory:
             yield self._contradiction(answer)
             return
@@ -225,14 +233,22 @@ class _Question:
         return None
 
     def _follows_as_read(self, stated: Problem, reading: Reading) -> bool:
-        problem = prepared(stated, self.context)
-        if reading.constant_names and any(
-            terms.Differential in map(type, terms.subterms(s)) for s in stated.statements
-        ):
+        if reading.constant_names and self._has_moving_names():
             return False
+        problem = prepared(stated, self.context)
         if _follows(problem).accepted or _follows(problem, reach=1).accepted:
             return True
         return any(map(_all_follow, uniqueness.arguments(matched(problem))))
+
+    def _has_moving_names(self) -> bool:
+        """A letter that has a derivative or a differential is no constant."""
+        stated = (self.conclusion, *(premise.statement for premise in self.premises))
+        return any(
+            isinstance(node, terms.Differential)
+            or (isinstance(node, terms.Derivative) and isinstance(node.body, Symbol))
+            for statement in stated
+            for node in terms.subterms(statement)
+        )
 
     def _contradiction(self, answer: Answer) -> Judgement:
         """Name a set of premises from which none can be left out."""

@@ -30,12 +30,15 @@ from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.member_slopes import with_member_slopes
+from stepcheck.meaning.spellings import spelling_of
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
+    ONE,
     ZERO,
     Apply,
     Derivative,
     Evaluated,
+    Relation,
     Symbol,
     Term,
     free_symbols,
@@ -80,12 +83,14 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
         functions: dict[Term, Term] = {
             name: Apply(name.name, tuple(each), (0,) * len(each)) for name, each in own.items()
         }
+        problem = replace(problem, own={name.name: tuple(each) for name, each in own.items()})
         return differentiated(problem.rewritten(lambda s: write_out(s, functions)), reading)
     taker = _Taker(problem, reading, formulas, variables)
     facts = []
     for place, fact in enumerate(problem.facts):
         statement, uses = taker.carried_out(fact.statement, place)
-        facts.append(Fact(statement, fact.uses and fact.uses | uses))
+        is_local = _is_first_order_condition(fact.statement, defined)
+        facts.append(Fact(statement, fact.uses and fact.uses | uses, local=is_local))
     conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
     facts += map(Fact, taker.ranges)
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
@@ -172,11 +177,17 @@ class _Taker:
                 and (is_seen or each.name == node.body)
             ):
                 known.setdefault(each.name, each)
+        if node.partial and isinstance(node.body, Symbol) and (own := known.get(node.body)):
+            # `y = x` names a point of a function of both.
+            both = free_symbols(own.body) if variable in free_symbols(own.body) else ()
+            known = {n: f for n, f in known.items() if f.body != variable or n not in both}
         sources: set[Use] = set()
         body = _written_out(node.body, variable, known, sources, always=True)
-        body = self._along_constraint(body, node, place, sources)
+        body, tangent = self._along_constraint(body, node, place, sources)
         if sources:
             used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
+        if tangent:
+            return tangent
         try:
             slope, ranges = with_member_slopes(replace(node, body=body))
         except Meaningless as obstacle:
@@ -184,8 +195,13 @@ class _Taker:
         self.ranges += ranges
         return resolve_derivatives(slope, under_integrals=True)
 
-    def _along_constraint(self, body: Term, node: Derivative, place: int, used: set[Use]) -> Term:
-        """Under a total derivative, a letter varies if an equation ties it to the variable."""
+    def _along_constraint(
+        self, body: Term, node: Derivative, place: int, used: set[Use]
+    ) -> tuple[Term, Term | None]:
+        """Under a total derivative, a letter varies if an equation ties it to the variable.
+
+        Where it cannot be solved for, the derivative itself comes second.
+        """
         variable = node.variable
         is_absent = variable not in free_symbols(body) and not sequences.has_member(body, variable)
         is_total = (is_absent or not node.partial) != self.reading.other_constraints
@@ -201,9 +217,38 @@ class _Taker:
             if found and not found.values[1:] and is_total and not is_own:
                 body, is_absent = write_out(body, {shared[0]: found.values[0]}), False
                 used |= fact.uses
+            elif is_absent and len(shared) == 1 and node.order == ONE:
+                # To first order, the letter moves along the tangent of the constraint.
+                slopes = [differentiate(gap(statement), each) for each in (variable, shared[0])]
+                used |= fact.uses
+                return body, -differentiate(body, shared[0]) * slopes[0] / slopes[1]
             elif is_absent and (shared or statement.left == variable) and free_symbols(body):
                 raise OutOfReach(f"what is held fixed as ${variable.name}$ varies is not given")
-        return body
+        return body, None
+
+
+def _is_first_order_condition(statement: Term, defined: set[Symbol]) -> bool:
+    """`dE/dt = 0` is a conservation law instead."""
+    match statement:
+        case Relation("=", Derivative(body, variable), right):
+            return body in defined and right == ZERO and variable.name not in ("t", r"\tau")
+    return False
+
+
+def with_subscript_slopes(problem: Problem) -> Problem:
+    """Beside `L = ...`, the premise `L_x = 0` is about its derivative."""
+    formulas = dict(filter(None, map(definition, problem.facts)))
+    facts = []
+    for fact in problem.facts:
+        if (found := definition(fact)) and found[1] == ZERO:
+            spelling = spelling_of(found[0].name)
+            name, by = Symbol(spelling.family), Symbol(spelling.subscript)
+            if by in free_symbols(formulas.get(name, ZERO)):
+                slope = Derivative(name, by, ONE, partial=True)
+                facts.append(replace(fact, statement=Relation("=", slope, ZERO)))
+                continue
+        facts.append(fact)
+    return replace(problem, facts=tuple(facts))
 
 
 def _innermost(node: Term) -> Term:

@@ -50,7 +50,13 @@ def _with_named_values(problem: Problem) -> Problem:
         if not fact.variables or not is_equation(law) or not isinstance(head := law.left, Apply):
             continue
         values = [use for use in applications(law.right) if use.name == head.name]
-        if values and not any(head.orders) and symbols_of(values).isdisjoint(fact.variables):
+        is_free = symbols_of(values) <= free_symbols(law) and not terms.operators(law)
+        if (
+            values
+            and is_free
+            and not any(head.orders)
+            and symbols_of(values).isdisjoint(fact.variables)
+        ):
             names: dict[Term, Term] = {
                 use: Symbol(to_latex(substitute(as_members(use), {}))) for use in values
             }

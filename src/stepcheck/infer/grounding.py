@@ -7,10 +7,11 @@ from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.instances import instantiated
 from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.opaque import Names, random_letters, with_closed_forms, with_names
+from stepcheck.infer.operators import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Declared, Differential, free_symbols, subterms
+from stepcheck.terms import Declared, Differential, Relation, free_symbols, subterms
 
 _NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
 
@@ -35,7 +36,9 @@ def prepared(problem: Problem, context: Context) -> Problem:
         is_local = Differential in node_types(conclusion) or applications(conclusion)
         if not is_local and len(moving) > 1:
             problem = replace(problem, doubt="the differentials were not integrated")
-    problem = with_closed_forms(with_normal_laws(with_formulas(problem), context))
+    problem = with_closed_forms(
+        without_operators(with_normal_laws(with_formulas(problem), context))
+    )
     used = symbols_of(s for s in problem.statements if not isinstance(s, Declared))
     stems = {_stem(letter) for letter in used}
     facts = (
@@ -51,8 +54,11 @@ def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Pr
     if all(map(is_plain, problem.statements)) and not any(f.variables for f in problem.facts):
         return problem
     names = names or Names(None)
+    names.bounded = symbols_of(
+        s for s in problem.statements[1:] if isinstance(s, Relation) and s.operator[0] in "<>"
+    )
     names.random = random_letters(problem)
-    plain = with_names(instantiated(matched(problem), reach), names)
+    plain = with_names(instantiated(with_laws_inside(matched(problem)), reach), names)
     is_exact = not names.values and not any(fact.variables for fact in problem.facts)
     doubt = "" if is_exact else "no functions were found that meet all the premises"
     return replace(plain, doubt=plain.doubt or doubt)

@@ -24,6 +24,7 @@ from stepcheck.infer.problem import (
     OutOfReach,
     Premise,
     Problem,
+    Reading,
     by_name,
     is_equation,
     is_plain,
@@ -51,6 +52,7 @@ from stepcheck.terms import (
 _POINTS = 2
 _POINTS_FOR_INEQUALITY = 8
 _MOST_BRANCHES = 8
+_READING = Reading(local_slopes=True)
 _NOTHING = compare(ZERO, "=", ZERO)
 
 
@@ -88,6 +90,15 @@ class Model:
                 if outcomes[-1] is Outcome.HOLDS:
                     return Outcome.HOLDS
         return outcomes[0] if outcomes else Outcome.UNKNOWN
+
+    def sampled(self, conclusion: Term) -> tuple[Term, list[Values]] | None:
+        """The conclusion in plain letters, and the points at which `test` evaluates it."""
+        with suppress(OutOfReach):
+            problem = _plain(next(self._arguments(conclusion))[0])
+            found = (self._point(problem, seed) for seed in range(_POINTS))
+            if points := [point for point in found if point is not None]:
+                return problem.conclusion, points
+        return None
 
     def is_consistent(self) -> bool:
         """Whether a point was found that meets the premises and the assumptions."""
@@ -146,7 +157,7 @@ class Model:
 
     def _arguments(self, conclusion: Term) -> Iterator[Sequence[Problem]]:
         """Lists of problems, of which any one suffices. The second is `solves`, or empty."""
-        stated = posed(conclusion, self.premises, self.context)
+        stated = posed(conclusion, self.premises, self.context, _READING)
         if other_sorts(stated):
             raise OutOfReach("the premises are not about real numbers")
         problem = prepared(stated, self.context)
@@ -165,7 +176,9 @@ class Model:
 
     def _generic(self, count: int) -> list[Values]:
         with suppress(OutOfReach):
-            problem = _plain(prepared(posed(_NOTHING, self.premises, self.context), self.context))
+            problem = _plain(
+                prepared(posed(_NOTHING, self.premises, self.context, _READING), self.context)
+            )
             points = (self._point(problem, seed) for seed in range(count))
             return [point for point in points if point is not None]
         return []

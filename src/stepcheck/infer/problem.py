@@ -58,6 +58,7 @@ class Reading:
     late_definitions: bool = False  # a derivative also sees the definitions that come after it
     nested_definitions: bool = True  # and those of the letters within the one that it acts on
     other_constraints: bool = False  # a partial derivative follows a constraint, a total one not
+    local_slopes: bool = False  # an equation between slopes of known functions is for one point
     constant_names: bool = False  # `E = f(t)` says that f is constant, and does not just name it
 
 
@@ -72,6 +73,7 @@ class Fact:
     statement: Term
     uses: Uses = frozenset()
     variables: tuple[Symbol, ...] = ()
+    local: bool = False  # a first-order condition, which holds at one point whatever it mentions
 
     def moved(self, statement: Term, move: str = "") -> Fact:
         """A consequence. The move is recorded on those premises that have none yet."""
@@ -110,7 +112,9 @@ class Problem:
         for fact in self.facts:
             new = change(fact.statement)
             more = fact.uses | uses if fact.uses else fact.uses
-            facts.append(fact if new == fact.statement else Fact(new, more, fact.variables))
+            facts.append(
+                fact if new == fact.statement else Fact(new, more, fact.variables, fact.local)
+            )
         conclusion = change(self.conclusion)
         used = self.uses if conclusion == self.conclusion else self.uses | uses
         return replace(self, conclusion=conclusion, facts=tuple(facts), uses=used)

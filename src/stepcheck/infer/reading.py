@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.infer import sequences
-from stepcheck.infer.derivatives import differentiated
+from stepcheck.infer.derivatives import differentiated, with_subscript_slopes
 from stepcheck.infer.problem import (
     PLAIN,
     Fact,
@@ -27,6 +27,7 @@ from stepcheck.infer.problem import (
 )
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ZERO,
     Derivative,
@@ -59,11 +60,25 @@ def posed(
     ]
     facts += [Fact(part) for each in context.assumptions for part in conjuncts(_with_choices(each))]
     problem = Problem(_with_choices(conclusion), tuple(facts))
+    if any(is_equation(fact.statement) and fact.statement.right == ZERO for fact in facts):
+        problem = with_subscript_slopes(problem)
+    problem = replace(problem, doubt=_loose_derivative(problem))
     if all(map(is_plain, problem.statements)):
         return problem
     problem = differentiated(problem, reading)
     problem = _with_own_arguments(sequences.as_functions(problem, context), context)
     return _quantified(_with_dependent_letters(problem, reading), reading)
+
+
+def _loose_derivative(problem: Problem) -> str:
+    """A dotted or primed letter beside the plain one is no number of its own."""
+    letters = problem.symbols
+    for letter in by_name(x for x in letters if "dot{" in x.name or "'" in x.name):
+        spelling = spelling_of(letter.name)
+        has_slopes = any(any(f.orders) for s in problem.statements for f in applications(s))
+        if has_slopes and Symbol(replace(spelling, dots=0, primes=0).name) in letters:
+            return f"${letter.name}$ may be a derivative"
+    return ""
 
 
 def _with_choices(statement: Term) -> Term:
@@ -78,13 +93,7 @@ def _with_choices(statement: Term) -> Term:
 
 
 def _with_own_arguments(problem: Problem, context: Context) -> Problem:
-    """An undeclared function has the arguments that it is first seen with, if they are letters."""
-    own = {**{name: own for name, own in context.notation.functions.items() if own}, **problem.own}
-    for statement in (*problem.statements[1:], problem.conclusion):
-        for node in applications(statement):
-            letters = tuple(a for a in node.arguments if isinstance(a, Symbol))
-            if letters == node.arguments:
-                own.setdefault(node.name, letters)
+    own = {name: own for name, own in context.notation.functions.items() if own} | {**problem.own}
     used = {node.name for statement in problem.statements for node in applications(statement)}
     return replace(problem, own={name: own[name] for name in own if name in used})
 
@@ -169,7 +178,10 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
         statement = fact.statement
         variables, found = _variables(statement, problem.own), definition(fact)
         is_name = found and found[0] not in variables and not reading.constant_names
-        at_a_point = is_name or _is_stationary(statement, closed)
+        at_a_point = is_name or fact.local or _is_stationary(statement, closed)
+        if reading.local_slopes and is_equation(statement):
+            uses = applications(statement)
+            at_a_point = at_a_point or all(u.name in closed and sum(u.orders) == 1 for u in uses)
         facts.append(replace(fact, variables=() if at_a_point else variables))
     return replace(problem, facts=tuple(facts))
 

@@ -11,7 +11,6 @@ from stepcheck.terms import (
     Indexed,
     Symbol,
     Term,
-    free_symbols,
     rewrite,
     subterms,
 )
@@ -38,12 +37,10 @@ def as_functions(problem: Problem, context: Context) -> Problem:
 
     declared = context.sequences
     own = {name + _MARK: declared[name] for name in names if declared.get(name)}
-    for node in members:
-        letters = [by_name(free_symbols(index)) for index in node.indices]
-        if all(len(each) == 1 for each in letters):
-            own.setdefault(node.name + _MARK, tuple(each[0] for each in letters))
     indices = symbols_of(index for node in members for index in node.indices)
-    problem = replace(problem.rewritten(lambda term: rewrite(term, as_function)), own=own)
+    problem = replace(
+        problem.rewritten(lambda term: rewrite(term, as_function)), own={**problem.own, **own}
+    )
     whole = (terms.Member(index, "integers") for index in by_name(indices & problem.symbols))
     return problem.with_facts(map(Fact, whole))
 

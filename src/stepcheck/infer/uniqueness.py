@@ -14,6 +14,7 @@ from stepcheck.infer.existence import leading_minors, slope_by
 from stepcheck.infer.formulas import with_formula
 from stepcheck.infer.instances import canonical, offset, orders, uses_in
 from stepcheck.infer.inversion import degree
+from stepcheck.infer.operators import peeled
 from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain
@@ -123,16 +124,12 @@ def has_cauchy_data(problem: Problem) -> bool:
     as its order in that variable.
     """
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
-    uses = [(law, use) for law in laws for use in applications(law.statement)]
-    if (
-        len({use.name for _, use in uses}) != 1
-        or len(own := problem.own.get(uses[0][1].name, ())) < 2
-    ):
+    uses = [(law, use) for law in laws for use in applications(law.statement) if use.arguments[1:]]
+    if len({use.name for _, use in uses}) != 1:
         return False
+    own = problem.own.get(uses[0][1].name, ())
     for slot, variable in enumerate(own):
-        order = max(
-            use.orders[slot] for law, use in uses if variable in law.variables or law is laws[0]
-        )
+        order = max((use.orders[slot] for law, use in uses if variable in law.variables), default=0)
         data = {
             (use.arguments[slot], use.orders[slot])
             for law, use in uses
@@ -161,8 +158,11 @@ def _induction(
     start = f"induction on ${index.name}$ from {to_latex(first)}"
     problem = problem.with_facts((Fact(compare(index, ">=", first)),))
 
+    is_natural = Ranges(problem).known.show(compare(index, ">=", 0))
+
     def at(value: Term) -> Term:
-        return substitute(problem.conclusion, {index: canonical(value)})
+        there = substitute(problem.conclusion, {index: canonical(value)})
+        return peeled(there) if is_natural else there
 
     for depth in range(1, int(max(shifts) - min(shifts)) + 1):
         bases = [replace(problem, conclusion=at(first + count)) for count in range(depth)]
