@@ -71,6 +71,12 @@ SAME = [
     ("(f f)_x", r"\partial_x (f f)"),
     (r"{\bf v_{\pi}} + {\cal F(t)}", r"\mathbf{v}_\pi + \mathcal{F}(t)"),
     (r"\underset{\text{slope}}{(a + b)} x", "(a + b) x"),
+    ("dH = T dS", r"\mathrm{d}H = T \mathrm{d}S"),
+    ("p uS + q dS = dS", r"p uS + q d \cdot S = d \cdot S"),
+    ("(uv)'", D + "(uv)"),
+    (r"\left.\frac{d}{dt}\right|_{t=0} e^t + 1", r"[\frac{d}{dt} e^t]_{t=0} + 1"),
+    (r"\int_0^1 x\,de^x", rf"\int_0^1 x {D}(e^x) dx"),
+    ("e^{{-x}^2}", "e^{-x^2}"),
     ("ax + by = cx + dy", r"ax + by = cx + d \cdot y"),
     (r"\int_0^2 x\,dx^2", rf"\int_0^2 x {D}(x^2) dx"),
     (r"\int_0^\pi x\,d\cos x", rf"\int_0^\pi x {D}(\cos x) dx"),
@@ -246,3 +252,11 @@ def test_functions_are_read_from_their_rows(text, name, count):
     assert (term.name, len(term.arguments)) == (name, count)
     assert read(to_latex(term)) == term
     assert read(r"J \delta", Notation(known=known)) == Symbol("J") * Symbol(r"\delta")
+
+
+def test_a_partial_derivative_takes_the_place_that_is_left():
+    assert read(r"\frac{\partial u}{\partial t}(x, 0)") == Apply("u", (x, as_term(0)), (0, 1))
+
+
+def test_a_bare_prime_on_a_function_with_no_stated_argument_is_a_name():
+    assert read("h'", Notation(FUNCTIONS)) == Symbol("h'")

@@ -1,10 +1,13 @@
 """Derivatives written as a fraction, with a slash or with `\\partial_x`."""
 
+from dataclasses import replace
+
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.differential_operators import read_operand
 from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.names import FUNCTION_LETTERS, at_name, read_name, read_symbol
 from stepcheck.latex.notation import Doubt
+from stepcheck.latex.operators import read_evaluation
 from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import ACCENTS, FONTS, FUNCTION_SPELLINGS
 from stepcheck.terms import (
@@ -160,15 +163,22 @@ def _derivative(
     cursor: Cursor, body: Term | None, bare: bool, below: _Below, sign: Token, start: int
 ) -> Term:
     partial = sign.text != "d"
+    if body is None and cursor.at("|") and cursor.peek().is_sign("_"):
+        # In `\frac{d}{dt} \Big|_{t=0} f` the point stands before the operand.
+        bar = cursor.index
+        cursor.index = cursor.after(bar + 2)
+        slope = _derivative(cursor, read_operand(cursor), False, below, sign, start)
+        value = cursor.reread(bar + 1, lambda: read_evaluation(cursor, slope, start))
+        return replace(value, span=cursor.span_from(start))
     if body is None:
         body = read_operand(cursor)
     elif (
         bare
         and isinstance(body, Symbol | Apply)
         and cursor.at("(")
-        and (value := _at_point(cursor, body, below, partial, start))
+        and (there := _at_point(cursor, body, below, partial, start))
     ):
-        return value
+        return there
     span = cursor.span_from(start)
     for by, times in reversed(below):
         if isinstance(by, Symbol):
@@ -252,6 +262,10 @@ def _place(variable: Symbol, own: tuple[Term, ...], point: tuple[Term, ...]) -> 
         return point.index(variable)
     if stems.count(variable.name) == 1:
         return stems.index(variable.name)
+    # In `u(x, 0)`, `t` can only be the place that no other variable holds.
+    free = [at for at, stem in enumerate(stems) if stem not in (*_AXES, "t", "r")]
+    if len(free) == 1:
+        return free[0]
     customary = variable.name in _AXES[: len(point)] and "t" not in stems
     return _AXES.index(variable.name) if customary else None
 

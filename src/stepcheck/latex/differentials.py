@@ -1,6 +1,7 @@
 """Which `d` is a differential, which integral it belongs to, and what it is the differential of."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from stepcheck.latex import calls, meanings, names
 from stepcheck.latex.cursor import Cursor
@@ -8,8 +9,20 @@ from stepcheck.latex.derivatives import at_derivative_fraction, slashed_derivati
 from stepcheck.latex.names import at_name
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.vocabulary import BRACKETS, COMPARISONS, FUNCTION_SPELLINGS
-from stepcheck.terms import ONE, Apply, Differential, Divide, Multiply, Negate, Power, Symbol, Term
+from stepcheck.terms import (
+    ONE,
+    Apply,
+    Differential,
+    Divide,
+    E,
+    Multiply,
+    Negate,
+    Power,
+    Symbol,
+    Term,
+)
 
+_MOST_DIFFERENTIALS = 100
 _USUAL_VARIABLES = frozenset((*"xyztuvwrs", r"\theta", r"\phi", r"\varphi", r"\tau"))
 
 
@@ -57,7 +70,8 @@ def _integrator(cursor: Cursor, name: str, start: int) -> Term:
             name, (cursor.bracketed(cursor.expression),), (0,), span=cursor.span_from(start)
         )
     if cursor.accept("^"):
-        return Power(body, cursor.argument(), span=cursor.span_from(start))
+        base = E if name == "e" and name not in cursor.notation.plain else body
+        return Power(base, cursor.argument(), span=cursor.span_from(start))
     return body
 
 
@@ -66,23 +80,31 @@ def _stands_among_differentials(cursor: Cursor) -> bool:
     tokens, notation = cursor.tokens, cursor.notation
     if "d" in notation.plain or notation.differentials or not _has_operand(cursor, cursor.index):
         return False
-    letters = [
-        at for at, token in enumerate(tokens) if token.text == "d" and token.kind == "letter"
-    ]
-    after = [tokens[at + 1] for at in letters]
-    if not any(token.text in _USUAL_VARIABLES and not token.spaced for token in after):
+    letters = [at for at, each in enumerate(tokens) if each.text == "d" and each.kind == "letter"]
+    if letters[_MOST_DIFFERENTIALS:]:
         return False
-    for at in letters:
-        derivative = tokens[at + 1].text in ("}", "/", "^") and tokens[at - 1].text == "{"
-        if not (derivative or _has_operand(cursor, at)):
-            return False
+    alone = [
+        at
+        for at in letters
+        if not _has_operand(cursor, at)
+        and not (tokens[at + 1].text in ("}", "/", "^") and tokens[at - 1].text == "{")
+    ]
+    touched = {
+        tokens[at + 1].text
+        for at in letters
+        if tokens[at + 1].kind == "letter"
+        and not tokens[at + 1].spaced
+        and (tokens[at].end == tokens[at + 1].start or tokens[at].spaced)
+    }
+    # Beside `cx`, or beside the `uS` of a binomial tree, `d` is one more coefficient.
     coefficient = {"b", "c"} <= {token.text for token in tokens} or any(
-        token.text == "c" and tokens[at + 1].text in _USUAL_VARIABLES
-        for at, token in enumerate(tokens)
+        (one.text == "c" and other.text in _USUAL_VARIABLES)
+        or (one.text == "u" and other.text in touched - _USUAL_VARIABLES)
+        for one, other in pairwise(tokens)
     )
-    touching = any(tokens[at].end == tokens[at + 1].start for at in letters)
-    several = (len(letters) > 1 and touching) or cursor.token.spaced
-    return cursor.prefers(Doubt.DIFFERENTIAL, several and not coefficient)
+    several = len(letters) > 1 or (cursor.token.spaced and touched <= _USUAL_VARIABLES)
+    usual = bool(touched) and several and not (alone or coefficient)
+    return cursor.prefers(Doubt.DIFFERENTIAL, usual)
 
 
 def _has_operand(cursor: Cursor, at: int) -> bool:

@@ -159,7 +159,16 @@ def _without_idle_fences(tokens: list[Token]) -> list[Token]:
                 idle.add(at)
         elif token.side == "close" and fences:
             opening = fences.pop()
-            if token.text == "|" and tokens[at + 1].is_sign("_", "^"):
+            # Round a lone `\frac{d}{dt}`, the bar belongs to the derivative.
+            first = [each.text for each in tokens[opening + 1 : opening + 5]]
+            operator = first[:2] == [r"\frac", "{"] and first[2:] in (
+                ["d", "}"],
+                [r"\partial", "}"],
+            )
+            lone = (
+                operator and _matching_braces(tokens[opening + 5 : at]).get(0) == at - opening - 6
+            )
+            if token.text == "|" and tokens[at + 1].is_sign("_", "^") and not lone:
                 idle.discard(opening)
     return [token for at, token in enumerate(tokens) if at not in idle]
 
@@ -260,7 +269,8 @@ class _Group:
         if all(token.kind == "digit" or token.text == "." for token in inside):
             return False
         if outer[1:]:
-            return _is_head(outer[0]) or prefers(Doubt.BRACES, True)
+            negated = outer[0].is_sign("-") and outer[1].kind != "digit"
+            return _is_head(outer[0]) or prefers(Doubt.BRACES, not negated)
         return any(token.is_sign(self.after.text) for token in inside) and self.after.text != "'"
 
 

@@ -81,8 +81,8 @@ def _fonts_on_letters(tokens: list[Token]) -> list[Token]:
                 font, until = token, closings[at + 1]
                 token = token._replace(text=r"\boxed")
         elif font and at < until and token.kind == "letter" and tokens[at - 1].text not in "^_":
-            if token.text.isupper() or font.text not in _CAPITALS_ONLY:
-                found.append(token._replace(kind="sign", text=font.text))
+            styled = token.text.isupper() or font.text not in _CAPITALS_ONLY
+            found += [token._replace(kind="sign", text=font.text)] * styled
         found.append(token)
     return found
 

@@ -235,7 +235,8 @@ def _one_sided(cursor: Cursor, variables: tuple[Symbol, ...]) -> _Range:
             cursor.after(cursor.index + 2) if cursor.peek().is_sign("^") else cursor.index + 1,
         )
         both = limit.name in _INDEX_LETTERS and {limit.name, variables[0].name} <= set(subscripts)
-        if both and not cursor.doubts(Doubt.INDEX_PAIR):
+        # `i \ne j` runs over pairs, but in `j \ne i` the `i` is usually fixed.
+        if both and cursor.prefers(Doubt.INDEX_PAIR, variables[0].name < limit.name):
             return _Range((*variables, limit), None, None, conditions)
     # Beside an index that an outer sum binds, this one runs over the same range.
     lower, upper = cursor.ranges.get(limit.name if isinstance(limit, Symbol) else "", (None, None))

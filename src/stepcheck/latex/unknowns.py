@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from stepcheck.latex.cursor import Cursor
@@ -37,6 +38,11 @@ def primed_group(cursor: Cursor, body: Term, primes: int, start: int) -> Term:
     candidates = frozenset().union(*map(free_symbols, functions)) or free_symbols(body)
     if not any(each.name[0] in _USUALLY_DEPENDENT for each in candidates):
         candidates = candidates & {Symbol("x"), Symbol("t")} or candidates
+    names = {each.name for each in candidates}
+    primed = {one.text for one, mark in pairwise(cursor.tokens) if mark.is_sign("'")}
+    if len(names) > 1 and names <= _USUALLY_DEPENDENT | primed:
+        # In `(uv)'` every letter is a function, of a variable that is not written.
+        candidates = frozenset({Symbol("t" if "x" in names else "x")})
     if len(candidates) != 1:
         raise ReadError("the variable that this prime differentiates by is not clear", start)
     return Derivative(body, next(iter(candidates)), as_term(primes), span=cursor.span_from(start))
@@ -140,7 +146,8 @@ def marked_derivative(cursor: Cursor, name: Name) -> Term | None:
     if not functions or not (name.primes or name.subscript):
         return None
     if name.primes and (whole := replace(name, primes=0).text) in functions:
-        arguments = _own_arguments(cursor, functions[whole]) or functions[whole]
+        if not (arguments := _own_arguments(cursor, functions[whole]) or functions[whole]):
+            return None
         return _differentiated(whole, as_term(name.primes), arguments, cursor.span_from(name.start))
     stem = replace(name, primes=0, subscript=()).text
     known = cursor.notation.variables

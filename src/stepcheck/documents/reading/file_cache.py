@@ -58,6 +58,8 @@ class FileCache:
         if not self.settings.exclude:
             return False
         root, absolute = real(self.settings.root or Path.cwd()), real(path.parent) / path.name
+        if root.is_relative_to(absolute):
+            return False  # a folder on the way down to the settings is not theirs to exclude
         within = absolute.is_relative_to(root)
         relative = PurePosixPath((absolute.relative_to(root) if within else path).as_posix())
         for pattern in self.settings.exclude:
