@@ -14,11 +14,12 @@ PROVED, REFUTED = (judge(Claim(compare(X + X, "=", side))) for side in (2 * X, 3
 
 
 def forgeries(source):
-    """The lines that build a judgement, or copy anything with another verdict."""
+    """The lines that build a judgement, or copy anything with a verdict that was not handed on."""
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
     for call in calls:
         name = getattr(call.func, "id", None) or getattr(call.func, "attr", None)
-        sets_verdict = any(keyword.arg == "verdict" for keyword in call.keywords)
+        verdicts = (ast.unparse(each.value) for each in call.keywords if each.arg == "verdict")
+        sets_verdict = any(not text.endswith((".verdict", ".GIVEN")) for text in verdicts)
         if name == "Judgement" or (name == "replace" and sets_verdict):
             yield call.lineno
 

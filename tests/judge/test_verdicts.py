@@ -173,3 +173,8 @@ def test_admissible_points_prefer_the_domain_but_do_without():
 def test_approximate_rises_above_cancellation():
     value = approximate(claim(r"10^{200} (1 - \cos(10^{-100})) = 0").statement.left, 30)
     assert abs(value - Fraction(1, 2)) < Fraction(1, 10**30)
+
+
+def test_a_definition_that_uses_a_count_does_not_let_its_sum_run_back():
+    assert judge(claim(r"\sum_{i=1}^n h = 1", "h = 1/n")).verdict.accepted
+    assert judge(claim(r"\sum_{i=1}^n h = h", "n = 0")).verdict is Verdict.REFUTED

@@ -177,7 +177,7 @@ def _adds_constant(side: Term) -> bool:
 def _counting(statement: Term, assumptions: list[Term]) -> list[Term]:
     """A symbol that counts is an integer and, if nothing is said of it, makes no sum run back."""
     free = free_symbols(statement)
-    mentioned = frozenset().union(*map(free_symbols, assumptions))
+    mentioned = frozenset().union(*map(_subjects, assumptions))
     facts: dict[Term, None] = {}
     for node in subterms(statement):
         if isinstance(node, _REPEATED):
@@ -202,6 +202,13 @@ def _counting(statement: Term, assumptions: list[Term]) -> list[Term]:
         ):
             facts[compare(node.upper, ">=", node.lower)] = None
     return [fact for fact in facts if fact not in assumptions]
+
+
+def _subjects(assumption: Term) -> frozenset[Symbol]:
+    """The symbols that it speaks of. A definition such as `h = 1/n` says nothing of `n`."""
+    if isinstance(assumption, Relation) and assumption.operator == "=":
+        return frozenset(side for side in children(assumption) if isinstance(side, Symbol))
+    return free_symbols(assumption)
 
 
 def _outside_calls(term: Term) -> Iterable[Symbol]:

@@ -93,7 +93,7 @@ class Profile:
             point = self.base.moved({self.name: at})
             trial = self.bench.test(point, self.effort)
             finest = self.effort.precisions[-1]
-            if trial.bits < finest and _is_rough(trial, _GOOD_BITS):
+            if trial.bits < finest and _is_rough(trial, _GOOD_BITS) and not self._is_spent(trial):
                 trial = self.bench.test(point, replace(self.effort, precisions=(finest,)))
             if trial.status is Status.FAILS:
                 raise Failure(point)
@@ -104,6 +104,11 @@ class Profile:
                 gap = abs(ball(trial.sides[0] - trial.sides[1]))
                 self.gaps[at] = gap.mid() if gap > 0 else arb(0)
         return self.gaps.get(at)
+
+    def _is_spent(self, trial: Trial) -> bool:
+        """Whether quadrature ran out of steps, as it does over very many waves."""
+        sides = [ball(side) for side in trial.sides or () if self.costly]
+        return any(side.rad() * (1 << _GOOD_BITS) > 1 + abs(side.mid()) for side in sides)
 
     def _grid(self) -> Iterator[Value]:
         low, high = self.span.low, self.span.high
@@ -217,6 +222,8 @@ class Profile:
             if gap == 0:
                 return None
             trail.append(gap)
+            if len(trail) >= 4 and self._is_spent(self.trials[at]):
+                break
         if (
             len(trail) < 4
             or not seen
