@@ -160,7 +160,8 @@ def test_the_shape_on_the_real_line(row):
         assert row.range[0] <= value <= row.range[1], x
         if row.parity:
             mirrored = approximate(call(row.name, *parameters, -x), 30)
-            assert close(real(mirrored), real(value if row.parity == "even" else -value)), x
+            flips = parameters[0] if row.parity == "degree" else row.parity == "odd"
+            assert close(real(mirrored), real(value * (-1) ** flips)), x
         if row.period:
             assert close(real(approximate(call(row.name, x + row.period), 30)), real(value)), x
         for (*others, y), other in values.items():

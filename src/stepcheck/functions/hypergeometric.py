@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, fmpq
 
-from stepcheck.functions.readings import library
+from stepcheck.functions.readings import affordable, library
 from stepcheck.functions.row import Cut, Function, Growth, Recurrence, SpecialCase
 from stepcheck.functions.vocabulary import (
     FROM_ONE,
@@ -159,7 +159,7 @@ ROWS = (
     *_elliptic("E", lambda m: (call("elliptic_e", m) - call("elliptic_k", m)) / (2 * m)),
     analytic(
         "polylog",
-        replace(library("polylog"), ball=_polylog_ball, mpmath=_polylog_mpmath),
+        replace(library("polylog"), ball=affordable(_polylog_ball, 100), mpmath=_polylog_mpmath),
         lambda s, x: call("polylog", s - 1, x) / x,
         lambda s, x: (compare(x, "<=", 1), either(compare(x, "<", 1), compare(s, ">", 1))),
         arity=2,

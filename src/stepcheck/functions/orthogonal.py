@@ -8,12 +8,12 @@ from typing import Any
 
 from flint import arb, fmpq_poly
 
-from stepcheck.functions.readings import Readings, library
+from stepcheck.functions.readings import Readings, affordable, library
 from stepcheck.functions.row import Function, Recurrence, SpecialCase
 from stepcheck.functions.vocabulary import analytic, cos, equals, natural, sin, small_integer
 from stepcheck.terms import ONE, Call, Term, as_term, call, compare, product, total
 
-_HIGHEST_EXACT_DEGREE = 200
+_HIGHEST_EXACT_DEGREE = 60
 
 
 def _written_out(polynomial: Any, x: Term) -> Term:
@@ -68,6 +68,7 @@ def _family(
         letters=(letter,),
         subscripts=1,
         cuts=(),
+        parity=None if first[0] else "degree",
         family=name.split("_")[0],
         definition=definition,
         exact=exact,
@@ -146,7 +147,7 @@ ROWS = (
             "hermite_he",
             "H",
             Readings(
-                _hermite_he,
+                affordable(_hermite_he),
                 lambda context, n, x: (
                     context.hermite(n, x / context.sqrt(2)) * context.power(2, -n / 2)
                 ),

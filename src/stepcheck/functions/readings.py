@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from flint import acb, arb, arb_series
+from flint import acb, arb, arb_series, ctx
+
+_LARGEST_PARAMETER = 1000
+_MOST_BITS = 768
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def library(
     """For a function that each library has, under Arb's `name` unless told otherwise."""
     real, complex_ball = _method(arb, name), _method(acb, name)
     return Readings(
-        real or (lambda *x: _real_part(name, x)),
+        real or affordable(lambda *x: _real_part(name, x)),
         lambda context, *x: getattr(context, mpmath or name)(*x),
         lambda module, *x: getattr(module, sympy or name)(*x),
         complex_ball,
@@ -47,10 +50,29 @@ def library(
     )
 
 
+def affordable(
+    reading: Callable[..., Any], largest: int = _LARGEST_PARAMETER
+) -> Callable[..., Any]:
+    """With a large parameter or at a high precision, Arb can take minutes over one value.
+
+    So the first gives a ball that is not finite, and the second a ball that is wider than asked.
+    """
+
+    def limited(*x: Any) -> Any:
+        if not all(abs(parameter) < largest for parameter in x[:-1]):
+            return type(x[-1])(arb.nan())
+        with ctx.workprec(min(ctx.prec, _MOST_BITS)):
+            return reading(*x)
+
+    return limited
+
+
 def _method(kind: type, name: str) -> Callable[..., Any] | None:
     """Arb takes the argument first and the parameters after it."""
-    method = getattr(kind, name, None)
-    return method and (lambda *x: method(x[-1], *x[:-1]))
+    if (method := getattr(kind, name, None)) is None:
+        return None
+    with_parameters = affordable(lambda *x: method(x[-1], *x[:-1]))
+    return lambda *x: method(*x) if len(x) == 1 else with_parameters(*x)
 
 
 def _real_part(name: str, arguments: tuple[Any, ...]) -> Any:

@@ -102,7 +102,7 @@ class Function:
     smoothness: Smoothness = Smoothness.UNKNOWN
     breaks: Callable[..., Statements] = _nothing  # its kinks or jumps: equations and memberships
     poles: Callable[..., tuple[Term, ...]] = _nothing  # it has one where these are 0, -1, -2, ...
-    parity: Literal["even", "odd"] | None = None
+    parity: Literal["even", "odd", "degree"] | None = None  # "degree": that of its first argument
     # "argument" and "size": the sign of the argument, and that of its absolute value.
     sign: Literal["positive", "nonzero", "argument", "size"] | None = None
     range: tuple[Fraction | float, Fraction | float] = (-inf, inf)  # bounds; a float is infinite

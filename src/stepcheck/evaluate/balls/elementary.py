@@ -6,8 +6,7 @@ from flint import arb, fmpq, fmpz
 
 from stepcheck.evaluate.balls.values import Uncertain, Undefined, Value, ball, sign
 from stepcheck.functions import FUNCTIONS
-from stepcheck.functions.exact import exact_bits as exact_bits
-from stepcheck.functions.exact import root
+from stepcheck.functions.exact import exact_bits, root
 
 
 def power(base: Value, exponent: Value) -> Value:

@@ -27,7 +27,7 @@ def hazards(term: Term) -> Iterator[tuple[Term, list[Term]]]:
     for child in term.conditions if isinstance(term, terms.Cases) else children(term):
         yield from hazards(child)
     if (watched := _watched(term)) and free_symbols(term):
-        yield term, [factor for part in watched for factor in _factors(part)]
+        yield term, [factor for part in watched for factor in vanishing_factors(part)]
 
 
 def is_switch(node: Term) -> bool:
@@ -73,15 +73,15 @@ def _edges(conditions: tuple[Term, ...]) -> list[Term]:
     return found
 
 
-def _factors(term: Term) -> list[Term]:
+def vanishing_factors(term: Term) -> list[Term]:
     """Simpler terms that have all the zeros of this one between them."""
     match term:
         case terms.Multiply(factors):
-            return [part for factor in factors for part in _factors(factor)]
+            return [part for factor in factors for part in vanishing_factors(factor)]
         case terms.Negate(inner) | terms.Divide(inner, _) | terms.Power(inner, _):
-            return _factors(inner)
+            return vanishing_factors(inner)
         case terms.Call(name, (*_, inner)) if sign := FUNCTIONS[name].sign:
-            return _factors(inner) if sign in ("argument", "size") else []
+            return vanishing_factors(inner) if sign in ("argument", "size") else []
     return [term] if free_symbols(term) else []
 
 

@@ -15,7 +15,7 @@ from flint import arb, ctx
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate.calculus.asymptotics import End, crossing, expand
-from stepcheck.evaluate.calculus.breaks import hazards, is_switch, resolved
+from stepcheck.evaluate.calculus.breaks import hazards, is_switch, resolved, vanishing_factors
 from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort, integer_below
 from stepcheck.evaluate.calculus.limits import can_jump, towards
@@ -191,9 +191,10 @@ def _inside(
         if is_switch(node):
             yield from _inside(resolved(curve, node, between(low, high)), low, high, cleared)
             return
-    slope = curve.like(differentiate(curve.term, curve.variable))
+    factors = vanishing_factors(differentiate(curve.term, curve.variable))
+    turns = [x for factor in factors for x in interior_roots(curve.like(factor), low, high)]
     # The point between shows that a function with one value throughout attains it.
-    for x in (*interior_roots(slope, low, high), between(low, high)):
+    for x in (*turns, between(low, high)):
         yield _Candidate(x, curve(x), True)
 
 

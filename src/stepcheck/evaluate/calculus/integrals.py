@@ -28,6 +28,7 @@ from stepcheck.evaluate.calculus.factors import has_lognormal_factor, on_log_sca
 from stepcheck.evaluate.calculus.monomials import UNIT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
+    NoExpansionError,
     UnknownError,
     combined,
     error_ball,
@@ -66,8 +67,10 @@ def integral(term: terms.Integral, work: Effort) -> Estimate:
 
 
 def _rising(curve: Univariate, low: arb, high: arb) -> Estimate:
-    if curve.is_nested or any(map(lacks_continuation, terms.subterms(curve.term))):
+    if curve.is_nested:
         return sampled_integral(curve, low, high)
+    if any(map(lacks_continuation, terms.subterms(curve.term))):
+        return _by_samples(curve, low, high)
     halves = [edge for edge in (low, high) if not edge.is_zero()]
     if not any(map(arb.is_finite, halves)):
         if (half := sinc_product_integral(curve)) is not None:
@@ -81,7 +84,18 @@ def _rising(curve: Univariate, low: arb, high: arb) -> Estimate:
             low = arb.neg_inf() if low.is_zero() else low.log()
             high = high.log() if high.is_finite() else high
     integration = _Integration(curve.work)
-    return replace(integration.over(curve, low, high), scale=integration.scale)
+    try:
+        return replace(integration.over(curve, low, high), scale=integration.scale)
+    except NoExpansionError:
+        return _by_samples(curve, low, high)
+
+
+def _by_samples(curve: Univariate, low: arb, high: arb) -> Estimate:
+    """Symmetric rules would agree on a principal value, so no pole may lie in the middle."""
+    middle = (low + high) / 2 if (high - low).is_finite() else arb(0)
+    if low < middle < high and not curve.enclosure(middle).is_finite():
+        raise UnknownError("it can only be sampled, and may have a pole")
+    return sampled_integral(curve, low, high)
 
 
 def _by_periods(curve: Univariate, low: arb, high: arb) -> Estimate | None:

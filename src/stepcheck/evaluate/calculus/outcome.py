@@ -48,6 +48,10 @@ class UnknownError(ArithmeticError):
     """A method does not apply, or has run out of steps."""
 
 
+class NoExpansionError(UnknownError):
+    """A function's row gives no series for this place, so only samples can tell."""
+
+
 def value(ball: arb, method: str, *, rigorous: bool = False) -> Estimate:
     if not ball.is_finite():
         raise UnknownError(f"{method} gave no finite ball")

@@ -11,7 +11,7 @@ from stepcheck.evaluate.balls.taylor import compose
 from stepcheck.evaluate.balls.values import NoValue
 from stepcheck.evaluate.calculus.compiler import RealCompiler
 from stepcheck.evaluate.calculus.curve import constant
-from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError
+from stepcheck.evaluate.calculus.outcome import NoExpansionError, UndefinedError, UnknownError
 from stepcheck.evaluate.calculus.prepare import prepared
 from stepcheck.evaluate.calculus.series import Series
 from stepcheck.evaluate.calculus.special import direction_of
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def by_row(expander: Expander, term: Call) -> Series:
     row, ring, (*parameters, x) = FUNCTIONS[term.name], expander.ring, term.arguments
-    unknown = UnknownError(f"{term.name} cannot be expanded")
+    unknown = NoExpansionError(f"{term.name} cannot be expanded")
     if not row.is_analytic or any(map(free_symbols, parameters)):
         raise unknown
     for simpler, *conditions in row.special_cases(*term.arguments):
@@ -33,7 +33,7 @@ def by_row(expander: Expander, term: Call) -> Series:
             return expander.of(prepared(simpler))
     inner = expander.of(x)
     if direction := direction_of(ring, inner):
-        if direction < 0 and row.parity:
+        if direction < 0 and row.parity in ("even", "odd"):
             return ring.scale(
                 expander.of(Call(term.name, (*parameters, -x))), -1 if row.parity == "odd" else 1
             )

@@ -15,6 +15,7 @@ from stepcheck.evaluate.calculus.effort import Effort, integer_below
 from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import (
     Estimate,
+    NoExpansionError,
     Outcome,
     UnknownError,
     combined,
@@ -50,6 +51,8 @@ def summation(term: terms.Sum, work: Effort) -> Estimate:
         return sampled_series(curve, first)
     try:
         return _infinite_sum(curve, first)
+    except NoExpansionError:
+        return sampled_series(curve, first)
     except UnknownError:
         if (grouped := _in_groups(curve, first)) is None:
             raise

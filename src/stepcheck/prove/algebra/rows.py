@@ -28,7 +28,18 @@ from stepcheck.prove.algebra.signsets import (
     within,
 )
 from stepcheck.prove.algebra.values import Generator, Value
-from stepcheck.terms import Call, Member, Relation, Term, call, compare
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Call,
+    Member,
+    Relation,
+    Term,
+    as_term,
+    call,
+    children,
+    compare,
+)
 
 if TYPE_CHECKING:
     from stepcheck.prove.algebra.translate import Translator
@@ -110,8 +121,8 @@ def _state_shape(
             continue
         assert atom.term is not None and other.term is not None
         if row.parity and same(-x, other.inputs[-1]):
-            mirrored = other.term if row.parity == "even" else -other.term
-            translator.laws.append(compare(atom.term, "=", mirrored))
+            flips = {"even": ZERO, "odd": ONE, "degree": children(atom.term)[0]}[row.parity]
+            translator.laws.append(compare(atom.term, "=", as_term(-1) ** flips * other.term))
         elif row.monotone and (rise := facts.signs(x - other.inputs[-1])) != ANY:
             facts.state(value - other.value, rise if row.monotone > 0 else NEGATED[rise])
 
