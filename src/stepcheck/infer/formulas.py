@@ -11,13 +11,13 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
-from stepcheck.infer.inversion import degree
+from stepcheck.infer.inversion import Roots, degree, roots
 from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain, is_rough
 from stepcheck.infer.sequences import as_members, is_sequence
 from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications, linear_in, put_function, write_out
+from stepcheck.meaning.atoms import applications, put_function, write_out
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     Apply,
@@ -32,6 +32,7 @@ from stepcheck.terms import (
 )
 
 _MOST_COEFFICIENTS = 5
+_STAND_IN = Symbol("#function")
 
 
 def with_formulas(problem: Problem) -> Problem:
@@ -76,28 +77,45 @@ def with_formula(problem: Problem, head: Apply, body: Term, uses: Uses = frozens
 
 
 def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
-    """Those that are stated outright come before those that have to be solved for."""
+    """Those that are stated outright come first, then those that are linear in their function."""
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
-    ranges = Ranges(problem) if laws else None
-    for outright in (True, False):
-        for fact in laws:
-            assert ranges is not None
-            assert is_equation(fact.statement)
-            uses = applications(fact.statement)
-            for head in uses:
-                if (
-                    (head == fact.statement.left) != outright
-                    or any(head.orders)
-                    or sorted(head.arguments, key=repr) != sorted(fact.variables, key=repr)
-                    # `u(x, 0) = f(x)` is a condition on `u`, and no formula for `f`.
-                    or any(len(use.arguments) > len(head.arguments) for use in uses)
-                    or sum(use.name == head.name for use in uses) > 1
-                    or (pair := linear_in(gap(fact.statement), head)) is None
-                    or not ranges.known.show(compare(pair[0], "!=", 0))
-                ):
-                    continue
-                if _covers(problem, head, ranges):
-                    yield fact, head, fact.statement.right if outright else -pair[1] / pair[0]
+    if not laws:
+        return
+    ranges, found = Ranges(problem), []
+    for fact in laws:
+        assert is_equation(fact.statement)
+        uses = applications(fact.statement)
+        for head in uses:
+            # `u(x, 0) = f(x)` is a condition on `u`, and no formula for `f`.
+            if (
+                any(head.orders)
+                or sorted(head.arguments, key=repr) != sorted(fact.variables, key=repr)
+                or any(len(use.arguments) > len(head.arguments) for use in uses)
+                or sum(use.name == head.name for use in uses) > 1
+            ):
+                continue
+            if head == fact.statement.left:
+                found.append((0, fact, head, fact.statement.right))
+            elif (solved := _solved(gap(fact.statement), head, ranges)) and (
+                solved.linear or not uses[1:]
+            ):
+                found.append((2 - solved.linear, fact, head, solved.values[0]))
+    for _, fact, head, body in sorted(found, key=lambda option: option[0]):
+        if _covers(problem, head, ranges):
+            yield fact, head, body
+
+
+def _solved(zero: Term, head: Apply, ranges: Ranges) -> Roots | None:
+    if any(head in applications(node) for node in terms.operators(zero)):
+        return None
+    found = roots(write_out(zero, {head: _STAND_IN}), _STAND_IN)
+    if (
+        not found
+        or found.values[1:]
+        or not all(map(ranges.known.show, (*found.provisos, *found.needs)))
+    ):
+        return None
+    return found
 
 
 def _covers(problem: Problem, head: Apply, ranges: Ranges) -> bool:

@@ -11,7 +11,7 @@ from stepcheck.infer.operators import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Declared, Differential, Relation, free_symbols, subterms
+from stepcheck.terms import Declared, Differential, free_symbols, subterms
 
 _NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
 
@@ -54,9 +54,6 @@ def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Pr
     if all(map(is_plain, problem.statements)) and not any(f.variables for f in problem.facts):
         return problem
     names = names or Names(None)
-    names.bounded = symbols_of(
-        s for s in problem.statements[1:] if isinstance(s, Relation) and s.operator[0] in "<>"
-    )
     names.random = random_letters(problem)
     plain = with_names(instantiated(with_laws_inside(matched(problem)), reach), names)
     is_exact = not names.values and not any(fact.variables for fact in problem.facts)

@@ -218,8 +218,12 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
     members: dict[Term, Term] = {
         use: substitute(formula, {index: use.arguments[0]}) for use in uses
     }
-    used = (u for s in problem.statements for u in applications(s) if u.name == uses[0].name)
-    is_covered = all(ranges.admit({index: use.arguments[0] - lowest}, True) for use in used)
+    is_covered = all(
+        ranges.admit({index: use.arguments[0] - lowest}, free_symbols(use) <= free_symbols(each))
+        for each in problem.statements
+        for use in applications(each)
+        if use.name == uses[0].name
+    )
     if is_covered and known.prove(compare(write_out(zero, members), "=", 0)):
         yield compare(replace(uses[0], arguments=(index,)), "=", formula)
 

@@ -281,8 +281,7 @@ def _differentiated(statement: Term) -> list[Term]:
 
 def _has_factor_d(statement: Term) -> bool:
     products = (node for node in subterms(statement) if isinstance(node, terms.Multiply))
-    is_unmarked = not _differentiated(statement)
-    return is_unmarked and sum(Symbol("d") in node.factors[:-1] for node in products) > 1
+    return any(Symbol("d") in node.factors[:-1] for node in products)
 
 
 def _subject(statement: Term) -> Symbol | None:

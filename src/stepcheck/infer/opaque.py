@@ -90,7 +90,6 @@ class Names:
     def __init__(self, random: frozenset[Symbol] | None, *, closed: bool = False) -> None:
         self.random = random  # None: any letter may be random
         self.closed = closed
-        self.bounded: frozenset[Symbol] = frozenset()  # any other count leaves no sum empty
         self.values: dict[Term, Symbol] = {}
         self.parts: dict[Term, Symbol] = {}
         self.needs: dict[Term, None] = {}
@@ -151,8 +150,7 @@ class Names:
             lower = lower - 1
             if is_finite:
                 ends = (Member(end, "integers") for end in (node.lower, upper) if free_symbols(end))
-                least = lower if free_symbols(upper) <= self.bounded else node.lower
-                self.needs |= dict.fromkeys((*ends, compare(upper, ">=", least)))
+                self.needs |= dict.fromkeys((*ends, compare(upper, ">=", lower)))
         if body == ONE and is_finite:
             return self.named(upper - lower)
         if not is_opaque(node):

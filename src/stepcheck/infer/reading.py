@@ -4,7 +4,7 @@ A letter that is defined by a formula varies with that formula, so it is written
 function's argument, a sum or an expectation is involved.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stepcheck import terms
@@ -24,6 +24,7 @@ from stepcheck.infer.problem import (
     is_equation,
     is_plain,
     node_types,
+    symbols_of,
 )
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.meaning.context import Context
@@ -65,7 +66,7 @@ def posed(
     problem = replace(problem, doubt=_loose_derivative(problem))
     if all(map(is_plain, problem.statements)):
         return problem
-    problem = differentiated(problem, reading)
+    problem = differentiated(problem.with_facts(_counts(problem)), reading)
     problem = _with_own_arguments(sequences.as_functions(problem, context), context)
     return _quantified(_with_dependent_letters(problem, reading), reading)
 
@@ -79,6 +80,19 @@ def _loose_derivative(problem: Problem) -> str:
         if has_slopes and Symbol(replace(spelling, dots=0, primes=0).name) in letters:
             return f"${letter.name}$ may be a derivative"
     return ""
+
+
+def _counts(problem: Problem) -> Iterator[Fact]:
+    """A letter that counts terms is whole and, if nothing bounds it, leaves its sum some."""
+    bounds = (
+        s for s in problem.statements[1:] if isinstance(s, terms.Relation) and s.operator[0] in "<>"
+    )
+    bounded, free = symbols_of(bounds), problem.symbols
+    for node in dict.fromkeys(n for each in problem.statements for n in terms.operators(each)):
+        if isinstance(node, terms.Sum | terms.Product) and free_symbols(node.upper) & free:
+            yield Fact(terms.Member(node.upper, "integers"))
+            if not free_symbols(node.upper) <= bounded and not terms.mentions_infinity(node.lower):
+                yield Fact(terms.compare(node.upper, ">=", node.lower))
 
 
 def _with_choices(statement: Term) -> Term:
@@ -178,7 +192,12 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
         statement = fact.statement
         variables, found = _variables(statement, problem.own), definition(fact)
         is_name = found and found[0] not in variables and not reading.constant_names
-        at_a_point = is_name or fact.local or _is_stationary(statement, closed)
+        at_a_point = is_name or _is_stationary(statement, closed)
+        if fact.local:
+            indices = {
+                x for name, own in problem.own.items() if sequences.is_sequence(name) for x in own
+            }
+            variables = tuple(each for each in variables if each in indices)
         if reading.local_slopes and is_equation(statement):
             uses = applications(statement)
             at_a_point = at_a_point or all(u.name in closed and sum(u.orders) == 1 for u in uses)
