@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from importlib import import_module
 from itertools import chain
 
 from stepcheck.claims import Reason, Verdict
@@ -85,9 +84,6 @@ class Record:
     warnings: tuple[str, ...] = ()  # why an accepted step may show less than it seems to
     worth_a_look: bool = False  # nearly an alarm: listed on request, and not `failed`
 
-    def _repr_html_(self) -> str:
-        return Report("verify", (self,))._repr_html_()
-
 
 @dataclass(frozen=True)
 class Curve:
@@ -151,7 +147,3 @@ class Report:
         named = (entry.path for entry in self.records), (entry.path for entry in self.problems)
         documents = (source.name for source in self.sources if source.text is not None)
         return frozenset(filter(None, chain(self.files, documents, *named)))
-
-    def _repr_html_(self) -> str:
-        # Jupyter's hook. The writers stand on a higher floor, so they are found by name.
-        return str(import_module("stepcheck.report").notebook_html(self))

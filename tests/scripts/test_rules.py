@@ -164,6 +164,48 @@ CASES = {
         r"V = c + 2\int_0^t u \, dW",
         r"V = c + \int_0^t u \, dW",
     ),
+    "a consequence by differentiation": ("v' = v", "v'' = v", "v'' = 2v"),
+    "facts that combine": (["a + b = c", "a b = p"], "a^2 + b^2 = c^2 - 2p", "a^2 + b^2 = c^2 - p"),
+    "a fact that can vanish": ("a b = 0", "a^2 b = 0", "a = 0"),
+    "a divisor that can vanish": (
+        rules.solve(["a b = b", "b = c^2"], ["a", "b"]),
+        "b = c^2",
+        "a = 1",
+    ),
+    "one of many roots": (rules.solve(r"\tan a = 1", "a"), r"\sin a = \cos a", r"a = 5\pi/4"),
+    "a point after a derivative": (
+        ["K = F", "C = F - K"],
+        r"\frac{\partial C}{\partial F} = 1",
+        r"\frac{\partial C}{\partial F} = 0",
+    ),
+    "an unknown inside a sum": (
+        rules.solve(r"\sum_{i=1}^n (a_i - m) = 0", "m"),
+        r"m = \frac1n \sum_{i=1}^n a_i",
+        r"m = \sum_{i=1}^n a_i",
+    ),
+    "a fact under an integral": (
+        [r"\ln G = \int_0^1 v(x) dx", "v(x) - x = 1"],
+        r"\ln G = 3/2",
+        r"\ln G = 1/2",
+    ),
+    "named constants": (
+        rules.solve_ode("v'' + v = 0", constants=["P", "Q"]),
+        r"v = P\cos(x - Q)",
+        r"v = P\cos x + Q\cos(x + \pi)",
+    ),
+    "riccati": (rules.solve_ode("v' = 1 - v^2", "v(0) = 0"), r"v = \tanh x", r"v = \tan x"),
+    "another solution": (rules.solve_ode(r"v' = 2\sqrt{v}", "v(0) = 0"), "v = 0", "v = 1"),
+    "variance": (
+        ["E[X] = m", rules.linearity("X")],
+        "E[(X - m)^2] = E[X^2] - m^2",
+        "E[(X - m)^2] = E[X^2] + m^2",
+    ),
+    "second moments": (rules.linearity("X"), r"E[X^2] \ge E[X]^2", "E[X^2] = E[X]^2"),
+    "two normal variables": (
+        [rules.normal_expectation("a"), rules.normal_expectation("b")],
+        "E[a^2 + b^2] = 2",
+        "E[a^2 + b^2] = 1 + b^2",
+    ),
     "girsanov": (
         rules.girsanov(GBM, drift="r S", brownian="B"),
         r"dS = rS dt + \sigma S dB",
@@ -182,6 +224,22 @@ def test_proves_the_right_formula_and_refutes_a_changed_one(by, right, wrong):
     assert "the correction is proved" in step.method
 
 
+@pytest.mark.parametrize(
+    ("mean", "right", "wrong"),
+    [
+        ("E[W_s W_t]", "s", "0"),
+        ("E[(W_t - W_s)^2]", "t - s", "t + s"),
+        (r"E[W_t^2 | \mathcal{F}_s]", "W_s^2 + t - s", "t"),
+    ],
+)
+def test_a_brownian_motion_is_one_path_at_all_times(mean, right, wrong):
+    d = Derivation("test", assume="0 < s < t")
+    d.declare(brownian=["W_t"], expectation="E")
+    by = [rules.normal_expectation("W_t", variance="t"), rules.gaussian_integrals()]
+    verdicts = [d.step(value, f"{mean} = {value}", by=by).verdict for value in (right, wrong)]
+    assert verdicts == ["proved", "refuted"]
+
+
 UNSOUND = {
     "a factor that can vanish": (rules.rearrange("a = b"), "c a = c b", "only if"),
     "a map with no inverse": (
@@ -196,7 +254,6 @@ UNSOUND = {
         "inverted",
     ),
     "two roots": (rules.solve("a^2 = S", "a"), r"a = \sqrt{S}", "2 solutions"),
-    "one of many roots": (rules.solve(r"\tan a = 1", "a"), r"a = 5\pi/4", "needs"),
     "an unstated correlation": (rules.ito("V = XY", *TWO[:2]), "dV/V = a dW + b dZ", "correlation"),
     "a backward heat equation": (
         rules.heat_kernel("u_t = -u_{xx}", "u(x,0) = e^x"),
@@ -206,9 +263,6 @@ UNSOUND = {
     "a root of several": (rules.root(r"\sin a = 0", "a", between=(1, 10)), "a < 4", "needs"),
     "a pole for a root": (rules.root(r"1/(3a - 1) = 0", "a", between=(0, 1)), "a < 2", "needs"),
     "a slope through another variable": ("u = w", "u_x = 0", "chain_rule"),
-    "a fact that can vanish": ("a b = 0", "a = 0", "only if"),
-    "a division by zero": (rules.solve("a b = a", "b"), "b = 1", "only if"),
-    "a consequence by differentiation": ("v' = v", "v'' = v", "one point only"),
     "an undeclared function": (
         rules.rearrange(r"\frac{dP}{da} = P"),
         r"2\frac{dP}{da} = P",
@@ -219,6 +273,17 @@ UNSOUND = {
         r"\int_{-1}^1 \frac{dx}{1 + x^2} = \pi/2",
         "needs",
     ),
+    "one solution of several": (
+        rules.solve_ode(r"v' = 2\sqrt{v}", "v(0) = 0"),
+        "v(1) = 0",
+        "solution",
+    ),
+    "an unstated joint law": (
+        [rules.normal_expectation("a"), rules.normal_expectation("b")],
+        "E[ab] = 0",
+        "joint law",
+    ),
+    "Jensen's inequality": (rules.linearity("X"), r"E[e^X] \ge e^{E[X]}", "no law was found"),
     "an open step": (rules.to_do(), "a = a", "left open"),
 }
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from stepcheck.records import Plot, Record, Report
 from stepcheck.report.errors import ReportError
 
 if TYPE_CHECKING:
-    from stepcheck.records import Plot, Report
     from stepcheck.report.terminal import Terminal
 
 __all__ = ["ENDINGS", "FORMATS", "ReportError", "notebook_html", "render", "render_files"]
@@ -104,3 +104,12 @@ def notebook_html(report: Report) -> str:
     from stepcheck.report.as_html import write_fragment
 
     return write_fragment(report)
+
+
+def _record_html(record: Record) -> str:
+    return notebook_html(Report("verify", (record,)))
+
+
+# Jupyter looks for this method. Records know nothing of formats, so they are given it from here.
+Report._repr_html_ = notebook_html  # type: ignore[attr-defined]
+Record._repr_html_ = _record_html  # type: ignore[attr-defined]

@@ -5,7 +5,8 @@ import re
 from stepcheck.claims import Verdict
 from stepcheck.latex import Notation, ReadError
 from stepcheck.latex.reader import read_with_doubts
-from stepcheck.records import Record
+from stepcheck.records import Record, Role
+from stepcheck.report.formulas.breaking import begins_with_relation
 from stepcheck.report.formulas.parser import lay_out
 from stepcheck.report.formulas.plain import spelling
 
@@ -17,11 +18,14 @@ def telling_reading(record: Record) -> str | None:
     claim, reading = record.claim, record.read_as
     if not reading or not claim or _look(claim) == _look(reading):
         return None
+    if record.role in (Role.NUMBER, Role.CROSS_CHECK):  # the computed value says more
+        return None
     if record.verdict is Verdict.REFUTED:
         return reading
+    start = "0 " * begins_with_relation(lay_out(claim) or ())
     try:
         (printed, doubts), (understood, _) = (
-            read_with_doubts(text, Notation()) for text in (claim, reading)
+            read_with_doubts(start + text, Notation()) for text in (claim, reading)
         )
     except (ReadError, RecursionError):
         # The notation is its source's own, so only other symbols show that a choice was made.

@@ -1,21 +1,26 @@
 """From a printed formula and its rules to the claims that the judge is asked."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.infer.jets import with_jets
 from stepcheck.infer.pivots import Pivot, pivots
-from stepcheck.latex import is_statement, with_paths
+from stepcheck.latex import is_statement
 from stepcheck.meaning.atoms import applications, put_value, settle
-from stepcheck.meaning.context import Context
+from stepcheck.meaning.guesses import Guess
+from stepcheck.meaning.posing import Unreadable
+from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.rule import Rule
+from stepcheck.scripts.rules.equations import using
+from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
+    Declared,
     Logic,
     Number,
     Relation,
@@ -26,16 +31,6 @@ from stepcheck.terms import (
     conjuncts,
     free_symbols,
 )
-
-
-@dataclass(frozen=True)
-class Setting:
-    """All of a step but the formula that it prints."""
-
-    context: Context
-    rules: tuple[Rule, ...]
-    assumptions: tuple[Term, ...]
-    rival: bool = False  # take the other reading, wherever a rule has two
 
 
 @dataclass(frozen=True)
@@ -51,11 +46,18 @@ class Argument:
     doubt: str | None  # there is a rival reading: what to say if it is not refuted too
     remark: str | None
     warnings: tuple[str, ...]
+    guessed: bool  # the formula left open something that made a difference
+    read_as: str | None  # where the meaning stage has added to what is printed
 
 
 def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = False) -> StepState:
     work = StepState(setting.context, statement, deriving=deriving)
-    work.assumptions = tuple(map(setting.context.resolve, setting.assumptions))
+    conditions = [fact for fact in setting.assumptions if not isinstance(fact, Declared)]
+    work.assumptions = tuple(map(setting.context.resolve, conditions))
+    # A rule gives a random quantity its law, and the judge declines whatever is left of it.
+    declared = [fact for fact in setting.assumptions if isinstance(fact, Declared)]
+    handled = () if setting.names_no_rule else ("random", "brownian")
+    work.sorts = tuple(fact for fact in declared if fact.sort not in handled)
     work.rival = setting.rival
     for rule in setting.rules:
         if rule.announce:
@@ -82,15 +84,37 @@ def _defined_by_facts(work: StepState, rules: tuple[Rule, ...]) -> Iterator[str]
 def argue(setting: Setting, printed: Term) -> Argument:
     if not is_statement(printed):
         raise RuleError("a step prints a statement; use derive to work out an expression")
-    work = run_rules(setting, printed)
+    guesses: dict[Guess, None] = {}
+    is_rival, meant, read_as, vanishing = setting.rival, printed, None, False
+
+    def reading(understood: Callable[[frozenset[Guess]], Understanding]) -> Understanding:
+        usual = understood(frozenset())
+        guesses.update(dict.fromkeys(usual.guesses))
+        return understood(frozenset(usual.guesses)) if is_rival and usual.guesses else usual
+
+    if setting.names_no_rule:
+        try:
+            whole = reading(setting.posed(printed).understood)
+        except Unreadable as error:
+            raise RuleError(str(error)) from None
+        meant, vanishing = whole.claim.statement, bool(whole.vanishing)
+        read_as = whole.read_as if meant != setting.context.resolve(printed) else None
+        rules = (using(*whole.premises).prepared(),) if whole.premises else ()
+        context = replace(whole.context, assumptions=(), definitions=setting.context.definitions)
+        setting = Setting(context, rules, whole.claim.assumptions, is_rival)
+    work = run_rules(setting, meant)
     assert work.statement is not None
-    signatures = work.context.notation.functions
+    bare = replace(work.context, definitions={})
+
+    def understood(claim: Claim) -> Claim:
+        if setting.names_no_rule:
+            return claim
+        context = bare.assuming(*claim.assumptions)
+        return reading(lambda other: understand(claim.statement, context, unusual=other)).claim
 
     def finished(claims: list[Claim]) -> tuple[Claim, ...]:
-        parts = (_with_paths(part) for claim in claims for part in _parts(claim))
-        return tuple(
-            dict.fromkeys(_pruned(with_jets(specialised(part), signatures)) for part in parts)
-        )
+        parts = (specialised(understood(part)) for claim in claims for part in _parts(claim))
+        return tuple(dict.fromkeys(_pruned(with_jets(p, bare.notation.functions)) for p in parts))
 
     stated = finished([Claim(work.statement, work.assumptions)])
     figure = next((claim for claim in stated if _is_figure(claim.statement)), None)
@@ -103,10 +127,17 @@ def argue(setting: Setting, printed: Term) -> Argument:
         work.obstacle,
         work.blind_spot,
         figure,
-        work.doubt,
+        work.doubt or _other_way(guesses),
         work.remark,
         () if figure else tuple(_degenerate(work, printed)),
+        bool(guesses) or vanishing,
+        read_as,
     )
+
+
+def _other_way(guesses: dict[Guess, None]) -> str | None:
+    ways = " and ".join(guess.value for guess in guesses)
+    return f"needs context: it fails as usually read, but may hold if {ways}" if ways else None
 
 
 def _degenerate(work: StepState, printed: Term) -> Iterator[str]:
@@ -144,12 +175,6 @@ def _stays(pivot: Pivot, parts: tuple[Term, ...]) -> bool:
         return False
     left = applications(put_value(all_of(parts), pivot.atom, pivot.value))
     return not {f.name for f in left}.isdisjoint(f.name for f in applications(pivot.atom))
-
-
-def _with_paths(claim: Claim) -> Claim:
-    """A script declares what varies under a derivative, so each is taken for a partial one."""
-    statement, *assumptions = with_paths((claim.statement, *claim.assumptions), partial=True)
-    return Claim(statement, tuple(assumptions))
 
 
 def _pruned(claim: Claim) -> Claim:

@@ -5,18 +5,22 @@ from fractions import Fraction
 from functools import partial
 
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck.evaluate.errors import UncheckedSort
 from stepcheck.latex import ReadError, is_statement
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record
 from stepcheck.repairs import find_fixes
-from stepcheck.scripts.argument import Setting, argue
+from stepcheck.scripts.argument import Argument, argue
+from stepcheck.scripts.errors import MissingLink
 from stepcheck.scripts.figures import as_decimals, figure_value, printed_figure, rounded
 from stepcheck.scripts.judging import judged
+from stepcheck.scripts.lone_claims import against_rivals, as_verified
 from stepcheck.scripts.printed import Lead
 from stepcheck.scripts.second_opinion import SecondOpinion, second_opinion
+from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.tidy import derived_form
 from stepcheck.terms import Relation, Term, compare, conjuncts, negation
-from stepcheck.workers import LimitExceeded, run
+from stepcheck.workers import LimitExceeded, decide_by, run
 
 _HARMLESS = Fraction(1, 100)  # the relative error up to which a figure can be called a rounding
 _REPAIR_SECONDS = 5.0
@@ -67,22 +71,27 @@ def attempt(
     try:
         notation = setting.context.notation
         tree = task.lead.read(formula, notation) if isinstance(formula, str) else formula
-        argument = run(argue, setting, tree, timeout=options.timeout)
-        judgement = judged(argument, setting.context, options.timeout, doubted=doubted)
-        if judgement.verdict is Verdict.REFUTED and argument.doubt:
-            rival = run(argue, replace(setting, rival=True), tree, timeout=options.timeout)
-            second = judged(rival, setting.context, options.timeout, doubted=doubted)
-            if second.verdict is not Verdict.REFUTED:
-                judgement = Judgement.undecided(Reason.CONTEXT, argument.doubt)
     except ReadError as error:
         return CheckedStep(Judgement.unread(str(error)))
-    except Meaningless as error:
-        return CheckedStep(Judgement.undecided(Reason.CONDITION, str(error)))
-    except LimitExceeded as error:
-        return CheckedStep(Judgement.stopped(str(error)))
+    judgement, argument = _by_rules(setting, tree, options.timeout, doubted)
+    stated = task.lead.whole_text(formula) if isinstance(formula, str) else formula
+    refuted = judgement.verdict is Verdict.REFUTED
+    # A recorded finding says how the formula is to be read.
+    if argument and not (refuted and doubted) and (refuted or argument.guessed):
+        lead = task.lead if isinstance(formula, str) else Lead()
+        judgement = decide_by(
+            against_rivals, judgement, setting, lead, stated, timeout=options.timeout
+        )
+    whole = tree if task.lead.term else stated
+    if not (refuted and doubted) and (
+        other := _inferred(setting, whole, judgement, argument, options)
+    ):
+        judgement, argument = other, None
+    reading = judgement.read_as or (argument and argument.read_as)
+    judgement = replace(judgement, read_as=reading or task.lead.shown(tree, setting.context))
     if task.weaker_test and judgement.verdict.accepted:
         return CheckedStep(judgement.weakened(task.weaker_test))
-    if not (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED):
+    if not (argument and (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED)):
         return CheckedStep(judgement)
     claims = argument.witnesses + (argument.claims if judgement.verdict.accepted else ())
     opinion = second_opinion(claims, options.digits, options.timeout) if claims else None
@@ -93,6 +102,50 @@ def attempt(
     return CheckedStep(judgement, opinion, value, argument.warnings * judgement.verdict.accepted)
 
 
+def _by_rules(
+    setting: Setting, tree: Term, timeout: float, doubted: bool
+) -> tuple[Judgement, Argument | None]:
+    try:
+        argument = run(argue, setting, tree, timeout=timeout)
+        judgement = judged(argument, setting.context, timeout, doubted=doubted)
+        if judgement.verdict is Verdict.REFUTED and argument.doubt:
+            rival = run(argue, replace(setting, rival=True), tree, timeout=timeout)
+            second = judged(rival, setting.context, timeout, doubted=doubted)
+            if second.verdict is not Verdict.REFUTED:
+                return Judgement.undecided(Reason.CONTEXT, argument.doubt), argument
+    except UncheckedSort as error:
+        return Judgement.undecided(Reason.SORT, str(error)), None
+    except MissingLink as error:
+        return Judgement.needs_context(str(error)), None
+    except Meaningless as error:
+        return Judgement.undecided(Reason.CONDITION, str(error)), None
+    except LimitExceeded as error:
+        return Judgement.stopped(str(error)), None
+    return judgement, argument
+
+
+def _inferred(
+    setting: Setting,
+    stated: str | Term,
+    first: Judgement,
+    argument: Argument | None,
+    options: Options,
+) -> Judgement | None:
+    """The answer of the inference engine, where it is better than that of substitution."""
+    if setting.premises is None or first.verdict.accepted or first.reason is Reason.LIMIT:
+        return None
+    if first.verdict is Verdict.REFUTED and not setting.premises:
+        return None
+    if first.reason is Reason.CONTEXT and argument is None:
+        return None  # the engine would take the variables for independent
+    second = decide_by(as_verified, setting, stated, timeout=options.timeout)
+    # A rule that could not be applied, as with several roots, says best what to do next.
+    may_refute = first.verdict is Verdict.UNDECIDED and (argument or setting.names_no_rule)
+    if second.verdict.accepted or (second.verdict is Verdict.REFUTED and may_refute):
+        return second
+    return second if first.reason is Reason.SORT and setting.names_no_rule else None
+
+
 def with_outcome(record: Record, outcome: CheckedStep) -> Record:
     judgement, opinion = outcome.judgement, outcome.opinion
     record = replace(
@@ -100,6 +153,7 @@ def with_outcome(record: Record, outcome: CheckedStep) -> Record:
         verdict=judgement.verdict,
         method=judgement.method,
         ground=judgement.reason,
+        read_as=judgement.read_as or record.read_as,
         warnings=(*record.warnings, *outcome.warnings),
         counterexample=judgement.counterexample,
         values=judgement.values and as_decimals(judgement.values),

@@ -1,26 +1,26 @@
 """Turn a script's declarations into the reader's notation."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex import Notation, ReadError, is_statement, read
+from stepcheck.meaning import declarations
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.letters import lone_notations
+from stepcheck.meaning.posing import with_defined_functions
 from stepcheck.scripts.errors import ScriptError
-from stepcheck.terms import Symbol
-
-_SIGNATURE = re.compile(r"([^()=]+)\(([^()=]*)\)\s*")
+from stepcheck.scripts.operands import Formula, Premise, operand_of
+from stepcheck.terms import Symbol, Term
 
 
 def canonical(name: str) -> str:
-    """A name as the reader spells it. Several plain letters are one word, such as `Payoff`."""
-    name = name.strip()
-    if name.isascii() and name.isalpha():
-        return name
-    stem = name.partition("(")[0]
-    labelled = frozenset() if stem == name else frozenset((canonical(stem),))
+    """A name as the reader spells it. A bracket may be part of it, as in `S(i+1)`."""
+    stem, bracket, _ = name.partition("(")
     try:
-        symbol = read(name, Notation(labelled=labelled, plain=frozenset((r"\pi", r"\Gamma"))))
+        if not bracket:
+            return declarations.name_of(name)
+        symbol = read(name, Notation(labelled=frozenset((declarations.name_of(stem),))))
     except ReadError as error:
         raise ScriptError(f"cannot read the name {name}: {error}") from None
     if not isinstance(symbol, Symbol):
@@ -29,17 +29,19 @@ def canonical(name: str) -> str:
 
 
 def signature(text: str) -> tuple[str, tuple[Symbol, ...]]:
-    found = _SIGNATURE.fullmatch(text)
+    try:
+        found = declarations.signature_of(text)
+    except ReadError as error:
+        raise ScriptError(f"cannot read the function {text}: {error}") from None
     if found is None:
         raise ScriptError(f"declare a function with its arguments, as in C(S,t), not as {text}")
-    names = [name for name in found[2].split(",") if name.strip()]
-    return canonical(found[1]), tuple(Symbol(canonical(name)) for name in names)
+    return found
 
 
 def with_function_of(definition: str, context: Context) -> Context:
     """Declare the function that `h(S) = ...` defines."""
     head, notation = definition.partition("=")[0], context.notation
-    found = _SIGNATURE.fullmatch(head)
+    found = re.fullmatch(r"([^()]+)\([^()]*\)\s*", head)
     if found is None or canonical(found[1]) in notation.labelled:
         return context
     name, usual = signature(head)
@@ -47,6 +49,54 @@ def with_function_of(definition: str, context: Context) -> Context:
     return replace(
         context, notation=replace(notation, functions={**notation.functions, name: usual})
     )
+
+
+def tree_of(formula: Formula, context: Context) -> Term:
+    operand = operand_of(formula)
+    if isinstance(operand, Premise):
+        if operand.statement is None:
+            raise ScriptError(f"the step {operand.step} has no formula")
+        return operand.statement
+    try:
+        return read(operand, context.notation) if isinstance(operand, str) else operand
+    except ReadError as error:
+        raise ScriptError(f"cannot read {operand}: {error}") from None
+
+
+def with_declarations(context: Context, assume: Sequence[Formula]) -> tuple[Context, list[Formula]]:
+    """The notation that `assume=` brings, and what is left of it: conditions and sorts."""
+    rest: list[Formula] = []
+    for item in assume:
+        try:
+            found = declarations.declared(context, item) if isinstance(item, str) else None
+        except ReadError as error:
+            raise ScriptError(f"cannot read {item}: {error}") from None
+        rest += found.assumptions if found else [item]
+        context = replace(found, assumptions=()) if found else context
+    notation = with_defined_functions(context.notation, [x for x in rest if isinstance(x, str)])
+    if context.brownian:
+        moving = notation.differentials | context.brownian | {context.time}
+        notation = replace(notation, differentials=moving)
+    return replace(context, notation=notation), rest
+
+
+def conditions_of(formulas: Sequence[Formula], context: Context) -> tuple[Term, ...]:
+    conditions = tuple(tree_of(formula, context) for formula in formulas)
+    for condition in conditions:
+        if not is_statement(condition):
+            raise ScriptError(f"{context.show(condition)} is not a condition")
+    return conditions
+
+
+def plausible_notations(texts: Sequence[str], context: Context) -> list[Notation]:
+    """Which undeclared letters of a step are functions, the likeliest choice first."""
+    notation = context.notation
+    fixed = {*notation.plain, *notation.labelled, *notation.expectations, *context.definitions}
+    fixed -= notation.functions.keys()
+    return [
+        replace(each, functions={n: own for n, own in each.functions.items() if n not in fixed})
+        for each in lone_notations(texts, notation)
+    ]
 
 
 def declared(

@@ -9,3 +9,7 @@ class ScriptError(ValueError):
 
 class RuleError(Meaningless):
     """A rule that does not apply to what it was given. Its step is undecided."""
+
+
+class MissingLink(RuleError):
+    """Two sets of variables may be related, and the step does not say how."""

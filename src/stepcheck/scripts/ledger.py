@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from stepcheck.claims import Claim
+from stepcheck.evaluate.sorts import over_the_reals
 from stepcheck.infer.matching import nonzero
 from stepcheck.latex import ReadError, read
 from stepcheck.meaning.atoms import (
@@ -26,6 +27,7 @@ class Ledger:
         self.statement = statement
         self.deriving = deriving
         self.assumptions: tuple[Term, ...] = ()
+        self.sorts: tuple[Term, ...] = ()  # declarations of what no rule can work with
         self.differentiated: set[Symbol] = set()
         self.derived: Term | None = None
         self.conditions: list[Claim] = []  # without these the rule does not apply
@@ -58,6 +60,7 @@ class Ledger:
 
     def meaning(self, term: Term) -> Term:
         resolved = self.context.resolve(term)
+        over_the_reals(Claim(resolved, (*self.assumptions, *self.sorts)))
         self.differentiated.update(differentiated_names(resolved))
         return resolved
 

@@ -25,6 +25,7 @@ class Premise:
     step: str
     statement: Term | None
     assumptions: tuple[Term, ...]
+    mention: str = ""
 
 
 class Citable(ABC):

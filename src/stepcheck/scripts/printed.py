@@ -6,6 +6,7 @@ from stepcheck.latex import Notation, ReadError, read
 from stepcheck.latex.tokens import tokenize
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.meaning.atoms import write_out
+from stepcheck.meaning.context import Context
 from stepcheck.terms import ZERO, Logic, Relation, Symbol, Term, compare, conjuncts
 
 _STAND_IN = r"\mathrm{previous}"
@@ -27,6 +28,15 @@ class Lead:
             return self.filled(read(self.prefix + text, notation))
         except ReadError as error:
             raise ReadError(error.cause, max(error.position - len(self.prefix), 0)) from None
+
+    def whole_text(self, text: str) -> str:
+        return text if self.optional and not opening_sign(text) else self.prefix + text
+
+    def shown(self, tree: Term, context: Context) -> str:
+        """The formula in plain notation. A line that goes on from the last still does."""
+        latex = context.show(tree)
+        start = f"{context.show(self.term)} " if self.term and self.optional else ""
+        return latex.removeprefix(start)
 
     def filled(self, tree: Term) -> Term:
         if self.term is None:

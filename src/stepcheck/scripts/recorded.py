@@ -8,17 +8,18 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from stepcheck.claims import Verdict
-from stepcheck.latex import ReadError, is_statement, read
+from stepcheck.latex import Notation, ReadError, is_statement, read
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record, Role
-from stepcheck.scripts.argument import Setting, run_rules
+from stepcheck.scripts.argument import run_rules
 from stepcheck.scripts.checking import Options, Task, check
 from stepcheck.scripts.errors import RuleError, ScriptError
 from stepcheck.scripts.facts import says_the_same
 from stepcheck.scripts.operands import Citable, Formula, Premise, mention, operand_of
 from stepcheck.scripts.printed import Lead, after_line, before_figure, opening_sign
 from stepcheck.scripts.rule import Rule
+from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.tidy import work_out
 from stepcheck.terms import Symbol, Term, compare, conjuncts
@@ -45,6 +46,7 @@ class Entry:
     start: str = ""  # that expression and its name, as the script wrote them
     name: Term | None = None  # what the derived expression is called
     weaker_test: str | None = None
+    notations: tuple[Notation, ...] = ()  # other plausible choices of function letters
     place: str = ""  # its label within its section
 
 
@@ -210,8 +212,9 @@ class RecordedStep(Citable):
         return tuple(dict.fromkeys((*self._stated_assumptions(), *before, *own)))
 
     def _setting(self) -> Setting:
-        rules = tuple(rule.prepared() for rule in self._entry.rules)
-        return Setting(self._entry.context, rules, self._stated_assumptions())
+        entry = self._entry
+        rules = tuple(rule.prepared() for rule in entry.rules)
+        return Setting(entry.context, rules, self._stated_assumptions(), notations=entry.notations)
 
     def _lead(self) -> Lead:
         entry = self._entry
@@ -280,4 +283,4 @@ class RecordedStep(Citable):
             conditions = tuple(map(entry.context.resolve, self._conditions()))
         except Meaningless:
             return Premise(self.id, None, ())
-        return Premise(self.id, statement, conditions)
+        return Premise(self.id, statement, conditions, mention(self))

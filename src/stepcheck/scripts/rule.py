@@ -19,6 +19,8 @@ class Rule:
     operands: tuple[Formula, ...] = ()
     reads_first: bool = False
     ends_with_facts: bool = False  # the last operand lists statements that are taken as known
+    only_facts: bool = False  # it is no rule, but the facts that stand side by side in `by`
+    premises_at: int | None = None  # the step need only follow from this operand's statements
     announce: Callable[..., None] | None = None  # like `action`, but before any rule has acted
     assumes: str = ""  # in words, what it takes as true besides its operands
 

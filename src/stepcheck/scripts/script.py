@@ -8,16 +8,23 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from stepcheck.claims import Verdict
-from stepcheck.latex import ReadError, is_statement, read
+from stepcheck.latex import Notation, is_statement
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Curve, Finding, Plot, Record, Report, Role, Source
 from stepcheck.report import notebook_html
 from stepcheck.scripts.checking import Options
-from stepcheck.scripts.declarations import declared, with_function_of
+from stepcheck.scripts.declarations import (
+    conditions_of,
+    declared,
+    plausible_notations,
+    tree_of,
+    with_declarations,
+    with_function_of,
+)
 from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.measurement import Measurement
-from stepcheck.scripts.operands import Formula, Premise, checked_text, listed, operand_of
+from stepcheck.scripts.operands import Formula, checked_text, listed
 from stepcheck.scripts.printed import opening_sign
 from stepcheck.scripts.recorded import Entry
 from stepcheck.scripts.reporting import report_on
@@ -53,15 +60,16 @@ class Derivation:
         """`example` gives typical values, `S = 100, r = 0.05`, to prefer in a counterexample."""
         self.name = name
         self._path = caller()[0]
-        self._context = Context()
+        self._context, standing = with_declarations(Context(), listed(assume))
+        self._section_assume: tuple[Formula, ...] = ()
         self._steps: dict[str, Step] = {}
         self._section = ""
-        self._standing = self._section_assumptions = self._conditions(assume)
+        self._standing = self._section_assumptions = self._conditions(standing)
         values = [part for each in self._conditions(example) for part in conjuncts(each)]
         typical = {v.left: v.right for v in values if is_equation(v) and isinstance(v.left, Symbol)}
         if len(typical) != len(values):
             raise ScriptError("an example gives each symbol one value, as in S = 100, r = 0.05")
-        self._context = Context(example=typical)
+        self._context = replace(self._context, example=typical)
         shown = tuple(map(self._context.show, self._standing))
         self._source = Source(name, title, reference, shown)
 
@@ -93,8 +101,10 @@ class Derivation:
 
     def section(self, title: str, *, assume: Formula = ()) -> None:
         """Start a section, with assumptions that last until the next one."""
-        self._section = title
-        self._section_assumptions = self._standing + self._conditions(assume)
+        self._section, self._section_assume = title, ()
+        context, rest = with_declarations(self._context, listed(assume))
+        self._section_assumptions = self._standing + conditions_of(rest, context)
+        self._section_assume = listed(assume)
 
     def given(self, id: str, formula: Formula = None, **words: Unpack[Description]) -> Step:
         """A premise of the paper: recorded, not checked."""
@@ -164,7 +174,7 @@ class Derivation:
 
         `start` is an expression, or `name = expression`. The result is judged like any other.
         """
-        tree, name = None if start is None else self._read(start), None
+        tree, name = None if start is None else self._read(start, assume), None
         if is_equation(tree) and isinstance(tree.left, Symbol | Apply):
             name, tree = tree.left, tree.right
         if tree is not None and is_statement(tree):
@@ -193,7 +203,8 @@ class Derivation:
                 'give the figure as text, such as "0.50", so that its digits are kept'
             )
         entry = replace(
-            self._entry(id, printed, by, assume, Role.NUMBER, words), figure_of=self._read(of)
+            self._entry(id, printed, by, assume, Role.NUMBER, words),
+            figure_of=self._read(of, assume),
         )
         entry = self._with_finding(entry, erratum, None, holds_if)
         if rounding and entry.finding:
@@ -237,16 +248,13 @@ class Derivation:
     def _repr_html_(self) -> str:
         return notebook_html(self.check())
 
-    def _read(self, formula: Formula) -> Term:
-        operand = operand_of(formula)
-        if isinstance(operand, Premise):
-            if operand.statement is None:
-                raise ScriptError(f"the step {operand.step} has no formula")
-            return operand.statement
-        try:
-            return read(operand, self._context.notation) if isinstance(operand, str) else operand
-        except ReadError as error:
-            raise ScriptError(f"cannot read {operand}: {error}") from None
+    def _read(self, formula: Formula, assume: Formula = ()) -> Term:
+        return tree_of(formula, self._in_force(assume)[0])
+
+    def _in_force(self, assume: Formula = ()) -> tuple[Context, list[Formula]]:
+        """The context under the section's declarations and a step's, and the step's conditions."""
+        context, _ = with_declarations(self._context, self._section_assume)
+        return with_declarations(context, listed(assume))
 
     def _text(self, formula: Formula) -> str:
         if formula is None or isinstance(formula, str):
@@ -254,11 +262,7 @@ class Derivation:
         return self._context.show(self._read(formula))
 
     def _conditions(self, formulas: Formula) -> tuple[Term, ...]:
-        conditions = tuple(map(self._read, listed(formulas)))
-        for condition in conditions:
-            if not is_statement(condition):
-                raise ScriptError(f"{self._context.show(condition)} is not a condition")
-        return conditions
+        return conditions_of(listed(formulas), self._in_force()[0])
 
     def _define(self, equation: Term, id: str) -> None:
         try:
@@ -319,11 +323,20 @@ class Derivation:
             note=words.get("note"),
             reason="; ".join(dict.fromkeys(rule.reason for rule in rules)) or None,
         )
-        assumptions = self._section_assumptions + self._conditions(assume)
+        context, own = self._in_force(assume)
+        others: list[Notation] = []
+        if isinstance(formula, str) and role in (Role.STEP, Role.RESULT):
+            stated = (formula, *listed(by), *own)
+            others = plausible_notations([x for x in stated if isinstance(x, str)], context)
+            # Earlier steps were read as the script declares, and this one must fit them.
+            if all(isinstance(x, str) for x in stated) and not opening_sign(formula):
+                context = replace(context, notation=others.pop(0))
+        assumptions = self._section_assumptions + conditions_of(own, context)
+        entry = Entry(record, context, rules, assumptions, notations=tuple(others), place=place)
         if formula is None or isinstance(formula, str):
-            return Entry(record, self._context, rules, assumptions, place=place)
+            return entry
         assumptions += _declared_with(formula)
-        return Entry(record, self._context, rules, assumptions, self._read(formula), place=place)
+        return replace(entry, assumptions=assumptions, tree=tree_of(formula, context))
 
     def _with_finding(
         self, entry: Entry, erratum: Formula, garbled: Formula, holds_if: Formula

@@ -40,7 +40,7 @@ class _Simplifier:
             differential_of(name)
             for name in sorted(context.notation.differentials, key=lambda n: (n != context.time, n))
         ]
-        heads = (found.head for found in context.definitions.values())
+        heads = (found.name for found in context.definitions.values())
         self.names: dict[Term, Term] = {
             head: context.resolve(head) for head in heads if isinstance(head, Symbol)
         }

@@ -24,7 +24,7 @@ from stepcheck.prove import quick_proof
 from stepcheck.prove.algebra import equal
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.calculus.domains import granted
-from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.errors import MissingLink, RuleError
 from stepcheck.scripts.facts import forced_value, slopes_holding_fixed, without_logarithm
 from stepcheck.scripts.ledger import Ledger
 from stepcheck.scripts.linear import has_expectation, with_sums_split
@@ -48,7 +48,7 @@ class StepState(Ledger):
         self.hidden: list[Term] = []  # what stands inside the means that have become symbols
         self._values: set[Apply] = set()  # of unknown functions, in the facts and the statement
         self._pointwise: list[tuple[Apply, str]] = []  # a fact's pivot, and what it may leave open
-        self._under_operators: set[str] = set()  # the functions in a sum or limit with a value
+        self._partly_used: set[str] = set()  # what has a value in one sum, limit or member
 
     def known_equation(self, operand: Operand) -> Relation:
         """An equation with the facts used so far put in."""
@@ -99,16 +99,17 @@ class StepState(Ledger):
             for change in self.changes[start:]:
                 point, value = change(point), change(value)
             if point != head or self._hides_dependence(head, value):
-                raise RuleError(f"{head.name} is linked to other variables: use chain_rule")
+                error = RuleError if self.dependent else MissingLink
+                raise error(f"{head.name} is linked to other variables: use chain_rule")
             self.use_everywhere(head, value, slots)
         for atom, left_open in self._pointwise:
             if any(_lies_beyond(value, [atom]) for value in self._values):
                 self.blind_spot = (
                     f"a fact is used at one point only, which leaves ${left_open}$ open"
                 )
-        remaining = {f.name for f in applications(self.statement or terms.ZERO)}
-        if tied := sorted(remaining & self._under_operators):
-            self.blind_spot = f"a fact on a sum or limit of ${tied[0]}$ is used only as it stands"
+        remaining = _families(self.statement or terms.ZERO)
+        if tied := sorted(remaining & self._partly_used):
+            self.blind_spot = f"a fact about ${tied[0]}$ is used only as it stands"
         if any(self.changed(body) != body for body in self.hidden):
             self.blind_spot = "a fact about a random quantity must come before linearity in by="
         # Its slope would be 0, and any equation between such slopes would hold.
@@ -209,8 +210,8 @@ class StepState(Ledger):
             self.assumptions += (equation,)
             return
         atom, value = pivot.atom, pivot.value
-        if isinstance(atom, terms.Sum | terms.Limit):
-            self._under_operators.update(f.name for f in applications(atom))
+        if isinstance(atom, terms.Sum | terms.Limit | terms.Indexed):
+            self._partly_used |= _families(atom)
         if isinstance(atom, terms.Integral):
             self._scale_function(equation, atom, value)
         elif isinstance(atom, Apply) and self._defines_function(equation, pivot):
@@ -285,6 +286,11 @@ class StepState(Ledger):
         pivot, factors = match(printed, derived, self.assumptions)
         self.factors += factors
         self._bind(derived, pivot)
+
+
+def _families(term: Term) -> set[str]:
+    """The names of its unknown functions and sequences."""
+    return {node.name for node in terms.subterms(term) if isinstance(node, Apply | terms.Indexed)}
 
 
 def _lies_beyond(value: Apply, known: Sequence[Apply]) -> bool:

@@ -4,8 +4,9 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.meaning.atoms import is_atom
 from stepcheck.prove.calculus import closed_form
-from stepcheck.scripts.argument import Setting, run_rules, specialised
+from stepcheck.scripts.argument import run_rules, specialised
 from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import Term, compare, conjuncts

@@ -6,6 +6,7 @@ from typing import Any
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
+from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, linear_in, put_function, settle, write_out
 from stepcheck.prove import quick_proof
 from stepcheck.scripts.errors import RuleError
@@ -68,7 +69,10 @@ def _solve_ode(
     equation = settle(work.changed(_about(work.read(source), starts)))
     unknowns = {replace(f, orders=(0,) * len(f.orders)) for f in applications(equation)}
     if len(unknowns) != 1 or len((function := min(unknowns, key=str)).arguments) != 1:
-        raise RuleError("the equation must hold one unknown function of one variable")
+        found = ", ".join(sorted(f"${to_latex(each)}$" for each in unknowns)) or "none"
+        raise RuleError(
+            f"the equation must hold one declared function of one variable, and holds {found}"
+        )
     constants = [work.symbol(name) for name in names]
     order = max(sum(f.orders) for f in applications(equation))
     if len(starts) + len(constants) != order:

@@ -25,7 +25,8 @@ from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substit
 
 def using(*facts: Formula) -> Rule:
     """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
-    return Rule(f"by {mentions(facts)}", _using, (facts,), ends_with_facts=True)
+    reason = f"by {mentions(facts)}"
+    return Rule(reason, _using, (facts,), ends_with_facts=True, only_facts=True, premises_at=0)
 
 
 def rearrange(source: Formula) -> Rule:
@@ -56,7 +57,8 @@ def solve(
     if for_all:
         reason = f"match the coefficients of {mentions(for_all)} in {mentions(equations)}"
     operands = equations, unknowns, where, for_all
-    return Rule(reason, _solve, tuple(map(listed, operands)))
+    at = None if where or for_all else 0
+    return Rule(reason, _solve, tuple(map(listed, operands)), premises_at=at)
 
 
 def complete_square(variable: Formula) -> Rule:

@@ -10,7 +10,7 @@ from stepcheck.meaning.atoms import (
     linear_in,
     write_out,
 )
-from stepcheck.prove.algebra import signs
+from stepcheck.prove.algebra import normalise, signs
 from stepcheck.prove.calculus import gaussian_integral
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, mention
@@ -138,7 +138,10 @@ def _gaussian_integrals(work: StepState) -> None:
     def evaluate(node: Term) -> Term:
         if not isinstance(node, Integral):
             return node
-        if (value := gaussian_integral(node, work.assumptions)) is None:
+        value = gaussian_integral(node, work.assumptions) or gaussian_integral(
+            replace(node, body=normalise(node.body, work.assumptions)), work.assumptions
+        )
+        if value is None:
             raise RuleError(f"this is not a Gaussian integral: ${work.context.show(node)}$")
         work.witness(node, value)
         return value
