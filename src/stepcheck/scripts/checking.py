@@ -6,7 +6,7 @@ from functools import partial
 
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.evaluate.errors import UncheckedSort
-from stepcheck.latex import ReadError, is_statement
+from stepcheck.latex import ReadError, is_statement, to_latex
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record
 from stepcheck.repairs import find_fixes
@@ -88,7 +88,9 @@ def attempt(
     ):
         judgement, argument = other, None
     reading = judgement.read_as or (argument and argument.read_as)
-    judgement = replace(judgement, read_as=reading or task.lead.shown(tree, setting.context))
+    if not reading and isinstance(formula, str):
+        reading = task.lead.spelled_out(formula, notation, always=refuted)
+    judgement = replace(judgement, read_as=reading or to_latex(tree))
     if task.weaker_test and judgement.verdict.accepted:
         return CheckedStep(judgement.weakened(task.weaker_test))
     if not (argument and (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED)):

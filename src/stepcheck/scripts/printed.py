@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex import Notation, ReadError, interpretations, read, to_latex
 from stepcheck.latex.tokens import tokenize
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.meaning.atoms import write_out
-from stepcheck.meaning.context import Context
 from stepcheck.terms import ZERO, Logic, Relation, Symbol, Term, compare, conjuncts
 
 _STAND_IN = r"\mathrm{previous}"
@@ -32,11 +31,14 @@ class Lead:
     def whole_text(self, text: str) -> str:
         return text if self.optional and not opening_sign(text) else self.prefix + text
 
-    def shown(self, tree: Term, context: Context) -> str:
-        """The formula in plain notation. A line that goes on from the last still does."""
-        latex = context.show(tree)
-        start = f"{context.show(self.term)} " if self.term and self.optional else ""
-        return latex.removeprefix(start)
+    def spelled_out(self, text: str, notation: Notation, *, always: bool) -> str:
+        """The text in plain notation, if the script's own leaves it more than one reading."""
+        whole = self.whole_text(text)
+        if not always and len(interpretations(whole, notation)) < 2:
+            return text
+        if not self.optional:
+            return to_latex(self.read(text, notation))
+        return to_latex(read(whole, notation)).removeprefix(self.prefix)
 
     def filled(self, tree: Term) -> Term:
         if self.term is None:
