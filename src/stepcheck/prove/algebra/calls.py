@@ -7,7 +7,6 @@ from stepcheck.prove.algebra import special
 from stepcheck.prove.algebra.budget import Impossible
 from stepcheck.prove.algebra.express import express, is_pole
 from stepcheck.prove.algebra.facts import Facts, Question
-from stepcheck.prove.algebra.pieces import odd
 from stepcheck.prove.algebra.powers import (
     absolute,
     exponential,
@@ -220,7 +219,6 @@ CALLS: dict[str, Callable[..., Value]] = {
     "zeta": _zeta,
     "erf": special.erf,
     "erfc": lambda facts, x: 1 - special.erf(facts, x),
-    "erfi": lambda _, x: odd("erfi", x),
     "normal_cdf": special.normal_cdf,
     "normal_pdf": special.normal_pdf,
 }

@@ -19,7 +19,7 @@ def equivalents(facts: Facts, polynomial: Polynomial) -> Iterator[Value]:
         yield from _by_logarithms(facts, polynomial)
     if "log" in kinds:
         yield from _by_exponentials(facts, polynomial)
-    if kinds & {"normal_cdf", "asin", "atan", "erfi"}:
+    if kinds & {"normal_cdf", "asin", "atan"}:
         yield from _by_arguments(facts.ring, polynomial)
 
 

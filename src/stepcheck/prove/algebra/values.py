@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # is 2 cos(pi/degree) and rgamma is 1/Gamma(u). An atom is its term, and nothing is known of it.
 Kind: TypeAlias = Literal[
     "atom", "pi", "exp", "log", "root", "power", "abs", "floor", "cos", "sin", "cyclotomic",
-    "asin", "atan", "normal_cdf", "erfi", "rgamma", "digamma", "zeta",
+    "asin", "atan", "normal_cdf", "rgamma", "digamma", "zeta",
 ]  # fmt: skip
 Operand: TypeAlias = "Value | int | fmpz | fmpq"
 

@@ -20,7 +20,7 @@ from stepcheck.prove.algebra.values import Generator, Value
 _FAMILIES = {
     "Gamma function identities": ("rgamma", "digamma", "zeta"),
     "trigonometric normal form": ("cos", "sin", "cyclotomic", "asin", "atan"),
-    "exponential normal form": ("exp", "log", "normal_cdf", "erfi"),
+    "exponential normal form": ("exp", "log", "normal_cdf"),
     "radical normal form": ("root", "abs"),
 }
 _MOST_SQUARINGS = 3
