@@ -157,12 +157,9 @@ def test_each_reading_comes_with_the_notation_that_gives_it():
 @pytest.mark.parametrize(
     "text",
     [
-        r"\begin{bmatrix} 1 \\ 2 \end{bmatrix}",
-        r"x^\top A x",
         r"(AB)^{\mathrm{T}}",
         r"A \vec{x}",
         r"\|x\|",
-        r"\mathrm{tr}(A)",
         r"\langle x, y \rangle",
         "(1,2)",
         r"\{a, b\}",

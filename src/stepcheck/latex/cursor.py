@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.grouping import matching_brackets, ungrouped
+from stepcheck.latex.matrices_marks import is_about_matrices
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.respelling import respelled
 from stepcheck.latex.tokens import Token, tokenize
@@ -28,6 +29,8 @@ class Cursor(ABC):
         self.ink = ungrouped(respelled(tokenize(text), self.prefers), self.informal, self.prefers)
         self.tokens = self.ink.tokens
         self.closings = matching_brackets(self.tokens)
+        self.matrices = is_about_matrices(self.tokens, notation.matrices)  # so their grammar is on
+        self.open_norms = 0
         self.index = 0
         self.depth = 0
         self.inside_bars = False  # so the next plain bar closes rather than opens

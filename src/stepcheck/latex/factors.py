@@ -12,6 +12,7 @@ from stepcheck.latex import (
     differentials,
     extremes,
     integrals,
+    matrices,
     meanings,
     names,
     numerals,
@@ -89,6 +90,8 @@ def read_factor(cursor: Cursor) -> Term:
 
 
 def read_primary(cursor: Cursor) -> Term:
+    if cursor.matrices and (matrix := matrices.read_primary(cursor)):
+        return matrix
     token = cursor.tokens[cursor.index]
     text = token.text
     if token.kind == "letter" and _is_plain_letter(cursor, text):
@@ -190,6 +193,8 @@ def _postfix(cursor: Cursor, term: Term, start: int, grouped: bool) -> Term | No
     mark = cursor.tokens[cursor.index]
     if mark.text not in _MARKS or mark.kind != "sign":
         return None
+    if cursor.matrices and (matrix := matrices.read_mark(cursor, term, start)):
+        return matrix
     if cursor.accept("!"):
         name = "double_factorial" if cursor.accept("!") else "factorial"
         if name == "double_factorial" and cursor.at("!"):

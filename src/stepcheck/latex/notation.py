@@ -69,6 +69,8 @@ class Notation:
     expectations: frozenset[str] = frozenset()
     # Letters that make a subscript an index, besides those that a sum or product binds.
     indices: frozenset[str] = frozenset()
+    # Names of matrices, vectors and fields. With one of them in a formula, `^T` transposes.
+    matrices: frozenset[str] = frozenset()
     # Built-in names to read as plain symbols: `e`, `\pi`, `\Gamma`, `\zeta`.
     plain: frozenset[str] = frozenset()
     # The function that a derivative with no operand acts on, in an equation between operators.

@@ -6,6 +6,7 @@ from typing import assert_never
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
+from stepcheck.latex import matrices_printing
 from stepcheck.latex.notation import Notation
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import ONE, ZERO, Term
@@ -130,6 +131,8 @@ class _Printer:
             case terms.Apply():
                 return self._application(term)
             case terms.Operation(name, arguments):
+                if own := matrices_printing.written(term, show, self._base):
+                    return own
                 return rf"\operatorname{{{name}}}" + _bracket(", ".join(map(show, arguments)))
             case terms.Indexed(name, indices):
                 return f"{name}_{{{','.join(map(show, indices))}}}"
@@ -231,7 +234,7 @@ class _Printer:
         else:
             simple = isinstance(term, terms.Symbol | terms.Constant | terms.Indexed | terms.Apply)
             plain = simple and "^" not in shown and "\\partial" not in shown
-        return shown if plain else _bracket(shown)
+        return shown if plain or matrices_printing.is_closed(term) else _bracket(shown)
 
     def _call(self, term: terms.Call) -> str:
         name, arguments = term.name, [self.show(argument) for argument in term.arguments]
@@ -348,6 +351,8 @@ class _Printer:
 
     def _statement(self, term: terms.Relation | terms.Member | terms.Logic) -> str:
         if isinstance(term, terms.Relation):
+            if order := matrices_printing.written_order(term, self.show):
+                return order
             return f"{self.show(term.left)} {_SIGNS[term.operator]} {self.show(term.right)}"
         if isinstance(term, terms.Member):
             letter = "Z" if term.domain == "integers" else "R"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from stepcheck.latex import (
     calls,
+    matrices,
     names,
     opaque,
     operators,
@@ -149,6 +150,8 @@ class _Reader(Cursor):
 
     def at_factor(self) -> bool:
         token = self.token
+        if self.matrices and (token.is_sign(r"\|") or matrices.at_factor(self)):
+            return matrices.at_factor(self)
         if token.kind in ("letter", "digit"):
             return True
         if token.kind == "word":
@@ -193,6 +196,11 @@ class _Reader(Cursor):
         return Negate(operand, span=span) if sign.text in ("-", r"\mp") else operand
 
     def _product(self, ends: Callable[[], bool] | None = None) -> Term:
+        if self.matrices:
+            return matrices.read_product(self, self._factors, ends)
+        return self._factors(ends)
+
+    def _factors(self, ends: Callable[[], bool] | None) -> Term:
         start = self.tokens[self.index].start
         first = read_factor(self)
         if self.tokens[self.index].text in _ENDS:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
+from stepcheck.latex.matrices_order import read_order
 from stepcheck.latex.names import at_name, read_name, spell
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.vocabulary import COMPARISONS
@@ -154,6 +155,8 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
     left = cursor.expression()
     if cursor.at_word(*_PARITIES):
         return parity(cursor, left)
+    if cursor.matrices and (order := read_order(cursor, left, start)):
+        return order
     if cursor.at(r"\in", r"\notin"):
         inside = cursor.advance().text == r"\in"
         holds = read_set(cursor)

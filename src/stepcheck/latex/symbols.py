@@ -30,6 +30,6 @@ bigotimes bigsqcup biguplus bigvee bigwedge coprod oint oiint idotsint angle mea
 sphericalangle backslash blacksquare complement exists nexists forall varnothing vdots ddots colon
 Re Im arg deg det dim hom ker liminf limsup varliminf varlimsup atop of root over choose substack
 bmod mod pmod pod frac binom sqrt int iint iiint sum prod lim sup inf partial nabla vec dots langle
-rangle lfloor rfloor lceil rceil in notin neg land lor Rightarrow Leftrightarrow Pr
+rangle lfloor rfloor lceil rceil in notin neg land lor Rightarrow Leftrightarrow Pr matrix vmatrix
 """
 OTHER_SIGNS = frozenset("\\" + name for name in _NAMES.split())

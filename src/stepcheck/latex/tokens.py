@@ -16,6 +16,8 @@ _LENGTH = r"\s*[-+]?\s*[\d.]+\s*(?:true)?[a-z]{2}"
 _ROW_GAP = re.compile(rf"\*?\[{_LENGTH}\s*\]")
 _GLUE = re.compile(rf"{_LENGTH}|\s*=?\s*-?\d+|")
 _OPTION = re.compile(r"\s*\[[^\]]*\]|")
+_NOTHING = re.compile("")
+_CLOSINGS = {"cases": r"\end{cases}", "matrix": ")"}
 _INLINE = re.compile(r"\$([^$]+)\$|\\\((.+?)\\\)", re.DOTALL)
 _FONT_ENDS = ("&", "\\\\", r"\right", r"\end", *vocabulary.OLD_FONTS)
 _GAPS = re.compile(r"(?:\s|\\[,;:! ]|~|\\q?quad)+")
@@ -125,7 +127,7 @@ class _Scanner:
             self._environment(piece, start)
         elif piece in ("&", "\\\\"):
             self._skip(_ROW_GAP)
-            if self.environments[-1:] == ["cases"] or self._in_substack():
+            if self.environments[-1:] in (["cases"], ["matrix"]) or self._in_substack():
                 self._emit(piece, start)
         elif piece in vocabulary.SUPERSCRIPTS or piece in vocabulary.SUBSCRIPTS:
             self._script(start)
@@ -297,8 +299,8 @@ class _Scanner:
     def _environment(self, command: str, start: int) -> None:
         name = self.text[slice(*self._argument(command, start))].rstrip("*")
         if command == r"\end":
-            if self.environments and self.environments.pop() == "cases":
-                self._emit(r"\end{cases}", start)
+            if self.environments and (closing := _CLOSINGS.get(self.environments.pop())):
+                self._emit(closing, start)
             return
         if name in ("array", "alignat", "alignedat"):
             self._skip(_OPTION)
@@ -310,9 +312,17 @@ class _Scanner:
             start, name = self.tokens.pop().start, "cases"
         if name in ("cases", "dcases"):
             self._emit(r"\begin{cases}", start)
+        elif name.endswith("matrix") or (name == "array" and self._after_opening()):
+            self._skip(_OPTION if self.text[self.position - 2] == "*" else _NOTHING)
+            self._emit("(", start)
+            self._emit(r"\vmatrix" if name.startswith("v") else r"\matrix", start)
+            name = "matrix"
         elif name not in vocabulary.LAYOUTS:
             raise not_scalar(f"the environment {name}", start)
         self.environments.append("cases" if name == "dcases" else name)
+
+    def _after_opening(self) -> bool:
+        return bool(self.tokens) and self.tokens[-1].is_sign("(", "[", "|")
 
     def _in_substack(self) -> bool:
         depth = 0

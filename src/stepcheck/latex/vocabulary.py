@@ -148,7 +148,8 @@ INVISIBLE = _commands(
     "allowbreak strut mathstrut hidewidth hfil negthinspace negmedspace small footnotesize "
     "scriptsize normalsize large Large tiny boldmath it mathinner $ pounds euro qedhere checkmark "
     "negthickspace LARGE huge Huge unboldmath displaylimits mit sl nobreak break linebreak newline "
-    "smallskip medskip bigskip noindent centering nolinebreak nopagebreak pagebreak footnotemark"
+    "smallskip medskip bigskip noindent centering nolinebreak nopagebreak pagebreak footnotemark "
+    "hline"
 ) | set("\u200b\u2060\u2061\u2062\ufeff€£")
 # With the number of arguments that go with them.
 DROPPED_WITH_ARGUMENT: Mapping[str, int] = MappingProxyType(

@@ -23,6 +23,7 @@ from stepcheck.terms import (
     Multiply,
     Negate,
     Number,
+    Operation,
     PlusMinus,
     Power,
     Sum,
@@ -108,9 +109,13 @@ def _may_be_vectors(study: Study, link: Link, whole: Term) -> bool:
     return any(
         not letters.isdisjoint(re.findall(r"\\[A-Za-z]+|[A-Za-z]", side.text))
         for side, term in zip(statement.sides, statement.terms, strict=True)
-        if isinstance(term, ReadError) and not term.scalar
+        if (not term.scalar if isinstance(term, ReadError) else _has_operation(term))
         if not re.search(r"\\begin|(?<!\\),", side.text)
     )
+
+
+def _has_operation(term: Term) -> bool:
+    return any(isinstance(node, Operation) for node in subterms(term))
 
 
 def _has_transpose(node: Term) -> bool:

@@ -43,7 +43,8 @@ _STANDARD = r"""
 \NewDocumentCommand\eval{s m}{\left. #2 \right|} \let\evaluated\eval
 \NewDocumentCommand\vb{s m}{\mathbf{#2}} \NewDocumentCommand\va{s m}{\vec{#2}}
 \NewDocumentCommand\qq{s m}{\quad\text{#2}\quad} \let\qqtext\qq
-\def\mqty{\begin{matrix}}
+\NewDocumentCommand\mqty{d() o g}
+  {\begin{pmatrix}\IfValueT{#1}{#1}\IfValueT{#2}{#2}\IfValueT{#3}{#3}\end{pmatrix}}
 \def\qc{,\quad} \def\qand{\qq{and}} \def\qor{\qq{or}} \def\qif{\qq{if}} \def\qfor{\qq{for}}
 
 \def\stepcheckorder#1{\IfValueT{#1}{^{#1}}}
