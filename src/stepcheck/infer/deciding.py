@@ -7,16 +7,23 @@ problem about functions is reduced to plain letters twice, once for each purpose
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 
 from stepcheck import judge, terms
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
-from stepcheck.infer import cases, existence, integration, substitution, uniqueness, wording
-from stepcheck.infer.cases import Answer, over_branches
+from stepcheck.infer import (
+    cases,
+    integration,
+    solutions,
+    substitution,
+    uniqueness,
+    wording,
+)
+from stepcheck.infer.attempts import as_it_stands, by_argument, from_consequences, in_a_model
+from stepcheck.infer.cases import Answer
 from stepcheck.infer.formulas import matched, with_formulas
-from stepcheck.infer.grounding import grounded, other_sorts, prepared
+from stepcheck.infer.grounding import other_sorts, prepared
 from stepcheck.infer.model import Model
-from stepcheck.infer.opaque import Names, with_names
 from stepcheck.infer.problem import (
     OutOfReach,
     Premise,
@@ -30,8 +37,6 @@ from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Symbol, Term, free_symbols
-
-_MOST_MODELS = 16
 
 
 def stages(
@@ -66,7 +71,7 @@ class _Question:
             yield from self._by_substitution(stated, deep)
             return
         problem = prepared(stated, self.context)
-        answer = _follows(problem)
+        answer = from_consequences(problem)
         if answer.judgement.reason is Reason.NO_POINT:
             # `R'(q) = C'(q)` cannot hold for every q, so it is a condition on q.
             local = posed(self.conclusion, self.premises, self.context, Reading(local_slopes=True))
@@ -74,7 +79,7 @@ class _Question:
                 chain(*local.own.values())
             ):
                 stated, problem = local, prepared(local, self.context)
-                answer = _follows(problem)
+                answer = from_consequences(problem)
         if answer.contradictory:
             yield self._contradiction(answer)
             return
@@ -114,7 +119,9 @@ class _Question:
         if not all(map(is_plain, (self.conclusion, *(premise.statement for premise in fewer)))):
             return None
         with suppress(OutOfReach):
-            found = _follows(prepared(posed(self.conclusion, fewer, self.context), self.context))
+            found = from_consequences(
+                prepared(posed(self.conclusion, fewer, self.context), self.context)
+            )
             if found.judgement.verdict is Verdict.PROVED and (
                 answer.accepted or model.is_consistent()
             ):
@@ -126,37 +133,37 @@ class _Question:
         if path := path_argument(stated, self.context):
             return self._along_path(problem, path)
         for argument in uniqueness.arguments(matched(problem)):
-            if answer := _all_follow(argument):
+            if answer := by_argument(argument):
                 return answer
         solves, constants = self._solves(problem), self._new_constants(problem)
-        if solves and (self.solving or uniqueness.is_general(problem, len(constants))):
+        if solves and (self.solving or solutions.is_general(problem, len(constants))):
             return solves
         general = integration.general_solutions(matched(problem))
-        if general and (answer := _follows(general)).accepted:
+        if general and (answer := from_consequences(general)).accepted:
             return answer
-        if solves and uniqueness.has_cauchy_data(problem):
+        if solves and solutions.has_cauchy_data(problem):
             return solves
-        residuals = uniqueness.residuals(problem)
+        residuals = solutions.residuals(problem)
         systems = [residuals] if self.solving and residuals else [general, problem]
         for system in filter(None, [] if solves and constants else systems):
-            if answer := _refuted(system):
+            if answer := in_a_model(system):
                 return answer
         with suppress(OutOfReach):
-            if (answer := _follows(problem, reach=1)).accepted:
+            if (answer := from_consequences(problem, reach=1)).accepted:
                 return answer
-        if direct := _judged_whole(problem):
+        if direct := as_it_stands(problem):
             return direct
         if solves:
             return replace(
                 solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method)
             )
-        if residuals and _refuted(residuals):
+        if residuals and in_a_model(residuals):
             text = "it does not solve the premises, but no function was found that does"
             return replace(first, judgement=Judgement.needs_context(text))
         return replace(first, judgement=self._open(first))
 
     def _along_path(self, problem: Problem, path: PathArgument) -> Answer:
-        moves, begins = _follows(path.step), _follows(path.start)
+        moves, begins = from_consequences(path.step), from_consequences(path.start)
         for answer in (moves, begins):
             if answer.refuted and not answer.problem.doubt:
                 return answer
@@ -170,11 +177,13 @@ class _Question:
 
     def _solves(self, problem: Problem) -> Answer | None:
         with suppress(OutOfReach):
-            if (goal := uniqueness.residuals(problem)) and (answer := _follows(goal)).accepted:
+            if (goal := solutions.residuals(problem)) and (
+                answer := from_consequences(goal)
+            ).accepted:
                 sources = wording.sources(answer.uses, self.premises)
                 return self._as_solution(answer.judgement, sources, problem)
-            if (goal := uniqueness.first_integral(problem, self._new_constants(problem))) and (
-                answer := _follows(goal)
+            if (goal := solutions.first_integral(problem, self._new_constants(problem))) and (
+                answer := from_consequences(goal)
             ).accepted:
                 text = (
                     f"integrating {wording.sources(answer.uses, self.premises)}, up to a constant"
@@ -236,9 +245,9 @@ class _Question:
         if reading.constant_names and self._has_moving_names():
             return False
         problem = prepared(stated, self.context)
-        if _follows(problem).accepted or _follows(problem, reach=1).accepted:
+        if from_consequences(problem).accepted or from_consequences(problem, reach=1).accepted:
             return True
-        return any(map(_all_follow, uniqueness.arguments(matched(problem))))
+        return any(map(by_argument, uniqueness.arguments(matched(problem))))
 
     def _has_moving_names(self) -> bool:
         """A letter that has a derivative or a differential is no constant."""
@@ -257,7 +266,11 @@ class _Question:
             fewer = [other for other in kept if other is not premise]
             with suppress(OutOfReach):
                 stated = posed(self.conclusion, fewer, self.context)
-                kept = fewer if _follows(prepared(stated, self.context)).contradictory else kept
+                kept = (
+                    fewer
+                    if from_consequences(prepared(stated, self.context)).contradictory
+                    else kept
+                )
         labels = wording.listed(premise.label for premise in kept)
         text = "the assumptions contradict each other"
         if kept:
@@ -281,39 +294,3 @@ class _Question:
 def _told(judgement: Judgement, problem: Problem) -> Answer:
     """An answer whose method is already in words."""
     return Answer(judgement, problem)
-
-
-def _follows(problem: Problem, reach: int = 0) -> Answer:
-    plain = grounded(problem, reach)
-    return over_branches(plain, refuting=not plain.doubt)
-
-
-def _refuted(problem: Problem) -> Answer | None:
-    for model in islice(existence.models(problem), _MOST_MODELS):
-        with suppress(OutOfReach):
-            named = with_names(model, Names(None))
-            if not named.doubt and (answer := over_branches(named)).refuted:
-                return answer
-    return None
-
-
-def _all_follow(argument: uniqueness.Argument) -> Answer | None:
-    answers = []
-    with suppress(OutOfReach):
-        for part in argument.parts:
-            answers.append(_follows(part))
-            if not answers[-1].accepted:
-                return None
-        judgement = weakest(answer.judgement for answer in answers).reworded(argument.name)
-        uses = frozenset(use._replace(move="") for a in answers for use in a.uses if use.label)
-        return Answer(judgement, argument.parts[0], uses=uses)
-    return None
-
-
-def _judged_whole(problem: Problem) -> Answer | None:
-    problem = substitution.written_out(problem)
-    if not substitution.is_self_contained(problem):
-        return None
-    claim, uses = substitution.as_claim(problem)
-    judgement = judge.judge(claim, deep=False)
-    return None if judgement.verdict is Verdict.UNDECIDED else Answer(judgement, problem, uses=uses)

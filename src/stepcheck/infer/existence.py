@@ -6,11 +6,10 @@ and Kovalevskaya), and recurrences likewise run on from any stretch of members. 
 applies, the functions are sought among those of a special form.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, combinations, islice, permutations
-from math import prod
+from itertools import chain, combinations
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
@@ -27,6 +26,7 @@ from stepcheck.infer.instances import (
     prolonged,
     uses_in,
 )
+from stepcheck.infer.leaders import highest_slopes, last_members, leading_minors
 from stepcheck.infer.opaque import opaque_parts, with_closed_forms
 from stepcheck.infer.problem import (
     Fact,
@@ -44,7 +44,7 @@ from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import is_rough
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.meaning.atoms import applications
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -57,18 +57,13 @@ from stepcheck.terms import (
     compare,
     conjuncts,
     free_symbols,
-    product,
     rational_value,
     rewrite,
     substitute,
-    total,
 )
 
 _TAYLOR_ORDERS = 6
 _MEMBERS_TRIED = 6
-_MOST_EQUATIONS = 4
-_MOST_MINORS = 6
-_STAND_IN = Symbol("#leader")
 
 
 def models(problem: Problem) -> Iterator[Problem]:
@@ -104,37 +99,6 @@ def without_unused_names(problem: Problem) -> Problem:
             rest = problem.without(fact)
             problem = problem if found[0] in rest.symbols else rest
     return problem
-
-
-def slope_by(term: Term, value: Apply) -> Term:
-    """The derivative by one function value, with the others held fixed."""
-    slope = differentiate(write_out(term, {value: _STAND_IN}), _STAND_IN)
-    return substitute(slope, {_STAND_IN: value})
-
-
-def leading_minors(laws: Sequence[Fact], leaders: Sequence[Mapping[Apply, Term]]) -> Iterator[Term]:
-    """Determinants of which one must not vanish if the laws are to be solved for their leaders.
-
-    Each law comes with the values that lead it, and a weight for each.
-    """
-    names = list(dict.fromkeys(use.name for row in leaders for use in row))
-    if len(laws) > _MOST_EQUATIONS:
-        return
-    rows = []
-    for law, row in zip(laws, leaders, strict=True):
-        assert isinstance(law.statement, Relation)
-        entries: dict[str, list[Term]] = {name: [] for name in names}
-        for use, weight in row.items():
-            entries[use.name].append(product((weight, slope_by(gap(law.statement), use))))
-        rows.append({name: total(parts) for name, parts in entries.items()})
-    for chosen in islice(combinations(names, len(laws)), _MOST_MINORS):
-        parts = []
-        for order in permutations(range(len(laws))):
-            sign = prod(1 if a < b else -1 for a, b in combinations(order, 2))
-            entries_met = (row[chosen[at]] for row, at in zip(rows, order, strict=True))
-            parts.append(product((as_term(sign), *entries_met)))
-        if (minor := total(parts)) != ZERO:
-            yield minor
 
 
 def _in_own_arguments(problem: Problem) -> Problem:
@@ -223,7 +187,7 @@ def _taylor_coefficients(
         goals = _near(ground, place)
     else:
         return
-    minors = [*leading_minors(equations, [*map(_leaders, equations)])] if equations else [ONE]
+    minors = [*leading_minors(equations, [*map(highest_slopes, equations)])] if equations else [ONE]
     if not minors or not ranges.admit(place, False):
         return
     solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors))
@@ -237,19 +201,6 @@ def _taylor_coefficients(
             own = max(orders(applications(law.statement)).values())
             facts += prolonged(law, highest - own, ranges)
         yield goal.with_facts(at_place(fact, place) for fact in facts)
-
-
-def _leaders(law: Fact) -> dict[Apply, Term]:
-    """The principal symbol, in a direction that is special for no ordinary equation."""
-    uses = applications(law.statement)
-    highest = max(orders(uses).values())
-    found = {}
-    for use in uses:
-        covers = len(use.arguments) == len(law.variables) and free_symbols(use) >= {*law.variables}
-        if sum(use.orders) == highest and covers:
-            weight = prod((at + 2) ** count for at, count in enumerate(use.orders))
-            found[use] = as_term(weight) if use.orders[1:] else ONE
-    return found
 
 
 def _near(problem: Problem, place: Place) -> Iterator[Problem]:
@@ -286,7 +237,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     if any(offset(use.arguments[0])[0] != index for use in members):
         return
     shifts = [offset(use.arguments[0])[1] for use in members]
-    minors = [*leading_minors(equations, [*map(_last_members, equations)])]
+    minors = [*leading_minors(equations, [*map(last_members, equations)])]
     if not minors:
         return
     solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors), variables=(index,))
@@ -318,11 +269,6 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
         special = replace(problem, conclusion=substitute(problem.conclusion, {index: value}))
         system = instantiated(special, reach, surely=False)
         yield with_value(system, index, value)
-
-
-def _last_members(law: Fact) -> dict[Apply, Term]:
-    shifts = {use: offset(use.arguments[0])[1] for use in applications(law.statement)}
-    return {use: ONE for use, shift in shifts.items() if shift == max(shifts.values())}
 
 
 def _any(options: Iterator[Term]) -> Term:

@@ -25,14 +25,12 @@ from stepcheck.infer.problem import (
     is_equation,
     node_types,
 )
-from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.infer.processes import has_factor_d, is_brownian, under_differentials, with_processes
+from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ONE,
     ZERO,
-    Apply,
     Differential,
     Relation,
     Symbol,
@@ -43,7 +41,6 @@ from stepcheck.terms import (
     map_children,
     product,
     substitute,
-    subterms,
     total,
 )
 
@@ -81,12 +78,12 @@ class Dynamics:
     """How each letter of a problem moves."""
 
     def __init__(self, problem: Problem, context: Context) -> None:
-        if any(_has_factor_d(statement) for statement in problem.statements):
+        if any(has_factor_d(statement) for statement in problem.statements):
             raise OutOfReach("$d$ was read both as a factor and as a differential")
         self.time = Symbol(context.time)
         self.step = _basic(self.time)
-        self.problem = problem = _with_processes(problem, context)
-        bodies = [body for each in problem.statements for body in _differentiated(each)]
+        self.problem = problem = with_processes(problem, context)
+        bodies = [body for each in problem.statements for body in under_differentials(each)]
         self.moving = {body for body in bodies if isinstance(body, Symbol)} | {self.time}
         self.independent = {
             variable
@@ -100,7 +97,7 @@ class Dynamics:
         for fact in reversed(problem.facts):
             if letter := _subject(fact.statement):
                 self.stated[letter] = fact
-            elif (found := definition(fact)) and not _differentiated(fact.statement):
+            elif (found := definition(fact)) and not under_differentials(fact.statement):
                 self.defined[found[0]] = fact
         brownian = [x for x in by_name(problem.symbols) if is_brownian(x.name, context)]
         self.brownian = frozenset(brownian)
@@ -125,11 +122,11 @@ class Dynamics:
             facts += [] if fact in self._spent else self._termwise(fact)
         for fact in problem.facts:
             moving = [x for x in free_symbols(fact.statement) if x in self.moving]
-            is_plain = is_equation(fact.statement) and not _differentiated(fact.statement)
+            is_plain = is_equation(fact.statement) and not under_differentials(fact.statement)
             if is_plain and moving[1:] and fact not in self._spent and self.unknown & {*moving}:
                 changes = map_children(fact.statement, Differential)
                 facts += self._termwise(Fact(changes, fact.uses))
-        facts += [fact for fact in self._spent if not _differentiated(fact.statement)]
+        facts += [fact for fact in self._spent if not under_differentials(fact.statement)]
         facts += [Fact(compare(rho**2, "<=", 1)) for rho in self._correlations]
         return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=frozenset(used))
 
@@ -197,7 +194,7 @@ class Dynamics:
 
     def _expanded(self, term: Term, used: set[Use]) -> Term:
         if isinstance(term, Differential):
-            if _differentiated(term.body):
+            if under_differentials(term.body):
                 raise OutOfReach("a differential of a differential is not taken")
             return _sum(self._of(term.body, used))
         if isinstance(term, terms.Expectation | terms.Binder):
@@ -236,7 +233,7 @@ class Dynamics:
         return map_children(statement, side)
 
     def _termwise(self, fact: Fact) -> Iterator[Fact]:
-        if not _differentiated(fact.statement):
+        if not under_differentials(fact.statement):
             yield fact
             return
         used = set(fact.uses)
@@ -273,49 +270,9 @@ def _at(term: Term, zeros: Mapping[Symbol, Term]) -> Term:
     return terms.rewrite(substitute(term, zeros), tidy)
 
 
-def _differentiated(statement: Term) -> list[Term]:
-    if Differential not in node_types(statement):
-        return []
-    return [node.body for node in subterms(statement) if isinstance(node, Differential)]
-
-
-def _has_factor_d(statement: Term) -> bool:
-    products = (node for node in subterms(statement) if isinstance(node, terms.Multiply))
-    return any(Symbol("d") in node.factors[:-1] for node in products)
-
-
 def _subject(statement: Term) -> Symbol | None:
     """The `X` of `dX = ...`."""
     match statement:
         case Relation("=", Differential(Symbol() as letter), right):
-            return None if letter in _differentiated(right) else letter
+            return None if letter in under_differentials(right) else letter
     return None
-
-
-def is_brownian(name: str, context: Context) -> bool:
-    """`W`, `W_t`, `W_1` and `W(t)`, once `W` is declared."""
-    spelling = spelling_of(name.removesuffix(f"({context.time})"))
-    names = (name, spelling.family, spelling.stem)
-    return spelling.subscript != "0" and not context.brownian.isdisjoint(names)
-
-
-def _with_processes(problem: Problem, context: Context) -> Problem:
-    """A noisy function of time, such as `S(t)`, has no derivative. It becomes a letter."""
-    time = Symbol(context.time)
-    letters = {b for s in problem.statements for b in _differentiated(s) if isinstance(b, Symbol)}
-    names: dict[Term, Term] = {}
-    for statement in problem.statements if context.brownian else ():
-        bodies = _differentiated(statement)
-        noisy = [body for body in bodies if isinstance(body, Apply) and len({*bodies, time}) > 2]
-        for node in (*noisy, *(f for f in applications(statement) if is_brownian(f.name, context))):
-            is_path = time in node.arguments and free_symbols(node) & letters <= {time}
-            if is_path and not any(map(applications, node.arguments)):
-                names[node] = Symbol(to_latex(node))
-    if not names:
-        return problem
-    problem = problem.rewritten(lambda statement: write_out(statement, names))
-    at_a_point = (
-        replace(fact, variables=()) if free_symbols(fact.statement) & {*names.values()} else fact
-        for fact in problem.facts
-    )
-    return replace(problem, facts=tuple(at_a_point))

@@ -13,7 +13,7 @@ from enum import Enum, auto
 from itertools import islice
 
 from stepcheck.claims import Claim
-from stepcheck.infer import integration, uniqueness
+from stepcheck.infer import integration, solutions, uniqueness
 from stepcheck.infer.elimination import Branch, branches
 from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, other_sorts, prepared
@@ -165,7 +165,7 @@ class Model:
         if path := path_argument(stated, self.context):
             yield (path.step,) if path.start.doubt else (path.step, path.start)
         elif any(fact.variables for fact in problem.facts):
-            yield tuple(filter(None, (uniqueness.residuals(problem),)))
+            yield tuple(filter(None, (solutions.residuals(problem),)))
             yield from (argument.parts for argument in uniqueness.arguments(matched(problem)))
             if general := integration.general_solutions(matched(problem)):
                 yield (general,)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from stepcheck import terms
 from stepcheck.infer.formulas import with_formulas
 from stepcheck.infer.inversion import degree, roots
-from stepcheck.infer.ito import Dynamics, has_differentials, is_brownian
+from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.opaque import linear_parts
 from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
+from stepcheck.infer.processes import is_brownian
 from stepcheck.infer.ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context

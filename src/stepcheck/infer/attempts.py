@@ -1,0 +1,53 @@
+"""The ways of putting a problem to the judge: for a proof, for a refutation, or as it stands."""
+
+from contextlib import suppress
+from itertools import islice
+
+from stepcheck import judge
+from stepcheck.claims import Verdict, weakest
+from stepcheck.infer import existence, substitution, uniqueness
+from stepcheck.infer.cases import Answer, over_branches
+from stepcheck.infer.grounding import grounded
+from stepcheck.infer.opaque import Names, with_names
+from stepcheck.infer.problem import (
+    OutOfReach,
+    Problem,
+)
+
+_MOST_MODELS = 16
+
+
+def from_consequences(problem: Problem, reach: int = 0) -> Answer:
+    plain = grounded(problem, reach)
+    return over_branches(plain, refuting=not plain.doubt)
+
+
+def in_a_model(problem: Problem) -> Answer | None:
+    for model in islice(existence.models(problem), _MOST_MODELS):
+        with suppress(OutOfReach):
+            named = with_names(model, Names(None))
+            if not named.doubt and (answer := over_branches(named)).refuted:
+                return answer
+    return None
+
+
+def by_argument(argument: uniqueness.Argument) -> Answer | None:
+    answers = []
+    with suppress(OutOfReach):
+        for part in argument.parts:
+            answers.append(from_consequences(part))
+            if not answers[-1].accepted:
+                return None
+        judgement = weakest(answer.judgement for answer in answers).reworded(argument.name)
+        uses = frozenset(use._replace(move="") for a in answers for use in a.uses if use.label)
+        return Answer(judgement, argument.parts[0], uses=uses)
+    return None
+
+
+def as_it_stands(problem: Problem) -> Answer | None:
+    problem = substitution.written_out(problem)
+    if not substitution.is_self_contained(problem):
+        return None
+    claim, uses = substitution.as_claim(problem)
+    judgement = judge.judge(claim, deep=False)
+    return None if judgement.verdict is Verdict.UNDECIDED else Answer(judgement, problem, uses=uses)

@@ -1,0 +1,63 @@
+"""Which letters are stochastic processes, and which of them are Brownian motions."""
+
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.infer.problem import (
+    Problem,
+    node_types,
+)
+from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import spelling_of
+from stepcheck.terms import (
+    Apply,
+    Differential,
+    Symbol,
+    Term,
+    free_symbols,
+    subterms,
+)
+
+
+def under_differentials(statement: Term) -> list[Term]:
+    if Differential not in node_types(statement):
+        return []
+    return [node.body for node in subterms(statement) if isinstance(node, Differential)]
+
+
+def has_factor_d(statement: Term) -> bool:
+    products = (node for node in subterms(statement) if isinstance(node, terms.Multiply))
+    return any(Symbol("d") in node.factors[:-1] for node in products)
+
+
+def is_brownian(name: str, context: Context) -> bool:
+    """`W`, `W_t`, `W_1` and `W(t)`, once `W` is declared."""
+    spelling = spelling_of(name.removesuffix(f"({context.time})"))
+    names = (name, spelling.family, spelling.stem)
+    return spelling.subscript != "0" and not context.brownian.isdisjoint(names)
+
+
+def with_processes(problem: Problem, context: Context) -> Problem:
+    """A noisy function of time, such as `S(t)`, has no derivative. It becomes a letter."""
+    time = Symbol(context.time)
+    letters = {
+        b for s in problem.statements for b in under_differentials(s) if isinstance(b, Symbol)
+    }
+    names: dict[Term, Term] = {}
+    for statement in problem.statements if context.brownian else ():
+        bodies = under_differentials(statement)
+        noisy = [body for body in bodies if isinstance(body, Apply) and len({*bodies, time}) > 2]
+        for node in (*noisy, *(f for f in applications(statement) if is_brownian(f.name, context))):
+            is_path = time in node.arguments and free_symbols(node) & letters <= {time}
+            if is_path and not any(map(applications, node.arguments)):
+                names[node] = Symbol(to_latex(node))
+    if not names:
+        return problem
+    problem = problem.rewritten(lambda statement: write_out(statement, names))
+    at_a_point = (
+        replace(fact, variables=()) if free_symbols(fact.statement) & {*names.values()} else fact
+        for fact in problem.facts
+    )
+    return replace(problem, facts=tuple(at_a_point))

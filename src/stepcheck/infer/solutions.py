@@ -1,0 +1,97 @@
+"""What it takes for a formula to solve the premises, whether or not anything else does."""
+
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.differentiate import differentiate
+from stepcheck.infer.formulas import with_formula
+from stepcheck.infer.instances import canonical, offset, orders, uses_in
+from stepcheck.infer.problem import Problem, gap, is_equation, symbols_of
+from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.sequences import is_sequence
+from stepcheck.meaning.atoms import applications, linear_in
+from stepcheck.terms import (
+    Apply,
+    Symbol,
+    Term,
+    all_of,
+    conjuncts,
+    rational_value,
+)
+
+
+def slope(equation: Term, variable: Symbol) -> Term:
+    def of(side: Term) -> Term:
+        return differentiate(side, variable, under_integrals=True)
+
+    return all_of(terms.map_children(link, of) for link in conjuncts(equation))
+
+
+def residuals(problem: Problem) -> Problem | None:
+    """That the formulas of the conclusion meet every premise about their functions."""
+    rest = replace(problem, uses=frozenset())
+    for link in conjuncts(problem.conclusion):
+        if not is_equation(link) or not isinstance(head := link.left, Apply) or any(head.orders):
+            return None
+        others = {use.name for use in applications(link.right)}
+        if head.arguments != problem.own.get(head.name) or head.name in others:
+            return None
+        rest = with_formula(rest, head, link.right)
+    pairs = list(zip(problem.facts, rest.facts, strict=True))
+    goals = [new for old, new in pairs if new.statement != old.statement and old.uses]
+    if not any(goal.variables for goal in goals):
+        return None
+    kept = tuple(new for _, new in pairs if new not in goals)
+    uses = problem.uses.union(*(goal.uses for goal in goals))
+    return replace(rest, conclusion=all_of(g.statement for g in goals), facts=kept, uses=uses)
+
+
+def first_integral(problem: Problem, constants: frozenset[Symbol]) -> Problem | None:
+    """That the conclusion holds but for one of these letters, which is only added to it."""
+    conclusion = problem.conclusion
+    variables = {variable for fact in problem.facts for variable in fact.variables}
+    if len(variables) != 1 or not is_equation(conclusion):
+        return None
+    (variable,) = variables
+    pairs = (linear_in(gap(conclusion), letter) for letter in constants)
+    is_added = any(pair and rational_value(canonical(pair[0])) for pair in pairs)
+    is_smooth = not Ranges(problem).is_whole(variable)
+    if not is_added or not is_smooth or variable not in symbols_of(uses_in(conclusion)):
+        return None
+    return replace(problem, conclusion=slope(conclusion, variable))
+
+
+def is_general(problem: Problem, constants: int) -> bool:
+    """Whether the premises set no conditions, and leave room for just this many constants."""
+    laws = [
+        fact
+        for fact in problem.facts
+        if is_equation(fact.statement) and applications(fact.statement)
+    ]
+    if not constants or any(len(law.variables) != 1 for law in laws):
+        return False
+    uses = [use for law in laws for use in applications(law.statement)]
+    shifts = [offset(use.arguments[0])[1] for use in uses if is_sequence(use.name)]
+    order = max(shifts) - min(shifts) if shifts else max(orders(uses).values(), default=0)
+    return constants >= order - max(orders(applications(problem.conclusion)).values(), default=0)
+
+
+def has_cauchy_data(problem: Problem) -> bool:
+    """Whether a partial differential equation has as many conditions, at one value of a variable,
+    as its order in that variable.
+    """
+    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    uses = [(law, use) for law in laws for use in applications(law.statement) if use.arguments[1:]]
+    if len({use.name for _, use in uses}) != 1:
+        return False
+    own = problem.own.get(uses[0][1].name, ())
+    for slot, variable in enumerate(own):
+        order = max((use.orders[slot] for law, use in uses if variable in law.variables), default=0)
+        data = {
+            (use.arguments[slot], use.orders[slot])
+            for law, use in uses
+            if {*law.variables} == {*own} - {variable}
+        }
+        if order and any(all((at, n) in data for n in range(order)) for at, _ in data):
+            return True
+    return False
