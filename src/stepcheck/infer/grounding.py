@@ -9,9 +9,10 @@ from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.opaque import Names, random_letters, with_closed_forms, with_names
 from stepcheck.infer.operators import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
+from stepcheck.infer.processes import moment
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Declared, Differential, free_symbols, subterms
+from stepcheck.terms import Declared, Differential, Term, subterms
 
 _NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
 
@@ -32,9 +33,7 @@ def prepared(problem: Problem, context: Context) -> Problem:
         dynamics = Dynamics(with_formulas(problem), context)
         problem = dynamics.without_differentials()
         conclusion = dynamics.problem.conclusion
-        moving = free_symbols(conclusion) & dynamics.moving
-        is_local = Differential in node_types(conclusion) or applications(conclusion)
-        if not is_local and len(moving) > 1:
+        if _needs_paths(conclusion, dynamics):
             problem = replace(problem, doubt="the differentials were not integrated")
     problem = with_closed_forms(
         without_operators(with_normal_laws(with_formulas(problem), context))
@@ -59,6 +58,19 @@ def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Pr
     is_exact = not names.values and not any(fact.variables for fact in problem.facts)
     doubt = "" if is_exact else "no functions were found that meet all the premises"
     return replace(plain, doubt=plain.doubt or doubt)
+
+
+def _needs_paths(conclusion: Term, dynamics: Dynamics) -> bool:
+    """Whether it ties processes to each other, or to their values at other times."""
+    processes = {found[0] for letter in dynamics.moving if (found := moment(letter))}
+    values = {
+        node for node in subterms(conclusion) if (found := moment(node)) and found[0] in processes
+    }
+    if Differential in node_types(conclusion):
+        return False
+    if values - dynamics.moving or values & dynamics.brownian:
+        return True
+    return len(values) > 1 and not applications(conclusion)
 
 
 def _stem(term: object) -> str:

@@ -24,6 +24,7 @@ from stepcheck.infer.problem import (
     gap,
     is_equation,
     node_types,
+    symbols_of,
 )
 from stepcheck.infer.processes import has_factor_d, is_brownian, under_differentials, with_processes
 from stepcheck.meaning.atoms import applications
@@ -99,7 +100,8 @@ class Dynamics:
                 self.stated[letter] = fact
             elif (found := definition(fact)) and not under_differentials(fact.statement):
                 self.defined[found[0]] = fact
-        brownian = [x for x in by_name(problem.symbols) if is_brownian(x.name, context)]
+        letters = symbols_of(s for s in problem.statements if not isinstance(s, terms.Declared))
+        brownian = [x for x in by_name(letters) if is_brownian(x.name, context)]
         self.brownian = frozenset(brownian)
         self.noises = [x for x in brownian if not self._is_shifted(x)]
         if brownian:

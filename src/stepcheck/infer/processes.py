@@ -36,7 +36,8 @@ def is_brownian(name: str, context: Context) -> bool:
     """`W`, `W_t`, `W_1` and `W(t)`, once `W` is declared."""
     spelling = spelling_of(name.removesuffix(f"({context.time})"))
     names = (name, spelling.family, spelling.stem)
-    return spelling.subscript != "0" and not context.brownian.isdisjoint(names)
+    is_now = not spelling.subscript.endswith(("0", "0}", "T"))
+    return is_now and not context.brownian.isdisjoint(names)
 
 
 def with_processes(problem: Problem, context: Context) -> Problem:
@@ -53,6 +54,7 @@ def with_processes(problem: Problem, context: Context) -> Problem:
             is_path = time in node.arguments and free_symbols(node) & letters <= {time}
             if is_path and not any(map(applications, node.arguments)):
                 names[node] = Symbol(to_latex(node))
+    names |= _second_spellings(problem, letters | {*names.values()}, time)
     if not names:
         return problem
     problem = problem.rewritten(lambda statement: write_out(statement, names))
@@ -61,3 +63,33 @@ def with_processes(problem: Problem, context: Context) -> Problem:
         for fact in problem.facts
     )
     return replace(problem, facts=tuple(at_a_point))
+
+
+def moment(node: Term) -> tuple[str, str] | None:
+    """The process and the time of `S_T` or `S(T)`. A bare `S` has an empty time."""
+    if isinstance(node, Apply) and len(node.arguments) == 1 and not any(node.orders):
+        return node.name, to_latex(node.arguments[0])
+    if not isinstance(node, Symbol):
+        return None
+    if node.name.endswith(")"):
+        name, _, when = node.name[:-1].partition("(")
+        return name, when
+    spelling = spelling_of(node.name)
+    return spelling.family, spelling.subscript
+
+
+def _second_spellings(problem: Problem, moving: set[Term], time: Symbol) -> dict[Term, Term]:
+    """`S`, `S_t` and `S(t)` are one process, under the spelling that has the differential."""
+    now = ("", time.name)
+    chosen: dict[str, Term] = {}
+    for letter in sorted(moving, key=repr):
+        if (found := moment(letter)) and found[1] in now:
+            chosen.setdefault(found[0], letter)
+    own = {variable for variables in problem.own.values() for variable in variables}
+    chosen |= {x.name: x for x in own if x.name in chosen}
+    nodes = (node for statement in problem.statements for node in subterms(statement))
+    return {
+        node: chosen[found[0]]
+        for node in nodes
+        if (found := moment(node)) and found[1] in now and chosen.get(found[0], node) != node
+    }

@@ -8,10 +8,12 @@ from stepcheck.infer.inversion import degree, roots
 from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.opaque import linear_parts
 from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
-from stepcheck.infer.processes import is_brownian
+from stepcheck.infer.processes import is_brownian, moment, under_differentials, with_processes
 from stepcheck.infer.ranges import Ranges
 from stepcheck.latex import to_latex
+from stepcheck.meaning.atoms import write_out
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -23,6 +25,7 @@ from stepcheck.terms import (
     compare,
     free_symbols,
     map_children,
+    operators,
     product,
     rewrite,
     substitute,
@@ -43,12 +46,13 @@ def path_argument(problem: Problem, context: Context) -> PathArgument | None:
         return None
     if Differential in node_types(problem.conclusion) or not is_equation(problem.conclusion):
         return None
-    problem, integrals = _with_named_integrals(with_formulas(problem), context)
+    problem, earlier = _up_to_the_present(with_formulas(problem), context)
+    problem, integrals = _with_named_integrals(with_processes(problem, context), context, earlier)
     dynamics = Dynamics(problem, context)
     conclusion, time = dynamics.problem.conclusion, dynamics.time
     assert is_equation(conclusion)
     letters = free_symbols(conclusion)
-    drivers = letters & {*dynamics.brownian, *integrals}
+    drivers = letters & {*dynamics.noises, *integrals}
     processes = (letters & dynamics.moving) - drivers - {time}
     if not drivers or len(processes) != 1:
         return None
@@ -56,10 +60,12 @@ def path_argument(problem: Problem, context: Context) -> PathArgument | None:
     if not (found := roots(gap(conclusion), process)) or found.values[1:]:
         return None
     step = dynamics.without_differentials(map_children(conclusion, Differential))
-    if len(drivers) > 2:
+    if len(drivers) > 2 or letters & (dynamics.brownian - drivers):
         step = replace(step, doubt="its integrals may be tied to each other")
-    initial = _at_start(process, time)
-    values = dict.fromkeys((time, *drivers), ZERO) | {process: initial}
+    initial = _at(process, earlier)
+    values = dict.fromkeys((time, *drivers), ZERO) | {time: earlier, process: initial}
+    if earlier != ZERO:
+        values |= {noise: _at(noise, earlier) for noise in dynamics.noises}
     timeless = (f for f in step.facts if free_symbols(f.statement).isdisjoint(dynamics.moving))
     start = replace(step, conclusion=substitute(conclusion, values), facts=tuple(timeless))
     if not any(initial in subterms(each) for each in dynamics.problem.statements):
@@ -77,22 +83,54 @@ def _is_smooth(node: Term, process: Symbol, is_positive: bool) -> bool:
     return not isinstance(node, terms.Cases)
 
 
-def _at_start(process: Symbol, time: Symbol) -> Term:
-    if process.name.endswith(f"({time.name})"):
-        return Apply(process.name.removesuffix(f"({time.name})"), (ZERO,), (0,))
-    return Symbol(process.name.removesuffix(f"_{{{time.name}}}") + "_{0}")
+def _at(process: Symbol, when: Term) -> Term:
+    name, _ = moment(process) or (process.name, "")
+    if process.name.endswith(")"):
+        return Apply(name, (when,), (0,))
+    return Symbol(replace(spelling_of(name), subscript=to_latex(when)).name)
 
 
-def _with_named_integrals(problem: Problem, context: Context) -> tuple[Problem, list[Symbol]]:
+def _up_to_the_present(problem: Problem, context: Context) -> tuple[Problem, Term]:
+    """Recast a formula for `S_T` from `S_t` as one for the present, from the time returned."""
+    time, conclusion = Symbol(context.time), problem.conclusion
+    bodies = (body for each in problem.statements for body in under_differentials(each))
+    processes = {found[0]: body for body in bodies if (found := moment(body)) and body != time}
+    values = {
+        n: found for n in subterms(conclusion) if (found := moment(n)) and found[0] in processes
+    }
+    times = {when for name, when in values.values() if name not in context.brownian}
+    later = times - {"", "0", time.name}
+    if len(later) != 1 or not (name := later.pop()).isalpha() or operators(conclusion):
+        return problem, ZERO
+    earlier = Symbol(f"{time.name}_{{0}}") if time.name in times else ZERO
+    if earlier == ZERO and time in free_symbols(conclusion):
+        return problem, ZERO
+    names: dict[Term, Term] = {Symbol(name): time, time: earlier}
+    for node, (process, when) in values.items():
+        if when == name:
+            names[node] = processes[process]
+        elif when == time.name:
+            names[node] = _at(Symbol(to_latex(processes[process])), earlier)
+    return replace(problem, conclusion=write_out(conclusion, names)), earlier
+
+
+def _with_named_integrals(
+    problem: Problem, context: Context, start: Term
+) -> tuple[Problem, list[Symbol]]:
     """Each integral from 0 to the present is a process of its own, with a known differential."""
     time, facts = Symbol(context.time), dict[Symbol, Fact]()
     present = {
         x.name.removesuffix(f"_{{{time.name}}}"): x for x in problem.symbols if _is_now(x, time)
     }
-    noises = {x.name.partition("_")[0]: x for x in problem.symbols if is_brownian(x.name, context)}
+    noises = {
+        x.name.partition("_")[0]: x
+        for s in problem.statements
+        for x in under_differentials(s)
+        if isinstance(x, Symbol) and is_brownian(x.name, context)
+    }
 
     def named(node: Term) -> Term:
-        if not isinstance(node, Integral) or (node.lower, node.upper) != (ZERO, time):
+        if not isinstance(node, Integral) or (node.lower, node.upper) != (start, time):
             return node
         stem, _, subscript = node.variable.name.partition("_")
         running = Symbol(subscript.strip("{}")) if subscript else node.variable
