@@ -9,6 +9,7 @@ from the cache as without it. Times are medians of whole commands, by the clock 
 """
 
 import argparse
+import compileall
 import json
 import os
 import re
@@ -38,14 +39,11 @@ def environment(checkout: Path, cache: Path) -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": str(checkout / "src"), "STEPCHECK_CACHE_DIR": str(cache)}
 
 
-def compile_once(checkouts: list[Path], folder: Path) -> None:
-    """An installed package has its bytecode, but a checkout may have none and be read-only."""
-    os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(folder / "bytecode"))
-    (sample := folder / "sample.tex").write_text(paper(6 * LINKS_A_SECTION)[0])
-    for checkout in checkouts:
-        subprocess.run([sys.executable, "-m", "compileall", "-q", checkout / "src"], check=True)
-        subprocess.run([sys.executable, "-c", "import sympy, numpy, pygls.lsp.server"], check=True)
-        check(checkout, sample, folder / "cache")
+def installed(checkout: Path, folder: Path) -> Path:
+    """A copy with its bytecode, as an installed package has and a checkout may not."""
+    shutil.copytree(checkout / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    compileall.compile_dir(folder / "src", quiet=1)
+    return folder
 
 
 def check(checkout: Path, path: Path, cache: Path, *flags: str) -> Run:
@@ -75,7 +73,9 @@ def edit(steps: list[dict]) -> None:
     Path(name).write_bytes(b"".join([b"\n", *lines]))
 
 
-def measure(document: Path, beside: Path | None, runs: int, flags: list[str]) -> dict[str, Run]:
+def measure(
+    document: Path, here: Path, beside: Path | None, runs: int, flags: list[str]
+) -> dict[str, Run]:
     found: dict[str, list[Run]] = {}
     for number in range(runs):
         with tempfile.TemporaryDirectory() as name:
@@ -84,11 +84,11 @@ def measure(document: Path, beside: Path | None, runs: int, flags: list[str]) ->
             shutil.copytree(document.parent, path.parent, symlinks=True, ignore=skipped)
             if beside:
                 found.setdefault("beside", []).append(check(beside, path, cache / "its", *flags))
-            found.setdefault("cold", []).append(cold := check(HERE, path, cache, *flags))
+            found.setdefault("cold", []).append(cold := check(here, path, cache, *flags))
             edit(cold.steps)
-            found.setdefault("edited", []).append(edited := check(HERE, path, cache, *flags))
+            found.setdefault("edited", []).append(edited := check(here, path, cache, *flags))
             if number == 0:
-                compare(edited, check(HERE, path, cache, "--no-cache", *flags))
+                compare(edited, check(here, path, cache, "--no-cache", *flags))
     return {name: statistics.median_low(each) for name, each in found.items()}
 
 
@@ -103,11 +103,11 @@ def compare(cached: Run, cold: Run) -> None:
 class Editor:
     """Just enough of the protocol to type into one file."""
 
-    def __init__(self, path: Path, cache: Path, flags: list[str]) -> None:
+    def __init__(self, here: Path, path: Path, cache: Path, flags: list[str]) -> None:
         self.uri, self.version = path.as_uri(), 0
         command = [sys.executable, "-P", "-m", "stepcheck", "server", *flags]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self.server = subprocess.Popen(command, env=environment(HERE, cache), **pipes)
+        self.server = subprocess.Popen(command, env=environment(here, cache), **pipes)
         self.send("initialize", {"capabilities": {}, "processId": None, "rootUri": None}, id=1)
         self.receive()
         item = {"uri": self.uri, "languageId": "latex", "version": 0, "text": path.read_text()}
@@ -136,14 +136,14 @@ class Editor:
                 return
 
 
-def typing_delay(document: Path, flags: list[str]) -> list[float]:
+def typing_delay(document: Path, here: Path, flags: list[str]) -> list[float]:
     """From an edit to its diagnostic, for five new slips in the middle of a checked document."""
     lines = document.read_text().splitlines(keepends=True)
     breaks = [at for at, line in enumerate(lines) if line.startswith(("\\section", "#"))]
     at, delays = breaks[len(breaks) // 2] if breaks else len(lines) // 2, []
     with tempfile.TemporaryDirectory() as cache:
-        check(HERE, document, Path(cache), *flags)
-        editor = Editor(document, Path(cache), flags)
+        check(here, document, Path(cache), *flags)
+        editor = Editor(here, document, Path(cache), flags)
         for k in range(3, 8):
             time.sleep(3)
             slip = f"Expanding, $(p + {k} q)^2 = p^2 + {k} p q + {k * k} q^2$.\n\n"
@@ -165,18 +165,17 @@ def main() -> None:
     arguments = parser.parse_args()
     flags, totals = ["--jobs", arguments.jobs], {}
     with tempfile.TemporaryDirectory() as folder:
-        compile_once([HERE, *filter(None, [arguments.beside])], Path(folder))
+        here = installed(HERE, Path(folder, "here"))
+        beside = arguments.beside and installed(arguments.beside, Path(folder, "beside"))
         (generated := Path(folder, "paper", "generated.tex")).parent.mkdir()
         generated.write_text(paper(600 // SECTION.template.count("\n") * LINKS_A_SECTION)[0])
         for document in arguments.documents or [generated]:
-            runs = (
-                measure(document, arguments.beside, arguments.runs, flags) if arguments.runs else {}
-            )
+            runs = measure(document, here, beside, arguments.runs, flags) if arguments.runs else {}
             times = (f"{n} {r.seconds:.2f} s ({r.processor:.2f} s)" for n, r in runs.items())
             print(f"{document.name}: {', '.join(times)}", flush=True)
             totals = {name: totals.get(name, 0) + run.seconds for name, run in runs.items()}
             if arguments.server:
-                delays = typing_delay(document, flags)
+                delays = typing_delay(document, here, flags)
                 print("  a typed slip shows after", ", ".join(f"{d:.2f}" for d in delays), "s")
     if totals:
         print(f"after an edit: {totals['cold'] / totals['edited']:.1f} times as fast as cold")
