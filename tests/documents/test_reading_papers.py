@@ -168,6 +168,7 @@ def test_an_unmatched_bracket_and_the_likely_place_of_its_partner(read, marked):
     "text",
     [
         r"$I = [0, 1) \cup (2, \infty]$",
+        r"\[ 1 \mbox{ (note: } x = 2 \mbox{)} \]",
         r"(so that $x = 1)$",
         r"\[ 1 \text{ (where } x = 2) \]",
         r"$I = ]0, 1[$",

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from stepcheck.latex import Notation, ReadError, guess_notation, read, readings
+from stepcheck.latex import Notation, ReadError, read, readings
+from stepcheck.meaning.letters import lone_notations
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -119,13 +120,13 @@ def test_no_letter_but_e_and_pi_is_built_in():
     [
         ("f(x+1) = c(1+x)", {"f"}),
         ("u(x) = u'(x)", {"u"}),
-        ("f(x) = f", set()),
+        ("f(x) = f", {"f"}),
         ("f_1(x+y) = S_0(1+r)", {"f_{1}"}),
         ("x = y", set()),
     ],
 )
 def test_guessing_which_letters_are_functions(text, functions):
-    assert set(guess_notation([text]).functions) == functions
+    assert set(lone_notations([text], Notation())[0].functions) == functions
 
 
 def test_a_slash_has_two_readings():

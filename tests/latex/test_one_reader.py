@@ -8,7 +8,6 @@ import pytest
 from stepcheck.latex import (
     Notation,
     ReadError,
-    guess_notation,
     opaque_parts,
     read,
     readings,
@@ -77,6 +76,7 @@ SAME = [
     (r"\left.\frac{d}{dt}\right|_{t=0} e^t + 1", r"[\frac{d}{dt} e^t]_{t=0} + 1"),
     (r"\int_0^1 x\,de^x", rf"\int_0^1 x {D}(e^x) dx"),
     ("e^{{-x}^2}", "e^{-x^2}"),
+    (r"\max_{|x| \le 1} x", r"\max_{x : |x| \le 1} x"),
     ("ax + by = cx + dy", r"ax + by = cx + d \cdot y"),
     (r"\int_0^2 x\,dx^2", rf"\int_0^2 x {D}(x^2) dx"),
     (r"\int_0^\pi x\,d\cos x", rf"\int_0^\pi x {D}(\cos x) dx"),
@@ -227,10 +227,7 @@ def test_type_does_not_change_meaning(informal):
                 styled = chance.random() < 0.4
                 pieces[at] = chance.choice(STYLES) % piece if styled else piece
         text = " ".join(pieces)
-        one, other = (
-            read(each, Notation(guess_notation([each]).functions, informal=informal))
-            for each in (text, plain)
-        )
+        one, other = (read(each, Notation({"f": ()}, informal=informal)) for each in (text, plain))
         assert one == other, text
 
 
@@ -239,6 +236,7 @@ def test_type_does_not_change_meaning(informal):
     [
         (r"\mathrm{Li}_2(x)", "polylog", 2),
         ("{}_2F_1(a,b;c;x)", "hyp2f1", 4),
+        ("{}_0F_1(;b;x)", "hyp0f1", 2),
         (r"J_{n+1}(x)", "bessel_j", 2),
         (r"\delta_{ij}", "kronecker_delta", 2),
         (r"\gamma", "euler_gamma", 0),

@@ -7,7 +7,7 @@ import pytest
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.latex import Notation, ReadError, guess_notation, read, readings, to_latex
+from stepcheck.latex import Notation, ReadError, read, readings, to_latex
 from stepcheck.terms import Symbol
 
 NOTATION = Notation({"f": ()}, {r"\Phi": "normal_cdf", r"\varphi": "normal_pdf"})
@@ -71,7 +71,7 @@ PIECES = _PIECES.split()
 def check_reading(text):
     for informal in (False, True):
         try:
-            notation = Notation({"f": ()}, informal=True) if informal else guess_notation([text])
+            notation = Notation({"f": ()}, informal=True) if informal else Notation()
             found = readings(text, notation)
         except ReadError as error:
             assert 0 <= error.position <= len(text), text

@@ -1,10 +1,9 @@
 """Read LaTeX into the tree, and print the tree as LaTeX."""
 
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.guess import guess_notation, interpretations, readings
+from stepcheck.latex.guess import interpretations, readings
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.opaque import opaque_parts
-from stepcheck.latex.paths import with_paths
 from stepcheck.latex.printer import to_latex
 from stepcheck.latex.reader import plain_tokens, read, read_approach
 from stepcheck.latex.statements import is_statement
@@ -13,7 +12,6 @@ __all__ = [
     "Doubt",
     "Notation",
     "ReadError",
-    "guess_notation",
     "interpretations",
     "is_statement",
     "opaque_parts",
@@ -22,5 +20,4 @@ __all__ = [
     "read_approach",
     "readings",
     "to_latex",
-    "with_paths",
 ]

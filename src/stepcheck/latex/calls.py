@@ -216,7 +216,13 @@ def _arguments(cursor: Cursor, name: str) -> tuple[Term, ...]:
                 return (_bare_argument(cursor, name),)
         if single and name not in _NEED_BRACKETS:
             return (cursor.bracketed(cursor.expression),)
-        return cursor.bracketed(cursor.listed)
+
+        def listed() -> tuple[Term, ...]:
+            if name.startswith("hyp0f"):
+                cursor.accept_spelled("-", ";") or cursor.accept(";")  # its empty upper list
+            return cursor.listed()
+
+        return cursor.bracketed(listed)
     if cursor.at("{"):
         after = cursor.peek(cursor.closing_index(cursor.index) - cursor.index + 1)
         if not after.is_sign("^", "_"):

@@ -76,6 +76,9 @@ def _domain(cursor: Cursor) -> tuple[list[Symbol], list[Term]]:
         for at in cursor.outer_tokens(first, (":",))
         if cursor.tokens[at].is_sign(*COMPARISONS, r"\in")
     ]
+    if cursor.at("|") and cursor.peek(2).is_sign("|") and signs:
+        variables = [cursor.reread(first + 1, lambda: read_symbol(cursor))]
+        return variables, conjuncts(statements.read_condition(cursor))
     if signs[1:] and not any(cursor.tokens[at].is_sign(",") for at in range(first, signs[1])):
         variables = [cursor.reread(signs[0] + 1, lambda: read_symbol(cursor))]
         return variables, conjuncts(statements.read_condition(cursor))

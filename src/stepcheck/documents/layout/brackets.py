@@ -20,7 +20,7 @@ _NOT_MATHEMATICS = {*WORDS, r"\intertext", r"\footnote"} - {r"\mathrm", r"\mathi
 _NEIGHBOURS = 2  # formulas on each side, into which a bracket may run
 _LONGEST_ITEM = 3  # pieces before the bracket of `ii)`
 _NEAR_WORDS = 300  # characters
-_WORDS = re.compile(r"\\(?:text|mbox|intertext)\w*\s*\{[^{}]*")
+_WORDS = re.compile(r"\\(?:text|mbox|intertext)\w*\s*\{(?!\W{1,3}\})[^{}]*")
 _MOST_PLACES = 8
 _BLANK_END = re.compile(r"(?:\s|&|[,.;]|\\[,;:! ]|\\q?quad|\\nonumber|\\notag)*\Z")
 
