@@ -1,7 +1,7 @@
 """Read LaTeX into the tree, and print the tree as LaTeX."""
 
+from stepcheck.latex.ambiguity import interpretations, readings
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.guess import interpretations, readings
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.opaque import opaque_parts
 from stepcheck.latex.printer import to_latex
