@@ -1,11 +1,8 @@
-"""Powers and known functions of values: exact where the result is rational, else balls."""
-
-from collections.abc import Sequence
+"""Powers and quotients of values: exact where the result is rational, else balls."""
 
 from flint import arb, fmpq, fmpz
 
 from stepcheck.evaluate.balls.values import Uncertain, Undefined, Value, ball, sign
-from stepcheck.functions import FUNCTIONS
 from stepcheck.functions.exact import exact_bits, root
 
 
@@ -36,11 +33,6 @@ def finite(value: Value) -> Value:
     if not value.is_finite():
         raise Uncertain
     return value
-
-
-def exact_value(name: str, arguments: Sequence[Value]) -> Value | None:
-    """The rational value of a function at rationals, if it is in the domain and has one."""
-    return FUNCTIONS[name].exact(*arguments)
 
 
 def _integer_power(base: Value, exponent: fmpz) -> Value:
