@@ -25,7 +25,7 @@ import peers
 import stepcheck
 from stepcheck import workers
 from stepcheck.claims import Claim, Verdict
-from stepcheck.posing import Unreadable, pose
+from stepcheck.meaning.posing import Unreadable, pose
 from stepcheck.terms import Relation
 
 HAS_MATH_VERIFY = importlib.util.find_spec("math_verify") is not None

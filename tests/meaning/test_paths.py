@@ -42,4 +42,4 @@ def test_what_holds_only_for_constant_or_tame_functions_is_undecided(claim):
 def test_a_script_has_paths_too():
     d = Derivation("test")
     assert d.step("slope", r"\frac{d}{dt} \int_0^t r_s \, ds = r_t").verdict == "proved"
-    assert d.step("flat", r"2 \int_0^1 r_s \, ds = \int_0^2 r_s \, ds").verdict == "refuted"
+    assert d.step("flat", r"\frac{d}{dt} \int_0^t r_s \, ds = 2 r_t").verdict == "refuted"

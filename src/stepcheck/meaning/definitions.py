@@ -69,10 +69,6 @@ class Definition:
     step: str = ""
     general: bool = True  # off for a value at one point, such as `V(L) = K - L`
 
-    @property
-    def head(self) -> Term:
-        return self.name
-
     @cached_property
     def key(self) -> str:
         """Two definitions with one key are of one thing."""

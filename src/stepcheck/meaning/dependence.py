@@ -156,6 +156,21 @@ class _Uses:
             for node in waiting:
                 if mark := self._mark(node, known):
                     marks[node] = mark
+        # Where one prime or dot is a derivative, so are those of the other letters that occur.
+        kinds = {slopes[0] for _, slopes in marks.values()} | ({*self.variables} & {TIME})
+        for node in waiting:
+            for base, slopes in derived_from(node.name):
+                plain = not is_by_subscript(node.name, base) and not derived_from(base)
+                occurs = TIME in slopes or (
+                    Symbol(base) in self.names and not self._is_second_point(node, base)
+                )
+                if (
+                    plain
+                    and occurs
+                    and slopes[0] in kinds
+                    and Guess.LABELS not in self.guesses.unusual
+                ):
+                    marks.setdefault(node, (base, slopes))
         return marks
 
     def _mark(self, node: Named, known: set[str]) -> tuple[str, Slopes] | None:
