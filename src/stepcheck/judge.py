@@ -238,7 +238,7 @@ def _beyond_the_digits(search: CounterexampleSearch) -> Judgement | None:
 def _without_proof(search: CounterexampleSearch) -> Judgement:
     if reason := weakness(search):
         return _unsettled(reason)
-    count = sum(trial.status is Status.HOLDS for trial in search.trials.values())
+    count = search.scanned + sum(trial.status is Status.HOLDS for trial in search.trials.values())
     where = f" at {count} points" if count > 1 else ""
     if search.is_equation:
         method = f"the sides match to {AGREEMENT_DIGITS} digits{where}"

@@ -48,6 +48,11 @@ def test_an_assumption_holds_at_every_argument(true, false, assumption):
         (r"\int_{40}^{50} |f(x)|\,dx = \int_{40}^{50} f(x)\,dx", "f(x) > 0"),
         (r"\sum_{i=20}^{40} |x_i| = \sum_{i=20}^{40} x_i", r"x_i \ge 0"),
         ("f(x + 1) > f(x)", "f'(x) > 0"),
+        ("f(0) > 0", "f(x) > 0", "f(0) < 5"),
+        ("c > 0", "f(x) > 0", "f(0) = c"),
+        (r"c \ge 0", r"f(x) \ge 0", r"\int_0^1 f(x)\,dx \le c"),
+        ("g(x) > 0", "f(x) > 0", "g(x) > f(x + 1)"),
+        ("g'(x) = c", "f(x) = g(x) + 1", "f'(x) = c"),
         ("g(y) > f(0)", "f(0) = 0", "g(x) > 0"),
     ],
 )

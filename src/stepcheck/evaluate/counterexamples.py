@@ -85,6 +85,7 @@ class CounterexampleSearch:
         self.failure: Trial | None = None
         self.confirmed = False  # whether the claim has held at some point
         self.doubt: str | None = None  # why the search could have missed a failure
+        self.scanned = 0  # points beyond the trials at which an inequality held
         self.scrutinised = False
         self.on_kinks = False
         self.is_ambiguous = False  # whether it failed where an assumption holds only pointwise

@@ -170,6 +170,7 @@ def _sweep(
         effort = _EFFORT[search.expensive]
         profile = Profile(search.bench, effort, point, name, strict, costly, len(ranges) == 1)
         yield profile.search()
+        search.scanned += len(profile.gaps)
         if profile.meetings:
             meeting = point.moved({name: min(profile.meetings, key=abs)})
             _try_meeting_point(search, replace(meeting, chart=whole), name)

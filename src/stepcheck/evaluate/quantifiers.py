@@ -17,6 +17,7 @@ from stepcheck.terms import (
     Member,
     Symbol,
     Term,
+    all_of,
     free_symbols,
     rewrite,
     substitute,
@@ -52,26 +53,38 @@ def sure_variables(fact: Term, claim: Claim) -> frozenset[Symbol]:
     bound = {node.variable for node in nodes if isinstance(node, Binder | Derivative)}
     plain = (each for each in claim.assumptions if not uses(each) and type(each) is not Member)
     restricted = frozenset().union(*map(free_symbols, plain))
-    found: set[Symbol] = set()
-    for use in uses(fact):
-        found |= free_symbols(use) & (
-            bound | (_USUAL_INDICES if is_sequence(use) else _USUAL_ARGUMENTS)
-        )
-    return possible_variables(fact) & found - restricted
+    return (possible_variables(fact) & bound | _usual_variables(fact)) - restricted
+
+
+def _usual_variables(fact: Term) -> frozenset[Symbol]:
+    letters = (
+        free_symbols(use) & (_USUAL_INDICES if is_sequence(use) else _USUAL_ARGUMENTS)
+        for use in uses(fact)
+    )
+    return free_symbols(fact) & frozenset().union(*letters)
 
 
 def is_pointwise(statement: Term, facts: Sequence[Term]) -> bool:
-    """Whether the statement uses the functions only where the facts themselves do."""
+    """Whether nothing turns on what the facts may say of other arguments than their own."""
+    general = (fact for fact in facts if _usual_variables(fact))
+    return keeps_to(facts, [statement]) and all(
+        keeps_to([fact], [statement, *facts]) for fact in general
+    )
+
+
+def keeps_to(facts: Sequence[Term], parts: Sequence[Term]) -> bool:
+    """Whether the parts use the facts' functions only as the facts do, and under no operator."""
     known = {use for fact in facts for use in uses(fact)}
     names = {use.name for use in known}
-    operators = (node for node in subterms(statement) if isinstance(node, Binder | Derivative))
+    nodes = (node for part in parts for node in subterms(part))
+    operators = (node for node in nodes if isinstance(node, Binder | Derivative))
     return not any(use.name in names for node in operators for use in uses(node)) and all(
-        use in known for use in uses(statement) if use.name in names
+        use in known for part in parts for use in uses(part) if use.name in names
     )
 
 
 def instantiated(claim: Claim) -> list[Term]:
-    """The assumptions that surely hold for all arguments, at those that the statement uses."""
+    """The assumptions that surely hold for all arguments, at those that the claim uses."""
     if not any(map(uses, claim.assumptions)):
         return []
     sequences = sequences_in(claim.assumptions)
@@ -84,9 +97,10 @@ def instantiated(claim: Claim) -> list[Term]:
 
 
 def _instances(fact: Term, claim: Claim) -> Iterator[Term]:
-    variables, free = sure_variables(fact, claim), free_symbols(claim.statement)
+    whole = all_of((claim.statement, *(other for other in claim.assumptions if other is not fact)))
+    variables, free = sure_variables(fact, claim), free_symbols(whole)
     values: dict[Symbol, dict[Term, None]] = {}
-    for own, other in itertools.product(uses(fact), uses(claim.statement)):
+    for own, other in itertools.product(uses(fact), uses(whole)):
         if own.name == other.name and free_symbols(other) <= free:
             for name, value in zip(arguments(own), arguments(other), strict=False):
                 if isinstance(name, Symbol) and name in variables:

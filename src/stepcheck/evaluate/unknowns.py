@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from stepcheck import terms
@@ -18,6 +18,7 @@ from stepcheck.evaluate.quantifiers import (
     instantiated,
     is_pointwise,
     is_sequence,
+    keeps_to,
     possible_variables,
     sure_variables,
 )
@@ -92,6 +93,11 @@ def with_unknowns(claim: Claim, *, fitting: bool = False) -> Unknowns:
     found = {(u.name, len(u.arguments)) for part in (statement, *assumptions) for u in _uses(part)}
     if pointwise:
         return Unknowns(kept, tuple(sorted(found)))
+    demands = tuple(_demand(fact, claim, fact in equations) for fact in about)
+    if not equations and keeps_to(about, [statement]):
+        # The facts at their own arguments may be enough, and are far easier to meet.
+        demands = tuple(replace(demand, sure=False) for demand in demands)
+        return Unknowns(kept, tuple(sorted(found)), demands=demands)
     sweeps = [more for fact in about if fact not in equations for more in _swept(fact, claim)]
     # A variable of a fact alone would show in the counterexample as if it were a symbol.
     dummies = frozenset().union(*(sure_variables(f, claim) for f in about)) - free_symbols(
@@ -101,7 +107,7 @@ def with_unknowns(claim: Claim, *, fitting: bool = False) -> Unknowns:
     return Unknowns(
         Claim(statement, tuple(fact for fact in facts if not free_symbols(fact) & dummies)),
         tuple(sorted(found)),
-        demands=tuple(_demand(fact, claim, fact in equations) for fact in about),
+        demands=demands,
         changes=changes or (),
     )
 
@@ -171,6 +177,7 @@ def _as_symbols(statement: Term, assumptions: Sequence[Term], pointwise: bool) -
 
     # A fact may be meant of every argument, and then says more than it does at one point.
     general = [fact for fact in parts[1:] if possible_variables(fact)]
-    refutable = pointwise or is_pointwise(parts[0], general)
+    points = [fact for fact in parts[1:] if fact not in general]
+    refutable = pointwise or is_pointwise(terms.all_of((parts[0], *points)), general)
     statement, *facts = map(as_symbol, (*parts, *apart))
     return Unknowns(Claim(statement, tuple(facts)), refutable=refutable)
