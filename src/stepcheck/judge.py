@@ -12,14 +12,15 @@ from typing import TypeVar, assert_never
 
 from stepcheck import sorts
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
-from stepcheck.evaluate.assertion import meaning
+from stepcheck.evaluate.assertion import assertion_of
 from stepcheck.evaluate.blind_spots import has_large_numbers
 from stepcheck.evaluate.conditions import promising_conditions
-from stepcheck.evaluate.counterexamples import AGREEMENT_DIGITS, CounterexampleSearch
+from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.errors import NeedsContext, UncheckedSort
 from stepcheck.evaluate.evidence import TOO_SMALL, obstacle, weakness
 from stepcheck.evaluate.extremes import try_extremes
 from stepcheck.evaluate.kinks import try_kinks
+from stepcheck.evaluate.points.accuracies import AGREEMENT_DIGITS
 from stepcheck.evaluate.points.trial import Status, Trial
 from stepcheck.evaluate.quantifiers import instantiated
 from stepcheck.evaluate.simplest import simplest
@@ -46,7 +47,7 @@ def judge(claim: Claim, *, deep: bool = True) -> Judgement:
 def stages(claim: Claim, deep: bool = True) -> Iterator[Judgement]:
     """Ever better judgements, each fit to stand if the work is stopped after it."""
     try:
-        meant = meaning(claim)
+        meant = assertion_of(claim)
         search = CounterexampleSearch(meant.claim)
     except UncheckedSort as sort:
         yield from _of_another_sort(claim, deep, str(sort))

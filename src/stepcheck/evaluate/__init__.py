@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate.assertion import meaning
+from stepcheck.evaluate.assertion import assertion_of
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.values import (
     NoValue,
@@ -29,7 +29,7 @@ __all__ = ["admissible_points", "approximate", "screen"]
 def screen(claim: Claim) -> bool | None:
     """False for a certain counterexample, True if it holds at a few points, and otherwise None."""
     try:
-        search = CounterexampleSearch(meaning(claim).claim)
+        search = CounterexampleSearch(assertion_of(claim).claim)
     except NeedsContext:
         return None
     search.sample(2 if search.expensive else 5)
@@ -45,7 +45,7 @@ def admissible_points(claim: Claim, count: int) -> list[dict[Symbol, Term]]:
     """
     try:
         claim = over_the_reals(claim)
-        claim = meaning(claim).claim
+        claim = assertion_of(claim).claim
         own = CounterexampleSearch(claim)
     except UncheckedSort:
         return []

@@ -38,7 +38,7 @@ _WITHOUT_MEANING = {
 _REPEATED = (terms.Sum, terms.Product)
 
 
-__all__ = ["Assertion", "NeedsContext", "meaning"]
+__all__ = ["Assertion", "NeedsContext", "assertion_of", "meaning"]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Assertion:
     remark: str = ""
 
 
-def meaning(claim: Claim) -> Assertion:
+def assertion_of(claim: Claim) -> Assertion:
     claim = over_the_reals(claim)
     statement = claim.statement
     assumptions = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
@@ -80,6 +80,9 @@ def meaning(claim: Claim) -> Assertion:
         assumptions += implied
         remarks.append("taking " + ", ".join(f"${to_latex(fact)}$" for fact in implied))
     return Assertion(Claim(statement, tuple(assumptions)), ", ".join(remarks))
+
+
+meaning = assertion_of
 
 
 def _each_sign(statement: Term, *, either: bool = False) -> Term:

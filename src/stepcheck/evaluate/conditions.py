@@ -78,7 +78,7 @@ def _survives(search: CounterexampleSearch, base: Point, condition: Term) -> boo
 
 def _meets(search: CounterexampleSearch, point: Point, condition: Term) -> bool:
     on_chart = terms.substitute(condition, point.chart.definitions)
-    return search.bench.meets(point, [on_chart], search.effort)
+    return search.tester.meets(point, [on_chart], search.accuracy)
 
 
 def _candidates(search: CounterexampleSearch) -> Iterator[Term]:

@@ -1,5 +1,9 @@
 """The search for a counterexample, and what it has found so far.
 
+It has three stages of rising cost. `glance` tries a few generic points, which expose most slips.
+`scrutinise` adds boundaries, zeros, extreme sizes and downhill searches, and `look_closer` takes
+one point to many more digits.
+
 Every budget is a count of points, so the outcome does not depend on the speed of the machine.
 """
 
@@ -18,10 +22,10 @@ from stepcheck.evaluate.balls.instances import (
 )
 from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.ingredients import ingredients
-from stepcheck.evaluate.points import convergents, descent, lines, proposals
+from stepcheck.evaluate.points import accuracies, convergents, descent, lines, proposals
 from stepcheck.evaluate.points.charts import Chart, charts
 from stepcheck.evaluate.points.proposals import Values
-from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
+from stepcheck.evaluate.points.trial import Accuracy, Point, PointTester, Status, Trial
 from stepcheck.evaluate.unknowns import with_unknowns
 from stepcheck.functions import named
 from stepcheck.terms import (
@@ -33,30 +37,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-AGREEMENT_DIGITS = 30
-_AGREEING = 100  # bits
-_CHECKING = 24
-
-# How hard to try a point, by whether the claim has an integral, series or limit, and any symbol.
-_GLANCE = {
-    (False, True): Effort((112, 1000), _AGREEING),
-    (False, False): Effort((112, 1000, 8000, 32000), _AGREEING, 200_000),
-    (True, True): Effort((40, 110), _CHECKING),
-    (True, False): Effort((40, 110, 330), _CHECKING, 200_000),
-}
-_SCRUTINY = {
-    (False, True): Effort((240, 1500), _AGREEING),
-    (False, False): Effort((1000, 8000, 32000), _AGREEING, 200_000),
-    (True, True): Effort((116, 180), _AGREEING),
-    (True, False): Effort((116, 180, 400), _AGREEING, 200_000),
-}
-_CLOSEST = {
-    (False, False): Effort((8000,), _AGREEING, 2000),
-    (False, True): Effort((4000,), _AGREEING),
-    (True, True): Effort((240,), _AGREEING),
-    (True, False): Effort((2000,), _AGREEING, 200_000),
-}
-_LAST_RESORT = Effort((1000, 8000), _AGREEING, 3000)
 _SHORT_SUM = 32
 _LONGEST_SUM = 3000
 _PIECEWISE = {terms.Cases, *named(lambda row: any(row.edges(*row.slots)))} - {"root"}
@@ -78,8 +58,8 @@ class CounterexampleSearch:
         self.varies = bool(self.signatures) or any(chart.names for chart in self.charts)
         symbols = max(len(chart.names) for chart in self.charts) + 2 * len(self.signatures)
         self.few = 2 if self.expensive else 3 if symbols == 1 else 5  # points, to cover the signs
-        self.effort = _GLANCE[self.expensive, self.varies]
-        self.bench = Bench()
+        self.accuracy = accuracies.GLANCE[self.expensive, self.varies]
+        self.tester = PointTester()
         self.trials: dict[tuple[Any, ...], Trial] = {}
         self.typical: list[Trial] = []  # the trials at admissible generic points
         self.failure: Trial | None = None
@@ -90,7 +70,9 @@ class CounterexampleSearch:
         self.on_kinks = False
         self.is_ambiguous = False  # whether it failed where an assumption holds only pointwise
         self._met: dict[Term, bool] = {}
-        self.is_island = False  # whether it took a downhill search to find an admissible point
+        self.is_small_region = (
+            False  # whether it took a downhill search to find an admissible point
+        )
 
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
@@ -122,15 +104,17 @@ class CounterexampleSearch:
         if self.scrutinised:
             return
         earlier, self.trials, self.scrutinised = self.trials, {}, True
-        if self.effort is not _LAST_RESORT:
-            self.effort = replace(_SCRUTINY[self.expensive, self.varies], at_kink=self.on_kinks)
+        if self.accuracy is not accuracies.LAST_RESORT:
+            self.accuracy = replace(
+                accuracies.SCRUTINY[self.expensive, self.varies], at_kink=self.on_kinks
+            )
         has_sums = any(trial.terms for trial in earlier.values())
         self.sample(
             (5 if self.expensive else 16 if has_sums else 40) + (3 if self.signatures else 0)
         )
         self._try((t.point for t in earlier.values() if t.status not in _NO_EVIDENCE), 12)
         if self.varies and (bases := self.bases()):
-            self._try(self._other_islands(bases[0]), 4 if self.expensive else 60)
+            self._try(self._other_regions(bases[0]), 4 if self.expensive else 60)
             if len(self.typical) < 3:
                 self._try_near(bases[0])
             self._try_special(self.bases() or bases)
@@ -143,26 +127,26 @@ class CounterexampleSearch:
         if not (bases := self.bases()):
             return
         chart = bases[0].chart
-        trials = [(bases[0], _CLOSEST[self.expensive, self.varies])]
-        lengthy = replace(self.effort, most_terms=_LONGEST_SUM)
+        trials = [(bases[0], accuracies.CLOSEST[self.expensive, self.varies])]
+        lengthy = replace(self.accuracy, most_terms=_LONGEST_SUM)
         if any(trial.terms for trial in self.trials.values()) or self.expensive:
             trials += [
                 (bases[0].moved(v), lengthy) for v in proposals.long_counts(chart, self.expensive)
             ]
         elif not self.is_smooth():
-            trials += [(bases[0].moved(v), self.effort) for v in proposals.remote(chart)]
-        for point, effort in trials:
-            if (trial := self.bench.test(point, effort)).status is Status.FAILS and self._is_fair(
-                point
-            ):
-                self.failure, self.effort = trial, effort if trial.terms else self.effort
+            trials += [(bases[0].moved(v), self.accuracy) for v in proposals.remote(chart)]
+        for point, accuracy in trials:
+            if (
+                trial := self.tester.test(point, accuracy)
+            ).status is Status.FAILS and self._meets_demands(point):
+                self.failure, self.accuracy = trial, accuracy if trial.terms else self.accuracy
                 return
 
     def test(self, point: Point) -> Trial:
         key = point.key
         if (trial := self.trials.get(key)) is None:
-            trial = self.bench.test(point, self.effort)
-            if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._is_fair(point):
+            trial = self.tester.test(point, self.accuracy)
+            if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._meets_demands(point):
                 trial = replace(trial, status=Status.EXCLUDED)
             self.trials[key] = trial
         self.confirmed |= trial.status is Status.HOLDS
@@ -170,16 +154,16 @@ class CounterexampleSearch:
             self.failure = trial
         return trial
 
-    def probe(self, point: Point, effort: Effort) -> Trial:
-        """Test a point with an effort of its own, which the search takes over if it fails."""
-        trial = self.bench.test(point, effort)
-        if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._is_fair(point):
+    def probe(self, point: Point, accuracy: Accuracy) -> Trial:
+        """Test a point with an accuracy of its own, which the search takes over if it fails."""
+        trial = self.tester.test(point, accuracy)
+        if trial.status in (Status.FAILS, Status.DOUBTFUL) and not self._meets_demands(point):
             return replace(trial, status=Status.EXCLUDED)
         if trial.status is Status.FAILS:
-            self.failure, self.effort = trial, effort
+            self.failure, self.accuracy = trial, accuracy
         return trial
 
-    def _is_fair(self, point: Point) -> bool:
+    def _meets_demands(self, point: Point) -> bool:
         """Whether its functions meet the assumptions at every argument, by a search of its own."""
         for demand in self.unknowns.demands:
             definitions = point.chart.definitions
@@ -200,7 +184,7 @@ class CounterexampleSearch:
     def move_onto_kinks(self) -> None:
         """Start again, for a claim that may be defined only where the rules give no derivative."""
         self.on_kinks, self.trials = True, {}
-        self.effort = replace(self.effort, at_kink=True)
+        self.accuracy = replace(self.accuracy, at_kink=True)
         self.sample(self.few)
 
     def generic_points(self) -> Iterator[Point]:
@@ -230,7 +214,7 @@ class CounterexampleSearch:
                 for name, each in base.chart.ranges.items()
                 if not each.integer
             }
-            if self.bench.admits(point := base.moved(moves), self.effort):
+            if self.tester.admits(point := base.moved(moves), self.accuracy):
                 yield point
                 scale = min(2 * scale, fmpq(1))
             else:
@@ -285,24 +269,24 @@ class CounterexampleSearch:
         for points in sources:
             for point in itertools.islice(points, 400):
                 if self.test(point).status not in _NO_EVIDENCE:
-                    self.is_island = points is sources[2]
+                    self.is_small_region = points is sources[2]
                     if self.failure is None:
                         self._try_near(point)
                     if self.confirmed or self.failure or self.expensive:
                         return
 
-    def _other_islands(self, base: Point) -> Iterator[Point]:
+    def _other_regions(self, base: Point) -> Iterator[Point]:
         """A region that is hard to hit may have other parts: mirror images, or far away."""
         yield from map(base.moved, proposals.mirrored(dict(base.values)))
-        if self.is_island:
+        if self.is_small_region:
             far = itertools.islice(self._on_each_chart(proposals.scaled), 8)
             for start in (*itertools.islice(self.generic_points(), 2, 6), *far):
                 yield from descent.descend(start, descent.needs(start.chart))
 
     def _try_harder(self, point: Point) -> None:
         """If more digits or more terms give this point a value, the others get them too."""
-        if self.bench.test(point, _LAST_RESORT).status in (Status.HOLDS, Status.FAILS):
-            self.effort, self.trials = _LAST_RESORT, {}
+        if self.tester.test(point, accuracies.LAST_RESORT).status in (Status.HOLDS, Status.FAILS):
+            self.accuracy, self.trials = accuracies.LAST_RESORT, {}
 
     def _try_hypotheses(self, parts: list[Chart]) -> None:
         whole, typical = self.charts, self.typical

@@ -57,7 +57,7 @@ def weakness(search: CounterexampleSearch) -> str | None:
         return "too few admissible points were found"
     if search.signatures and _follows_unknown_far(search.claim.statement):
         return "the functions that were tried do not show all that can happen at infinity"
-    if search.is_island and has_branches(search.claim.statement):
+    if search.is_small_region and has_branches(search.claim.statement):
         return "the assumptions leave a small region, and there may be others"
     if not all(chart.is_solved for chart in search.charts):
         return "an equation among the assumptions could not be solved"
@@ -67,7 +67,7 @@ def weakness(search: CounterexampleSearch) -> str | None:
     integers = frozenset(Symbol(name) for name, each in ranges.items() if each.integer)
     if thin := thin_failures(search.claim.statement, search.varies, integers):
         return thin
-    if {found.method for _, found in search.bench.estimates.values()} == {FOURIER}:
+    if {found.method for _, found in search.tester.estimates.values()} == {FOURIER}:
         return None  # that is a formula for the value, with no tail to hide a gap in
     gaps = [hidden_gap(trial) for trial in held[:_FEWEST_POINTS] if search.is_equation]
     return gaps[0] if gaps and all(gaps) else None

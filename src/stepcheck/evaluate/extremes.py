@@ -20,8 +20,8 @@ from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.counterexamples import CounterexampleSearch
 from stepcheck.evaluate.points import descent, proposals
 from stepcheck.evaluate.points.charts import Chart
-from stepcheck.evaluate.points.profile import TOUCHING, Failure, Profile
-from stepcheck.evaluate.points.trial import Effort, Point, Status
+from stepcheck.evaluate.points.profile import TOUCHING, FailingPoint, Profile
+from stepcheck.evaluate.points.trial import Accuracy, Point, Status
 from stepcheck.evaluate.quantifiers import uses
 from stepcheck.terms import (
     ONE,
@@ -42,7 +42,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_EFFORT = {False: Effort((112, 1500), 100), True: Effort((48, 116), 100)}
+_ACCURACY = {False: Accuracy((112, 1500), 100), True: Accuracy((48, 116), 100)}
 _MOST_LINES = {False: 12, True: 4}
 _LARGE_COUNT = fmpq(48)
 _NEARLY_ZERO = Fraction(1, 10**12)
@@ -87,8 +87,8 @@ def try_extremes(search: CounterexampleSearch) -> str | None:
             try:
                 for start in _starts(search, replace(base, chart=alone)):
                     doubts += _sweep(search, start, link, chart)
-            except Failure as failure:
-                search.probe(replace(failure.point, chart=chart), _EFFORT[search.expensive])
+            except FailingPoint as failure:
+                search.probe(replace(failure.point, chart=chart), _ACCURACY[search.expensive])
                 if search.failure:
                     return None
                 doubts.append("it seems to fail, but not for certain")
@@ -112,7 +112,7 @@ def _try_unusual_functions(search: CounterexampleSearch) -> None:
         if search.failure:
             return
         point = Point(chart, place, search.unknowns.fit(instances))
-        if search.probe(point, _EFFORT[search.expensive]).status is Status.DOUBTFUL:
+        if search.probe(point, _ACCURACY[search.expensive]).status is Status.DOUBTFUL:
             search.test(point)  # so that an exact argument is tried there
 
 
@@ -167,8 +167,8 @@ def _sweep(
     costly = search.expensive or any(trial.terms for trial in search.trials.values())
     names = sorted(ranges, key=lambda name: ranges[name].integer)[: _MOST_LINES[search.expensive]]
     for name in names:
-        effort = _EFFORT[search.expensive]
-        profile = Profile(search.bench, effort, point, name, strict, costly, len(ranges) == 1)
+        accuracy = _ACCURACY[search.expensive]
+        profile = Profile(search.tester, accuracy, point, name, strict, costly, len(ranges) == 1)
         yield profile.search()
         search.scanned += len(profile.gaps)
         if profile.meetings:
@@ -183,10 +183,10 @@ def _descend(search: CounterexampleSearch, start: Point, excess: Term, strict: b
     """All symbols at once, for a valley that runs along no axis."""
     needs = descent.needs(start.chart)
     for point in descent.descend(start, [*needs, -excess]):
-        if search.bench.test(point, search.effort).status is Status.FAILS:
-            raise Failure(point)
+        if search.tester.test(point, search.accuracy).status is Status.FAILS:
+            raise FailingPoint(point)
     close = list(descent.descend(start, [*needs, -excess - _NEARLY_ZERO])) if strict else []
-    statuses = {search.bench.test(point, search.effort).status for point in close}
+    statuses = {search.tester.test(point, search.accuracy).status for point in close}
     if not close or statuses & {Status.EXCLUDED, Status.UNDEFINED}:
         return None
     return TOUCHING if all(abs(value) < 8 for value in close[-1].values.values()) else None

@@ -53,7 +53,7 @@ def try_kinks(search: CounterexampleSearch) -> str | None:
         search.move_onto_kinks()
         return None
     is_continuous = search.is_equation and not _may_jump(statement)
-    effort, doubt = replace(search.effort, at_kink=True), None
+    accuracy, doubt = replace(search.accuracy, at_kink=True), None
     for chart in search.charts:
         moving = {Symbol(name) for name, each in chart.ranges.items() if not each.integer}
         for kink in dict.fromkeys(_steps_near(search, chart, _kinks(chart.statement))):
@@ -66,7 +66,7 @@ def try_kinks(search: CounterexampleSearch) -> str | None:
             for piece in itertools.islice(pieces, _MOST_CHARTS):
                 statuses: set[Status] = set()
                 for point in _points(search, piece, statuses):
-                    trial = search.probe(point, effort)
+                    trial = search.probe(point, accuracy)
                     if search.failure:
                         return None
                     statuses.add(trial.status)
@@ -107,7 +107,9 @@ def _points(search: CounterexampleSearch, chart: Chart, seen: set[Status]) -> It
 def _unsolved(search: CounterexampleSearch, kink: Term) -> str | None:
     """A kink that has one sign at every point tried is taken never to be reached."""
     points = [base for base in search.bases() if free_symbols(kink) <= base.chart.symbols]
-    sides = {search.bench.meets(point, [compare(kink, ">", 0)], search.effort) for point in points}
+    sides = {
+        search.tester.meets(point, [compare(kink, ">", 0)], search.accuracy) for point in points
+    }
     return "the kinks under its derivative could not be found" if len(sides) > 1 else None
 
 

@@ -17,23 +17,23 @@ _PATTERNS = (rationals("1"), rationals("2 1"), rationals("1 1/2 2"))
 
 
 def simplest(search: CounterexampleSearch, failure: Trial) -> Trial:
-    hunt = _Hunt(search, failure)
+    rounding = _Rounding(search, failure)
     if search.signatures:
         plain = map(search.unknowns.fit, simple_instances(search.signatures))
-        hunt.take_first(replace(failure.point, instances=instances) for instances in plain)
+        rounding.take_first(replace(failure.point, instances=instances) for instances in plain)
     if failure.point.values:
-        hunt.take_first(hunt.rounded_points())
+        rounding.take_first(rounding.rounded_points())
     for name in failure.point.values:
-        point = hunt.best.point
+        point = rounding.best.point
         is_round = point.values[name] in _ROUND
-        if not is_round or hunt.obscurity:
+        if not is_round or rounding.obscurity:
             values = itertools.chain(_ROUND, () if is_round else _roundings(point.values[name]))
             moves = (point.moved({name: value}) for value in values)
-            hunt.take_first(moves, clearer=is_round)
-    return hunt.best
+            rounding.take_first(moves, clearer=is_round)
+    return rounding.best
 
 
-class _Hunt:
+class _Rounding:
     def __init__(self, search: CounterexampleSearch, failure: Trial) -> None:
         self.search, self.best = search, failure
         self.obscurity = _obscurity(failure)
@@ -64,11 +64,11 @@ class _Hunt:
         first = point.moved(
             {name: each[0] for name, each in zip(point.values, choices, strict=True)}
         )
-        if search.bench.admits(first, search.effort):
+        if search.tester.admits(first, search.accuracy):
             return first
         for name, values in zip(point.values, choices, strict=True):
             moves = (point.moved({name: value}) for value in values)
-            point = next((p for p in moves if search.bench.admits(p, search.effort)), point)
+            point = next((p for p in moves if search.tester.admits(p, search.accuracy)), point)
         return point
 
 

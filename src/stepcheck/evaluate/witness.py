@@ -35,13 +35,13 @@ class Witness:
 def describe(search: CounterexampleSearch, failure: Trial) -> Witness:
     point = failure.point
     with precision(working_bits(failure.bits)):
-        evaluator = search.bench.evaluator(point, failure.bits, search.effort)
+        evaluator = search.tester.evaluator(point, failure.bits, search.accuracy)
         shown = {name: _exactly(value) for name, value in point.values.items()}
         for symbol, definition in point.chart.definitions.items():
             value = evaluator.extended_value(definition)
             closed = point.fill(definition)
             shown[symbol.name] = _exactly(value) if type(value) is fmpq else to_latex(closed)
-        evaluator.most_terms, evaluator.lenient = 2 * search.effort.most_terms, True
+        evaluator.most_terms, evaluator.lenient = 2 * search.accuracy.most_terms, True
         as_claimed = substitute(search.claim.statement, point.chart.definitions)
         values, remark = _sides(evaluator, point.chart.statement, as_claimed)
     shown = {name: shown[name] for name in sorted(shown) if not name.startswith(HIDDEN_MARK)}

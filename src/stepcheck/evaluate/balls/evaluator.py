@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 
 from stepcheck import terms
 from stepcheck.evaluate.balls import operators
+from stepcheck.evaluate.balls.angles import circular_at, multiple_of_pi
 from stepcheck.evaluate.balls.derivatives import derivative
 from stepcheck.evaluate.balls.elementary import divide, finite, power
 from stepcheck.evaluate.balls.instances import Instances, slots
@@ -243,35 +244,10 @@ class Evaluator:
         self._note_extreme(arguments[0])
         result = FUNCTIONS[term.name].ball(arguments[0])
         if not result.is_finite() or (2 * result).contains_integer():
-            turns = self._multiple_of_pi(term.arguments[0])
+            turns = multiple_of_pi(term.arguments[0], self.value)
             if turns is not None and turns.q <= 6:
-                return _circular_at(term.name, turns)
+                return circular_at(term.name, turns)
         return finite(result)
-
-    def _multiple_of_pi(self, term: Term) -> Value | None:
-        """The rational r for which the term is rπ by its very form."""
-        match term:
-            case terms.Constant("pi"):
-                return fmpq(1)
-            case terms.Negate(operand):
-                inner = self._multiple_of_pi(operand)
-                return None if inner is None else -inner
-            case terms.Add(parts):
-                multiples: list[Value] = [self._multiple_of_pi(part) for part in parts]
-                return None if any(m is None for m in multiples) else sum(multiples, fmpq(0))
-            case terms.Divide(top, bottom) if type(divisor := self.value(bottom)) is fmpq:
-                inner = self._multiple_of_pi(top)
-                return None if inner is None else inner / divisor
-            case terms.Multiply(factors):
-                scale, others = fmpq(1), []
-                for factor in factors:
-                    if type(value := self.value(factor)) is fmpq:
-                        scale *= value
-                    else:
-                        others.append(factor)
-                if len(others) == 1 and (inner := self._multiple_of_pi(others[0])) is not None:
-                    return inner * scale
-        return fmpq(0) if self.value(term) == 0 else None
 
     def _apply(self, term: terms.Apply) -> Value:
         arguments = zip(slots(len(term.arguments)), term.arguments, strict=True)
@@ -295,16 +271,6 @@ def _resolution(bits: int) -> Value:
 @cache
 def _domain(name: str, arity: int) -> tuple[Term, ...]:
     return FUNCTIONS[name].domain(*slots(arity))
-
-
-def _circular_at(name: str, turns: Value) -> Value:
-    """At these angles a value is a pole, a multiple of 1/2, or far from either."""
-    sine, cosine = arb.sin_cos_pi_fmpq(turns)
-    top = {"sin": sine, "tan": sine, "cos": cosine, "cot": cosine}.get(name, fmpq(1))
-    bottom = {"tan": cosine, "sec": cosine, "cot": sine, "csc": sine}.get(name, fmpq(1))
-    result = divide(top, bottom)
-    halves = (2 * result).unique_fmpz()
-    return result if halves is None else fmpq(halves, 2)
 
 
 def _constant(_: Evaluator, term: terms.Constant) -> Value:

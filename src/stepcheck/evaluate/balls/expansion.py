@@ -99,7 +99,7 @@ class TaylorExpansion:
                     series = series.derivative() if type(series) is arb_series else fmpq(0)
                 return series
             case terms.Integral(body, variable, None) if variable.name == self.variable:
-                # `meaning` has made sure that the constant of integration drops out.
+                # `assertion_of` has made sure that the constant of integration drops out.
                 return (self.of(body) + arb_series([], prec=self.length)).integral()
             case terms.Cases() if alone:
                 return self.of(self._branch(term))

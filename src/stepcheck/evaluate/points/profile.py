@@ -15,7 +15,7 @@ from stepcheck.evaluate.balls.operators import TOO_MANY_TERMS
 from stepcheck.evaluate.balls.values import Value, ball, precision, round_between
 from stepcheck.evaluate.blind_spots import wave_arguments
 from stepcheck.evaluate.points.proposals import constants
-from stepcheck.evaluate.points.trial import Bench, Effort, Point, Status, Trial
+from stepcheck.evaluate.points.trial import Accuracy, Point, PointTester, Status, Trial
 from stepcheck.terms import Symbol, free_symbols
 
 _EXPONENTS = (4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512, 724, 1024)
@@ -36,7 +36,7 @@ _UNCOMPUTED = "the sides could not be computed over all of the range"
 _UNSETTLED = "the gap between the sides has not settled as far out as it could be followed"
 
 
-class Failure(Exception):
+class FailingPoint(Exception):
     def __init__(self, point: Point) -> None:
         self.point = point
 
@@ -51,10 +51,10 @@ def _is_rough(trial: Trial, bits: int) -> bool:
 
 @dataclass
 class Profile:
-    """The chart of `base` states one inequality. Any method raises `Failure` where that fails."""
+    """The chart of `base` states one inequality. Any method raises `FailingPoint` where that fails."""
 
-    bench: Bench
-    effort: Effort
+    tester: PointTester
+    accuracy: Accuracy
     base: Point
     name: str
     strict: bool
@@ -91,12 +91,12 @@ class Profile:
     def _gap(self, at: Value) -> Value | None:
         if at not in self.trials and self.span.place(at) == at:
             point = self.base.moved({self.name: at})
-            trial = self.bench.test(point, self.effort)
-            finest = self.effort.precisions[-1]
+            trial = self.tester.test(point, self.accuracy)
+            finest = self.accuracy.precisions[-1]
             if trial.bits < finest and _is_rough(trial, _GOOD_BITS) and not self._is_spent(trial):
-                trial = self.bench.test(point, replace(self.effort, precisions=(finest,)))
+                trial = self.tester.test(point, replace(self.accuracy, precisions=(finest,)))
             if trial.status is Status.FAILS:
-                raise Failure(point)
+                raise FailingPoint(point)
             if _is_rough(trial, _USABLE_BITS):
                 trial = replace(trial, status=Status.UNCLEAR)
             self.trials[at] = trial

@@ -49,7 +49,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Effort:
+class Accuracy:
     precisions: tuple[int, ...]
     matching_bits: int
     most_terms: int = 400
@@ -92,37 +92,37 @@ class Trial:
 
 
 @dataclass
-class Bench:
+class PointTester:
     """Tries points, remembering the integrals and series that it has estimated."""
 
     estimates: dict[Term, tuple[int, Estimate]] = field(default_factory=dict)
 
-    def evaluator(self, point: Point, bits: int, effort: Effort) -> Evaluator:
+    def evaluator(self, point: Point, bits: int, accuracy: Accuracy) -> Evaluator:
         return Evaluator(
             dict(point.values),
             point.instances,
             bits,
-            effort.matching_bits,
-            effort.most_terms,
-            at_kink=effort.at_kink,
+            accuracy.matching_bits,
+            accuracy.most_terms,
+            at_kink=accuracy.at_kink,
             estimates=self.estimates,
         )
 
-    def admits(self, point: Point, effort: Effort) -> bool:
-        return self.meets(point, point.chart.conditions, effort)
+    def admits(self, point: Point, accuracy: Accuracy) -> bool:
+        return self.meets(point, point.chart.conditions, accuracy)
 
-    def meets(self, point: Point, conditions: Iterable[Term], effort: Effort) -> bool:
-        bits = effort.precisions[0]
+    def meets(self, point: Point, conditions: Iterable[Term], accuracy: Accuracy) -> bool:
+        bits = accuracy.precisions[0]
         with precision(working_bits(bits)):
             try:
-                return all(map(self.evaluator(point, bits, effort).holds, conditions))
+                return all(map(self.evaluator(point, bits, accuracy).holds, conditions))
             except NoValue:
                 return False
 
-    def test(self, point: Point, effort: Effort) -> Trial:
-        for bits in effort.precisions:
-            evaluator = self.evaluator(point, bits, effort)
-            evaluator.lenient = bits == effort.precisions[-1]
+    def test(self, point: Point, accuracy: Accuracy) -> Trial:
+        for bits in accuracy.precisions:
+            evaluator = self.evaluator(point, bits, accuracy)
+            evaluator.lenient = bits == accuracy.precisions[-1]
             try:
                 with precision(working_bits(bits)):
                     if not _meets_conditions(point.chart, evaluator):
@@ -136,7 +136,7 @@ class Bench:
             except Unknown as unknown:
                 return Trial(point, Status.UNCLEAR, bits, obstacle=str(unknown))
             sides = evaluator.compared if type(point.chart.statement) is Relation else None
-            terms = effort.most_terms - evaluator.most_terms
+            terms = accuracy.most_terms - evaluator.most_terms
             firm = status is not Status.HOLDS or not (evaluator.presumed or evaluator.blurred)
             trial = Trial(
                 point, status, bits, firm, evaluator.estimated, "", sides, terms, admitted
