@@ -174,8 +174,10 @@ def _ask(
 
 
 def _quick(claim: Claim) -> str | None:
-    if argument := quick_proof(_with_instances(claim)):
-        return argument
+    # Facts that hold at their own arguments may contradict each other at all arguments.
+    for each in dict.fromkeys((_with_instances(claim), claim)):
+        if argument := quick_proof(each):
+            return argument
     parts = termwise(claim)
     return "comparison term by term" if parts and all(map(_quick, parts)) else None
 

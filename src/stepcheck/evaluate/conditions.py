@@ -1,4 +1,8 @@
-"""Natural conditions under which a refuted claim might hold."""
+"""Natural conditions under which a refuted claim might hold.
+
+Candidates come from a fixed list: signs of symbols and of parts, their order, and usual intervals.
+Each is filtered by the points already tried and a few more. The judge then decides the survivors.
+"""
 
 import itertools
 from collections.abc import Iterator

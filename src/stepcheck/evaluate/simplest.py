@@ -1,4 +1,8 @@
-"""A counterexample for a calculator: round numbers, at which the sides differ visibly."""
+"""A counterexample for a calculator: round numbers, at which the sides differ visibly.
+
+A greedy search. Plain functions are tried first, then round values for all symbols at once, then
+for one symbol at a time. A change is kept if the claim still fails, and no less visibly.
+"""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence

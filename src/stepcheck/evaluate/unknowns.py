@@ -1,4 +1,8 @@
-"""Unknown functions and sequences, in the form in which the numbers can try them."""
+"""Unknown functions and sequences, in the form in which the numbers can try them.
+
+Usually concrete functions stand in for them, fitted to any equations that are assumed. Where an
+equation cannot be fitted, each value and partial derivative becomes a symbol of its own.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,7 @@
-"""Integers n at which what stands in a floor or ceiling comes nearest to an integer."""
+"""Integers n at which what stands in a floor or ceiling comes nearest to an integer.
+
+They are found from continued fractions, whose convergents are the best rational approximations.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""A downhill search for a point in a region too thin to be hit by chance."""
+"""A downhill search for a point in a region too thin to be hit by chance.
+
+Each inequality becomes a term that is negative where it holds. The Nelder-Mead method lowers the
+largest of them in floating point, and the result is rounded to rationals that are tested exactly.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction

@@ -1,4 +1,9 @@
-"""Moving one symbol at a time to where some part of a claim changes sign, and just beyond."""
+"""Moving one symbol at a time to where some part of a claim changes sign, and just beyond.
+
+The zeros of a rational function come from factoring its numerator, and others from solving for the
+symbol. Failing both, a grid is scanned: sign changes are bisected, and dips narrowed by ternary
+search.
+"""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator

@@ -51,7 +51,7 @@ def _is_rough(trial: Trial, bits: int) -> bool:
 
 @dataclass
 class Profile:
-    """The chart of `base` states one inequality. Any method raises `FailingPoint` where that fails."""
+    """The chart of `base` states one inequality. Where it fails, `FailingPoint` is raised."""
 
     tester: PointTester
     accuracy: Accuracy

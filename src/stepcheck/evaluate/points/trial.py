@@ -1,4 +1,9 @@
-"""One point put to the test, at rising precision."""
+"""One point put to the test, at rising precision.
+
+Each side is enclosed in a ball. The precision rises until the balls part or match to the bits
+asked. Only at the last precision may values that match be taken as equal, and a failure that rests
+on that is merely doubtful.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
