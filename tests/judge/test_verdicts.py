@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from stepcheck import judge as court
-from stepcheck.claims import Verdict
+from stepcheck.claims import Claim, Verdict
 from stepcheck.evaluate import admissible_points, approximate, screen
 from stepcheck.judge import judge
 from stepcheck.meaning.posing import pose
@@ -28,7 +28,8 @@ BEYOND_REACH = {
 
 
 def claim(text, *assume):
-    return pose(text, assume).understood().claim
+    meant = pose(text, assume).understood()
+    return Claim(meant.claim.statement, (*meant.claim.assumptions, *meant.premises))
 
 
 @pytest.fixture
