@@ -32,6 +32,7 @@ from stepcheck.infer.problem import (
     is_plain,
     symbols_of,
 )
+from stepcheck.infer.processes import with_usual_noises
 from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
@@ -51,7 +52,23 @@ def stages(
 
     With `solving`, a formula for a function is asked only to solve the premises about it.
     """
-    question = _Question(conclusion, premises, context, solving)
+    noisy = with_usual_noises((conclusion, *(p.statement for p in premises)), context)
+    for judgement in _stages(_Question(conclusion, premises, noisy, solving), deep):
+        if noisy is context:
+            yield judgement
+            continue
+        guess = f"${wording.listed(sorted(noisy.brownian))}$ is a Brownian motion"
+        if judgement.verdict is Verdict.REFUTED:
+            *_, ordinary = _stages(_Question(conclusion, premises, context, solving), False)
+            if ordinary.verdict.accepted:
+                yield Judgement.needs_context(
+                    f"it follows in ordinary calculus, but not if {guess}"
+                )
+                return
+        yield judgement.reworded(f"{judgement.method} (if {guess})")
+
+
+def _stages(question: "_Question", deep: bool) -> Iterator[Judgement]:
     try:
         yield from question.stages(deep)
     except OutOfReach as obstacle:
@@ -253,7 +270,7 @@ class _Question:
         """A letter that has a derivative or a differential is no constant."""
         stated = (self.conclusion, *(premise.statement for premise in self.premises))
         return any(
-            isinstance(node, terms.Differential)
+            isinstance(node, terms.Differential | terms.Evaluated)
             or (isinstance(node, terms.Derivative) and isinstance(node.body, Symbol))
             for statement in stated
             for node in terms.subterms(statement)

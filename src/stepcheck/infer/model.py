@@ -30,6 +30,7 @@ from stepcheck.infer.problem import (
     is_plain,
     symbols_of,
 )
+from stepcheck.infer.processes import with_usual_noises
 from stepcheck.infer.reading import posed
 from stepcheck.infer.region import domain
 from stepcheck.infer.rough import NO_VALUE, Values, holds
@@ -67,8 +68,9 @@ class Model:
     """A set of premises. The models that `extended` and `among` give share their work with it."""
 
     def __init__(self, context: Context, premises: Sequence[Premise] = ()) -> None:
-        self.context = context
         self.premises = tuple(premises)
+        self.context = with_usual_noises((premise.statement for premise in premises), context)
+        self._declared = context
         self._points = Points()
         self._branches: dict[tuple[Fact, ...], Branch | None] = {}
 
@@ -76,7 +78,7 @@ class Model:
         return self.among((*self.premises, *premises))
 
     def among(self, premises: Sequence[Premise]) -> Model:
-        model = Model(self.context, premises)
+        model = Model(self._declared, premises)
         model._points, model._branches = self._points, self._branches
         return model
 

@@ -1,5 +1,6 @@
 """Which letters are stochastic processes, and which of them are Brownian motions."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from stepcheck import terms
@@ -19,6 +20,8 @@ from stepcheck.terms import (
     free_symbols,
     subterms,
 )
+
+_USUAL_NOISES = frozenset(("W", "B", "Z", "z", r"\tilde{W}"))
 
 
 def under_differentials(statement: Term) -> list[Term]:
@@ -93,3 +96,13 @@ def _second_spellings(problem: Problem, moving: set[Term], time: Symbol) -> dict
         for node in nodes
         if (found := moment(node)) and found[1] in now and chosen.get(found[0], node) != node
     }
+
+
+def with_usual_noises(statements: Iterable[Term], context: Context) -> Context:
+    """If none is declared, the `W` of `dX = a dt + b dW` is taken for a Brownian motion."""
+    found = set()
+    for statement in () if context.brownian else statements:
+        if Differential in node_types(statement) and isinstance(statement, terms.Relation):
+            names = {each[0] for each in map(moment, under_differentials(statement.right)) if each}
+            found |= names & _USUAL_NOISES if context.time in names else set()
+    return replace(context, brownian=frozenset(found)) if found else context

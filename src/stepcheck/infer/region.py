@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from stepcheck import terms
-from stepcheck.functions import FUNCTIONS
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.infer.problem import gap, symbols_of
 from stepcheck.prove.algebra import signs
 from stepcheck.prove.algebra.budget import VACUOUS, Budget, GiveUp, Impossible
@@ -29,7 +29,8 @@ from stepcheck.terms import (
 )
 
 _BUDGET = 10_000
-_ROUGH = frozenset(("abs", "sign", "floor", "ceil", "max", "min"))
+_ROUGH = named(lambda row: not row.is_analytic) - {"root", "binomial", "double_factorial"}
+_ALWAYS_POSITIVE = named(lambda row: row.sign == "positive")
 _ANY = frozenset((-1, 0, 1))
 _POSITIVE = frozenset((1,))
 _ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
@@ -135,7 +136,9 @@ class Conditions:
         match term:
             case terms.Number(value):
                 return frozenset(((value > 0) - (value < 0),))
-            case terms.Constant() | terms.Call("exp" | "cosh" | "normal_pdf" | "normal_cdf"):
+            case terms.Constant():
+                return _POSITIVE
+            case terms.Call(name) if name in _ALWAYS_POSITIVE:
                 return _POSITIVE
             case terms.Negate(operand):
                 return found & {-sign for sign in self._evident(operand)}

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stepcheck import terms
+from stepcheck.functions import named
 from stepcheck.infer.instances import canonical, offset, orders, uses_in
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
@@ -36,7 +37,11 @@ from stepcheck.terms import (
     subterms,
 )
 
-_SMOOTH = frozenset(("exp", "sin", "cos", "sinh", "cosh", "tanh", "erf", "ln", "tan"))
+_SMOOTH = named(lambda row: row.is_analytic and row.cuts == () and not row.domain(*row.slots)) | {
+    "ln",
+    "tan",
+}
+_STEPS = named(lambda row: row.may_jump)
 
 
 @dataclass(frozen=True)
@@ -94,11 +99,14 @@ def _induction(
         step = replace(problem.with_facts(earlier), conclusion=at(index + depth))
         if not ranges.is_infinite(index):
             step = step.with_facts(within)
-        defined = (need for count in range(depth) for need in domain(at(index + count)))
-        if all(
-            index not in free_symbols(need) or Ranges(step).known.prove(need) for need in defined
-        ):
-            yield Argument(start, (*bases, step))
+        # The step takes the earlier cases as given, so they must be defined.
+        needs = (need for count in range(depth) for need in domain(at(index + count)))
+        doubtful = [
+            n for n in needs if index in free_symbols(n) and not Ranges(step).known.prove(n)
+        ]
+        if all(isinstance(need, Relation) for need in doubtful):
+            defined = (replace(problem, conclusion=need) for need in dict.fromkeys(doubtful))
+            yield Argument(start, (*bases, step, *defined))
 
 
 def _invariance(
@@ -142,7 +150,7 @@ def _is_continuous(conclusion: Term, variable: Symbol, ranges: Ranges) -> bool:
             needs = (need for argument in node.arguments for need in domain(argument))
             if not all(ranges.known.show(n) for n in needs if variable in free_symbols(n)):
                 return False
-        is_step = isinstance(node, terms.Call) and node.name in ("sign", "floor", "ceil")
+        is_step = isinstance(node, terms.Call) and node.name in _STEPS
         if (is_step or isinstance(node, terms.Cases)) and variable in free_symbols(node):
             return False
     return True
