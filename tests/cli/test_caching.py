@@ -44,12 +44,11 @@ def test_a_second_run_asks_no_worker_and_gives_the_same_report(stepcheck, calls,
     assert set(folder.rglob("*")) == before
 
 
-@pytest.mark.xfail(strict=False, reason="a definition still carries its line to the workers")
 def test_an_edit_costs_only_what_it_touches_wherever_the_lines_have_moved(stepcheck, calls):
     stepcheck(*CHECK)
     cold = len(calls)
     calls.clear()
-    Path("long.tex").write_text("A new opening.\n\n\n" + PAPER)
+    Path("long.tex").write_text("A new opening, on $w$.\n\n\n" + PAPER)
     stepcheck(*CHECK)
     assert calls == []
     Path("long.tex").write_text("\n" + PAPER.replace("+ ab", "+ 2ab"))
