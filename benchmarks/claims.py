@@ -39,7 +39,7 @@ class Case:
 
     def equation(self) -> Claim | None:
         try:
-            claim = pose(self.text, self.assume).usual()
+            claim = pose(self.text, self.assume).understood().claim
         except Unreadable:
             return None
         is_equation = isinstance(claim.statement, Relation) and claim.statement.operator == "="
