@@ -258,3 +258,11 @@ def test_a_partial_derivative_takes_the_place_that_is_left():
 
 def test_a_bare_prime_on_a_function_with_no_stated_argument_is_a_name():
     assert read("h'", Notation(FUNCTIONS)) == Symbol("h'")
+
+
+def test_a_sum_that_lacks_a_functions_argument_may_be_a_factor():
+    product, call = readings(r"m (a - c)", Notation({"m": (t,), "a": (t,)}))
+    assert product.factors[0] == Apply("m", (t,), (0,))
+    assert call == Apply("m", product.factors[1:], (0,))
+    assert readings("m (a - c)", Notation({"m": (t,)}))[0].name == "m"
+    assert len(readings("m (t - c)", Notation({"m": (t,)}))) == 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.names import Name, spell
+from stepcheck.latex.names import FUNCTION_LETTERS, Name, spell
 from stepcheck.latex.notation import Doubt
 from stepcheck.terms import (
     ONE,
@@ -71,13 +71,26 @@ def declared_function(cursor: Cursor, name: str, start: int) -> Term:
     usual = cursor.notation.functions[name]
     if order is None and (raised := _raised_before_bracket(cursor, name, start)):
         return raised
-    arguments = _own_arguments(cursor, usual)
+    arguments = () if _before_a_factor(cursor, name) else _own_arguments(cursor, usual)
     if order is not None:
         return _differentiated(name, order, arguments or usual, cursor.span_from(start))
     if not arguments and not usual:
         return Symbol(name, span=cursor.span_from(start))
     arguments = arguments or usual
     return Apply(name, arguments, (0,) * len(arguments), span=cursor.span_from(start))
+
+
+def _before_a_factor(cursor: Cursor, name: str) -> bool:
+    """Of `\\lambda(t)`, `\\lambda (r a - c)` may be a product. If `a` is `a(t)`, it usually is."""
+    functions = cursor.notation.functions
+    if len(functions[name]) != 1 or name in FUNCTION_LETTERS or not cursor.at("("):
+        return False
+    outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)[1:]]
+    inside = [token.text for token in cursor.tokens[cursor.index : cursor.after(cursor.index)]]
+    if not any(token.is_sign("+", "-") for token in outer) or functions[name][0].name in inside:
+        return False
+    fellows = any(functions.get(text) == functions[name] for text in inside)
+    return cursor.prefers(Doubt.CALL, fellows)
 
 
 def _raised_before_bracket(cursor: Cursor, name: str, start: int) -> Term | None:
