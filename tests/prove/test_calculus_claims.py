@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from stepcheck.claims import Claim
-from stepcheck.evaluate.assertion import meaning
+from stepcheck.evaluate.assertion import assertion_of
 from stepcheck.latex import Notation, read
 from stepcheck.prove import deep_proof, quick_proof
 from stepcheck.prove.calculus import closed_form, facts, operators
@@ -20,7 +20,7 @@ LINES = [line for line in TEXT.splitlines() if line and line[0] != "#"]
 
 def claim_of(line):
     statement, *assumptions = (read(part, NOTATION) for part in line.split(";;"))
-    return meaning(Claim(statement, tuple(assumptions))).claim
+    return assertion_of(Claim(statement, tuple(assumptions))).claim
 
 
 def changed(claim):

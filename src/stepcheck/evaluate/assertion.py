@@ -38,7 +38,7 @@ _WITHOUT_MEANING = {
 _REPEATED = (terms.Sum, terms.Product)
 
 
-__all__ = ["Assertion", "NeedsContext", "assertion_of", "meaning"]
+__all__ = ["Assertion", "NeedsContext", "assertion_of"]
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,6 @@ def assertion_of(claim: Claim) -> Assertion:
         assumptions += implied
         remarks.append("taking " + ", ".join(f"${to_latex(fact)}$" for fact in implied))
     return Assertion(Claim(statement, tuple(assumptions)), ", ".join(remarks))
-
-
-meaning = assertion_of
 
 
 def _each_sign(statement: Term, *, either: bool = False) -> Term:

@@ -12,7 +12,7 @@ import numpy as np
 from stepcheck import terms
 from stepcheck.claims import Claim, Judgement
 from stepcheck.evaluate import admissible_points
-from stepcheck.evaluate.assertion import NeedsContext, meaning
+from stepcheck.evaluate.assertion import NeedsContext, assertion_of
 from stepcheck.repairs.fixes import ToClaims
 from stepcheck.repairs.floats import Floats
 from stepcheck.repairs.schemes import Values
@@ -42,7 +42,7 @@ class Screen:
         self.formula = formula
         self.to_claims = to_claims
         self.claims = tuple(to_claims(formula.tree))
-        meant = [meaning(claim).claim for claim in self.claims]
+        meant = [assertion_of(claim).claim for claim in self.claims]
         self.statements = [part for claim in meant for part in conjuncts(claim.statement)]
         nodes = [node for statement in self.statements for node in subterms(statement)]
         self.is_closed_form = not any(isinstance(node, terms.Binder) for node in nodes)
@@ -171,7 +171,7 @@ class Screen:
 def spelled_out(claims: Iterable[Claim]) -> list[Term]:
     """All that the claims assert, as the judge will take it; nothing if it cannot."""
     try:
-        return [part for claim in claims for part in conjuncts(meaning(claim).claim.statement)]
+        return [part for claim in claims for part in conjuncts(assertion_of(claim).claim.statement)]
     except NeedsContext:
         return []
 

@@ -9,7 +9,7 @@ import sympy
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points
-from stepcheck.evaluate.assertion import NeedsContext, meaning
+from stepcheck.evaluate.assertion import NeedsContext, assertion_of
 from stepcheck.evaluate.balls.instances import SHAPE_COUNT, Instances, generic_instances, slots
 from stepcheck.evaluate.lambdified.features import FAILURES
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
@@ -56,7 +56,7 @@ _NO_POINT = Comparison(None, "no admissible point was found")
 
 def compare(claim: Claim, digits: int = 50) -> Comparison:
     try:
-        unknowns = with_unknowns(meaning(claim).claim)
+        unknowns = with_unknowns(assertion_of(claim).claim)
     except NeedsContext as error:
         return Comparison(None, str(error))
     if not unknowns.signatures:
