@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import wraps
-from typing import Any, TypeAlias, TypeVar, assert_never
+from typing import Any, TypeAlias, TypeVar, assert_never, cast
 
 from stepcheck.terms import nodes
 from stepcheck.terms.kinds import Binder, Node, by_kind
@@ -213,10 +213,10 @@ def substitute(term: Term, values: Mapping[Symbol, Term]) -> Term:
     """Replace free symbols, all at once, renaming bound variables that would capture a value."""
     if not values:
         return term
-    if isinstance(term, Symbol):
-        return values.get(term, term)
-    if isinstance(term, _Operator):
-        return _substitute_under_operator(term, values)
+    if type(term) in _LEAVES:
+        return values.get(term, term) if type(term) is Symbol else term
+    if type(term) in _WITH_VARIABLE:
+        return _substitute_under_operator(cast(_Operator, term), values)
     result = map_children(term, lambda child: substitute(child, values))
     return named_member(result) if isinstance(result, Indexed) else result
 
