@@ -68,6 +68,7 @@ def posed(
         return problem
     problem = differentiated(problem.with_facts(_counts(problem)), reading)
     problem = _with_own_arguments(sequences.as_functions(problem, context), context)
+    problem = replace(problem, doubt=problem.doubt or _doubtful_call(problem))
     return _quantified(_with_dependent_letters(problem, reading), reading)
 
 
@@ -79,6 +80,16 @@ def _loose_derivative(problem: Problem) -> str:
         has_slopes = any(any(f.orders) for s in problem.statements for f in applications(s))
         if has_slopes and Symbol(replace(spelling, dots=0, primes=0).name) in letters:
             return f"${letter.name}$ may be a derivative"
+    return ""
+
+
+def _doubtful_call(problem: Problem) -> str:
+    """With `x` a function of `t`, `x(1 - x)` is more likely a product than a value of it."""
+    for use in (use for statement in problem.statements for use in applications(statement)):
+        if len(use.arguments) == 1 and isinstance(inner := use.arguments[0], terms.Add):
+            own = problem.own.get(use.name)
+            if any(other.arguments == own for other in applications(inner)):
+                return f"${use.name}$ before a bracket may be a factor"
     return ""
 
 
