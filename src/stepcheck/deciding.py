@@ -33,9 +33,12 @@ def _stages(understanding: Understanding, deep: bool) -> Iterator[Judgement]:
     claim, context = understanding.claim, understanding.context
     premises = [(f"({at})", premise) for at, premise in enumerate(understanding.premises, 1)]
     laws = [fact for fact in claim.assumptions if _is_about_functions(fact)]
+    refutation = None
     if not premises:
         for judgement in judge.stages(claim, deep):
-            if not laws or judgement.verdict is not Verdict.REFUTED:
+            if laws and judgement.verdict is Verdict.REFUTED:
+                refutation = judgement
+            else:
                 yield judgement
         if not laws or judgement.verdict.accepted or judgement.reason is Reason.SORT:
             return
@@ -45,7 +48,12 @@ def _stages(understanding: Understanding, deep: bool) -> Iterator[Judgement]:
     premises += [(f"${to_latex(fact)}$", fact) for fact in laws]
     context = replace(context, assumptions=tuple(f for f in claim.assumptions if f not in laws))
     stated = [infer.Premise(*premise) for premise in premises]
-    yield from infer.stages(claim.statement, stated, context, deep)
+    for judgement in infer.stages(claim.statement, stated, context, deep):
+        yield judgement
+    # The judge takes a recurrence at one index, but fits a function to all that is assumed of it.
+    recurs = any(isinstance(node, Indexed) for law in laws for node in subterms(law))
+    if refutation and not recurs and judgement.verdict is Verdict.UNDECIDED:
+        yield refutation
 
 
 def _is_about_functions(fact: Term) -> bool:

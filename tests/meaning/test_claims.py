@@ -56,3 +56,9 @@ def test_premises_may_be_latex_or_sympy_and_an_unreadable_one_is_named():
     record = verify("x = 1", given=["y = 2", "y = (x"], timeout=120)
     assert record.verdict == "unread"
     assert record.method.startswith("premise 2, column")
+
+
+def test_an_integral_sees_a_premise_that_is_not_solved():
+    given = ["2y = 2x^2"]
+    assert verify(r"\int_0^1 y\,dx = 1/3", given=given, timeout=120).verdict == "proved"
+    assert verify(r"\int_0^1 y\,dx = x^2", given=given, timeout=120).verdict == "refuted"

@@ -67,6 +67,7 @@ class Constraints:
     equations: Sequence[Relation]
     guesses: Guesses
     definitions: Sequence[Relation] = ()
+    derivatives: bool = True  # whether they too are taken along the equations
 
     def along(self, term: Term, held: tuple[Symbol, ...] = ()) -> Term:
         """The term with each operator taken along the equations, and the `held` letters fixed."""
@@ -74,7 +75,8 @@ class Constraints:
             return term
         if isinstance(term, Evaluated) and holds_constant(term):
             return replace(term, body=self.along(term.body, (*held, term.variable)))
-        if isinstance(term, Derivative | Binder) and (ties := self._ties(term, held)):
+        taken = self.derivatives or not isinstance(term, Derivative)
+        if taken and isinstance(term, Derivative | Binder) and (ties := self._ties(term, held)):
             return _along(replace(term, body=self.along(term.body)), ties)
         return map_children(term, lambda child: self.along(child, held))
 

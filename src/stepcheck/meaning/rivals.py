@@ -119,7 +119,8 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
 def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
     """A special function under its usual letter, Euler's constant and the imaginary unit."""
     notation = posed.notation
-    taken = {*notation.known, *(name for name, own in notation.functions.items() if own)}
+    taken = {*notation.expectations, *notation.plain, *notation.labelled, *notation.known}
+    taken |= {*(name for name, own in notation.functions.items() if own)}
     assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
     options: dict[str, dict[str, None]] = {}
     for use in uses_in(posed.text):
@@ -130,6 +131,8 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
             subscripts = row.subscripts
             bare = subscripts == row.arity
             fits = bare == (use.shape == "bare") and bool(subscripts) == (letter != use.name)
+            # On both sides, a letter is more likely a variable than a constant.
+            fits = fits and (row.arity != 0 or _is_on_one_side(Symbol(letter), posed.statement))
             if fits and letter in row.letters:
                 options.setdefault(letter, {})[row.name] = None
     every = (dict(zip(options, rows, strict=True)) for rows in product(*options.values()))
@@ -152,6 +155,10 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
         if unit in free_symbols(statement) - assumed - counting:
             context = posed.declared.assuming(Declared(unit, "imaginary unit"))
             yield replace(posed, declared=context), f'you assume "{unit.name}^2 = -1"'
+
+
+def _is_on_one_side(letter: Symbol, statement: Term) -> bool:
+    return sum(letter in free_symbols(side) for side in children(statement)) == 1
 
 
 def _continuous_arccot(node: Term) -> Term:

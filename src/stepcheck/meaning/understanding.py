@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
+from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.dependence import with_functions
@@ -108,6 +109,9 @@ def understand(
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)
     stated = [_before_functions(derive(part), defined, context) for part in stated]
+    # Which premises a derivative sees is for inference to say, but an integral sees them all.
+    tying = [each for each in stated[1:] if is_constraint(each) and not _is_explicit(each, defined)]
+    stated = list(map(Constraints(tying, guesses, derivatives=False).along, stated))
     parts = unrolled(with_one_spelling([*stated, *facts]))
     for at in range(count):
         parts[at], ranges = with_member_slopes(parts[at])
@@ -222,6 +226,10 @@ def _defined_letters(stated: Sequence[Term]) -> list[Definition]:
     found = (definition_in(premise, variables, {}) for premise in stated[1:])
     spelled = ((each, spelling_of(each.key)) for each in found if each and not each.parameters)
     return [each for each, name in spelled if not (name.primes or name.dots)]
+
+
+def _is_explicit(equation: Relation, defined: Sequence[Definition]) -> bool:
+    return any({each.name, each.value} == {equation.left, equation.right} for each in defined)
 
 
 def _before_functions(term: Term, defined: Sequence[Definition], context: Context) -> Term:
