@@ -45,6 +45,8 @@ def test_a_slip_in_a_definition_does_not_clear_the_result(d):
     report = d.check()
     assert (report.records[1].finding, report.records[1].affects_result) == ("erratum", None)
     assert "not known" in render(report, "text")
+    d.step("again", "(2p + b)^2 = b^2 - 4c")
+    assert "check it first" in d.check().records[0].warnings[0]
 
 
 @pytest.mark.parametrize(

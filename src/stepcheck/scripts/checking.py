@@ -5,22 +5,19 @@ from fractions import Fraction
 from functools import partial
 
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
-from stepcheck.evaluate.errors import UncheckedSort
-from stepcheck.latex import ReadError, is_statement, to_latex
+from stepcheck.latex import ReadError, is_statement
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record
 from stepcheck.repairs import find_fixes
-from stepcheck.scripts.argument import Argument, argue
-from stepcheck.scripts.errors import MissingLink
+from stepcheck.scripts.argument import argue
 from stepcheck.scripts.figures import as_decimals, figure_value, printed_figure, rounded
-from stepcheck.scripts.judging import judged
-from stepcheck.scripts.lone_claims import against_rivals, as_verified
 from stepcheck.scripts.printed import Lead
 from stepcheck.scripts.second_opinion import SecondOpinion, second_opinion
 from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.tidy import derived_form
+from stepcheck.scripts.verdicts import verdict_on
 from stepcheck.terms import Relation, Term, compare, conjuncts, negation
-from stepcheck.workers import LimitExceeded, decide_by, run
+from stepcheck.workers import LimitExceeded, run
 
 _HARMLESS = Fraction(1, 100)  # the relative error up to which a figure can be called a rounding
 _REPAIR_SECONDS = 5.0
@@ -69,28 +66,11 @@ def attempt(
     """The verdict on one formula in the place of the step, under further assumptions."""
     setting = replace(task.setting, assumptions=task.setting.assumptions + extra)
     try:
-        notation = setting.context.notation
-        tree = task.lead.read(formula, notation) if isinstance(formula, str) else formula
+        judgement, argument = verdict_on(
+            formula, task.lead, setting, options.timeout, doubted=doubted
+        )
     except ReadError as error:
         return CheckedStep(Judgement.unread(str(error)))
-    judgement, argument = _by_rules(setting, tree, options.timeout, doubted)
-    stated = task.lead.whole_text(formula) if isinstance(formula, str) else formula
-    refuted = judgement.verdict is Verdict.REFUTED
-    # A recorded finding says how the formula is to be read.
-    if argument and not (refuted and doubted) and (refuted or argument.guessed):
-        lead = task.lead if isinstance(formula, str) else Lead()
-        judgement = decide_by(
-            against_rivals, judgement, setting, lead, stated, timeout=options.timeout
-        )
-    whole = tree if task.lead.term else stated
-    if not (refuted and doubted) and (
-        other := _inferred(setting, whole, judgement, argument, options)
-    ):
-        judgement, argument = other, None
-    reading = judgement.read_as or (argument and argument.read_as)
-    if not reading and isinstance(formula, str):
-        reading = task.lead.spelled_out(formula, notation, always=refuted)
-    judgement = replace(judgement, read_as=reading or to_latex(tree))
     if task.weaker_test and judgement.verdict.accepted:
         return CheckedStep(judgement.weakened(task.weaker_test))
     if not (argument and (judgement.verdict.accepted or judgement.verdict is Verdict.REFUTED)):
@@ -99,53 +79,11 @@ def attempt(
     opinion = second_opinion(claims, options.digits, options.timeout) if claims else None
     if opinion and opinion.contradicts:
         alarm = f"mpmath CONTRADICTS the verdict '{judgement.verdict}': {opinion.detail}"
-        return CheckedStep(Judgement.undecided(Reason.CONFLICT, alarm), opinion)
+        return CheckedStep(
+            replace(Judgement.undecided(Reason.CONFLICT, alarm), read_as=judgement.read_as), opinion
+        )
     value = figure_value(argument.figure, options.timeout) if argument.figure else None
     return CheckedStep(judgement, opinion, value, argument.warnings * judgement.verdict.accepted)
-
-
-def _by_rules(
-    setting: Setting, tree: Term, timeout: float, doubted: bool
-) -> tuple[Judgement, Argument | None]:
-    try:
-        argument = run(argue, setting, tree, timeout=timeout)
-        judgement = judged(argument, setting.context, timeout, doubted=doubted)
-        if judgement.verdict is Verdict.REFUTED and argument.doubt:
-            rival = run(argue, replace(setting, rival=True), tree, timeout=timeout)
-            second = judged(rival, setting.context, timeout, doubted=doubted)
-            if second.verdict is not Verdict.REFUTED:
-                return Judgement.undecided(Reason.CONTEXT, argument.doubt), argument
-    except UncheckedSort as error:
-        return Judgement.undecided(Reason.SORT, str(error)), None
-    except MissingLink as error:
-        return Judgement.needs_context(str(error)), None
-    except Meaningless as error:
-        return Judgement.undecided(Reason.CONDITION, str(error)), None
-    except LimitExceeded as error:
-        return Judgement.stopped(str(error)), None
-    return judgement, argument
-
-
-def _inferred(
-    setting: Setting,
-    stated: str | Term,
-    first: Judgement,
-    argument: Argument | None,
-    options: Options,
-) -> Judgement | None:
-    """The answer of the inference engine, where it is better than that of substitution."""
-    if setting.premises is None or first.verdict.accepted or first.reason is Reason.LIMIT:
-        return None
-    if first.verdict is Verdict.REFUTED and not setting.premises:
-        return None
-    if first.reason is Reason.CONTEXT and argument is None:
-        return None  # the engine would take the variables for independent
-    second = decide_by(as_verified, setting, stated, timeout=options.timeout)
-    # A rule that could not be applied, as with several roots, says best what to do next.
-    may_refute = first.verdict is Verdict.UNDECIDED and (argument or setting.names_no_rule)
-    if second.verdict.accepted or (second.verdict is Verdict.REFUTED and may_refute):
-        return second
-    return second if first.reason is Reason.SORT and setting.names_no_rule else None
 
 
 def with_outcome(record: Record, outcome: CheckedStep) -> Record:

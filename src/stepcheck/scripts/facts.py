@@ -32,13 +32,6 @@ def in_order_of_use(facts: Sequence[Term], statement: Term | None) -> list[Term]
     return sorted(facts, key=rank)
 
 
-def without_logarithm(equation: Relation) -> Relation:
-    for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
-        if isinstance(side, terms.Call) and side.name == "ln":
-            return compare(side.arguments[0], "=", terms.E**other)
-    return equation
-
-
 def slopes_holding_fixed(statement: Term, name: Symbol, value: Term) -> list[Derivative]:
     """The partial derivatives in which `name` stands beside a variable that its value holds."""
     return [
@@ -50,6 +43,17 @@ def slopes_holding_fixed(statement: Term, name: Symbol, value: Term) -> list[Der
         and contains(value, node.variable)
         and {name, node.variable} <= free_symbols(node.body)
     ]
+
+
+def operator_tied_to(statement: Term, name: Symbol, value: Term) -> Symbol | None:
+    """The variable of an operator on `name` that its value holds, so that it may vary there."""
+    held = slopes_holding_fixed(statement, name, value)
+    for node in subterms(statement):
+        if isinstance(node, Derivative | terms.Binder) and node not in held:
+            acts_on_it = node.variable != name and contains(node.body, name)
+            if acts_on_it and contains(value, node.variable):
+                return node.variable
+    return None
 
 
 def forced_value(equation: Relation, assumptions: tuple[Term, ...]) -> Relation | None:

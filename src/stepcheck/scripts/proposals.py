@@ -32,6 +32,8 @@ def through_sympy(
         originals: dict[Term, Term] = {from_sympy(to_sympy(v, assumptions)): v for v in values}
         converted = [to_sympy(resolve_derivatives(term), assumptions) for term in inputs]
         return back(function(sympy, *converted))
+    except RuleError:
+        raise
     except (ConversionError, NotImplementedError, ValueError, TypeError) as error:
         raise RuleError(f"SymPy could not do this: {str(error).strip() or 'no method'}") from None
 

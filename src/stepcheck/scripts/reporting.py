@@ -103,9 +103,8 @@ def _linked(checked: list[tuple[Step, Record]], options: Options) -> list[Record
         if None in above or record.finding is Finding.ASSUMPTION:
             return None
         # A step can be refuted through a slip in a definition, which a result then shares.
-        defined = {name for name in beneath[record.id] if by_id[name].role is Role.DEFINITION}
-        shared = any(defined & beneath[name] for name in results)
-        return None if record.failed and shared and not borne_out(record) else False
+        shared = any(suspects.get(record.id, set()) & beneath[name] for name in results)
+        return None if shared else False
 
     def borne_out(slip: Record) -> bool:
         """Whether a later line follows from the mended form alone, so the slip is its own."""
@@ -116,9 +115,17 @@ def _linked(checked: list[tuple[Step, Record]], options: Options) -> list[Record
             for step, record in checked
         )
 
+    suspects = {
+        slip.id: {name for name in beneath[slip.id] if by_id[name].role is Role.DEFINITION}
+        for slip in records
+        if slip.failed and slip.finding and not borne_out(slip)
+    }
+    common = set.intersection(*suspects.values()) if len(suspects) > 1 else set()
+    hint = f"all {len(suspects)} unexplained errata use this definition, so check it first"
     return [
         replace(
             record,
+            warnings=record.warnings + (hint,) * (record.id in common),
             rests_on_failed=tuple(name for name in failed if name in beneath[record.id]),
             affects_result=affects(record),
         )

@@ -20,7 +20,8 @@ class Rule:
     reads_first: bool = False
     ends_with_facts: bool = False  # the last operand lists statements that are taken as known
     only_facts: bool = False  # it is no rule, but the facts that stand side by side in `by`
-    premises_at: int | None = None  # the step need only follow from this operand's statements
+    premises: int = 0  # how many of its first operands hold all that the step must follow from
+    asks_more: bool = False  # than that the step follows: it must be the derived equation itself
     announce: Callable[..., None] | None = None  # like `action`, but before any rule has acted
     assumes: str = ""  # in words, what it takes as true besides its operands
 

@@ -6,7 +6,7 @@ from stepcheck.latex import Notation
 from stepcheck.meaning.context import Context, differential_of
 from stepcheck.meaning.posing import Posed, Stated
 from stepcheck.scripts.errors import RuleError
-from stepcheck.scripts.operands import Operand, Premise
+from stepcheck.scripts.operands import Operand, Premise, listed
 from stepcheck.scripts.rule import Rule
 from stepcheck.terms import Differential, Symbol, Term, conjuncts, substitute
 
@@ -25,10 +25,11 @@ class Setting:
 
     @property
     def premises(self) -> tuple[Operand, ...] | None:
-        """What the step must follow from, if its rules ask no more than that."""
-        if any(rule.premises_at is None for rule in self.rules):
+        """What the step must follow from, if its rules do nothing but algebra on that."""
+        if not all(rule.premises for rule in self.rules):
             return None
-        return tuple(fact for rule in self.rules for fact in rule.operands[rule.premises_at or 0])
+        groups = (group for rule in self.rules for group in rule.operands[: rule.premises])
+        return tuple(fact for group in groups for fact in listed(group))
 
     def posed(self, stated: Stated) -> Posed:
         """The step as `verify` would be asked it."""

@@ -25,9 +25,9 @@ from stepcheck.prove.algebra import equal
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.calculus.domains import granted
 from stepcheck.scripts.errors import MissingLink, RuleError
-from stepcheck.scripts.facts import forced_value, slopes_holding_fixed, without_logarithm
+from stepcheck.scripts.facts import forced_value, operator_tied_to, slopes_holding_fixed
 from stepcheck.scripts.ledger import Ledger
-from stepcheck.scripts.linear import has_expectation, with_sums_split
+from stepcheck.scripts.linear import has_expectation
 from stepcheck.scripts.operands import Operand
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
@@ -172,7 +172,9 @@ class StepState(Ledger):
     def _use_equation(self, equation: Relation, *, optional: bool) -> None:
         if self._is_known(equation):
             return
-        pivot = self._pivot(equation)
+        pivot = next(pivots(equation, self.assumptions), None)
+        if pivot is None and (left := closed_form(equation.left, self.assumptions)):
+            pivot = next(pivots(compare(left, "=", equation.right), self.assumptions), None)
         self._values.update(
             applications(equation), applications(settle(self.statement or equation))
         )
@@ -182,17 +184,6 @@ class StepState(Ledger):
             self.require_divisor(pivot.coefficient)
         if pivot or not optional:
             self._bind(equation, pivot)
-
-    def _pivot(self, equation: Relation) -> Pivot | None:
-        """Failing a plain unknown, one that a logarithm, a sum or a known integral hides."""
-        first = next(pivots(equation, self.assumptions), None)
-        if first and not isinstance(first.atom, terms.Binder):
-            return first
-        forms = [without_logarithm(equation), with_sums_split(equation)]
-        if first is None and (left := closed_form(equation.left, self.assumptions)):
-            forms.append(compare(left, "=", equation.right))
-        changed = (form for form in forms if is_equation(form) and form != equation)
-        return next((p for form in changed for p in pivots(form, self.assumptions)), first)
 
     def _beyond(self, equation: Relation, pivot: Pivot) -> str | None:
         """A function value in the step that the equation reaches if moved or differentiated."""
@@ -223,12 +214,21 @@ class StepState(Ledger):
             else:
                 self.use_everywhere(atom, value, slots)
         elif pivot != explicit(equation) or self._names_a_point(atom, value):
+            if isinstance(atom, Symbol) and self.statement and not self.deriving:
+                self._doubt_constancy(atom, operator_tied_to(self.statement, atom, value))
             self.change_all(lambda term: put_value(settle(term), atom, value))
         else:
             self.change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
         # The fact holds only where it is defined, whether or not the step mentions its value.
         self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
+
+    def _doubt_constancy(self, name: Symbol, variable: Symbol | None) -> None:
+        if variable:
+            self.obstacle = self.blind_spot = (
+                f"needs context: ${name.name}$ is tied to ${variable.name}$, "
+                f"so state it as ${name.name} = \\ldots$ first"
+            )
 
     def _names_a_point(self, name: Term, value: Term) -> bool:
         """Whether `K = F` says where a partial derivative by `F` is taken, or makes `K` vary."""

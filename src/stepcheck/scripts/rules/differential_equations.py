@@ -84,7 +84,7 @@ def _solve_ode(
         work.remark = _NOT_UNIQUE
         if not (printed or work.deriving):
             work.obstacle = work.blind_spot = f"{_NOT_UNIQUE}: print the solution in a step first"
-    if constants and not printed and work.statement and _may_rename(work.statement, constants):
+    if constants and not printed and work.statement and _may_rename(work.statement, function, constants):
         work.blind_spot = "its constants may be named differently: print the solution as y = ..."
     if printed:
         work.statement = terms.all_of(residuals)
@@ -116,8 +116,8 @@ def _printed_solution(work: StepState, function: Apply, constants: list[Symbol])
     return value
 
 
-def _may_rename(printed: Term, constants: list[Symbol]) -> bool:
-    is_explicit = is_equation(printed) and isinstance(printed.left, Apply)
+def _may_rename(printed: Term, function: Apply, constants: list[Symbol]) -> bool:
+    is_explicit = is_equation(printed) and function in (printed.left, printed.right)
     return not is_explicit and set(constants) <= free_symbols(printed)
 
 

@@ -26,18 +26,18 @@ from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substit
 def using(*facts: Formula) -> Rule:
     """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
     reason = f"by {mentions(facts)}"
-    return Rule(reason, _using, (facts,), ends_with_facts=True, only_facts=True, premises_at=0)
+    return Rule(reason, _using, (facts,), ends_with_facts=True, only_facts=True, premises=1)
 
 
 def rearrange(source: Formula) -> Rule:
     """The same equation up to a factor that cannot vanish, or an equivalent inequality."""
-    return Rule(f"rearrange {mention(source)}", _substitute, (source, ()))
+    return Rule(f"rearrange {mention(source)}", _substitute, (source, ()), premises=2, asks_more=True)
 
 
 def substitute_into(source: Formula, *equations: Formula) -> Rule:
     """Put equations into the source, one after another."""
     reason = f"put {mentions(equations)} into {mention(source)}"
-    return Rule(reason, _substitute, (source, equations), ends_with_facts=True)
+    return Rule(reason, _substitute, (source, equations), ends_with_facts=True, premises=2, asks_more=True)
 
 
 def at(source: Formula, *values: Formula) -> Rule:
@@ -57,8 +57,8 @@ def solve(
     if for_all:
         reason = f"match the coefficients of {mentions(for_all)} in {mentions(equations)}"
     operands = equations, unknowns, where, for_all
-    at = None if where or for_all else 0
-    return Rule(reason, _solve, tuple(map(listed, operands)), premises_at=at)
+    premises = 0 if where or for_all else 1
+    return Rule(reason, _solve, tuple(map(listed, operands)), premises=premises)
 
 
 def complete_square(variable: Formula) -> Rule:
@@ -77,6 +77,7 @@ def _using(work: StepState, facts: tuple[Operand, ...]) -> None:
 
 
 def _substitute(work: StepState, source: Operand, equations: tuple[Operand, ...]) -> None:
+    _doubt_a_slope_at_a_point(work, [work.read(each) for each in equations])
     inner = StepState(work.context, equations_of(work.read(source))[0])
     inner.assumptions, inner.dependent, inner.rival = work.assumptions, work.dependent, work.rival
     _using(inner, equations)
@@ -93,11 +94,25 @@ def _substitute(work: StepState, source: Operand, equations: tuple[Operand, ...]
     work.infer(result)
 
 
+def _doubt_a_slope_at_a_point(work: StepState, values: list[Term]) -> None:
+    """What holds only at `K = F` cannot then be differentiated by `F`."""
+    for node in terms.subterms(work.statement or ZERO):
+        if not (isinstance(node, terms.Derivative) and isinstance(node.body, Symbol)):
+            continue
+        for value in filter(is_equation, values):
+            is_fixed = value.left == node.variable and not terms.free_symbols(value.right)
+            if is_fixed or (node.partial and value.right == node.variable):
+                shown = work.context.show(value)
+                doubt = f"needs context: take the derivative in a step of its own, then ${shown}$"
+                work.obstacle = work.blind_spot = doubt
+
+
 def _at(work: StepState, source: Operand, values: tuple[Operand, ...]) -> None:
     pairs = [part for value in values for part in conjuncts(work.read(value))]
     moved = {p.left: p.right for p in pairs if is_equation(p) and isinstance(p.left, Symbol)}
     if len(moved) != len(pairs):
         raise RuleError("at takes equations with a variable on the left, each variable once")
+    _doubt_a_slope_at_a_point(work, pairs)
     for condition in source.assumptions if isinstance(source, Premise) else ():
         if any(contains(condition, symbol) for symbol in moved):
             work.require(substitute(condition, moved))
@@ -131,7 +146,8 @@ def _no_single_root(
 ) -> str:
     if not found:
         return "SymPy finds no solution: hand the equations to by=, with no rule"
-    roots = " or ".join(f"${work.context.show(equations_from(r, order))}$" for r in kept or found)
+    parts = (map(work.context.show, conjuncts(equations_from(r, order))) for r in kept or found)
+    roots = " or ".join(f"${', '.join(each)}$" for each in parts)
     if not kept:
         return f"where= rules out every solution, or needs more assumptions to admit one: {roots}"
     return f"there are {len(kept)} solutions, {roots}: choose one with where=, a condition on it"

@@ -15,6 +15,7 @@ from stepcheck.terms import (
     Symbol,
     Term,
     compare,
+    free_symbols,
     product,
     rewrite,
     substitute,
@@ -79,9 +80,13 @@ class _Means:
     def split(self, mean: Expectation) -> Term:
         """A mean under another condition is itself random, and the tower rule removes it."""
         inner = {name: m for m, name in self.names.items() if m.given not in ("", mean.given)}
+        # With no condition, a Brownian motion is random at every time.
+        motions = () if mean.given else {n.partition("_")[0] for n in self.work.context.brownian}
 
         def varies(term: Term) -> bool:
-            return self.is_random(term) or any(contains(term, name) for name in inner)
+            letters = free_symbols(term)
+            moves = any(each.name.partition("_")[0] in motions for each in letters)
+            return moves or self.is_random(term) or not letters.isdisjoint(inner)
 
         def value(part: Term) -> Term:
             known = inner.get(part) if isinstance(part, Symbol) else None
