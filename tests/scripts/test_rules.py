@@ -188,16 +188,6 @@ CASES = {
         r"\ln G = 3/2",
         r"\ln G = 1/2",
     ),
-    "a letter that a rule ties to the variable": (
-        rules.rearrange("c - z^2 = 0"),
-        r"\int_0^1 c \, dz = 1/3",
-        r"\int_0^1 c \, dz = 1/2",
-    ),
-    "a point in a substitution": (
-        rules.substitute_into("P = F^2 - F K", "K = F"),
-        r"\frac{\partial P}{\partial F} = F",
-        r"\frac{\partial P}{\partial F} = 0",
-    ),
     "named constants": (
         rules.solve_ode("v'' + v = 0", constants=["P", "Q"]),
         r"v = P\cos(x - Q)",
@@ -300,6 +290,12 @@ UNSOUND = {
         "named differently",
     ),
     "a motion taken for constant": (rules.linearity("X"), "E[W X] = W E[X]", "no law was found"),
+    "a letter tied to the variable": ("2c = 2z^2", r"\int_0^1 c \, dz = z^2", "ties"),
+    "a slope after a substitution": (
+        rules.substitute_into("P = F^2 - F K", "K = F"),
+        r"\frac{\partial P}{\partial F} = 0",
+        "take the derivative",
+    ),
     "an open step": (rules.to_do(), "a = a", "left open"),
 }
 

@@ -8,6 +8,7 @@ from stepcheck.infer.pivots import explicit
 from stepcheck.meaning.atoms import applications, contains, differentiated_names
 from stepcheck.prove import quick_proof
 from stepcheck.prove.algebra import normalise
+from stepcheck.scripts.errors import MissingLink
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.terms import Derivative, Relation, Symbol, Term, compare, free_symbols, subterms
 
@@ -45,15 +46,17 @@ def slopes_holding_fixed(statement: Term, name: Symbol, value: Term) -> list[Der
     ]
 
 
-def operator_tied_to(statement: Term, name: Symbol, value: Term) -> Symbol | None:
-    """The variable of an operator on `name` that its value holds, so that it may vary there."""
+def require_no_tie(statement: Term, name: Symbol, value: Term) -> None:
+    """A letter cannot be taken for constant under an operator whose variable its value holds."""
     held = slopes_holding_fixed(statement, name, value)
     for node in subterms(statement):
         if isinstance(node, Derivative | terms.Binder) and node not in held:
             acts_on_it = node.variable != name and contains(node.body, name)
             if acts_on_it and contains(value, node.variable):
-                return node.variable
-    return None
+                raise MissingLink(
+                    f"a fact ties ${name.name}$ to ${node.variable.name}$: "
+                    f"write it with ${name.name}$ alone on the left"
+                )
 
 
 def forced_value(equation: Relation, assumptions: tuple[Term, ...]) -> Relation | None:

@@ -25,7 +25,7 @@ from stepcheck.prove.algebra import equal
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.calculus.domains import granted
 from stepcheck.scripts.errors import MissingLink, RuleError
-from stepcheck.scripts.facts import forced_value, operator_tied_to, slopes_holding_fixed
+from stepcheck.scripts.facts import forced_value, require_no_tie, slopes_holding_fixed
 from stepcheck.scripts.ledger import Ledger
 from stepcheck.scripts.linear import has_expectation
 from stepcheck.scripts.operands import Operand
@@ -215,20 +215,13 @@ class StepState(Ledger):
                 self.use_everywhere(atom, value, slots)
         elif pivot != explicit(equation) or self._names_a_point(atom, value):
             if isinstance(atom, Symbol) and self.statement and not self.deriving:
-                self._doubt_constancy(atom, operator_tied_to(self.statement, atom, value))
+                require_no_tie(self.statement, atom, value)
             self.change_all(lambda term: put_value(settle(term), atom, value))
         else:
             self.change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
         # The fact holds only where it is defined, whether or not the step mentions its value.
         self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
-
-    def _doubt_constancy(self, name: Symbol, variable: Symbol | None) -> None:
-        if variable:
-            self.obstacle = self.blind_spot = (
-                f"needs context: ${name.name}$ is tied to ${variable.name}$, "
-                f"so state it as ${name.name} = \\ldots$ first"
-            )
 
     def _names_a_point(self, name: Term, value: Term) -> bool:
         """Whether `K = F` says where a partial derivative by `F` is taken, or makes `K` vary."""

@@ -33,7 +33,8 @@ def verdict_on(
             second = decide_by(as_verified, setting, tree if lead.term else stated, timeout=timeout)
             if _is_better(second, first, applied=bool(argument) or setting.names_no_rule):
                 judgement = second
-                argument = argument and replace(argument, claims=(), witnesses=())
+                if argument and not first.verdict.accepted:
+                    argument = replace(argument, claims=(), witnesses=())
     reading = judgement.read_as or (argument and argument.read_as)
     if not reading and isinstance(formula, str):
         reading = lead.spelled_out(formula, notation, always=refuted)
@@ -63,10 +64,12 @@ def _by_rules(
 
 
 def _is_worth_inferring(setting: Setting, first: Judgement, argument: Argument | None) -> bool:
-    if setting.premises is None or first.verdict.accepted or first.reason is Reason.LIMIT:
+    if setting.premises is None or first.reason in (Reason.PROOF, Reason.LIMIT):
         return False
     if first.verdict is Verdict.REFUTED:
         return bool(setting.premises)
+    if first.verdict.accepted:
+        return bool(setting.premises) and setting.names_no_rule
     if first.reason is not Reason.CONTEXT and any(rule.asks_more for rule in setting.rules):
         return False
     # With a link missing, the engine would take the variables for independent.
@@ -76,7 +79,7 @@ def _is_worth_inferring(setting: Setting, first: Judgement, argument: Argument |
 def _is_better(inferred: Judgement, first: Judgement, *, applied: bool) -> bool:
     """A rule that could not be `applied`, as with several roots, says best what to do next."""
     if inferred.verdict.accepted:
-        return True
+        return not first.verdict.accepted or inferred.verdict is Verdict.PROVED
     if first.verdict is Verdict.REFUTED or not applied:
         return False
     return inferred.verdict is Verdict.REFUTED or first.reason in (Reason.SORT, Reason.NO_POINT)

@@ -84,7 +84,12 @@ def _solve_ode(
         work.remark = _NOT_UNIQUE
         if not (printed or work.deriving):
             work.obstacle = work.blind_spot = f"{_NOT_UNIQUE}: print the solution in a step first"
-    if constants and not printed and work.statement and _may_rename(work.statement, function, constants):
+    if (
+        constants
+        and not printed
+        and work.statement
+        and _may_rename(work.statement, function, constants)
+    ):
         work.blind_spot = "its constants may be named differently: print the solution as y = ..."
     if printed:
         work.statement = terms.all_of(residuals)

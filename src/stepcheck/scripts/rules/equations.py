@@ -31,13 +31,17 @@ def using(*facts: Formula) -> Rule:
 
 def rearrange(source: Formula) -> Rule:
     """The same equation up to a factor that cannot vanish, or an equivalent inequality."""
-    return Rule(f"rearrange {mention(source)}", _substitute, (source, ()), premises=2, asks_more=True)
+    return Rule(
+        f"rearrange {mention(source)}", _substitute, (source, ()), premises=2, asks_more=True
+    )
 
 
 def substitute_into(source: Formula, *equations: Formula) -> Rule:
     """Put equations into the source, one after another."""
     reason = f"put {mentions(equations)} into {mention(source)}"
-    return Rule(reason, _substitute, (source, equations), ends_with_facts=True, premises=2, asks_more=True)
+    return Rule(
+        reason, _substitute, (source, equations), ends_with_facts=True, premises=2, asks_more=True
+    )
 
 
 def at(source: Formula, *values: Formula) -> Rule:
