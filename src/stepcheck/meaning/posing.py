@@ -182,7 +182,8 @@ def with_defined_functions(notation: Notation, texts: Sequence[str]) -> Notation
     functions = dict(notation.functions)
     for head, sign, value in (text.partition("=") for text in texts):
         with suppress(ReadError):
-            signature = signature_of(head.rstrip(": ")) if sign else None
+            # `f'(x) = ...` speaks of f, and names no function of its own.
+            signature = signature_of(head.rstrip(": ")) if sign and "'" not in head else None
             if signature and signature[0] not in (*functions, *notation.known, "e", r"\pi"):
                 name, own = signature
                 call = read(head.rstrip(": "), Notation({name: ()}))
