@@ -229,6 +229,30 @@ TWINS = {
         r"\int_{-\infty}^{\infty} c e^{-x^2/(2s^2)}\,dx = 1",
         "s > 0",
     ),
+    "a variance": (
+        r"\mathbb{E}[(X - m)^2] = s - m^2",
+        ("s -", "s +"),
+        r"\mathbb{E}[X] = m; \mathbb{E}[X^2] = s",
+        "X = random",
+    ),
+    "a product of densities": (
+        r"k = n/\sum_{i=1}^n x_i",
+        ("n/", "1/"),
+        r"L = \prod_{i=1}^n k e^{-k x_i}; \frac{\partial L}{\partial k} = 0",
+        "k > 0",
+    ),
+    "a double sum": (
+        r"\sum_{i=1}^n\sum_{j=1}^n w_i w_j = c^2",
+        ("c^2", "c"),
+        r"\sum_{i=1}^n w_i = c",
+        "",
+    ),
+    "an antiderivative": (
+        r"F(b) - F(a) = \int_a^b f(x)\,dx",
+        ("-", "+"),
+        r"F(x) = \int f(x)\,dx",
+        "F(x) = function; f(x) = function",
+    ),
     "a lognormal mean": (
         r"\mathbb{E}[Y] = e^{m + s^2/2}",
         ("/2", ""),

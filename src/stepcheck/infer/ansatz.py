@@ -11,7 +11,7 @@ from stepcheck.infer.instances import (
     canonical,
 )
 from stepcheck.infer.inversion import degree
-from stepcheck.infer.opaque import opaque_parts
+from stepcheck.infer.opaque import opaque_parts, random_letters
 from stepcheck.infer.problem import (
     Fact,
     Problem,
@@ -52,6 +52,7 @@ def special_cases(problem: Problem) -> Iterator[Problem]:
         if not is_sequence(use.name):
             heads[use.name] = Apply(use.name, own, (0,) * len(own))
     yield from _short_sums(problem)
+    yield from _two_outcomes(problem)
     yield from _separated(problem, heads)
     if integrated := {use.name for part in opaque_parts(problem) for use in applications(part)}:
         yield from _polynomials(
@@ -90,6 +91,34 @@ def _short_sums(problem: Problem) -> Iterator[Problem]:
                 return
             special = with_value(special, count, as_term(size))
         yield special.rewritten(lambda statement: rewrite(statement, unrolled))
+
+
+def _two_outcomes(problem: Problem) -> Iterator[Problem]:
+    """Each random letter takes one value on heads and another on tails."""
+    means = [node for node in opaque_parts(problem) if isinstance(node, terms.Expectation)]
+    declared = [each for each in problem.statements if isinstance(each, terms.Declared)]
+    if not means or any(node.given or node.measure or applications(node) for node in means):
+        return
+    if not declared or any(each.sort != "random" or each.parameters for each in declared):
+        return
+    random = by_name(random_letters(problem) or ())
+    heads, tails = (
+        {x: Symbol(rf"{x.name}(\text{{{side}}})") for x in random} for side in ("heads", "tails")
+    )
+
+    def mean(node: Term) -> Term:
+        if not isinstance(node, terms.Expectation):
+            return node
+        return (substitute(node.body, heads) + substitute(node.body, tails)) / 2
+
+    facts = [
+        replace(fact, statement=substitute(rewrite(fact.statement, mean), outcome))
+        for fact in problem.facts
+        if fact.statement not in declared
+        for outcome in (heads, tails)
+    ]
+    conclusion = substitute(rewrite(problem.conclusion, mean), heads)
+    yield replace(problem, conclusion=conclusion, facts=tuple(dict.fromkeys(facts)))
 
 
 def _is_linear(statement: Term) -> bool:

@@ -171,9 +171,7 @@ class _Question:
         if direct := as_it_stands(problem):
             return direct
         if solves:
-            return replace(
-                solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method)
-            )
+            return _withheld(solves)
         if residuals and in_a_model(residuals):
             text = "it does not solve the premises, but no function was found that does"
             return replace(first, judgement=Judgement.needs_context(text))
@@ -190,7 +188,9 @@ class _Question:
         if begins.accepted and path.unique:
             judgement = weakest((moves.judgement, begins.judgement))
             return _told(judgement.reworded(f"the unique solution of {sources}"), problem)
-        return self._as_solution(moves.judgement, sources, problem)
+        solves = self._as_solution(moves.judgement, sources, problem)
+        is_started = begins.accepted or self._new_constants(problem)
+        return solves if self.solving or is_started else _withheld(solves)
 
     def _solves(self, problem: Problem) -> Answer | None:
         with suppress(OutOfReach):
@@ -311,3 +311,7 @@ class _Question:
 def _told(judgement: Judgement, problem: Problem) -> Answer:
     """An answer whose method is already in words."""
     return Answer(judgement, problem)
+
+
+def _withheld(solves: Answer) -> Answer:
+    return replace(solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method))

@@ -38,11 +38,15 @@ from stepcheck.terms import (
     Apply,
     Derivative,
     Evaluated,
+    Product,
     Relation,
+    Sum,
     Symbol,
     Term,
     free_symbols,
     map_children,
+    mentions_infinity,
+    operators,
     rewrite,
     substitute,
     subterms,
@@ -186,7 +190,7 @@ class _Taker:
         body, tangent = self._along_constraint(body, node, place, sources)
         if sources:
             used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
-        if tangent:
+        if tangent := tangent or _of_products(body, node):
             return tangent
         try:
             slope, ranges = with_member_slopes(replace(node, body=body))
@@ -225,6 +229,20 @@ class _Taker:
             elif is_absent and (shared or statement.left == variable) and free_symbols(body):
                 raise OutOfReach(f"what is held fixed as ${variable.name}$ varies is not given")
         return body, None
+
+
+def _of_products(body: Term, node: Derivative) -> Term | None:
+    """Logarithmic differentiation, as of a likelihood."""
+    by = node.variable
+    found = [n for n in operators(body) if isinstance(n, Product) and by in free_symbols(n)]
+    if len(found) != 1 or node.order != ONE or mentions_infinity(factors := found[0]):
+        return None
+    name = Symbol("#product")
+    outer = write_out(body, {factors: name})
+    shares = differentiate(factors.body, by) / factors.body
+    rate = Sum(shares, factors.variable, factors.lower, factors.upper)
+    slope = differentiate(outer, by) + differentiate(outer, name) * name * rate
+    return substitute(slope, {name: factors})
 
 
 def _is_first_order_condition(statement: Term, defined: set[Symbol]) -> bool:

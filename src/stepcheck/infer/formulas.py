@@ -79,6 +79,9 @@ def with_formula(problem: Problem, head: Apply, body: Term, uses: Uses = frozens
 def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
     """Those that are stated outright come first, then those that are linear in their function."""
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    laws = [
+        law for law in laws if not any(map(terms.is_antiderivative, terms.operators(law.statement)))
+    ]
     if not laws:
         return
     ranges, found = Ranges(problem), []

@@ -38,6 +38,7 @@ def prepared(problem: Problem, context: Context) -> Problem:
     problem = with_closed_forms(
         without_operators(with_normal_laws(with_formulas(problem), context))
     )
+    problem = with_formulas(problem)
     used = symbols_of(s for s in problem.statements if not isinstance(s, Declared))
     stems = {_stem(letter) for letter in used}
     facts = (

@@ -11,8 +11,9 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.instances import canonical
-from stepcheck.infer.problem import Fact, Problem, definition, is_plain, node_types
+from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
 from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.region import Conditions
 from stepcheck.infer.sequences import as_members
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
@@ -35,6 +36,7 @@ from stepcheck.terms import (
     mentions_infinity,
     product,
     rational_value,
+    remembered,
     substitute,
     subterms,
     total,
@@ -103,7 +105,7 @@ class Names:
         if is_opaque(term):
             return self._linear(term)
         if isinstance(term, _OPERATORS):
-            return (closed_form(term) or self._linear(term)) if self.closed else term
+            return (_worked_out(term)[0] or self._linear(term)) if self.closed else term
         return map_children(term, self.named)
 
     def _name(self, table: dict[Term, Symbol], key: Term, shown: Term | None = None) -> Symbol:
@@ -154,7 +156,7 @@ class Names:
         if body == ONE and is_finite:
             return self.named(upper - lower)
         if not is_opaque(node):
-            return (closed_form(node) or self._name(self.parts, node)) if self.closed else node
+            return (_worked_out(node)[0] or self._name(self.parts, node)) if self.closed else node
         if is_finite and isinstance(node, Integral) and (primitive := _primitive(body, variable)):
             above, below = (substitute(primitive, {variable: end}) for end in (upper, lower))
             return self.named(above - below)
@@ -203,8 +205,25 @@ def with_names(problem: Problem, names: Names) -> Problem:
         doubt = "a premise is no equation or inequality between numbers"
     if names.parts:
         doubt = f"${next(iter(names.parts.values())).name}$ is taken as an unknown"
-    facts += map(Fact, names.needs)
+    facts += map(Fact, (*names.needs, *_signs(names, problem)))
     return replace(problem, conclusion=conclusion, facts=tuple(facts), doubt=doubt)
+
+
+def _signs(names: Names, problem: Problem) -> Iterator[Term]:
+    """A product or a mean has the sign that its body has throughout."""
+    signed = [part for part in names.parts if isinstance(part, terms.Product | Expectation)]
+    for part in () if names.closed else signed:
+        # A bound on a letter of the body is meant of every outcome, but not of every index.
+        running = {part.variable} if isinstance(part, terms.Product) else set()
+        known = Conditions(b for b in Ranges(problem).bounds if running.isdisjoint(free_symbols(b)))
+        if -1 not in (signs := known.signs(part.body)):
+            yield compare(names.parts[part], ">=" if 0 in signs else ">", 0)
+
+
+@remembered
+def _worked_out(term: Term) -> tuple[Term | None]:
+    """The value for positive letters, which is where a numeric test looks."""
+    return (closed_form(term, [compare(x, ">", 0) for x in by_name(free_symbols(term))]),)
 
 
 def _is_about_numbers(statement: Term) -> bool:
@@ -244,6 +263,14 @@ def _distributed(term: Term, varies: Callable[[Term], bool]) -> list[tuple[Term,
     match term:
         case terms.Add(parts):
             return [pair for part in parts for pair in _distributed(part, varies)]
+        case Sum() | Integral() if not any(map(varies, terms.children(term)[2:])):
+            inner = term.variable
+            own = linear_parts(term.body, lambda part: inner in free_symbols(part))
+            pieces = [(c, replace(term, body=part)) for c, part in own]
+            if not any(varies(operator) for _, operator in pieces):
+                return [
+                    (a * operator, b) for c, operator in pieces for a, b in _distributed(c, varies)
+                ]
         case terms.Negate(operand):
             return [(-c, part) for c, part in _distributed(operand, varies)]
         case terms.Multiply(parts):

@@ -63,6 +63,13 @@ def _differential_form(law: Fact) -> Sequence[Fact]:
     integrals = operators(law.statement)
     if len(integrals) != 1 or not isinstance(node := integrals[0], Integral):
         return ()
+    if (
+        node.lower is None
+        and node.variable in law.variables
+        and node in terms.children(law.statement)
+    ):
+        slopes = map_children(law.statement, lambda side: differentiate(side, node.variable))
+        return (law.moved(slopes, "differentiated"),) if is_equation(slopes) else ()
     variable = node.upper
     if variable not in law.variables or node.lower is None or not is_equation(law.statement):
         return ()

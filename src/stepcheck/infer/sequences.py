@@ -36,13 +36,30 @@ def as_functions(problem: Problem, context: Context) -> Problem:
         return node
 
     declared = context.sequences
-    own = {name + _MARK: declared[name] for name in names if declared.get(name)}
+    own = {
+        name + _MARK: declared[name]
+        for name in names - _labelled(problem, members)
+        if declared.get(name)
+    }
     indices = symbols_of(index for node in members for index in node.indices)
     problem = replace(
         problem.rewritten(lambda term: rewrite(term, as_function)), own={**problem.own, **own}
     )
     whole = (terms.Member(index, "integers") for index in by_name(indices & problem.symbols))
     return problem.with_facts(map(Fact, whole))
+
+
+def _labelled(problem: Problem, members: list[Indexed]) -> set[str]:
+    """`v_i` and `v_n` in one premise are two labels, unless a shift or a sum runs through them."""
+    free = problem.symbols
+    running = {m.name for m in members if not all(index in free for index in m.indices)}
+    for node in (n for each in problem.statements for n in terms.operators(each)):
+        running |= {m.name for m in subterms(node) if isinstance(m, Indexed)}
+    found = set()
+    for statement in problem.statements[1:]:
+        names = [m.name for m in {n for n in subterms(statement) if isinstance(n, Indexed)}]
+        found |= {name for name in names if names.count(name) > 1}
+    return found - running
 
 
 def as_members(term: Term) -> Term:

@@ -42,10 +42,12 @@ class PathArgument:
 
 
 def path_argument(problem: Problem, context: Context) -> PathArgument | None:
-    if not context.brownian or not has_differentials(problem):
+    if not has_differentials(problem):
         return None
     if Differential in node_types(problem.conclusion) or not is_equation(problem.conclusion):
         return None
+    if not context.brownian:
+        return _ordinary(with_formulas(problem), context)
     problem, earlier = _up_to_the_present(with_formulas(problem), context)
     problem, integrals = _with_named_integrals(with_processes(problem, context), context, earlier)
     dynamics = Dynamics(problem, context)
@@ -75,6 +77,18 @@ def path_argument(problem: Problem, context: Context) -> PathArgument | None:
     unique = all(_is_smooth(node, process, is_positive) for law in laws for node in subterms(law))
     along = step.with_facts((Fact(conclusion), Fact(compare(time, ">", 0))))
     return PathArgument(along, start, unique)
+
+
+def _ordinary(problem: Problem, context: Context) -> PathArgument | None:
+    """A relation between letters with differentials holds along a path, from no stated start."""
+    conclusion = problem.conclusion
+    moving = {body for each in problem.statements for body in under_differentials(each)}
+    if not is_plain(conclusion) or len(free_symbols(conclusion) & moving) < 2:
+        return None
+    dynamics = Dynamics(problem, context)
+    step = dynamics.without_differentials(map_children(conclusion, Differential))
+    start = replace(step, conclusion=conclusion, doubt="the path has no stated start")
+    return PathArgument(step.with_facts((Fact(conclusion),)), start, unique=False)
 
 
 def _is_smooth(node: Term, process: Symbol, is_positive: bool) -> bool:
