@@ -296,6 +296,12 @@ UNSOUND = {
         r"\frac{\partial P}{\partial F} = 0",
         "take the derivative",
     ),
+    "members taken for constant": (rules.linearity("R"), "E[R_1 R_2] = R_1 R_2", "no law"),
+    "a random quantity defined too late": (
+        [rules.normal_expectation("z"), "c = e^z"],
+        "E[c] = e^{1/2}",
+        "first in by=",
+    ),
     "an open step": (rules.to_do(), "a = a", "left open"),
 }
 

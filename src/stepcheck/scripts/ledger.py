@@ -42,6 +42,7 @@ class Ledger:
         self.remark: str | None = None  # what an accepted step does not show
         self.forced: list[Relation] = []  # what the facts, together, say of a single letter
         self.random: set[Symbol] = set()  # the symbols to which the step's rules give a law
+        self.averaged: set[Symbol] = set()  # all that stood inside the means that rules removed
 
     def parse(self, operand: Operand) -> Term:
         if isinstance(operand, Premise):

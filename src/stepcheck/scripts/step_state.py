@@ -112,6 +112,9 @@ class StepState(Ledger):
             self.blind_spot = f"a fact about ${tied[0]}$ is used only as it stands"
         if any(self.changed(body) != body for body in self.hidden):
             self.blind_spot = "a fact about a random quantity must come before linearity in by="
+        for symbol in self.averaged - self.random:
+            if not self.random.isdisjoint(terms.free_symbols(self.changed(symbol))):
+                raise RuleError(f"${symbol.name}$ is random: put its formula first in by=")
         # Its slope would be 0, and any equation between such slopes would hold.
         if plain := sorted(s.name for s in self.differentiated if self.changed(s) == s):
             raise RuleError(f"${plain[0]}$ is differentiated, so declare it as a function")

@@ -11,7 +11,9 @@ from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     ONE,
+    Apply,
     Expectation,
+    Indexed,
     Symbol,
     Term,
     compare,
@@ -19,6 +21,7 @@ from stepcheck.terms import (
     product,
     rewrite,
     substitute,
+    subterms,
     total,
 )
 
@@ -42,6 +45,7 @@ def _linearity(work: StepState, names: tuple[Operand, ...]) -> None:
     on a few equally likely outcomes. Whatever fails there fails for a real law.
     """
     random = [work.symbol(name) for name in names]
+    work.random.update(random)
     means = _Means(work, random)
     outcomes = [
         {symbol: Symbol(rf"{symbol.name}(\omega_{{{k + 1}}})") for symbol in random}
@@ -51,6 +55,7 @@ def _linearity(work: StepState, names: tuple[Operand, ...]) -> None:
     def change(node: Term) -> Term:
         if not isinstance(node, Expectation):
             return node
+        work.averaged |= free_symbols(node.body)
         if work.rival:
             return total(substitute(node.body, outcome) for outcome in outcomes) / _OUTCOMES
         return means.split(node)
@@ -75,7 +80,15 @@ class _Means:
         self.names: dict[Expectation, Symbol] = {}
 
     def is_random(self, term: Term) -> bool:
-        return any(contains(term, symbol) for symbol in self.random)
+        """What is said of `R` is said of `R_1` and `R(t)`, and of `R_i` for a running index."""
+        names = {symbol.name for symbol in self.random}
+        stems = {name.partition("_")[0] for name in names}
+        return any(
+            node.name in (stems if isinstance(node, Indexed) else names)
+            or node.name.partition("_")[0] in names
+            for node in subterms(term)
+            if isinstance(node, Symbol | Indexed | Apply)
+        )
 
     def split(self, mean: Expectation) -> Term:
         """A mean under another condition is itself random, and the tower rule removes it."""

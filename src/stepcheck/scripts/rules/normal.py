@@ -76,6 +76,7 @@ def _normal(work: StepState, name: Operand, mean: Operand, variance: Operand) ->
     def change(node: Term) -> Term:
         if not isinstance(node, Expectation):
             return node
+        work.averaged |= free_symbols(node.body)
         times = _times(work, symbol, node.body)
         from_start = random == symbol and centre == ZERO and equal(spread, times.get(symbol, ZERO))
         if from_start and times and (len(times) > 1 or node.given):
