@@ -3,7 +3,6 @@
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
-from stepcheck.meaning.atoms import contains
 from stepcheck.prove.algebra import equal
 from stepcheck.scripts.linear import separated
 from stepcheck.scripts.operands import Formula, Operand
