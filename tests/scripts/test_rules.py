@@ -290,7 +290,11 @@ UNSOUND = {
         "named differently",
     ),
     "a motion taken for constant": (rules.linearity("X"), "E[W X] = W E[X]", "no law was found"),
-    "a letter tied to the variable": (rules.rearrange("2c = 2z^2"), r"\int_0^1 c \, dz = z^2", "ties"),
+    "a letter tied to the variable": (
+        rules.rearrange("2c = 2z^2"),
+        r"\int_0^1 c \, dz = z^2",
+        "ties",
+    ),
     "a slope after a substitution": (
         rules.substitute_into("P = F^2 - F K", "K = F"),
         r"\frac{\partial P}{\partial F} = 0",
