@@ -253,6 +253,7 @@ TWINS = {
         r"F(x) = \int f(x)\,dx",
         "F(x) = function; f(x) = function",
     ),
+    "a maximum": (r"V = \max_y (f(y) + 2 y + 2 a)", ("2 a", "a"), r"V = \max_x (f(x) + 2 \cdot (x + a))", "f(x) = function"),
     "a lognormal mean": (
         r"\mathbb{E}[Y] = e^{m + s^2/2}",
         ("/2", ""),
@@ -268,3 +269,23 @@ def test_the_conclusion_is_proved_and_its_twin_refuted(judged, name):
     assert old in claim
     assert judged(claim, given, assume).verdict is Verdict.PROVED
     assert judged(claim.replace(old, new, 1), given, assume).verdict is Verdict.REFUTED
+
+
+@pytest.mark.parametrize(
+    ("claim", "slip", "given"),
+    [
+        (
+            r"1 = b\,\mathbb{E}_t[c_t R_{t+1}/c_{t+1}]",
+            ("c_t R_{t+1}/c_{t+1}", "c_{t+1} R_{t+1}/c_t"),
+            r"1/c_t = b\,\mathbb{E}_t[R_{t+1}/c_{t+1}]",
+        ),
+        (
+            r"p_t = b\,\mathbb{E}_t[p_{t+1}] + x_t",
+            (r"\mathbb{E}_t[p_{t+1}]", "p_{t+1}"),
+            r"p_t = \mathbb{E}_t[b p_{t+1} + x_t]",
+        ),
+    ],
+)
+def test_conditional_means_confirm_a_line_and_refute_none(judged, claim, slip, given):
+    assert judged(claim, given).verdict is Verdict.PROVED
+    assert judged(claim.replace(*slip), given).verdict is Verdict.UNDECIDED

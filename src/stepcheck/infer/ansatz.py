@@ -11,7 +11,7 @@ from stepcheck.infer.instances import (
     canonical,
 )
 from stepcheck.infer.inversion import degree
-from stepcheck.infer.opaque import opaque_parts, random_letters
+from stepcheck.infer.opaque import opaque_parts
 from stepcheck.infer.problem import (
     Fact,
     Problem,
@@ -21,6 +21,7 @@ from stepcheck.infer.problem import (
     is_plain,
     symbols_of,
 )
+from stepcheck.infer.randomness import random_letters
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (

@@ -25,7 +25,7 @@ def from_consequences(problem: Problem, reach: int = 0) -> Answer:
 def in_a_model(problem: Problem) -> Answer | None:
     for model in islice(existence.models(problem), _MOST_MODELS):
         with suppress(OutOfReach):
-            named = with_names(model, Names(None))
+            named = with_names(model, Names())
             if not named.doubt and (answer := over_branches(named)).refuted:
                 return answer
     return None

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.opaque import random_letters
 from stepcheck.infer.problem import Fact, Problem, Use, definition, node_types
+from stepcheck.infer.randomness import random_letters
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (

@@ -6,10 +6,11 @@ from stepcheck.infer.expectations import with_normal_laws
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.instances import instantiated
 from stepcheck.infer.ito import Dynamics, has_differentials
-from stepcheck.infer.opaque import Names, random_letters, with_closed_forms, with_names
+from stepcheck.infer.opaque import Names, with_closed_forms, with_names
 from stepcheck.infer.operators import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
 from stepcheck.infer.processes import moment
+from stepcheck.infer.randomness import randomness
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Declared, Differential, Term, subterms
@@ -53,8 +54,8 @@ def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Pr
     """Its `doubt` is empty only if it has no more models than the problem has."""
     if all(map(is_plain, problem.statements)) and not any(f.variables for f in problem.facts):
         return problem
-    names = names or Names(None)
-    names.random = random_letters(problem)
+    names = names or Names()
+    names.random = randomness(problem)
     plain = with_names(instantiated(with_laws_inside(matched(problem)), reach), names)
     is_exact = not names.values and not any(fact.variables for fact in problem.facts)
     doubt = "" if is_exact else "no functions were found that meet all the premises"

@@ -204,7 +204,7 @@ class Model:
 
 
 def _plain(problem: Problem) -> Problem:
-    return grounded(problem, names=Names(None, closed=True))
+    return grounded(problem, names=Names(closed=True))
 
 
 def _first(statement: Term) -> Term:

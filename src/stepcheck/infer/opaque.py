@@ -12,11 +12,11 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.instances import canonical
 from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
+from stepcheck.infer.randomness import Randomness
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import Conditions
 from stepcheck.infer.sequences import as_members
 from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications
 from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import (
     ONE,
@@ -89,8 +89,8 @@ def with_closed_forms(problem: Problem, *, everywhere: bool = False) -> Problem:
 class Names:
     """The names given so far. With `closed`, operators on closed forms are named too."""
 
-    def __init__(self, random: frozenset[Symbol] | None, *, closed: bool = False) -> None:
-        self.random = random  # None: any letter may be random
+    def __init__(self, *, closed: bool = False) -> None:
+        self.random = Randomness()
         self.closed = closed
         self.values: dict[Term, Symbol] = {}
         self.parts: dict[Term, Symbol] = {}
@@ -120,24 +120,18 @@ class Names:
         if isinstance(node, terms.Dots):
             return self._name(self.parts, Symbol(f"#{len(self.parts)}"), node)
         if isinstance(node, Expectation):
-            parts = linear_parts(node.body, self._is_random)
+            parts = linear_parts(node.body, lambda part: self.random.varies(part, node))
             return total(product((self.named(c), self._mean(node, body))) for c, body in parts)
         if not isinstance(node, Sum | Integral) or (
             isinstance(node, Integral) and "_" in node.variable.name
         ):
-            return self._name(self.parts, node)
+            return self._name(self.parts, _alike(node), node)
         variable = node.variable
         parts = linear_parts(node.body, lambda part: variable in free_symbols(part))
         return total(
             product((self.named(c), self._accumulated(replace(node, body=body))))
             for c, body in parts
         )
-
-    def _is_random(self, term: Term) -> bool:
-        letters = free_symbols(term)
-        if self.random is None or applications(term):
-            return bool(letters)
-        return not letters.isdisjoint(self.random)
 
     def _mean(self, node: Expectation, body: Term) -> Term:
         return ONE if body == ONE else self._name(self.parts, replace(node, body=body))
@@ -172,26 +166,6 @@ class Names:
             return self._name(self.parts, key, replace(node, lower=start, upper=end))
 
         return up_to(upper) - up_to(lower)
-
-
-def random_letters(problem: Problem) -> frozenset[Symbol] | None:
-    found = [
-        statement.subject if isinstance(statement, Declared) else statement.left
-        for statement in problem.statements[1:]
-        if (isinstance(statement, Declared) and statement.sort in ("random", "brownian"))
-        or (isinstance(statement, Relation) and statement.operator == "sim")
-    ]
-    stems = {getattr(each, "name", "").partition("_")[0] for each in found}
-    # What an equation ties to a random letter may be random as well.
-    letters = {x for x in problem.symbols if x.name.partition("_")[0] in stems}
-    for statement in problem.statements[1:] * 2:
-        if isinstance(statement, Relation) and statement.operator == "=":
-            bare = _outside_expectations(statement)
-            if statement.left in bare and not letters.isdisjoint(bare - {statement.left}):
-                letters |= free_symbols(statement.left)
-            elif not letters.isdisjoint(bare):
-                letters |= bare
-    return frozenset(letters) if found else None
 
 
 def with_names(problem: Problem, names: Names) -> Problem:
@@ -232,12 +206,16 @@ def _is_about_numbers(statement: Term) -> bool:
     return not isinstance(statement, Declared)
 
 
-def _outside_expectations(term: Term) -> frozenset[Symbol]:
-    if isinstance(term, Expectation):
-        return frozenset()
-    if Expectation not in node_types(term):
-        return free_symbols(term)
-    return frozenset().union(*map(_outside_expectations, terms.children(term)))
+def _alike(node: Term) -> Term:
+    """One form for operators that differ in their variable's name, or by plain algebra."""
+    if not isinstance(node, terms.Limit | terms.Product | terms.Extremum):
+        return node
+    bound = Symbol("#" * (1 + sum(isinstance(part, _OPERATORS) for part in subterms(node.body))))
+    if isinstance(node, terms.Extremum) and node.condition:
+        node = replace(node, condition=substitute(node.condition, {node.variable: bound}))
+    return replace(
+        node, body=canonical(substitute(node.body, {node.variable: bound})), variable=bound
+    )
 
 
 def _primitive(body: Term, variable: Symbol) -> Term | None:
