@@ -88,6 +88,11 @@ def test_a_reading_is_shown_where_it_says_more(format, claim, reading, verdict, 
         assert ("read as" in shown.lower()) == is_shown
 
 
+def test_a_corrected_line_is_not_followed_by_the_reading_of_its_slip():
+    slip = replace(document().records[1], failed=False, rests_on=(), read_as=r"b = \frac{a}{2}")
+    assert render(Report("audit", (slip,)), "markdown").lower().count("read as") == 1
+
+
 def test_the_fault_in_a_failed_final_formula_is_not_green():
     record = replace(document().records[1], role=Role.RESULT, rests_on=())
     text = render(Report("audit", (record,)), "markdown")

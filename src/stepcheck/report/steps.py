@@ -105,10 +105,11 @@ class ShownStep:
         """What is left to say, with or without a column `beside` the formula."""
         place = self.local_place(numbered=False)
         reason = () if beside and _if_short(self.reason) else self.reason
+        understood = () if self.corrected else wording.reading(self.record)
         sentences = [
             (*place, ".") if beside and place and not _if_short(place) else (),
             reason and ("Reason: ", *reason, "."),
-            (understood := wording.reading(self.record)) and ("Read as ", *understood, "."),
+            understood and ("Read as ", *understood, "."),
             (warned := wording.warnings(self.record)) and ("Warning: ", *warned, "."),
             self.condition and ("Holds if ", *self.condition, "."),
             () if self.record.finding else prose(self.record.note),  # or the errata sheet has it

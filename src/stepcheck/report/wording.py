@@ -188,8 +188,8 @@ def details(record: Record, command: str, citations: Citations | None = None) ->
         Detail("warning", warnings(record)),
         Detail("text says", prose(record.says)),
         Detail(_claim_label(record, command), printed if printed.latex else ()),
-        Detail("read as", formula(understood) if understood else ()),
         Detail("correction" if audit else "did you mean", fix or ()),
+        Detail("read as", formula(understood) if understood else ()),
         Detail(
             "computed" if figure else "derived",
             formula(derived) if derived and not record.verdict.accepted else (),
