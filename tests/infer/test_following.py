@@ -253,7 +253,12 @@ TWINS = {
         r"F(x) = \int f(x)\,dx",
         "F(x) = function; f(x) = function",
     ),
-    "a maximum": (r"V = \max_y (f(y) + 2 y + 2 a)", ("2 a", "a"), r"V = \max_x (f(x) + 2 \cdot (x + a))", "f(x) = function"),
+    "a maximum": (
+        r"V = \max_y (f(y) + 2 y + 2 a)",
+        ("2 a", "a"),
+        r"V = \max_x (f(x) + 2 \cdot (x + a))",
+        "f(x) = function",
+    ),
     "a lognormal mean": (
         r"\mathbb{E}[Y] = e^{m + s^2/2}",
         ("/2", ""),
