@@ -89,7 +89,7 @@ def test_a_reading_is_shown_where_it_says_more(format, claim, reading, verdict, 
 
 
 def test_a_corrected_line_is_not_followed_by_the_reading_of_its_slip():
-    slip = replace(document().records[1], failed=False, rests_on=(), read_as=r"b = \frac{a}{2}")
+    slip = replace(document().records[1], failed=False, rests_on=(), read_as="b = a(t)/2")
     assert render(Report("audit", (slip,)), "markdown").lower().count("read as") == 1
 
 
