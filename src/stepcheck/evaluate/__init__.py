@@ -91,9 +91,8 @@ def _points(search: CounterexampleSearch, count: int) -> list[Point]:
         known = (Status.HOLDS, Status.FAILS)
         points = [trial.point for trial in search.trials.values() if trial.status in known][:1]
     if points and search.varies:
-        nearby = (
-            p for p in search.near(points[0]) if search.test(p).status is not Status.UNDEFINED
-        )
+        near = search.tester.near(points[0], search.accuracy)
+        nearby = (p for p in near if search.test(p).status is not Status.UNDEFINED)
         points += itertools.islice(nearby, max(0, count - len(points)))
     return list({point.key: point for point in points}.values())[:count]
 

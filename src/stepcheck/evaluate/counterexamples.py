@@ -8,28 +8,22 @@ Every budget is a count of points, so the outcome does not depend on the speed o
 """
 
 import itertools
-import random
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from flint import fmpq
-
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.evaluate.balls.instances import (
-    generic_instances,
-)
+from stepcheck.evaluate.balls.instances import generic_instances
 from stepcheck.evaluate.balls.operators import is_expensive
 from stepcheck.evaluate.ingredients import ingredients
-from stepcheck.evaluate.points import accuracies, convergents, descent, lines, proposals
+from stepcheck.evaluate.points import accuracies, convergents, descent, edges, proposals
 from stepcheck.evaluate.points.charts import Chart, charts
 from stepcheck.evaluate.points.proposals import Values
 from stepcheck.evaluate.points.trial import Accuracy, Point, PointTester, Status, Trial
 from stepcheck.evaluate.unknowns import with_unknowns
 from stepcheck.functions import named
 from stepcheck.terms import (
-    Relation,
     Term,
     conjuncts,
     free_symbols,
@@ -70,9 +64,7 @@ class CounterexampleSearch:
         self.on_kinks = False
         self.is_ambiguous = False  # whether it failed where an assumption holds only pointwise
         self._met: dict[Term, bool] = {}
-        self.is_small_region = (
-            False  # whether it took a downhill search to find an admissible point
-        )
+        self.is_small_region = False  # whether only a downhill search found an admissible point
 
     def glance(self) -> None:
         """A few points of each sign: enough to catch a slip, and to check a proof."""
@@ -82,7 +74,7 @@ class CounterexampleSearch:
         if not self.confirmed and self.failure is None:
             self._seek_admissible()
         if not self.expensive and self.varies and not self.is_smooth():
-            self._try(self._lines(self.bases()[:1], scanning=False), 24)
+            self._try(edges.on_lines(self.bases()[:1], scanning=False), 24)
 
     def sample(self, count: int, *, past_failure: bool = False) -> None:
         """Try generic points until `count` of them have been admissible."""
@@ -205,21 +197,6 @@ class CounterexampleSearch:
         """Where it fails if values that match to all digits are equal."""
         return [trial for trial in self.trials.values() if trial.status is Status.DOUBTFUL]
 
-    def near(self, base: Point) -> Iterator[Point]:
-        """Admissible generic points, by a seeded walk whose steps shrink until they stay inside."""
-        draw, scale = random.Random(0), fmpq(1)
-        for _ in range(400):
-            moves = {
-                name: base.values[name] + scale * fmpq(draw.randint(-96, 96), 97)
-                for name, each in base.chart.ranges.items()
-                if not each.integer
-            }
-            if self.tester.admits(point := base.moved(moves), self.accuracy):
-                yield point
-                scale = min(2 * scale, fmpq(1))
-            else:
-                scale /= 2
-
     def point(self, chart: Chart, values: Values, index: int) -> Point:
         instances = generic_instances(self.signatures, index if self.signatures else 0)
         return Point(chart, values, self.unknowns.fit(instances))
@@ -240,7 +217,8 @@ class CounterexampleSearch:
                     return
 
     def _try_near(self, base: Point) -> None:
-        for point in itertools.islice(self.near(base), 4 if self.expensive else 24):
+        nearby = self.tester.near(base, self.accuracy)
+        for point in itertools.islice(nearby, 4 if self.expensive else 24):
             if self.failure is None and (trial := self.test(point)).status not in _NO_EVIDENCE:
                 self.typical.append(trial)
 
@@ -257,7 +235,7 @@ class CounterexampleSearch:
         starts = list(itertools.islice(self.generic_points(), 3 * len(self.charts)))
         sources = (
             self._on_each_chart(proposals.scaled),
-            self._lines(starts),
+            edges.on_lines(starts),
             (
                 point
                 for start in starts
@@ -308,7 +286,7 @@ class CounterexampleSearch:
         self._try(
             self._on_each_chart(one_special), min(6 + 2 * count, 12) if self.expensive else 500
         )
-        self._try(self._lines(bases[: 1 if self.expensive else 3]), 6 if self.expensive else 400)
+        self._try(edges.on_lines(bases[: 1 if self.expensive else 3]), 6 if self.expensive else 400)
         if not self.expensive or any(each.integer for each in bases[0].chart.ranges.values()):
             tied = proposals.resonant(bases[0].chart, dict(bases[0].values))
             self._try(map(bases[0].moved, tied), 8 if self.expensive else 60)
@@ -316,38 +294,13 @@ class CounterexampleSearch:
         if not self.expensive:
             self._try(self._on_each_chart(proposals.all_special), 200)
             self._try(self._on_each_chart(proposals.scaled), 100)
-            self._try(self._downhill(bases), 150)
+            self._try(edges.downhill(bases, smooth=self.is_smooth()), 150)
             self._try(convergents.near_steps(bases[0]), 200)
 
     def is_smooth(self) -> bool:
         return self.is_equation and ingredients(self.claim.statement).isdisjoint(_PIECEWISE)
 
-    def _lines(self, bases: Iterable[Point], *, scanning: bool = True) -> Iterator[Point]:
-        for base in bases:
-            edges = lines.edges(base.chart)
-            if not scanning:
-                edges = {edge: False for edge, decisive in edges.items() if decisive}
-            for name in base.chart.names:
-                yield from lines.along(base, name, edges)
-
     def _boundaries(self) -> Iterator[Point]:
-        for chart in self.charts:
-            free = chart.symbols
-            closed = [part for part in chart.conditions if getattr(part, "operator", "")[1:] == "="]
-            for relation in (*lines.turning_relations(chart.statement), *closed):
-                if not isinstance(relation, Relation) or not free_symbols(relation) <= free:
-                    continue
-                for tied in itertools.islice(chart.tied(relation), 6):
-                    for index in range(6 if tied.names else 1):
-                        yield self.point(tied, proposals.generic(tied, index), index)
-
-    def _downhill(self, bases: list[Point]) -> Iterator[Point]:
-        for base in bases[:4]:
-            for shortfall in descent.shortfalls(base.chart.statement):
-                yield from descent.descend(base, [*descent.needs(base.chart), -shortfall])
-        if not self.is_smooth():
-            # A kink may enclose an island that no line through a known point crosses.
-            edges = lines.edges(bases[0].chart)
-            for edge in [e for e in edges if edges[e] and len(free_symbols(e)) > 1][:6]:
-                for goal in (edge, -edge):
-                    yield from descent.descend(bases[0], [*descent.needs(bases[0].chart), goal])
+        for tied in (part for chart in self.charts for part in edges.boundaries(chart)):
+            for index in range(6 if tied.names else 1):
+                yield self.point(tied, proposals.generic(tied, index), index)

@@ -10,23 +10,21 @@ from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
+from stepcheck.meaning.assumed import with_definitions
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.dependence import with_functions
 from stepcheck.meaning.differentials import has_differentials, with_total_differentials
-from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.expansion import Expansion
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.sequences import unrolled, with_one_spelling, with_paths, with_sequences
-from stepcheck.meaning.spellings import RUNNING, Named, as_member, spelling_of
+from stepcheck.meaning.spellings import RUNNING, spelling_of
 from stepcheck.terms import (
     ZERO,
     Apply,
-    Binder,
-    Declared,
     Derivative,
     Differential,
     Divide,
@@ -35,7 +33,6 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
-    children,
     conjuncts,
     free_symbols,
     map_children,
@@ -45,7 +42,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-_CONSTANTS = ("C", "c", "K", "k", r"\mathrm{const}", r"\mathrm{constant}")
 _GROWTH = 60  # nodes that writing out may add before the reading is too long to show
 
 
@@ -105,7 +101,7 @@ def understand(
         return Understanding(statement, Claim(statement, tuple(facts)), tuple(premises), context)
     guesses, count = Guesses(unusual), len(stated)
     parts = unrolled(with_one_spelling([*stated, *facts]))
-    stated, facts = _written_out(parts[:count], parts[count:], context, guesses, variable)
+    stated, facts = with_definitions(parts[:count], parts[count:], context, guesses, variable)
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)
     stated = [_before_functions(derive(part), defined, context) for part in stated]
@@ -143,81 +139,6 @@ def _is_plain(term: Term) -> bool:
 
 def _is_congruence(statement: Term) -> bool:
     return isinstance(statement, Member) and isinstance(statement.element, Divide)
-
-
-def _written_out(
-    stated: list[Term], facts: list[Term], context: Context, guesses: Guesses, by: Symbol | None
-) -> tuple[list[Term], list[Term]]:
-    """The statements and the assumptions, with the definitions among both kinds put in."""
-    found = _definitions_among(facts, stated, context, guesses)
-    context = replace(context, assumptions=()).including(found.values())
-    kept = [fact for fact in facts if fact not in found]
-    kept = [f if isinstance(f, Declared) else context.written_out(f, guesses, by) for f in kept]
-    stated = [context.assuming(*kept).written_out(part, guesses, by) for part in stated]
-    # A letter's value shows in a counterexample. A function or a sequence is needed only if
-    # some spelling of it was not covered.
-    left = frozenset[str]().union(*map(unknowns, stated))
-    summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
-    for definition in context.definitions.values():
-        name, member = definition.name, as_member(definition.name)
-        if definition in found.values() and isinstance(name, Named):
-            closed = not any(isinstance(n, Apply | Indexed) for n in subterms(definition.value))
-            stems = {spelling_of(each).stem for each in left - unknowns(definition.value)}
-            needed = (isinstance(name, Symbol) and closed) or spelling_of(name.name).stem in stems
-        else:
-            needed = isinstance(name, Symbol) and member is not None and member.name in summed
-        if needed:
-            value = context.without(Symbol(definition.key)).written_out(
-                definition.value, guesses, by
-            )
-            kept.append(Relation("=", name, value))
-    return stated, kept
-
-
-def _definitions_among(
-    facts: Sequence[Term], stated: Sequence[Term], context: Context, guesses: Guesses
-) -> dict[Term, Definition]:
-    """A plain letter is written out only where its dependence may matter."""
-    variables = operator_variables(stated)
-    summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
-    found: dict[Term, Definition] = {}
-    for fact in facts:
-        new = definition_in(fact, variables, context.notation.functions, summed)
-        if new is None or new.key in context.definitions:
-            continue
-        if _may_be_constant(new, stated, [other for other in facts if other is not fact]):
-            usually = new.key in _CONSTANTS and children(fact)[1] == new.name
-            if usually != guesses.takes(Guess.CONSTANT):
-                continue
-        old = next((each for each in found.values() if each.key == new.key), None)
-        if old is None:
-            found[fact] = new
-        elif all(variables & free_symbols(each.value) for each in (old, new)):
-            raise Meaningless(f"${new.key}$ is given as two different functions")
-    nodes = {
-        node for part in (*stated, *facts) for node in subterms(part) if isinstance(node, Named)
-    }
-    related = any(
-        node != each.name and each.applies_to(node) for each in found.values() for node in nodes
-    )
-    if variables or related or any(map(has_differentials, stated)):
-        return found
-    return {fact: each for fact, each in found.items() if not isinstance(each.name, Symbol)}
-
-
-def _may_be_constant(new: Definition, stated: Sequence[Term], others: Sequence[Term]) -> bool:
-    """With `p` under an operator in `V` and `C` under none, `pV = C` may say how `p` varies."""
-    nodes = [
-        node for part in stated for node in subterms(part) if isinstance(node, Binder | Derivative)
-    ]
-    inside = (*(node.body for node in nodes), *others)
-    if not isinstance(new.name, Symbol) or any(new.name in free_symbols(part) for part in inside):
-        return False
-    letters = free_symbols(new.value)
-    return any(
-        node.variable in letters and len(letters & free_symbols(node.body) - {node.variable}) == 1
-        for node in nodes
-    )
 
 
 def _defined_letters(stated: Sequence[Term]) -> list[Definition]:

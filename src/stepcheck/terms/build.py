@@ -7,14 +7,12 @@ from stepcheck.terms.nodes import (
     ZERO,
     Add,
     Call,
-    Comparison,
-    Logic,
     Multiply,
     Operand,
-    Relation,
     Term,
     as_term,
 )
+from stepcheck.terms.statements import Comparison, Logic, Relation
 
 _OPPOSITES: Mapping[Comparison, Comparison] = {
     "=": "!=",

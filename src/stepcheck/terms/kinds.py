@@ -9,6 +9,7 @@ from typing import TypeAlias, TypeVar, cast, get_args
 
 from stepcheck.terms import nodes
 from stepcheck.terms.nodes import Term
+from stepcheck.terms.statements import Declared, Logic, Member, Relation
 
 Binder: TypeAlias = (
     nodes.Integral | nodes.Sum | nodes.Product | nodes.Limit | nodes.Evaluated | nodes.Extremum
@@ -33,10 +34,10 @@ Node: TypeAlias = (
     | nodes.Differential
     | nodes.PlusMinus
     | nodes.Dots
-    | nodes.Relation
-    | nodes.Member
-    | nodes.Declared
-    | nodes.Logic
+    | Relation
+    | Member
+    | Declared
+    | Logic
 )
 
 _Rule = TypeVar("_Rule")

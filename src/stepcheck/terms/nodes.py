@@ -12,12 +12,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 Span: TypeAlias = tuple[int, int]
 Operand: TypeAlias = "Term | int | Fraction"
-Comparison: TypeAlias = Literal["=", "!=", "<", "<=", ">", ">=", "approx", "sim"]
-Connective: TypeAlias = Literal["and", "or", "not", "implies", "iff"]
 Side: TypeAlias = Literal["both", "+", "-"]
-Sort: TypeAlias = Literal[
-    "complex", "imaginary unit", "matrix", "field", "random", "event", "brownian"
-]
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ _Node = TypeVar("_Node", bound=Term)
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
-def _node(kind: type[_Node]) -> type[_Node]:
+def node(kind: type[_Node]) -> type[_Node]:
     """A frozen dataclass that remembers its hash, since trees are often keys."""
     kind = dataclass(frozen=True)(kind)
     hash_of_fields = kind.__hash__
@@ -80,7 +75,7 @@ def _node(kind: type[_Node]) -> type[_Node]:
     return kind
 
 
-@_node
+@node
 class Number(Term):
     """An exact rational. `places` counts the decimals that were printed, if any were."""
 
@@ -97,42 +92,42 @@ class Number(Term):
         return hash(self.value.as_integer_ratio())
 
 
-@_node
+@node
 class Symbol(Term):
     """A real variable, named by its canonical LaTeX: `x`, `\\tilde{r}`, `d_{1}`, `S_{t}^{*}`."""
 
     name: str
 
 
-@_node
+@node
 class Constant(Term):
     name: Literal["pi", "e", "infinity"]
 
 
-@_node
+@node
 class Add(Term):
     terms: tuple[Term, ...]
 
 
-@_node
+@node
 class Negate(Term):
     """`a - b` is `Add((a, Negate(b)))`, and the span of the negation takes in its sign."""
 
     operand: Term
 
 
-@_node
+@node
 class Multiply(Term):
     factors: tuple[Term, ...]
 
 
-@_node
+@node
 class Divide(Term):
     numerator: Term
     denominator: Term
 
 
-@_node
+@node
 class Power(Term):
     """A negative base needs an integer exponent, a zero base one that is not negative; 0^0 = 1."""
 
@@ -140,7 +135,7 @@ class Power(Term):
     exponent: Term
 
 
-@_node
+@node
 class Call(Term):
     """A known function: `name` is a key of `stepcheck.functions.FUNCTIONS`."""
 
@@ -148,7 +143,7 @@ class Call(Term):
     arguments: tuple[Term, ...]
 
 
-@_node
+@node
 class Apply(Term):
     """An unknown smooth function, differentiated `orders[i]` times in its i-th argument."""
 
@@ -157,7 +152,7 @@ class Apply(Term):
     orders: tuple[int, ...]
 
 
-@_node
+@node
 class Operation(Term):
     """An operation of another sort than the reals, such as a transpose or a conjugate.
 
@@ -168,7 +163,7 @@ class Operation(Term):
     arguments: tuple[Term, ...]
 
 
-@_node
+@node
 class Indexed(Term):
     """A member of an unknown sequence. With numbers for indices it becomes a `Symbol`."""
 
@@ -176,7 +171,7 @@ class Indexed(Term):
     indices: tuple[Term, ...]
 
 
-@_node
+@node
 class Derivative(Term):
     """`partial` says that it was written with `\\partial`. Equality ignores that."""
 
@@ -186,7 +181,7 @@ class Derivative(Term):
     partial: bool = field(default=False, compare=False, repr=False)
 
 
-@_node
+@node
 class Integral(Term):
     """Definite with both limits; with neither, an antiderivative, whose variable stays free."""
 
@@ -196,7 +191,7 @@ class Integral(Term):
     upper: Term | None = None
 
 
-@_node
+@node
 class Sum(Term):
     """Over the integers from `lower` to `upper`; empty when `upper` is the smaller."""
 
@@ -206,7 +201,7 @@ class Sum(Term):
     upper: Term
 
 
-@_node
+@node
 class Product(Term):
     body: Term
     variable: Symbol
@@ -214,7 +209,7 @@ class Product(Term):
     upper: Term
 
 
-@_node
+@node
 class Limit(Term):
     body: Term
     variable: Symbol
@@ -222,7 +217,7 @@ class Limit(Term):
     side: Side = "both"
 
 
-@_node
+@node
 class Evaluated(Term):
     """`[body]_lower^upper`, or the value at `upper` alone when there is no `lower`."""
 
@@ -232,7 +227,7 @@ class Evaluated(Term):
     upper: Term
 
 
-@_node
+@node
 class Extremum(Term):
     """Over the values of the variable that meet the `condition`, or with none, over all reals.
 
@@ -245,7 +240,7 @@ class Extremum(Term):
     kind: Literal["max", "min", "sup", "inf", "argmax", "argmin"]
 
 
-@_node
+@node
 class Cases(Term):
     """The first value whose condition holds, else `otherwise`, else undefined."""
 
@@ -254,7 +249,7 @@ class Cases(Term):
     otherwise: Term | None = None
 
 
-@_node
+@node
 class Expectation(Term):
     """`measure` and `given` are labels in LaTeX: `E_Q(X | F_t)` has `Q` and `F_t`."""
 
@@ -263,57 +258,21 @@ class Expectation(Term):
     given: str = ""
 
 
-@_node
+@node
 class Differential(Term):
     body: Term
 
 
-@_node
+@node
 class PlusMinus(Term):
     """`\\pm operand`. All of a statement's signs are linked, and `\\mp` is its negation."""
 
     operand: Term
 
 
-@_node
+@node
 class Dots(Term):
     """An ellipsis among terms or factors."""
-
-
-@_node
-class Relation(Term):
-    operator: Comparison
-    left: Term
-    right: Term
-
-
-@_node
-class Member(Term):
-    """Membership of the integers or reals. Intervals and the naturals are read as inequalities."""
-
-    element: Term
-    domain: Literal["integers", "reals"]
-
-
-@_node
-class Declared(Term):
-    """An assumption that `subject` is no real number, but of another sort.
-
-    The `parameters` of a matrix are its numbers of rows and columns, those of a field its two
-    dimensions, and those of a random variable its law, where these are known.
-    """
-
-    subject: Term
-    sort: Sort
-    parameters: tuple[Term, ...] = ()
-
-
-@_node
-class Logic(Term):
-    """A chain `a = b < c` is the `and` of its links."""
-
-    connective: Connective
-    operands: tuple[Term, ...]
 
 
 _SMALL = {count: Number(Fraction(count)) for count in range(-16, 65)}

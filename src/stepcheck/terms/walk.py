@@ -25,6 +25,7 @@ from stepcheck.terms.nodes import (
     Symbol,
     Term,
 )
+from stepcheck.terms.statements import Declared, Logic, Member, Relation
 
 _Result = TypeVar("_Result")
 _Children: TypeAlias = Callable[[Any], Sequence[Term]]
@@ -53,7 +54,7 @@ def _layout(node: Node) -> tuple[_Children, _Rebuild]:
             return get("base", "exponent"), lambda term, new: nodes.Power(*new, span=term.span)
         case nodes.Call():
             return get("arguments"), lambda term, new: nodes.Call(term.name, new, span=term.span)
-        case nodes.Relation():
+        case Relation():
             return get("left", "right"), _in_fields("left", "right")[1]
         case nodes.Apply() | nodes.Operation():
             return _in_fields("arguments")
@@ -73,11 +74,11 @@ def _layout(node: Node) -> tuple[_Children, _Rebuild]:
             return _in_fields("body")
         case nodes.PlusMinus():
             return _in_fields("operand")
-        case nodes.Member():
+        case Member():
             return _in_fields("element")
-        case nodes.Declared():
+        case Declared():
             return _in_fields("subject", "parameters")
-        case nodes.Logic():
+        case Logic():
             return _in_fields("operands")
         case _:
             assert_never(node)

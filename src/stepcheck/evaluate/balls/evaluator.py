@@ -11,6 +11,7 @@ from stepcheck import terms
 from stepcheck.evaluate.balls import operators
 from stepcheck.evaluate.balls.angles import circular_at, multiple_of_pi
 from stepcheck.evaluate.balls.derivatives import derivative
+from stepcheck.evaluate.balls.doubts import Doubts
 from stepcheck.evaluate.balls.elementary import divide, finite, power
 from stepcheck.evaluate.balls.instances import Instances, slots
 from stepcheck.evaluate.balls.truth import Truth, compare_unbounded, compare_values, is_integer
@@ -29,7 +30,7 @@ _SATURATING = named(
 
 
 @dataclass
-class Evaluator:
+class Evaluator(Doubts):
     """Call it inside `precision`. Each ball that it returns contains the true value, unless it
     ends up `presumed` or `estimated`.
     """
@@ -39,13 +40,8 @@ class Evaluator:
     bits: int = 128  # asked of integrals, series and limits
     matching_bits: int = 100  # values this close are likely equal
     most_terms: int = 400  # of finite sums and products
-    lenient: bool = False  # take a value that is likely on an edge to be on it
     at_kink: bool = False  # look for derivatives where a part of the function is not smooth
     estimates: dict[Term, tuple[int, Estimate]] = field(default_factory=dict)
-    presumed: bool = False  # leniency was used
-    presumed_defined: bool = False  # and on the edge of a domain
-    estimated: bool = False  # a ball came from methods that agree, not from a bound
-    blurred: bool = False  # something that is not zero was lost in the width of a ball
     compared: tuple[Value, Value] | None = None  # the sides of the last relation
 
     def value(self, term: Term) -> Value:
@@ -131,22 +127,6 @@ class Evaluator:
             self.presumed_defined = True
             return self.call(name, [self._presumed_integer(arguments[0]), *arguments[1:]])
         raise Uncertain
-
-    def note_lost(self, parts: Sequence[Value], total: Value) -> None:
-        """Whether a part of a sum is too small for the digits of the total to show."""
-        is_ball = type(total) is arb
-        if not self.blurred and (is_ball or 3 * total.height_bits() > ctx.prec):
-            # An exact total keeps the part, but a function of it may not.
-            width = total.rad() if is_ball else abs(total) * _resolution(ctx.prec)
-            for part in parts:
-                if -width < part < width and (part > 0 or part < 0):
-                    self.blurred = True
-
-    def _note_extreme(self, argument: Value, *, large: bool = False) -> None:
-        """Out there, a function cannot be told from the first terms of its series."""
-        size, limit = abs(argument), _resolution(ctx.prec)
-        if (size < limit and size > 0) or (large and size * limit > 1):
-            self.blurred = True
 
     def _logic(self, statement: terms.Logic, whole: bool) -> Truth:
         connective = statement.connective
@@ -261,11 +241,6 @@ class Evaluator:
         if term.otherwise is None:
             raise Undefined
         return term.otherwise
-
-
-@cache
-def _resolution(bits: int) -> Value:
-    return fmpq(1, 1 << bits // 3)
 
 
 @cache

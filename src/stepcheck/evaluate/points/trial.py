@@ -5,11 +5,14 @@ asked. Only at the last precision may values that match be taken as equal, and a
 on that is merely doubtful.
 """
 
-from collections.abc import Iterable, Mapping
+import random
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any
+
+from flint import fmpq
 
 from stepcheck.evaluate.balls.evaluator import Evaluator
 from stepcheck.evaluate.balls.instances import Instances
@@ -115,6 +118,21 @@ class PointTester:
 
     def admits(self, point: Point, accuracy: Accuracy) -> bool:
         return self.meets(point, point.chart.conditions, accuracy)
+
+    def near(self, base: Point, accuracy: Accuracy) -> Iterator[Point]:
+        """Admissible generic points, by a seeded walk whose steps shrink until they stay inside."""
+        draw, scale = random.Random(0), fmpq(1)
+        for _ in range(400):
+            moves = {
+                name: base.values[name] + scale * fmpq(draw.randint(-96, 96), 97)
+                for name, each in base.chart.ranges.items()
+                if not each.integer
+            }
+            if self.admits(point := base.moved(moves), accuracy):
+                yield point
+                scale = min(2 * scale, fmpq(1))
+            else:
+                scale /= 2
 
     def meets(self, point: Point, conditions: Iterable[Term], accuracy: Accuracy) -> bool:
         bits = accuracy.precisions[0]
