@@ -5,6 +5,7 @@ from dataclasses import replace
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.differential_operators import read_operand
 from stepcheck.latex.errors import ReadError, not_scalar
+from stepcheck.latex.matrices_names import read_mark
 from stepcheck.latex.names import FUNCTION_LETTERS, at_name, read_name, read_symbol
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.operators import read_evaluation
@@ -17,6 +18,7 @@ from stepcheck.terms import (
     Divide,
     Evaluated,
     Number,
+    Operation,
     Power,
     Symbol,
     Term,
@@ -184,6 +186,11 @@ def _derivative(
         if isinstance(by, Symbol):
             body = Derivative(body, by, times, partial, span=span)
             continue
+        if isinstance(by, Operation) and isinstance(column := by.arguments[0], Symbol):
+            # By a row, a gradient is a row. A Hessian is symmetric, whichever is the row.
+            body = Derivative(body, column, times, partial, span=span)
+            body = body if below[1:] else Operation("transpose", (body,), span=span)
+            continue
         # By an expression in one letter, it is the quotient of two derivatives in that letter.
         letters = free_symbols(by)
         if len(letters) != 1 or times not in map(as_term, range(1, _HIGHEST_BY_EXPRESSION + 1)):
@@ -296,6 +303,8 @@ def _variables(cursor: Cursor, order: Term | None = None) -> _Below:
             if name.power_at:
                 below.append((by, cursor.reread(name.power_at, cursor.argument)))
                 continue
+        if cursor.matrices:
+            by = read_mark(cursor, by, cursor.token.start, transposed=True) or by
         below.append((by, cursor.argument() if cursor.accept("^") else ONE))
     return below
 

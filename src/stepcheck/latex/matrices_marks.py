@@ -23,6 +23,7 @@ WORDS = {
     "rot": "curl",
 }
 _TELLING = frozenset((*ENTRIES, r"\det", r"\top", r"\intercal", r"\nabla", r"\tr", r"\Tr"))
+_SUGGESTING = ("^", r"\|", r"\otimes", r"\odot", r"\succ", r"\succeq", r"\prec", r"\preceq")
 _TELLING_WORDS = ("trace", "determinant", "curl")
 _SCRIPTS = {
     **dict.fromkeys(("T", r"\top", r"\intercal"), "transpose"),
@@ -33,14 +34,17 @@ _SCRIPTS = {
 def is_about_matrices(tokens: Sequence[Token], matrices: Collection[str]) -> bool:
     """Whether the formula has a letter of one of the `matrices`, or notation that needs some."""
     for at, token in enumerate(tokens):
-        if token.kind == "letter":
-            if matrices and any(token.text == letter_of(name) for name in matrices):
+        if token.kind in ("letter", "digit"):
+            named = token.kind == "letter" or any(map(is_decorated, tokens[max(at - 2, 0) : at]))
+            if matrices and named and any(token.text == letter_of(name) for name in matrices):
                 return True
         elif token.kind == "word":
             called = token.upright or tokens[at + 1].is_sign("(", "[", r"\{")
             if called and WORDS.get(token.text.strip().lower()) in _TELLING_WORDS:
                 return True
-        elif token.text in _TELLING and _tells(tokens, at):
+        elif (token.text in _TELLING and (_tells(tokens, at) or matrices)) or (
+            matrices and token.text in _SUGGESTING and _suggests(tokens, at)
+        ):
             return True
     return False
 
@@ -52,6 +56,11 @@ def _tells(tokens: Sequence[Token], at: int) -> bool:
     if tokens[at].text in (r"\top", r"\intercal"):
         return any(token.is_sign("^") for token in tokens[max(at - 3, 0) : at])
     return True
+
+
+def _suggests(tokens: Sequence[Token], at: int) -> bool:
+    script = tokens[at + 1 : at + 2 + (tokens[at + 1].text == "{")]
+    return tokens[at].text != "^" or transposition(script) is not None
 
 
 def letter_of(name: str) -> str:

@@ -8,6 +8,7 @@ from stepcheck.latex import meanings, names
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.matrices_marks import PRIMES, is_decorated, letter_of, transposition
 from stepcheck.latex.notation import Doubt
+from stepcheck.latex.tokens import Token
 from stepcheck.terms import ONE, Apply, Indexed, Negate, Operation, Power, Symbol, Term, subterms
 
 _ONES = tuple(
@@ -55,6 +56,9 @@ def read_named(cursor: Cursor) -> Term | None:
     if not matrix and not (mark and cursor.index == stop and _is_transposed(cursor, name)):
         cursor.index = origin
         return None
+    for sign in "+-":
+        if matrix and not name.superscript and names.accept_superscript(cursor, sign):
+            name = replace(name, superscript=(Token("sign", sign, start, start),))
     raised = cursor.index if cursor.at("^", "'") and not name.power_at else None
     if raised is not None:
         cursor.index = _script_end(cursor, raised) if cursor.at("^") else raised + 1

@@ -12,13 +12,15 @@ from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import Notation, ReadError, is_statement, read
 from stepcheck.meaning.chance import normal_law
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.matrices import STRUCTURES, structure, with_matrices
 from stepcheck.meaning.spellings import as_member, spelling_of
-from stepcheck.terms import Declared, Sort, Symbol, Term, conjuncts
+from stepcheck.terms import ONE, Declared, Sort, Symbol, Term, conjuncts
 
 _IS = r"\s*(?:=|\bis\b)\s*(?:(?:the|an?)\s+)?"
 _SPACE = r"\\math(?:bb|bf)\s*\{?\s*(?P<field>[RC])\s*\}?"
 _SIZE = r"\s*\^\s*(?:\{(?P<size>.+)\}|(?P<one>\\?\w+))"
 _SIGNATURE = re.compile(r"([^()=]+?)\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*")
+_NAMES = Notation(plain=frozenset((r"\pi", r"\Gamma", r"\zeta", "e")))
 _WORDS: dict[str, Sort] = {"random": "random", "event": "event", "brownian": "brownian"}
 
 
@@ -27,7 +29,9 @@ def name_of(text: str) -> str:
     text = text.strip()
     if text.isascii() and text.isalpha():
         return text
-    symbol = read(text, Notation(plain=frozenset((r"\pi", r"\Gamma", r"\zeta", "e"))))
+    symbol = read(
+        text, _NAMES if r"\vec" not in text else replace(_NAMES, matrices=frozenset((text,)))
+    )
     if not isinstance(symbol, Symbol):
         raise ReadError(f"{text} is not a single name", 0)
     return symbol.name
@@ -89,12 +93,34 @@ def _shaped(context: Context, found: re.Match[str]) -> Context:
     sizes = [read(size) for size in (found["size"] or found["one"]).split(r"\times")]
     shape = (*sizes, read("1"))[:2]
     context = _complex(context, found) if found["field"] == "C" else context
-    return context.assuming(*(Declared(each, "matrix", shape) for each in _subjects(found["name"])))
+    return _matrices(context, _subjects(found["name"]), shape)
+
+
+def _matrices(context: Context, names: list[Symbol], shape: tuple[Term, ...] = ()) -> Context:
+    return with_matrices(context, [Declared(each, "matrix", shape) for each in names])
+
+
+def _structured(context: Context, found: re.Match[str]) -> Context | None:
+    r"""`A = symmetric`, `A \succ 0` or `A \in \mathbb{S}^n_{++}`."""
+    parts = found.groupdict()
+    try:
+        names = _subjects(found["name"])
+    except ReadError:
+        return None  # a condition on a formula, such as `A - B \succ 0`
+    size = parts.get("size") or parts.get("one")
+    context = _matrices(context, names, (read(size),) * 2 if size else ())
+    mark = parts.get("word") or parts.get("before") or parts.get("after") or "symmetric"
+    word = _DEFINITE.get(re.sub(r"[{}\s]", "", mark), mark)
+    return context.assuming(*(fact for each in names for fact in structure(each, word)))
 
 
 def _field(context: Context, found: re.Match[str]) -> Context:
     sizes = tuple(read(found[part] or "1") for part in ("domain", "range"))
-    return context.assuming(Declared(Symbol(name_of(found["name"])), "field", sizes))
+    names = _subjects(found["name"])
+    if sizes == (ONE, ONE):
+        functions = {**{each.name: () for each in names}, **context.notation.functions}
+        return replace(context, notation=replace(context.notation, functions=functions))
+    return with_matrices(context, [Declared(each, "field", sizes) for each in names])
 
 
 def _distributed(context: Context, found: re.Match[str]) -> Context:
@@ -105,16 +131,18 @@ def _distributed(context: Context, found: re.Match[str]) -> Context:
     return context.assuming(*(Declared(each, "random", law) for each in names))
 
 
-def _definite(context: Context, found: re.Match[str]) -> Context:
-    return context.assuming(*(Declared(each, "matrix") for each in _subjects(found["name"])))
-
-
+_DEFINITE = {
+    **dict.fromkeys((r"\succ", "++"), "positive definite"),
+    **dict.fromkeys((r"\succeq", "+"), "positive semidefinite"),
+}
+_CONE = r"(?:\s*_\s*(?P<%s>\{\s*\+\s*\+?\s*\}|\+))?"
 NORMAL_LAW = r"\s*(?:\\mathcal\s*\{?N\}?|N)\s*(?:\\left)?\((.+?)[,;](.+?)(?:\\right)?\)\W*"
 _POWER = r"(?:\s*\^\s*\{?(?P<%s>\w+)\}?)?"
 _REALS = r"\\mathbb\s*\{?R\}?"
 _FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ...] = (
     (rf"(?P<name>.+?){_IS}function", _function),
     (rf"(?P<name>.+?){_IS}sequence", _sequence),
+    (rf"(?P<name>.+?){_IS}(?P<word>{'|'.join(STRUCTURES)})(?: matrix)?", _structured),
     (rf"(?P<name>.+?){_IS}(?P<word>random|event|[Bb]rownian)(?: variable| motion)?", _worded),
     (rf"(?P<name>\\?[A-Za-z]+){_IS}(?P<row>[A-Za-z][A-Za-z0-9_ \\]{{1,30}})", _known),
     (r"(?P<name>[^=]+?)\s*\\in\s*\\math(?:bb|bf)\s*\{?\s*C\s*\}?", _complex),
@@ -134,7 +162,12 @@ _FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ..
         _distributed,
     ),
     (r"(?P<name>[^=]+?)\s*\\perp\b(?P<other>.+)", _distributed),
-    (r"(?P<name>[^=]+?)\s*\\succ(?:eq)?\s*0", _definite),
+    (r"(?P<name>[^=]+?)\s*(?P<word>\\succ(?:eq)?)\s*(?:0|\\mathbf\s*\{?0\}?)", _structured),
+    (
+        rf"(?P<name>[^=]+?)\s*\\in\s*\\math(?:bb|bf|cal)\s*\{{?S\}}?{_CONE % 'before'}"
+        rf"\s*\^\s*(?:\{{(?P<size>[^{{}}]+)\}}|(?P<one>\\?[^\W_]+)){_CONE % 'after'}",
+        _structured,
+    ),
 )
 
 
