@@ -3,37 +3,26 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import groupby
 from os import PathLike
 
 from stepcheck import workers
 from stepcheck.claims import Judgement, Reason
+from stepcheck.documents.confirming import is_confirmed
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.directives import assuming
-from stepcheck.documents.errata import Erratum, find_errata
+from stepcheck.documents.errata import find_errata
+from stepcheck.documents.following.tracing import Tracer
+from stepcheck.documents.inheritance import with_inheritance, without_echoes
 from stepcheck.documents.links import Link, examine
+from stepcheck.documents.outcomes import CheckedStatement
 from stepcheck.documents.reading import read_documents
-from stepcheck.documents.recording import record_links, unread_formula
+from stepcheck.documents.recording import records_of
 from stepcheck.latex import ReadError
 from stepcheck.meaning.context import Context
 from stepcheck.records import Problem, Record, Report
 from stepcheck.settings import Settings
-
-
-@dataclass(frozen=True)
-class CheckedStatement:
-    """What became of one statement."""
-
-    study: Study
-    statement: Statement
-    links: Sequence[Link]
-    errata: Sequence[Erratum]
-
-    @property
-    def records(self) -> list[Record]:
-        if self.statement.chain.formula.error:
-            return [unread_formula(self.statement)]
-        return record_links(self.study, self.links, self.errata)
 
 
 def check(
@@ -57,7 +46,7 @@ def check(
     studies = [Study(document, imposed) for document in documents]
     problems += [problem for study in studies for problem in study.directives.problems]
     outcomes = check_studies(studies, settings.limits.timeout, jobs, progress, found, near)
-    records = _with_distinct_ids(record for outcome in outcomes for record in outcome.records)
+    records = _with_distinct_ids(record for outcome in outcomes for record in records_of(outcome))
     sources = {file.path: file.source for document in documents for file in document.files}
     return Report("check", tuple(records), tuple(sources.values()), tuple(problems), tuple(files))
 
@@ -80,10 +69,11 @@ def check_studies(
     found: Callable[[Sequence[Record]], None] | None = None,
     near: tuple[str, int] | None = None,
 ) -> Iterator[CheckedStatement]:
+    tracers = [Tracer(study, timeout) for study in studies]
     tasks = [
-        (study, statement)
-        for study in studies
-        for statement in study.statements
+        (tracer, statement)
+        for tracer in tracers
+        for statement in tracer.study.statements
         if statement.links or statement.chain.formula.error
     ]
     done, total = 0, sum(len(statement.links) for _, statement in tasks)
@@ -91,7 +81,7 @@ def check_studies(
     def work(index: int) -> CheckedStatement:
         outcome = _check(*tasks[index], timeout)
         if found:
-            found(outcome.records)
+            found(records_of(outcome))
         return outcome
 
     order = sorted(range(len(tasks)), key=lambda index: _distance(tasks[index][1], near))
@@ -101,13 +91,9 @@ def check_studies(
         done += len(outcome.links)
         if progress:
             progress(done, total)
-    reported: list[CheckedStatement] = []
-    for _, outcome in sorted(outcomes.items()):
-        reported = [other for other in reported[-20:] if other.study is outcome.study]
-        fresh = [each for each in outcome.errata if not _follows(each, reported)]
-        outcome = replace(outcome, errata=fresh)
-        reported += [outcome] if fresh else []
-        yield outcome
+    in_order = (outcomes[index] for index in range(len(tasks)))
+    for _, own in groupby(in_order, key=lambda outcome: outcome.tracer):
+        yield from with_inheritance(own)
 
 
 def _distance(statement: Statement, near: tuple[str, int] | None) -> float:
@@ -117,13 +103,21 @@ def _distance(statement: Statement, near: tuple[str, int] | None) -> float:
     return min((abs(line - near[1]) for line in lines), default=math.inf)
 
 
-def _check(study: Study, statement: Statement, timeout: float) -> CheckedStatement:
+def _check(tracer: Tracer, statement: Statement, timeout: float) -> CheckedStatement:
+    study = tracer.study
     links = [Link(statement, at, at + 1) for at in statement.links]
     if study.directives.ignores(statement.chain):
-        return CheckedStatement(study, statement, links, ())
+        return CheckedStatement(tracer, statement, links)
     try:
         links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
-        return CheckedStatement(study, statement, links, find_errata(study, links, timeout))
+        errata = find_errata(study, links, timeout)
+        traces = {
+            link.first: tracer.trace(equation)
+            for link in links
+            if (equation := tracer.equations.links.get((statement, link.first)))
+            if not is_confirmed(study, link)
+        }
+        return CheckedStatement(tracer, statement, links, errata, without_echoes(traces, errata))
     except Exception as error:  # one formula must never cost the rest of the document
         judgement = Judgement.undecided(
             Reason.INTERNAL_ERROR, f"internal error ({type(error).__name__}: {error})"
@@ -132,21 +126,7 @@ def _check(study: Study, statement: Statement, timeout: float) -> CheckedStateme
             link if link.holds else Link(statement, link.first, link.last, judgement=judgement)
             for link in links
         ]
-        return CheckedStatement(study, statement, links, ())
-
-
-def _follows(erratum: Erratum, reported: Sequence[CheckedStatement]) -> bool:
-    """Whether an earlier report is of the same disagreement between two statements."""
-    own = erratum.link.statement.situation.position
-    start = erratum.link.statement.sides[0] if erratum.link.restates else None
-    used = {each.position for each in erratum.attempt.meaning.definitions}
-    return any(
-        outcome.statement.situation.position in used
-        or any(each.position == own for each in other.attempt.meaning.definitions)
-        or start is other.link.statement.sides[other.link.last]  # it restates the wrong line
-        for outcome in reported
-        for other in outcome.errata
-    )
+        return CheckedStatement(tracer, statement, links)
 
 
 def _with_distinct_ids(records: Iterable[Record]) -> Iterator[Record]:

@@ -7,9 +7,24 @@ from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import to_latex
 from stepcheck.meaning.definitions import Definition
-from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.meaning.understanding import vanishing_derivatives
 from stepcheck.terms import Call
+
+
+def is_confirmed(study: Study, link: Link) -> bool:
+    if not (link.holds and link.attempt) or repeats(link, link.attempt):
+        return False
+    return not doubt_of_confirmation(study, link, link.attempt)
+
+
+def repeats(link: Link, attempt: Attempt) -> bool:
+    """A definition is not proved by its repetition, or by formulas that may not be meant."""
+    if link.names and not all(each.trusted for each in attempt.meaning.definitions):
+        return True
+    sides = attempt.link.left, attempt.link.right
+    pairs = ({each.name, each.value} for each in attempt.meaning.definitions)
+    return link.names and any(map(is_name, sides)) and {*sides} in pairs
 
 
 def doubt_of_confirmation(study: Study, link: Link, attempt: Attempt) -> str | None:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
-from stepcheck.documents.checking import CheckedStatement, check_studies, imposed_conditions
+from stepcheck.documents.checking import check_studies, imposed_conditions
 from stepcheck.documents.context import Study
 from stepcheck.documents.links import Link
+from stepcheck.documents.outcomes import CheckedStatement
 from stepcheck.documents.reading import read_documents
+from stepcheck.documents.recording import records_of
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import Notation, ReadError, read, to_latex
 from stepcheck.latex.vocabulary import COMPARISONS
@@ -79,9 +81,9 @@ class _Script:
     def add(self, outcome: CheckedStatement) -> None:
         self.lines += [""] if outcome.statement.chain.displayed else []
         links: list[Link | None] = [*outcome.links]
-        links += [None] * (len(outcome.records) - len(links))
+        links += [None] * (len(records_of(outcome)) - len(links))
         errata = {id(erratum.link): erratum.attempt for erratum in outcome.errata}
-        for link, record in zip(links, outcome.records, strict=False):
+        for link, record in zip(links, records_of(outcome), strict=False):
             attempt = errata.get(id(link)) or (link.attempt if link and link.holds else None)
             tree = attempt.link if attempt else _tree(link)
             self.lines += self._declarations(tree)

@@ -1,46 +1,113 @@
 """A record for every link, whatever became of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from stepcheck.claims import Judgement, Reason, Verdict
-from stepcheck.documents.confirming import doubt_of_confirmation, source_of
-from stepcheck.documents.context import Statement, Study, cues
+from stepcheck.documents.blocks import Place
+from stepcheck.documents.confirming import doubt_of_confirmation, repeats, source_of
+from stepcheck.documents.context import cues
 from stepcheck.documents.errata import Erratum
+from stepcheck.documents.following.equations import Equation, Side, number_of
+from stepcheck.documents.following.evidence import is_worth_a_look
+from stepcheck.documents.following.tracing import Trace
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
+from stepcheck.documents.outcomes import CheckedStatement
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import ReadError, to_latex
-from stepcheck.meaning.names import is_name
+from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.understanding import reading_of
 from stepcheck.records import Finding, Record, Role
 
-
-def unread_formula(statement: Statement) -> Record:
-    formula = statement.chain.formula
-    return _placed(Excerpt.of(formula), Judgement.unread(formula.error or ""))
+_MOST_NAMED = 4
 
 
-def record_links(study: Study, links: Sequence[Link], errata: Sequence[Erratum]) -> list[Record]:
-    found = {id(erratum.link): erratum for erratum in errata}
-    echoes = {id(erratum.echo): erratum for erratum in errata}
-    records: list[Record] = []
-    for link in links:
-        if erratum := found.get(id(link)):
-            records.append(_erratum(erratum))
-        elif id(link) in echoes:
-            line = link.statement.line(link.first)
-            reason = f"it starts from the wrong line {line}, which is reported once"
-            records.append(_of(link, Judgement.undecided(Reason.CONTEXT, reason)))
-        else:
-            records.append(_unremarkable(study, link))
-    restated = (each for each in errata if not any(each.link is link for link in links))
-    return [*records, *map(_erratum, restated)]
+def records_of(outcome: CheckedStatement) -> list[Record]:
+    """One for each link, in order, and then one for each erratum that is between statements."""
+    formula = outcome.statement.chain.formula
+    if formula.error:
+        return [_placed(Excerpt.of(formula), Judgement.unread(formula.error))]
+    restated = (e for e in outcome.errata if not any(e.link is link for link in outcome.links))
+    own = (_connected(outcome, link, _record(outcome, link)) for link in outcome.links)
+    return [*own, *map(_erratum, restated)]
+
+
+def _record(outcome: CheckedStatement, link: Link) -> Record:
+    if erratum := outcome.erratum_of(link):
+        return _erratum(erratum)
+    trace = outcome.traces.get(link.first)
+    before = outcome.traces.get(link.first - 1)
+    is_echo = any(each.echo is link for each in outcome.errata)
+    if is_echo or (before and before.is_slip and not outcome.is_confirmed(link)):
+        reason = f"it starts from the wrong line {link.statement.line(link.first)}"
+        return _of(link, Judgement.undecided(Reason.CONTEXT, f"{reason}, which is reported once"))
+    if trace and trace.judgement and trace.is_confirmed:
+        return _of(link, trace.judgement)
+    if trace and trace.is_slip:
+        return _slip(link, trace)
+    record = _unremarkable(outcome, link, trace)
+    if trace and trace.fix and trace.evidence and is_worth_a_look(trace.evidence):
+        return replace(record, worth_a_look=True, fix=" ".join(trace.fix.text.split()))
+    return record
+
+
+def _connected(outcome: CheckedStatement, link: Link, record: Record) -> Record:
+    """With its number, and the ids of its premises and of the slips beneath them."""
+    premises = (max(sides, key=lambda side: side[1]) for sides in outcome.premises_of(link))
+    number = number_of(link.statement, link.last)
+    return replace(
+        record,
+        number=number and f"({number})",
+        rests_on=_ids(premises, record),
+        rests_on_failed=_ids(outcome.inherited.get(link.first, ()), record),
+    )
+
+
+def _ids(sides: Iterable[Side], citing: Record) -> tuple[str, ...]:
+    """Of the links that end at these sides. One in another file is named with its path."""
+    found = []
+    for statement, last in sides:
+        if last - 1 in statement.links:
+            path, start, _ = _extent(Link(statement, last - 1, last).excerpt)
+            found.append(f"{path}:" * (path != citing.source) + f"{start.line}:{start.column}")
+    return tuple(dict.fromkeys(found))
+
+
+def _extent(excerpt: Excerpt) -> tuple[str, Place, Place]:
+    return excerpt.stretches()[0][0].file.path, *excerpt.extent()
+
+
+def _slip(link: Link, trace: Trace) -> Record:
+    judgement, fix = trace.judgement, trace.fix
+    assert judgement and fix
+    sources = f" from {_listed(trace.premises)}" if trace.premises else ""
+    if judgement.verdict is not Verdict.REFUTED:
+        reason = f"it follows{sources} once it is mended, but not as printed"
+        judgement = Judgement.undecided(Reason.NO_POINT, reason)
+    elif sources:
+        judgement = judgement.reworded(f"it does not follow{sources}: {judgement.method}")
+    return replace(
+        _of(link, judgement),
+        finding=Finding.ERRATUM,
+        failed=True,
+        counterexample=judgement.counterexample,
+        values=judgement.values,
+        fix=" ".join(fix.text.split()),
+        edits=tuple(edit for change in fix.changes if (edit := link.excerpt.edit(*change))),
+    )
+
+
+def _listed(equations: Iterable[Equation]) -> str:
+    return _in_words([*dict.fromkeys(each.label for each in equations)])
+
+
+def _in_words(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if items[1:] else items[0]
 
 
 def _placed(excerpt: Excerpt, judgement: Judgement) -> Record:
-    start, end = excerpt.extent()
-    path = excerpt.stretches()[0][0].file.path
+    path, start, end = _extent(excerpt)
     return Record(
         source=path,
         id=f"{start.line}:{start.column}",
@@ -57,7 +124,7 @@ def _placed(excerpt: Excerpt, judgement: Judgement) -> Record:
 
 
 def _of(link: Link, judgement: Judgement, attempt: Attempt | None = None) -> Record:
-    read_as = reading_of(attempt.link, attempt.claim.statement) if attempt else None
+    read_as = reading_of(attempt.link, attempt.claim.statement) if attempt else judgement.read_as
     return replace(_placed(link.excerpt, judgement), read_as=read_as)
 
 
@@ -75,36 +142,87 @@ def _erratum(erratum: Erratum) -> Record:
     )
 
 
-def _unremarkable(study: Study, link: Link) -> Record:
-    statement, judgement = link.statement, link.judgement
+def _unremarkable(outcome: CheckedStatement, link: Link, trace: Trace | None) -> Record:
+    study, statement, judgement = outcome.study, link.statement, link.judgement
     if study.directives.ignores(statement.chain):
         return _of(link, Judgement.given("ignored, as a comment asks"))
-    if not link.terms and not link.assumes:
+    if not (link.terms or link.assumes or (trace and _is_opaque(link))):
         return _unread(link)
-    if link.holds and link.attempt and not _repeats(link, link.attempt):
+    if link.holds and link.attempt and not repeats(link, link.attempt):
         if not (doubt := doubt_of_confirmation(study, link, link.attempt)):
             return _holding(link, link.attempt)
         if not link.names:
             return _of(link, Judgement.needs_context(doubt), link.attempt)
-    if judgement and judgement.reason is Reason.INTERNAL_ERROR:
-        return _of(link, judgement)
-    if link.assumes:
-        return replace(_of(link, Judgement.given("an assumption")), role=Role.ASSUMPTION)
-    if link.names:
-        return replace(_of(link, Judgement.given("a definition")), role=Role.DEFINITION)
+    for each in (judgement, trace and trace.judgement):
+        if each and each.reason is Reason.INTERNAL_ERROR:
+            return _of(link, each)
+    if premise := _as_premise(outcome, link, trace):
+        return replace(_of(link, Judgement.given(premise[1])), role=premise[0])
+    if trace and trace.judgement and not trace.fix:
+        return _of(link, trace.judgement)
     if judgement and judgement.verdict is Verdict.UNDECIDED and not link.survey.failing:
         return _of(link, judgement, link.attempt)
-    return _of(link, Judgement.needs_context(_gap(link)), next(iter(link.survey.failing), None))
+    gap = Judgement.needs_context(_gap(link, trace))
+    return _of(link, gap, next(iter(link.survey.failing), None))
 
 
-def _gap(link: Link) -> str:
-    if not link.attempt_made:
-        return link.survey.obstacle or "the sides have too little in common"
-    if cues.is_wrong_on_purpose(link.statement.situation):
+def _is_opaque(link: Link) -> bool:
+    """A command that nobody defined is worth naming, though the rest of the line was tried."""
+    errors = (link.statement.terms[side] for side in (link.first, link.last))
+    return not any(isinstance(each, ReadError) and each.scalar for each in errors)
+
+
+def _as_premise(
+    outcome: CheckedStatement, link: Link, trace: Trace | None
+) -> tuple[Role, str] | None:
+    """What the text takes as given, and does not claim to derive."""
+    if link.assumes:
+        return Role.ASSUMPTION, "an assumption"
+    if trace is None:
+        return (Role.DEFINITION, "a definition") if link.names else None
+    if trace.repeats:
+        return Role.DEFINITION, f"a definition or result that repeats {trace.repeats.label}"
+    equation = trace.equation
+    is_derived = outcome.tracer.is_derived(equation)
+    if link.names or (not link.terms and equation.subject and not link.first):
+        is_new = outcome.tracer.index.has_new_name(equation)
+        return (Role.DEFINITION, "a definition") if is_new or not is_derived else None
+    situation = link.statement.situation
+    is_stated = cues.is_supposed(situation) or (trace.free and not trace.tried)
+    if is_stated and not (is_derived or link.in_calculation) and _is_condition(link):
+        return Role.ASSUMPTION, "a condition"
+    return None
+
+
+def _is_condition(link: Link) -> bool:
+    """Sides with the same letters are more often meant as an identity."""
+    return link.terms is None or unknowns(link.terms[0]) != unknowns(link.terms[1])
+
+
+def _gap(link: Link, trace: Trace | None) -> str:
+    if link.attempt_made and cues.is_wrong_on_purpose(link.statement.situation):
         return "it does not hold, and the text may mean it to be wrong"
+    if trace and trace.fix:
+        sources = f"follow from {_listed(trace.premises)}" if trace.premises else "hold"
+        return f"a small edit would make it {sources}, but it may be meant as it stands"
+    if link.survey.obstacle and not link.attempt_made:
+        return link.survey.obstacle
+    if trace and (lone := _lone_names(trace)):
+        return f"no equation before it says what {_in_words(lone)} {'are' if lone[1:] else 'is'}"
+    if trace and trace.tried:
+        return f"it was not found to follow from {_listed(trace.tried)}"
+    if not link.attempt_made:
+        return "the sides have too little in common, and no earlier equation ties them"
     return (
         "it does not hold as it stands, so it may be a condition or rest on something said in words"
     )
+
+
+def _lone_names(trace: Trace) -> list[str]:
+    """Those that only one side has, and no candidate premise. Of many, the first say little."""
+    left, right = map(unknowns, trace.equation.terms)
+    lone = [f"${name}$" for name in trace.free if (name in left) != (name in right)]
+    return lone if len(lone) <= _MOST_NAMED and len(lone) < len(left | right) else []
 
 
 def _unread(link: Link) -> Record:
@@ -120,15 +238,6 @@ def _unread(link: Link) -> Record:
     return _of(
         link, Judgement.unread(cause if error.scalar else f"not scalar mathematics: {cause}")
     )
-
-
-def _repeats(link: Link, attempt: Attempt) -> bool:
-    """A definition is not proved by its repetition, or by formulas that may not be meant."""
-    if link.names and not all(each.trusted for each in attempt.meaning.definitions):
-        return True
-    sides = attempt.link.left, attempt.link.right
-    pairs = ({each.name, each.value} for each in attempt.meaning.definitions)
-    return link.names and any(map(is_name, sides)) and {*sides} in pairs
 
 
 def _holding(link: Link, attempt: Attempt) -> Record:

@@ -33,6 +33,7 @@ _LONGEST_MENTION = 120  # characters of a lone formula that the words around it 
 
 class Study:
     def __init__(self, document: Document, imposed: Context | None = None) -> None:
+        self.document = document
         elements = lay_out(document.blocks)
         situations = situate(elements)
         prose = " ".join(

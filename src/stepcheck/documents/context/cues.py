@@ -27,15 +27,30 @@ _SPECIAL = _words(
 )
 _CASE = _words(r"if|when|case|otherwise")
 _EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
+_CONCLUDING = _words(r"hence|thus|therefore|in which case|gives|we (?:get|obtain|find)")
 _AGAIN = _words(
     r"re-?writ\w+|re-?express\w*|same \w+ (?:then )?(?:reads|becomes|is)|equivalently|simplif\w+"
     r"|(?:can|may) (?:also |now )?be (?:written|expressed)|(?:represent|write|express) (?:the|this)"
     r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
 )
+_DERIVED = _words(
+    r"hence|thus|therefore|so(?! that)|then|consequently|it follows|whence|indeed|finally"
+    r"|giv(?:es?|ing)|gets?|obtain\w*|yield\w*|becomes?|impl(?:y|ies|ying)|leads? to|leaves?|reads"
+    r"|reduces?|arrive|finds?|we (?:now |then )?have|results? in|simplif\w+|rearrang\w+|re-?writ\w+"
+    r"|solv(?:ing|es)|substitut\w+|insert\w+|plug\w*|eliminat\w+|combin\w+|differentiating"
+    r"|integrat(?:ing|es)|dividing|multiplying|subtracting|adding|equivalently|means|says|shows?"
+    r"|solution|in which case"
+)
+_SUPPOSED = _words(
+    r"let|defin\w+|denot\w+|suppos\w+|assum\w+|if|when(?:ever)?|where|set|choos\w+|impos\w+"
+    r"|requir\w+|demand|consider|try|guess|ansatz|instead|case|similarly|likewise|analogous\w*"
+    r"|alternative\w*|otherwise|whereas|while|for example|subject to|such that"
+)
 _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
 _SYMMETRY = _words(r"even|odd|symmetr\w+|periodic|reflect\w*|mirror\w*")
 _MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
+_LONGEST_OPENING = 40  # characters after a formula, within which its "where" starts
 _SHORTEST_SENTENCE = 20  # characters
 
 
@@ -58,6 +73,20 @@ def is_imposed(situation: Situation) -> bool:
     return bool(_IMPOSED.search(situation.sentence_before[-70:]))
 
 
+def is_derived(situation: Situation) -> bool:
+    """Of the words that lead to it, the last that say anything say that it follows."""
+    return _last(_DERIVED, situation) > _last(_SUPPOSED, situation)
+
+
+def is_supposed(situation: Situation) -> bool:
+    """They say that it is assumed, defined, or one case among others."""
+    return _last(_SUPPOSED, situation) > _last(_DERIVED, situation)
+
+
+def _last(words: re.Pattern[str], situation: Situation) -> int:
+    return max((found.end() for found in words.finditer(situation.sentence_before)), default=-1)
+
+
 def is_special_case(situation: Situation) -> bool:
     """`at $x = 0$` gives a value for the moment, and defines nothing."""
     said = _SPECIAL.search(situation.before[-16:].rstrip("$, "))
@@ -75,8 +104,14 @@ def explains(later: Situation, earlier: Situation) -> bool:
     if len(parts) <= steps or later.is_apart_from(earlier):
         return False
     between = "$".join(parts[1:])
-    clause = _EXPLAINING.search(between)
-    return bool(clause) and not re.search(r"[a-z$]\.\s+(?!Here)[A-Z(]", between)
+    opening = between.lstrip("$,. \n").partition("$")[0]
+    clause = _EXPLAINING.search(opening[:_LONGEST_OPENING])
+    ends = re.search(r"[a-z$]\.\s+(?!Here)[A-Z(]", between) or _CONCLUDING.search(between)
+    return bool(clause) and not ends and not re.match(r"(?!Here|Where|With)[A-Z]", opening)
+
+
+def share_a_sentence(later: Situation, earlier: Situation) -> bool:
+    return 0 < later.position - earlier.position <= later.sentence_before.count("$")
 
 
 def names_substitution(situation: Situation) -> bool:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from stepcheck.documents.context import cues
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
+from stepcheck.documents.following.question import takes_any
 from stepcheck.meaning.definitions import Definition, key_of, keys_for, unplaced
 from stepcheck.meaning.dots import has_omissions
 from stepcheck.meaning.isolating import isolate
 from stepcheck.meaning.names import has_operator, is_constrained, is_name, names_in, unknowns
 from stepcheck.meaning.spellings import as_member
-from stepcheck.terms import INFINITY, Apply, Negate, Symbol, Term, free_symbols, subterms
+from stepcheck.terms import INFINITY, Apply, Negate, Term, free_symbols, subterms
 
 _LOOKED_BACK = 16
 _LOOKED_AHEAD = 10
@@ -22,7 +23,6 @@ _LARGEST_SUBSTITUTION = 20  # nodes
 _REACH = 100  # formulas
 _MOST_READINGS = 3
 _MOST_RIVALS = 5
-_RUNNING = frozenset(map(Symbol, (*"xyztusnkrpw", r"\theta", r"\tau", r"\omega", r"\lambda")))
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,7 @@ class Glossary:
         name = definition.name
         if not isinstance(name, Apply) or name.name not in self.signatures:
             return True
-        pairs = zip(name.arguments, self.signatures[name.name], strict=False)
-        return all(new == own or new in _RUNNING for new, own in pairs)
+        return takes_any(name.arguments, self.signatures[name.name])
 
     def _learn_substitution(self, statement: Statement) -> None:
         """`x - 1 = 2 \\sin u` or `p + q = 1` defines its letters, though neither stands alone."""

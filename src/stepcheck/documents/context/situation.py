@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stepcheck.documents.blocks import Boundary, Directive, Prose
+from stepcheck.documents.blocks import Boundary, Directive, Prose, Reference
 from stepcheck.documents.layout import Chain, Element
 
 _WINDOW = 240  # characters of prose that are kept on each side of a chain
+_CITING = 400  # characters before a chain, within which a citation may be about it
+_SHORTEST_SENTENCE = 4
 _SEQUELS = ("proof", "solution", "hint")  # they share the names of what they follow
 _LISTS = ("enumerate", "itemize", "description", "frame")
 _RESULTS = ("theorem", "lemma", "proposition", "corollary", "claim")
@@ -44,6 +46,7 @@ class Situation:
     abstract: bool  # its section speaks of products that are not those of numbers
     before: str  # each formula is a `$` here
     after: str
+    cites: tuple[Reference, ...] = ()  # in the words that lead to it
 
     def sees(self, other: "Situation") -> bool:
         """Whether what is said at `other` is in scope here."""
@@ -68,13 +71,21 @@ def situate(elements: Sequence[Element]) -> dict[int, Situation]:
     prose: list[str] = []
     length = 0
     marks = []
+    cited: list[tuple[int, Reference]] = []  # since the last display, with their offsets
+    display = None
     for index, element in enumerate(elements):
         if isinstance(element, Chain | Directive):
-            marks.append((index, length, tracker.state()))
+            cited = [(at, each) for at, each in cited if at > length - _CITING]
+            marks.append((index, length, tracker.state(), tuple(each for _, each in cited)))
+            if isinstance(element, Chain) and element.displayed:
+                display = length + 1
             tracker.opening = False
             text = "$" if isinstance(element, Chain) else ""
         elif isinstance(element, Prose):
             tracker.read(text := element.text)
+            if display is not None and len(text.strip()) > _SHORTEST_SENTENCE:
+                cited, display = [], None
+            cited += ((length + each.at, each) for each in element.references)
         else:
             tracker.cross(element)
             text = f"\n\n{element.title}\n\n" if element.event != "item" else " "
@@ -83,9 +94,13 @@ def situate(elements: Sequence[Element]) -> dict[int, Situation]:
     whole = "".join(prose)
     return {
         index: Situation(
-            position, *state, whole[max(0, at - _WINDOW) : at], whole[at + 1 : at + 1 + _WINDOW]
+            position,
+            *state,
+            whole[max(0, at - _WINDOW) : at],
+            whole[at + 1 : at + 1 + _WINDOW],
+            cites,
         )
-        for position, (index, at, state) in enumerate(marks)
+        for position, (index, at, state, cites) in enumerate(marks)
     }
 
 
