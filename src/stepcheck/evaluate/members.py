@@ -1,14 +1,12 @@
 """Members of one sequence under several spellings, such as `x_1`, `x_k` and `x_{i+1}`."""
 
-import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
 from stepcheck import terms
 from stepcheck.evaluate.errors import NeedsContext
-from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex.name_parts import as_member, spelling_of
 from stepcheck.terms import (
     Indexed,
     Symbol,
@@ -19,9 +17,6 @@ from stepcheck.terms import (
     rewrite,
     subterms,
 )
-
-_SUBSCRIPTED = re.compile(r"(?P<stem>.+?)_\{(?P<indices>.*?)\}(?P<label>\^.*)?")
-_INDEX = re.compile(r"\\[A-Za-z]+|\w")
 
 Sequences: TypeAlias = Mapping[str, int]  # how many indices each takes
 
@@ -35,18 +30,8 @@ def member_of(term: Term, sequences: Sequences) -> Indexed | None:
     """The symbol `a_{n+1}` as a member of `a`, if `a` is among the sequences."""
     if isinstance(term, Indexed):
         return term if term.name in sequences else None
-    found = _SUBSCRIPTED.fullmatch(term.name) if isinstance(term, Symbol) else None
-    if found and (name := found["stem"] + (found["label"] or "")) in sequences:
-        with suppress(ReadError):
-            parts = found["indices"].split(",")
-            letters = _INDEX.findall(parts[0])
-            if (
-                "".join(letters) == found["indices"].replace(" ", "")
-                and len(letters) == sequences[name]
-            ):
-                parts = letters  # as in `a_{ij}` and `a_{12}`
-            return Indexed(name, tuple(read(part, Notation()) for part in parts))
-    return None
+    count = sequences.get(spelling_of(term.name).family) if isinstance(term, Symbol) else None
+    return as_member(term, count) if count else None
 
 
 def as_members(statement: Term, sequences: Sequences) -> Term:

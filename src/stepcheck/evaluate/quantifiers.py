@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from stepcheck.claims import Claim
 from stepcheck.evaluate.members import member_of, sequences_in
+from stepcheck.latex.usual_letters import SURE_ARGUMENTS, SURE_INDICES
 from stepcheck.terms import (
     Apply,
     Binder,
@@ -24,8 +25,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-_USUAL_ARGUMENTS = frozenset(map(Symbol, "xyztsuv"))
-_USUAL_INDICES = frozenset(map(Symbol, "ijkmnt"))
 _MOST_INSTANCES = 12
 SEQUENCE_MARK = "[]"
 
@@ -57,11 +56,12 @@ def sure_variables(fact: Term, claim: Claim) -> frozenset[Symbol]:
 
 
 def _usual_variables(fact: Term) -> frozenset[Symbol]:
-    letters = (
-        free_symbols(use) & (_USUAL_INDICES if is_sequence(use) else _USUAL_ARGUMENTS)
+    return free_symbols(fact) & {
+        letter
         for use in uses(fact)
-    )
-    return free_symbols(fact) & frozenset().union(*letters)
+        for letter in free_symbols(use)
+        if letter.name in (SURE_INDICES if is_sequence(use) else SURE_ARGUMENTS)
+    }
 
 
 def is_pointwise(statement: Term, facts: Sequence[Term]) -> bool:

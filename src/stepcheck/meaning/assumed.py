@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from stepcheck.latex.name_parts import as_member, spelling_of
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import operator_variables, unknowns
-from stepcheck.meaning.spellings import Named, as_member, spelling_of
+from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
     Apply,
     Binder,

@@ -6,20 +6,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stepcheck.latex import to_latex
+from stepcheck.latex.name_parts import as_member, indices_of, spelling_of
+from stepcheck.latex.usual_letters import COUNTERS, INDICES, SURE_ARGUMENTS
 from stepcheck.meaning.names import names_in
 from stepcheck.meaning.spellings import (
-    COUNTERS,
     EVERY_INDEX,
-    INDICES,
     Named,
     Slopes,
-    as_member,
     derived_from,
     in_family,
-    indices_of,
     is_by_subscript,
     letters_of,
-    spelling_of,
     with_indices,
 )
 from stepcheck.terms import (
@@ -35,7 +32,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_USUAL_PARAMETERS = tuple(map(Symbol, "xyztus"))
+_USUAL_PARAMETERS = frozenset(map(Symbol, SURE_ARGUMENTS))
 _USUAL_VALUES = tuple(map(Symbol, "yzuvw"))
 _COORDINATES = frozenset(map(Symbol, ("x", "y", "z", "t", "S", r"\theta", r"\tau")))
 

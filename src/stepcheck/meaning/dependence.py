@@ -10,17 +10,13 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from stepcheck.latex import Notation
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.latex.usual_letters import VARIABLES
 from stepcheck.meaning.atoms import raise_order, write_out
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guesses
 from stepcheck.meaning.marks import derivative_marks
-from stepcheck.meaning.spellings import (
-    EVERY_INDEX,
-    Named,
-    Slopes,
-    derived_from,
-    spelling_of,
-)
+from stepcheck.meaning.spellings import EVERY_INDEX, Named, Slopes, derived_from
 from stepcheck.meaning.uses import Uses
 from stepcheck.terms import (
     ONE,
@@ -35,8 +31,6 @@ from stepcheck.terms import (
     rewrite,
     subterms,
 )
-
-_USUAL_VARIABLES = tuple(map(Symbol, ("x", "t", "s")))
 
 
 def with_functions(
@@ -86,7 +80,7 @@ def _implied(
 ) -> tuple[Symbol, ...]:
     own = tuple(dict.fromkeys((*uses.slopes.get(name, ()), *filter(None, marked))))
     if not own and marked:
-        options = (*uses.variables, *_USUAL_VARIABLES)
+        options = (*uses.variables, *map(Symbol, VARIABLES))
         own = (next(each for each in options if each.name not in dependent),)
     if not own or any(len(call.arguments) != len(own) for call in uses.calls.get(name, ())):
         raise Meaningless(f"${name}$ stands with arguments and without, and its own are not given")

@@ -7,6 +7,7 @@ integral or a derivative capture them.
 from collections.abc import Collection, Iterable, Sequence
 
 from stepcheck.latex import Notation
+from stepcheck.latex.usual_letters import VARIABLES
 from stepcheck.meaning.definitions import Definition, Match
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
@@ -29,7 +30,7 @@ from stepcheck.terms import (
 )
 
 _MOST_NODES = 6_000
-_USUAL_VARIABLES = tuple(map(Symbol, ("x", "t", "u", "s", "y", "z", r"\theta")))
+_USUAL_VARIABLES = tuple(map(Symbol, VARIABLES))
 
 _Definitions = tuple[Definition, ...]
 

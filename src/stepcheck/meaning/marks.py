@@ -1,15 +1,9 @@
 r"""Which primes, dots and subscripts mark a derivative, and which are part of a name."""
 
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.latex.usual_letters import DEPENDENT
 from stepcheck.meaning.guesses import Guess
-from stepcheck.meaning.spellings import (
-    DEPENDENT,
-    TIME,
-    Named,
-    Slopes,
-    derived_from,
-    is_by_subscript,
-    spelling_of,
-)
+from stepcheck.meaning.spellings import TIME, Named, Slopes, derived_from, is_by_subscript
 from stepcheck.meaning.uses import Uses
 from stepcheck.terms import (
     Derivative,

@@ -7,9 +7,11 @@ term that it picks. That term is taken to lie within the sum's range.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from stepcheck.latex.name_parts import as_member
+from stepcheck.latex.usual_letters import COUNTERS
 from stepcheck.meaning.atoms import linear_in, write_out
 from stepcheck.meaning.errors import Meaningless
-from stepcheck.meaning.spellings import COUNTERS, as_member, instantiate, letters_of
+from stepcheck.meaning.spellings import instantiate, letters_of
 from stepcheck.terms import (
     ONE,
     ZERO,

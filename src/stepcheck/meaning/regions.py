@@ -5,6 +5,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from stepcheck.functions import FUNCTIONS
+from stepcheck.latex.usual_letters import COUNTERS
 from stepcheck.terms import (
     Call,
     Divide,
@@ -22,7 +23,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_INDEX_LETTERS = frozenset(("j", "k", "l", "m", "n", "N", "M", r"\ell"))
+_INDEX_LETTERS = COUNTERS - {"i"} | {"M"}
 
 
 class Region(IntEnum):

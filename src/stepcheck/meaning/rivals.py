@@ -9,12 +9,14 @@ from typing import NamedTuple
 from stepcheck.claims import Judgement, Reason, Verdict
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
+from stepcheck.latex.name_parts import indices_of, spelling_of
+from stepcheck.latex.usual_letters import DEPENDENT
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
 from stepcheck.meaning.regions import counters
-from stepcheck.meaning.spellings import DEPENDENT, indices_of, letters_of, spelling_of
+from stepcheck.meaning.spellings import letters_of
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
 

@@ -6,19 +6,15 @@ from dataclasses import replace
 from fractions import Fraction
 from zlib import crc32
 
+from stepcheck.latex.name_parts import as_member, indices_of, spelling_of
+from stepcheck.latex.usual_letters import COUNTERS, INDICES, TIMES
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.spellings import (
-    COUNTERS,
     EVERY_INDEX,
-    INDICES,
-    TIMES,
     Named,
-    as_member,
     in_family,
-    indices_of,
     instantiate,
     letters_of,
-    spelling_of,
     with_indices,
 )
 from stepcheck.terms import (

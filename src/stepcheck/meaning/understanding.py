@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.latex.usual_letters import RUNNING
 from stepcheck.meaning.assumed import with_definitions
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
@@ -21,7 +23,6 @@ from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.sequences import unrolled, with_one_spelling, with_paths, with_sequences
-from stepcheck.meaning.spellings import RUNNING, spelling_of
 from stepcheck.terms import (
     ZERO,
     Apply,

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stepcheck.latex import Notation
+from stepcheck.latex.name_parts import spelling_of
 from stepcheck.meaning.constraints import holds_constant
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import unknowns
-from stepcheck.meaning.spellings import (
-    Named,
-    spelling_of,
-)
+from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
     Apply,
     Binder,
