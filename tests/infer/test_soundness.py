@@ -123,6 +123,15 @@ def test_an_undeclared_noise_is_a_guess_that_is_stated_and_cannot_refute(judged)
     assert judged(r"dY = 1\,dt + 1\,dW", given).verdict is Verdict.UNDECIDED
 
 
+def test_a_step_of_a_long_chain_is_decided_without_writing_the_chain_out(judged):
+    chain = ";".join(
+        rf"x_{{{k + 2}}} = \frac{{x_{{{k + 1}}} + a_{{{k}}}}}{{1 + x_{{{k}}}^2}}" for k in range(30)
+    )
+    step = r"x_{31} \cdot (1 + x_{29}^2) = x_{30} + a_{29}"
+    assert judged(step, chain).method.startswith("rearranging (30)")
+    assert judged(step.replace("+ a", "- a"), chain).verdict is Verdict.REFUTED
+
+
 def test_verify_asks_the_engine():
     assert stepcheck.verify("x = 2", ["x > 0"], 60, given=["x^2 = 4"]).verdict == "proved"
     assert stepcheck.verify("x = 2", [], 60, given=["x^2 = 4"]).counterexample == {"x": "-2"}

@@ -1,18 +1,25 @@
 """The ways of putting a problem to the judge: for a proof, for a refutation, or as it stands."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
-from stepcheck import judge
+from stepcheck import judge, terms
 from stepcheck.claims import Verdict, weakest
 from stepcheck.infer import existence, substitution, uniqueness
 from stepcheck.infer.cases import Answer, over_branches
-from stepcheck.infer.grounding import grounded
+from stepcheck.infer.formulas import matched
+from stepcheck.infer.grounding import grounded, prepared
 from stepcheck.infer.opaque import Names, with_names
 from stepcheck.infer.problem import (
     OutOfReach,
+    Premise,
     Problem,
+    is_plain,
 )
+from stepcheck.infer.reading import RIVALS, posed
+from stepcheck.meaning.context import Context
+from stepcheck.terms import Term, subterms
 
 _MOST_MODELS = 16
 
@@ -51,3 +58,30 @@ def as_it_stands(problem: Problem) -> Answer | None:
     claim, uses = substitution.as_claim(problem)
     judgement = judge.judge(claim, deep=False)
     return None if judgement.verdict is Verdict.UNDECIDED else Answer(judgement, problem, uses=uses)
+
+
+def other_reading(
+    usual: Problem, conclusion: Term, premises: Sequence[Premise], context: Context
+) -> str | None:
+    """Another reading of the premises, if the conclusion follows in it."""
+    stated = (conclusion, *(premise.statement for premise in premises))
+    nodes = (
+        node for statement in stated if not is_plain(statement) for node in subterms(statement)
+    )
+    # A letter that has a derivative or a differential is no constant.
+    has_moving_names = any(
+        isinstance(node, terms.Differential | terms.Evaluated)
+        or (isinstance(node, terms.Derivative) and isinstance(node.body, terms.Symbol))
+        for node in nodes
+    )
+    for reading, text in () if all(map(is_plain, stated)) else RIVALS.items():
+        with suppress(OutOfReach):
+            other = posed(conclusion, premises, context, reading)
+            if other == usual or (reading.constant_names and has_moving_names):
+                continue
+            problem = prepared(other, context)
+            if any(from_consequences(problem, reach).accepted for reach in (0, 1)):
+                return text
+            if any(map(by_argument, uniqueness.arguments(matched(problem)))):
+                return text
+    return None

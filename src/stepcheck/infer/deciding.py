@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
-from stepcheck import judge, terms
+from stepcheck import judge
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
 from stepcheck.infer import (
     cases,
@@ -19,7 +19,13 @@ from stepcheck.infer import (
     uniqueness,
     wording,
 )
-from stepcheck.infer.attempts import as_it_stands, by_argument, from_consequences, in_a_model
+from stepcheck.infer.attempts import (
+    as_it_stands,
+    by_argument,
+    from_consequences,
+    in_a_model,
+    other_reading,
+)
 from stepcheck.infer.cases import Answer
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import other_sorts, prepared
@@ -33,11 +39,13 @@ from stepcheck.infer.problem import (
     symbols_of,
 )
 from stepcheck.infer.processes import with_usual_noises
-from stepcheck.infer.reading import RIVALS, posed
+from stepcheck.infer.reading import posed
 from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Symbol, Term, free_symbols
+
+_FEW_PREMISES = 6
 
 
 def stages(
@@ -87,6 +95,10 @@ class _Question:
         if other_sorts(stated):
             yield from self._by_substitution(stated, deep)
             return
+        # Putting a long chain of definitions into each other can be far more work than the step.
+        if len(self.premises) > _FEW_PREMISES and (fewer := self._from_fewer(None)):
+            yield self._accepted(fewer)
+            return
         problem = prepared(stated, self.context)
         answer = from_consequences(problem)
         if answer.judgement.reason is Reason.NO_POINT:
@@ -123,25 +135,23 @@ class _Question:
                 text = f"it follows where ${to_latex(condition)}$; the other case is not settled"
                 yield Judgement.undecided(Reason.CONDITION, text)
 
-    def _from_fewer(self, answer: Answer) -> Answer | None:
-        """The same or better from a smallest set of premises, if all of them are consistent."""
-        if len(self.premises) < 3 or (answer.accepted and answer.branch is None):
+    def _from_fewer(self, answer: Answer | None) -> Answer | None:
+        """A proof from a smallest set of premises, if it is shorter and all are consistent."""
+        held = answer if answer and answer.accepted else None
+        if len(self.premises) < 3 or (held and held.branch is None):
             return None
+        count = len({use.label for use in held.uses if use.label} if held else self.premises)
         model = Model(self.context, self.premises)
         fewer = model.smallest(self.conclusion)
-        labels = {use.label for use in answer.uses if use.label}
-        if fewer is None or len(fewer) >= len(labels if answer.accepted else self.premises):
+        if fewer is None or len(fewer) >= count:
             return None
         # Leaving a premise out must not change what varies under a derivative.
         if not all(map(is_plain, (self.conclusion, *(premise.statement for premise in fewer)))):
             return None
         with suppress(OutOfReach):
-            found = from_consequences(
-                prepared(posed(self.conclusion, fewer, self.context), self.context)
-            )
-            if found.judgement.verdict is Verdict.PROVED and (
-                answer.accepted or model.is_consistent()
-            ):
+            stated = posed(self.conclusion, fewer, self.context)
+            found = from_consequences(prepared(stated, self.context))
+            if found.judgement.verdict is Verdict.PROVED and (held or model.is_consistent()):
                 return found
         return None
 
@@ -236,7 +246,7 @@ class _Question:
         return answer.judgement
 
     def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
-        if rival := self._rival(stated):
+        if rival := other_reading(stated, self.conclusion, self.premises, self.context):
             yield Judgement.needs_context(f"it fails as usually read, but follows if {rival}")
             return
         refuted = cases.counterexample(answer) if answer.branch else answer.judgement
@@ -246,35 +256,6 @@ class _Question:
         if deep and (condition := next(cases.conditions(answer), None)):
             found = refuted.counterexample, refuted.values, to_latex(condition)
             yield refuted.with_counterexample(*found)
-
-    def _rival(self, usual: Problem) -> str | None:
-        """Another reading of the premises, if the conclusion follows in it."""
-        if all(map(is_plain, (self.conclusion, *(p.statement for p in self.premises)))):
-            return None
-        for reading, text in RIVALS.items():
-            with suppress(OutOfReach):
-                other = posed(self.conclusion, self.premises, self.context, reading)
-                if other != usual and self._follows_as_read(other, reading):
-                    return text
-        return None
-
-    def _follows_as_read(self, stated: Problem, reading: Reading) -> bool:
-        if reading.constant_names and self._has_moving_names():
-            return False
-        problem = prepared(stated, self.context)
-        if from_consequences(problem).accepted or from_consequences(problem, reach=1).accepted:
-            return True
-        return any(map(by_argument, uniqueness.arguments(matched(problem))))
-
-    def _has_moving_names(self) -> bool:
-        """A letter that has a derivative or a differential is no constant."""
-        stated = (self.conclusion, *(premise.statement for premise in self.premises))
-        return any(
-            isinstance(node, terms.Differential | terms.Evaluated)
-            or (isinstance(node, terms.Derivative) and isinstance(node.body, Symbol))
-            for statement in stated
-            for node in terms.subterms(statement)
-        )
 
     def _contradiction(self, answer: Answer) -> Judgement:
         """Name a set of premises from which none can be left out."""

@@ -159,7 +159,7 @@ def _step(branch: Branch, kept: frozenset[Symbol]) -> list[Branch] | None:
 
 
 def _candidates(branch: Branch, kept: frozenset[Symbol]) -> list[tuple[_Equation, Symbol]]:
-    """Best first: a letter that its premise defines, then one that little else depends on."""
+    """Best first: a letter that nothing else has, then a defined one, then one in few equations."""
     counts = Counter(letter for each in branch.equations for letter in free_symbols(each.zero))
     conditions = [fact.statement for fact in branch.conditions]
     whole = symbols_of(c for c in conditions if isinstance(c, Member) and c.domain == "integers")
@@ -168,7 +168,15 @@ def _candidates(branch: Branch, kept: frozenset[Symbol]) -> list[tuple[_Equation
     def cost(pair: tuple[_Equation, Symbol]) -> tuple[int, ...]:
         equation, letter = pair
         is_subject = letter == equation.subject
-        return letter in whole, not is_subject, counts[letter], bounded[letter], letter in kept
+        is_loose = counts[letter] == 1 and not bounded[letter] and letter not in kept
+        return (
+            letter in whole,
+            not is_loose,
+            not is_subject,
+            counts[letter],
+            bounded[letter],
+            letter in kept,
+        )
 
     pairs = [(each, x) for each in branch.equations for x in by_name(free_symbols(each.zero))]
     return sorted(pairs, key=cost)
