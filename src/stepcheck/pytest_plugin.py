@@ -86,6 +86,7 @@ class StepItem(pytest.Item):
     def __init__(self, *, step: Step, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.step = step
+        self.funcargs: dict[str, object] = {}  # some plugins expect it of every item
 
     def runtest(self) -> None:
         record = self.step.record
