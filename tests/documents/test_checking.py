@@ -36,7 +36,7 @@ from stepcheck.records import Finding, Role
         (r"$x^2 = 2x$", "undecided", "needs context"),
         (r"$\mathbb{P}(X = 1) = 2 \mathbb{P}(X = 2)$", "given", "definition"),
         (r"$x + \unknown = 1$", "unread", "line 1, column 6"),
-        (r"For matrices $A$ and $B$, $AB = BA$.", "undecided", "matrix"),
+        (r"For matrices $A$ and $B$, $AB = BA$.", "undecided", "does not hold"),
     ],
 )
 def test_the_last_link(checked, text, verdict, words):

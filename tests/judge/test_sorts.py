@@ -20,7 +20,6 @@ def claim(statement, *assumptions, name="z", sort="complex"):
         claim("|z|^2 = z^2"),
         claim("|z_1|^2 = z_1^2"),
         claim(r"w^2 \ge 0", "w = u + 1", "u = 2z"),
-        claim("AB = BA", name="A", sort="matrix"),
         claim("i^2 = -1", name="i", sort="imaginary unit"),
     ],
 )

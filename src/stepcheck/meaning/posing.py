@@ -15,6 +15,7 @@ from stepcheck.meaning.declarations import declared, signature_of
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.letters import lone_notations, uses_in
+from stepcheck.meaning.matrices import with_shown_matrices
 from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.terms import Apply, Symbol, Term, conjuncts, subterms
 
@@ -149,6 +150,7 @@ def pose(claim: object, assume: object = (), given: Sequence[Stated] = ()) -> Po
         conditions += [] if found else [(place, item)]
     formulas = (claim, *(item for _, item in conditions), *given)
     texts = [formula for formula in formulas if isinstance(formula, str)]
+    context = with_shown_matrices(context, texts)
     notation = with_defined_functions(context.notation, texts[isinstance(claim, str) :])
     if not isinstance(claim, str):
         # The letters of a tree are declared, whatever they look like.

@@ -20,12 +20,14 @@ from stepcheck.meaning.dependence import with_functions
 from stepcheck.meaning.differentials import has_differentials, with_total_differentials
 from stepcheck.meaning.expansion import Expansion
 from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.meaning.matrices import with_entries
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.sequences import unrolled, with_one_spelling, with_paths, with_sequences
 from stepcheck.terms import (
     ZERO,
     Apply,
+    Declared,
     Derivative,
     Differential,
     Divide,
@@ -98,8 +100,10 @@ def understand(
     """
     facts = [part for fact in context.assumptions for part in conjuncts(fact)]
     stated = [statement, *premises]
+    if Declared in map(type, facts):
+        stated, facts = with_entries(stated, facts)
     if not context.definitions and all(map(_is_plain, (*stated, *facts))):
-        return Understanding(statement, Claim(statement, tuple(facts)), tuple(premises), context)
+        return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
     parts = unrolled(with_one_spelling([*stated, *facts]))
     stated, facts = with_definitions(parts[:count], parts[count:], context, guesses, variable)

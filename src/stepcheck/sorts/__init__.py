@@ -42,7 +42,14 @@ class BackEnd(NamedTuple):
     operations: tuple[str, ...]
 
 
-BACK_ENDS: tuple[BackEnd, ...] = ()
+_OF_MATRICES = """
+matrix row entry basis partial transpose adjoint pseudoinverse trace determinant adjugate rank
+diagonal vectorisation norm frobenius inner dot cross kronecker hadamard commutator definiteness
+gradient divergence curl laplacian advection
+"""
+BACK_ENDS: tuple[BackEnd, ...] = (
+    BackEnd("matrices", ("matrix", "field"), tuple(_OF_MATRICES.split())),
+)
 
 
 def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
