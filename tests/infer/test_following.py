@@ -259,6 +259,12 @@ TWINS = {
         r"V = \max_x (f(x) + 2 \cdot (x + a))",
         "f(x) = function",
     ),
+    "a function on both sides": (
+        r"\frac{\partial Y}{\partial G} = \frac{1}{1 - c}",
+        ("1 - c", "1 + c"),
+        "Y = a + c Y + G",
+        "",
+    ),
     "a lognormal mean": (
         r"\mathbb{E}[Y] = e^{m + s^2/2}",
         ("/2", ""),

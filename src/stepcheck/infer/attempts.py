@@ -12,12 +12,15 @@ from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, prepared
 from stepcheck.infer.opaque import Names, with_names
 from stepcheck.infer.problem import (
+    Fact,
     OutOfReach,
     Premise,
     Problem,
+    definition,
     is_plain,
 )
 from stepcheck.infer.reading import RIVALS, posed
+from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import Term, subterms
 
@@ -74,6 +77,14 @@ def other_reading(
         or (isinstance(node, terms.Derivative) and isinstance(node.body, terms.Symbol))
         for node in nodes
     )
+    # Nor is one that only abbreviates a part of another law.
+    laws = [statement for statement in stated[1:] if applications(statement)]
+    names = [found[0] for law in laws if (found := definition(Fact(law)))]
+    has_moving_names |= all(
+        name not in terms.free_symbols(conclusion)
+        and sum(name in terms.free_symbols(law) for law in laws) > 1
+        for name in names
+    ) and bool(names)
     for reading, text in () if all(map(is_plain, stated)) else RIVALS.items():
         with suppress(OutOfReach):
             other = posed(conclusion, premises, context, reading)

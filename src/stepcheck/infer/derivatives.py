@@ -171,10 +171,9 @@ class _Taker:
     def _slope(self, node: Derivative, place: int, used: set[Use]) -> Term:
         variable, reading = node.variable, self.reading
         known: dict[Symbol, _Formula] = {}
+        is_nested = reading.nested_definitions or not node.partial
         for each in sorted(self.formulas, key=lambda f: variable not in free_symbols(f.body)):
-            is_seen = reading.nested_definitions and (
-                each.place < place or reading.late_definitions
-            )
+            is_seen = is_nested and (each.place < place or reading.late_definitions)
             if (
                 each.place != place
                 and each.name != variable

@@ -97,7 +97,7 @@ def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
                 or sum(use.name == head.name for use in uses) > 1
             ):
                 continue
-            if head == fact.statement.left:
+            if head == fact.statement.left and head not in applications(fact.statement.right):
                 found.append((0, fact, head, fact.statement.right))
             elif (solved := _solved(gap(fact.statement), head, ranges)) and (
                 solved.linear or not uses[1:]

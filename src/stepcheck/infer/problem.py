@@ -56,7 +56,9 @@ class Reading:
     """The choices that the premises leave open. The defaults are the usual ones."""
 
     late_definitions: bool = False  # a derivative also sees the definitions that come after it
-    nested_definitions: bool = True  # and those of the letters within the one that it acts on
+    nested_definitions: bool = (
+        True  # and those of the letters within the one that it acts on, if partial
+    )
     other_constraints: bool = False  # a partial derivative follows a constraint, a total one not
     local_slopes: bool = False  # an equation between slopes of known functions is for one point
     constant_names: bool = False  # `E = f(t)` says that f is constant, and does not just name it
