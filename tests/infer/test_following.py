@@ -265,6 +265,19 @@ TWINS = {
         "Y = a + c Y + G",
         "",
     ),
+    "simultaneous definitions": (
+        r"\frac{dY}{dG} = \frac{1}{1 - c}",
+        (r"\frac{1}{1 - c}", "1"),
+        "Y = C + G; C = a + c Y",
+        "",
+    ),
+    "feedback through a constraint": (
+        r"\frac{dY}{dG} = \frac{1}{1 - c}",
+        (r"\frac{1}{1 - c}", "1"),
+        "Y = C + G; C - c Y = a",
+        "",
+    ),
+    "a constant rate": ("L(t) = L(0) e^{nt}", ("nt", "-nt"), "n = L'(t)/L(t)", "L(t) = function"),
     "a lognormal mean": (
         r"\mathbb{E}[Y] = e^{m + s^2/2}",
         ("/2", ""),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Verdict, weakest
@@ -22,7 +22,7 @@ from stepcheck.infer.problem import (
 from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Term, subterms
+from stepcheck.terms import Term, free_symbols, subterms
 
 _MOST_MODELS = 16
 
@@ -66,33 +66,41 @@ def as_it_stands(problem: Problem) -> Answer | None:
 def other_reading(
     usual: Problem, conclusion: Term, premises: Sequence[Premise], context: Context
 ) -> str | None:
-    """Another reading of the premises, if the conclusion follows in it."""
+    """Another reading of the premises, in which the conclusion follows or may follow."""
     stated = (conclusion, *(premise.statement for premise in premises))
-    nodes = (
-        node for statement in stated if not is_plain(statement) for node in subterms(statement)
-    )
-    # A letter that has a derivative or a differential is no constant.
-    has_moving_names = any(
-        isinstance(node, terms.Differential | terms.Evaluated)
-        or (isinstance(node, terms.Derivative) and isinstance(node.body, terms.Symbol))
-        for node in nodes
-    )
-    # Nor is one that only abbreviates a part of another law.
-    laws = [statement for statement in stated[1:] if applications(statement)]
-    names = [found[0] for law in laws if (found := definition(Fact(law)))]
-    has_moving_names |= all(
-        name not in terms.free_symbols(conclusion)
-        and sum(name in terms.free_symbols(law) for law in laws) > 1
-        for name in names
-    ) and bool(names)
     for reading, text in () if all(map(is_plain, stated)) else RIVALS.items():
+        if reading.constant_names and not may_be_constants(stated):
+            continue
         with suppress(OutOfReach):
-            other = posed(conclusion, premises, context, reading)
-            if other == usual or (reading.constant_names and has_moving_names):
+            if (other := posed(conclusion, premises, context, reading)) == usual:
                 continue
             problem = prepared(other, context)
-            if any(from_consequences(problem, reach).accepted for reach in (0, 1)):
-                return text
-            if any(map(by_argument, uniqueness.arguments(matched(problem)))):
+            if by_any_argument(problem) or (reading.constant_names and not in_a_model(problem)):
                 return text
     return None
+
+
+def by_any_argument(problem: Problem) -> Answer | None:
+    direct = (from_consequences(problem, reach) for reach in (0, 1))
+    argued = map(by_argument, uniqueness.arguments(matched(problem)))
+    return next((each for each in chain(direct, argued) if each and each.accepted), None)
+
+
+def may_be_constants(stated: Sequence[Term]) -> bool:
+    """Whether the letters that premises set equal to functions may be meant as constants.
+
+    They are not if they have derivatives or differentials, or only abbreviate parts of other laws.
+    """
+    conclusion, *premises = stated
+    laws = [statement for statement in premises if applications(statement)]
+    names = [found[0] for law in laws if (found := definition(Fact(law)))]
+    is_moving = any(
+        isinstance(node, terms.Differential | terms.Evaluated)
+        or (isinstance(node, terms.Derivative) and isinstance(node.body, terms.Symbol))
+        for statement in stated
+        for node in subterms(statement)
+    )
+    return not is_moving and any(
+        name in free_symbols(conclusion) or sum(name in free_symbols(law) for law in laws) == 1
+        for name in names
+    )

@@ -21,9 +21,11 @@ from stepcheck.infer import (
 )
 from stepcheck.infer.attempts import (
     as_it_stands,
+    by_any_argument,
     by_argument,
     from_consequences,
     in_a_model,
+    may_be_constants,
     other_reading,
 )
 from stepcheck.infer.cases import Answer
@@ -39,7 +41,7 @@ from stepcheck.infer.problem import (
     symbols_of,
 )
 from stepcheck.infer.processes import with_usual_noises
-from stepcheck.infer.reading import posed
+from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
@@ -116,6 +118,7 @@ class _Question:
         if not answer.accepted and not is_exact:
             yield self._open(answer)
             answer = self._about_functions(stated, problem, answer)
+            answer = answer if answer.accepted else self._with_constants() or answer
         if answer.accepted:
             yield self._accepted(answer)
         if (
@@ -153,6 +156,20 @@ class _Question:
             found = from_consequences(prepared(stated, self.context))
             if found.judgement.verdict is Verdict.PROVED and (held or model.is_consistent()):
                 return found
+        return None
+
+    def _with_constants(self) -> Answer | None:
+        """Taken at its word, `a = x''(t)` holds at every `t`, and does not just name a value."""
+        stated = (self.conclusion, *(premise.statement for premise in self.premises))
+        if self.solving or not may_be_constants(stated):
+            return None
+        with suppress(OutOfReach):
+            literal = posed(
+                self.conclusion, self.premises, self.context, Reading(constant_names=True)
+            )
+            if found := by_any_argument(prepared(literal, self.context)):
+                text = f"{found.judgement.method}, if {RIVALS[Reading(constant_names=True)]}"
+                return replace(found, judgement=found.judgement.reworded(text))
         return None
 
     def _about_functions(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
@@ -247,7 +264,7 @@ class _Question:
 
     def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
         if rival := other_reading(stated, self.conclusion, self.premises, self.context):
-            yield Judgement.needs_context(f"it fails as usually read, but follows if {rival}")
+            yield Judgement.needs_context(f"it fails as usually read, but may follow if {rival}")
             return
         refuted = cases.counterexample(answer) if answer.branch else answer.judgement
         remarks = [s for s in wording.steps(answer.uses) if " fails at " in s]

@@ -6,7 +6,6 @@ first-order condition at one point. A letter that is differentiated, but not def
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from stepcheck.differentiate import differentiate, resolve_derivatives
@@ -24,31 +23,26 @@ from stepcheck.infer.problem import (
     gap,
     is_equation,
     is_plain,
-    node_types,
 )
-from stepcheck.latex import to_latex
-from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.infer.special_slopes import (
+    by_function_values,
+    of_products,
+    with_named_bodies,
+)
+from stepcheck.meaning.atoms import write_out
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.member_slopes import with_member_slopes
-from stepcheck.meaning.spellings import spelling_of
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     ONE,
     ZERO,
     Apply,
     Derivative,
-    Evaluated,
-    Product,
     Relation,
-    Sum,
     Symbol,
     Term,
     free_symbols,
     map_children,
-    mentions_infinity,
-    operators,
-    rewrite,
-    substitute,
     subterms,
 )
 
@@ -61,12 +55,12 @@ class _Formula(NamedTuple):
 
 
 def differentiated(problem: Problem, reading: Reading) -> Problem:
-    problem = _by_function_values(problem)
+    problem = by_function_values(problem)
     holders = (statement for statement in problem.statements if not is_plain(statement))
     slopes = [node for each in holders for node in subterms(each) if isinstance(node, Derivative)]
     if not slopes:
         return problem.rewritten(lambda s: s if is_plain(s) else resolve_derivatives(s))
-    if named := _with_named_bodies(problem, slopes):
+    if named := with_named_bodies(problem, slopes):
         return differentiated(named, reading)
     variables = {node.variable for node in slopes}
     names = {_innermost(node) for node in slopes if _innermost(node) != node.variable}
@@ -83,11 +77,15 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
             if name in variables:
                 raise OutOfReach(f"${name.name}$ is both a function and a variable")
             own.setdefault(name, {})[node.variable] = None
+    for node in () if own else slopes:
+        for name in _simultaneous(node, formulas, problem):
+            own.setdefault(name, {})[node.variable] = None
     if own:
         functions: dict[Term, Term] = {
             name: Apply(name.name, tuple(each), (0,) * len(each)) for name, each in own.items()
         }
-        problem = replace(problem, own={name.name: tuple(each) for name, each in own.items()})
+        signatures = {name.name: tuple(each) for name, each in own.items()}
+        problem = replace(problem, own={**problem.own, **signatures})
         return differentiated(problem.rewritten(lambda s: write_out(s, functions)), reading)
     taker = _Taker(problem, reading, formulas, variables)
     facts = []
@@ -100,53 +98,43 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
 
 
-def _by_function_values(problem: Problem) -> Problem:
-    r"""Lagrange's `\partial L/\partial \dot x` varies one function value and holds the others."""
-    if not any(Evaluated in node_types(statement) for statement in problem.statements):
-        return problem
-    formulas = {
-        found[0]: (found[1], f.uses) for f in problem.facts[::-1] if (found := definition(f))
-    }
-    used: set[Use] = set()
+def _simultaneous(node: Derivative, formulas: list[_Formula], problem: Problem) -> list[Symbol]:
+    """The letters that vary together, if what is differentiated feeds back into its own formula.
 
-    def written(body: Term, seen: frozenset[Symbol]) -> Term:
-        for name in by_name(free_symbols(body) & formulas.keys() - seen):
-            if applications(value := written(formulas[name][0], seen | {name})):
-                body = write_out(body, {name: value})
-                used.update(formulas[name][1])
-        return body
+    With `Y = C + G` and `C = c Y`, both are functions of `G`, and neither can be written out.
+    """
+    name, by = _innermost(node), node.variable
+    bodies = {f.name: free_symbols(f.body) for f in reversed(formulas) if f.name != by}
+    if not isinstance(name, Symbol) or name not in bodies:
+        return []
 
-    def slope(node: Term) -> Term:
-        match node:
-            case Evaluated(Derivative(body, by) as inner, variable, None, Apply() as value):
-                if by == variable and variable not in free_symbols(body):
-                    if not applications(body := written(body, frozenset())):
-                        raise OutOfReach(
-                            f"how ${to_latex(body)}$ depends on ${to_latex(value)}$ is not given"
-                        )
-                    freed = replace(inner, body=write_out(body, {value: variable}))
-                    return substitute(resolve_derivatives(freed), {variable: value})
-        return node
+    def reached(start: Symbol) -> frozenset[Symbol]:
+        found = bodies.get(start, frozenset())
+        while not (more := found.union(*(bodies.get(x, ()) for x in found))) <= found:
+            found = more
+        return found
 
-    for statement in problem.statements:
-        rewrite(statement, slope)
-    return problem.rewritten(lambda statement: rewrite(statement, slope), frozenset(used))
-
-
-def _with_named_bodies(problem: Problem, slopes: list[Derivative]) -> Problem | None:
-    """After `\\ln L = ...`, a derivative of `\\ln L` is that of the right side."""
-    for fact in problem.facts:
-        law = fact.statement
-        if is_equation(law) and len(letters := free_symbols(law.left)) == 1:
-            is_name = is_plain(law.left) and letters.isdisjoint(free_symbols(law.right))
-            changes: dict[Term, Term] = {
-                node: replace(node, body=law.right)
-                for node in slopes
-                if node.body == law.left and {node.body, node.variable}.isdisjoint(letters)
-            }
-            if is_name and changes:
-                return problem.rewritten(partial(write_out, values=changes), fact.uses)
-    return None
+    inside = reached(name)
+    moving = {x for x in (name, *inside) if by in reached(x)}
+    if any(x in reached(x) for x in moving):
+        return by_name(moving)
+    if node.partial or Relation("=", node, ZERO) in problem.statements[1:]:
+        return []
+    for law in problem.statements[1:]:
+        letters = free_symbols(law)
+        is_own = (found := definition(Fact(law))) and bodies.get(found[0]) == free_symbols(found[1])
+        if (
+            is_equation(law)
+            and is_plain(law)
+            and not is_own
+            and letters & moving
+            and by not in letters
+        ):
+            if len(shared := letters & inside - moving) > 1:
+                raise OutOfReach(f"what is held fixed as ${by.name}$ varies is not given")
+            if shared:
+                return by_name(moving | shared)
+    return []
 
 
 class _Taker:
@@ -189,7 +177,7 @@ class _Taker:
         body, tangent = self._along_constraint(body, node, place, sources)
         if sources:
             used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
-        if tangent := tangent or _of_products(body, node):
+        if tangent := tangent or of_products(body, node):
             return tangent
         try:
             slope, ranges = with_member_slopes(replace(node, body=body))
@@ -230,42 +218,12 @@ class _Taker:
         return body, None
 
 
-def _of_products(body: Term, node: Derivative) -> Term | None:
-    """Logarithmic differentiation, as of a likelihood."""
-    by = node.variable
-    found = [n for n in operators(body) if isinstance(n, Product) and by in free_symbols(n)]
-    if len(found) != 1 or node.order != ONE or mentions_infinity(factors := found[0]):
-        return None
-    name = Symbol("#product")
-    outer = write_out(body, {factors: name})
-    shares = differentiate(factors.body, by) / factors.body
-    rate = Sum(shares, factors.variable, factors.lower, factors.upper)
-    slope = differentiate(outer, by) + differentiate(outer, name) * name * rate
-    return substitute(slope, {name: factors})
-
-
 def _is_first_order_condition(statement: Term, defined: set[Symbol]) -> bool:
     """`dE/dt = 0` is a conservation law instead."""
     match statement:
         case Relation("=", Derivative(body, variable), right):
             return body in defined and right == ZERO and variable.name not in ("t", r"\tau")
     return False
-
-
-def with_subscript_slopes(problem: Problem) -> Problem:
-    """Beside `L = ...`, the premise `L_x = 0` is about its derivative."""
-    formulas = dict(filter(None, map(definition, problem.facts)))
-    facts = []
-    for fact in problem.facts:
-        if (found := definition(fact)) and found[1] == ZERO:
-            spelling = spelling_of(found[0].name)
-            name, by = Symbol(spelling.family), Symbol(spelling.subscript)
-            if by in free_symbols(formulas.get(name, ZERO)):
-                slope = Derivative(name, by, ONE, partial=True)
-                facts.append(replace(fact, statement=Relation("=", slope, ZERO)))
-                continue
-        facts.append(fact)
-    return replace(problem, facts=tuple(facts))
 
 
 def _innermost(node: Term) -> Term:

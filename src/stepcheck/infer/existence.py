@@ -181,9 +181,11 @@ def _taylor_coefficients(
     patterns = {(use.name, use.arguments) for law in laws for use in applications(law.statement)}
     if len(patterns) > len(dict(patterns)):
         return
+    variables = {variable for law in laws for variable in law.variables}
+    anchors = [u for u in uses_in(ground.conclusion) if variables.isdisjoint(free_symbols(u))]
     if (place := _common_place(laws, ground.statements)) is not None:
         goals: Iterator[Problem] = iter((ground,))
-    elif (place := _common_place(laws, ground.statements[1:])) is not None:
+    elif (place := _common_place(laws, (*ground.statements[1:], *anchors))) is not None:
         goals = _near(ground, place)
     else:
         return

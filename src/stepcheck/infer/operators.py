@@ -9,7 +9,7 @@ from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.instances import match, offset
 from stepcheck.infer.opaque import is_opaque, linear_parts, opaque_parts
-from stepcheck.infer.problem import Fact, Problem, Use, gap, is_equation, is_plain
+from stepcheck.infer.problem import Fact, Problem, Use, gap, is_equation, is_plain, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.calculus import closed_form, prove
@@ -134,7 +134,11 @@ def with_laws_inside(problem: Problem) -> Problem:
 
 
 def _rewritten(node: Sum | Integral, law: Fact, ranges: Ranges) -> Iterator[Term]:
-    if node.lower is None or node.upper is None or operators(law.statement):
+    if (
+        node.lower is None
+        or node.upper is None
+        or symbols_of(operators(law.statement)) & {*law.variables}
+    ):
         return
     for target in (use for use in applications(node.body) if node.variable in free_symbols(use)):
         for pattern in applications(law.statement):

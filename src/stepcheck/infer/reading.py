@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.infer import sequences
-from stepcheck.infer.derivatives import differentiated, with_subscript_slopes
+from stepcheck.infer.derivatives import differentiated
 from stepcheck.infer.problem import (
     PLAIN,
     Fact,
@@ -26,6 +26,7 @@ from stepcheck.infer.problem import (
     node_types,
     symbols_of,
 )
+from stepcheck.infer.special_slopes import with_subscript_slopes
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import spelling_of

@@ -163,6 +163,9 @@ def _starts(problem: Problem, variable: Symbol) -> list[Term]:
         for use in uses_in(fact.statement) if variable not in fact.variables else ():
             own = problem.own.get(use.name, ())
             found += [at for x, at in zip(own, use.arguments, strict=False) if x == variable]
+    for use in uses_in(problem.conclusion):
+        own = problem.own.get(use.name, ())
+        found += [at for x, at in zip(own, use.arguments, strict=False) if x == variable]
     for node in subterms(problem.conclusion):
         if isinstance(node, terms.Integral) and node.lower and node.upper:
             ends = (node.lower, node.upper)
@@ -200,9 +203,13 @@ def _regularity(
         return None
     regular: list[Term] = [compare(minor, "!=", 0)]
     for link in links:
-        values = [use for use in uses_in(link) if use.name in highest]
+        values = [
+            use for use in uses_in(link) if use.name in highest and use.arguments == (variable,)
+        ]
         pairs = (linear_in(gap(link), use) for use in values)
-        slopes = [pair[0] for pair in pairs if pair and not applications(pair[0])]
+        slopes = [
+            pair[0] for pair in pairs if pair and variable not in symbols_of(applications(pair[0]))
+        ]
         if len(values) == 1 and not slopes:
             slopes = [slope_by(gap(link), values[0])]
         if not slopes or (links[1:] and len(values) > 1):
