@@ -49,6 +49,11 @@ class Cut:
     imaginary: bool = False
     unless_whole_order: bool = False  # there is none if the first argument is an integer
 
+    def meets(self, ball: Any) -> bool:
+        """Whether a complex ball may have a point on it."""
+        along, across = (ball.imag, ball.real) if self.imaginary else (ball.real, ball.imag)
+        return across.contains(0) and not (along < self.low or along > self.high)
+
 
 @dataclass(frozen=True)
 class Recurrence:

@@ -16,7 +16,7 @@ from stepcheck import terms
 from stepcheck.evaluate.calculus.effort import Effort, midpoint
 from stepcheck.evaluate.calculus.outcome import UndefinedError, UnknownError, error_ball
 from stepcheck.evaluate.calculus.prepare import definition
-from stepcheck.functions import FUNCTIONS, Cut, named
+from stepcheck.functions import FUNCTIONS, named
 from stepcheck.terms import Symbol, Term, free_symbols, substitute
 
 Closure: TypeAlias = Callable[[Any], Any]
@@ -226,7 +226,7 @@ class ComplexCompiler(RealCompiler):
         ]
         return _unary(
             lambda z: (
-                acb(arb.nan()) if any(_meets(z, cut) for cut in cuts) else continued(*parameters, z)
+                acb(arb.nan()) if any(cut.meets(z) for cut in cuts) else continued(*parameters, z)
             ),
             self._varying(term),
         )
@@ -313,8 +313,3 @@ def _real_power(base: arb, exponent: arb) -> arb:
     if base < 0 and exponent.is_finite() and not exponent.contains_integer():
         raise UndefinedError("a negative number has a fractional power")
     return arb.nan()
-
-
-def _meets(z: acb, cut: Cut) -> bool:
-    along, across = (z.imag, z.real) if cut.imaginary else (z.real, z.imag)
-    return across.contains(0) and not (along < cut.low or along > cut.high)

@@ -1,0 +1,86 @@
+r"""Which names are complex, and so which bars and stars are conjugates.
+
+`\bar z` and `z^*` are names of their own to the reader, as a mean and an optimum are. They become
+conjugates where `z` is declared complex, or is defined by a formula that holds a complex number.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from stepcheck.latex.complex_names import unmarked
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import Named
+from stepcheck.terms import (
+    Call,
+    Declared,
+    Operation,
+    Relation,
+    Symbol,
+    Term,
+    children,
+    map_children,
+)
+
+_REAL_VALUED = ("real part", "imaginary part", "argument", "abs")
+
+
+def with_conjugates(stated: Sequence[Term], context: Context) -> tuple[list[Term], Context]:
+    """The statement and its premises, and the context, with each conjugate made an operation."""
+    names = _ComplexNames(context, stated[1:])
+    definitions = {
+        key: replace(each, value=names.resolved(each.value))
+        for key, each in context.definitions.items()
+    }
+    assumptions = tuple(map(names.resolved, context.assumptions))
+    context = replace(context, assumptions=assumptions, definitions=definitions)
+    return [*map(names.resolved, stated)], context
+
+
+class _ComplexNames:
+    def __init__(self, context: Context, premises: Iterable[Term]) -> None:
+        def subjects(facts: Iterable[Term]) -> set[str]:
+            return {each.name for fact in facts if isinstance(each := children(fact)[0], Named)}
+
+        self.units = subjects(context.declared("imaginary unit"))
+        self.matrices = subjects(context.declared("matrix"))
+        self.names = subjects(context.declared("complex"))
+        self.own = {each.key for each in context.definitions.values()}
+        pairs = [(each.name, each.value) for each in context.definitions.values()]
+        pairs += [
+            (fact.left, fact.right)
+            for fact in (*context.assumptions, *premises)
+            if isinstance(fact, Relation) and fact.operator == "="
+        ]
+        while more := {
+            name.name
+            for name, value in pairs
+            if isinstance(name, Named) and not self._covers(name.name) and self._is_complex(value)
+        }:
+            self.names |= more
+
+    def resolved(self, term: Term) -> Term:
+        if isinstance(term, Declared):
+            return term
+        term = map_children(term, self.resolved)
+        if not isinstance(term, Named) or term.name in self.own:
+            return term
+        plain = unmarked(term.name)
+        if plain is None or plain in self.matrices or not self._covers(plain):
+            return term
+        inner: Term = replace(term, name=plain, span=None)
+        return Operation("conjugate", (self.resolved(inner),), span=term.span)
+
+    def _covers(self, name: str) -> bool:
+        """What is said of a bare letter is said of `z_1`, `z'` and `\\bar z`."""
+        own = spelling_of(name)
+        if name in self.units or not self.names.isdisjoint((name, own.stem, own.family)):
+            return True
+        return (plain := unmarked(name)) is not None and self._covers(plain)
+
+    def _is_complex(self, term: Term) -> bool:
+        if isinstance(term, Operation | Call) and term.name in _REAL_VALUED:
+            return False
+        if isinstance(term, Named) and self._covers(term.name):
+            return True
+        return not isinstance(term, Symbol) and any(map(self._is_complex, children(term)))

@@ -1,0 +1,51 @@
+"""What a refuted claim may have left unsaid."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from stepcheck.latex import to_latex
+from stepcheck.latex.complex_names import unmarked
+from stepcheck.sorts.complex.formulas import imaginary_part, real_part
+from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.search import Search, Trial
+from stepcheck.terms import Symbol, Term, all_of, call, compare, conjuncts, free_symbols
+
+_MOST_CONDITIONS, _MOST_COSTLY_CONDITIONS = 16, 4
+
+
+def undeclared_conjugates(problem: Problem) -> list[tuple[Symbol, Symbol]]:
+    r"""Each pair such as `\bar w` and `w`, where nothing says that `w` is complex."""
+    pairs = ((each, Symbol(unmarked(each.name) or "")) for each in problem.letters)
+    return [(marked, plain) for marked, plain in pairs if plain in problem.letters]
+
+
+def mending_condition(search: Search, failure: Trial) -> str | None:
+    """A half plane, a disc or a sign that keeps an equation off a cut or a divergence."""
+    problem = search.problem
+    diverges = failure.sides is not None and any(side is None for side in failure.sides)
+    if not problem.is_equation or not (problem.has_branches or diverges or search.costly):
+        return None
+    excluding = (each for each in _conditions(problem) if not search.admits(failure.point, [each]))
+    for condition in islice(
+        excluding, _MOST_COSTLY_CONDITIONS if search.costly else _MOST_CONDITIONS
+    ):
+        narrowed = Search(problem.assuming(*conjuncts(condition)))
+        narrowed.glance()
+        if not narrowed.failure and narrowed.held:
+            narrowed.scrutinise()
+            if not narrowed.failure and not narrowed.weakness():
+                return to_latex(condition)
+    return None
+
+
+def _conditions(problem: Problem) -> Iterator[Term]:
+    letters = [each for each in problem.letters if each in free_symbols(problem.statement)]
+    unreal = [each for each in letters if problem.is_complex(each)]
+    positive = [compare(real_part(x) if x in unreal else x, ">", 0) for x in letters]
+    yield from (compare(imaginary_part(each), "!=", 0) for each in unreal)
+    yield from positive
+    yield from (compare(call("abs", x), "<", 1) for x in letters if x not in problem.integers)
+    yield from (compare(call("abs", each), ">", 1) for each in unreal)
+    yield from (compare(imaginary_part(each), ">", 0) for each in unreal)
+    if len(positive) > 1:
+        yield all_of(positive)
