@@ -160,7 +160,8 @@ class Field:
 
         ideal = fmpz_mpoly_vec([cleared(each) for each in (*known, *self._relations)], ring)
         basis, _ = ideal.buchberger_naive(limits=_BASIS_LIMITS)
-        return bool(cleared(value.top).reduction_primitive_part(basis).is_zero())
+        rest = cleared(value.top).reduction_primitive_part(basis)  # type: ignore[attr-defined]
+        return bool(rest.is_zero())
 
     def _generator(self) -> Quotient:
         if not self._unused:
