@@ -22,6 +22,7 @@ from stepcheck.terms import (
     map_children,
 )
 
+_UPRIGHT = {r"\mathrm{i}": "i", r"\mathrm{j}": "j", r"\imath": "i", r"\jmath": "j"}
 _REAL_VALUED = ("real part", "imaginary part", "argument", "abs")
 
 
@@ -65,6 +66,8 @@ class _ComplexNames:
         term = map_children(term, self.resolved)
         if not isinstance(term, Named) or term.name in self.own:
             return term
+        if isinstance(term, Symbol) and _UPRIGHT.get(term.name) in self.units:
+            return replace(term, name=_UPRIGHT[term.name])
         plain = unmarked(term.name)
         if plain is None or plain in self.matrices or not self._covers(plain):
             return term

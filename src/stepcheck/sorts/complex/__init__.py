@@ -71,6 +71,9 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
             return
     if obstacle := _obstacle(search):
         yield obstacle
+        if obstacle.reason is Reason.NO_VALUE and not problem.is_equation and not inquiry.glance:
+            with suppress(Unsplit):  # only an exact argument shows that a strict inequality ties
+                yield Lowered((real_claim(problem),), _BY_PARTS, retell=_without_values)
         return
     count = sum(len(each.held) for each, _ in searches)
     where = f" at {count} points" if count > 1 else ""

@@ -6,7 +6,8 @@ from itertools import islice
 from stepcheck.latex import to_latex
 from stepcheck.latex.complex_names import unmarked
 from stepcheck.sorts.complex.formulas import imaginary_part, real_part
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.points import cuts_in
+from stepcheck.sorts.complex.problem import Problem, is_equation
 from stepcheck.sorts.complex.search import Search, Trial
 from stepcheck.terms import Symbol, Term, all_of, call, compare, conjuncts, free_symbols
 
@@ -22,8 +23,9 @@ def undeclared_conjugates(problem: Problem) -> list[tuple[Symbol, Symbol]]:
 def mending_condition(search: Search, failure: Trial) -> str | None:
     """A half plane, a disc or a sign that keeps an equation off a cut or a divergence."""
     problem = search.problem
+    has_cut = bool(cuts_in(problem.statement, kinks=False))
     diverges = failure.sides is not None and any(side is None for side in failure.sides)
-    if not problem.is_equation or not (problem.has_branches or diverges or search.costly):
+    if not problem.is_equation or not (has_cut or diverges or search.costly):
         return None
     excluding = (each for each in _conditions(problem) if not search.admits(failure.point, [each]))
     for condition in islice(
@@ -39,7 +41,8 @@ def mending_condition(search: Search, failure: Trial) -> str | None:
 
 
 def _conditions(problem: Problem) -> Iterator[Term]:
-    letters = [each for each in problem.letters if each in free_symbols(problem.statement)]
+    tied = frozenset[Symbol]().union(*map(free_symbols, filter(is_equation, problem.facts)))
+    letters = [each for each in problem.letters if each in free_symbols(problem.statement) - tied]
     unreal = [each for each in letters if problem.is_complex(each)]
     positive = [compare(real_part(x) if x in unreal else x, ">", 0) for x in letters]
     yield from (compare(imaginary_part(each), "!=", 0) for each in unreal)

@@ -62,7 +62,7 @@ class Operators:
         first, last = _count(at.value(term.lower)), _count(at.value(term.upper))
         if last - first > _MOST_TERMS or self.calls > self.most_calls:
             raise Unclear("a sum has too many terms")
-        self.calls += max(last - first, 0) // 4
+        self.calls += 3 * max(last - first, 0)
         items = (at.within(term.variable, acb(k)).value(term.body) for k in range(first, last + 1))
         return (
             reduce(add, items, acb(0))

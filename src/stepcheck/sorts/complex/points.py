@@ -175,7 +175,7 @@ class Points:
         return number(along * x, across * y * Fraction(2) ** draw.randint(-spread, spread - 1))
 
 
-def cuts_in(statement: Term) -> list[tuple[Term, list[acb]]]:
+def cuts_in(statement: Term, kinks: bool = True) -> list[tuple[Term, list[acb]]]:
     """Each argument of a function with a cut, and values for it on the cut and on both sides."""
     found: dict[Term, list[acb]] = {}
     for node in subterms(statement):
@@ -183,7 +183,7 @@ def cuts_in(statement: Term) -> list[tuple[Term, list[acb]]]:
         if isinstance(node, terms.Power) and node.base != terms.E and whole(node.exponent) is None:
             argument = node.base
         elif isinstance(node, terms.Operation | terms.Call) and node.name in _ON_THE_NEGATIVE_AXIS:
-            argument = node.arguments[0]
+            argument = node.arguments[0] if kinks or node.name != "abs" else None
         elif isinstance(node, terms.Call) and (cuts := FUNCTIONS[node.name].cuts):
             argument = node.arguments[-1]
             places = [

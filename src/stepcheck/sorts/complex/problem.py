@@ -72,7 +72,8 @@ class Problem:
 
     @cached_property
     def is_equation(self) -> bool:
-        return all(map(is_equation, conjuncts(self.statement)))
+        """Whether it is one, several, or a choice among some."""
+        return all(gaps_of(link) for link in conjuncts(self.statement))
 
     @cached_property
     def has_branches(self) -> bool:
@@ -108,15 +109,25 @@ def is_equation(statement: Term) -> bool:
     return isinstance(statement, Relation) and statement.operator == "="
 
 
+def gaps_of(link: Term) -> list[Term]:
+    """The differences of which an equation, or a choice of equations, says that one is zero."""
+    is_choice = isinstance(link, terms.Logic) and link.connective == "or"
+    options = children(link) if is_choice else [link]
+    if not all(map(is_equation, options)):
+        return []
+    return [children(each)[0] - children(each)[1] for each in options]
+
+
 def problem_of(claim: Claim) -> Problem:
     """Raises `NeedsContext`."""
+    sorts = [fact for fact in claim.assumptions if isinstance(fact, Declared)]
     claim = bearing(claim)
     declared = [fact for fact in claim.assumptions if isinstance(fact, Declared)]
     for fact in declared:
         if fact.sort not in ("complex", "imaginary unit"):
             raise NeedsContext(f"a name of the sort '{fact.sort}' stands among complex numbers")
     units = [f.subject for f in declared if f.sort != "complex" and isinstance(f.subject, Symbol)]
-    names = {getattr(fact.subject, "name", "") for fact in declared if fact.sort == "complex"}
+    names = {getattr(fact.subject, "name", "") for fact in sorts if fact.sort == "complex"}
     parts = [claim.statement, *(fact for fact in claim.assumptions if fact not in declared)]
     statement, *facts = (_masked(substitute(each, dict.fromkeys(units, UNIT))) for each in parts)
     meant = assertion_of(Claim(statement, tuple(facts)))

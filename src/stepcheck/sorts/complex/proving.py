@@ -7,7 +7,7 @@ from stepcheck.prove import quick_proof
 from stepcheck.sorts.complex.field import GiveUp, Refine
 from stepcheck.sorts.complex.normal_form import NormalForm
 from stepcheck.sorts.complex.parts import Splitter, Unsplit
-from stepcheck.sorts.complex.problem import Problem, is_equation
+from stepcheck.sorts.complex.problem import Problem, gaps_of
 from stepcheck.terms import Relation, Term, children, conjuncts, product
 
 _MOST_REFINEMENTS = 16
@@ -26,7 +26,7 @@ def proof(problem: Problem) -> str | None:
 
 
 def _of_link(link: Term, splitter: Splitter) -> str | None:
-    if is_equation(link) and vanishes(children(link)[0] - children(link)[1], splitter):
+    if (gaps := gaps_of(link)) and vanishes(product(gaps), splitter):
         return _BY_FIELD
     with suppress(Unsplit):
         if argument := quick_proof(Claim(splitter.statement(link), tuple(splitter.facts))):

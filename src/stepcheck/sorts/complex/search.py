@@ -19,7 +19,7 @@ from stepcheck.sorts.complex.problem import Problem, is_equation
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols, subterms
 
 _BITS, _COSTLY_BITS, _CLOSEST_BITS = 133, 56, 1500  # to which sides must match
-_MOST_CALLS = 60_000  # of integrands and summands
+_MOST_CALLS = 30_000  # of integrands and summands
 _FEWEST_POINTS = 3
 
 
@@ -157,6 +157,14 @@ class Search:
         with ctx.workprec(2 * self.bits):
             return _meets(Evaluator(point, self.bits, self.operators), facts)
 
+    def _surely_meets(self, at: Evaluator) -> bool:
+        """A tie on which a counterexample rests is looked at to thousands of digits."""
+        ties = [fact for fact in self.problem.facts if at.truth(fact) is not Truth.TRUE]
+        if any(map(terms.operators, ties)):
+            return True
+        with ctx.workprec(8 * _CLOSEST_BITS):
+            return _meets(Evaluator(at.point, 4 * _CLOSEST_BITS, self.operators), ties)
+
     def _trial(self, at: Evaluator) -> Trial:
         point, problem = at.point, self.problem
         solved = (each for each, value in point.items() if not isinstance(value, terms.Number))
@@ -176,6 +184,8 @@ class Search:
         except Unclear as error:
             return Trial(point, Status.UNCLEAR, str(error))
         truth, sides = min(verdicts, key=lambda verdict: verdict[0])
+        if truth is Truth.FALSE and not self._surely_meets(at):
+            return Trial(point, Status.EXCLUDED)
         if truth is Truth.FALSE:
             return Trial(point, Status.FAILS, "", sides, self.operators.estimated)
         if truth > Truth.OPEN:
@@ -221,18 +231,11 @@ class Search:
 
 
 def _meets(at: Evaluator, facts: Iterable[Term]) -> bool:
-    """Balls cannot show an equation, so one is met if its sides match to all the digits."""
+    """Balls cannot show a tie, so sides that match to all the digits count as equal."""
     try:
-        return all(
-            at.truth(fact) > (Truth.OPEN if _is_exact(fact) else Truth.NEARLY_TRUE)
-            for fact in facts
-        )
+        return all(at.truth(fact) > Truth.OPEN for fact in facts)
     except (Undefined, Unclear):
         return False
-
-
-def _is_exact(fact: Term) -> bool:
-    return is_equation(fact) or isinstance(fact, terms.Member)
 
 
 def _link(link: Term, at: Evaluator) -> tuple[Truth, tuple[acb | None, acb | None] | None]:
