@@ -15,3 +15,24 @@ SURE_INDICES = frozenset("ijkmnt")
 
 # Functions, even where they are written without arguments.
 DEPENDENT = frozenset("yuvwfgh")
+# What an equation such as `pV = C` is set equal to.
+INVARIANTS = frozenset((*"CcKk", r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{const.}"))
+# Constants, even under a total derivative.
+CONSTANTS = INVARIANTS | {*"abmnABR", r"\alpha", r"\beta", r"\gamma", r"\lambda", r"\mu", r"\hbar"}
+# An argument that is likely a fixed point.
+POINTS = frozenset((*"ablLRT", r"\ell"))
+# A subscript that stands for a parameter, as in `p_\theta(x)`, and is seldom a component's label.
+PARAMETERS = frozenset(
+    (
+        *"wab",
+        r"\theta",
+        r"\phi",
+        r"\psi",
+        r"\lambda",
+        r"\epsilon",
+        r"\varepsilon",
+        r"\alpha",
+        r"\beta",
+        r"\eta",
+    )
+)

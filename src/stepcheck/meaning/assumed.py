@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from stepcheck.latex import to_latex
 from stepcheck.latex.name_parts import as_member, spelling_of
+from stepcheck.latex.usual_letters import INVARIANTS
+from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import operator_variables, unknowns
+from stepcheck.meaning.recurrences import stepped
 from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
     Apply,
@@ -22,21 +26,36 @@ from stepcheck.terms import (
     Term,
     children,
     free_symbols,
+    operators,
+    rational_value,
+    substitute,
     subterms,
 )
-
-_CONSTANTS = ("C", "c", "K", "k", r"\mathrm{const}", r"\mathrm{constant}")
 
 
 def with_definitions(
     stated: list[Term], facts: list[Term], context: Context, guesses: Guesses, by: Symbol | None
-) -> tuple[list[Term], list[Term]]:
-    """The statements and the assumptions, with the definitions among both kinds put in."""
+) -> tuple[list[Term], list[Term], list[Term]]:
+    """The statements and the assumptions, with the definitions among both kinds put in.
+
+    The third list has the defined letters, whose equations are among the assumptions only for show.
+    """
+    steps, facts = stepped(stated, facts)
     found = _definitions_among(facts, stated, context, guesses)
-    context = replace(context, assumptions=()).including(found.values())
+    context = replace(context, assumptions=()).including([*steps, *found.values()])
     kept = [fact for fact in facts if fact not in found]
-    kept = [f if isinstance(f, Declared) else context.written_out(f, guesses, by) for f in kept]
+    for definition in found.values():
+        _check_domain(definition, stated, kept)
+    plain = [context.written_out(f, guesses, by) for f in kept if is_constraint(f)]
+    tied = context.assuming(*plain)
+    kept = [
+        fact
+        if isinstance(fact, Declared)
+        else (tied if operators(fact) else context).written_out(fact, guesses, by)
+        for fact in kept
+    ]
     stated = [context.assuming(*kept).written_out(part, guesses, by) for part in stated]
+    shown: list[Term] = []
     # A letter's value shows in a counterexample. A function or a sequence is needed only if
     # some spelling of it was not covered.
     left = frozenset[str]().union(*map(unknowns, stated))
@@ -54,23 +73,43 @@ def with_definitions(
                 definition.value, guesses, by
             )
             kept.append(Relation("=", name, value))
-    return stated, kept
+            shown += [name] if definition in found.values() and type(name) is Symbol else []
+    return stated, kept, shown
+
+
+def _check_domain(function: Definition, stated: Sequence[Term], facts: Sequence[Term]) -> None:
+    """A bound on a letter that is only a function's parameter limits the definition."""
+    nodes = {node for part in stated for node in subterms(part)}
+    bounds = [f for f in facts if isinstance(f, Relation) and f.operator[0] in "<>"]
+    for node in nodes if function.parameters and nodes.isdisjoint(function.parameters) else ():
+        match = function.match(node) if isinstance(node, Apply) else None
+        values = dict(zip(function.parameters, match.arguments if match else (), strict=False))
+        for bound in bounds if values else ():
+            gap = rational_value(substitute(bound.left - bound.right, values))
+            if gap and (gap > 0) != (bound.operator[0] == ">"):
+                raise Meaningless(f"${function.key}$ is given only for ${to_latex(bound)}$")
 
 
 def _definitions_among(
     facts: Sequence[Term], stated: Sequence[Term], context: Context, guesses: Guesses
 ) -> dict[Term, Definition]:
     """A plain letter is written out only where its dependence may matter."""
-    variables = operator_variables(stated)
+    variables = operator_variables((*stated, *facts))
     summed = {n.name for part in stated for n in subterms(part) if isinstance(n, Indexed)}
     found: dict[Term, Definition] = {}
     for fact in facts:
         new = definition_in(fact, variables, context.notation.functions, summed)
         if new is None or new.key in context.definitions:
             continue
+        if _leads_to(new.value, new.key, [*found.values()]):
+            continue  # simultaneous equations define nothing
+        on_right = children(fact)[1] == new.name
+        invariant = on_right and new.key in INVARIANTS
+        if invariant and any(map(has_differentials, stated)):
+            continue
         if _may_be_constant(new, stated, [other for other in facts if other is not fact]):
-            usually = new.key in _CONSTANTS and children(fact)[1] == new.name
-            if usually != guesses.takes(Guess.CONSTANT):
+            guess = Guess.INVARIANT if on_right and not invariant else Guess.CONSTANT
+            if invariant != guesses.takes(guess):
                 continue
         old = next((each for each in found.values() if each.key == new.key), None)
         if old is None:
@@ -86,6 +125,14 @@ def _definitions_among(
     if variables or related or any(map(has_differentials, stated)):
         return found
     return {fact: each for fact, each in found.items() if not isinstance(each.name, Symbol)}
+
+
+def _leads_to(value: Term, key: str, definitions: Sequence[Definition]) -> bool:
+    used = [each for each in definitions if each.name in free_symbols(value)]
+    rest = [each for each in definitions if each not in used]
+    return any(
+        Symbol(key) in free_symbols(each.value) or _leads_to(each.value, key, rest) for each in used
+    )
 
 
 def _may_be_constant(new: Definition, stated: Sequence[Term], others: Sequence[Term]) -> bool:

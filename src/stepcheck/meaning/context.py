@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.latex import Notation, to_latex
@@ -116,15 +117,21 @@ class Context:
         term, *values = unrolled([term, *(each.value for each in definitions)], names)
         definitions = [replace(d, value=v) for d, v in zip(definitions, values, strict=True)]
         # A defined letter that an operator runs over is put in last, once the operator is settled.
+        beside = (*self.assumptions, *names)
+        expansion = partial(Expansion, variable=variable, notation=self.notation, beside=beside)
         variables = operator_variables([term, *values])
+        if not all(isinstance(each.name, Symbol) for each in definitions):
+            # A derivative of a defined function is one by its parameter.
+            functions = [each for each in definitions if not isinstance(each.name, Symbol)]
+            variables |= operator_variables([expansion(functions)(term)])
         moved = [each for each in definitions if each.name in variables]
         others = [each for each in definitions if each not in moved]
-        expand = Expansion(others, guesses, variable, self.notation)
+        expand = expansion(others, guesses)
         moved = [replace(each, value=expand(each.value)) for each in moved]
         equations += (Relation("=", each.name, each.value) for each in moved)
         letters = [Relation("=", d.name, d.value) for d in others if isinstance(d.name, Symbol)]
         term = Constraints(equations, guesses, letters).along(expand(term))
-        return Expansion(moved, guesses, variable, self.notation)(term)
+        return expansion(moved, guesses)(term)
 
     def resolve(self, term: Term) -> Term:
         """A formula as the rules of a script take it, with a symbol for each differential."""

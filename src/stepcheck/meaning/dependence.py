@@ -14,19 +14,22 @@ from stepcheck.latex.name_parts import spelling_of
 from stepcheck.latex.usual_letters import VARIABLES
 from stepcheck.meaning.atoms import raise_order, write_out
 from stepcheck.meaning.errors import Meaningless
-from stepcheck.meaning.guesses import Guesses
+from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.marks import derivative_marks
-from stepcheck.meaning.spellings import EVERY_INDEX, Named, Slopes, derived_from
+from stepcheck.meaning.spellings import EVERY_INDEX, TIME, Named, Slopes, derived_from
 from stepcheck.meaning.uses import Uses
 from stepcheck.terms import (
     ONE,
     Apply,
     Binder,
     Derivative,
+    Divide,
     Indexed,
+    Multiply,
     Symbol,
     Term,
     children,
+    free_symbols,
     is_antiderivative,
     rewrite,
     subterms,
@@ -48,12 +51,14 @@ def with_functions(
         uses = Uses(parts, notation, guesses)
     marks = derivative_marks(uses)
     arguments = _arguments(uses, marks)
+    if (cofactors := _cofactors(uses, arguments)) and guesses.takes(Guess.COFACTOR):
+        arguments |= cofactors
     graph = {name: [each.name for each in own] for name, own in arguments.items()}
     try:
         order = [name for name in TopologicalSorter(graph).static_order() if name in arguments]
     except CycleError:
         raise Meaningless("which letters are independent is not given") from None
-    parts = list(parts)
+    parts = [rewrite(p, lambda node: _along_path(node, arguments, marks, guesses)) for p in parts]
     for name in reversed(order):
         slopes = {node: mark[1] for node, mark in marks.items() if mark[0] == name}
         parts = [_as_function(part, name, arguments[name], slopes) for part in parts]
@@ -75,10 +80,28 @@ def _arguments(uses: Uses, marks: dict[Named, tuple[str, Slopes]]) -> dict[str, 
     return {name: _direct(uses, name, found) for name in found}
 
 
+def _cofactors(uses: Uses, found: dict[str, tuple[Symbol, ...]]) -> dict[str, tuple[Symbol, ...]]:
+    """The `v` of `d(uv)/dx = u'v`, which is as likely a function as a constant."""
+    taken = {*found, *uses.notation.plain, *(each.name for each in uses.variables)}
+    taken |= {each.name for own in found.values() for each in own}
+    usual = {"u", "v", "f", "y", *("g" if "f" in found else ())} - taken
+    bodies = (node.body for node in uses.operators if isinstance(node, Derivative))
+    products = (n for body in bodies for n in subterms(body) if isinstance(n, Multiply | Divide))
+    names = [{each.name for each in free_symbols(product)} for product in products]
+    return {
+        letter: found[min(own & found.keys())]
+        for own in names
+        for letter in sorted(own & usual)
+        if own & found.keys()
+    }
+
+
 def _implied(
     uses: Uses, name: str, marked: Sequence[Symbol | None], dependent: set[str]
 ) -> tuple[Symbol, ...]:
     own = tuple(dict.fromkeys((*uses.slopes.get(name, ()), *filter(None, marked))))
+    if None in marked and TIME in marked:
+        raise Meaningless(f"${name}$ has a prime and a dot, and its arguments are not given")
     if not own and marked:
         options = (*uses.variables, *map(Symbol, VARIABLES))
         own = (next(each for each in options if each.name not in dependent),)
@@ -108,6 +131,24 @@ def _is_explicit(uses: Uses, name: str, variable: Symbol, own: tuple[Symbol, ...
         if node.body == Symbol(name)
     )
     return partial and not any(uses.slopes.get(other.name, {}).get(variable) for other in own)
+
+
+def _along_path(
+    node: Term,
+    arguments: dict[str, tuple[Symbol, ...]],
+    marks: dict[Named, tuple[str, Slopes]],
+    guesses: Guesses,
+) -> Term:
+    """A total derivative by `x(t)` of its own velocity is a quotient of derivatives by `t`."""
+    if not isinstance(node, Derivative) or node.partial or node.order != ONE:
+        return node
+    own, letter = arguments.get(node.variable.name, ()), node.variable
+    rates = [mark for mark, (base, _) in marks.items() if base == letter.name]
+    if len(own) != 1 or {*rates, Derivative(letter, own[0], ONE)}.isdisjoint(subterms(node.body)):
+        return node
+    if guesses.takes(Guess.HELD):
+        return node
+    return Derivative(node.body, own[0], ONE) / Derivative(letter, own[0], ONE)
 
 
 def _by_inverse(node: Term, inverted: set[tuple[str, Symbol]]) -> Term:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from stepcheck.differentiate import differentiate
 from stepcheck.latex import to_latex
+from stepcheck.latex.usual_letters import INVARIANTS
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
@@ -12,10 +13,14 @@ from stepcheck.terms import (
     Apply,
     Derivative,
     Differential,
+    Integral,
+    Relation,
     Symbol,
     Term,
+    children,
     free_symbols,
     map_children,
+    operators,
     product,
     rewrite,
     subterms,
@@ -43,6 +48,30 @@ def linear_differential(body: Term, varying: Collection[str]) -> Term:
     return total(product((slope, differential_of(symbol.name))) for slope, symbol in pairs)
 
 
+def as_slopes(facts: Sequence[Term], stated: Sequence[Term], noises: Collection[str]) -> list[Term]:
+    r"""Where the claim has operators and no differentials, `dm = \rho dx` gives `dm/dx`."""
+    if noises or not any(map(operators, stated)) or any(map(has_differentials, stated)):
+        return list(facts)
+    return [_as_slope(fact, stated) for fact in facts]
+
+
+def _as_slope(fact: Term, stated: Sequence[Term]) -> Term:
+    if not isinstance(fact, Relation) or not isinstance(fact.left, Differential):
+        return fact
+    letter, others = (
+        fact.left.body,
+        {n.body for n in subterms(fact.right) if type(n) is Differential},
+    )
+    if len(others) != 1 or not isinstance(variable := others.pop(), Symbol):
+        return fact
+    nodes = (node for part in stated for node in subterms(part))
+    if any(isinstance(node, Integral) and node.variable == letter for node in nodes):
+        names = f"${to_latex(letter)}$ or of ${variable.name}$"
+        raise Meaningless(f"whether the integral's limits are those of {names} is not given")
+    rate = rewrite(fact.right, lambda node: ONE if isinstance(node, Differential) else node)
+    return Relation("=", Derivative(letter, variable, ONE), rate)
+
+
 def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Term]:
     """In ordinary calculus, a differential is the slopes times the differentials of the letters.
 
@@ -55,6 +84,8 @@ def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Te
     binding = (e for e in equations if not isinstance(e.left, Symbol) or e.left in letters)
     tied = [map_children(equation, Differential) for equation in binding]
     varying = frozenset[Symbol]().union(*map(free_symbols, (*bodies, *tied)))
+    sides = {children(fact)[-1] for fact in parts[1:]} - {*bodies}
+    varying -= {side for side in sides if isinstance(side, Symbol) and side.name in INVARIANTS}
     if not varying.issubset(bodies) and guesses.takes(Guess.HELD):
         varying = varying.intersection(bodies)
 

@@ -7,13 +7,15 @@ integral or a derivative capture them.
 from collections.abc import Collection, Iterable, Sequence
 
 from stepcheck.latex import Notation
-from stepcheck.latex.usual_letters import VARIABLES
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.latex.usual_letters import POINTS, VARIABLES
 from stepcheck.meaning.definitions import Definition, Match
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
-from stepcheck.meaning.spellings import Named, derived_from, instantiate
+from stepcheck.meaning.spellings import Named, derived_from, instantiate, is_usual_constant
 from stepcheck.terms import (
     ONE,
+    ZERO,
     Apply,
     Binder,
     Derivative,
@@ -23,6 +25,7 @@ from stepcheck.terms import (
     Symbol,
     Term,
     as_term,
+    children,
     free_symbols,
     is_antiderivative,
     map_children,
@@ -52,7 +55,8 @@ class Expansion:
     """`variable` is what a prime differentiates by, where a value has several letters.
 
     A name that `notation` declares is only itself. With `derived_only`, derivatives and values of a
-    defined name are written out, and the name alone is left.
+    defined name are written out, and the name alone is left. A prime in the formulas `beside` the
+    term shows that its letter varies.
     """
 
     def __init__(
@@ -63,12 +67,14 @@ class Expansion:
         notation: Notation | None = None,
         *,
         derived_only: bool = False,
+        beside: Sequence[Term] = (),
     ) -> None:
         self.definitions = tuple(definitions)
         self.guesses = guesses or Guesses()
         self.variable = variable
         self.notation = notation or Notation()
         self.derived_only = derived_only
+        self.beside = beside
         self.used: dict[Definition, None] = {}
         self.whole: Term = ONE
         self.nodes = 0
@@ -128,10 +134,24 @@ class Expansion:
             only = parameters[0] if len(parameters) == 1 and match.orders else None
             by = only if variable not in free_symbols(value) and only else variable
             by = by or self._variable(value, definition.parameters)
+            if self._is_fixed(value, by):
+                return ZERO
             value = Derivative(value, by, ONE, partial=match.by_subscript)
         for parameter, order in zip(parameters, match.orders, strict=False):
             value = Derivative(value, parameter, as_term(order), partial=True) if order else value
         return instantiate(value, dict(zip(parameters, match.arguments, strict=False)))
+
+    def _is_fixed(self, value: Term, variable: Symbol) -> bool:
+        """With `r = R`, a derivative of `r` is no sign that `R` varies."""
+        if not isinstance(value, Symbol) or value == variable:
+            return False
+        parts = (self.whole, *self.beside)
+        nodes = [node for part in parts for node in subterms(part)]
+        varying = {base for n in nodes if isinstance(n, Named) for base, _ in derived_from(n.name)}
+        varying |= {n.name for n in nodes if isinstance(n, Apply)}
+        if value.name in varying or any(type(n) is Derivative and n.body == value for n in nodes):
+            return False
+        return is_usual_constant(value.name) != self.guesses.takes(Guess.FIXED)
 
     def _parameters(
         self, definition: Definition, value: Term, arguments: tuple[Term, ...]
@@ -139,7 +159,12 @@ class Expansion:
         """What the arguments of `y(3)` stand for, where `y = x^2` does not say."""
         own = tuple(each for each in arguments if isinstance(each, Symbol))
         if len(own) == len(arguments) and free_symbols(value).issuperset(own):
-            return own
+            likely = likely_variables(value)[0] if len(own) == 1 else None
+            if likely is None or likely not in _USUAL_VARIABLES or own[0] in _USUAL_VARIABLES:
+                return own
+            # `w(L)` of a formula in `x` and `L`.
+            is_point = own[0].name in POINTS or bool(spelling_of(own[0].name).subscript)
+            return (likely,) if is_point != self.guesses.takes(Guess.ARGUMENT) else own
         if len(arguments) > 1 or not free_symbols(value):
             raise Meaningless(f"the arguments of ${definition.key}$ are not named")
         return (self._variable(value),)
@@ -149,7 +174,7 @@ class Expansion:
             return parameters[0]
         if self.variable and self.variable in free_symbols(value):
             return self.variable
-        dependent = primed_names((self.whole, value))
+        dependent = primed_names((self.whole, value, *self.beside))
         candidates = likely_variables(value, dependent)
         usual = bool(candidates) and candidates[0] in _USUAL_VARIABLES
         if not usual and not dependent.isdisjoint(s.name for s in free_symbols(value)):
@@ -179,6 +204,9 @@ class Expansion:
                 child, definitions, bound if _is_outside(child, node) else inside
             ),
         )
+        written = isinstance(shell, Derivative) and shell.body != node.body
+        if written and self._is_fixed(children(shell)[0], variable):
+            return ZERO
         return shell if value == variable else Evaluated(shell, variable, None, value)
 
 

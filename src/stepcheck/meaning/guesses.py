@@ -15,12 +15,16 @@ class Guess(Enum):
     HELD = "other letters are held constant"
     CONSTANT = "an equation is read the other way, as a definition or as a constraint"
     INTEGERS = "its letters are integers"
+    FIXED = "a letter that a defined one equals is read the other way, as varying or as constant"
+    ARGUMENT = "an argument is read the other way, as a point or as the function's own variable"
+    INVARIANT = "an equation is read as a constraint, and its right side as constant"
+    COFACTOR = "the other factor under the derivative varies too"
     POINT = "the equation for the variable is read the other way, as a point or as a dependence"
 
     @property
     def is_even(self) -> bool:
         """Whether both ways are as likely, so that even an acceptance must survive both."""
-        return self is Guess.POINT
+        return self in (Guess.POINT, Guess.INVARIANT, Guess.COFACTOR)
 
 
 @dataclass

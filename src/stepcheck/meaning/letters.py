@@ -36,10 +36,11 @@ _BETA = re.compile(r"B\s*(?:\\left)?\((?:[^(),]|\([^()]*\))*,(?:[^(),]|\([^()]*\
 _AS_VARIABLE = re.compile(
     r"(\\Gamma|\\zeta)(?![A-Za-z]|(?:\s|\\[,!;])*(?:['^_(\[{]|\\(?:m?left|[bB]ig)))"
 )
-# A constant is a variable where it is summed over or differentiated by, or is given bounds.
+# A constant is a variable where it is summed over or differentiated by, or is bounded or defined.
 _BOUND_CONSTANTS = {
     name: rf"\\(?:sum|prod)(?:\\limits)?_\{{\s*{ink}\s*=|\{{\s*(?:\\partial|d)\s*{ink}\s*\}}"
     rf"|\n(?:[\d.\s]+(?:<|\\leq?)\s*)?{ink}\s*(?:[<>]|\\[lg]eq?|\\neq?)[\d.\s]+(?:\n|$)"
+    rf"|\\d+ot\s*\{{?\s*{ink}|\n\s*{ink}\s*=(?![\d.\s]+(?:\n|$)|.*\\(?:lim|sum|int|exp|arc))"
     for name, ink in (("e", "e"), (r"\pi", r"\\pi"))
 }
 

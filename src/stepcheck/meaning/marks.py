@@ -2,6 +2,7 @@ r"""Which primes, dots and subscripts mark a derivative, and which are part of a
 
 from stepcheck.latex.name_parts import spelling_of
 from stepcheck.latex.usual_letters import DEPENDENT
+from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.spellings import TIME, Named, Slopes, derived_from, is_by_subscript
 from stepcheck.meaning.uses import Uses
@@ -11,6 +12,7 @@ from stepcheck.terms import (
     Symbol,
     Term,
     children,
+    free_symbols,
     subterms,
 )
 
@@ -65,9 +67,16 @@ def _is_subscript_derivative(
 ) -> bool:
     """`u_x` of a function of several variables. With one, `v_t` is as likely a label."""
     own = {*uses.called_with(base), *uses.slopes.get(base, ())}
+    if base in uses.calls and not own and slopes[1:] and {*uses.names}.issuperset(slopes):
+        raise Meaningless(
+            f"${node.name}$ may be a derivative, but the arguments of ${base}$ are not named"
+        )
     if node in uses.variables or not {*own, *uses.variables}.issuperset(slopes):
         return False
     partial = len(own) > 1 or any(uses.slopes.get(base, {}).values()) or len(slopes) > 1
+    under = (op for op in uses.operators if isinstance(op, Derivative) and op.partial)
+    if any(op.variable in slopes and Symbol(base) in free_symbols(op.body) for op in under):
+        return base in known or not uses.guesses.takes(Guess.LABELS)
     return (base in known and partial) or uses.guesses.takes(Guess.DERIVATIVES)
 
 

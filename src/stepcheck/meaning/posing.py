@@ -12,12 +12,25 @@ from stepcheck.claims import Claim
 from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared, signature_of
+from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.letters import lone_notations, uses_in
 from stepcheck.meaning.matrices import with_shown_matrices
 from stepcheck.meaning.understanding import Understanding, understand
-from stepcheck.terms import Apply, Symbol, Term, conjuncts, subterms
+from stepcheck.terms import (
+    Apply,
+    E,
+    Multiply,
+    Negate,
+    Power,
+    Symbol,
+    Term,
+    conjuncts,
+    free_symbols,
+    rewrite,
+    subterms,
+)
 
 Stated: TypeAlias = str | Term
 
@@ -97,7 +110,19 @@ class Posed:
             raise Unreadable(f"{place}{error}", error.scalar) from None
         if not is_statement(tree):
             raise Unreadable(f"{complaint}: it needs a relation such as = or >")
-        return tree
+        return (
+            rewrite(tree, _exponential)
+            if "e" in self.notation.plain and tree is not stated
+            else tree
+        )
+
+
+def _exponential(node: Term) -> Term:
+    """Beside a variable `e`, `e^{-t}` and `e^{at}` are still exponentials."""
+    match node:
+        case Power(Symbol("e"), Negate() | Multiply() as exponent) if free_symbols(exponent):
+            return replace(node, base=E)
+    return node
 
 
 def listed(formulas: object) -> list[Any]:
@@ -182,14 +207,27 @@ def _undelimited(text: Stated) -> Stated:
 def with_defined_functions(notation: Notation, texts: Sequence[str]) -> Notation:
     """`f(x,y) = ...` names the arguments, so that `f_x` and `\\partial f/\\partial y` are read."""
     functions = dict(notation.functions)
+    values: dict[str, Term] = {}
     for head, sign, value in (text.partition("=") for text in texts):
         with suppress(ReadError):
             # `f'(x) = ...` speaks of f, and names no function of its own.
-            signature = signature_of(head.rstrip(": ")) if sign and "'" not in head else None
-            if signature and signature[0] not in (*functions, *notation.known, "e", r"\pi"):
-                name, own = signature
-                call = read(head.rstrip(": "), Notation({name: ()}))
-                letters = set(subterms(read(value.strip(), replace(notation, informal=True))))
-                if isinstance(call, Apply) and call.name == name and letters.issuperset(own):
-                    functions[name] = own
+            if sign and "'" not in head:
+                values[head.strip(": ")] = read(value.strip(), replace(notation, informal=True))
+    new: dict[Term, Term] = {
+        Symbol(head): value for head, value in values.items() if "(" not in head
+    }
+    for head, tree in values.items():
+        with suppress(ReadError):
+            name, own = signature_of(head) or ("e", ())
+            if name in (*functions, *notation.known, "e", r"\pi"):
+                continue
+            call, letters = read(head, Notation({name: ()})), set(subterms(tree))
+            letters |= {each for letter in letters & new.keys() for each in subterms(new[letter])}
+            if isinstance(call, Apply) and call.name == name and letters.issuperset(own):
+                functions[name] = own
+                # `V(S,t) = u(x,t)` beside `x = \ln S` names the arguments of `u` too.
+                for inner in (node for node in subterms(tree) if isinstance(node, Apply)):
+                    others = Definition(inner, inner).parameters
+                    if others[1:] and not new.keys().isdisjoint(others):
+                        functions.setdefault(inner.name, others)
     return replace(notation, functions=functions)

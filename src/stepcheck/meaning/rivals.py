@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
 from stepcheck.latex.name_parts import indices_of, spelling_of
@@ -16,9 +16,27 @@ from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
 from stepcheck.meaning.regions import counters
-from stepcheck.meaning.spellings import letters_of
+from stepcheck.meaning.spellings import is_usual_constant, letters_of
 from stepcheck.meaning.understanding import Understanding
-from stepcheck.terms import PI, Call, Declared, Symbol, Term, call, children, free_symbols, rewrite
+from stepcheck.terms import (
+    ONE,
+    PI,
+    Apply,
+    Call,
+    Declared,
+    Derivative,
+    Indexed,
+    Relation,
+    Sum,
+    Symbol,
+    Term,
+    all_of,
+    call,
+    children,
+    free_symbols,
+    rewrite,
+    subterms,
+)
 
 _MOST_CONVENTIONS = 8  # combinations of well-known functions
 _UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
@@ -74,11 +92,7 @@ def _doubt_of_acceptance(
     posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
 ) -> str | None:
     for node in () if usual.premises else usual.vanishing:
-        # A partial derivative may well lack its variable, and a printed constant is meant as one.
-        letters = unknowns(node.body) - posed.notation.plain
-        usual_function = letters & (DEPENDENT - {"y", "v", "w"} if node.partial else DEPENDENT)
-        lone = isinstance(node.body, Symbol) or not node.partial
-        if (usual_function and lone) or (letters and not (node.partial or node.body.span)):
+        if _may_vary(node, unknowns(node.body) - posed.notation.plain):
             return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"
     for guess in usual.guesses:
         if guess.is_even:
@@ -89,6 +103,16 @@ def _doubt_of_acceptance(
             if not (judgement and judgement.verdict.accepted):
                 return f"it holds as usually read, but not if {guess.value}"
     return None
+
+
+def _may_vary(node: Derivative, letters: frozenset[str]) -> bool:
+    """A partial derivative may well lack its variable, and a printed constant is meant as one."""
+    if any(node.variable in (indices_of(name) or ()) for name in letters):
+        return True
+    if node.partial:
+        functions = DEPENDENT - {"y", "v", "w"} | {r"\psi", r"\Psi"}
+        return isinstance(node.body, Symbol) and not letters.isdisjoint(functions)
+    return any(not (node.body.span and is_usual_constant(name)) for name in letters)
 
 
 def rivals(posed: Posed, usual: Understanding) -> Iterator[Rival]:
@@ -103,11 +127,16 @@ def rivals(posed: Posed, usual: Understanding) -> Iterator[Rival]:
 def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
     if (continuous := rewrite(posed.statement, _continuous_arccot)) != posed.statement:
         yield replace(posed, stated=continuous), r"arccot takes values from 0 to $\pi$"
+    for mean in _means(usual.claim):
+        yield replace(posed, declared=posed.declared.assuming(mean)), f"${to_latex(mean)}$"
     if not isinstance(posed.stated, str):
         return
     texts = (posed.stated, *posed.given, *(fact for _, fact in posed.conditions))
     for text in (text for text in texts if isinstance(text, str)):
-        for notation, tree in interpretations(text, posed.notation)[1:]:
+        readings = interpretations(text, posed.notation)
+        for notation, tree in readings[1:]:
+            if _equates_calls(readings[0][1]) and not _equates_calls(tree):
+                continue  # `u(x,t) = U(x - ct)` is no product
             yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
     yield from _well_known(posed, usual)
     for notation in posed.notations:
@@ -118,12 +147,17 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
         yield posed.in_notation(notation), " and ".join(changes) or "its letters are read otherwise"
 
 
+def _equates_calls(tree: Term) -> bool:
+    return isinstance(tree, Relation) and all(isinstance(side, Apply) for side in children(tree))
+
+
 def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
     """A special function under its usual letter, Euler's constant and the imaginary unit."""
     notation = posed.notation
     taken = {*notation.expectations, *notation.plain, *notation.labelled, *notation.known}
     taken |= {*(name for name, own in notation.functions.items() if own)}
     assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
+    premised = frozenset[Symbol]().union(*map(free_symbols, posed.premises))
     options: dict[str, dict[str, None]] = {}
     for use in uses_in(posed.text):
         letter = spelling_of(use.name).stem
@@ -135,6 +169,7 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
             fits = bare == (use.shape == "bare") and bool(subscripts) == (letter != use.name)
             # On both sides, a letter is more likely a variable than a constant.
             fits = fits and (row.arity != 0 or _is_on_one_side(Symbol(letter), posed.statement))
+            fits = fits and (bare or Symbol(use.name) not in premised)
             if fits and letter in row.letters:
                 options.setdefault(letter, {})[row.name] = None
     every = (dict(zip(options, rows, strict=True)) for rows in product(*options.values()))
@@ -157,6 +192,20 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
         if unit in free_symbols(statement) - assumed - counting:
             context = posed.declared.assuming(Declared(unit, "imaginary unit"))
             yield replace(posed, declared=context), f'you assume "{unit.name}^2 = -1"'
+
+
+def _means(claim: Claim) -> Iterator[Term]:
+    r"""An undefined `\bar x` beside a sum over `x_i` as the mean. All such bars go together."""
+    free = free_symbols(claim.statement).difference(*map(free_symbols, claim.assumptions))
+    found: dict[Term, Term] = {}
+    for node in (node for node in subterms(claim.statement) if isinstance(node, Sum)):
+        members = (n for n in subterms(node.body) if isinstance(n, Indexed))
+        for member in (each for each in members if each.indices == (node.variable,)):
+            count = node.upper if node.lower == ONE else node.upper - node.lower + 1
+            for bar in free & {Symbol(rf"{a}{{{member.name}}}") for a in (r"\bar", r"\overline")}:
+                found.setdefault(bar, replace(node, body=member) / count)
+    if found:
+        yield all_of([Relation("=", bar, mean) for bar, mean in found.items()])
 
 
 def _is_on_one_side(letter: Symbol, statement: Term) -> bool:

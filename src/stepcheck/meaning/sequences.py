@@ -7,7 +7,7 @@ from fractions import Fraction
 from zlib import crc32
 
 from stepcheck.latex.name_parts import as_member, indices_of, spelling_of
-from stepcheck.latex.usual_letters import COUNTERS, INDICES, TIMES
+from stepcheck.latex.usual_letters import COUNTERS, INDICES, PARAMETERS, TIMES
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.spellings import (
     EVERY_INDEX,
@@ -161,10 +161,11 @@ def _related(parts: Sequence[Term]) -> Iterator[str]:
             members[member.name].add(node)
     for fact in parts[1:]:
         free = free_symbols(fact)
+        steps = any(_is_whole_shift(i) for each in free for i in indices_of(each.name) or ())
         for family, own in members.items():
             indices = [index for symbol in own for index in indices_of(symbol.name) or ()]
             stated = [index for symbol in own & free for index in indices_of(symbol.name) or ()]
-            shifted = any(map(_is_whole_shift, indices))
+            shifted = steps or any(map(_is_whole_shift, indices))
             general = letters_of(stated) & (INDICES if shifted else COUNTERS) and own - free
             is_equation = isinstance(fact, Relation) and fact.operator == "="
             valued = is_equation and letters_of(indices) & COUNTERS & letters_of([fact])
@@ -193,7 +194,7 @@ def with_paths(parts: Sequence[Term], stated: int, guesses: Guesses) -> list[Ter
     taken = {node.name for node in nodes if isinstance(node, Named)}
 
     def change(node: Term) -> Term:
-        path = _as_path(node) if isinstance(node, Symbol) else None
+        path = _as_path(node) if isinstance(node, Symbol | Apply) else None
         if path is None or _family(path) not in varying:
             return node
         name = rf"{path.name}_{{{EVERY_INDEX}}}" if path.name in taken else path.name
@@ -208,7 +209,11 @@ def has_paths(statement: Term) -> bool:
 
 def _varying(statement: Term) -> Iterator[tuple[str, int]]:
     for node in subterms(statement):
-        if not isinstance(node, Binder | Derivative) or getattr(node, "partial", False):
+        if not isinstance(node, Binder | Derivative):
+            continue
+        if isinstance(node, Derivative) and node.variable.name in PARAMETERS:
+            yield from _parametrised(node, statement)
+        if getattr(node, "partial", False):
             continue
         name = node.variable.name
         usual = name in INDICES - {"i"} if isinstance(node, Limit) else name in TIMES - {"T"}
@@ -219,6 +224,16 @@ def _varying(statement: Term) -> Iterator[tuple[str, int]]:
                 usual or shifted or _is_taken_at(path, ends, statement)
             ):
                 yield _family(path)
+
+
+def _parametrised(node: Derivative, statement: Term) -> Iterator[tuple[str, int]]:
+    r"""`p_\theta(x)` under a derivative by `\theta`, unless it is itself one of `p`."""
+    names = {each.name for each in _names([statement])}
+    for each in _names([node.body]):
+        path = None if isinstance(each, Indexed) else _as_path(each)
+        marked = path and node.variable in (indices_of(each.name) or ())
+        if path and marked and path.name not in names and node.variable not in children(each):
+            yield _family(path)
 
 
 def _is_taken_at(path: Apply, ends: list[Symbol], statement: Term) -> bool:
@@ -235,9 +250,11 @@ def _family(path: Apply) -> tuple[str, int]:
     return path.name, len(path.arguments)
 
 
-def _as_path(symbol: Symbol) -> Apply | None:
-    spelling, places = spelling_of(symbol.name), indices_of(symbol.name)
+def _as_path(node: Symbol | Apply) -> Apply | None:
+    spelling, places = spelling_of(node.name), indices_of(node.name)
     order = spelling.primes + spelling.dots
     if not places or (order and places[1:]):
         return None
-    return Apply(replace(spelling, primes=0, dots=0).family, places, (order,) * len(places))
+    arguments, orders = (node.arguments, node.orders) if isinstance(node, Apply) else ((), ())
+    name = replace(spelling, primes=0, dots=0).family
+    return Apply(name, places + arguments, (order,) * len(places) + orders)

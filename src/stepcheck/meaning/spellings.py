@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from stepcheck.latex import to_latex
 from stepcheck.latex.name_parts import PIECE, Spelling, as_member, indices_of, spelling_of
-from stepcheck.latex.usual_letters import INDICES
+from stepcheck.latex.usual_letters import CONSTANTS, INDICES
 from stepcheck.terms import (
     Apply,
     Indexed,
@@ -60,6 +60,11 @@ def derived_from(name: str) -> tuple[tuple[str, Slopes], ...]:
 
 def is_by_subscript(name: str, base: str) -> bool:
     return spelling_of(name).subscript != spelling_of(base).subscript
+
+
+def is_usual_constant(name: str) -> bool:
+    own = spelling_of(name)
+    return own.subscript == "0" or (own.stem in CONSTANTS and not own.dots + own.primes)
 
 
 def letters_of(indices: Sequence[Term]) -> frozenset[str]:

@@ -15,9 +15,10 @@ from stepcheck.latex.usual_letters import RUNNING
 from stepcheck.meaning.assumed import with_definitions
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.coordinates import in_new_variables
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.dependence import with_functions
-from stepcheck.meaning.differentials import has_differentials, with_total_differentials
+from stepcheck.meaning.differentials import as_slopes, has_differentials, with_total_differentials
 from stepcheck.meaning.expansion import Expansion
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.matrices import with_entries
@@ -106,12 +107,16 @@ def understand(
         return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
     parts = unrolled(with_one_spelling([*stated, *facts]))
-    stated, facts = with_definitions(parts[:count], parts[count:], context, guesses, variable)
+    stated, facts = parts[:count], as_slopes(parts[count:], parts[:count], context.brownian)
+    stated = in_new_variables(stated, facts, {*context.definitions, *context.notation.plain})
+    stated, facts, shown = with_definitions(stated, facts, context, guesses, variable)
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)
     stated = [_before_functions(derive(part), defined, context) for part in stated]
     # Which premises a derivative sees is for inference to say, but an integral sees them all.
     tying = [each for each in stated[1:] if is_constraint(each) and not _is_explicit(each, defined)]
+    # A formula for a function holds for all its arguments, and ties no letters together.
+    tying = [each for each in tying if not isinstance(each.left, Apply)]
     stated = list(map(Constraints(tying, guesses, derivatives=False).along, stated))
     parts = unrolled(with_one_spelling([*stated, *facts]))
     for at in range(count):
@@ -120,6 +125,8 @@ def understand(
     parts = with_sequences(with_paths(parts, count, guesses), context.sequences)
     plain = context.notation.plain | {definition.key for definition in defined}
     parts = with_functions(parts, replace(context.notation, plain=plain), guesses)
+    # A letter that was written out is no equation between the functions in its value.
+    parts[count:] = (fact for fact in parts[count:] if not _defines(fact, shown, parts[:count]))
     if not premises and not context.brownian and any(map(has_differentials, parts)):
         parts = with_total_differentials(parts, guesses)
     if _is_congruence(parts[0]) and guesses.takes(Guess.INTEGERS):
@@ -140,6 +147,13 @@ def _is_plain(term: Term) -> bool:
             if own.primes or own.dots or own.label or not (own.subscript or "0").isdigit():
                 return False
     return not operators(term)
+
+
+def _defines(fact: Term, letters: Sequence[Term], stated: Sequence[Term]) -> bool:
+    if not isinstance(fact, Relation) or fact.left not in letters:
+        return False
+    calls = any(isinstance(node, Apply) for node in subterms(fact.right))
+    return calls and not any(fact.left in free_symbols(part) for part in stated)
 
 
 def _is_congruence(statement: Term) -> bool:
