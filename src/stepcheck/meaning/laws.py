@@ -1,0 +1,184 @@
+r"""Declarations of random variables, events, laws and independence.
+
+`X \sim law` is `Declared(X, "random", (law, *marks))`, where each mark is an `Operation` with no
+arguments but the variables that the law is conditional on. `X \perp Y \mid Z` is
+`Declared(Operation("independent", (X, Y)), "random", (Z,))`.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from stepcheck.claims import Claim
+from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex.laws import LAWS
+from stepcheck.meaning.context import Context
+from stepcheck.meaning.spellings import spelling_of
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Apply,
+    Declared,
+    Differential,
+    Expectation,
+    Operation,
+    Relation,
+    Sort,
+    Symbol,
+    Term,
+    substitute,
+    subterms,
+)
+
+CHANCE: tuple[Sort, ...] = ("random", "event", "brownian")
+STANDARD = Operation("normal law", (ZERO, ONE))
+IID = Operation("iid", ())
+INDEPENDENT_MEMBERS = Operation("independent members", ())
+UNKNOWN_LAW = Operation("unknown law", ())
+# The text may leave out conventions and independence, so a refutation must not rest on them.
+LOOSE = Operation("loosely", ())
+DENSITY = Operation("densities", ())
+
+_IS = r"\s*(?:=|\b(?:is|are)\b)\s*(?:an?\s+)?"
+_SIM = r"(?:\\(?:overset|stackrel|underset)\s*\{(?P<note>.+?)\}\s*\{?\\sim\}?|\\sim(?![a-z])|∼)"
+_PERP = r"\\perp(?:\s*(?:\\!\s*)*\\perp)?(?![a-z])|\\indep(?:endent)?|\\bot(?![a-z])|[⊥⫫]"
+_BAR = r"\\mid(?![a-z])|\\vert(?![a-z])|\|"
+_IID = re.compile(r"(?:\\(?:text\w*|mathrm)\s*\{\s*)?i\.?\s?i\.?\s?d\.?(?:\s*\})?")
+_DOTS = re.compile(r"\\[lc]?dots\w?|\.\.\.|…")
+_SPACING = re.compile(r"\\[,;:! ]|\\q?quad|\\left|\\right")
+_CONDITIONAL = re.compile(r"(.+)_\{(?:(.*), )?(\d+)\|\d+\}")
+_DENSITY_LETTERS = ("p", "P", "q", "f", r"\pi", r"\mathbb{P}", r"\mathrm{Pr}", r"\mathrm{P}")
+
+
+def with_random(context: Context, facts: Iterable[Declared]) -> Context:
+    """The context with these declarations, and with the grammar that their names need."""
+    facts = [*facts]
+    names = {n.name for fact in facts for n in subterms(fact.subject) if isinstance(n, Symbol)}
+    motions = (fact.subject for fact in facts if fact.sort == "brownian")
+    stems = {spelling_of(each.name).family for each in motions if isinstance(each, Symbol)}
+    notation = replace(context.notation, random=context.notation.random | names | stems)
+    return replace(context, notation=notation, brownian=context.brownian | stems).assuming(*facts)
+
+
+def _subjects(text: str) -> list[Symbol]:
+    r"""`X, Y`, or the `X_i` that `X_1, \dots, X_n` stands for."""
+    text = _SPACING.sub(" ", text).strip().removeprefix("(").removesuffix(")")
+    pieces = re.split(r",(?![^{]*\})", _DOTS.sub(",", text))
+    found = []
+    for piece in filter(str.strip, pieces):
+        symbol = read(piece, Notation(plain=frozenset((r"\pi", r"\Gamma", r"\zeta", "e"))))
+        if not isinstance(symbol, Symbol):
+            raise ReadError(f"{piece.strip()} is not a single name", 0)
+        found.append(Symbol(symbol.name))
+    if not found:
+        raise ReadError("a name is missing", 0)
+    if _DOTS.search(text):
+        return [Symbol(replace(spelling_of(found[0].name), subscript="i").name)]
+    return found
+
+
+def law_of(text: str, notation: Notation) -> Term:
+    """A named law. Any other is some law of which nothing is known."""
+    try:
+        statement = read(rf"X \sim {text}", replace(notation, random=notation.random | {"X"}))
+    except ReadError:
+        return UNKNOWN_LAW
+    law = statement.right if isinstance(statement, Relation) else None
+    return law if isinstance(law, Operation) and law.name in LAWS else UNKNOWN_LAW
+
+
+def _independent(groups: Iterable[list[Symbol]], given: Iterable[Term] = ()) -> Declared:
+    parts = (Operation("jointly", tuple(group)) for group in groups)
+    return Declared(Operation("independent", tuple(parts)), "random", tuple(given))
+
+
+def _worded(context: Context, found: re.Match[str]) -> Context:
+    word, subjects = found["word"].lower(), _subjects(found["name"])
+    if word in ("iid", "i.i.d.", "independent"):
+        mark = INDEPENDENT_MEMBERS if word == "independent" else IID
+        return with_random(context, _sample(subjects, (mark,)))
+    sort = next(each for each in CHANCE if word.startswith(each))
+    return with_random(context, (Declared(subject, sort) for subject in subjects))
+
+
+def _sample(subjects: list[Symbol], parameters: tuple[Term, ...]) -> list[Declared]:
+    facts = [Declared(subject, "random", parameters) for subject in subjects]
+    if subjects[1:] and (IID in parameters or INDEPENDENT_MEMBERS in parameters):
+        facts.append(_independent([subject] for subject in subjects))
+    return facts
+
+
+def _distributed(context: Context, found: re.Match[str]) -> Context | None:
+    names, *given = re.split(_BAR, found["name"], maxsplit=1)
+    text, note = found["law"], found["note"] or ""
+    marks: list[Term] = []
+    if _IID.search(f"{note} {names} {text}"):
+        marks, names, text = [IID], _IID.sub("", names), _IID.sub("", text)
+    elif "ind" in note:
+        marks = [INDEPENDENT_MEMBERS]
+    try:
+        subjects = _subjects(names)
+        parents = [_parent(each) for each in given[0].split(",")] if given else []
+    except ReadError:
+        return None
+    law = law_of(text.strip(" ,."), context.notation)
+    values = dict(parents)
+    law = substitute(law, {value: name for name, value in values.items()})
+    marks += [Operation("given", tuple(values))] if values else []
+    if names.strip().startswith(("(", r"\left(")) and subjects[1:]:
+        joint = Declared(Operation("jointly", tuple(subjects)), "random", (law, *marks))
+        return with_random(context, [joint])
+    return with_random(context, _sample(subjects, (law, *marks)))
+
+
+def _parent(text: str) -> tuple[Symbol, Symbol]:
+    """The variable of `Y` or `Y = y`, and the letter under which the law knows it."""
+    name, _, value = text.partition("=")
+    return _subjects(name)[0], _subjects(value or name)[0]
+
+
+def _perpendicular(context: Context, found: re.Match[str]) -> Context:
+    text, *given = re.split(_BAR, found[0], maxsplit=1)
+    groups = [_subjects(group) for group in re.split(_PERP, text)]
+    return with_random(context, [_independent(groups, _subjects(given[0]) if given else ())])
+
+
+WORDED = (
+    rf"(?P<name>.+?){_IS}(?P<word>random|events?|[Bb]rownian|iid|i\.i\.d\.|independent)"
+    r"(?: variables?| motions?)?",
+    _worded,
+)
+FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ...] = (
+    (rf"(?P<name>[^=|]+?(?:(?:{_BAR}).+?)?)\s*{_SIM}(?P<law>.+)", _distributed),
+    (rf"[^=^_]+?(?:_[^=]*?)?(?<![_^{{])(?:{_PERP})[^=]+", _perpendicular),
+)
+
+
+def with_densities(claim: Claim) -> Claim:
+    """Declare each letter that is used as `p(x | y)`, or as both `p(x)` and `p(x, y)`."""
+    counts: dict[str, set[int]] = {}
+    parts = (claim.statement, *claim.assumptions)
+    for node in (node for part in parts for node in subterms(part) if isinstance(node, Apply)):
+        found = _CONDITIONAL.fullmatch(node.name)
+        letter = found[1] if found else spelling_of(node.name).stem
+        if letter in _DENSITY_LETTERS and not any(node.orders):
+            counts.setdefault(letter, set()).update((0, -1) if found else (len(node.arguments),))
+    sure = {letter for letter, seen in counts.items() if len(seen) > 1}
+    if not sure & {node.name.partition("_")[0] for node in _calls(claim.statement)}:
+        return claim
+    letters = sorted(sure | counts.keys() & {"p", "q"})
+    facts = (Declared(Apply(letter, (), ()), "random", (DENSITY,)) for letter in letters)
+    return Claim(claim.statement, tuple(dict.fromkeys((*claim.assumptions, *facts))))
+
+
+def _calls(term: Term) -> list[Apply]:
+    return [node for node in subterms(term) if isinstance(node, Apply)]
+
+
+def is_about_chance(claim: Claim) -> bool:
+    """Whether the back end for probability can take the claim whole, with all its equations."""
+    declared = [f for f in claim.assumptions if isinstance(f, Declared) and f.sort in CHANCE]
+    kinds = {type(node) for node in subterms(claim.statement)}
+    if not declared or Differential in kinds:
+        return False
+    return bool(kinds & {Expectation, Operation}) or any(DENSITY in f.parameters for f in declared)

@@ -1,0 +1,138 @@
+"""Claims about random variables and events. See docs/probability.md.
+
+Where the laws settle every expectation, the claim is one about numbers. Otherwise particular laws
+may refute it, and an argument that holds under every law may prove it.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from stepcheck import sorts, terms
+from stepcheck.claims import Claim, Reason, Verdict
+from stepcheck.sorts.evidence import (
+    Agreement,
+    Counterexample,
+    Evidence,
+    Inquiry,
+    Lowered,
+    Obstacle,
+    Proof,
+)
+from stepcheck.sorts.probability.conventions import escape
+from stepcheck.sorts.probability.expansion import OutOfReach
+from stepcheck.sorts.probability.inequalities import sufficient_claims
+from stepcheck.sorts.probability.lowering import Lowering, lowered
+from stepcheck.sorts.probability.problem import Problem, problem_of
+from stepcheck.sorts.probability.trials import ATOMS, OPEN, SMALL, Trial, trials
+
+_UNSETTLED = "no proof and no counterexample among small laws"
+
+
+def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
+    try:
+        yield from _examined(problem_of(claim), inquiry)
+    except OutOfReach as obstacle:
+        yield Obstacle(Reason.CONTEXT, f"needs context: {obstacle}")
+
+
+def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+    general, obstacle = None, _UNSETTLED
+    try:
+        general = lowered(problem)
+    except OutOfReach as gap:
+        obstacle = str(gap)
+    if general and general.exact:
+        yield _by_the_laws(problem, general)
+        return
+    held: list[Trial] = []
+    with suppress(OutOfReach):
+        for trial in trials(problem, SMALL):
+            outcome = sorts.screen(trial.claim)
+            if outcome is False and (found := _refutation(problem, trial, inquiry)):
+                yield found
+                return
+            held += [trial] * bool(outcome)
+    is_equation = all(
+        getattr(link, "operator", "") == "=" for link in terms.conjuncts(problem.statement)
+    )
+    agreed = any(trial.generic for trial in held)
+    agreement = Agreement(f"it holds under {len(held)} particular laws")
+    if agreed and (is_equation or inquiry.glance):
+        yield agreement
+        if not inquiry.deep:
+            return
+    for argument, claim in sufficient_claims(problem, general) if general else ():
+        if inquiry.glance:
+            if sorts.screen(claim):
+                yield Agreement(argument)
+                return
+        elif (judgement := inquiry.ask(claim)).verdict.accepted:
+            yield Agreement(f"{argument}; {judgement.method}")
+            if judgement.verdict is Verdict.PROVED:
+                yield Proof(f"{argument}; {judgement.method}")
+                return
+    if not (agreed and is_equation):
+        yield from _with_open_laws(problem, inquiry, agreement if agreed else None, obstacle)
+
+
+def _by_the_laws(problem: Problem, general: Lowering) -> Evidence:
+    outcome = sorts.screen(general.claim) if problem.doubt or escape(problem, look=False) else None
+    doubt = "" if outcome else problem.doubt or escape(problem)
+    if doubt and outcome is False:
+        return Obstacle(Reason.CONTEXT, f"needs context: {doubt}")
+    return Lowered((general.claim,), general.remark, necessary=not (doubt or outcome))
+
+
+def _with_open_laws(
+    problem: Problem, inquiry: Inquiry, agreement: Agreement | None, obstacle: str
+) -> Iterator[Evidence]:
+    """Laws with letters for their values or weights, among which the judge searches."""
+    variables = problem.model.mentioned(*problem.parts)
+    events = all(problem.model.has(x, "event") for x in variables)
+    verdicts = []
+    with suppress(OutOfReach):
+        for trial in trials(problem, (ATOMS,) if events else OPEN[: 2 if agreement else None]):
+            if inquiry.glance:
+                outcome = sorts.screen(trial.claim)
+                if outcome is False and (found := _refutation(problem, trial, inquiry)):
+                    yield found
+                    return
+                continue
+            judgement = inquiry.ask(trial.claim)
+            verdicts.append(judgement.verdict.accepted)
+            if judgement.verdict is Verdict.REFUTED and (
+                found := _refutation(problem, trial, inquiry)
+            ):
+                yield found
+                return
+            if events and trial.generic and not trial.point and judgement.verdict.accepted:
+                argument = f"the atoms of the events; {judgement.method}"
+                yield Agreement(argument)
+                yield from [Proof(argument)] * (judgement.verdict is Verdict.PROVED)
+                return
+    if agreement and verdicts and all(verdicts):
+        yield Agreement("no law on two or three points breaks it")
+    else:
+        yield Obstacle(Reason.WEAK_EVIDENCE, obstacle)
+
+
+def _refutation(problem: Problem, trial: Trial, inquiry: Inquiry) -> Evidence | None:
+    if doubt := problem.doubt or escape(problem):
+        return Obstacle(Reason.CONTEXT, f"needs context: {doubt}")
+    if inquiry.glance:
+        return Counterexample("a particular law", {})
+    judgement = inquiry.ask(trial.claim)
+    if judgement.verdict is not Verdict.REFUTED:
+        return None
+    holds_if = r"\text{the variables are independent}" if _needs_independence(problem) else None
+    point = trial.told(judgement.counterexample)
+    return Counterexample(judgement.method, point, judgement.values, holds_if)
+
+
+def _needs_independence(problem: Problem) -> bool:
+    variables = problem.model.mentioned(problem.statement)
+    with suppress(OutOfReach):
+        found = lowered(replace(problem, model=replace(problem.model, separate=True)))
+        return len(variables) > 1 and bool(sorts.screen(found.claim))
+    return False

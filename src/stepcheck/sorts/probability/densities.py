@@ -1,0 +1,143 @@
+r"""Densities such as `p(x | y)`, and claims with `\propto`.
+
+`p(x | y)` is the probability that a variable takes the value `x`, given that another takes `y`.
+Each letter, such as `p` or `q`, is a joint law of its own. An integral over all of `x` is a sum.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from stepcheck import terms
+from stepcheck.sorts.probability.expansion import OutOfReach, indicator, replaced
+from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol, Term, compare
+
+_NAME = re.compile(r"(?P<letter>.+?)(?:_\{(?P<label>.*?)(?:, )?(?:(?P<count>\d+)\|\d+)?\})?")
+_WHOLE_LINE = (-terms.INFINITY, terms.INFINITY)
+
+
+def parts_of(
+    node: Term, letters: Collection[str]
+) -> tuple[str, Sequence[Term], Sequence[Term]] | None:
+    """The law of a density, its arguments, and those behind its bar."""
+    found = _NAME.fullmatch(node.name) if isinstance(node, Apply) else None
+    if not found or found["letter"] not in letters or not isinstance(node, Apply):
+        return None
+    if any(node.orders):
+        raise OutOfReach("the derivative of a density is not known")
+    count = int(found["count"] or len(node.arguments))
+    label = found["label"] or ""
+    # The subscript of `p_{X|Y}` only repeats the arguments.
+    named = label and not re.fullmatch(r"[A-Z,|]+", label)
+    return (
+        found["letter"] + (f"_{{{label}}}" if named else ""),
+        node.arguments[:count],
+        node.arguments[count:],
+    )
+
+
+class Densities:
+    def __init__(self, letters: Collection[str]) -> None:
+        self.letters = letters
+        self.laws: dict[str, dict[str, Symbol]] = {}
+        self.doubt = ""
+
+    def written(self, term: Term) -> Term:
+        if isinstance(term, terms.Integral | terms.Sum) and self._runs_over_values(term):
+            index, body = term.variable, term.body
+            for node in terms.subterms(body):
+                if isinstance(node, terms.Indexed) and node.indices == (index,):
+                    # `\sum_i p(u_i)` runs over the values of one variable.
+                    value = Symbol(node.name)
+                    body = replaced(body, {node: value})
+                    if index in terms.free_symbols(body):
+                        raise OutOfReach("a sum over densities is not known")
+                    index = value
+                    break
+            return terms.Sum(self.written(body), index, ONE, OPEN_END)
+        if not (found := parts_of(term, self.letters)):
+            return terms.map_children(term, self.written)
+        law, values, given = found
+        names = [str(getattr(each, "name", "")).replace("'", "") for each in (*values, *given)]
+        if len({*names}) < len(names):
+            raise OutOfReach("a density holds one letter twice")
+        event, *conditions = (
+            terms.all_of(self._event(law, each) for each in part)
+            for part in (values, given)
+            if part
+        )
+        return Expectation(
+            Operation("given", (indicator(event), *conditions)) if given else indicator(event)
+        )
+
+    def _runs_over_values(self, node: terms.Integral | terms.Sum) -> bool:
+        found = (parts_of(each, self.letters) for each in terms.subterms(node.body))
+        if not any(
+            node.variable in terms.free_symbols(x) for f in found if f for x in (*f[1], *f[2])
+        ):
+            return False
+        is_region = isinstance(node.lower, Symbol) and node.lower.name.startswith(r"\inf")
+        if (
+            node.lower is None
+            or is_region
+            or node.upper == OPEN_END
+            or (node.lower, node.upper) == _WHOLE_LINE
+        ):
+            return True
+        raise OutOfReach("whether a sum or an integral takes in all values is not known")
+
+    def _event(self, law: str, value: Term) -> Term:
+        if not isinstance(value, Symbol):
+            raise OutOfReach("which variable a density belongs to is not known")
+        name = value.name.replace("'", "")
+        if "_" in name or name.startswith((r"\tilde", r"\hat", r"\bar", r"\neg")):
+            self.doubt = f"${value.name}$ may be a value of another variable"
+        variables = self.laws.setdefault(law, {})
+        label = f"^{{{law}}}" if len(self.laws) > 1 and law != next(iter(self.laws)) else ""
+        variable = variables.setdefault(name, Symbol(rf"\mathsf{{{name}}}{label}".replace("_", "")))
+        return compare(variable, "=", value)
+
+    def declarations(self) -> list[Declared]:
+        groups = [Operation("jointly", tuple(each.values())) for each in self.laws.values()]
+        found = [Declared(x, "random") for group in groups for x in group.arguments]
+        return found + [Declared(Operation("independent", tuple(groups)), "random")] * (
+            len(groups) > 1
+        )
+
+
+def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[Term]]:
+    """The claim for the likeliest variable, and for each other one that may be meant.
+
+    Two sides are proportional if their ratio is the same at two values of the variable.
+    """
+    match statement:
+        case terms.Relation("=", left, Operation("multiple", (right,))):
+            pass
+        case _:
+            return statement, []
+    shared = terms.free_symbols(left) & terms.free_symbols(right)
+    own = parts_of(left, letters) or (
+        isinstance(left, Operation) and left.name == "density" and (0, left.arguments[1:])
+    )
+    variables = [x for x in own[1] if isinstance(x, Symbol)] if own else []
+    uses = Counter(node for node in terms.subterms(right) if node in shared)
+    usual = (r"\theta", "x", r"\lambda", r"\mu", "p", "z", r"\tau", "w", "y")
+    ranked = sorted(
+        shared,
+        key=lambda x: (-uses[x], usual.index(x.name) if x.name in usual else len(usual), x.name),
+    )
+    if not (variables or ranked):
+        raise OutOfReach("in which variable the sides are proportional is not known")
+
+    def in_variables(chosen: Sequence[Symbol]) -> Term:
+        moved = {x: terms.fresh_symbol(x, statement) for x in chosen}
+        return compare(left * _moved(right, moved), "=", _moved(left, moved) * right)
+
+    others = [] if variables else [in_variables([x]) for x in ranked[1:]]
+    return in_variables(variables or ranked[:1]), others
+
+
+def _moved(term: Term, values: dict[Symbol, Symbol]) -> Term:
+    return replace(terms.substitute(term, dict(values)), span=None)

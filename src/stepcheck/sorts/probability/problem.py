@@ -1,0 +1,354 @@
+"""A claim sorted out: its model, its facts, and one spelling for everything random in it."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice, product
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.latex import to_latex
+from stepcheck.sorts.probability.densities import Densities, proportional
+from stepcheck.sorts.probability.distributions import Distribution
+from stepcheck.sorts.probability.expansion import OutOfReach, tidy, truth, whole
+from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
+from stepcheck.sorts.probability.processes import Equation, dynamics, has_differentials, with_paths
+from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.terms import Apply, Declared, Expectation, Indexed, Operation, Symbol, Term
+
+_ONE_MEASURE = re.compile(r"(?:\\math\w+\{)?[PQ]?\}?|\*")
+_MEAN = re.compile(r"\\bar\{(.+)\}(?:_\{([nN])\})?")
+_LOOKS_RANDOM = re.compile(r"[A-Z]|\\(?:hat|tilde|bar|(?:var)?epsilon|xi)")
+_SIZES = (2, 3, 4)
+_MOST_INSTANCES = 4
+_LONGEST_SUM = 12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`doubt` says why a failure would not refute the claim. `rivals` are its other readings."""
+
+    statement: Term
+    facts: tuple[Term, ...]
+    model: Model
+    others: tuple[Declared, ...] = ()  # of other sorts
+    equations: dict[str, Equation] = field(default_factory=dict)
+    loose: bool = False
+    doubt: str = ""
+    rivals: tuple[Term, ...] = ()
+    point: dict[str, str] = field(default_factory=dict)  # the sizes of an instance
+
+    @property
+    def parts(self) -> tuple[Term, ...]:
+        return self.statement, *self.facts
+
+    def rewritten(self, change: Callable[[Term], Term]) -> "Problem":
+        statement, *facts = map(change, self.parts)
+        return replace(self, statement=statement, facts=tuple(facts))
+
+
+def problem_of(claim: Claim) -> Problem:
+    stated = [part for fact in claim.assumptions for part in terms.conjuncts(fact)]
+    stated = [_as_declaration(fact) for fact in stated]
+    declarations = [f for f in stated if isinstance(f, Declared) and f.sort in CHANCE]
+    others = tuple(f for f in stated if isinstance(f, Declared) and f.sort not in CHANCE)
+    marks = {f: {getattr(p, "name", "") for p in f.parameters} for f in declarations}
+    densities = Densities([family_of(f.subject) for f in declarations if "densities" in marks[f]])
+    if has_differentials(claim.statement):
+        raise OutOfReach("a differential is not a number")
+    statement, rivals = proportional(claim.statement, densities.letters)
+    facts = [f for f in stated if not isinstance(f, Declared) and not has_differentials(f)]
+    statement, *facts = map(densities.written, (statement, *facts))
+    declarations = [
+        f for f in declarations if "densities" not in marks[f] and f.subject != terms.ZERO
+    ]
+    model = model_of((*declarations, *densities.declarations()), (statement, *facts))
+    equations, correlations = dynamics(filter(has_differentials, stated), model.brownian)
+    unit = next((fact.subject for fact in others if fact.sort == "imaginary unit"), None)
+    model = replace(
+        model,
+        entries={name: entry for name, entry in model.entries.items() if name not in equations},
+        covariances={**model.covariances, **correlations},
+        processes=frozenset(equations),
+        unit=unit,
+    )
+    facts += [terms.compare(rho**2, "<=", 1) for rho in correlations.values()]
+    loose = any("loosely" in each for each in marks.values())
+    problem = Problem(
+        statement, tuple(facts), model, others, equations, loose, rivals=tuple(rivals)
+    )
+    problem = _with_definitions(_with_sample_means(problem))
+    problem = problem.rewritten(lambda part: _respelled(part, problem.model))
+    problem = problem.rewritten(lambda part: with_paths(part, model.brownian, equations))
+    problem = _with_bearing_facts(problem)
+    return replace(problem, doubt=densities.doubt or _doubt(problem))
+
+
+def _as_declaration(fact: Term) -> Term:
+    match fact:
+        case terms.Relation("sim", Symbol() | Indexed() as subject, law) if Distribution.of(law):
+            return Declared(subject, "random", (law,))
+    return fact
+
+
+def _respelled(term: Term, model: Model) -> Term:
+    def change(node: Term) -> Term:
+        if isinstance(node, Apply) and (
+            node.name in model.entries or family_of(node) in model.entries
+        ):
+            raise OutOfReach(f"the law of the process ${node.name}$ is not given")
+        if (
+            isinstance(node, Symbol)
+            and node.name not in model.entries
+            and (entry := model.entry(node))
+        ):
+            stem, indices = split(node.name)
+            if entry.law and not entry.index:
+                raise OutOfReach(f"how ${node.name}$ is related to ${stem}$ is not given")
+            if entry.index and indices:
+                return terms.named_member(Indexed(stem, indices))
+        if isinstance(node, Operation) and node.name == "given":
+            body, *conditions = node.arguments
+            events = (Operation("occurs", (c,)) if model.has(c, "event") else c for c in conditions)
+            kept = [
+                c for c in events if model.mentioned(c) or model.is_event(c) or _is_path(c, model)
+            ]
+            if len(kept) < len(conditions):
+                raise OutOfReach("what an expectation is conditional on is not known to be random")
+            return replace(node, arguments=(body, *kept))
+        if (
+            isinstance(node, Operation)
+            and node.name == "occurs"
+            and not model.has(node.arguments[0], "event")
+        ):
+            raise OutOfReach(f"${to_latex(node.arguments[0])}$ is not known to be an event")
+        if isinstance(node, Expectation) and not _ONE_MEASURE.fullmatch(node.measure):
+            if model.mentioned(node.body) != {Symbol(node.measure)}:
+                raise OutOfReach(f"which law ${node.measure}$ stands for is not known")
+            return replace(node, measure="")
+        return node
+
+    return terms.rewrite(term, change)
+
+
+def _is_path(term: Term, model: Model) -> bool:
+    return any(
+        family_of(node) in (*model.brownian, *model.processes) for node in terms.subterms(term)
+    )
+
+
+def _with_sample_means(problem: Problem) -> Problem:
+    r"""`\bar X` is the mean of the sample `X_i`, and a sum with no limits runs to `n`."""
+    letters = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
+    sums = [n for part in problem.parts for n in terms.subterms(part) if isinstance(n, terms.Sum)]
+    letter = next((x for x in map(Symbol, "nN") if x in letters), None)
+    size = next((n.upper for n in sums if n.upper != OPEN_END), letter)
+    defined = {fact.left for fact in problem.facts if isinstance(fact, terms.Relation)}
+
+    def change(node: Term) -> Term:
+        if isinstance(node, terms.Sum) and node.upper == OPEN_END and size:
+            over = any(isinstance(x, Indexed) for x in problem.model.mentioned(node.body))
+            return replace(node, upper=size) if over else node
+        found = (
+            _MEAN.fullmatch(node.name) if isinstance(node, Symbol) and node not in defined else None
+        )
+        entry = problem.model.entries.get(found[1]) if found else None
+        if not (
+            found and entry and entry.index and (count := Symbol(found[2]) if found[2] else size)
+        ):
+            return node
+        i = terms.fresh_symbol(Symbol("i"), *problem.parts)
+        return terms.Sum(Indexed(found[1], (i,)), i, terms.ONE, count) / count
+
+    return problem.rewritten(lambda part: terms.rewrite(part, change))
+
+
+def _with_definitions(problem: Problem) -> Problem:
+    """A letter with no law of its own that equals something random is written out."""
+    model = problem.model
+    for fact in problem.facts:
+        if not isinstance(fact, terms.Relation) or fact.operator != "=":
+            continue
+        for name, value in ((fact.left, fact.right), (fact.right, fact.left)):
+            random = model.variables(value) or (_is_path(value, model) and not _has_means(value))
+            tied = any(model.place(name, each) is not None for each in model.independences)
+            if (
+                isinstance(name, Symbol)
+                and random
+                and not (model.law(name) or tied or _is_path(name, model))
+            ) and name not in terms.free_symbols(value):
+                rest = replace(problem, facts=tuple(f for f in problem.facts if f is not fact))
+                return _with_definitions(
+                    rest.rewritten(partial(terms.substitute, values={name: value}))
+                )
+    return problem
+
+
+def _has_means(term: Term) -> bool:
+    return any(isinstance(node, Expectation) for node in terms.subterms(term))
+
+
+def _with_bearing_facts(problem: Problem) -> Problem:
+    """With the conditions of the laws that it uses, and the order of the times."""
+    model, found = problem.model, list[Term]()
+    variables = model.mentioned(*problem.parts)
+    for variable in sorted(variables | model.ancestors(variables), key=repr):
+        if law := model.law(variable):
+            found += (each for each in law.conditions if not model.variables(each))
+    for pair, shared in model.covariances.items():
+        if all(laws := [model.law(x) for x in pair]):
+            spreads = terms.product(law.parameters[1] for law in laws if law)
+            found.append(terms.compare(shared**2, "<=", spreads))
+    free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
+    for node in (node for part in problem.parts for node in terms.subterms(part)):
+        if isinstance(node, Apply) and Symbol(node.name) in variables:
+            times = [terms.compare(node.arguments[0], ">=", 0)]
+        elif (
+            isinstance(node, terms.Integral)
+            and _is_path(node.body, model)
+            and node.lower
+            and node.upper
+        ):
+            times = [
+                terms.compare(node.lower, ">=", 0),
+                terms.compare(node.upper, ">=", node.lower),
+            ]
+        else:
+            continue
+        bound = {
+            n.variable
+            for p in problem.parts
+            for n in terms.subterms(p)
+            if isinstance(n, terms.Binder)
+        }
+        found += (each for each in times if terms.free_symbols(each) <= free - bound)
+    if any(truth(tidy(fact)) is False for fact in found):
+        raise OutOfReach("a parameter or a time is out of its range")
+    found = [fact for fact in found if truth(tidy(fact)) is None]
+    return replace(problem, facts=tuple(dict.fromkeys((*problem.facts, *found))))
+
+
+def _doubt(problem: Problem) -> str:
+    model, statement = problem.model, problem.statement
+    means = [
+        n for part in problem.parts for n in terms.subterms(part) if isinstance(n, Expectation)
+    ]
+    if len({mean.measure for mean in means}) > 1:
+        raise OutOfReach("it has expectations under several measures")
+    if (
+        means
+        and means[0].measure.strip("}")[-1:] not in ("", "P")
+        and (model.brownian or any(map(model.law, model.mentioned(statement))))
+    ):
+        return "under which measure the declared laws hold is not given"
+    variables = model.mentioned(statement)
+    for variable in sorted(variables, key=repr):
+        if model.has(variable, "unknown law"):
+            return f"the law of ${to_latex(variable)}$ is not among those known"
+        if isinstance(variable, Indexed) and model.has(variable, "event"):
+            return "how the events of a family are related is not given"
+    for fact in problem.facts:
+        if any(terms.children(index) for x in _members(fact, model) for index in x.indices):
+            return "a recurrence between random variables is not solved"
+    outside = terms.rewrite(statement, lambda n: terms.ZERO if isinstance(n, Expectation) else n)
+    laws = (law.term for x in variables if (law := model.law(x)))
+    steady = {
+        n.name
+        for p in (outside, *problem.facts, *laws)
+        for n in terms.subterms(p)
+        if isinstance(n, Symbol | Indexed)
+    }
+    for mean in (node for node in terms.subterms(statement) if isinstance(node, Expectation)):
+        names = {
+            n.name
+            for n in terms.subterms(mean)
+            if isinstance(n, Symbol | Indexed) and not model.entry(n)
+        }
+        times = {
+            x.name
+            for n in terms.subterms(mean)
+            if isinstance(n, Apply) and model.variables(n)
+            for x in terms.free_symbols(n)
+        }
+        for name in sorted(names - steady - times - {OPEN_END.name}):
+            if _LOOKS_RANDOM.match(name) or not model.mentioned(mean):
+                return f"whether ${name}$ is random is not given"
+    return ""
+
+
+def instances(problem: Problem) -> Iterator[Problem]:
+    """The problem for a few small samples, with every sum over them written out."""
+    model = problem.model
+    nodes = [node for part in problem.parts for node in terms.subterms(part)]
+    sums = [n for n in nodes if isinstance(n, terms.Sum | terms.Product) and _members(n, model)]
+    ends = (end for node in sums for end in (node.lower, node.upper))
+    free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
+    counts = sorted(free & frozenset[Symbol]().union(*map(terms.free_symbols, ends)), key=repr)
+    if any(map(model.entry, counts)):
+        return
+    indices = sorted(_indices(problem.statement, model) - {*counts}, key=repr)
+    choices = product(*[_SIZES] * len(counts), *[(1, 2)] * len(indices))
+    ranked = sorted(choices, key=lambda each: (max(each, default=0), -len({*each[len(counts) :]})))
+    found = (
+        _instance(problem, dict(zip((*counts, *indices), each, strict=True)), counts)
+        for each in ranked
+    )
+    yield from islice(filter(None, found), _MOST_INSTANCES)
+
+
+def _members(term: Term, model: Model) -> list[Indexed]:
+    return [x for x in model.mentioned(term) if isinstance(x, Indexed)]
+
+
+def _indices(term: Term, model: Model) -> frozenset[Symbol]:
+    letters = (terms.free_symbols(x) for x in _members(term, model))
+    return terms.free_symbols(term) & frozenset[Symbol]().union(*letters)
+
+
+def _instance(problem: Problem, sizes: dict[Symbol, int], counts: list[Symbol]) -> Problem | None:
+    model = problem.model
+    values: dict[Symbol, Term] = {letter: terms.as_term(size) for letter, size in sizes.items()}
+    statement = _unrolled(terms.substitute(problem.statement, values), model)
+    members = (split(x.name)[1] for x in model.mentioned(statement) if isinstance(x, Symbol))
+    numbers = sorted({*(n for each in members for i in each if (n := whole(i)) is not None), 1})
+    general = [(f, sorted(_indices(f, model) - {*counts}, key=repr)) for f in problem.facts]
+    running = {i for _, own in general for i in own}
+    facts: list[Term] = []
+    for fact, own in general:
+        if not own:
+            if not (letters := terms.free_symbols(fact)) & running - sizes.keys():
+                facts.append(_unrolled(terms.substitute(fact, values), model))
+            elif not letters <= running | {*counts}:
+                indexed = (
+                    terms.substitute(fact, dict.fromkeys(running, terms.as_term(n)))
+                    for n in numbers
+                )
+                facts += (terms.substitute(each, values) for each in indexed)
+            continue
+        # What is said of `X_i` is said of every member, and of `X_i` and `X_j`, of every two.
+        for choice in product(numbers, repeat=len(own)):
+            if len({*choice}) == len(choice):
+                chosen = {**values, **dict(zip(own, map(terms.as_term, choice), strict=True))}
+                facts.append(_unrolled(terms.substitute(fact, chosen), model))
+    if any(truth(tidy(fact)) is False for fact in facts):
+        return None
+    kept = tuple(dict.fromkeys(fact for fact in facts if truth(tidy(fact)) is None))
+    point = {letter.name: str(size) for letter, size in sizes.items()}
+    return _with_bearing_facts(replace(problem, statement=statement, facts=kept, point=point))
+
+
+def _unrolled(term: Term, model: Model) -> Term:
+    if not isinstance(term, terms.Sum | terms.Product):
+        return terms.map_children(term, lambda child: _unrolled(child, model))
+    lower, upper = whole(tidy(term.lower)), whole(tidy(term.upper))
+    if lower is None or upper is None or upper - lower > _LONGEST_SUM:
+        if _members(term, model):
+            raise OutOfReach("a sum of random terms is too long to write out")
+        return terms.map_children(term, lambda child: _unrolled(child, model))
+    parts = (
+        terms.substitute(term.body, {term.variable: terms.as_term(at)})
+        for at in range(lower, upper + 1)
+    )
+    written = [_unrolled(part, model) for part in parts]
+    return terms.total(written) if isinstance(term, terms.Sum) else terms.product(written)

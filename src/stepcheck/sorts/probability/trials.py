@@ -1,0 +1,201 @@
+"""Particular laws that the declarations allow. A claim that fails under one of them is false."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from stepcheck import terms
+from stepcheck.claims import Claim
+from stepcheck.latex import ReadError, read, to_latex
+from stepcheck.sorts.probability.expansion import OutOfReach, plus, tidy, truth
+from stepcheck.sorts.probability.lowering import lowered
+from stepcheck.sorts.probability.model import Model, Variables, conditioned
+from stepcheck.sorts.probability.problem import Problem, instances
+from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.sorts.probability.spaces import NullCondition, Plan, Space, built, groups_of
+from stepcheck.terms import ZERO, E, Expectation, Symbol, Term, as_term
+
+SMALL = (Plan(2), Plan(2, 1), Plan(3), Plan(3, 1), Plan(3, 2), Plan(3, 3), Plan(0), Plan(0, 1))
+OPEN = (Plan(2, 0, True, True), Plan(3, 0, True), Plan(3, 1, True), Plan(0, 0, False, True))
+ATOMS = OPEN[-1]
+_MOST_COUPLINGS = 3
+
+
+@dataclass(frozen=True)
+class Trial:
+    """It is `generic` if it makes nothing true that the declarations leave open."""
+
+    claim: Claim
+    point: Mapping[str, str]
+    generic: bool
+    space: Space | None = None
+
+    def told(self, counterexample: Mapping[str, str] | None) -> dict[str, str]:
+        """The counterexample to the claim, with the law that it belongs to."""
+        found = dict(counterexample or {})
+        own = {name: found.pop(name) for name in [*found] if name.startswith(("v^{[", "w^{["))}
+        values: dict[Symbol, Term] = {}
+        for name, text in own.items():
+            with suppress(ReadError):
+                values[Symbol(name)] = tidy(read(text))
+        if not self.space:
+            return {**self.point, **found}
+        cells = [x for table in self.space.tables for cell, w in table for x in (*cell.values(), w)]
+        values = {x: terms.ONE for x in cells if isinstance(x, Symbol)} | values
+        return {**self.point, **self.space.described(values), **found}
+
+
+def trials(
+    problem: Problem, plans: Sequence[Plan], *, independent: bool = False
+) -> Iterator[Trial]:
+    """With `independent`, all variables are taken to be so."""
+    for instance in instances(problem):
+        model = instance.model
+        variables = model.mentioned(*instance.parts)
+        variables |= model.ancestors(variables)
+        arbitrary = frozenset(x for x in variables if model.entry(x) and not model.law(x))
+        if model.ancestors(variables) & arbitrary:
+            raise OutOfReach("the law of a parameter is not given")
+        if not arbitrary:
+            yield from _coupled(instance, variables, independent) if plans is SMALL else ()
+            continue
+        groups, faithful = groups_of(arbitrary, model)
+        if independent:
+            groups = [frozenset((x,)) for x in sorted(arbitrary, key=repr)]
+        for plan in plans:
+            with suppress(NullCondition):
+                if trial := _on_a_space(instance, plan, groups, variables - arbitrary):
+                    yield replace(trial, generic=trial.generic and faithful and not plan.points)
+
+
+def _coupled(problem: Problem, variables: Variables, independent: bool) -> Iterator[Trial]:
+    """Named laws, first independent and then with one pair made to depend on each other."""
+    model = problem.model
+    pairs = [] if independent else [*model.unrelated(variables)]
+    joined = not pairs and (len(variables) < 3 or lowered(problem).exact)
+    alone = replace(problem, model=replace(model, separate=True))
+    if (found := lowered(alone)).exact:
+        note = {
+            rf"\operatorname{{Corr}}({', '.join(map(to_latex, pair))})": "0" for pair in pairs[:1]
+        }
+        yield Trial(found.claim, {**problem.point, **note}, joined)
+    for pair in islice(pairs, 0 if model.covariances else _MOST_COUPLINGS):
+        names = ", ".join(map(to_latex, pair))
+        with suppress(OutOfReach):
+            if all(map(model.is_gaussian, pair)) and len({*map(model.is_motion, pair)}) == 1:
+                found = lowered(replace(problem, model=replace(model, separate=True, coupled=pair)))
+                note = {rf"\operatorname{{Corr}}({names})": "1/2"}
+            else:
+                weight = _coupling(pair, model)
+                found = lowered(alone.rewritten(lambda part: _weighted(part, weight)))  # noqa: B023
+                note = {
+                    rf"\frac{{f({names})}}{{f({names.replace(', ', ') f(')})}}": to_latex(weight)
+                }
+            if found.exact:
+                yield Trial(found.claim, {**problem.point, **note}, False)
+
+
+def _coupling(pair: tuple[Term, Term], model: Model) -> Term:
+    """Sarmanov's factor, which changes the joint density and leaves both marginals as they are."""
+    factors = []
+    for x in pair:
+        if (law := model.law(x)) is None:
+            raise OutOfReach("no coupling is known")
+        bounded = E ** (-x if law.ends[0] in (ZERO, terms.ONE) else -(x**2))
+        factors.append(bounded - Expectation(bounded))
+    return 1 + terms.product(factors)
+
+
+def _weighted(term: Term, weight: Term) -> Term:
+    def change(node: Term) -> Term:
+        if isinstance(node, terms.Operation) or (isinstance(node, Expectation) and node.given):
+            raise OutOfReach("no coupling is known")
+        return replace(node, body=node.body * weight) if isinstance(node, Expectation) else node
+
+    return terms.rewrite(term, change)
+
+
+def _on_a_space(
+    problem: Problem, plan: Plan, groups: Sequence[Variables], named: Variables
+) -> Trial | None:
+    model = problem.model
+    targets, simple = _targets(problem)
+    numbers = [*dict.fromkeys(each for each in targets if isinstance(each, terms.Number))]
+    spare = (as_term(n) for n in (1, 2, 4, 7, 3, 5, 6) if as_term(n) not in numbers)
+    pool = [*numbers, *islice(spare, 3)] if targets or not simple else []
+    if plan.open_values and (pool or all(model.has(x, "event") for g in groups for x in g)):
+        return None
+    space = built(plan, groups, model, [f for f in problem.facts if model.variables(f)], pool)
+    if space is None:
+        return None
+    free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
+    letters = sorted({x for x in targets if isinstance(x, Symbol)} & free, key=repr)
+    values = {x: pool[(x.name.count("'") + plan.seed * at) % 2] for at, x in enumerate(letters)}
+    problem = problem.rewritten(lambda p: terms.substitute(_over(p, targets, pool, space), values))
+    statements = space.everywhere(problem.statement)
+    facts = [each for fact in problem.facts for each in space.everywhere(fact)]
+    if any(truth(fact) is False for fact in facts):
+        return None
+    facts = [
+        *(fact for fact in facts if truth(fact) is None),
+        *space.conditions,
+        *_distinct(problem, space),
+    ]
+    point = {**problem.point, **{x.name: to_latex(value) for x, value in values.items()}}
+    statement = next(
+        (each for each in statements if truth(each) is False), terms.all_of(statements)
+    )
+    claim = Claim(statement, tuple(dict.fromkeys((*problem.others, *facts))))
+    if named:
+        rest = replace(
+            problem, statement=statement, facts=tuple(facts), model=replace(model, separate=True)
+        )
+        if not (found := lowered(rest)).exact:
+            return None
+        claim = found.claim
+    return Trial(claim, point, simple and not named, space)
+
+
+def _targets(problem: Problem) -> tuple[list[Term], bool]:
+    """The values `x` of events `X = x`, and whether all equations in events are such."""
+    model, found, simple = problem.model, [], True
+    means = (
+        n for part in problem.parts for n in terms.subterms(part) if isinstance(n, Expectation)
+    )
+    for node in (node for mean in means for node in terms.subterms(mean)):
+        if (
+            isinstance(node, terms.Relation)
+            and node.operator in ("=", "!=")
+            and model.variables(node)
+        ):
+            value = tidy(node.right)
+            plain = isinstance(value, Symbol | terms.Number) and not model.variables(value)
+            found += [value] * plain
+            simple = simple and plain and bool(model.entry(node.left))
+    return found, simple
+
+
+def _over(term: Term, targets: Sequence[Term], pool: Sequence[Term], space: Space) -> Term:
+    """Each sum over the values of a variable, written out."""
+    term = terms.map_children(term, lambda child: _over(child, targets, pool, space))
+    if not isinstance(term, terms.Sum | terms.Integral) or term.variable not in targets:
+        return term
+    if term.upper != OPEN_END:
+        raise OutOfReach("whether a sum takes in all values of a variable is not known")
+    taken = {value for table in space.tables for cell, _ in table for value in cell.values()}
+    return plus(terms.substitute(term.body, {term.variable: v}) for v in pool if v in taken)
+
+
+def _distinct(problem: Problem, space: Space) -> Iterator[Term]:
+    """Letters for values differ, where a condition or an entropy tells them apart."""
+    for node in (node for part in problem.parts for node in terms.subterms(part)):
+        told = conditioned(node)[1] if isinstance(node, Expectation) else ()
+        told = (
+            node.arguments if isinstance(node, terms.Operation) and "entropy" in node.name else told
+        )
+        for x in sorted(problem.model.mentioned(*told), key=repr):
+            values = [key[0] for key in space.law([x]) if isinstance(key[0], Symbol)]
+            yield from (
+                terms.compare(a, "!=", b) for at, a in enumerate(values) for b in values[:at]
+            )
