@@ -33,7 +33,7 @@ from stepcheck.terms import (
     total,
 )
 
-_NORMAL_LAWS = ("N", r"\mathcal{N}")
+_NORMAL_LAWS = ("N", r"\mathcal{N}", "normal law")
 _AT_A_TIME = re.compile(r"(?P<stem>.+?)_\{?(?P<time>.+?)\}?")
 
 
@@ -175,7 +175,9 @@ def _generating_function(node: Term) -> Term:
     if not isinstance(node, terms.Relation) or node.operator != "sim":
         return node
     law = node.right
-    if not isinstance(law, terms.Apply) or law.name not in _NORMAL_LAWS or len(law.arguments) != 2:
+    if not isinstance(law, terms.Apply | terms.Operation):
+        return node
+    if law.name not in _NORMAL_LAWS or len(law.arguments) != 2:
         return node
     rate = fresh_symbol(Symbol(r"\lambda"), node)
     mean, variance = law.arguments
