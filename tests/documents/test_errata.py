@@ -1,71 +1,15 @@
-"""Each document is written once, with its slip and the correction as `«wrong¦right»`."""
-
 import re
+import tomllib
+from pathlib import Path
 
 import pytest
 
 from stepcheck.records import Finding
 
-CHOICE = re.compile("«(.*?)¦(.*?)»")
-
-SLIPS = {
-    "algebra": r"$(r - m)^2 = r^2 - 2rm «-¦+» m^2$",
-    "arithmetic": r"$\frac{720 - 360 + 30 - 1}{720} = \frac{«379¦389»}{720}$",
-    "figure": r"$\frac{1}{7} + \frac{1}{3} \approx «0.746¦0.476»$",
-    "worked example": r"With $r = 0.05$ and $T = 2$, the factor is $e^{-rT} = «0.951¦0.905»$.",
-    "transform": r"By Laplace, $\mathcal{L}\{e^{at}\} = \frac{1}{s «+¦-» a}$, $s > a > 0$.",
-    "slope of a sum": r"$\frac{d}{dc} \sum_{i=1}^n (c - y_i)^2 = «3¦2» \sum_{i=1}^n (c - y_i)$",
-    "definition before": r"Put $h = T - t$. Then $h^2 + 2 t T = T^2 «-¦+» t^2$.",
-    "definition after": r"\[ (z + 1)^2 = \frac{a^2 + «3¦2» a + 1}{a^2} \] where $z = 1/a$.",
-    "derivative": r"Let $g''(y) = 2/y^2$. Next comes $g'''(y) = -4/y^«2¦3»$.",
-    "primed letter": r"If $w = K e^{2t} + L e^{3t}$, then $w' = 2 «L¦K» e^{2t} + 3 L e^{3t}$.",
-    "sum": r"With $\bar{u} = \frac{1}{m} \sum_{j=1}^m u_j$, $\sum_{j=1}^m (u_j - \bar{u})^2"
-    r" = \sum_{j=1}^m u_j^2 «+¦-» m \bar{u}^2$.",
-    "stated assumption": r"For $r > g$, $\int_0^\infty e^{(g-r)u} \, du = \frac{1}{«g-r¦r-g»}$.",
-    "substitution": r"With $y = e^t$, $\int e^t \cos(e^t) \, dt = \int «\sin¦\cos» y \, dy$.",
-    "evaluation": r"$\int_0^1 a s^2 \, ds = \left[ \frac{a s^3}{«2¦3»} \right]_0^1 = \frac{a}{3}$",
-    "series": r"$\sum_{k=1}^\infty \frac{1}{k^2} = 1 + \frac{1}{4} + \frac{1}{«8¦9»} + \cdots$",
-    "taylor": r"$\ln(1 + x) = x - \frac{x^2}{2} «-¦+» \frac{x^3}{3} + O(x^4)$",
-    "expectation": r"$\mathbb{E}[(X - c)^2] = \mathbb{E}[X^2] - 2 c \mathbb{E}[X] «-¦+» c^2$",
-    "normal": r"For the normal law, $S N(d) - S N(-d) = «3¦2» S N(d) - S$.",
-    "label": r"Try $w = P \cos t + Q \sin t$ in "
-    r"\[ 2 \underbrace{(Q \cos t «+¦-» P \sin t)}_{w'} = \cos t \]",
-    "complex": r"In complex numbers, $(a + bi)(a - bi) = a^2 «-¦+» b^2$.",
-    "across": r"$(a + b)(a - b) = \unknown = a^2 «+¦-» b^2$ and $1 + 1 = 2$",
-    "look-alike": r"$2 \zeta(2) = «\phi¦\pi»^2/3$",
-    "no value": r"$\int_1^L \frac{du}{u} = \log L - \log «0¦1» = \log L$",
-    "inverse": r"\[ G = \frac{Q/(k-1)}{(1-Q)/(m-k)} \] and back again"
-    r"\[ Q = 1 - \frac{1}{G \frac{k-1}{m-k} «-¦+» 1} \]",
-    "theorem": r"\begin{theorem} \[ V = \frac{a b}{(a + b)^«3¦2»} \] \end{theorem}"
-    r"\begin{proof} \[ V = \frac{a}{a+b} - \frac{a^2}{(a+b)^2} = \frac{a b}{(a + b)^2} \]"
-    r"\end{proof}",
-    "differential": r"$\int_1^5 \sqrt{x - 1} \, dx = \int_0^4 \sqrt{u} \, d«x¦u»$",
-    "directive": "% stepcheck: define q = 1 - p\n" r"$p^2 + p q + q^2 = 1 - p «-¦+» p^2$",
-}
-
-NO_IDENTITIES = {
-    "equation": r"$x^2 - 5x + 6 = 0$ and $2x + 1 = 2x - 1 + y$",
-    "first-order condition": r"$\frac{d}{dq}(pq - q^2) = p - 2q = 0$",
-    "name reused": r"Let $g(x) = x^2 + 3x + 1$. Now let $g(x) = x^2 - 3x + 1$.",
-    "differential equation": r"$y'' + 4y = \cos t$ with $y(0) = 1$",
-    "recurrence": r"$w = w - \eta g$ and $a_{n+1} = a_n/2 + 1$",
-    "constraint": r"With weights that add up to one, $\sum_i w_i (r_i - 1) = \sum_i w_i r_i - 1$.",
-    "value put in": r"After two seconds the height is $h t^2 + v t = 4h + 2v$.",
-    "congruence": r"Modulo 7, $3 \cdot 3 = 2$.",
-    "in law": r"$Z + a + b \overset{d}{=} a + b - Z$",
-    "independence": r"$\mathbb{E}[UV] = \mathbb{E}[U] \mathbb{E}[V]$",
-    "matrices": r"For matrices $A$ and $B$, $(A + B)(A - B) = A^2 + B^2$.",
-    "coefficients": r"$a(x-1) + b(x+1) = 2x$",
-    "blunder": r"A common blunder is $(a+b)^2 = a^2 - 2ab + b^2$.",
-    "question": r"Is it true that $1 + 1 = 3$?",
-    "rough method": r"$\int_0^1 x^2 \, dx \approx 0.375$",
-    "other section": r"\section{A} Put $h = T - t$. \section{B} $h^2 + 2 t T = T^2 - t^2$",
-    "symmetry": r"For an even function, $\int_{-a}^0 f(x) \, dx = \int_0^a f(x) \, dx$.",
-    "units": r"$(90 - 45) - 0 = 45 \, \textrm{m}$",
-    "exercise": r"\begin{exercise} True or false: \par (a) $2 + 2 = 5$ \end{exercise}",
-    "measure": r"$\mathbb{E}[F X^2] = f \mathbb{E}_s[X^2]$",
-    "ignored": "% stepcheck: ignore\n$1 + 1 = 3$",
-}
+CHOICE = re.compile("«(.*?)¦(.*?)»", re.DOTALL)
+TABLES = tomllib.loads((Path(__file__).parents[2] / "benchmarks/alarms.toml").read_text("utf-8"))
+CASES = {name: case for table in TABLES.values() for name, case in table.items()}
+MENDED = [name for name, (label, _) in CASES.items() if label == "holds"]
 
 
 def errata(report):
@@ -83,22 +27,40 @@ def patched(text, edits):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("kind", SLIPS)
-def test_a_slip_is_reported_once_and_its_edits_mend_it(checked, kind):
-    wrong, right = CHOICE.sub(r"\1", SLIPS[kind]), CHOICE.sub(r"\2", SLIPS[kind])
+@pytest.mark.parametrize("name", MENDED)
+def test_a_slip_is_reported_once_and_its_edits_mend_it(checked, name):
+    wrong, right = (CHOICE.sub(choice, CASES[name][1]) for choice in (r"\1", r"\2"))
     (erratum,) = errata(checked(wrong))
-    assert erratum.verdict == "refuted" and erratum.failed and erratum.fix and erratum.edits
+    assert erratum.failed and erratum.fix and erratum.edits
     for text in dict.fromkeys((right, patched(wrong, erratum.edits))):
         report = checked(text)
         assert not errata(report)
         assert any(record.verdict.accepted for record in report.records)
 
 
-@pytest.mark.parametrize("kind", NO_IDENTITIES)
-def test_what_is_no_identity_raises_no_alarm(checked, kind):
-    report = checked(NO_IDENTITIES[kind])
-    assert not errata(report)
-    assert not report.records[-1].verdict.accepted
+@pytest.mark.parametrize("name", [name for name in CASES if name not in MENDED])
+def test_only_a_slip_raises_an_alarm(checked, name):
+    label, text = CASES[name]
+    assert bool(errata(checked(CHOICE.sub(r"\2", text)))) == (label == "slip")
+    assert not CHOICE.search(text) or errata(checked(CHOICE.sub(r"\1", text)))
+
+
+def test_abstract_algebra_ends_with_its_section(checked):
+    slip = r"$(u + v)(u - v) = u^2 + v^2$"
+    records = checked(rf"\section{{Monoids}} {slip} \section{{Numbers}} {slip}").records
+    assert [record.failed for record in records] == [False, True]
+
+
+def test_the_edits_reach_the_lines_that_carry_a_slip_on(checked):
+    text = r"\[ (a + 1)^2 + a = a^2 + 2a + 1 + a = a^2 + 3a - 1 = a (a + 3) - 1 \]"
+    (erratum,) = errata(checked(text))
+    assert patched(text, erratum.edits) == text.replace("- 1", "+ 1")
+
+
+def test_a_contrived_fix_is_not_offered(checked):
+    text = r"\[ \int_0^x \cos(w t) \, dt = w \sin(w x) = \frac{\sin(w x)}{w} \]"
+    (erratum,) = errata(checked(text))
+    assert "^" not in (erratum.fix or "").partition("=")[2]
 
 
 def test_one_wrong_line_is_one_report_with_its_place(checked):

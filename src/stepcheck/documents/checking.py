@@ -110,14 +110,15 @@ def _check(tracer: Tracer, statement: Statement, timeout: float) -> CheckedState
         return CheckedStatement(tracer, statement, links)
     try:
         links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
-        errata = find_errata(study, links, timeout)
+        errata, near_misses = find_errata(study, links, timeout)
         traces = {
             link.first: tracer.trace(equation)
             for link in links
             if (equation := tracer.equations.links.get((statement, link.first)))
             if not is_confirmed(study, link)
         }
-        return CheckedStatement(tracer, statement, links, errata, without_echoes(traces, errata))
+        traces = without_echoes(traces, errata)
+        return CheckedStatement(tracer, statement, links, errata, traces, near_misses=near_misses)
     except Exception as error:  # one formula must never cost the rest of the document
         judgement = Judgement.undecided(
             Reason.INTERNAL_ERROR, f"internal error ({type(error).__name__}: {error})"

@@ -22,6 +22,7 @@ class CheckedStatement:
     errata: Sequence[Erratum] = ()
     traces: Mapping[int, Trace] = field(default_factory=dict)
     inherited: Mapping[int, tuple[Side, ...]] = field(default_factory=dict)
+    near_misses: Sequence[Erratum] = ()
 
     @property
     def study(self) -> Study:

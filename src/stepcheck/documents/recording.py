@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck.documents.alarms import Comparison
 from stepcheck.documents.blocks import Place
 from stepcheck.documents.confirming import doubt_of_confirmation, repeats, source_of
 from stepcheck.documents.context import cues
 from stepcheck.documents.errata import Erratum
 from stepcheck.documents.following.equations import Equation, Side, number_of
-from stepcheck.documents.following.evidence import is_worth_a_look
 from stepcheck.documents.following.tracing import Trace
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
@@ -47,9 +47,20 @@ def _record(outcome: CheckedStatement, link: Link) -> Record:
     if trace and trace.is_slip:
         return _slip(link, trace)
     record = _unremarkable(outcome, link, trace)
-    if trace and trace.fix and trace.evidence and is_worth_a_look(trace.evidence):
-        return replace(record, worth_a_look=True, fix=" ".join(trace.fix.text.split()))
+    if trace and trace.fix and trace.evidence and trace.evidence.compare().is_worth_a_look:
+        return _worth_a_look(record, trace.evidence.compare(), trace.fix.text, trace.premises)
+    for each in outcome.near_misses:
+        if each.link is link:
+            return _worth_a_look(record, each.comparison, each.fix)
     return record
+
+
+def _worth_a_look(
+    record: Record, comparison: Comparison, fix: str | None, premises: Sequence[Equation] = ()
+) -> Record:
+    fails = f"follow from {_listed(premises)}" if premises else "hold"
+    gap = Judgement.needs_context(f"it does not {fails} as printed, but {comparison.doubt}")
+    return replace(record, worth_a_look=True, method=gap.method, fix=fix and " ".join(fix.split()))
 
 
 def _connected(outcome: CheckedStatement, link: Link, record: Record) -> Record:

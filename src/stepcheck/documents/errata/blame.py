@@ -1,46 +1,49 @@
 """Look for the slip behind a failing link: in a line, a side, a figure or a definition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from stepcheck import workers
-from stepcheck.claims import Claim, Reason, Verdict
-from stepcheck.documents.context import Study, cues
-from stepcheck.documents.errata import evidence, suspicion
-from stepcheck.documents.errata.excuses import is_excused
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck.documents.alarms import Evidence
+from stepcheck.documents.context import Study
+from stepcheck.documents.errata import evidence
 from stepcheck.documents.errata.fixes import (
+    PATIENCE,
     BothLinks,
     Erratum,
+    Mender,
     Redefined,
     along_bridge,
     copied,
     figure_mended,
     on_principal_branch,
-    with_fix,
 )
-from stepcheck.documents.errata.measures import size_of
 from stepcheck.documents.errata.restatements import restatements
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link, decide, examine
 from stepcheck.documents.survey import Attempt, holds_somewhere
 from stepcheck.latex import to_latex
 from stepcheck.meaning.decimals import misses_by
-from stepcheck.meaning.names import (
-    has_operator,
-    unknowns,
-)
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.names import has_operator, unknowns
 from stepcheck.meaning.regions import domain_of
 from stepcheck.records import Finding
-from stepcheck.repairs import TYPICAL_COST, Fix, ToClaims, find_fixes
-from stepcheck.terms import (
-    Span,
-    Symbol,
-    Term,
-    all_of,
-    free_symbols,
-)
+from stepcheck.repairs import Fix, ToClaims
+from stepcheck.terms import Span, all_of
 
-_PATIENCE = 4  # few links are suspects, so each may take this many time limits
+_MOST_MEANINGS = 3
+_AS_GOOD = 2.0  # how far behind the best a fix may be, for the neighbours to choose it
+
+
+def likeliest(suspects: Iterable[Erratum]) -> Erratum | None:
+    """The first that is a finding, after which no more are sought; or else the nearest miss."""
+    misses = []
+    for suspect in suspects:
+        if suspect.finding:
+            return suspect
+        misses.append(suspect)
+    return max(misses, key=lambda each: each.comparison.lead, default=None)
 
 
 class SlipSearch:
@@ -48,217 +51,209 @@ class SlipSearch:
         self.study = study
         self.links = links
         self.timeout = timeout
+        self.mender = Mender(links, timeout)
 
-    def wrong_line(self, before: Link, after: Link) -> Erratum | None:
+    def suspects_at(self, link: Link, following: Link | None) -> Iterator[Erratum]:
+        if following:
+            yield from self._wrong_line(link, following)
+        yield from self._wrong_link(link)
+
+    def _wrong_line(self, before: Link, after: Link) -> Iterator[Erratum]:
         """The side between two links, if it differs from both neighbours and they agree."""
-        pair = before, after
-        if before.statement.term(before.last) is None:
-            return self._across(before, after)
-        if any(link.holds or link.operator != "=" or not link.attempt_made for link in pair):
-            return None
-        if any(is_excused(self.study, link) for link in pair):
-            return None
-        statement = before.statement
+        statement, pair = before.statement, (before, after)
+        unread = statement.term(before.last) is None
+        if not all(statement.is_equation(link.first) for link in pair):
+            return
+        if not unread and any(link.holds or not link.attempt_made for link in pair):
+            return
         bridge = examine(self.study, statement, before.first, after.last, self.timeout)
+        if unread:  # its neighbours should still be equal
+            yield from () if bridge.names else self._wrong_link(bridge)
+            return
         if not (bridge.holds and bridge.attempt):
-            return None
+            return
         excerpt = statement.stretch(before.first, after.last)
         start = len(statement.sides[before.first].text) + len(" = ")
         within = start, start + len(statement.sides[before.last].text)
         if not (before.fails and after.fails):
             meanings = BothLinks((bridge.attempt.meaning, bridge.attempt.meaning))
-            return self._without_value(before, excerpt, meanings, within, after)
-        firsts, seconds = suspicion.suspects(before), suspicion.suspects(after)
-        if not firsts or not seconds or self._holds_somewhere(firsts[0]):
-            return None
-        meanings = BothLinks(
-            (along_bridge(firsts[0], bridge.attempt), along_bridge(seconds[0], bridge.attempt))
-        )
-        fixes = self._fixes(excerpt, bridge.attempt, meanings, within, 2 * TYPICAL_COST)
-        sure = evidence.is_sandwiched(before, after)
-        if fixes and (sure or evidence.mends_line(before, fixes[0])):
-            return self._erratum(before, firsts[0], excerpt, fixes[0], after)
-        return self._erratum(before, firsts[0], excerpt, None, after) if sure else None
+            yield from self._without_value(before, excerpt, meanings, within, after)
+            return
+        for first, second in zip(_meant(before)[:1], _meant(after), strict=False):
+            found = evidence.of_middle_line(self.study, before, after, first)
+            meanings = BothLinks(
+                (along_bridge(first, bridge.attempt), along_bridge(second, bridge.attempt))
+            )
+            dearest = (found | evidence.best_case(before, first)).dearest_edit()
+            fixes = self.mender.fixes(excerpt, bridge.attempt, meanings, dearest, within)
+            yield from self._weighed(before, first, found, excerpt, fixes, after)
 
-    def _across(self, before: Link, after: Link) -> Erratum | None:
-        """The neighbours of a side that cannot be read should still be equal."""
-        statement = before.statement
-        if not (statement.is_equation(before.first) and statement.is_equation(after.first)):
-            return None
-        bridge = examine(self.study, statement, before.first, after.last, self.timeout)
-        return None if bridge.names else self.wrong_link(bridge)
-
-    def wrong_link(self, link: Link) -> Erratum | None:
-        if link.holds or not link.attempt_made or is_excused(self.study, link):
-            return None
+    def _wrong_link(self, link: Link) -> Iterator[Erratum]:
+        if link.holds or not link.attempt_made:
+            return
         excerpt = link.excerpt
         if unknown := link.survey.unknown:
-            if not (
-                link.operator == "=" and any(o.holds and o.last == link.first for o in self.links)
-            ):
-                return None
-            within = len(link.statement.sides[link.first].text) + len(" = "), len(excerpt.text)
-            return self._without_value(link, excerpt, unknown.meaning, within)
-        for attempt in (suspects := suspicion.suspects(link)):
-            if evidence.is_arithmetic(link, attempt) or suspicion.is_worked_example(link, attempt):
-                return self._wrong_number(link, attempt, excerpt, suspects)
-        for attempt in suspects:
-            if not suspicion.deserves_search(self.study, link, attempt):
-                continue
-            dearest = suspicion.dearest_fix(link, attempt)
-            fixes = self._fixes(excerpt, attempt, on_principal_branch(attempt), dearest=dearest)
-            for fix in self._ranked(link, fixes):
-                if evidence.is_convincing(self.study, link, attempt, fix):
-                    unsure = self._holds_somewhere(attempt)
-                    return None if unsure else self._erratum(link, attempt, excerpt, fix)
-        return None
+            if link.operator == "=" and any(o.holds and o.last == link.first for o in self.links):
+                within = len(link.statement.sides[link.first].text) + len(" = "), len(excerpt.text)
+                yield from self._without_value(link, excerpt, unknown.meaning, within)
+            return
+        attempts = _meant(link)
+        figures = (each for each in attempts if each.meaning.rounded and each.meaning.count is None)
+        if rounded := next(figures, None):
+            yield from self._wrong_figure(link, rounded)
+            return
+        for attempt in attempts:
+            found = evidence.of_link(self.study, link, attempt)
+            dearest = (found | evidence.best_case(link, attempt)).dearest_edit()
+            fixes = self.mender.fixes(excerpt, attempt, on_principal_branch(attempt), dearest)
+            yield from self._weighed(link, attempt, found, excerpt, fixes)
 
-    def wrong_restatement(self, link: Link) -> Erratum | None:
-        if not link.names or is_excused(self.study, link):
-            return None
-        for statement, concludes in restatements(self.study, link):
+    def wrong_restatement(self, link: Link) -> Iterator[Erratum]:
+        for statement, concludes in restatements(self.study, link) if link.names else ():
             if link.holds and not concludes:
                 continue
             again = examine(self.study, statement, 0, 1, self.timeout)
             again.restates, again.concludes = True, concludes
             if again.fails and not again.names and any(map(unknowns, again.terms or ())):
-                return (
-                    self._miscopied(again)
-                    or self.wrong_link(again)
-                    or self._wrong_definition(again)
-                )
-        return None
+                for attempt in [each for each in _meant(again) if not each.strangeness][:1]:
+                    yield from self._miscopied(again, attempt)
+                    yield from self._wrong_link(again)
+                    yield from self._wrong_definition(again, attempt)
+                    return
+                yield from self._wrong_link(again)
+                return
 
-    def _miscopied(self, link: Link) -> Erratum | None:
+    def _miscopied(self, link: Link, attempt: Attempt) -> Iterator[Erratum]:
         """A theorem that is a token or two from the formula at which its proof arrives."""
-        if not (link.concludes and self.links[-1].holds and link.terms):
-            return None
         fix = copied(*(side.text for side in link.statement.sides))
-        attempts = [each for each in suspicion.suspects(link) if not each.strangeness]
-        if fix is None or not attempts or size_of(link.terms[1]) < 3:
-            return None
-        editable = all(link.excerpt.edit(*change) for change in fix.changes)
-        return self._erratum(link, attempts[0], link.excerpt, fix) if editable else None
+        if link.concludes and self.links[-1].holds and fix:
+            found = evidence.of_link(self.study, link, attempt) | {"proof bears it out": 1}
+            if all(link.excerpt.edit(*change) for change in fix.changes):
+                yield from self._weighed(link, attempt, found, link.excerpt, [fix])
 
-    def _wrong_definition(self, link: Link) -> Erratum | None:
+    def _wrong_definition(self, link: Link, attempt: Attempt) -> Iterator[Erratum]:
         """An abbreviation that does not do what the text says that it does."""
-        if not cues.says_again(link.statement.situation):
-            return None
-        for attempt in suspicion.suspects(link)[:1]:
-            for definition in attempt.meaning.definitions if not attempt.strangeness else ():
-                source = self.study.statement_at(definition.position)
-                if source is None or definition.side is None:
-                    continue
-                excerpt = source.sides[definition.side]
-                reading = replace(attempt, notation=source.notations[0])
-                for fix in self._fixes(excerpt, reading, Redefined(attempt, definition)):
-                    erratum = self._erratum(link, attempt, excerpt, fix)
-                    return erratum and replace(
-                        erratum, fix=f"{to_latex(definition.name)} = {fix.text}"
-                    )
-        return None
+        found = evidence.of_link(self.study, link, attempt) | {"edit is in a definition": 1}
+        found |= evidence.best_case(link, attempt)
+        for definition in attempt.meaning.definitions:
+            source = self.study.statement_at(definition.position)
+            if source is None or definition.side is None:
+                continue
+            excerpt = source.sides[definition.side]
+            reading = replace(attempt, notation=source.notations[0])
+            claims = Redefined(attempt, definition)
+            for fix in self.mender.fixes(excerpt, reading, claims, found.dearest_edit())[:1]:
+                for erratum in self._refuted(link, attempt, found | {"edit": fix.cost}):
+                    text = f"{to_latex(definition.name)} = {fix.text}"
+                    yield replace(erratum.with_fix(excerpt, fix), fix=text)
 
-    def _wrong_number(
-        self, link: Link, attempt: Attempt, excerpt: Excerpt, suspects: Sequence[Attempt]
-    ) -> Erratum | None:
-        rounded = next((each for each in suspects if each.meaning.rounded), None)
-        if rounded is None:
-            if link.operator == r"\approx" or evidence.is_rounded_to_whole(attempt.link):
-                return None
-            fixes = self._ranked(link, self._fixes(excerpt, attempt, attempt.meaning))
-            return self._erratum(link, attempt, excerpt, next(iter(fixes), None))
+    def _wrong_figure(self, link: Link, rounded: Attempt) -> Iterator[Erratum]:
+        found = evidence.of_link(self.study, link, rounded) | {"no edit": 1}
+        if not (found | {"approximate sign": 0}).compare().is_worth_a_look:
+            return
         try:
-            miss = workers.run(
-                misses_by, rounded.meaning.written_out(attempt.link), timeout=self.timeout
-            )
+            written = rounded.meaning.written_out(rounded.link)
+            miss = workers.run(misses_by, written, timeout=self.timeout)
         except workers.LimitExceeded:
-            return None
-        finding = evidence.finding_for_figure(link, attempt.link, miss)
-        if finding is None:
-            return None
-        if rounded.meaning.definitions and finding is Finding.ROUNDING:
-            return None
-        fix = figure_mended(excerpt.text, attempt.link, miss)
+            return
         exact = replace(rounded.meaning, rounded=False)
         attempt = replace(rounded, meaning=exact, claim=exact.claim(rounded.link))
-        erratum = self._erratum(link, attempt, excerpt, fix)
-        return erratum and replace(erratum, finding=finding)
+        figure = evidence.of_figure(link, attempt.link, miss)
+        # What would be an alarm, were it not so near, is a finding of its own.
+        harmless = figure["nearly the figure"] and link.operator == "=" and not exact.definitions
+        fix = figure_mended(link.excerpt.text, attempt.link, miss)
+        for erratum in self._refuted(link, attempt, found if harmless else found | figure):
+            erratum = erratum.with_fix(link.excerpt, fix) if fix else erratum
+            if not harmless:
+                yield erratum
+            elif erratum.finding:
+                yield replace(erratum, finding=Finding.ROUNDING)
 
     def _without_value(
         self, link: Link, excerpt: Excerpt, claims: ToClaims, within: Span, echo: Link | None = None
-    ) -> Erratum | None:
+    ) -> Iterator[Erratum]:
         """No point refutes a side such as `\\log 0`, but the judge refutes that it has a value."""
         attempt = link.survey.unknown
         if not attempt or not link.judgement or link.judgement.reason is not Reason.NO_POINT:
-            return None
+            return
         if has_operator(attempt.link.right) or not (needed := domain_of(attempt.link.right)):
-            return None
+            return
         judgement = decide(Claim(all_of(needed), attempt.claim.assumptions), self.timeout)
         if judgement.verdict is not Verdict.REFUTED:
-            return None
+            return
         judgement = judgement.reworded("the right side has no value")
         judgement = judgement.with_counterexample(judgement.counterexample)
-        erratum = Erratum(link, attempt, judgement, echo=echo)
-        for fix in self._fixes(excerpt, attempt, claims, within):
-            return with_fix(erratum, excerpt, fix)
-        return erratum if echo else None
+        found = evidence.of_link(self.study, link, attempt)
+        found |= {"side has no value": 1, "equal neighbours": bool(echo)}
+        fixes = self.mender.fixes(excerpt, attempt, claims, found.dearest_edit(), within)
+        found |= {"edit": fixes[0].cost} if fixes else {"no edit": 1}
+        for erratum in _if_near(link, attempt, judgement, found, echo):
+            yield erratum.with_fix(excerpt, fixes[0]) if fixes else erratum
 
-    def _erratum(
+    def _weighed(
         self,
         link: Link,
         attempt: Attempt,
+        found: Evidence,
         excerpt: Excerpt,
-        fix: Fix | None,
+        fixes: Sequence[Fix],
         echo: Link | None = None,
-    ) -> Erratum | None:
-        judgement = decide(attempt.claim, _PATIENCE * self.timeout)
-        if judgement.verdict is not Verdict.REFUTED:
-            return None
-        erratum = Erratum(link, attempt, judgement, echo=echo)
-        return with_fix(erratum, excerpt, fix) if fix else erratum
+    ) -> Iterator[Erratum]:
+        """A slip is explained by its best fix, or by none if each is more contrived than that."""
+        options: list[tuple[Evidence, Fix | None]] = [(found | {"no edit": 1}, None)]
+        for fix in fixes:
+            try:
+                options.append((found | evidence.of_fix(self.study, link, attempt, fix), fix))
+            except Meaningless:
+                continue
+        best = max((each for each, _ in options), key=lambda each: each.compare().lead)
+        if best.compare().is_alarm and self._holds_somewhere(attempt):
+            best |= {"holds on a region": 1}
+        least = max(options[0][0].compare().lead, best.compare().lead - _AS_GOOD)
+        offered = [fix for each, fix in options if fix and each.compare().lead >= least]
+        for erratum in self._refuted(link, attempt, best, echo):
+            yield self.mender.with_best(erratum, excerpt, offered)
 
-    def _fixes(
-        self,
-        excerpt: Excerpt,
-        attempt: Attempt,
-        meaning: ToClaims,
-        within: Span | None = None,
-        dearest: float = TYPICAL_COST,
-    ) -> list[Fix]:
-        terms = (term for term in self.links[0].statement.terms if isinstance(term, Term))
-        values = (d.value for d in attempt.meaning.definitions if not d.parameters)
-        symbols = frozenset[Symbol]().union(*map(free_symbols, (*terms, *values)))
-        fixes = find_fixes(
-            excerpt.text,
-            attempt.notation,
-            meaning,
-            timeout=_PATIENCE * self.timeout,
-            within=within,
-            symbols=sorted(symbols, key=lambda symbol: symbol.name),
-            most=2,
-            dearest=dearest,
-        )
-        return [fix for fix in fixes if all(excerpt.edit(*change) for change in fix.changes)]
-
-    def _ranked(self, link: Link, fixes: list[Fix]) -> list[Fix]:
-        """A slip is more often in the later side, and seldom in one that another link bears out."""
-        middle = len(link.statement.sides[link.first].text)
-        borne_out = {
-            side
-            for other in self.links
-            if other.holds and not link.restates
-            for side in (other.first, other.last)
-        }
-
-        def cost(fix: Fix) -> float:
-            if fix.changes[0].span[0] <= middle:
-                return fix.cost + (1.5 if link.first in borne_out else 0.1) - link.concludes
-            return fix.cost + 0.3 * (link.last in borne_out)
-
-        return sorted(fixes, key=cost)
+    def _refuted(
+        self, link: Link, attempt: Attempt, found: Evidence, echo: Link | None = None
+    ) -> Iterator[Erratum]:
+        if found.compare().is_worth_a_look:
+            judgement = decide(attempt.claim, PATIENCE * self.timeout)
+            if judgement.verdict is Verdict.REFUTED:
+                yield from _if_near(link, attempt, judgement, found, echo)
 
     def _holds_somewhere(self, attempt: Attempt) -> bool:
         try:
             return workers.run(holds_somewhere, attempt, timeout=self.timeout)
         except workers.LimitExceeded:
             return False
+
+
+def _if_near(
+    link: Link, attempt: Attempt, judgement: Judgement, found: Evidence, echo: Link | None
+) -> Iterator[Erratum]:
+    if (comparison := found.compare()).is_worth_a_look:
+        finding = Finding.ERRATUM if comparison.is_alarm else None
+        yield Erratum(link, attempt, judgement, comparison, finding, echo=echo)
+
+
+def _meant(link: Link) -> list[Attempt]:
+    """The failing attempts whose reading and definitions are surely meant, the likeliest first."""
+    position = link.statement.situation.position
+
+    def is_meant(attempt: Attempt) -> bool:
+        meaning = attempt.meaning
+        own = unknowns(attempt.link.left) if link.names else frozenset()
+        # A second formula for a name is compared as a link of its own, and a later formula in
+        # terms of this one's name is checked against this one, not the reverse.
+        named = [each.name for each in meaning.definitions] == [attempt.link.left]
+        again = link.names and named and not link.statement.chain.label
+        later = (each for each in meaning.definitions if each.position > position)
+        circular = own and any(own <= unknowns(each.value) for each in later)
+        usual = attempt.usual and not (meaning.degrees or meaning.unusual)
+        return usual and all(d.trusted for d in meaning.definitions) and not (again or circular)
+
+    def strangeness(attempt: Attempt) -> tuple[int, bool]:
+        return attempt.strangeness, not (attempt.meaning.up_to_constant or attempt.meaning.random)
+
+    return sorted(filter(is_meant, link.survey.failing), key=strangeness)[:_MOST_MEANINGS]

@@ -1,41 +1,152 @@
-"""What a fix must make true, and the erratum that carries it."""
+"""What a fix must make true, which one the author meant, and the erratum that carries it."""
 
+import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim, Judgement
+from stepcheck.documents.alarms import Comparison
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.meaning.decimals import Miss
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.interpretation import Interpretation
+from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.records import Edit, Finding
-from stepcheck.repairs import Fix, Replacement, Slip
+from stepcheck.repairs import Fix, Replacement, Slip, ToClaims, find_fixes
 from stepcheck.repairs.differences import changes_between
 from stepcheck.terms import (
     Call,
     Number,
     Relation,
+    Span,
+    Symbol,
     Term,
     conjuncts,
+    free_symbols,
     subterms,
 )
 
+PATIENCE = 4  # few links are suspects, so each may take this many time limits
 _LONGEST_MISCOPY = 8  # characters
+_CHEAPEST, _DEAREST = 1.0, 5.5  # of the edits that are searched for
+_NEGATIVE_POWER = re.compile(r"\^\s*\{\s*-")
 
 
 @dataclass(frozen=True)
 class Erratum:
-    """`echo` is the next link, if the same wrong line breaks it too."""
+    """With no `finding`, it is only worth a look.
+
+    `echo` is the next link, if the same wrong line breaks it too.
+    """
 
     link: Link
     attempt: Attempt
     judgement: Judgement
-    finding: Finding = Finding.ERRATUM
+    comparison: Comparison
+    finding: Finding | None
     fix: str | None = None
     edits: tuple[Edit, ...] = ()
     echo: Link | None = None
+
+    def with_fix(self, excerpt: Excerpt, fix: Fix) -> "Erratum":
+        """The fix as text for the link alone, and as edits to the file."""
+        text = fix.text
+        if self.echo:
+            text = text[: -len(self.link.statement.sides[self.echo.last].text) - len(" = ")]
+        return replace(self, fix=text, edits=_edits(excerpt, fix))
+
+
+class Mender:
+    """Finds fixes in one chain, and keeps the links that hold from being broken by them."""
+
+    def __init__(self, links: Sequence[Link], timeout: float) -> None:
+        self.links = links
+        self.timeout = PATIENCE * timeout
+        holding = [link for link in links if link.holds and link.operator == "="]
+        self.leads_to = {id(link.statement.sides[link.first]): link for link in holding}
+        self.derived = {id(link.statement.sides[link.last]) for link in holding}
+
+    def fixes(
+        self,
+        excerpt: Excerpt,
+        attempt: Attempt,
+        claims: ToClaims,
+        dearest: float,
+        within: Span | None = None,
+    ) -> list[Fix]:
+        """There is no search if no edit is as cheap as `dearest`."""
+        if dearest < _CHEAPEST:
+            return []
+        terms = (term for term in self.links[0].statement.terms if isinstance(term, Term))
+        values = (d.value for d in attempt.meaning.definitions if not d.parameters)
+        symbols = frozenset[Symbol]().union(*map(free_symbols, (*terms, *values)))
+        fixes = find_fixes(
+            excerpt.text,
+            attempt.notation,
+            claims,
+            timeout=self.timeout,
+            within=within,
+            symbols=sorted(symbols, key=lambda symbol: symbol.name),
+            most=2,
+            dearest=min(math.ceil(2 * dearest) / 2, _DEAREST),
+        )
+        return [fix for fix in fixes if all(excerpt.edit(*change) for change in fix.changes)]
+
+    def with_best(self, erratum: Erratum, excerpt: Excerpt, fixes: Sequence[Fix]) -> Erratum:
+        """A slip is more often in the later side, and seldom in one that another link bears out."""
+        link = erratum.link
+        left, right = (link.statement.sides[side] for side in (link.first, link.last))
+
+        is_result = not unknowns(erratum.attempt.link)  # of a sum, which is seldom miscopied
+
+        def side_of(fix: Fix) -> Excerpt:
+            return left if fix.changes[0].span[0] <= len(left.text) else right
+
+        def cost(fix: Fix) -> float:
+            if side_of(fix) is left:
+                return fix.cost + 0.1 + 2 * is_result - link.concludes
+            return fix.cost + 0.3 * (id(right) in self.leads_to)
+
+        natural = (fix for fix in fixes if not _is_foreign(fix, excerpt.text))
+        fix = min(
+            (f for f in natural if id(side_of(f)) not in self.derived), key=cost, default=None
+        )
+        if fix is None:
+            return erratum
+        erratum = erratum.with_fix(excerpt, fix)
+        if side_of(fix) is left or erratum.echo:
+            return erratum
+        start = len(excerpt.text) - len(right.text)
+        carried = self._carried_on(right, fix.text[start:])
+        return replace(erratum, edits=() if carried is None else (*erratum.edits, *carried))
+
+    def _carried_on(self, side: Excerpt, mended: str) -> tuple[Edit, ...] | None:
+        """The edits to the later sides that carry the slip on, or None if one cannot be mended."""
+        link = self.leads_to.get(id(side))
+        if link is None or link.attempt is None:
+            return ()
+        later = link.statement.sides[link.last]
+        excerpt = Excerpt.joined((f"{mended} = ", later))
+        start = len(excerpt.text) - len(later.text)
+        within = start, len(excerpt.text)
+        for fix in self.fixes(excerpt, link.attempt, link.attempt.meaning, _DEAREST, within)[:1]:
+            rest = self._carried_on(later, fix.text[start:])
+            return None if rest is None else (*_edits(excerpt, fix), *rest)
+        return None
+
+
+def _edits(excerpt: Excerpt, fix: Fix) -> tuple[Edit, ...]:
+    return tuple(edit for change in fix.changes if (edit := excerpt.edit(*change)))
+
+
+def _is_foreign(fix: Fix, printed: str) -> bool:
+    """Whoever writes no negative powers did not mean `\\omega^{-1}` for `\\omega`."""
+    grown = fix.text.count("^") > printed.count("^") and _NEGATIVE_POWER.search(fix.text)
+    return bool(grown) and not _NEGATIVE_POWER.search(printed)
 
 
 @dataclass(frozen=True)
@@ -88,15 +199,6 @@ def copied(wrong: str, right: str) -> Fix | None:
     if not 0 < len(changes) <= 2 or length > _LONGEST_MISCOPY:
         return None
     return Fix(f"{right} = {right}", changes, Slip.SUBTERM, len(changes))
-
-
-def with_fix(erratum: Erratum, excerpt: Excerpt, fix: Fix) -> Erratum:
-    """The fix as text for the link alone, and as edits to the file."""
-    edits = tuple(edit for change in fix.changes if (edit := excerpt.edit(*change)))
-    text = fix.text
-    if erratum.echo:
-        text = text[: -len(erratum.link.statement.sides[erratum.echo.last].text) - len(" = ")]
-    return replace(erratum, fix=text, edits=edits)
 
 
 def figure_mended(text: str, link: Relation, miss: Miss) -> Fix | None:

@@ -1,55 +1,70 @@
-"""Whether an equation that one edit would make follow is a slip, or was never meant to follow."""
+"""The features of an equation that one edit would make follow from its premises."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
+from stepcheck.documents import alarms
+from stepcheck.documents.alarms.measures import one_sided
+from stepcheck.documents.context import Study
+from stepcheck.documents.following.candidates import Candidate
+from stepcheck.documents.following.equations import Equation
+from stepcheck.documents.following.question import Line, Mending, Question
+from stepcheck.meaning.names import has_operator, is_name, unknowns
 from stepcheck.repairs import Slip
+from stepcheck.terms import Relation
 
-MARGIN = 0.0
-
-
-@dataclass(frozen=True)
-class Evidence:
-    cost: float  # of the edit; a wrong sign costs 1
-    kind: Slip
-    size: int  # letters and numbers in the line
-    work: int  # parts in which the mended line differs from the premise that is most like it
-    premises: int
-    in_scope: bool  # each is cited, or stands in this section or one that holds it
-    excused: bool  # its notation may have a second meaning
-    cited: bool  # the text cites one of them
-    distance: int  # to the nearest of them, in equations
-    farthest: int
-    loses_letter: bool  # the edit takes a letter out of the line altogether
-    varies: bool  # some letter is left free by the premises
-    sampled: bool  # the edit is under an integral, a sum or an expectation
-    derived: bool  # words or an arrow say that it follows
-    supposed: bool  # words say that it is assumed, defined or one case
-    wrong_on_purpose: bool
-    in_chain: bool  # it is one link of a longer calculation
-    displayed: bool
-    refuted: bool = False  # the judge has a counterexample to the printed form
-    mended_used: bool = False  # a later line follows from the mended form, and not as printed
-    printed_used: bool = False  # a later line follows from the printed form, and not as mended
+# What the lines after it and the judge could yet add.
+BEST_CASE = {"later line needs the fix": 1}
 
 
-def score(evidence: Evidence) -> float:
-    """How unlikely it is that so small an edit works by chance, less what speaks against it."""
-    e = evidence
-    credit = 0.2 * min(e.size, 15) + 0.2 * min(e.work, 10)
-    credit += 1.0 * e.cited + 1.0 * e.derived + 0.5 * e.in_chain + 2.0 * e.mended_used
-    debit = e.cost + 0.2 * max(e.premises - 1, 0) + 0.5 * math.log2(e.distance)
-    debit += 1.5 * e.loses_letter + 1.5 * (not e.varies) + 1.5 * e.supposed
-    debit += 2.0 * (e.work == 0 and not e.premises) + 0.5 * (not e.displayed)
-    debit += 3.0 * (not e.in_scope) + (2.0 if e.premises else 6.0) * (
-        e.excused > e.wrong_on_purpose
-    )
-    return credit - debit - 2.5 * e.wrong_on_purpose - 0.5
+def of_mending(
+    study: Study,
+    equation: Equation,
+    question: Question,
+    used: Sequence[Candidate],
+    mending: Mending,
+) -> alarms.Evidence:
+    statement, fix = equation.statement, mending.fix
+    printed = question.conclusion.read() or Relation("=", *equation.terms)
+    mended = Line(fix.text, question.conclusion.notations).read() or printed
+    before, after = unknowns(printed), unknowns(mended)
+    known = frozenset().union(*(unknowns(term) for each in used for term in each.equation.terms))
+    unmatched = (before - after - known) | (after - before)
+    if not used:
+        unmatched = one_sided(printed) - one_sided(mended)
+    sides = equation.first, equation.last
+    found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
+    found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
+    found |= {"deriving words": 1, "supposing words": 0} if equation.is_implied else {}
+    return found | {
+        "has premises": bool(used),
+        "next row": any(_is_next_row(each.equation, equation) for each in used),
+        # By the ordinary rules, Itô's term looks like one too many.
+        "stochastic differentials": (not used or fix.kind is Slip.EXTRA_TERM)
+        and found.features.get("stochastic differentials", 0),
+        "further premises": max(len(used) - 1, 0),
+        "premise is cited": any(each.cited for each in used),
+        "nearest premise": math.log2(min((each.distance for each in used), default=1)),
+        "farthest premise": math.log2(max((e.distance for e in used if not e.cited), default=1)),
+        "premise out of scope": not all(
+            e.cited or _is_in_scope(e.equation, equation) for e in used
+        ),
+        "loses a letter": mending.loses_letter,
+        "nothing left free": not mending.varies,
+        "edit under an operator": mending.sampled,
+        "names a side": any(map(is_name, equation.terms)),
+        "operator": not used and has_operator(printed),
+        "constant side": not used and not all(map(unknowns, equation.terms)),
+        "solving words": not used and found.features.get("solving words", 0),
+    }
 
 
-def is_slip(evidence: Evidence) -> bool:
-    return score(evidence) > MARGIN
+def _is_next_row(premise: Equation, line: Equation) -> bool:
+    """Whether no word stands between them."""
+    between = line.statement.situation.before.rpartition("$")[2]
+    return premise.position + 1 == line.position and not any(map(str.isalpha, between))
 
 
-def is_worth_a_look(evidence: Evidence) -> bool:
-    return score(evidence) > MARGIN - 1.5
+def _is_in_scope(premise: Equation, line: Equation) -> bool:
+    there, here = premise.statement.situation, line.statement.situation
+    return here.sees(there) and not here.is_apart_from(there)

@@ -7,14 +7,13 @@ from functools import cache
 
 from stepcheck import workers
 from stepcheck.claims import Judgement, Verdict
+from stepcheck.documents.alarms import Evidence
 from stepcheck.documents.context import Statement, Study, cues
-from stepcheck.documents.errata.excuses import is_excused
 from stepcheck.documents.following.candidates import Candidate, Candidates
 from stepcheck.documents.following.equations import Equation, Equations, Mended, Side
-from stepcheck.documents.following.evidence import Evidence, is_slip, is_worth_a_look
+from stepcheck.documents.following.evidence import BEST_CASE, of_mending
 from stepcheck.documents.following.question import Lead, Line, Mending, Question, Support
 from stepcheck.documents.following.worker import proved, refuted, search
-from stepcheck.documents.links import Link
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import unplaced
 from stepcheck.meaning.names import unknowns
@@ -50,7 +49,7 @@ class Trace:
 
     @property
     def is_slip(self) -> bool:
-        return self.evidence is not None and is_slip(self.evidence)
+        return self.evidence is not None and self.evidence.compare().is_alarm
 
 
 class Tracer:
@@ -142,29 +141,8 @@ class Tracer:
         if not all(equation.excerpt.edit(*change) for change in fix.changes):
             return None
         used = [candidates[at] for at in support.premises]
-        statement = equation.statement
-        link = Link(statement, equation.first, equation.last)
-        evidence = Evidence(
-            cost=fix.cost,
-            kind=fix.kind,
-            size=mending.size,
-            work=mending.work,
-            premises=len(used),
-            in_scope=all(each.cited or _is_in_scope(each.equation, equation) for each in used),
-            excused=bool(link.terms) and is_excused(self.study, link),
-            cited=any(each.cited for each in used),
-            distance=min((each.distance for each in used), default=1),
-            farthest=max((each.distance for each in used), default=1),
-            loses_letter=mending.loses_letter,
-            varies=mending.varies,
-            sampled=mending.sampled,
-            derived=self.is_derived(equation),
-            supposed=cues.is_supposed(statement.situation) and not equation.is_implied,
-            wrong_on_purpose=cues.is_wrong_on_purpose(statement.situation),
-            in_chain=len(statement.sides) > 2,
-            displayed=statement.chain.displayed,
-        )
-        if not is_worth_a_look(evidence):
+        evidence = of_mending(self.study, equation, question, used, mending)
+        if not (evidence | BEST_CASE).compare().is_worth_a_look:
             return None
         changed = question.with_line(None, Line(fix.text, question.conclusion.notations))
         if not self._decide(proved, changed, support, candidates).verdict.accepted:
@@ -173,12 +151,11 @@ class Tracer:
         if judgement.verdict.accepted:
             return None
         printed_used, mended_used = self._later_uses(equation, fix, mended)
-        evidence = replace(
-            evidence,
-            refuted=judgement.verdict is Verdict.REFUTED,
-            mended_used=mended_used,
-            printed_used=printed_used,
-        )
+        evidence |= {
+            "no counterexample": judgement.verdict is not Verdict.REFUTED,
+            "later line needs the fix": mended_used,
+            "later line needs it as printed": printed_used,
+        }
         premises = _named(candidates, support.premises)
         return replace(trace, judgement=judgement, premises=premises, fix=fix, evidence=evidence)
 
@@ -212,11 +189,6 @@ def mended_sides(statement: Statement, first: int, last: int, text: str) -> dict
     if text.startswith(start):
         return {(statement, last): text.removeprefix(start)}
     return {(statement, first): text.removesuffix(end)} if text.endswith(end) else {}
-
-
-def _is_in_scope(premise: Equation, line: Equation) -> bool:
-    there, here = premise.statement.situation, line.statement.situation
-    return here.sees(there) and not here.is_apart_from(there)
 
 
 def _named(candidates: Sequence[Candidate], places: Sequence[int]) -> tuple[Equation, ...]:

@@ -8,7 +8,7 @@ from stepcheck.sorts.complex.field import GiveUp, Refine
 from stepcheck.sorts.complex.normal_form import NormalForm
 from stepcheck.sorts.complex.parts import Splitter, Unsplit
 from stepcheck.sorts.complex.problem import Problem, gaps_of
-from stepcheck.terms import Relation, Term, children, conjuncts, product
+from stepcheck.terms import Relation, Term, conjuncts, product
 
 _MOST_REFINEMENTS = 16
 _BY_FIELD = "field identities with i^2 = -1"

@@ -15,7 +15,7 @@ from stepcheck.sorts.complex.charts import charts
 from stepcheck.sorts.complex.formulas import exponent_of
 from stepcheck.sorts.complex.operators import Operators, is_costly
 from stepcheck.sorts.complex.points import Points, cuts_in
-from stepcheck.sorts.complex.problem import Problem, is_equation
+from stepcheck.sorts.complex.problem import Problem
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols, subterms
 
 _BITS, _COSTLY_BITS, _CLOSEST_BITS = 133, 56, 1500  # to which sides must match
