@@ -34,6 +34,7 @@ PYTHON = {
     for page in PAGES
     for number, block in enumerate(blocks(page, "python"), 1)
     if block.count("\n") > 1
+    if "library(" not in block  # a row of the function table, which test_recipe.py pastes in
 }
 
 

@@ -69,10 +69,10 @@ def test_diff_prints_only_the_patch_and_changes_nothing(stepcheck):
 
 
 def test_macros_come_from_the_flag(stepcheck):
-    Path("macros.sty").write_text(r"\newcommand{\sq}[1]{(#1)^2}")
+    Path("macros.txt").write_text(r"\newcommand{\sq}[1]{(#1)^2}")
     Path("uses.tex").write_text(r"Expanding, $\sq{a+b} = a^2 + 2ab + b^2$.")
     assert "0 confirmed" in stepcheck("check", "uses.tex", *PATIENT)[1]
-    assert "1 confirmed" in stepcheck("check", "uses.tex", "--macros", "macros.sty", *PATIENT)[1]
+    assert "1 confirmed" in stepcheck("check", "uses.tex", "--macros", "macros.txt", *PATIENT)[1]
 
 
 def test_bad_settings_get_one_line(stepcheck):

@@ -131,7 +131,7 @@ def test_sarif_has_what_github_requires(stepcheck):
         output = stepcheck("check", "paper.tex", "--format", "sarif", *PATIENT)[1]
         return json.loads(output)["runs"][0]
 
-    write("paper.tex", 2 * Path("paper.tex").read_text() + r"So $\log x - \log 0 = \log x + 1$.")
+    write("paper.tex", Path("paper.tex").read_text() + r"Also $\frac12 + \frac13 = \frac46$.")
     first = run()
     for rule in first["tool"]["driver"]["rules"]:
         assert all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help"))
