@@ -213,7 +213,7 @@ def _arguments(cursor: Cursor, name: str) -> tuple[Term, ...]:
         single = FUNCTIONS[name].arity == 1 and name not in cursor.notation.known.values()
         if single and _goes_past_bracket(cursor, name):
             with cursor.nested(inside_bars=cursor.inside_bars):
-                return (_bare_argument(cursor, name),)
+                return (bare_argument(cursor, name),)
         if single and name not in _NEED_BRACKETS:
             return (cursor.bracketed(cursor.expression),)
 
@@ -228,7 +228,7 @@ def _arguments(cursor: Cursor, name: str) -> tuple[Term, ...]:
         if not after.is_sign("^", "_"):
             return (cursor.argument(),)
     with cursor.nested(inside_bars=cursor.inside_bars):
-        return (_bare_argument(cursor, name),)
+        return (bare_argument(cursor, name),)
 
 
 def _goes_past_bracket(cursor: Cursor, name: str) -> bool:
@@ -253,12 +253,12 @@ def _goes_past_bracket(cursor: Cursor, name: str) -> bool:
     return False
 
 
-def _bare_argument(cursor: Cursor, name: str) -> Term:
+def bare_argument(cursor: Cursor, name: str) -> Term:
     """`\\sin 2x \\cos x`: a run of plain factors, which the next function or bracket ends."""
     start = cursor.token.start
     if cursor.accept("-"):
         with cursor.nested(inside_bars=cursor.inside_bars):
-            return Negate(_bare_argument(cursor, name), span=cursor.span_from(start))
+            return Negate(bare_argument(cursor, name), span=cursor.span_from(start))
     closed = cursor.at("|")
     factors = [cursor.factor()]
     while not closed and _argument_goes_on(cursor, factors, name):

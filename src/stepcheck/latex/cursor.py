@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
+from stepcheck.latex.complex_marks import is_about_complex_numbers
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.grouping import matching_brackets, ungrouped
 from stepcheck.latex.matrices_marks import is_about_matrices
@@ -30,6 +31,7 @@ class Cursor(ABC):
         self.tokens = self.ink.tokens
         self.closings = matching_brackets(self.tokens)
         self.matrices = is_about_matrices(self.tokens, notation.matrices)  # so their grammar is on
+        self.complex = notation.complex or is_about_complex_numbers(self.tokens)
         self.open_norms = 0
         self.index = 0
         self.depth = 0

@@ -24,6 +24,7 @@ from stepcheck.latex import (
     sums,
     unknowns,
 )
+from stepcheck.latex import complex as complex_numbers
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError, not_scalar
 from stepcheck.latex.notation import Doubt
@@ -90,6 +91,8 @@ def read_factor(cursor: Cursor) -> Term:
 
 
 def read_primary(cursor: Cursor) -> Term:
+    if cursor.complex and (number := complex_numbers.read_primary(cursor)):
+        return number
     if cursor.matrices and (matrix := matrices.read_primary(cursor)):
         return matrix
     token = cursor.tokens[cursor.index]
@@ -195,6 +198,8 @@ def _postfix(cursor: Cursor, term: Term, start: int, grouped: bool) -> Term | No
         return None
     if cursor.matrices and (matrix := matrices.read_mark(cursor, term, start)):
         return matrix
+    if cursor.complex and (conjugate := complex_numbers.read_mark(cursor, term, start)):
+        return conjugate
     if cursor.accept("!"):
         name = "double_factorial" if cursor.accept("!") else "factorial"
         if name == "double_factorial" and cursor.at("!"):

@@ -53,7 +53,7 @@ def read_integral(cursor: Cursor) -> Term:
         lower, upper = (lower, limit) if raised else (limit, upper)
     if (lower is None) != (upper is None):
         raise ReadError("this integral has one limit only", start)
-    body, (integrator,) = _integrand(cursor, 1, start)
+    body, (integrator,) = read_integrand(cursor, 1, start)
     if named and named != integrator and _names_another_integral(cursor, named, integrator, start):
         integrator = named
     if isinstance(integrator, Symbol) and named in (None, integrator):
@@ -72,7 +72,7 @@ def _has_upper_limit(cursor: Cursor) -> bool:
     return cursor.tokens[cursor.after(first + cursor.peek().is_sign(*FONTS, *ACCENTS))].is_sign("^")
 
 
-def _integrand(cursor: Cursor, count: int, start: int) -> tuple[Term, list[Term]]:
+def read_integrand(cursor: Cursor, count: int, start: int) -> tuple[Term, list[Term]]:
     """The integrand, and what stands after each `d`, from left to right."""
     marks = []
     for _ in range(count):
@@ -177,7 +177,7 @@ def _over_region(cursor: Cursor, count: int, start: int) -> Term:
             raise not_scalar("an integral over vectors", start)
         elif not name.lstrip("\\")[:1].isalpha():
             raise ReadError("this integral has one limit only", start)
-    body, integrators = _integrand(cursor, count, start)
+    body, integrators = read_integrand(cursor, count, start)
     if sides and len(sides) != len(integrators):
         raise not_scalar("an integral over vectors", start)
     if len(integrators) == 1 and isinstance(integrators[0], Apply):

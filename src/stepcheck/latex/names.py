@@ -193,12 +193,12 @@ def _stem(cursor: Cursor) -> Name:
     if token.text == r"\Pr":
         return Name(r"\mathrm{Pr}", token.start)
     if token.text in FONTS:
-        if cursor.at("{") and cursor.peek(2).is_sign("_", "'") and _holds_one_name(cursor):
+        if cursor.at("{") and cursor.peek(2).is_sign("_", "'") and holds_one_name(cursor):
             inner = cursor.bracketed(lambda: read_name(cursor))
             return replace(inner, stem=f"{token.text}{{{inner.stem}}}")
         inside = [each for each in cursor.raw_argument() if not each.is_sign("{", "}")]
         return Name(f"{token.text}{{{spell(inside)}}}", token.start)
-    if cursor.at("{") and not _holds_one_name(cursor):
+    if cursor.at("{") and not holds_one_name(cursor):
         # The mean `\overline{xy}` is a quantity of its own.
         inside = cursor.raw_argument()
         if any(each.kind == "sign" and each.text not in "^_{}" for each in inside):
@@ -209,7 +209,7 @@ def _stem(cursor: Cursor) -> Name:
     return replace(inner, stem=f"{token.text}{{{inner.stem}}}")
 
 
-def _holds_one_name(cursor: Cursor) -> bool:
+def holds_one_name(cursor: Cursor) -> bool:
     outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)[:-1]]
     marks = [at for at, token in enumerate(outer) if token.is_sign("_", *ACCENTS, *FONTS)]
     return len([t for t in outer if not t.is_sign("'")]) <= 1 + len(marks) + sum(

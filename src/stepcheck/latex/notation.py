@@ -71,6 +71,8 @@ class Notation:
     indices: frozenset[str] = frozenset()
     # Names of matrices, vectors and fields. With one of them in a formula, `^T` transposes.
     matrices: frozenset[str] = frozenset()
+    # Whether a complex number is about, so that `\overline{z + w}` and `\arg z` are read.
+    complex: bool = False
     # Built-in names to read as plain symbols: `e`, `\pi`, `\Gamma`, `\zeta`.
     plain: frozenset[str] = frozenset()
     # The function that a derivative with no operand acts on, in an equation between operators.

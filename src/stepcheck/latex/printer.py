@@ -6,7 +6,7 @@ from typing import assert_never
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.latex import matrices_printing
+from stepcheck.latex import complex_marks, matrices_printing
 from stepcheck.latex.notation import Notation
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import ONE, ZERO, Term
@@ -131,6 +131,8 @@ class _Printer:
             case terms.Apply():
                 return self._application(term)
             case terms.Operation(name, arguments):
+                if own := complex_marks.written(term, show):
+                    return own
                 if own := matrices_printing.written(term, show, self._base):
                     return own
                 return rf"\operatorname{{{name}}}" + _bracket(", ".join(map(show, arguments)))
@@ -323,6 +325,8 @@ class _Printer:
         self, term: terms.Derivative | terms.Integral | terms.Limit | terms.Evaluated
     ) -> str:
         show, name, body = self.show, term.variable.name, self._summand(term.body)
+        if contour := complex_marks.written_contour(term, show):
+            return rf"{contour} {body} \, d{name}"
         match term:
             case terms.Derivative(inner, _, order):
                 power = "" if order == ONE else f"^{{{show(order)}}}"

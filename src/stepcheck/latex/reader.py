@@ -15,6 +15,7 @@ from stepcheck.latex import (
     scope,
     statements,
 )
+from stepcheck.latex import complex as complex_numbers
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.factors import (
@@ -152,7 +153,7 @@ class _Reader(Cursor):
         token = self.token
         if self.matrices and (token.is_sign(r"\|") or matrices.at_factor(self)):
             return matrices.at_factor(self)
-        if token.kind in ("letter", "digit"):
+        if token.kind in ("letter", "digit") or (self.complex and complex_numbers.at_factor(self)):
             return True
         if token.kind == "word":
             joining = self.at_word(*JOINING_WORDS, "odd", "even", "elsewhere")

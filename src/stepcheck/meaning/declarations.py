@@ -81,12 +81,17 @@ def _worded(context: Context, found: re.Match[str]) -> Context:
     return context.assuming(*(Declared(subject, sort) for subject in subjects))
 
 
+def with_complex(context: Context, sorts: list[Declared]) -> Context:
+    """The context with complex names or the unit declared, and their grammar on."""
+    return replace(context, notation=replace(context.notation, complex=True)).assuming(*sorts)
+
+
 def _complex(context: Context, found: re.Match[str]) -> Context:
-    return context.assuming(*(Declared(each, "complex") for each in _subjects(found["name"])))
+    return with_complex(context, [Declared(each, "complex") for each in _subjects(found["name"])])
 
 
 def _imaginary_unit(context: Context, found: re.Match[str]) -> Context:
-    return context.assuming(Declared(Symbol(name_of(found["name"])), "imaginary unit"))
+    return with_complex(context, [Declared(Symbol(name_of(found["name"])), "imaginary unit")])
 
 
 def _shaped(context: Context, found: re.Match[str]) -> Context:

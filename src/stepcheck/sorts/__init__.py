@@ -22,6 +22,7 @@ from typing import NamedTuple
 from stepcheck import evaluate
 from stepcheck.claims import Claim, Judgement, Reason
 from stepcheck.evaluate.sorts import foreign_parts
+from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
 from stepcheck.sorts.evidence import (
     Agreement,
     Counterexample,
@@ -49,6 +50,7 @@ gradient divergence curl laplacian advection
 """
 BACK_ENDS: tuple[BackEnd, ...] = (
     BackEnd("matrices", ("matrix", "field"), tuple(_OF_MATRICES.split())),
+    BackEnd("complex", ("complex", "imaginary unit"), COMPLEX_OPERATIONS),
 )
 
 
