@@ -60,7 +60,8 @@ def read_integral(cursor: Cursor) -> Term:
         variable = integrator
     else:
         body, variable = _in_one_letter(cursor, body, integrator, named, (lower, upper), start)
-    process = _PROCESS.fullmatch(variable.name)
+    is_noise = variable.name.partition("_")[0] in cursor.notation.random
+    process = None if is_noise else _PROCESS.fullmatch(variable.name)
     declared = cursor.notation.differentials or variable.name in cursor.notation.plain
     if process and upper != INFINITY and (cursor.informal or (process[1] in "WB" and not declared)):
         raise ReadError("a stochastic integral is no ordinary one", start)

@@ -22,7 +22,7 @@ _LETTERS = re.compile(r"[A-Za-z]+")
 _WORD = re.compile(
     r"[A-Z]{3,}|[A-Z](?=[a-z]*[aeiou])[a-z]{3,}(?<!d.)|(?=[a-z]*[aeiou])[a-z]{5,}(?<!d.)"
 )
-_OPERATOR_WORDS = ("Var", "Cov", "var", "cov", "Pr", "Prob")
+_OPERATOR_WORDS = ("Var", "Cov", "var", "cov", "Pr", "Prob", "Corr", "KL")
 
 
 @dataclass(frozen=True)

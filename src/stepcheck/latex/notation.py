@@ -73,6 +73,8 @@ class Notation:
     matrices: frozenset[str] = frozenset()
     # Whether a complex number is about, so that `\overline{z + w}` and `\arg z` are read.
     complex: bool = False
+    # Names of random variables, events and processes. They turn the grammar of probability on.
+    random: frozenset[str] = frozenset()
     # Built-in names to read as plain symbols: `e`, `\pi`, `\Gamma`, `\zeta`.
     plain: frozenset[str] = frozenset()
     # The function that a derivative with no operand acts on, in an equation between operators.

@@ -6,7 +6,7 @@ from typing import assert_never
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.latex import complex_marks, matrices_printing
+from stepcheck.latex import complex_marks, matrices_printing, probability_printing
 from stepcheck.latex.notation import Notation
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import ONE, ZERO, Term
@@ -135,6 +135,8 @@ class _Printer:
                     return own
                 if own := matrices_printing.written(term, show, self._base):
                     return own
+                if own := probability_printing.written(term, show):
+                    return own
                 return rf"\operatorname{{{name}}}" + _bracket(", ".join(map(show, arguments)))
             case terms.Indexed(name, indices):
                 return f"{name}_{{{','.join(map(show, indices))}}}"
@@ -153,7 +155,7 @@ class _Printer:
             case terms.Relation() | terms.Member() | terms.Logic():
                 return self._statement(term)
             case terms.Declared():
-                return self._declaration(term)
+                return probability_printing.written(term, show) or self._declaration(term)
             case terms.Extremum(body, variable, condition, kind):
                 head = rf"\arg\{kind[3:]}" if kind.startswith("arg") else "\\" + kind
                 domain = variable.name + (f" : {show(condition)}" if condition else "")
@@ -268,8 +270,6 @@ class _Printer:
                 return rf"{subject} \in \mathbb{{R}}^{{{rows} \times {columns}}}"
             case "field", [source, target]:
                 return rf"{subject} : \mathbb{{R}}^{{{source}}} \to \mathbb{{R}}^{{{target}}}"
-            case "random", [law]:
-                return rf"{subject} \sim {law}"
         return rf"{subject} = \text{{{term.sort}}}" + (
             _bracket(", ".join(parameters)) if parameters else ""
         )

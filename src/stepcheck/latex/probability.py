@@ -1,15 +1,38 @@
-"""Expectations, and the variances, probabilities and indicators that are written with them."""
+"""Expectations, and the variances, probabilities and indicators that are written with them.
 
+Where `Notation.random` names some variables or events, a condition is part of the tree:
+`E[X | Y]` is the expectation of `Operation("given", (X, Y))`. Elsewhere it is only a label.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
-from stepcheck.latex import statements
+from stepcheck.latex import probability_events, probability_information, statements
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError, not_scalar
+from stepcheck.latex.laws import LAWS
 from stepcheck.latex.names import Name, at_name, read_name, spell
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.opaque import inner_product
+from stepcheck.latex.probability_events import SET_SIGNS, mentions_random
+from stepcheck.latex.probability_laws import read_density
+from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import COMPARISONS
-from stepcheck.terms import ONE, ZERO, Apply, Cases, Expectation, Power, Symbol, Term, compare
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Apply,
+    Cases,
+    Expectation,
+    Operation,
+    Power,
+    Symbol,
+    Term,
+    call,
+    compare,
+    subterms,
+)
 
 _OPENERS = ("(", "[", r"\{")
 _UPRIGHT_E = (r"\mathrm{E}", r"\mathbf{E}", r"\mathsf{E}", r"\boldsymbol{E}")
@@ -19,36 +42,135 @@ _SURE_PROBABILITIES = (r"\mathbb{P}", r"\mathrm{Pr}", r"\mathrm{Prob}")
 _PROBABILITIES = ("P", "p", "Q", r"\mathrm{P}", r"\mathbf{P}", r"\mathsf{P}", r"\mathbb{Q}")
 _INDICATORS = ("I", r"\mathbb{I}", r"\mathbf{I}", r"\mathrm{I}", r"\chi")
 _ONES = (r"\mathbf", r"\mathbb", r"\mathds", r"\mathbbm", r"\boldsymbol")
+_PLAIN_VARIANCES = ("V", r"\mathrm{V}", r"\mathbf{V}")
+_DEVIATIONS = (r"\mathrm{SD}", r"\mathrm{sd}", r"\mathrm{Std}", r"\mathrm{std}")
+_CORRELATIONS = (r"\mathrm{Corr}", r"\mathrm{corr}", r"\mathrm{Cor}", r"\mathrm{cor}", r"\rho")
+_DENSITIES = {rf"\mathrm{{{row.spellings.split()[0]}}}": row for row in LAWS.values()} | {
+    r"\mathcal{N}": LAWS["normal law"]
+}
 STEMS = frozenset(
     ("E", r"\mathbb{E}", *_UPRIGHT_E, *_VARIANCES, *_COVARIANCES, *_SURE_PROBABILITIES)
-) | {*_PROBABILITIES, *_INDICATORS}
+).union(
+    _PROBABILITIES,
+    _INDICATORS,
+    _PLAIN_VARIANCES,
+    _DEVIATIONS,
+    _CORRELATIONS,
+    _DENSITIES,
+    probability_information.STEMS,
+)
+_Mean = Callable[[Term], Term]
 
 
 def read_moment(cursor: Cursor, name: Name) -> Term | None:
     """What a name such as `E`, `Var` or `P` begins, if it is such an operator here."""
-    stem, origin = name.stem, cursor.index
+    origin = cursor.index
+    if (
+        cursor.at("^")
+        and not cursor.tokens[cursor.after(origin + 1)].is_sign(*_OPENERS, "{")
+        and name.stem != r"\mathbb{E}"
+    ):
+        return None
     script = cursor.raw_argument() if cursor.accept("^") else []
     powered = len(script) == 1 and script[0].kind == "digit"
     measure = spell(name.subscript) + name.label + ("" if powered else spell(script))
-    term: Term | None = None
-    if _is_expectation(cursor, name):
-        (body,), given = _operands(cursor, 1)
-        term = Expectation(body, measure, given)
-    elif cursor.at(*_OPENERS) and stem in _VARIANCES + _COVARIANCES:
-        parts, given = _operands(cursor, 1 if stem in _VARIANCES else 2)
-        first, *second = (part - Expectation(cursor.copied(part), measure, given) for part in parts)
-        term = Expectation(first * second[0] if second else first**2, measure, given)
-    elif holds_event(cursor) and stem in _INDICATORS:
-        term = _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))
-    elif holds_event(cursor) and stem in _PROBABILITIES + _SURE_PROBABILITIES:
-        event, given = _event(cursor)
-        term = Expectation(_indicator(event), measure + ("Q" if "Q" in stem else ""), given)
+    term = _moment(cursor, name, measure) or _of_a_law(cursor, name)
     if term is None:
         cursor.index = origin
         return None
     span = cursor.span_from(name.start)
     term = replace(term, span=span)
     return Power(term, cursor.reread(origin + 1, cursor.argument), span=span) if powered else term
+
+
+def _moment(cursor: Cursor, name: Name, measure: str) -> Term | None:
+    stem, random = name.stem, _holds_random(cursor)
+    if _is_expectation(cursor, name) or (stem == "E" and random):
+        (body,), mean = _operands(cursor, 1, measure)
+        return mean(body)
+    bare = bool(cursor.notation.random) and cursor.at_factor()
+    plain = random and not name.subscript and stem not in cursor.notation.random
+    if (stem in _VARIANCES and (bare or cursor.at(*_OPENERS))) or (
+        plain and stem in _PLAIN_VARIANCES + _DEVIATIONS and _entries(cursor) == 1
+    ):
+        (body,), mean = _operands(cursor, 1, measure)
+        variance = _covariance(cursor, mean, body)
+        return call("sqrt", variance) if stem in _DEVIATIONS else variance
+    if cursor.at(*_OPENERS) and stem in _COVARIANCES:
+        parts, mean = _operands(cursor, 1 if random and _entries(cursor) == 1 else 2, measure)
+        return _covariance(cursor, mean, *parts)
+    if plain and stem in _CORRELATIONS and _entries(cursor) == 2:
+        parts, mean = _operands(cursor, 2, measure)
+        first, second = (_covariance(cursor, mean, part) for part in parts)
+        return _covariance(cursor, mean, *parts) / call("sqrt", first * second)
+    if stem in _INDICATORS and _holds_relation(cursor):
+        return _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))
+    if stem in _PROBABILITIES + _SURE_PROBABILITIES and not (stem == "p" and name.subscript):
+        return _probability(cursor, measure + ("Q" if "Q" in stem else ""), stem != "p")
+    return None
+
+
+def _covariance(cursor: Cursor, mean: _Mean, *parts: Term) -> Term:
+    first, *second = (part - mean(cursor.copied(part)) for part in parts)
+    return mean(first * second[0] if second else first**2)
+
+
+def _probability(cursor: Cursor, measure: str, of_names: bool) -> Term | None:
+    """`of_names` is whether a lone name in the bracket is an event, rather than a value."""
+    origin = cursor.index
+    named = of_names and cursor.at(*_OPENERS) and (_holds_random(cursor) or _has_sets(cursor))
+    if named or (_holds_relation(cursor) and cursor.notation.random):
+        with _attempt(cursor):
+            bar = conditioning_bar(cursor, cursor.index)
+            with cursor.before_bar(bar) as given:
+                event = probability_events.read_event(cursor)
+            names = (n.arguments[0] for n in subterms(event) if isinstance(n, Operation))
+            if not any(getattr(each, "name", "").lstrip("\\").islower() for each in names):
+                return _mean(cursor, bar, given, measure, structured=True)(_indicator(event))
+        cursor.index = origin
+    if not _holds_relation(cursor):
+        return None
+    with cursor.before_bar(conditioning_bar(cursor, cursor.index)) as given:
+        event = statements.read_condition(cursor)
+    return Expectation(_indicator(event), measure, spell(given))
+
+
+def _of_a_law(cursor: Cursor, name: Name) -> Term | None:
+    if not cursor.at("(", "[") or (cursor.informal and not cursor.notation.random):
+        return None
+    if not (cursor.notation.random or name.stem in _DENSITIES or "KL" in name.text):
+        return None
+    with _attempt(cursor):
+        bar = conditioning_bar(cursor, cursor.index)
+        if name.stem in _DENSITIES:
+            return read_density(cursor, _DENSITIES[name.stem], bar, name.start)
+        return probability_information.read_information(cursor, name, bar)
+    return None
+
+
+@contextmanager
+def _attempt(cursor: Cursor) -> Iterator[None]:
+    """Where this grammar fails, the general one has its turn at the same tokens."""
+    tokens, index = list(cursor.tokens), cursor.index
+    try:
+        yield
+    except ReadError:
+        cursor.tokens[:], cursor.index = tokens, index
+
+
+def _mean(
+    cursor: Cursor, bar: int | None, given: list[Token], measure: str, *, structured: bool
+) -> _Mean:
+    """The operator, once its bracket is passed. A condition that is not understood is a label."""
+    if bar and structured and not any(token.is_sign(r"\mathcal", r"\mathscr") for token in given):
+        after = cursor.index
+        with _attempt(cursor):
+            with cursor.nested(listing=True), cursor.up_to(after - 1):
+                cursor.index = bar + 1
+                conditions = probability_events.read_conditions(cursor)
+            cursor.index = after
+            return lambda body: Expectation(Operation("given", (body, *conditions)), measure)
+    return lambda body: Expectation(body, measure, spell(given))
 
 
 def read_average(cursor: Cursor) -> Term:
@@ -75,7 +197,7 @@ def indicator_length(cursor: Cursor) -> int:
         length = 4
     else:
         return 0
-    return length if cursor.peek(length).is_sign("_") or holds_event(cursor, length) else 0
+    return length if cursor.peek(length).is_sign("_") or _holds_relation(cursor, length) else 0
 
 
 def read_indicator(cursor: Cursor) -> Term:
@@ -93,6 +215,11 @@ def read_indicator(cursor: Cursor) -> Term:
     is_set = cursor.peek().is_sign(r"\mathbb")
     if any(token.is_sign(*COMPARISONS, r"\in") for token in inside) and not is_set:
         found = cursor.bracketed(condition)
+    elif mentions_random(cursor, cursor.index, cursor.after(cursor.index)):
+        if cursor.at("{"):
+            found = cursor.bracketed(lambda: probability_events.read_event(cursor))
+        else:
+            found = Operation("occurs", (cursor.argument(),))
     elif cursor.at("{") and (is_set or not at_name(cursor, 1)):
         holds = cursor.bracketed(lambda: statements.read_set(cursor))
         found = holds(cursor.bracketed(cursor.expression))
@@ -101,7 +228,34 @@ def read_indicator(cursor: Cursor) -> Term:
     return replace(_indicator(found), span=cursor.span_from(start))
 
 
-def holds_event(cursor: Cursor, ahead: int = 0) -> bool:
+def holds_event(cursor: Cursor) -> bool:
+    """At a bracket that shows the name before it to be no ordinary function."""
+    if _holds_relation(cursor) or _holds_random(cursor):
+        return True
+    if not cursor.at(*_OPENERS):
+        return False
+    subscript = cursor.notation.random and mentions_random(cursor, cursor.index - 2, cursor.index)
+    inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
+    return bool(subscript) or _has_sets(cursor) or any(t.is_sign(r"\|", "|", ";") for t in inside)
+
+
+def _holds_random(cursor: Cursor) -> bool:
+    if not cursor.notation.random or not cursor.at(*_OPENERS):
+        return False
+    return mentions_random(cursor, cursor.index, cursor.closing_index(cursor.index))
+
+
+def _has_sets(cursor: Cursor) -> bool:
+    return not cursor.informal and any(token.is_sign(*SET_SIGNS) for token in cursor.tokens)
+
+
+def _entries(cursor: Cursor) -> int:
+    bar = conditioning_bar(cursor, cursor.index) or len(cursor.tokens)
+    outer = cursor.outer_tokens(cursor.index + 1)
+    return 1 + sum(cursor.tokens[at].is_sign(",") for at in outer if at < bar)
+
+
+def _holds_relation(cursor: Cursor, ahead: int = 0) -> bool:
     """At a bracket in which a relation stands before any conditioning bar."""
     if not cursor.peek(ahead).is_sign(*_OPENERS):
         return False
@@ -168,20 +322,15 @@ def _is_expectation(cursor: Cursor, name: Name) -> bool:
     return square or (name.stem == "E" and conditional)
 
 
-def _operands(cursor: Cursor, count: int) -> tuple[tuple[Term, ...], str]:
+def _operands(cursor: Cursor, count: int, measure: str) -> tuple[tuple[Term, ...], _Mean]:
     start = cursor.token.start
     if not cursor.at(*_OPENERS, "{"):
-        return (cursor.operand(),), ""
-    with cursor.before_bar(conditioning_bar(cursor, cursor.index)) as given:
+        return (cursor.operand(),), lambda body: Expectation(body, measure)
+    bar = conditioning_bar(cursor, cursor.index)
+    with cursor.before_bar(bar) as given:
         parts = cursor.listed()
     if len(parts) != count:
         if count == 2 and len(parts) == 1:
             raise not_scalar("a covariance matrix", start)
         raise ReadError(f"expected {count} in this bracket, found {len(parts)} entries", start)
-    return parts, spell(given)
-
-
-def _event(cursor: Cursor) -> tuple[Term, str]:
-    with cursor.before_bar(conditioning_bar(cursor, cursor.index)) as given:
-        event = statements.read_condition(cursor)
-    return event, spell(given)
+    return parts, _mean(cursor, bar, given, measure, structured=bool(cursor.notation.random))

@@ -7,6 +7,7 @@ from stepcheck.latex.errors import ReadError
 from stepcheck.latex.matrices_order import read_order
 from stepcheck.latex.names import at_name, read_name, spell
 from stepcheck.latex.notation import Doubt
+from stepcheck.latex.probability_laws import read_distributed
 from stepcheck.latex.vocabulary import COMPARISONS
 from stepcheck.terms import (
     INFINITY,
@@ -157,6 +158,8 @@ def _chain(cursor: Cursor, others: list[Term]) -> Term:
         return parity(cursor, left)
     if cursor.matrices and (order := read_order(cursor, left, start)):
         return order
+    if cursor.at(r"\sim", r"\propto") and (distributed := read_distributed(cursor, left, start)):
+        return distributed
     if cursor.at(r"\in", r"\notin"):
         inside = cursor.advance().text == r"\in"
         holds = read_set(cursor)

@@ -8,10 +8,10 @@ from typing import TypeGuard
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.laws import STANDARD as STANDARD
 from stepcheck.meaning.names import names_in, unknowns
 from stepcheck.terms import (
     INFINITY,
-    ONE,
     ZERO,
     Add,
     Apply,
@@ -36,13 +36,6 @@ from stepcheck.terms import (
 
 _WEIGHTS = (Fraction(1, 2), Fraction(1, 3), Fraction(1, 6))
 _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(hat|tilde|(var)?epsilon|bar\{[A-Z])")
-
-
-def normal_law(mean: Term, variance: Term) -> Apply:
-    return Apply("normal", (mean, variance), (0, 0))
-
-
-STANDARD = normal_law(ZERO, ONE)
 
 
 def is_moment(term: Term) -> TypeGuard[Expectation]:
@@ -84,7 +77,9 @@ def _laws(context: Context) -> dict[str, Term | None]:
 
 def with_known_laws(term: Term, context: Context) -> Term:
     laws, brownian = _laws(context), context.brownian
-    normals = {name: law for name, law in laws.items() if law}
+    normals = {
+        name: law for name, law in laws.items() if getattr(law, "name", "") == "normal law" and law
+    }
 
     def change(node: Term) -> Term:
         if not is_moment(node) or node.given or node.measure:

@@ -10,18 +10,17 @@ from dataclasses import replace
 
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import Notation, ReadError, is_statement, read
-from stepcheck.meaning.chance import normal_law
+from stepcheck.meaning import laws
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.matrices import STRUCTURES, structure, with_matrices
-from stepcheck.meaning.spellings import as_member, spelling_of
-from stepcheck.terms import ONE, Declared, Sort, Symbol, Term, conjuncts
+from stepcheck.meaning.spellings import as_member
+from stepcheck.terms import ONE, Declared, Symbol, Term, conjuncts
 
 _IS = r"\s*(?:=|\bis\b)\s*(?:(?:the|an?)\s+)?"
 _SPACE = r"\\math(?:bb|bf)\s*\{?\s*(?P<field>[RC])\s*\}?"
 _SIZE = r"\s*\^\s*(?:\{(?P<size>.+)\}|(?P<one>\\?\w+))"
 _SIGNATURE = re.compile(r"([^()=]+?)\s*(?:\\left)?\(([^()=]*?)(?:\\right)?\)\s*")
 _NAMES = Notation(plain=frozenset((r"\pi", r"\Gamma", r"\zeta", "e")))
-_WORDS: dict[str, Sort] = {"random": "random", "event": "event", "brownian": "brownian"}
 
 
 def name_of(text: str) -> str:
@@ -73,14 +72,6 @@ def _known(context: Context, found: re.Match[str]) -> Context | None:
     return replace(context, notation=replace(notation, known={**notation.known, letter: row.name}))
 
 
-def _worded(context: Context, found: re.Match[str]) -> Context:
-    sort, subjects = _WORDS[found["word"].lower()], _subjects(found["name"])
-    if sort == "brownian":
-        stems = frozenset(spelling_of(subject.name).family for subject in subjects)
-        context = replace(context, brownian=context.brownian | stems)
-    return context.assuming(*(Declared(subject, sort) for subject in subjects))
-
-
 def with_complex(context: Context, sorts: list[Declared]) -> Context:
     """The context with complex names or the unit declared, and their grammar on."""
     return replace(context, notation=replace(context.notation, complex=True)).assuming(*sorts)
@@ -128,27 +119,18 @@ def _field(context: Context, found: re.Match[str]) -> Context:
     return with_matrices(context, [Declared(each, "field", sizes) for each in names])
 
 
-def _distributed(context: Context, found: re.Match[str]) -> Context:
-    names = (*_subjects(found["name"]), *_subjects(found.groupdict().get("other") or found["name"]))
-    law: tuple[Term, ...] = ()
-    if normal := re.fullmatch(NORMAL_LAW, found.groupdict().get("law") or ""):
-        law = (normal_law(read(normal[1]), read(normal[2])),)
-    return context.assuming(*(Declared(each, "random", law) for each in names))
-
-
 _DEFINITE = {
     **dict.fromkeys((r"\succ", "++"), "positive definite"),
     **dict.fromkeys((r"\succeq", "+"), "positive semidefinite"),
 }
 _CONE = r"(?:\s*_\s*(?P<%s>\{\s*\+\s*\+?\s*\}|\+))?"
-NORMAL_LAW = r"\s*(?:\\mathcal\s*\{?N\}?|N)\s*(?:\\left)?\((.+?)[,;](.+?)(?:\\right)?\)\W*"
 _POWER = r"(?:\s*\^\s*\{?(?P<%s>\w+)\}?)?"
 _REALS = r"\\mathbb\s*\{?R\}?"
 _FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ...] = (
     (rf"(?P<name>.+?){_IS}function", _function),
     (rf"(?P<name>.+?){_IS}sequence", _sequence),
     (rf"(?P<name>.+?){_IS}(?P<word>{'|'.join(STRUCTURES)})(?: matrix)?", _structured),
-    (rf"(?P<name>.+?){_IS}(?P<word>random|event|[Bb]rownian)(?: variable| motion)?", _worded),
+    laws.WORDED,
     (rf"(?P<name>\\?[A-Za-z]+){_IS}(?P<row>[A-Za-z][A-Za-z0-9_ \\]{{1,30}})", _known),
     (r"(?P<name>[^=]+?)\s*\\in\s*\\math(?:bb|bf)\s*\{?\s*C\s*\}?", _complex),
     (
@@ -162,11 +144,7 @@ _FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ..
         rf"\s*\\(?:to|rightarrow)\s*{_REALS}{_POWER % 'range'}",
         _field,
     ),
-    (
-        r"(?P<name>[^=]+?)\s*(?:\\(?:overset|stackrel)\{.+\}\{\\sim\}|\\sim\b)(?P<law>.+)",
-        _distributed,
-    ),
-    (r"(?P<name>[^=]+?)\s*\\perp\b(?P<other>.+)", _distributed),
+    *laws.FORMS,
     (r"(?P<name>[^=]+?)\s*(?P<word>\\succ(?:eq)?)\s*(?:0|\\mathbf\s*\{?0\}?)", _structured),
     (
         rf"(?P<name>[^=]+?)\s*\\in\s*\\math(?:bb|bf|cal)\s*\{{?S\}}?{_CONE % 'before'}"

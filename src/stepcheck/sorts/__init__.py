@@ -48,7 +48,9 @@ matrix row entry basis partial transpose adjoint pseudoinverse trace determinant
 diagonal vectorisation norm frobenius inner dot cross kronecker hadamard commutator definiteness
 gradient divergence curl laplacian advection
 """
+_OF_CHANCE = ("occurs", "density", "relative entropy", "multiple")
 BACK_ENDS: tuple[BackEnd, ...] = (
+    BackEnd("probability", ("random", "event", "brownian"), _OF_CHANCE),
     BackEnd("matrices", ("matrix", "field"), tuple(_OF_MATRICES.split())),
     BackEnd("complex", ("complex", "imaginary unit"), COMPLEX_OPERATIONS),
 )
