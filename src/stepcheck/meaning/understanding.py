@@ -13,6 +13,7 @@ from stepcheck.latex import to_latex
 from stepcheck.latex.name_parts import spelling_of
 from stepcheck.latex.usual_letters import RUNNING
 from stepcheck.meaning.assumed import with_definitions
+from stepcheck.meaning.conjugates import with_conjugates
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.coordinates import in_new_variables
@@ -99,8 +100,10 @@ def understand(
 
     The `premises` get the same spellings as the statement, but are not put into it.
     """
-    facts = [part for fact in context.assumptions for part in conjuncts(fact)]
     stated = [statement, *premises]
+    if context.declared("complex", "imaginary unit"):
+        stated, context = with_conjugates(stated, context)
+    facts = [part for fact in context.assumptions for part in conjuncts(fact)]
     if Declared in map(type, facts):
         stated, facts = with_entries(stated, facts)
     if not context.definitions and all(map(_is_plain, (*stated, *facts))):
