@@ -40,6 +40,7 @@ class Law:
     generating: tuple[str, str] | None = None
     discrete: bool = False
     means: tuple[tuple[str, str], ...] = ()  # of further functions of `x`
+    total: tuple[str, str] | None = None  # the law of a sum of `N` independent copies
     conventions: tuple[Convention, ...] = ()
 
     @property
@@ -51,7 +52,7 @@ class Law:
 _ROWS = (
     Law("normal", "Normal N Gaussian Norm", "m v", "v > 0", _LINE,
         r"(2 \pi v)^{-1/2} e^{-\frac{(x - m)^2}{2v}}",
-        generating=(r"e^{m t + v t^2/2}", ""),
+        generating=(r"e^{m t + v t^2/2}", ""), total=("normal", "N m; N v"),
         conventions=(Convention("the second parameter is a deviation", "normal", "m; v^2", True),)),
     Law("lognormal", "LogNormal LN LogN LogNorm", "m v", "v > 0", _HALF_LINE,
         r"\frac{1}{x} (2 \pi v)^{-1/2} e^{-\frac{(\ln x - m)^2}{2v}}",
@@ -62,11 +63,12 @@ _ROWS = (
         generating=(r"\frac{e^{t b} - e^{t a}}{t \cdot (b - a)}", "")),
     Law("exponential", "Exp Exponential Expo", "r", "r > 0", _HALF_LINE, "r e^{-r x}",
         moment=(r"\frac{\Gamma(k + 1)}{r^k}", "k > -1"), generating=(r"\frac{r}{r - t}", "t < r"),
+        total=("gamma", "N; r"),
         conventions=(Convention("the parameter is a mean", "exponential", "1/r", True),)),
     Law("gamma", r"Gamma Gam Ga \Gamma Erlang", "a r", "a > 0, r > 0", _HALF_LINE,
         r"\frac{r^a}{\Gamma(a)} x^{a - 1} e^{-r x}",
         moment=(r"\frac{\Gamma(a + k)}{\Gamma(a) r^k}", "k > -a"),
-        generating=("(1 - t/r)^{-a}", "t < r"),
+        generating=("(1 - t/r)^{-a}", "t < r"), total=("gamma", "N a; r"),
         conventions=(Convention("the second parameter is a scale", "gamma", "a; 1/r", True),)),
     Law("inverse gamma", "InvGamma InverseGamma", "a b", "a > 0, b > 0", _HALF_LINE,
         r"\frac{b^a}{\Gamma(a)} x^{-a - 1} e^{-b/x}",
@@ -115,12 +117,13 @@ _ROWS = (
         moment=(r"\frac{s^k \Gamma(k + 1) \Gamma(a - k)}{\Gamma(a)}", "-1 < k < a"),
         conventions=(Convention("the scale comes first", "Lomax", "s; a"),)),
     Law("Bernoulli", "Bernoulli Bern Ber", "p", r"0 \le p \le 1", ("0", "1"),
-        "p^x (1 - p)^{1 - x}", generating=("1 - p + p t", ""), discrete=True),
+        "p^x (1 - p)^{1 - x}", generating=("1 - p + p t", ""), discrete=True,
+        total=("binomial", "N; p")),
     Law("binomial", "Binomial Bin Binom B", "n p", rf"n {_WHOLE}, n \ge 0, 0 \le p \le 1",
         ("0", "n"), r"\binom{n}{x} p^x (1 - p)^{n - x}", generating=("(1 - p + p t)^n", ""),
         discrete=True),
     Law("Poisson", "Poisson Pois Poiss Poi Po", "r", "r > 0", _HALF_LINE, r"\frac{r^x e^{-r}}{x!}",
-        generating=(r"e^{r \cdot (t - 1)}", ""), discrete=True),
+        generating=(r"e^{r \cdot (t - 1)}", ""), discrete=True, total=("Poisson", "N r")),
     Law("geometric", "Geometric Geom Geo", "p", "0 < p < 1", ("1", r"\infty"),
         r"p \cdot (1 - p)^{x - 1}", generating=(r"\frac{p t}{1 - (1 - p) t}", "(1 - p) |t| < 1"),
         discrete=True,

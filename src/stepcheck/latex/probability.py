@@ -85,7 +85,7 @@ def read_moment(cursor: Cursor, name: Name) -> Term | None:
 
 def _moment(cursor: Cursor, name: Name, measure: str) -> Term | None:
     stem, random = name.stem, _holds_random(cursor)
-    if _is_expectation(cursor, name) or (stem == "E" and random):
+    if _is_expectation(cursor, name) or (stem == "E" and _follows_e(cursor)):
         (body,), mean = _operands(cursor, 1, measure)
         return mean(body)
     bare = bool(cursor.notation.random) and cursor.at_factor()
@@ -106,7 +106,8 @@ def _moment(cursor: Cursor, name: Name, measure: str) -> Term | None:
     if stem in _INDICATORS and _holds_relation(cursor):
         return _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))
     if stem in _PROBABILITIES + _SURE_PROBABILITIES and not (stem == "p" and name.subscript):
-        return _probability(cursor, measure + ("Q" if "Q" in stem else ""), stem != "p")
+        found = _probability(cursor, measure + ("Q" if "Q" in stem else ""), stem != "p")
+        return found or _beside_a_conditional(cursor, name)
     return None
 
 
@@ -133,6 +134,20 @@ def _probability(cursor: Cursor, measure: str, of_names: bool) -> Term | None:
     with cursor.before_bar(conditioning_bar(cursor, cursor.index)) as given:
         event = statements.read_condition(cursor)
     return Expectation(_indicator(event), measure, spell(given))
+
+
+def _beside_a_conditional(cursor: Cursor, name: Name) -> Term | None:
+    """In a formula with `P(A | B)`, `P(A)` is no product."""
+    if name.text != "P" or not cursor.at("(") or conditioning_bar(cursor, cursor.index):
+        return None
+    tokens = cursor.tokens
+    others = (at for at in range(1, len(tokens)) if tokens[at - 1].text + tokens[at].text == "P(")
+    if not any(conditioning_bar(cursor, at) for at in others):
+        return None
+    with _attempt(cursor):
+        values = cursor.bracketed(cursor.listed, listing=True)
+        return Apply("P", values, (0,) * len(values))
+    return None
 
 
 def _of_a_law(cursor: Cursor, name: Name) -> Term | None:
@@ -234,9 +249,20 @@ def holds_event(cursor: Cursor) -> bool:
         return True
     if not cursor.at(*_OPENERS):
         return False
+    if cursor.tokens[cursor.index - 1].text == "E" and _follows_e(cursor):
+        return True
     subscript = cursor.notation.random and mentions_random(cursor, cursor.index - 2, cursor.index)
     inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
     return bool(subscript) or _has_sets(cursor) or any(t.is_sign(r"\|", "|", ";") for t in inside)
+
+
+def _follows_e(cursor: Cursor) -> bool:
+    """Where anything is random, `E` before a bracket or a random letter is an expectation."""
+    notation = cursor.notation
+    if not notation.random or "E" in notation.random or notation.functions.get("E"):
+        return False
+    first = cursor.index + cursor.at("|")
+    return cursor.at(*_OPENERS) or mentions_random(cursor, first, first + 1)
 
 
 def _holds_random(cursor: Cursor) -> bool:
@@ -329,6 +355,9 @@ def _operands(cursor: Cursor, count: int, measure: str) -> tuple[tuple[Term, ...
     bar = conditioning_bar(cursor, cursor.index)
     with cursor.before_bar(bar) as given:
         parts = cursor.listed()
+        if not parts[1:] and cursor.at(r"\land", r"\lor"):
+            name = "min" if cursor.advance().text == r"\land" else "max"
+            parts = (call(name, parts[0], cursor.expression()),)
     if len(parts) != count:
         if count == 2 and len(parts) == 1:
             raise not_scalar("a covariance matrix", start)

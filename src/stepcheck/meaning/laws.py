@@ -13,6 +13,7 @@ from stepcheck.claims import Claim
 from stepcheck.latex import Notation, ReadError, read
 from stepcheck.latex.laws import LAWS
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.matrices import with_matrices
 from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ONE,
@@ -21,11 +22,13 @@ from stepcheck.terms import (
     Declared,
     Differential,
     Expectation,
+    Logic,
     Operation,
     Relation,
     Sort,
     Symbol,
     Term,
+    children,
     substitute,
     subterms,
 )
@@ -37,6 +40,7 @@ INDEPENDENT_MEMBERS = Operation("independent members", ())
 UNKNOWN_LAW = Operation("unknown law", ())
 # The text may leave out conventions and independence, so a refutation must not rest on them.
 LOOSE = Operation("loosely", ())
+SAMPLE_MEAN = Operation("sample mean", ())
 DENSITY = Operation("densities", ())
 
 _IS = r"\s*(?:=|\b(?:is|are)\b)\s*(?:an?\s+)?"
@@ -46,7 +50,9 @@ _BAR = r"\\mid(?![a-z])|\\vert(?![a-z])|\|"
 _IID = re.compile(r"(?:\\(?:text\w*|mathrm)\s*\{\s*)?i\.?\s?i\.?\s?d\.?(?:\s*\})?")
 _DOTS = re.compile(r"\\[lc]?dots\w?|\.\.\.|…")
 _SPACING = re.compile(r"\\[,;:! ]|\\q?quad|\\left|\\right")
+_LOGARITHM = re.compile(r"\s*\\l(?:n|og)(?![a-z_])")
 _CONDITIONAL = re.compile(r"(.+)_\{(?:(.*), )?(\d+)\|\d+\}")
+_COVARIANCE = re.compile(r"\\Sigma|\\mathbf|\\boldsymbol|I(?:_|$)")
 _DENSITY_LETTERS = ("p", "P", "q", "f", r"\pi", r"\mathbb{P}", r"\mathrm{Pr}", r"\mathrm{P}")
 
 
@@ -56,6 +62,9 @@ def with_random(context: Context, facts: Iterable[Declared]) -> Context:
     names = {n.name for fact in facts for n in subterms(fact.subject) if isinstance(n, Symbol)}
     motions = (fact.subject for fact in facts if fact.sort == "brownian")
     stems = {spelling_of(each.name).family for each in motions if isinstance(each, Symbol)}
+    samples = (spelling_of(name) for name in sorted(names))
+    means = [rf"\bar{{{each.stem}}}" for each in samples if each.subscript in ("i", "j", "k", "n")]
+    facts += (Declared(Symbol(name), "random", (SAMPLE_MEAN,)) for name in means)
     notation = replace(context.notation, random=context.notation.random | names | stems)
     return replace(context, notation=notation, brownian=context.brownian | stems).assuming(*facts)
 
@@ -116,18 +125,30 @@ def _distributed(context: Context, found: re.Match[str]) -> Context | None:
         marks, names, text = [IID], _IID.sub("", names), _IID.sub("", text)
     elif "ind" in note:
         marks = [INDEPENDENT_MEMBERS]
+    logarithm = _LOGARITHM.match(names)
     try:
-        subjects = _subjects(names)
+        subjects = _subjects(names[logarithm.end() :] if logarithm else names)
         parents = [_parent(each) for each in given[0].split(",")] if given else []
     except ReadError:
         return None
     law = law_of(text.strip(" ,."), context.notation)
+    if logarithm:
+        is_normal = isinstance(law, Operation) and law.name == "normal law"
+        law = Operation("lognormal law", tuple(children(law))) if is_normal else UNKNOWN_LAW
     values = dict(parents)
     law = substitute(law, {value: name for name, value in values.items()})
     marks += [Operation("given", tuple(values))] if values else []
     if names.strip().startswith(("(", r"\left(")) and subjects[1:]:
         joint = Declared(Operation("jointly", tuple(subjects)), "random", (law, *marks))
         return with_random(context, [joint])
+    if isinstance(law, Operation) and law.name == "normal law":
+        names_ = {node.name for node in subterms(law.arguments[1]) if isinstance(node, Symbol)}
+        if any(_COVARIANCE.match(name) or name in context.notation.matrices for name in names_):
+            parts = [each for each in (*subjects, *law.arguments) if isinstance(each, Symbol)]
+            new = (
+                x for x in parts if x.name not in context.notation.matrices and "I" not in x.name
+            )
+            context = with_matrices(context, [Declared(each, "matrix") for each in new])
     return with_random(context, _sample(subjects, (law, *marks)))
 
 
@@ -135,6 +156,24 @@ def _parent(text: str) -> tuple[Symbol, Symbol]:
     """The variable of `Y` or `Y = y`, and the letter under which the law knows it."""
     name, _, value = text.partition("=")
     return _subjects(name)[0], _subjects(value or name)[0]
+
+
+def _between_events(context: Context, found: re.Match[str]) -> Context | None:
+    r"""`A \subset B`, `A \cap B = \emptyset` or `A \cup B = \Omega`, true at every outcome."""
+    notation = replace(
+        context.notation, random=context.notation.random | {*re.findall("[A-Z]", found[0])}
+    )
+    try:
+        means = [read(rf"P({found[side]} \cup \emptyset)", notation) for side in ("one", "other")]
+    except ReadError:
+        return None
+    if not all(isinstance(mean, Expectation) for mean in means):
+        return None
+    one, other = (children(children(mean)[0])[1] for mean in means)
+    inside = [Logic("or", (Logic("not", (a,)), b)) for a, b in ((one, other), (other, one))]
+    events = (n.arguments[0] for n in subterms(inside[0]) if isinstance(n, Operation))
+    context = with_random(context, (Declared(event, "event") for event in events))
+    return context.assuming(*inside[: 1 + (found["sign"] == "=")])
 
 
 def _perpendicular(context: Context, found: re.Match[str]) -> Context:
@@ -151,7 +190,17 @@ WORDED = (
 FORMS: tuple[tuple[str, Callable[[Context, re.Match[str]], Context | None]], ...] = (
     (rf"(?P<name>[^=|]+?(?:(?:{_BAR}).+?)?)\s*{_SIM}(?P<law>.+)", _distributed),
     (rf"[^=^_]+?(?:_[^=]*?)?(?<![_^{{])(?:{_PERP})[^=]+", _perpendicular),
+    (r"(?P<one>[^=]+?)(?P<sign>\\subset(?:eq)?)(?![a-z])(?P<other>[^=]+)", _between_events),
+    (r"(?P<one>[^=(]*\\c[au]p[^=]+)(?P<sign>=)(?P<other>[^=]+)", _between_events),
 )
+
+
+def with_stated_law(context: Context, premise: str) -> Context:
+    r"""A premise `X \sim law` with a known law also declares its variable."""
+    found = re.fullmatch(FORMS[0][0], premise.strip())
+    other = (found and _distributed(context, found)) or context
+    new = (fact for fact in other.assumptions if fact not in context.assumptions)
+    return context if any(UNKNOWN_LAW in children(fact) for fact in new) else other
 
 
 def with_densities(claim: Claim) -> Claim:

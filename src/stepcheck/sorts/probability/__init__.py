@@ -19,6 +19,7 @@ from stepcheck.sorts.evidence import (
     Obstacle,
     Proof,
 )
+from stepcheck.sorts.probability import vectors
 from stepcheck.sorts.probability.conventions import escape
 from stepcheck.sorts.probability.expansion import OutOfReach
 from stepcheck.sorts.probability.inequalities import sufficient_claims
@@ -37,6 +38,9 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
 
 
 def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+    if problem.of_vectors:
+        yield from _of_vectors(problem, inquiry)
+        return
     general, obstacle = None, _UNSETTLED
     try:
         general = lowered(problem)
@@ -63,17 +67,31 @@ def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
         if not inquiry.deep:
             return
     for argument, claim in sufficient_claims(problem, general) if general else ():
+        if not sorts.screen(claim):
+            continue
         if inquiry.glance:
-            if sorts.screen(claim):
-                yield Agreement(argument)
-                return
-        elif (judgement := inquiry.ask(claim)).verdict.accepted:
+            yield Agreement(argument)
+            return
+        if (judgement := inquiry.ask(claim)).verdict.accepted:
             yield Agreement(f"{argument}; {judgement.method}")
             if judgement.verdict is Verdict.PROVED:
                 yield Proof(f"{argument}; {judgement.method}")
                 return
     if not (agreed and is_equation):
         yield from _with_open_laws(problem, inquiry, agreement if agreed else None, obstacle)
+
+
+def _of_vectors(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+    claim = vectors.lowered(problem.statement, problem.facts, problem.model, problem.others)
+    several = problem.loose and len(problem.model.mentioned(problem.statement)) > 1
+    doubt = problem.doubt or "its vectors may be independent" * several
+    if sorts.screen(claim) is False:
+        # Shapes that do not fit may come of a scalar that stood among the factors.
+        if not doubt and inquiry.ask(claim).reason is Reason.MISFIT:
+            doubt = "the shapes in it are not clear"
+        if doubt:
+            raise OutOfReach(doubt)
+    yield Lowered((claim,), "by the moments of its vectors", necessary=not doubt)
 
 
 def _by_the_laws(problem: Problem, general: Lowering) -> Evidence:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from stepcheck import terms
+from stepcheck.sorts.probability.distributions import Distribution
 from stepcheck.sorts.probability.expansion import OutOfReach, indicator, replaced
 from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol, Term, compare
@@ -57,6 +58,8 @@ class Densities:
                     index = value
                     break
             return terms.Sum(self.written(body), index, ONE, OPEN_END)
+        if isinstance(term, Symbol) and term.name in self.letters:
+            raise OutOfReach(f"${term.name}$ stands both for a density and for a number")
         if not (found := parts_of(term, self.letters)):
             return terms.map_children(term, self.written)
         law, values, given = found
@@ -99,12 +102,24 @@ class Densities:
         variable = variables.setdefault(name, Symbol(rf"\mathsf{{{name}}}{label}".replace("_", "")))
         return compare(variable, "=", value)
 
-    def declarations(self) -> list[Declared]:
+    def declarations(self, stated: Sequence[Declared]) -> list[Declared]:
+        """What is declared of a letter, small or capital, is said of the variable behind it."""
         groups = [Operation("jointly", tuple(each.values())) for each in self.laws.values()]
         found = [Declared(x, "random") for group in groups for x in group.arguments]
-        return found + [Declared(Operation("independent", tuple(groups)), "random")] * (
-            len(groups) > 1
-        )
+        found += [Declared(Operation("independent", tuple(groups)), "random")] * (len(groups) > 1)
+        own = next(iter(self.laws.values()), {})
+        values = {Symbol(name) for each in self.laws.values() for name in each}
+        variables: dict[Term, Term] = {Symbol(name.upper()): x for name, x in own.items()}
+        variables |= {Symbol(name): x for name, x in own.items()}
+        for fact in stated:
+            if isinstance(fact.subject, Operation):
+                moved = replaced(fact, variables)
+                found += [moved] if isinstance(moved, Declared) else []
+            if fact.subject in variables and any(map(Distribution.of, fact.parameters)):
+                raise OutOfReach("a density with a named law is written as in $f_X(x)$")
+            if values.isdisjoint(terms.subterms(fact.subject)):
+                found.append(fact)
+        return found
 
 
 def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[Term]]:
@@ -122,7 +137,7 @@ def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[
         isinstance(left, Operation) and left.name == "density" and (0, left.arguments[1:])
     )
     variables = [x for x in own[1] if isinstance(x, Symbol)] if own else []
-    uses = Counter(node for node in terms.subterms(right) if node in shared)
+    uses = Counter(node for node in terms.subterms(statement) if node in shared)
     usual = (r"\theta", "x", r"\lambda", r"\mu", "p", "z", r"\tau", "w", "y")
     ranked = sorted(
         shared,
@@ -135,7 +150,8 @@ def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[
         moved = {x: terms.fresh_symbol(x, statement) for x in chosen}
         return compare(left * _moved(right, moved), "=", _moved(left, moved) * right)
 
-    others = [] if variables else [in_variables([x]) for x in ranked[1:]]
+    likely = [x for x in ranked[1:] if x.name in usual or ranked[0].name not in usual]
+    others = [] if variables else [in_variables([x]) for x in likely]
     return in_variables(variables or ranked[:1]), others
 
 

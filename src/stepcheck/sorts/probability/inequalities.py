@@ -88,6 +88,8 @@ def _at_each_outcome(problem: Problem, link: Relation, tangents: bool) -> Claim 
     if tangents:
         if len(variables) != 1 or not isinstance(x := next(iter(variables)), Symbol):
             return None
+        if any(isinstance(node, terms.Cases) for node in terms.subterms(value)):
+            return None
         centre = named(Expectation(x))
         value -= terms.substitute(differentiate(value, x), {x: centre}) * (x - centre)
     facts = [named(fact) for fact in problem.facts]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice, product
+from itertools import compress, islice, product
 
 from stepcheck import terms
 from stepcheck.claims import Claim
@@ -15,11 +15,13 @@ from stepcheck.sorts.probability.expansion import OutOfReach, tidy, truth, whole
 from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
 from stepcheck.sorts.probability.processes import Equation, dynamics, has_differentials, with_paths
 from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.sorts.probability.vectors import has_vectors
 from stepcheck.terms import Apply, Declared, Expectation, Indexed, Operation, Symbol, Term
 
 _ONE_MEASURE = re.compile(r"(?:\\math\w+\{)?[PQ]?\}?|\*")
 _MEAN = re.compile(r"\\bar\{(.+)\}(?:_\{([nN])\})?")
 _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(?:hat|tilde|bar|(?:var)?epsilon|xi)")
+_OPERATOR = re.compile(r"[EPVDHI]|\\math\w+\{.+\}")
 _SIZES = (2, 3, 4)
 _MOST_INSTANCES = 4
 _LONGEST_SUM = 12
@@ -35,6 +37,7 @@ class Problem:
     others: tuple[Declared, ...] = ()  # of other sorts
     equations: dict[str, Equation] = field(default_factory=dict)
     loose: bool = False
+    of_vectors: bool = False
     doubt: str = ""
     rivals: tuple[Term, ...] = ()
     point: dict[str, str] = field(default_factory=dict)  # the sizes of an instance
@@ -60,10 +63,8 @@ def problem_of(claim: Claim) -> Problem:
     statement, rivals = proportional(claim.statement, densities.letters)
     facts = [f for f in stated if not isinstance(f, Declared) and not has_differentials(f)]
     statement, *facts = map(densities.written, (statement, *facts))
-    declarations = [
-        f for f in declarations if "densities" not in marks[f] and f.subject != terms.ZERO
-    ]
-    model = model_of((*declarations, *densities.declarations()), (statement, *facts))
+    declarations = [f for f in declarations if marks[f].isdisjoint(("densities", "sample mean"))]
+    model = model_of(densities.declarations(declarations), (statement, *facts))
     equations, correlations = dynamics(filter(has_differentials, stated), model.brownian)
     unit = next((fact.subject for fact in others if fact.sort == "imaginary unit"), None)
     model = replace(
@@ -81,7 +82,8 @@ def problem_of(claim: Claim) -> Problem:
     problem = _with_definitions(_with_sample_means(problem))
     problem = problem.rewritten(lambda part: _respelled(part, problem.model))
     problem = problem.rewritten(lambda part: with_paths(part, model.brownian, equations))
-    problem = _with_bearing_facts(problem)
+    of_vectors = has_vectors(problem.parts, model, others)
+    problem = replace(problem, of_vectors=True) if of_vectors else _with_bearing_facts(problem)
     return replace(problem, doubt=densities.doubt or _doubt(problem))
 
 
@@ -248,11 +250,25 @@ def _doubt(problem: Problem) -> str:
             return f"the law of ${to_latex(variable)}$ is not among those known"
         if isinstance(variable, Indexed) and model.has(variable, "event"):
             return "how the events of a family are related is not given"
+    for node in terms.subterms(statement):
+        if isinstance(node, terms.Sum) and node.upper == OPEN_END and not model.mentioned(node):
+            return "the range of a sum is not given"
     for fact in problem.facts:
         if any(terms.children(index) for x in _members(fact, model) for index in x.indices):
             return "a recurrence between random variables is not solved"
     outside = terms.rewrite(statement, lambda n: terms.ZERO if isinstance(n, Expectation) else n)
-    laws = (law.term for x in variables if (law := model.law(x)))
+    laws = [law.term for x in variables if (law := model.law(x))]
+    inside = {
+        getattr(n, "name", "") for p in (*means, *problem.facts, *laws) for n in terms.subterms(p)
+    }
+    for node in terms.subterms(outside):
+        if isinstance(node, Symbol | Apply) and node.name not in inside and not model.entry(node):
+            # As in `\sigma_X`, `\mathrm{Skew}(X)` or `E X`.
+            named = any(map(model.mentioned, split(node.name)[1])) and not model.variables(node)
+            called = isinstance(node, Apply) and any(map(model.variables, node.arguments))
+            stray = _OPERATOR.fullmatch(node.name) and model.variables(outside)
+            if named or called or stray:
+                return f"what ${node.name}$ stands for is not given"
     steady = {
         n.name
         for p in (outside, *problem.facts, *laws)
@@ -282,7 +298,12 @@ def instances(problem: Problem) -> Iterator[Problem]:
     model = problem.model
     nodes = [node for part in problem.parts for node in terms.subterms(part)]
     sums = [n for n in nodes if isinstance(n, terms.Sum | terms.Product) and _members(n, model)]
-    ends = (end for node in sums for end in (node.lower, node.upper))
+    ends = [end for node in sums for end in (node.lower, node.upper)]
+    ends += (
+        n.condition
+        for n in nodes
+        if isinstance(n, terms.Extremum) and n.condition and _members(n, model)
+    )
     free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
     counts = sorted(free & frozenset[Symbol]().union(*map(terms.free_symbols, ends)), key=repr)
     if any(map(model.entry, counts)):
@@ -339,6 +360,13 @@ def _instance(problem: Problem, sizes: dict[Symbol, int], counts: list[Symbol]) 
 
 
 def _unrolled(term: Term, model: Model) -> Term:
+    if isinstance(term, terms.Extremum) and _members(term, model):
+        points = [{term.variable: terms.as_term(at)} for at in range(-1, _LONGEST_SUM)]
+        answers = [truth(tidy(terms.substitute(term.condition or term, at))) for at in points]
+        if term.kind not in ("max", "min") or None in answers or answers[0] or answers[-1]:
+            raise OutOfReach("the range of an extreme value is not known")
+        parts = (terms.substitute(term.body, at) for at in compress(points, answers))
+        return terms.call(term.kind, *(_unrolled(part, model) for part in parts))
     if not isinstance(term, terms.Sum | terms.Product):
         return terms.map_children(term, lambda child: _unrolled(child, model))
     lower, upper = whole(tidy(term.lower)), whole(tidy(term.upper))

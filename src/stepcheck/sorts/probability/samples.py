@@ -9,6 +9,8 @@ from math import factorial
 from typing import TYPE_CHECKING, TypeVar
 
 from stepcheck import terms
+from stepcheck.latex.laws import LAWS
+from stepcheck.sorts.probability.distributions import Distribution
 from stepcheck.sorts.probability.expansion import (
     Monomial,
     OutOfReach,
@@ -19,11 +21,13 @@ from stepcheck.sorts.probability.expansion import (
     ordered,
     plus,
     raised,
+    replaced,
+    tidy,
     times,
     whole,
     written,
 )
-from stepcheck.sorts.probability.model import Variables, family_of
+from stepcheck.sorts.probability.model import Entry, Model, Variables, family_of
 from stepcheck.terms import ONE, E, Indexed, Product, Sum, Symbol, Term, as_term, free_symbols
 
 if TYPE_CHECKING:
@@ -43,7 +47,11 @@ def meet(these: Variables, those: Variables) -> bool:
 def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | None:
     """None if the monomial holds no sum or product of random terms."""
     model, factors = moments.model, ordered(monomial)
-    nodes = (node for atom, _ in factors for node in _outside_kept(atom))
+    nodes = [node for atom, _ in factors for node in _outside_kept(atom)]
+    for node in nodes:
+        is_other = isinstance(node, terms.Binder) and not isinstance(node, Sum | Product)
+        if is_other and model.variables(node) and not isinstance(node, terms.Integral):
+            raise OutOfReach("an extreme value or a limit of random terms has no known law")
     repeated = [n for n in nodes if isinstance(n, Sum | Product) and model.variables(n) - given]
     if not repeated:
         return None
@@ -67,7 +75,7 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
         return raised(each, _count(first))
     sums = [a for a, n in factors if isinstance(a, Sum) for _ in range(whole(n) or 0)]
     if {*sums} != {atom for atom, _ in factors} or len(sums) > _MOST_FACTORS:
-        raise OutOfReach("an expectation over a sample of any size has no closed form")
+        return _by_the_total(written(monomial), repeated, given, moments)
     bodies = [terms.substitute(each.body, {each.variable: first.variable}) for each in sums]
 
     def cumulant(block: Sequence[Term]) -> Term:
@@ -83,6 +91,23 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
         blocks = {tuple(block) for parts in _partitions(bodies) for block in parts}
         totals = {block: _total(sums[0], cumulant(block)) for block in sorted(blocks, key=repr)}
     return plus(times(*(totals[tuple(block)] for block in parts)) for parts in _partitions(bodies))
+
+
+def _by_the_total(
+    term: Term, repeated: list[Sum | Product], given: Variables, moments: "Moments"
+) -> Term:
+    """Where it depends on a sample only through its sum, and the row knows the law of that."""
+    first, total = repeated[0], moments.facts.fresh("S")
+    law = moments.model.law(first.body)
+    term = replaced(term, {first: total})
+    is_plain = isinstance(first, Sum) and law and first.variable not in free_symbols(law.term)
+    if not (is_plain and law and law.row.total) or moments.model.variables(term) - given:
+        raise OutOfReach("an expectation over a sample of any size has no closed form")
+    moments.facts.need(terms.compare(_count(first), ">=", 1))
+    name, parameters = law.row.total
+    values = tuple(tidy(law.filled(each, N=_count(first))) for each in parameters.split(";"))
+    entries = {total.name: Entry(Distribution(LAWS[f"{name} law"], values))}
+    return type(moments)(Model(entries, unit=moments.model.unit), moments.facts).mean(term)
 
 
 def _outside_kept(term: Term) -> Iterator[Term]:

@@ -48,6 +48,24 @@ class Plan(NamedTuple):
     open_weights: bool = False
 
 
+PARITY = Plan(2, -1)  # three fair coins with an even sum, of which any two are independent
+
+
+def is_pairwise(variables: Variables, model: Model) -> bool:
+    """Whether there are three variables, and no statement of independence is about all three."""
+    facts = model.independences
+    pairs = (
+        sum(model.place(x, fact) is not None for x in variables) < 3 and not fact.given
+        for fact in facts
+    )
+    return (
+        len(variables) == 3
+        and bool(facts)
+        and all(pairs)
+        and not any((e := model.entry(x)) and e.independent for x in variables)
+    )
+
+
 def groups_of(variables: Variables, model: Model) -> tuple[list[Variables], bool]:
     """The groups, and whether they make no more independent than is stated."""
     groups, needed = [variables], []
@@ -216,7 +234,9 @@ def built(
         name = ",".join(_law_name(x, model) for x in members)
         chance = Random(f"{plan} {name}")
         cells = [*product(*(values[x] for x in members))]
-        if plan.points:
+        if plan == PARITY:
+            cells = [cells[at] for at in (0, 3, 5, 6)] if len(cells) == 8 else []
+        elif plan.points:
             cells = [*dict.fromkeys(_few(members, values, plan, chance))]
         table: Table = []
         for at, cell in enumerate(cells, 1):
@@ -228,7 +248,7 @@ def built(
             )
             if any(truth(space.value(fact, outcome)) is False for fact in own):
                 continue
-            weight = as_term(chance.randint(1, 9 if not plan.points else 1 + 2 * bool(plan.seed)))
+            weight = as_term(chance.randint(1, 9 if not plan.points else 1 + 2 * (plan.seed > 0)))
             if plan.open_weights:
                 weight = Symbol(f"w^{{[{name};{at}]}}")
                 space.conditions.append(compare(weight, ">" if plan.points else ">=", 0))
@@ -260,7 +280,7 @@ def _values(
         for value in map(as_term, _VALUES)
         if all(truth(tidy(replaced(f, {x: value}))) is not False for f in own)
     ]
-    allowed = allowed[: levels + 2 * plan.seed + (4 if not plan.points else 0)]
+    allowed = allowed[: levels + 2 * abs(plan.seed) + (4 if not plan.points else 0)]
     return Random(f"{plan} {name}").sample(allowed, min(levels, len(allowed)))
 
 

@@ -13,10 +13,28 @@ from stepcheck.sorts.probability.lowering import lowered
 from stepcheck.sorts.probability.model import Model, Variables, conditioned
 from stepcheck.sorts.probability.problem import Problem, instances
 from stepcheck.sorts.probability.samples import OPEN_END
-from stepcheck.sorts.probability.spaces import NullCondition, Plan, Space, built, groups_of
+from stepcheck.sorts.probability.spaces import (
+    PARITY,
+    NullCondition,
+    Plan,
+    Space,
+    built,
+    groups_of,
+    is_pairwise,
+)
 from stepcheck.terms import ZERO, E, Expectation, Symbol, Term, as_term
 
-SMALL = (Plan(2), Plan(2, 1), Plan(3), Plan(3, 1), Plan(3, 2), Plan(3, 3), Plan(0), Plan(0, 1))
+SMALL = (
+    Plan(2),
+    Plan(2, 1),
+    Plan(3),
+    Plan(2, 0, True, True),
+    Plan(3, 1),
+    Plan(3, 2),
+    Plan(3, 3),
+    Plan(0),
+    Plan(0, 1),
+)
 OPEN = (Plan(2, 0, True, True), Plan(3, 0, True), Plan(3, 1, True), Plan(0, 0, False, True))
 ATOMS = OPEN[-1]
 _MOST_COUPLINGS = 3
@@ -67,6 +85,10 @@ def trials(
             with suppress(NullCondition):
                 if trial := _on_a_space(instance, plan, groups, variables - arbitrary):
                     yield replace(trial, generic=trial.generic and faithful and not plan.points)
+        if plans is SMALL and not independent and is_pairwise(arbitrary, model):
+            with suppress(NullCondition):
+                if trial := _on_a_space(instance, PARITY, [arbitrary], variables - arbitrary):
+                    yield replace(trial, generic=False)
 
 
 def _coupled(problem: Problem, variables: Variables, independent: bool) -> Iterator[Trial]:
