@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import judge
-from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.latex import to_latex
+from stepcheck.meaning.differentials import has_differentials
+from stepcheck.meaning.laws import is_about_chance, with_densities
 from stepcheck.meaning.posing import Posed
 from stepcheck.meaning.rivals import surviving
 from stepcheck.meaning.understanding import Understanding
@@ -34,7 +36,13 @@ def _stages(understanding: Understanding, deep: bool) -> Iterator[Judgement]:
     premises = [(f"({at})", premise) for at, premise in enumerate(understanding.premises, 1)]
     laws = [fact for fact in claim.assumptions if _is_about_functions(fact)]
     refutation = None
-    if not premises:
+    whole = with_densities(Claim(claim.statement, (*claim.assumptions, *understanding.premises)))
+    if is_about_chance(whole):
+        for judgement in judge.stages(whole, deep):
+            yield judgement
+        if judgement.verdict is not Verdict.UNDECIDED or not (premises or laws):
+            return
+    elif not premises and not (context.brownian and has_differentials(claim.statement)):
         for judgement in judge.stages(claim, deep):
             if laws and judgement.verdict is Verdict.REFUTED:
                 refutation = judgement

@@ -12,6 +12,7 @@ from stepcheck.terms import (
     Apply,
     Declared,
     Indexed,
+    Integral,
     Operation,
     Sort,
     Term,
@@ -110,7 +111,10 @@ def _names(term: Term) -> set[_Name]:
     names = {_Name(node.name, whole=True) for node in unknowns}
     if isinstance(term, Apply | Indexed):
         return {_Name(term.name, whole=True)}  # a subject's arguments are not declared with it
-    return names | {_Name(symbol.name, whole=False) for symbol in free_symbols(term)}
+    noises = {
+        n.variable for n in subterms(term) if isinstance(n, Integral) and "_" in n.variable.name
+    }
+    return names | {_Name(symbol.name, whole=False) for symbol in free_symbols(term) | noises}
 
 
 def _stem(name: str) -> str:

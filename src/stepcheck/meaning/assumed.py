@@ -54,7 +54,8 @@ def with_definitions(
         else (tied if operators(fact) else context).written_out(fact, guesses, by)
         for fact in kept
     ]
-    stated = [context.assuming(*kept).written_out(part, guesses, by) for part in stated]
+    tying = [fact for fact in kept if not _relates_functions(fact, stated)]
+    stated = [context.assuming(*tying).written_out(part, guesses, by) for part in stated]
     shown: list[Term] = []
     # A letter's value shows in a counterexample. A function or a sequence is needed only if
     # some spelling of it was not covered.
@@ -75,6 +76,14 @@ def with_definitions(
             kept.append(Relation("=", name, value))
             shown += [name] if definition in found.values() and type(name) is Symbol else []
     return stated, kept, shown
+
+
+def _relates_functions(fact: Term, stated: Sequence[Term]) -> bool:
+    """Whether two of its letters are each differentiated by a third, so that it gives neither."""
+    letters = free_symbols(fact)
+    slopes = {node for part in stated for node in subterms(part) if isinstance(node, Derivative)}
+    pairs = {(each.variable, each.body) for each in slopes if {each.variable, each.body} <= letters}
+    return is_constraint(fact) and len({variable for variable, _ in pairs}) < len(pairs)
 
 
 def _check_domain(function: Definition, stated: Sequence[Term], facts: Sequence[Term]) -> None:
@@ -104,13 +113,13 @@ def _definitions_among(
         if _leads_to(new.value, new.key, [*found.values()]):
             continue  # simultaneous equations define nothing
         on_right = children(fact)[1] == new.name
-        invariant = on_right and new.key in INVARIANTS
-        if invariant and any(map(has_differentials, stated)):
+        if on_right and new.key in INVARIANTS and any(map(has_differentials, stated)):
             continue
-        if _may_be_constant(new, stated, [other for other in facts if other is not fact]):
-            guess = Guess.INVARIANT if on_right and not invariant else Guess.CONSTANT
-            if invariant != guesses.takes(guess):
-                continue
+        others = [other for other in facts if other is not fact]
+        if (tied := _operators_tied(new, stated, others)) and _is_constant(
+            new, on_right, tied, stated, guesses
+        ):
+            continue
         old = next((each for each in found.values() if each.key == new.key), None)
         if old is None:
             found[fact] = new
@@ -135,16 +144,32 @@ def _leads_to(value: Term, key: str, definitions: Sequence[Definition]) -> bool:
     )
 
 
-def _may_be_constant(new: Definition, stated: Sequence[Term], others: Sequence[Term]) -> bool:
+def _is_constant(
+    new: Definition,
+    on_right: bool,
+    tied: Sequence[Binder | Derivative],
+    stated: Sequence[Term],
+    guesses: Guesses,
+) -> bool:
+    """Whether the equation is a constraint. As a definition it may have no use, or no sense."""
+    free = frozenset[Symbol]().union(*map(free_symbols, stated))
+    used, stranded = new.name in free, any(node.variable not in free for node in tied)
+    if (on_right and (new.key in INVARIANTS or not used)) or (used and stranded):
+        return not guesses.takes(Guess.CONSTANT)
+    return guesses.takes(Guess.INVARIANT if on_right or stranded else Guess.CONSTANT)
+
+
+def _operators_tied(
+    new: Definition, stated: Sequence[Term], others: Sequence[Term]
+) -> list[Binder | Derivative]:
     """With `p` under an operator in `V` and `C` under none, `pV = C` may say how `p` varies."""
     nodes = [
         node for part in stated for node in subterms(part) if isinstance(node, Binder | Derivative)
     ]
-    inside = (*(node.body for node in nodes), *others)
+    variables = [node.variable for node in nodes]
+    inside = (*(node.body for node in nodes), *variables, *others)
     if not isinstance(new.name, Symbol) or any(new.name in free_symbols(part) for part in inside):
-        return False
+        return []
     letters = free_symbols(new.value)
-    return any(
-        node.variable in letters and len(letters & free_symbols(node.body) - {node.variable}) == 1
-        for node in nodes
-    )
+    tied = (node for node in nodes if node.variable in letters)
+    return [n for n in tied if len(letters & free_symbols(n.body) - {n.variable}) == 1]

@@ -1,4 +1,6 @@
-"""Habits of writing: angles in degrees, constants of integration."""
+"""Habits of writing: angles in degrees, constants of integration, boundary terms."""
+
+from dataclasses import replace
 
 from stepcheck.functions import named
 from stepcheck.meaning.errors import Meaningless
@@ -7,12 +9,15 @@ from stepcheck.terms import (
     PI,
     Call,
     Derivative,
+    Evaluated,
+    Integral,
     Number,
     Relation,
     Symbol,
     Term,
     free_symbols,
     is_antiderivative,
+    operators,
     rewrite,
     subterms,
 )
@@ -39,3 +44,20 @@ def up_to_constant(link: Relation, variable: Symbol) -> Relation:
             raise Meaningless("the antiderivatives have different variables")
     left, right = (Derivative(side, variable, ONE) for side in (link.left, link.right))
     return Relation("=", left, right)
+
+
+def with_boundary_terms(statement: Term) -> Term:
+    r"""Beside `\int_a^b u v' dx`, the bracket `[uv]_a^b` runs over `x`, though it shows none."""
+    integrals = [node for node in operators(statement) if isinstance(node, Integral)]
+
+    def change(node: Term) -> Term:
+        if not isinstance(node, Evaluated) or node.lower is None:
+            return node
+        alike = [each for each in integrals if (each.lower, each.upper) == (node.lower, node.upper)]
+        variables = {each.variable for each in alike}
+        under = any(node.variable in free_symbols(each.body) for each in alike)
+        if len(variables) == 1 and under and variables.isdisjoint(free_symbols(node.body)):
+            return replace(node, variable=variables.pop())
+        return node
+
+    return rewrite(statement, change) if integrals else statement

@@ -19,7 +19,10 @@ def in_new_variables(
 ) -> list[Term]:
     """The `stated` parts, with each such letter as a function of the new variables."""
     equations = [fact for fact in (*stated[1:], *facts) if is_constraint(fact)]
-    new = {e.left: e.right for e in equations if isinstance(e.left, Symbol)}
+    turned = (
+        (e.left, e.right) if isinstance(e.left, Symbol) else (e.right, e.left) for e in equations
+    )
+    new = {name: value for name, value in turned if isinstance(name, Symbol)}
     tied = frozenset[Symbol]().union(*map(free_symbols, equations))
     by: dict[str, dict[Symbol, None]] = defaultdict(dict)
     for node in (node for part in stated for node in subterms(part)) if new else ():
@@ -35,7 +38,7 @@ def in_new_variables(
             continue
         # A new variable counts even where the claim has dropped its term.
         unused = (each for each in new if not any(each in free_symbols(part) for part in parts))
-        inner += (each for each in unused if free_symbols(new[each]) & outer)
+        inner += (each for each in unused if each not in own and free_symbols(new[each]) & outer)
         outer -= {*inner}
         if len(inner) < len(outer):
             raise Meaningless(f"which variables ${name}$ is a function of is not given")

@@ -137,6 +137,9 @@ class Definition:
             return None if labelled else member
         if spelling_of(name.name).subscript == EVERY_INDEX and isinstance(node, Apply):
             return in_family(node)
+        if spelling_of(name.name).subscript == EVERY_INDEX and isinstance(node, Symbol):
+            rest = self.parameters[len(indices_of(node.name) or ()) :]
+            return in_family(Apply(node.name, rest, (0,) * len(rest))) if rest else None
         places = spelling_of(node.name).subscript
         if isinstance(node, Apply) and self.parameters[1:] and places.isdigit():
             # `F_1(K, L)` is the derivative in the first place.

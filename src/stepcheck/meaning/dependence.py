@@ -61,7 +61,7 @@ def with_functions(
     parts = [rewrite(p, lambda node: _along_path(node, arguments, marks, guesses)) for p in parts]
     for name in reversed(order):
         slopes = {node: mark[1] for node, mark in marks.items() if mark[0] == name}
-        parts = [_as_function(part, name, arguments[name], slopes) for part in parts]
+        parts = [_as_function(part, name, arguments, slopes) for part in parts]
     return parts
 
 
@@ -105,7 +105,13 @@ def _implied(
     if not own and marked:
         options = (*uses.variables, *map(Symbol, VARIABLES))
         own = (next(each for each in options if each.name not in dependent),)
-    if not own or any(len(call.arguments) != len(own) for call in uses.calls.get(name, ())):
+    shown = {argument for call in uses.calls.get(name, ()) for argument in call.arguments}
+    crossed = any(uses.slopes.get(name, {}).values()) and shown & {*uses.variables} - {*own}
+    if (
+        not own
+        or crossed
+        or any(len(call.arguments) != len(own) for call in uses.calls.get(name, ()))
+    ):
         raise Meaningless(f"${name}$ stands with arguments and without, and its own are not given")
     return own
 
@@ -164,8 +170,9 @@ def _by_inverse(node: Term, inverted: set[tuple[str, Symbol]]) -> Term:
 
 
 def _as_function(
-    term: Term, name: str, own: tuple[Symbol, ...], marks: dict[Named, Slopes]
+    term: Term, name: str, arguments: dict[str, tuple[Symbol, ...]], marks: dict[Named, Slopes]
 ) -> Term:
+    own = arguments[name]
     values: dict[Term, Term] = {}
     for node in subterms(term):
         if isinstance(node, Symbol | Indexed) and (node.name == name or node in marks):
@@ -182,7 +189,11 @@ def _as_function(
         return raised(node)
 
     def raised(node: Term) -> Term:
-        return (raise_order(node) if isinstance(node, Derivative) else None) or node
+        if not isinstance(node, Derivative):
+            return node
+        others = (arguments.get(each.name, ()) for each in free_symbols(node.body))
+        is_total = not node.partial and any(node.variable in each for each in others)
+        return node if is_total else raise_order(node) or node
 
     return rewrite(write_out(rewrite(term, called), values), raised)
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from stepcheck.differentiate import differentiate
 from stepcheck.latex import to_latex
 from stepcheck.latex.usual_letters import INVARIANTS
-from stepcheck.meaning.constraints import is_constraint
+from stepcheck.meaning.atoms import linear_in
+from stepcheck.meaning.constraints import holds_constant, is_constraint
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.terms import (
@@ -13,6 +14,7 @@ from stepcheck.terms import (
     Apply,
     Derivative,
     Differential,
+    Evaluated,
     Integral,
     Relation,
     Symbol,
@@ -52,24 +54,34 @@ def as_slopes(facts: Sequence[Term], stated: Sequence[Term], noises: Collection[
     r"""Where the claim has operators and no differentials, `dm = \rho dx` gives `dm/dx`."""
     if noises or not any(map(operators, stated)) or any(map(has_differentials, stated)):
         return list(facts)
-    return [_as_slope(fact, stated) for fact in facts]
+    return [slope for fact in facts for slope in _slopes(fact, stated)]
 
 
-def _as_slope(fact: Term, stated: Sequence[Term]) -> Term:
+def _slopes(fact: Term, stated: Sequence[Term]) -> list[Term]:
     if not isinstance(fact, Relation) or not isinstance(fact.left, Differential):
-        return fact
-    letter, others = (
-        fact.left.body,
-        {n.body for n in subterms(fact.right) if type(n) is Differential},
-    )
-    if len(others) != 1 or not isinstance(variable := others.pop(), Symbol):
-        return fact
-    nodes = (node for part in stated for node in subterms(part))
+        return [fact]
+    letter = fact.left.body
+    others = list(dict.fromkeys(n for n in subterms(fact.right) if isinstance(n, Differential)))
+    variables = [each.body for each in others if isinstance(each.body, Symbol)]
+    rates = [pair[0] for each in others if (pair := linear_in(fact.right, each))]
+    if not 0 < len(others) == len(variables) == len(rates) or any(map(has_differentials, rates)):
+        return [fact]
+    nodes = [node for part in stated for node in subterms(part)]
     if any(isinstance(node, Integral) and node.variable == letter for node in nodes):
-        names = f"${to_latex(letter)}$ or of ${variable.name}$"
+        names = f"${to_latex(letter)}$ or of ${variables[0].name}$"
         raise Meaningless(f"whether the integral's limits are those of {names} is not given")
-    rate = rewrite(fact.right, lambda node: ONE if isinstance(node, Differential) else node)
-    return Relation("=", Derivative(letter, variable, ONE), rate)
+    slopes = [node for node in nodes if isinstance(node, Derivative)]
+    if variables[1:] and not (
+        slopes and all(s.partial and s.variable in variables for s in slopes)
+    ):
+        return [fact]
+    held = {node.variable for node in nodes if isinstance(node, Evaluated) and holds_constant(node)}
+    if variables[1:] and not held.issubset(variables):
+        return [fact]
+    pairs = zip(variables, rates, strict=True)
+    return [
+        Relation("=", Derivative(letter, x, ONE, bool(variables[1:])), rate) for x, rate in pairs
+    ]
 
 
 def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Term]:

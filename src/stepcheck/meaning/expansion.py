@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from stepcheck.latex import Notation
 from stepcheck.latex.name_parts import spelling_of
-from stepcheck.latex.usual_letters import POINTS, VARIABLES
+from stepcheck.latex.usual_letters import COUNTERS, POINTS, VARIABLES
 from stepcheck.meaning.definitions import Definition, Match
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
@@ -133,7 +133,7 @@ class Expansion:
         for variable in match.slopes:
             only = parameters[0] if len(parameters) == 1 and match.orders else None
             by = only if variable not in free_symbols(value) and only else variable
-            by = by or self._variable(value, definition.parameters)
+            by = by or self._variable(value, definition)
             if self._is_fixed(value, by):
                 return ZERO
             value = Derivative(value, by, ONE, partial=match.by_subscript)
@@ -169,13 +169,20 @@ class Expansion:
             raise Meaningless(f"the arguments of ${definition.key}$ are not named")
         return (self._variable(value),)
 
-    def _variable(self, value: Term, parameters: tuple[Symbol, ...] = ()) -> Symbol:
-        if len(parameters) == 1:
-            return parameters[0]
+    def _variable(self, value: Term, definition: Definition | None = None) -> Symbol:
+        """What a prime differentiates by. An index that counts is the last choice."""
+        own = definition.parameters if definition else ()
+        counts = own and definition and spelling_of(definition.key).subscript
+        counters = {each.name for each in own if counts and each.name in COUNTERS}
+        own = tuple(each for each in own if each.name not in counters)
+        if len(own) == 1:
+            return own[0]
         if self.variable and self.variable in free_symbols(value):
             return self.variable
         dependent = primed_names((self.whole, value, *self.beside))
-        candidates = likely_variables(value, dependent)
+        candidates = likely_variables(value, dependent | counters) or likely_variables(
+            value, dependent
+        )
         usual = bool(candidates) and candidates[0] in _USUAL_VARIABLES
         if not usual and not dependent.isdisjoint(s.name for s in free_symbols(value)):
             # The value varies through a letter that has a prime of its own.

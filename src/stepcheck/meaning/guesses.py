@@ -17,7 +17,9 @@ class Guess(Enum):
     INTEGERS = "its letters are integers"
     FIXED = "a letter that a defined one equals is read the other way, as varying or as constant"
     ARGUMENT = "an argument is read the other way, as a point or as the function's own variable"
-    INVARIANT = "an equation is read as a constraint, and its right side as constant"
+    INVARIANT = (
+        "an equation is read as a constraint, and the letter that stands alone in it as constant"
+    )
     COFACTOR = "the other factor under the derivative varies too"
     POINT = "the equation for the variable is read the other way, as a point or as a dependence"
 

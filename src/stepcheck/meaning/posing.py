@@ -15,6 +15,7 @@ from stepcheck.meaning.declarations import declared, signature_of
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.guesses import Guess
+from stepcheck.meaning.laws import with_densities
 from stepcheck.meaning.letters import lone_notations, uses_in
 from stepcheck.meaning.matrices import with_shown_matrices
 from stepcheck.meaning.understanding import Understanding, understand
@@ -95,10 +96,10 @@ class Posed:
 
     def claim(self, statement: Term) -> Claim:
         """The claim that an edit of the text makes."""
-        return understand(statement, self.context).claim
+        return with_densities(understand(statement, self.context).claim)
 
     def claims(self) -> list[Claim]:
-        return [self.understood().claim]
+        return [with_densities(self.understood().claim)]
 
     def in_notation(self, notation: Notation) -> "Posed":
         return replace(self, declared=replace(self.declared, notation=notation), notations=())

@@ -4,9 +4,10 @@ r"""A recurrence at each index between the members that a claim names.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from stepcheck.latex.name_parts import as_member
+from stepcheck.latex.name_parts import as_member, spelling_of
 from stepcheck.latex.usual_letters import INDICES
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.definitions import Definition, definition_in
@@ -16,6 +17,7 @@ from stepcheck.meaning.spellings import with_indices
 from stepcheck.terms import (
     ONE,
     ZERO,
+    Apply,
     Indexed,
     Relation,
     Symbol,
@@ -55,24 +57,36 @@ def stepped(stated: Sequence[Term], facts: Sequence[Term]) -> Steps:
     variables = sorted((each for each in variables if each.family in families), key=str)
     running = (node for part in stated for node in subterms(part) if isinstance(node, Indexed))
     letter = variables[0].letter if variables else None
-    if not recurrences or any(running) or any(each.letter != letter for each in named):
+    regular = not any(running) and all(each.letter == letter for each in named)
+    nodes = (node for part in stated for node in subterms(part) if isinstance(node, Symbol | Apply))
+    own = {
+        node
+        for node in nodes
+        if spelling_of(node.name).subscript and spelling_of(node.name).family in families
+    }
+    regular = regular and all(map(_members, own))
+    given = [each for fact in others for each in _members(fact) if each.letter == letter]
+    offsets = [each.offset for each in named + given if each.family in families]
+    valued = any(_members(f.left) and not _members(f.right) for f in others if is_constraint(f))
+    if offsets and letter is None and operator_variables(stated) and not (variables or valued):
+        offsets.append(0)  # every later member depends on the recurrence's parameters
+    if not (regular and offsets and max(offsets) - min(offsets) <= _MOST_STEPS):
+        if variables and len(own) > 1:
+            raise Meaningless("the recurrence cannot be followed from one member to the other")
         return Steps([], list(facts))
-    named += (each for fact in others for each in _members(fact) if each.letter == letter)
-    offsets = [each.offset for each in named if each.family in families]
-    if not offsets or max(offsets) - min(offsets) > _MOST_STEPS:
-        if variables:
-            raise Meaningless("the recurrence is too long to follow")
-        return Steps([], list(facts))
+    named += given
     found, wanted = Steps([], others), {each.family for each in named if each not in variables}
     for recurrence in recurrences:
         assert isinstance(recurrence, Relation)
-        own = _members(recurrence)
-        left = _members(recurrence.left) if isinstance(recurrence.left, Symbol) else []
-        lowest, highest = min(each.offset for each in own), max(each.offset for each in own)
+        left = _members(recurrence.left) if isinstance(recurrence.left, Symbol | Apply) else []
+        shifts = [each.offset for each in _members(recurrence)]
+        lowest, highest = min(shifts), max(shifts)
         first = min(each.offset for each in variables) - highest if variables else None
         first = min(offsets) - lowest if first is None else first
         for shift in range(first, max(offsets) - lowest + 1):
             name, value = children(_shifted(recurrence, letter, shift))
+            if not variables and max(each.offset for each in _members(name - value)) > max(offsets):
+                break
             fresh = left and not any(_members(name) == [each] for each in variables)
             if fresh and (left[0].family in wanted or recurrences[1:]):
                 found.definitions.append(Definition(name, value))
@@ -89,13 +103,15 @@ def _is_recurrence(fact: Term) -> bool:
     own = _members(fact)
     letters = {each.letter for each in own}
     definition = definition_in(fact, (), {})
-    explicit = definition is not None and bool(definition.parameters)
+    explicit = (
+        definition is not None and definition.name != fact.left and bool(definition.parameters)
+    )
     shifts = len({each.offset for each in own}) > 1
     return shifts and len(letters) == 1 and None not in letters and not explicit
 
 
 def _members(term: Term) -> list[_Member]:
-    symbols = (node for node in subterms(term) if isinstance(node, Symbol))
+    symbols = (Symbol(node.name) for node in subterms(term) if isinstance(node, Symbol | Apply))
     return [member for symbol in dict.fromkeys(symbols) for member in _as_member(symbol)]
 
 
@@ -121,8 +137,10 @@ def _shifted(term: Term, letter: Symbol | None, shift: int) -> Term:
         return letter + offset if offset > 0 else letter - -offset
 
     def change(node: Term) -> Term:
-        for member in _as_member(node) if isinstance(node, Symbol) else ():
-            return Symbol(with_indices(member.family, [index(member.offset + shift)]))
+        if isinstance(node, Symbol | Apply):
+            for member in _as_member(Symbol(node.name)):
+                name = with_indices(member.family, [index(member.offset + shift)])
+                return replace(node, name=name, span=None)
         return index(shift) if node == own else node
 
     return rewrite(term, change)

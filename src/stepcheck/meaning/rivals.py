@@ -13,6 +13,7 @@ from stepcheck.latex.name_parts import indices_of, spelling_of
 from stepcheck.latex.usual_letters import DEPENDENT
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.letters import uses_in
+from stepcheck.meaning.loose_ends import forced_constants, loose_ends
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
 from stepcheck.meaning.regions import counters
@@ -25,6 +26,7 @@ from stepcheck.terms import (
     Call,
     Declared,
     Derivative,
+    E,
     Indexed,
     Relation,
     Sum,
@@ -77,6 +79,8 @@ def _doubt_of_refutation(
     stated = (usual.claim.statement, *usual.premises, *usual.claim.assumptions)
     for node in (node for part in stated for node in opaque_parts(part, posed.declared.notation)):
         return f"what ${to_latex(node)}$ stands for is not known"
+    for doubt in loose_ends(usual, _facts(posed)):
+        return doubt
     seen = {(usual.claim, usual.premises)}
     for rival, when in rivals(posed, usual):
         if (rival.claim, rival.premises) in seen:
@@ -94,6 +98,8 @@ def _doubt_of_acceptance(
     for node in () if usual.premises else usual.vanishing:
         if _may_vary(node, unknowns(node.body) - posed.notation.plain):
             return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"
+    for doubt in forced_constants(usual, posed.context.assumptions):
+        return doubt
     for guess in usual.guesses:
         if guess.is_even:
             try:
@@ -103,6 +109,11 @@ def _doubt_of_acceptance(
             if not (judgement and judgement.verdict.accepted):
                 return f"it holds as usually read, but not if {guess.value}"
     return None
+
+
+def _facts(posed: Posed) -> list[Term]:
+    definitions = (Relation("=", d.name, d.value) for d in posed.context.definitions.values())
+    return [*posed.context.assumptions, *posed.premises, *definitions]
 
 
 def _may_vary(node: Derivative, letters: frozenset[str]) -> bool:
@@ -139,6 +150,10 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
                 continue  # `u(x,t) = U(x - ct)` is no product
             yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
     yield from _well_known(posed, usual)
+    sides = {side for fact in posed.context.assumptions for side in children(fact)}
+    for name in (name for constant, name in ((PI, r"\pi"), (E, "e")) if constant in sides):
+        plain = replace(posed.notation, plain=posed.notation.plain | {name})
+        yield posed.in_notation(plain), f"${name}$ is a variable"
     for notation in posed.notations:
         now, before = notation.functions, posed.notation.functions
         changes = [

@@ -132,6 +132,9 @@ def with_sequences(parts: Sequence[Term], declared: Collection[str]) -> list[Ter
     counts = dict.fromkeys((*declared, *_related(parts)), 0)
     counts |= {node.name: len(node.indices) for node in names if isinstance(node, Indexed)}
     families = {node.name for node in names if spelling_of(node.name).subscript == EVERY_INDEX}
+    calls = (node for node in _names(parts[1:]) if isinstance(node, Apply))
+    shifted = (node for node in calls if any(map(_is_whole_shift, indices_of(node.name) or ())))
+    families |= {call.name for call in map(in_family, shifted) if call}
     if not counts and not families:
         return list(parts)
     nodes = (node for part in parts for node in subterms(part))

@@ -16,12 +16,14 @@ from stepcheck.meaning.assumed import with_definitions
 from stepcheck.meaning.conjugates import with_conjugates
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.conventions import with_boundary_terms
 from stepcheck.meaning.coordinates import in_new_variables
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.dependence import with_functions
 from stepcheck.meaning.differentials import as_slopes, has_differentials, with_total_differentials
 from stepcheck.meaning.expansion import Expansion
 from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.meaning.increments import with_named_increments
 from stepcheck.meaning.matrices import with_entries
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.meaning.names import operator_variables, unknowns
@@ -109,9 +111,13 @@ def understand(
     if not context.definitions and all(map(_is_plain, (*stated, *facts))):
         return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
-    parts = unrolled(with_one_spelling([*stated, *facts]))
+    parts = unrolled(with_one_spelling(with_named_increments([*stated, *facts])))
     stated, facts = parts[:count], as_slopes(parts[count:], parts[:count], context.brownian)
-    stated = in_new_variables(stated, facts, {*context.definitions, *context.notation.plain})
+    stated = in_new_variables(
+        list(map(with_boundary_terms, stated)),
+        facts,
+        {*context.definitions, *context.notation.plain},
+    )
     stated, facts, shown = with_definitions(stated, facts, context, guesses, variable)
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)

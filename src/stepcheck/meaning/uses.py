@@ -10,7 +10,7 @@ from stepcheck.meaning.constraints import holds_constant
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import unknowns
-from stepcheck.meaning.spellings import Named
+from stepcheck.meaning.spellings import Named, derived_from
 from stepcheck.terms import (
     Apply,
     Binder,
@@ -50,6 +50,7 @@ class Uses:
             if isinstance(slope, Derivative) and (name := self._differentiated(slope)):
                 self.slopes[name].setdefault(slope.variable, slope.partial)
         self._note_held_letters()
+        self._note_total_derivatives()
 
     def _differentiated(self, node: Derivative) -> str | None:
         r"""`dy/dx` and `d\ln y/dx` make y a function, but `\frac{d}{dx}(c)` is 0."""
@@ -87,6 +88,20 @@ class Uses:
                 *self.calls,
             } and (node.variable not in free_symbols(node.body)):
                 raise Meaningless(f"what varies at constant ${node.variable.name}$ is not given")
+
+    def _note_total_derivatives(self) -> None:
+        """Beside the partial derivative by `t`, a total one makes the other arguments vary."""
+        slopes = [node for node in self.operators if isinstance(node, Derivative)]
+        for node in slopes:
+            call, by = node.body, node.variable
+            if node.partial or not isinstance(call, Apply) or by not in call.arguments:
+                continue
+            marked = any((call.name, (by,)) in derived_from(each.name) for each in self.names)
+            partial = marked or any(each.partial and each == node for each in slopes)
+            others = [each for each in call.arguments if isinstance(each, Symbol) and each != by]
+            if partial and others and not self.guesses.takes(Guess.HELD):
+                for each in others:
+                    self.slopes[each.name].setdefault(by, False)
 
     def inverses(self) -> set[tuple[str, Symbol]]:
         """Of `dy/dx` and `dx/dy`, the one that is to be written as a reciprocal."""

@@ -1,0 +1,68 @@
+r"""`\Delta` and `\delta` before a letter: part of a name, a factor, or an operator."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from stepcheck.terms import (
+    Divide,
+    Multiply,
+    Symbol,
+    Term,
+    children,
+    free_symbols,
+    product,
+    rewrite,
+    subterms,
+)
+
+_DIFFERENCE, _VARIATION, _MATERIAL = Symbol(r"\Delta"), Symbol(r"\delta"), Symbol("D")
+
+
+def with_named_increments(parts: Sequence[Term]) -> list[Term]:
+    r"""Where one formula must read `\Delta t` as a name, as under a limit, so do the others."""
+    names = {node.name for part in parts for node in subterms(part) if isinstance(node, Symbol)}
+    if not any(name.startswith((r"\Delta ", r"\delta ")) for name in names):
+        return list(parts)
+
+    def joined(node: Term) -> Term:
+        if not isinstance(node, Multiply):
+            return node
+        factors: list[Term] = []
+        for factor in node.factors:
+            pair = [each.name for each in (*factors[-1:], factor) if isinstance(each, Symbol)]
+            if pair[1:] and " ".join(pair) in names:
+                factors[-1] = Symbol(" ".join(pair))
+            else:
+                factors.append(factor)
+        return node if len(factors) == len(node.factors) else product(factors)
+
+    return [rewrite(part, joined) for part in parts]
+
+
+def unread_increments(statement: Term, equations: Sequence[Term]) -> Iterator[str]:
+    """The signs that were read as factors, but always stand as an operator would."""
+    tied = frozenset[Symbol]().union(*map(free_symbols, equations))
+    for sign in sorted(
+        {_DIFFERENCE, _VARIATION, _MATERIAL} & free_symbols(statement) - tied, key=str
+    ):
+        operands = _operands(sign, statement)
+        if len(operands) < sum(node == sign for node in subterms(statement)):
+            continue
+        quotients = (node for node in subterms(statement) if isinstance(node, Divide))
+        is_slope = any(all(_leads(sign, part) for part in children(each)) for each in quotients)
+        # The increment of a free letter is as good as a factor times that letter.
+        derived = any(not isinstance(each, Symbol) or each in tied for each in operands)
+        throughout = len({*operands}) > 1 and all(sign in subterms(s) for s in children(statement))
+        if is_slope or (derived and (sign == _DIFFERENCE or (sign == _VARIATION and throughout))):
+            yield sign.name
+
+
+def _operands(sign: Symbol, term: Term) -> list[Term]:
+    products = (node for node in subterms(term) if isinstance(node, Multiply))
+    return [
+        after for each in products for before, after in pairwise(each.factors) if before == sign
+    ]
+
+
+def _leads(sign: Symbol, term: Term) -> bool:
+    return isinstance(term, Multiply) and term.factors[0] == sign
