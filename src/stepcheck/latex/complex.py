@@ -34,6 +34,8 @@ _WORDS = {
     "Log": "ln",
     "Ln": "ln",
 }
+# Before these, the word is a name, as the Reynolds number is, or a part of another.
+_NO_OPERAND = ("", "=", "_", "+", ")", "}", ",", "/", "<", ">", r"\max", r"\min")
 
 
 def at_factor(cursor: Cursor) -> bool:
@@ -76,7 +78,8 @@ def _word_ahead(cursor: Cursor) -> tuple[str, int] | None:
         return _WORDS["Re" if letters[0] == "R" else "Im"], length
     if token.kind == "word" or token.text[:1] == "\\":
         name = _WORDS.get(token.text.strip("\\ "))
-        return (name, 1) if name and not cursor.peek().is_sign(r"\max", r"\min") else None
+        is_name = names.spell([token]) in cursor.notation.plain or cursor.peek().text in _NO_OPERAND
+        return (name, 1) if name and not is_name else None
     return None
 
 

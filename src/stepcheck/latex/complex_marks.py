@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from stepcheck.latex.tokens import Token
-from stepcheck.terms import ZERO, Add, Integral, Negate, Operation, Term
+from stepcheck.terms import ZERO, Add, Integral, Negate, Operation, Symbol, Term
 
 _TELLING = frozenset((r"\Re", r"\Im", r"\oint"))
 _FORMS = {
@@ -14,6 +14,8 @@ _FORMS = {
     "argument": r"\arg({0})",
 }
 COMPLEX_OPERATIONS = (*_FORMS, "circle", "once round")
+# As the parameter of a declaration, it says that a letter is only guessed to be complex.
+PERHAPS = Symbol(r"\text{perhaps}")
 # An integral round a circle has the circle for its lower limit, and this for its upper one.
 ONCE_ROUND = Operation("once round", ())
 

@@ -7,11 +7,15 @@ conjugates where `z` is declared complex, or is defined by a formula that holds 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from stepcheck.claims import Claim
+from stepcheck.evaluate.sorts import foreign_parts
+from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
 from stepcheck.latex.complex_names import unmarked
 from stepcheck.latex.name_parts import spelling_of
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
+    Add,
     Call,
     Declared,
     Operation,
@@ -19,7 +23,10 @@ from stepcheck.terms import (
     Symbol,
     Term,
     children,
+    compare,
+    free_symbols,
     map_children,
+    subterms,
 )
 
 _UPRIGHT = {r"\mathrm{i}": "i", r"\mathrm{j}": "j", r"\imath": "i", r"\jmath": "j"}
@@ -32,6 +39,7 @@ def with_conjugates(stated: Sequence[Term], context: Context) -> tuple[list[Term
     definitions = {
         key: replace(each, value=names.resolved(each.value))
         for key, each in context.definitions.items()
+        if key not in names.units
     }
     assumptions = tuple(map(names.resolved, context.assumptions))
     context = replace(context, assumptions=assumptions, definitions=definitions)
@@ -56,7 +64,7 @@ class _ComplexNames:
         while more := {
             name.name
             for name, value in pairs
-            if isinstance(name, Named) and not self._covers(name.name) and self._is_complex(value)
+            if isinstance(name, Named) and not self._covers(name.name) and self.is_complex(value)
         }:
             self.names |= more
 
@@ -81,9 +89,34 @@ class _ComplexNames:
             return True
         return (plain := unmarked(name)) is not None and self._covers(plain)
 
-    def _is_complex(self, term: Term) -> bool:
-        if isinstance(term, Operation | Call) and term.name in _REAL_VALUED:
+    def is_complex(self, term: Term, anywhere: bool = False) -> bool:
+        """With `anywhere`, a complex number under a modulus counts too."""
+        if not anywhere and isinstance(term, Operation | Call) and term.name in _REAL_VALUED:
             return False
         if isinstance(term, Named) and self._covers(term.name):
             return True
-        return not isinstance(term, Symbol) and any(map(self._is_complex, children(term)))
+        return any(self.is_complex(part, anywhere) for part in children(term))
+
+
+def has_complex(claim: Claim) -> bool:
+    """Whether it is one for the back end of complex numbers, and for no other."""
+    found = {p.sort if isinstance(p, Declared) else p.name for p in foreign_parts(claim)}
+    return bool(found) and found <= {"complex", "imaginary unit", *COMPLEX_OPERATIONS}
+
+
+def on_real_letters(
+    conditions: Iterable[Term], statement: Term, context: Context, positive: bool
+) -> list[Term]:
+    """Those of a region's conditions that give no sign to a complex letter, and make it no integer.
+
+    Where the letters are `positive`, so is each real quantity under a root.
+    """
+    names = _ComplexNames(context, ())
+    found = [each for each in conditions if not names.is_complex(each)]
+    for node in subterms(statement) if positive and names.is_complex(statement, True) else ():
+        if isinstance(node, Call) and node.name == "sqrt" and not names.is_complex(node, True):
+            (radicand,) = node.arguments
+            letters = free_symbols(radicand)
+            is_open = letters and letters <= free_symbols(statement) and isinstance(radicand, Add)
+            found += [compare(radicand, ">=", 0)] if is_open else []
+    return found

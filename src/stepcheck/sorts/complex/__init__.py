@@ -15,13 +15,13 @@ from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.latex import ReadError, read
 from stepcheck.sorts.complex.balls import Point
-from stepcheck.sorts.complex.conditions import mending_condition, undeclared_conjugates
+from stepcheck.sorts.complex.conditions import mending_condition, without_guesses
 from stepcheck.sorts.complex.formulas import UNIT
 from stepcheck.sorts.complex.parts import IMAGINARY, REAL, Splitter, Unsplit, real_claim
 from stepcheck.sorts.complex.problem import Problem, problem_of
 from stepcheck.sorts.complex.proving import proof
 from stepcheck.sorts.complex.samples import unknowns_in, with_samples
-from stepcheck.sorts.complex.search import Search, Status, Trial
+from stepcheck.sorts.complex.search import Search, Status
 from stepcheck.sorts.complex.witness import described
 from stepcheck.sorts.evidence import (
     Agreement,
@@ -54,7 +54,7 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
     if unknowns_in(*problem.facts):
         # Samples would meet such an assumption at one point, where it may be meant at all.
         try:
-            yield Lowered((real_claim(problem),), _BY_PARTS, retell=_without_values)
+            yield _lowered(problem)
         except Unsplit as gap:
             yield Obstacle(Reason.SORT, f"an assumption speaks of a function, and {gap}")
         return
@@ -67,13 +67,13 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
             each.scrutinise()
     for each, samples in searches:
         if each.failure:
-            yield from _refutation(each, each.failure, samples, inquiry)
+            yield from _refutation(problem, each, samples, inquiry)
             return
     if obstacle := _obstacle(search):
         yield obstacle
         if obstacle.reason is Reason.NO_VALUE and not problem.is_equation and not inquiry.glance:
             with suppress(Unsplit):  # only an exact argument shows that a strict inequality ties
-                yield Lowered((real_claim(problem),), _BY_PARTS, retell=_without_values)
+                yield _lowered(problem)
         return
     count = sum(len(each.held) for each, _ in searches)
     where = f" at {count} points" if count > 1 else ""
@@ -86,9 +86,7 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
     is_smooth = problem.is_equation and (search.costly or not problem.has_branches)
     if is_smooth and not doubt:
         yield agreement
-        if not inquiry.deep and not argument:
-            return
-    if argument := argument or (None if search.costly else proof(problem)):
+    if argument := argument or (None if search.costly else proof(problem, inquiry.deep)):
         yield from (agreement, Proof(argument))
     elif not is_smooth or doubt:
         yield from _by_the_real_judge(problem, search, agreement, doubt, inquiry)
@@ -166,7 +164,10 @@ def _by_the_real_judge(
         point = None if unknowns_in(problem.statement) else _point_of(problem, found)
         trial = search.test(point) if point else None
         if trial and trial.status is Status.FAILS:
-            yield from _refutation(search, trial, {}, inquiry)
+            search.failure = trial
+            yield from _refutation(problem, search, {}, inquiry)
+        elif narrowed := without_guesses(problem):
+            yield Obstacle(Reason.CONTEXT, f"needs context: {narrowed[1]}")
         elif trial is None or trial.status is Status.UNCLEAR:
             yield Counterexample(f"{found.method} ({_BY_PARTS})", found.counterexample or {})
         elif trial.status is Status.HOLDS:
@@ -192,24 +193,28 @@ def _point_of(problem: Problem, refuted: Judgement) -> Point | None:
     return _joined(problem, values)
 
 
+def _lowered(problem: Problem) -> Lowered:
+    """Raises `Unsplit`."""
+    is_sure = without_guesses(problem) is None
+    return Lowered((real_claim(problem),), _BY_PARTS, necessary=is_sure, retell=_without_values)
+
+
 def _without_values(refuted: Judgement) -> Judgement:
     """The values of one part would pass for those of the sides."""
     return refuted.with_counterexample(refuted.counterexample)
 
 
 def _refutation(
-    search: Search, failure: Trial, samples: Mapping[Term, Term], inquiry: Inquiry
+    problem: Problem, search: Search, samples: Mapping[Term, Term], inquiry: Inquiry
 ) -> Iterator[Evidence]:
-    if twins := undeclared_conjugates(search.problem):
-        # Where each equals its twin, it fails whether or not they are conjugates.
-        search = Search(search.problem.assuming(*(compare(a, "=", b) for a, b in twins)))
-        search.glance()
-        if search.failure is None:
-            marked, plain = (each.name for each in twins[0])
-            why = rf'${marked}$ may be a conjugate; if so, assume "{plain} \in \mathbb{{C}}"'
-            yield Obstacle(Reason.CONTEXT, f"needs context: {why}")
+    if narrowed := without_guesses(problem):
+        searches = ((_glanced(each), shown) for each, shown in with_samples(narrowed[0]))
+        if (failed := next((pair for pair in searches if pair[0].failure), None)) is None:
+            yield Obstacle(Reason.CONTEXT, f"needs context: {narrowed[1]}")
             return
-        failure = search.failure
+        search, samples = failed
+    failure = search.failure
+    assert failure is not None
     if search.costly or inquiry.glance:
         yield described(search, failure, samples)
     failure = search.simplest(failure)

@@ -1,6 +1,7 @@
 """What a refuted claim may have left unsaid."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from stepcheck.latex import to_latex
@@ -8,16 +9,34 @@ from stepcheck.latex.complex_names import unmarked
 from stepcheck.sorts.complex.formulas import imaginary_part, real_part
 from stepcheck.sorts.complex.points import cuts_in
 from stepcheck.sorts.complex.problem import Problem, is_equation
+from stepcheck.sorts.complex.samples import unknowns_in
 from stepcheck.sorts.complex.search import Search, Trial
 from stepcheck.terms import Symbol, Term, all_of, call, compare, conjuncts, free_symbols
 
 _MOST_CONDITIONS, _MOST_COSTLY_CONDITIONS = 16, 4
 
 
-def undeclared_conjugates(problem: Problem) -> list[tuple[Symbol, Symbol]]:
-    r"""Each pair such as `\bar w` and `w`, where nothing says that `w` is complex."""
+def without_guesses(problem: Problem) -> tuple[Problem, str] | None:
+    r"""The part of it that every reading shares, and what is in doubt. None if nothing is.
+
+    A letter that is guessed to be complex is positive there, and `\bar w` equals an undeclared `w`.
+    """
     pairs = ((each, Symbol(unmarked(each.name) or "")) for each in problem.letters)
-    return [(marked, plain) for marked, plain in pairs if plain in problem.letters]
+    twins = [(marked, plain) for marked, plain in pairs if plain in problem.letters]
+    sure = replace(
+        problem, complex_names=problem.complex_names - problem.guessed, guessed=frozenset()
+    )
+    names = (*problem.letters, *unknowns_in(problem.statement))
+    guessed = [each for each in names if problem.is_complex(each) and not sure.is_complex(each)]
+    if not twins and not guessed:
+        return None
+    facts = [compare(marked, "=", plain) for marked, plain in twins]
+    facts += (compare(each, ">", 0) for each in guessed if isinstance(each, Symbol))
+    if guessed:
+        return sure.assuming(*facts), f"it fails only if ${guessed[0].name}$ may be complex"
+    marked, plain = (each.name for each in twins[0])
+    why = rf'${marked}$ may be a conjugate; if so, assume "{plain} \in \mathbb{{C}}"'
+    return sure.assuming(*facts), why
 
 
 def mending_condition(search: Search, failure: Trial) -> str | None:

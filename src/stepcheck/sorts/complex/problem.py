@@ -14,7 +14,7 @@ from stepcheck.evaluate.assertion import assertion_of
 from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.evaluate.sorts import bearing
 from stepcheck.functions import FUNCTIONS
-from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
+from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS, PERHAPS
 from stepcheck.sorts.complex.formulas import REAL_VALUED, UNIT, exp, whole
 from stepcheck.sorts.complex.slopes import with_slopes
 from stepcheck.terms import (
@@ -59,6 +59,7 @@ class Problem:
     definitions: tuple[tuple[Symbol, Term], ...] = ()
     unit: str = "i"
     remark: str = ""
+    guessed: frozenset[str] = frozenset()  # the complex names that may be real after all
 
     @cached_property
     def letters(self) -> tuple[Symbol, ...]:
@@ -135,6 +136,8 @@ def problem_of(claim: Claim) -> Problem:
     names -= {_name(f.element) for f in facts if isinstance(f, Member) and f.domain == "reals"}
     unit = units[0].name if units else "i"
     problem = Problem(statement, tuple(facts), frozenset(names), (), unit, meant.remark)
+    sure = {getattr(fact.subject, "name", "") for fact in sorts if PERHAPS not in fact.parameters}
+    problem = replace(problem, guessed=frozenset(names - sure))
     values = dict(_with_definitions(problem).definitions)
     defined = {letter.name for letter, value in values.items() if problem.holds_complex(value)}
     widened = replace(problem, complex_names=problem.complex_names | defined)

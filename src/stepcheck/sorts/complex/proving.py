@@ -14,22 +14,25 @@ _MOST_REFINEMENTS = 16
 _BY_FIELD = "field identities with i^2 = -1"
 
 
-def proof(problem: Problem) -> str | None:
-    """The name of an argument, found within a fixed amount of work."""
+def proof(problem: Problem, deep: bool = True) -> str | None:
+    """The name of an argument, found within a fixed amount of work.
+
+    Without `deep`, the field identities alone are tried.
+    """
     splitter = Splitter(problem)
     arguments = []
     for link in conjuncts(problem.statement):
-        if (argument := _of_link(link, splitter)) is None:
+        if (argument := _of_link(link, splitter, deep)) is None:
             return None
         arguments.append(argument)
     return "; ".join(dict.fromkeys(arguments)).replace("i^2", f"{problem.unit}^2")
 
 
-def _of_link(link: Term, splitter: Splitter) -> str | None:
+def _of_link(link: Term, splitter: Splitter, deep: bool) -> str | None:
     if (gaps := gaps_of(link)) and vanishes(product(gaps), splitter):
         return _BY_FIELD
     with suppress(Unsplit):
-        if argument := quick_proof(Claim(splitter.statement(link), tuple(splitter.facts))):
+        if deep and (argument := quick_proof(Claim(splitter.statement(link), (*splitter.facts,)))):
             return f"{argument}, by real and imaginary parts"
     return None
 
