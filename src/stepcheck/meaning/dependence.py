@@ -22,6 +22,7 @@ from stepcheck.terms import (
     ONE,
     Apply,
     Binder,
+    Declared,
     Derivative,
     Divide,
     Indexed,
@@ -40,6 +41,11 @@ def with_functions(
     parts: Sequence[Term], notation: Notation, guesses: Guesses, *, declared_only: bool = False
 ) -> list[Term]:
     """A statement and what is assumed beside it. A letter in `notation.plain` stays as it is."""
+    if motions := [p for p in parts if isinstance(p, Declared) and p.sort == "brownian"]:
+        # `W = brownian` names a whole path, and is no use of `W` without its argument.
+        rest = [part for part in parts if part not in motions]
+        found = iter(with_functions(rest, notation, guesses, declared_only=declared_only))
+        return [part if part in motions else next(found) for part in parts]
     if declared_only:
         names = {n.name for part in parts for n in subterms(part) if isinstance(n, Named)}
         own = {name for name, arguments in notation.functions.items() if arguments}

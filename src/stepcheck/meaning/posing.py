@@ -15,7 +15,7 @@ from stepcheck.meaning.declarations import declared, signature_of
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.guesses import Guess
-from stepcheck.meaning.laws import with_densities
+from stepcheck.meaning.laws import with_densities, with_stated_law
 from stepcheck.meaning.letters import lone_notations, uses_in
 from stepcheck.meaning.matrices import with_shown_matrices
 from stepcheck.meaning.understanding import Understanding, understand
@@ -174,6 +174,9 @@ def pose(claim: object, assume: object = (), given: Sequence[Stated] = ()) -> Po
             raise Unreadable(f"assumption {place}, {error}") from None
         context = found or context
         conditions += [] if found else [(place, item)]
+    for premise in given:
+        if isinstance(premise, str) and r"\sim" in premise:
+            context = with_stated_law(context, premise)
     formulas = (claim, *(item for _, item in conditions), *given)
     texts = [formula for formula in formulas if isinstance(formula, str)]
     context = with_shown_matrices(context, texts)

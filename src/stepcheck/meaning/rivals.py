@@ -12,6 +12,7 @@ from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
 from stepcheck.latex.name_parts import indices_of, spelling_of
 from stepcheck.latex.usual_letters import DEPENDENT
 from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.laws import is_about_chance, with_densities
 from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.loose_ends import forced_constants, loose_ends
 from stepcheck.meaning.names import unknowns
@@ -77,7 +78,10 @@ def _doubt_of_refutation(
     posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
 ) -> str | None:
     stated = (usual.claim.statement, *usual.premises, *usual.claim.assumptions)
+    by_chance = is_about_chance(with_densities(usual.claim))  # that back end knows open sums
     for node in (node for part in stated for node in opaque_parts(part, posed.declared.notation)):
+        if by_chance and node == Symbol(r"\#"):
+            continue
         return f"what ${to_latex(node)}$ stands for is not known"
     for doubt in loose_ends(usual, _facts(posed)):
         return doubt
@@ -171,6 +175,7 @@ def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str
     notation = posed.notation
     taken = {*notation.expectations, *notation.plain, *notation.labelled, *notation.known}
     taken |= {*(name for name, own in notation.functions.items() if own)}
+    taken |= {"E", "H", "I", "P"} if notation.random else set()
     assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
     premised = frozenset[Symbol]().union(*map(free_symbols, posed.premises))
     options: dict[str, dict[str, None]] = {}
