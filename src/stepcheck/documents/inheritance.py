@@ -3,6 +3,7 @@
 Every line is first traced to its premises as they are printed. Then the document is gone through
 in order, and a line that may rest on a slip is traced again with the slip mended. If it follows
 then, it is right again. If it follows only as printed, it inherits the slip. Neither is an erratum.
+A line whose own premises were not found can still be shown up by the one after it.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,13 +17,16 @@ from stepcheck.documents.links import Link
 from stepcheck.documents.outcomes import CheckedStatement
 from stepcheck.records import Finding
 
+_LOOKED_AHEAD = 4  # statements
+_CLEARLY_CHEAPER = 0.5
 _REMEMBERED = 20  # statements with errata
 
 
 def with_inheritance(outcomes: Iterable[CheckedStatement]) -> Iterator[CheckedStatement]:
     """The statements of one document, in order."""
-    slips = _Slips()
-    return map(slips.settled, outcomes)
+    slips, outcomes = _Slips(), list(outcomes)
+    for at, outcome in enumerate(outcomes):
+        yield slips.settled(outcome, outcomes[at + 1 : at + 1 + _LOOKED_AHEAD])
 
 
 class _Slips:
@@ -32,8 +36,12 @@ class _Slips:
         self.unusable: set[Side] = set()  # wrong, with no mended form
         self.reported: list[CheckedStatement] = []
 
-    def settled(self, outcome: CheckedStatement) -> CheckedStatement:
+    def settled(
+        self, outcome: CheckedStatement, later: Sequence[CheckedStatement]
+    ) -> CheckedStatement:
         traces = {at: self._retraced(outcome, trace) for at, trace in outcome.traces.items()}
+        if not outcome.errata and not any(trace.is_slip for trace in traces.values()):
+            traces = {at: self._shown_up(outcome, trace, later) for at, trace in traces.items()}
         errata = [each for each in outcome.errata if self._is_new(outcome, each, traces)]
         outcome = replace(outcome, errata=errata, traces=without_echoes(traces, errata))
         self.reported = [*self.reported[-_REMEMBERED:], outcome] if errata else self.reported
@@ -57,6 +65,34 @@ class _Slips:
         if not again.is_confirmed and (printed.is_confirmed or printed.repeats):
             return printed
         return printed if printed.is_slip and not (is_tainted or again.is_confirmed) else again
+
+    def _shown_up(
+        self, outcome: CheckedStatement, trace: Trace, later: Sequence[CheckedStatement]
+    ) -> Trace:
+        """A line that could not be checked is to blame if the next disagrees, and looks right."""
+        equation, tracer = trace.equation, outcome.tracer
+        is_borne_out = any(outcome.is_confirmed(link) for link in outcome.links)
+        if is_borne_out or trace.repeats or equation.last != len(outcome.statement.sides) - 1:
+            return trace
+        failing = (
+            other
+            for each in later
+            if not each.errata
+            for other in each.traces.values()
+            if not other.is_confirmed and not other.equation.first
+            if any(equation.sides[1] in premise.sides for premise in other.tried)
+        )
+        other = next(failing, None)
+        found = other and tracer.trace_back(equation, other.equation, self.mended, self.unusable)
+        if not (other and found and found.fix):
+            return trace
+        if other.fix and other.evidence:
+            features = other.evidence.features
+            is_typo = tracer.is_derived(equation) and features.get("later line needs it as printed")
+            margin = -_CLEARLY_CHEAPER if is_typo else _CLEARLY_CHEAPER
+            if features.get("later line needs the fix") or found.fix.cost > other.fix.cost - margin:
+                return trace
+        return found
 
     def _is_new(
         self, outcome: CheckedStatement, erratum: Erratum, traces: dict[int, Trace]

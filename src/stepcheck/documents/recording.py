@@ -93,7 +93,10 @@ def _slip(link: Link, trace: Trace) -> Record:
     judgement, fix = trace.judgement, trace.fix
     assert judgement and fix
     sources = f" from {_listed(trace.premises)}" if trace.premises else ""
-    if judgement.verdict is not Verdict.REFUTED:
+    if trace.shown_by:
+        reason = f"{trace.shown_by.label} follows from it once it is mended, but not as printed"
+        judgement = judgement.reworded(reason)
+    elif judgement.verdict is not Verdict.REFUTED:
         reason = f"it follows{sources} once it is mended, but not as printed"
         judgement = Judgement.undecided(Reason.NO_POINT, reason)
     elif sources:

@@ -117,6 +117,11 @@ class Study:
         found = self.statements[at : at + 1]
         return found[0] if found and found[0].situation.position == position else None
 
+    def before(self, statement: Statement, most: int) -> list[Statement]:
+        """The nearest first."""
+        at = self._index(statement.situation.position)
+        return self.statements[max(0, at - most) : at][::-1]
+
     def is_stranger(self, name: str, statement: Statement) -> bool:
         """Whether a letter occurs in no other statement nearby, and so has no hidden value."""
         here = statement.situation

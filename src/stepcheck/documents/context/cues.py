@@ -10,29 +10,18 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _WRONG = _words(
-    r"blunders?|mistakes?|mistaken\w*|wrong\w*|incorrect\w*|false\w*|nonsens\w*|absurd\w*|flaw\w*"
-    r"|contradict\w*|fallac\w*|erroneous\w*|tempt\w*|naive\w*|bogus|invalid|impossible|paradox\w*"
+    r"blunders?|mistakes?|mistaken\w*|wrong\w*|incorrect\w*|(?:is|are) false|nonsens\w*|absurd\w*"
+    r"|contradict\w*|fallac\w*|erroneous\w*|bogus|impossible"
     r"|(?:is|are|be)(?: \w+)? not(?: \w+)? (?:true|valid|correct|the case)|cannot (?:hold|be)"
     r"|(?:does|do|need) not hold|(?:common|the|an) error (?:is|in the following)|misconception"
-    r"|not possible|ridiculous|no solutions?|inconsistent|meaningless|undefined"
+    r"|not possible|ridiculous|no solutions?"
 )
 _QUESTION = _words(r"true or|is it true|whether|which of the following|decide|prove or disprove")
-_IMPOSED = _words(
-    r"solv\w+|equations?|such that|so that|if|iff|when(?:ever)?|unless|suppos\w+|assum\w+|requir\w+"
-    r"|satisf\w+|need|want|must|set(?:ting)?|conditions?|constraints?|subject to|intersect\w*"
-    r"|curves?|provided|equat\w+|roots?|solutions?|ODE|PDE|system|told"
-)
 _SPECIAL = _words(
     r"(?:if|when|at|for|case|(?:case|event) that|unless|near|to|from|until|between|lines?)\W*$"
 )
-_CASE = _words(r"if|when|case|otherwise")
 _EXPLAINING = _words(r"where|with|here|in which|denot\w+|writing|defin\w+")
 _CONCLUDING = _words(r"hence|thus|therefore|in which case|gives|we (?:get|obtain|find)")
-_AGAIN = _words(
-    r"re-?writ\w+|re-?express\w*|same \w+ (?:then )?(?:reads|becomes|is)|equivalently|simplif\w+"
-    r"|(?:can|may) (?:also |now )?be (?:written|expressed)|(?:represent|write|express) (?:the|this)"
-    r" (?:preceding|previous|above|last)|in other words|rearrang\w+"
-)
 _DERIVED = _words(
     r"hence|thus|therefore|so(?! that)|then|consequently|it follows|whence|indeed|finally"
     r"|giv(?:es?|ing)|gets?|obtain\w*|yield\w*|becomes?|impl(?:y|ies|ying)|leads? to|leaves?|reads"
@@ -47,11 +36,8 @@ _SUPPOSED = _words(
     r"|alternative\w*|otherwise|whereas|while|for example|subject to|such that"
 )
 _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
-_SYMMETRY = _words(r"even|odd|symmetr\w+|periodic|reflect\w*|mirror\w*")
-_MODULAR = _words(r"modulo|mod|congruen\w+|binary|base|boolean|finite field")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 _LONGEST_OPENING = 40  # characters after a formula, within which its "where" starts
-_SHORTEST_SENTENCE = 20  # characters
 
 
 def is_wrong_on_purpose(situation: Situation) -> bool:
@@ -66,11 +52,6 @@ def is_wrong_on_purpose(situation: Situation) -> bool:
         or situation.challenged
         or _WRONG.search(f"{before} {' '.join(after)}")
     )
-
-
-def is_imposed(situation: Situation) -> bool:
-    """The words just before speak of an equation to solve or a condition to meet."""
-    return bool(_IMPOSED.search(situation.sentence_before[-70:]))
 
 
 def is_derived(situation: Situation) -> bool:
@@ -93,10 +74,6 @@ def is_special_case(situation: Situation) -> bool:
     return bool(said) and not _EXPLAINING.search(situation.sentence_before)
 
 
-def is_one_case(situation: Situation) -> bool:
-    return bool(_CASE.search(situation.sentence_before))
-
-
 def explains(later: Situation, earlier: Situation) -> bool:
     """Whether a later formula is in the "where ..." of an earlier one."""
     steps = later.position - earlier.position
@@ -116,21 +93,6 @@ def share_a_sentence(later: Situation, earlier: Situation) -> bool:
 
 def names_substitution(situation: Situation) -> bool:
     return bool(_SUBSTITUTION.search(situation.sentence_before[-50:]))
-
-
-def says_again(situation: Situation) -> bool:
-    return bool(_AGAIN.search(situation.sentence_before))
-
-
-def speaks_of_symmetry(situation: Situation) -> bool:
-    before = situation.sentence_before
-    if len(before) < _SHORTEST_SENTENCE:  # "f is odd. So ..."
-        before = situation.before[-100:].rpartition("\n\n")[2]
-    return bool(_SYMMETRY.search(f"{before} {situation.sentence_after}"))
-
-
-def is_modular(situation: Situation) -> bool:
-    return bool(_MODULAR.search(situation.before + situation.after))
 
 
 def is_stochastic(prose: str) -> bool:

@@ -8,7 +8,9 @@ from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.layout.marks import PIECE, argument_span
 
 _LETTER = r"(?:[A-Za-z]|\\[a-z]+)"
-_TAIL = re.compile(r"(?:\s|\\[,;:! ]|~|(?<!\\right)(?<!\.)\.(?!\.))+$")
+_TAIL = re.compile(
+    r"(?:\s|\\[,;:! ]|~|[．。]|\\\w*label\w*\{[^{}]*\}|(?<!\\right)(?<!\.)\.(?!\.))+$"
+)
 _ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
 _IDLE_BRACES = re.compile(r"\{\s*(\\displaystyle\s*\\int)\s*\}|(?<=\{)\{(d[a-z])\}(?=\^)")
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")

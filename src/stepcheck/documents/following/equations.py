@@ -64,7 +64,7 @@ class Equation:
     @cached_property
     def names(self) -> frozenset[str]:
         """A function and its derivatives and values have one name here."""
-        return frozenset().union(*map(_names, self.terms))
+        return frozenset().union(*map(names_of, self.terms))
 
     @cached_property
     def stems(self) -> frozenset[str]:
@@ -135,7 +135,7 @@ def _runs(statement: Statement) -> Iterator[dict[int, Term]]:
     run: dict[int, Term] = {}
     for at in range(len(statement.sides)):
         in_equation = statement.is_equation(at - 1) or statement.is_equation(at)
-        if in_equation and (term := _term(statement, at)):
+        if in_equation and (term := side_term(statement, at)):
             run[at] = term
         if not statement.is_equation(at):
             is_list = statement.chain.listed and len(run) == 2 and not children([*run.values()][-1])
@@ -144,7 +144,7 @@ def _runs(statement: Statement) -> Iterator[dict[int, Term]]:
             run = {}
 
 
-def _term(statement: Statement, side: int) -> Term | None:
+def side_term(statement: Statement, side: int) -> Term | None:
     term = statement.term(side)
     if term is None and statement.sides[side].text:
         try:
@@ -160,7 +160,7 @@ def _is_differential(term: Term) -> bool:
     return isinstance(term, Differential)
 
 
-def _names(term: Term) -> set[str]:
+def names_of(term: Term) -> set[str]:
     return {_name(node) for node in subterms(term) if isinstance(node, Named)} - {"d"}
 
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from stepcheck import terms
-from stepcheck.documents.following.variation import Variation, subscript_letters
+from stepcheck.documents.following.variation import Variation, subscript_letters, with_plain_members
 from stepcheck.infer import OutOfReach
 from stepcheck.infer.instances import canonical
 from stepcheck.infer.problem import PLAIN
@@ -23,7 +23,6 @@ from stepcheck.meaning.spellings import Named, indices_of, letters_of, spelling_
 from stepcheck.terms import (
     Apply,
     Call,
-    Indexed,
     Integral,
     Symbol,
     Term,
@@ -73,7 +72,7 @@ def flattened(equation: Term, variation: Variation, larger: int = 0) -> Flat:
     flattener = _Flattener(variation)
     least = min((count for _, count in variation.counts), default=0)
     counts = {name: as_term(n + larger * (n > least or n > 2)) for name, n in variation.counts}
-    plain = flattener.flat(variation.differentiated(equation), _Place(counts))
+    plain = flattener.flat(variation.differentiated(with_plain_members(equation)), _Place(counts))
     if flattener.counted:
         flattener.remarks.add("for small numbers of terms")
     return Flat(plain, frozenset(flattener.remarks))
@@ -103,7 +102,7 @@ class _Flattener:
 
     def _flat(self, term: Term, place: _Place) -> Term:
         match term:
-            case Symbol() | Apply() | Indexed():
+            case Symbol() | Apply():
                 return self._named(term, place)
             case terms.Constant("infinity"):
                 return _INFINITY
@@ -144,14 +143,13 @@ class _Flattener:
             return map_children(term, lambda part: self.flat(part, place))
         return self._opaque(term, place)
 
-    def _named(self, node: Named, place: _Place) -> Term:
+    def _named(self, node: Symbol | Apply, place: _Place) -> Term:
         if isinstance(node, Symbol) and node.name in place.values:
             self.counted |= node.name in self.counts
             return place.values[node.name]
-        if isinstance(node, Indexed):
-            indices = [canonical(self.flat(index, place)) for index in node.indices]
-            return Symbol(self._marked(with_indices(node.name, indices), node.name, place))
-        value = None if node.name in place.within else self.variation.as_call(node)
+        variation = self.variation
+        is_own = node.name in place.within
+        value = None if is_own else variation.as_path(node) or variation.as_call(node)
         value = value or (node if isinstance(node, Apply) else None)
         if value is None:
             return Symbol(self._marked(self._member(node.name, place), node.name, place))

@@ -34,7 +34,7 @@ def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
     from stepcheck.documents.following.pointing import suspect_parts  # NumPy is slow to import
 
     tree = setting.conclusion
-    earlier = growth.sets[:-1][: 2 if setting.method is Method.ALGEBRA else 1]
+    earlier = growth.sets[:-1][: 4 if setting.method is Method.ALGEBRA else 1]
     for chosen in (*growth.sets[-1:], *earlier):
         # A plain link that needs no premise has been through the full repair search.
         if _size(tree) < (_SMALLEST if chosen else 2 * _SMALLEST) or (
@@ -112,7 +112,7 @@ def _candidates(formula: EditableFormula, parts: Suspects | None) -> Iterator[Ca
             found.append(solved._replace(cost=min(solved.cost, 1.9) - 0.01))
     found += (each for site in sites for each in _across_the_bar(site))
     # Of two equal explanations, the right side is the likelier to hold the slip.
-    found.sort(key=lambda each: (each.cost, -each.edits[0][0].side))
+    found.sort(key=lambda each: (each.cost + _loss(formula, each), -each.edits[0][0].side))
     seen = set()
     for candidate in found:
         key = tuple((id(site), new) for site, new in candidate.edits)
@@ -120,6 +120,12 @@ def _candidates(formula: EditableFormula, parts: Suspects | None) -> Iterator[Ca
         if candidate.cost <= _DEAREST and key not in seen and not wipes_out:
             seen.add(key)
             yield candidate
+
+
+def _loss(formula: EditableFormula, candidate: Candidate) -> float:
+    """An author who writes a letter once mostly means it to be there."""
+    old = candidate.edits[0][0].node
+    return 0.7 * (isinstance(old, terms.Symbol) and formula.stands_once(old))
 
 
 def _across_the_bar(site: Site) -> Iterator[Candidate]:

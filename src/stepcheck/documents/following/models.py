@@ -38,6 +38,7 @@ from stepcheck.terms import (
 
 Chosen = tuple[int, ...]  # premises, by their places in the question
 
+_MOST_LONE = 2  # letters of a premise that may vanish when it is differentiated or evaluated
 _UNUSABLE = (OutOfReach, Meaningless, RecursionError)
 
 
@@ -87,6 +88,7 @@ class Setting(ABC):
 
     method: Method
     most: int  # candidates that are looked at
+    allowance: int  # nodes
 
     def __init__(self, question: Question, conclusion: Relation) -> None:
         self.question = question
@@ -99,11 +101,24 @@ class Setting(ABC):
     def _posed(self, conclusion: Term, chosen: Chosen) -> Posed: ...
 
     @abstractmethod
+    def covers(self, chosen: Chosen) -> bool:
+        """Whether they speak of enough of its letters for it to follow, if only after an edit."""
+
+    @property
+    def budget(self) -> int:
+        """The size of all the sets that may be solved, together."""
+        question = self.question
+        return self.allowance * (1 + 2 * (question.is_derived and question.mends))
+
+    def price(self, chosen: Chosen) -> int:
+        return sum(_size(each) for each in (self.conclusion, *(self.trees[at] for at in chosen)))
+
+    @abstractmethod
     def bearing(self, chosen: Iterable[int]) -> Chosen:
         """Those that can bear on the conclusion, in the order in which they are best solved."""
 
     @abstractmethod
-    def gauge(self, chosen: Chosen) -> Gauge | None: ...
+    def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None: ...
 
     def posed(self, chosen: Chosen, conclusion: Term | None = None) -> Posed | None:
         with suppress(*_UNUSABLE):
@@ -170,7 +185,7 @@ class Setting(ABC):
 class Algebra(Setting):
     """Each equation is flattened by itself, so one that is hard to read spoils no other."""
 
-    method, most = Method.ALGEBRA, 14
+    method, most, allowance = Method.ALGEBRA, 14, 500
 
     def __init__(self, question: Question, conclusion: Relation, larger: int = 0) -> None:
         super().__init__(question, conclusion)
@@ -201,9 +216,19 @@ class Algebra(Setting):
         premises = [Premise(label_of(at), self.flats[at].equation) for at in chosen]
         return Posed(flat.equation, self.model.among(premises))
 
-    def gauge(self, chosen: Chosen) -> Gauge | None:
-        sample = self.sample(chosen)
-        return sample and Gauge(lambda t: flattened(t, self.variation).equation, sample.points)
+    def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None:
+        sample = self.sample(chosen, conclusion)
+        if sample is None:
+            return None
+        points = [{**point, **dict(self.variation.counts)} for point in sample.points]
+        return Gauge(lambda term: flattened(term, self.variation).equation, points)
+
+    def covers(self, chosen: Chosen) -> bool:
+        known = frozenset().union(*(_letters(self.flats[at].equation) for at in chosen))
+        lone = [
+            x for x, count in _counts(self.flat.equation).items() if count == 1 and x not in known
+        ]
+        return len(lone) <= 1
 
     def bearing(self, chosen: Iterable[int]) -> Chosen:
         own = _letters(self.flat.equation)
@@ -224,7 +249,7 @@ class Algebra(Setting):
 class Calculus(Setting):
     """The equations are understood together, with their functions, sequences and processes."""
 
-    method, most = Method.CALCULUS, 9
+    method, most, allowance = Method.CALCULUS, 9, 160
 
     def __init__(self, question: Question, conclusion: Relation) -> None:
         super().__init__(question, conclusion)
@@ -250,9 +275,9 @@ class Calculus(Setting):
         self._last = conclusion, chosen, Posed(found.claim.statement, self._models[key])
         return self._last[2]
 
-    def gauge(self, chosen: Chosen) -> Gauge | None:
+    def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None:
         """`infer` is asked once for the values of all the atoms, as coefficients of one sum."""
-        atoms = list(dict.fromkeys(_atoms(self.conclusion)))
+        atoms = list(dict.fromkeys(_atoms(conclusion or self.conclusion)))
         marks = [Symbol(rf"\mathrm{{mark{'x' * at}}}") for at in range(len(atoms))]
         whole = terms.total(mark * atom for mark, atom in zip(marks, atoms, strict=True))
         sample = self.sample(chosen, Relation("=", whole, terms.ZERO))
@@ -292,6 +317,14 @@ class Calculus(Setting):
                 found.setdefault(name, next(general, shown))  # type: ignore[arg-type]
         return found
 
+    def covers(self, chosen: Chosen) -> bool:
+        """A solution may bring two constants of integration."""
+        known = frozenset().union(*(_stems(self.trees[at]) for at in chosen))
+        nodes = (node for node in subterms(self.conclusion) if isinstance(node, Named))
+        counts = Counter(stem_of(node.name) for node in nodes)
+        lone = [stem for stem, count in counts.items() if count == 1 and stem not in known]
+        return len(lone) <= 1 + isinstance(self.conclusion.left, Apply)
+
     def bearing(self, chosen: Iterable[int]) -> Chosen:
         own = _stems(self.conclusion)
         kept = {at: _stems(self.trees[at]) for at in chosen if at in self.trees}
@@ -300,7 +333,8 @@ class Calculus(Setting):
             idle = [
                 at
                 for at in kept
-                if any(uses[stem] == 1 and stem not in own for stem in _subjects(self.trees[at]))
+                if len(lone := {stem for stem in kept[at] - own if uses[stem] == 1}) > _MOST_LONE
+                or not lone.isdisjoint(_subjects(self.trees[at]))
             ]
             if not idle:
                 break
@@ -352,6 +386,11 @@ def _flat(premise: Term, variation: Variation, larger: int) -> Flat | None:
     with suppress(*_UNUSABLE):
         return flattened(premise, variation, larger)
     return None
+
+
+@remembered
+def _size(equation: Term) -> int:
+    return sum(1 for _ in subterms(equation))
 
 
 @remembered

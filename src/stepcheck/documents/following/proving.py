@@ -1,21 +1,26 @@
 """The verdict on an equation, from the premises that were found. This runs in a worker."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from stepcheck import infer
-from stepcheck.claims import Judgement, Reason, Verdict
+from stepcheck import infer, judge
+from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.documents.following.models import (
     Algebra,
     Calculus,
+    Sample,
     Setting,
     has_other_sorts,
+    label_of,
     needs_calculus,
 )
 from stepcheck.documents.following.question import Method, Question, Support
 from stepcheck.infer.problem import symbols_of
+from stepcheck.infer.rough import NO_VALUE, measured
+from stepcheck.infer.wording import listed
 from stepcheck.latex import to_latex
-from stepcheck.terms import Symbol, compare
+from stepcheck.terms import Add, Integral, Number, Power, Term, compare, subterms
 
 _MOST_NAMED = 6
 
@@ -28,19 +33,45 @@ def proved(question: Question, support: Support) -> Iterator[Judgement]:
     calculus = Calculus(question, conclusion)
     equations = (conclusion, *(calculus.trees[at] for at in chosen))
     is_foreign = has_other_sorts(question, equations)
-    if support.method is Method.CALCULUS or is_foreign or any(map(needs_calculus, equations)):
-        yield (judgement := _judged(calculus, chosen, wanted=True))
-        if judgement.verdict.accepted or support.method is Method.CALCULUS or is_foreign:
-            return
+    if support.method is Method.CALCULUS or is_foreign:
+        yield _judged(calculus, chosen, wanted=True)
+        return
     algebra = Algebra(question, conclusion)
-    flat = _judged(algebra, chosen, wanted=True)
-    if flat.verdict.accepted:
-        if remarks := algebra.remarks(chosen):
-            sources = flat.method.split(":")[0].split(", ")[0] if chosen else "both sides agree"
-            flat = flat.weakened(", ".join((sources, *remarks)))
-        yield replace(flat, read_as=to_latex(conclusion))
-    elif not any(map(needs_calculus, equations)):
-        yield flat
+    sources = f"from {listed(map(label_of, chosen))}" if chosen else "both sides agree"
+    remarks = algebra.remarks(chosen)
+    best = _by_numbers(algebra, chosen).weakened(", ".join((sources, *remarks, "by numbers")))
+    yield (best := replace(best, read_as=to_latex(conclusion)))
+    if not remarks:
+        exact = _judged(algebra, chosen, wanted=True)
+        if exact.verdict.accepted or exact.reason is Reason.CONDITION:
+            yield replace(exact, read_as=best.read_as)
+    elif not any(isinstance(node, Integral) for each in equations for node in subterms(each)):
+        exact = _judged(calculus, chosen, wanted=True)
+        if exact.verdict is Verdict.PROVED:
+            yield exact
+
+
+def _by_numbers(algebra: Algebra, chosen: tuple[int, ...]) -> Judgement:
+    """The judge's view of the conclusion with the premises solved and put in."""
+    posed = algebra.posed(chosen)
+    with suppress(infer.OutOfReach):
+        for claim in posed.model.claims(posed.conclusion) if posed else ():
+            bases = _positive_bases((claim.statement,), algebra.sample(chosen))
+            regional = Claim(claim.statement, (*claim.assumptions, *bases))
+            for judgement in judge.stages(regional, deep=False):
+                if judgement.verdict.accepted:
+                    return judgement
+    return Judgement.undecided(Reason.CONDITION, "it follows in floating point, but was not proved")
+
+
+def _positive_bases(equations: Iterable[Term], sample: Sample | None) -> Iterator[Term]:
+    """Whoever raises `1 - a` to a power such as `1/p` takes it to be positive."""
+    powers = (node for each in equations for node in subterms(each) if isinstance(node, Power))
+    for base in dict.fromkeys(p.base for p in powers if not isinstance(p.exponent, Number)):
+        with suppress(KeyError, *NO_VALUE):
+            is_compound = isinstance(base, Add) and sample
+            if is_compound and sample and all(measured(base, p)[0] > 0 for p in sample.points):
+                yield compare(base, ">", 0)
 
 
 def refuted(question: Question, support: Support) -> Iterator[Judgement]:
@@ -62,13 +93,14 @@ def _judged(setting: Setting, chosen: tuple[int, ...], wanted: bool) -> Judgemen
         return Judgement.needs_context("it is not clear what its functions depend on")
     conclusion, model = posed
 
-    def asked(*letters: Symbol) -> Judgement:
-        context = model.context.assuming(*(compare(letter, ">", 0) for letter in letters))
+    def asked(*conditions: Term) -> Judgement:
+        context = model.context.assuming(*conditions)
         *_, last = infer.stages(conclusion, model.premises, context, deep=False, solving=True)
         return replace(last, read_as=to_latex(conclusion))
 
     sample = setting.sample(chosen)
-    letters = symbols_of((conclusion, *(premise.statement for premise in model.premises)))
+    equations = (conclusion, *(premise.statement for premise in model.premises))
+    letters = symbols_of(equations)
     positive = [
         letter
         for letter in sorted(letters, key=str)
@@ -76,7 +108,7 @@ def _judged(setting: Setting, chosen: tuple[int, ...], wanted: bool) -> Judgemen
     ]
     if wanted and (general := asked()).verdict.accepted:
         return general
-    judgement = asked(*positive)
+    judgement = asked(*(compare(x, ">", 0) for x in positive), *_positive_bases(equations, sample))
     if judgement.verdict.accepted and positive:
         names = ", ".join(f"${letter.name}$" for letter in positive)
         names = names if len(positive) <= _MOST_NAMED and "|" not in names else "letters"

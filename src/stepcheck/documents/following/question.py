@@ -52,6 +52,7 @@ class Question:
     context: Context
     signatures: tuple[tuple[str, tuple[Term, ...]], ...] = ()  # as each function was first shown
     is_derived: bool = False  # the text says so, which makes a long search worth while
+    only_algebra: bool = False
     mends: bool = True  # whether to look for an edit, if it does not follow
 
     def with_line(self, at: int | None, line: Line) -> "Question":

@@ -39,4 +39,5 @@ def search(question: Question) -> Lead:
 
 def _settings(question: Question, conclusion: Relation) -> Iterator[Setting]:
     yield Algebra(question, conclusion)
-    yield Calculus(question, conclusion)
+    if not question.only_algebra:
+        yield Calculus(question, conclusion)

@@ -1,16 +1,16 @@
 """Grow a set of premises until the conclusion follows, and thin it to a smallest one."""
 
-from contextlib import suppress
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from stepcheck import terms
 from stepcheck.documents.following.models import Algebra, Chosen, Sample, Setting
 from stepcheck.documents.following.question import Method, Support
-from stepcheck.infer.rough import NO_VALUE, measured
-from stepcheck.terms import Relation, Symbol, Term, children, free_symbols
+from stepcheck.meaning.names import is_name, unknowns
+from stepcheck.repairs.sites import summands
+from stepcheck.terms import Relation, Symbol, Term, children, compare
 
-_MOST_SOLVED = 7  # sets, for one conclusion and one method
-_MOST_ALONE = 4
+_MOST_ALONE = 6
 
 
 class Growth(NamedTuple):
@@ -21,43 +21,48 @@ class Growth(NamedTuple):
 
 
 def grown(setting: Setting) -> Growth:
-    is_algebra = setting.method is Method.ALGEBRA
+    trials = _Trials(setting)
     kept: list[int] = []
     passed_over: list[int] = []
-    sound: list[Chosen] = []
-    seen: set[Chosen] = set() if is_algebra else {()}
-    for added in (None, *range(min(setting.most, len(setting.question.premises)))):
-        trial = kept if added is None else [*kept, added]
-        chosen = setting.bearing(trial)
-        if chosen not in seen and len(seen) <= _MOST_SOLVED:
-            seen.add(chosen)
-            sample = setting.sample(chosen)
-            is_sound = sample is not None and not setting.is_degenerate(chosen, sample.points)
-            holds = setting.follows(chosen)
-            if holds and (support := thinned(setting, chosen)):
-                return Growth(support)
-            if sample and is_sound and not holds:
-                sound.append(chosen)
-            elif added is not None:
-                passed_over.append(added)
-                continue
-        kept = trial
-    # What clashes with a nearer line may be the premise all the same.
-    for first in passed_over[:_MOST_ALONE]:
-        for size in (1, len(kept) + 1):
-            others = [
-                at for at in kept if not sound or at not in sound[0 if any(sound[:1]) else -1]
-            ]
-            chosen = setting.bearing([first, *others][:size])
-            if chosen in seen:
-                continue
-            seen.add(chosen)
-            if setting.follows(chosen) and (support := thinned(setting, chosen)):
-                return Growth(support)
-            sample = setting.sample(chosen)
-            if sample and not sample.holds and not setting.is_degenerate(chosen, sample.points):
-                sound.insert(0, chosen)
-    return Growth(None, tuple(sound))
+    if setting.method is Method.ALGEBRA:
+        trials.is_sound(())
+    candidates = range(min(setting.most, len(setting.question.premises)))
+    for added in candidates:
+        (kept if trials.is_sound([*kept, added]) else passed_over).append(added)
+    largest = trials.sound[-1] if trials.sound else ()
+    # What clashes with a nearer line, or is drowned by it, may be the premise all the same.
+    for first in passed_over[:2]:
+        trials.is_sound([first, *kept[1:]])
+    for first in candidates[:_MOST_ALONE]:
+        trials.is_sound([first], is_cheap=True)
+    others = sorted((each for each in trials.sound if each != largest), key=len)
+    return Growth(trials.support, (*others, largest) if trials.sound else ())
+
+
+class _Trials:
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.budget = setting.budget
+        self.known: dict[Chosen, bool] = {} if setting.method is Method.ALGEBRA else {(): True}
+        self.sound: list[Chosen] = []
+        self.support: Support | None = None
+
+    def is_sound(self, trial: Sequence[int], *, is_cheap: bool = False) -> bool:
+        """A set that is too far from the conclusion to be worth solving counts as sound."""
+        setting = self.setting
+        if self.support or (chosen := setting.bearing(trial)) in self.known:
+            return bool(self.support) or self.known[chosen]
+        price = 0 if is_cheap and setting.method is Method.ALGEBRA else setting.price(chosen)
+        if price > self.budget or not setting.covers(chosen):
+            return True
+        self.budget -= price
+        self.known[chosen] = False
+        if setting.follows(chosen):
+            self.support = thinned(setting, chosen)
+        elif (found := setting.sample(chosen)) and not setting.is_degenerate(chosen, found.points):
+            self.known[chosen] = True
+            self.sound.append(chosen)
+        return self.known[chosen]
 
 
 def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) -> Support | None:
@@ -70,10 +75,10 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
                 chosen = fewer
     sample = setting.sample(chosen, conclusion)
     if sample is None:
-        return None if setting.method is Method.ALGEBRA else Support(setting.method, chosen)
+        return Support(setting.method, chosen) if setting.may_solve(chosen) else None
     if setting.is_degenerate(chosen, sample.points):
         return None
-    if sample.holds and _is_empty(sample):
+    if sample.holds and _has_idle_terms(setting, chosen, conclusion or setting.conclusion):
         return None
     if not chosen and (setting.method is Method.CALCULUS or _is_notation(sample)):
         return None
@@ -84,13 +89,15 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
     return Support(setting.method, chosen)
 
 
-def _is_empty(sample: Sample) -> bool:
-    """Whether both sides vanish, though neither is written as 0."""
-    sides = sample.conclusion.left, sample.conclusion.right
-    with suppress(*NO_VALUE):
-        sizes = [measured(side, sample.points[0])[1] for side in sides]
-        return max(sizes) < 1e-9 and all(map(free_symbols, sides))
-    return True
+def _has_idle_terms(setting: Setting, chosen: Chosen, conclusion: Term) -> bool:
+    """Whether it holds because its terms vanish, though no premise says that something does."""
+    parts = [part for side in children(conclusion) for part in summands(side) if unknowns(part)]
+    premises = (setting.trees[at] for at in chosen)
+    zeros = (children(each) for each in premises if terms.ZERO in children(each))
+    if not parts[1:] or any(is_name(side) for sides in zeros for side in sides):
+        return False
+    gauge = setting.gauge(chosen, conclusion)
+    return gauge is not None and all(gauge.admits(compare(part, "=", 0)) for part in parts)
 
 
 def _is_notation(sample: Sample) -> bool:

@@ -13,6 +13,7 @@ from stepcheck.documents.following.candidates import Candidate, Candidates
 from stepcheck.documents.following.equations import Equation, Equations, Mended, Side
 from stepcheck.documents.following.evidence import BEST_CASE, of_mending
 from stepcheck.documents.following.question import Lead, Line, Mending, Question, Support
+from stepcheck.documents.following.unwritten import unwritten_premises
 from stepcheck.documents.following.worker import proved, refuted, search
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import unplaced
@@ -25,6 +26,8 @@ Stages = Callable[[Question, Support], Iterator[Judgement]]
 
 _PATIENCE = 3  # a search is many small steps, so it may take this many time limits
 _LOOKED_AHEAD = 2  # statements
+_BESIDE_UNWRITTEN = 6  # other candidates
+_BESIDE_LATER = 10
 _STAND_IN = re.compile(r"\(#(\d+)\)")
 
 
@@ -41,6 +44,7 @@ class Trace:
     tried: tuple[Equation, ...] = ()  # what it was found not to follow from
     free: tuple[str, ...] = ()  # its names that no candidate has
     context: Context | None = None
+    shown_by: Equation | None = None  # a later line that needs the fix
     as_mended: bool = False  # the slips among its premises were mended first
 
     @property
@@ -65,12 +69,53 @@ class Tracer:
     ) -> Trace:
         """With some sides of earlier lines `mended`, and without the premises that are `wrong`."""
         mended = mended or {}
-        candidates, question = self._question(equation, mended, wrong)
+        candidates = self._usable(equation, wrong)
+        trace = self._traced(equation, candidates, mended)
+        if trace.judgement or trace.repeats:
+            return trace
+        for premise in unwritten_premises(self.study, equation):
+            if premise.sides[1] not in wrong:
+                fewer = [Candidate(premise, False, 1), *candidates[:_BESIDE_UNWRITTEN]]
+                other = self._traced(equation, fewer, mended)
+                if other.repeats is premise:
+                    break
+                if other.is_confirmed:
+                    return other
+                trace = other if other.fix and not trace.is_slip else trace
+        return trace
+
+    def trace_back(
+        self, equation: Equation, later: Equation, mended: Mended, wrong: Collection[Side]
+    ) -> Trace | None:
+        """An edit after which it agrees with a later line. That confirms neither of them."""
+        others = self._usable(later, wrong) + self._usable(equation, wrong)
+        own = equation.statement, later.statement
+        kept = {each.equation: each for each in others if each.equation.statement not in own}
+        candidates = [Candidate(later, False, 1), *kept.values()][:_BESIDE_LATER]
+        found = self._traced(equation, candidates, mended, only_algebra=True)
+        if not found.is_slip or later not in found.premises:
+            return None
+        premises = tuple(each for each in found.premises if each is not later)
+        return replace(found, premises=premises, shown_by=later)
+
+    def _usable(self, equation: Equation, wrong: Collection[Side]) -> list[Candidate]:
+        candidates = self.candidates(equation)
+        return [each for each in candidates if not any(s in wrong for s in each.equation.sides)]
+
+    def _traced(
+        self,
+        equation: Equation,
+        candidates: Sequence[Candidate],
+        mended: Mended,
+        only_algebra: bool = False,
+    ) -> Trace:
         free = equation.names.difference(*(each.equation.names for each in candidates))
         stems = frozenset().union(*(each.equation.stems for each in candidates))
-        trace = Trace(equation, free=tuple(sorted(free)), context=question.context)
+        trace = Trace(equation, free=tuple(sorted(free)))
         if _can_only_define(equation, stems):
             return trace
+        question = replace(self._question(equation, candidates, mended), only_algebra=only_algebra)
+        trace = replace(trace, context=question.context)
         try:
             lead = self._search(question)
         except (workers.LimitExceeded, RecursionError) as limit:
@@ -99,19 +144,14 @@ class Tracer:
         return workers.run(search, question, timeout=_PATIENCE * self.timeout)
 
     def _question(
-        self, equation: Equation, mended: Mended, wrong: Collection[Side]
-    ) -> tuple[list[Candidate], Question]:
-        candidates = [
-            each
-            for each in self.candidates(equation)
-            if not any(side in wrong for side in each.equation.sides)
-        ]
+        self, equation: Equation, candidates: Sequence[Candidate], mended: Mended
+    ) -> Question:
         premises = [each.equation for each in candidates]
         places = sorted((each.position, each.last) for each in premises)
         whole = Add(tuple(term for each in (equation, *premises) for term in each.terms))
         names = equation.names.union(*(each.names for each in premises))
         shown = self.study.glossary.signatures
-        return candidates, Question(
+        return Question(
             equation.line({}),
             tuple(each.line(mended) for each in premises),
             tuple(places.index((each.position, each.last)) for each in premises),
@@ -150,12 +190,13 @@ class Tracer:
         judgement = self._decide(refuted, question, support, candidates)
         if judgement.verdict.accepted:
             return None
-        printed_used, mended_used = self._later_uses(equation, fix, mended)
-        evidence |= {
-            "no counterexample": judgement.verdict is not Verdict.REFUTED,
-            "later line needs the fix": mended_used,
-            "later line needs it as printed": printed_used,
-        }
+        evidence |= {"no counterexample": judgement.verdict is not Verdict.REFUTED}
+        if not question.only_algebra:
+            printed_used, mended_used = self._later_uses(equation, fix, mended)
+            evidence |= {
+                "later line needs the fix": mended_used,
+                "later line needs it as printed": printed_used,
+            }
         premises = _named(candidates, support.premises)
         return replace(trace, judgement=judgement, premises=premises, fix=fix, evidence=evidence)
 
@@ -171,9 +212,10 @@ class Tracer:
         return found[0], found[1]
 
     def _builds_on(self, later: Equation, premise: Equation, mended: Mended) -> bool:
-        candidates, question = self._question(later, mended, ())
+        candidates = self.candidates(later)
         if all(each.equation.statement is not premise.statement for each in candidates):
             return False
+        question = self._question(later, candidates, mended)
         try:
             lead = self._search(replace(question, mends=False))
         except (workers.LimitExceeded, RecursionError):

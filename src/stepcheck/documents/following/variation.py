@@ -9,11 +9,19 @@ from functools import cached_property, lru_cache
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.meaning.names import unknowns
-from stepcheck.meaning.spellings import TIME, Named, derived_from, is_by_subscript, spelling_of
+from stepcheck.meaning.spellings import (
+    TIME,
+    Named,
+    derived_from,
+    is_by_subscript,
+    spelling_of,
+    with_indices,
+)
 from stepcheck.terms import (
     Apply,
     Derivative,
     Expectation,
+    Indexed,
     Relation,
     Symbol,
     Term,
@@ -25,12 +33,28 @@ from stepcheck.terms import (
 )
 
 _PIECE = re.compile(r"\\(?:math\w+|text\w*)\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z]")
+_BETWEEN_LETTERS = re.compile(r"(?<=(?<![A-Za-z\\])[A-Za-z]) (?=[A-Za-z])")
+_LEADING = 3  # premises whose sums are written out as the conclusion's are
 _USUALLY_RANDOM = frozenset("XYZ")
 
 
 @lru_cache(maxsize=4096)
 def subscript_letters(name: str) -> frozenset[str]:
     return frozenset(_PIECE.findall(spelling_of(name).subscript))
+
+
+@remembered
+def with_plain_members(term: Term) -> Term:
+    """One line may read `m_k` as a letter and the next as a member of a sequence."""
+
+    def spelled(node: Term) -> Term:
+        if not isinstance(node, Indexed):
+            return node
+        return Symbol(
+            _BETWEEN_LETTERS.sub("", with_indices(node.name, node.indices)), span=node.span
+        )
+
+    return terms.rewrite(term, spelled)
 
 
 @dataclass(frozen=True)
@@ -55,7 +79,8 @@ class Variation:
         for base, slopes in (*derived_from(node.name)[::-1], (node.name, ())):
             if (own := self.own.get(base)) is None or len(given or own) != len(own):
                 continue
-            if slopes and is_by_subscript(node.name, base) and len(own) + len(slopes) < 3:
+            is_label = len(own) + len(slopes) < 3 and given != own
+            if slopes and is_by_subscript(node.name, base) and is_label:
                 continue
             variables = [each or (own[0] if len(own) == 1 else None) for each in slopes]
             if all(each in own for each in variables):
@@ -63,6 +88,13 @@ class Variation:
                 orders = tuple(n + variables.count(x) for n, x in zip(before, own, strict=True))
                 return Apply(base, given or own, orders, span=node.span)
         return node if isinstance(node, Apply) else None
+
+    def as_path(self, node: Symbol | Apply) -> Apply | None:
+        """Beside `c(t)` or `c^*(t, W)`, `c_t` or `c^*_t` is no derivative but a value."""
+        spelling = spelling_of(node.name)
+        own = self.own.get(spelling.family, ()) if spelling.subscript == TIME.name else ()
+        is_path = isinstance(node, Symbol) and TIME in own and (not own[1:] or spelling.label)
+        return Apply(spelling.family, own, (0,) * len(own), span=node.span) if is_path else None
 
     def differentiated(self, term: Term) -> Term:
         """A derivative in which nothing is known to vary is left standing, and is not 0."""
@@ -91,6 +123,7 @@ class Variation:
 
 def variation_in(equations: Sequence[Term], random: frozenset[str]) -> Variation:
     """The first equation is the conclusion, whose way of writing a function comes first."""
+    equations = list(map(with_plain_members, equations))
     calls: dict[str, Counter[tuple[Symbol, ...]]] = defaultdict(Counter)
     slopes: dict[str, set[Symbol]] = defaultdict(set)
     for at, equation in enumerate(equations):
@@ -120,7 +153,8 @@ def variation_in(equations: Sequence[Term], random: frozenset[str]) -> Variation
         for name in _outside_expectations(equation)
     }
     steady -= random | _USUALLY_RANDOM
-    return Variation(tuple(sorted(own.items())), frozenset(steady), _counts(nodes))
+    leading = [node for equation in equations[: 1 + _LEADING] for node in _notable(equation)]
+    return Variation(tuple(sorted(own.items())), frozenset(steady), _counts(leading))
 
 
 @remembered
