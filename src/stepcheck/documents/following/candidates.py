@@ -43,6 +43,8 @@ class Candidates:
         for at, equation in enumerate(self.all):
             for name in equation.names:
                 self.using[name].append(at)
+            for stem in equation.stems:
+                self.using[f"_{stem}"].append(at)
             if subject := equation.subject:
                 self.defining[subject].append(at)
                 self.defining[f"_{spelling_of(subject).stem}"].append(at)
@@ -112,7 +114,8 @@ class Candidates:
             yield 0.5 * self._cost(at, line, here) + 1 + rank, at
         for at in _last_before(self.defining[f"_{spelling_of(name).stem}"], here, 2):
             yield self._cost(at, line, here) + 1, at
-        for at in _last_before(self.using[name], here, 2):
+        using = self.using[name] if self.using[name][:1] < [here] else ()
+        for at in _last_before(using or self.using[f"_{spelling_of(name).stem}"], here, 2):
             yield self._cost(at, line, here) + 1, at
 
     def _cost(self, at: int, line: Equation, here: int) -> float:
@@ -144,7 +147,8 @@ def _last_before(places: Sequence[int], here: int, most: int) -> Sequence[int]:
 
 
 def _likeness(one: Equation, other: Equation) -> float:
-    return len(one.names & other.names) / (len(one.names | other.names) or 1)
+    pairs = (one.names, other.names), (one.stems, other.stems)
+    return sum(len(a & b) / (len(a | b) or 1) for a, b in pairs) / 2
 
 
 def _is_explained_by(line: Equation, clause: Equation) -> bool:

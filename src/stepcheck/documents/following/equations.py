@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.following.question import Line
+from stepcheck.documents.following.variation import with_plain_members
 from stepcheck.documents.layout import Excerpt
 from stepcheck.latex import ReadError, is_statement, read
 from stepcheck.meaning.names import is_name
@@ -73,7 +74,7 @@ class Equation:
     @cached_property
     def subject(self) -> str | None:
         """The name that stands alone on one side, or whose derivative or differential does."""
-        for side in self.terms:
+        for side in map(with_plain_members, self.terms):
             if isinstance(side, Multiply) and side.factors[0] == Symbol("d"):
                 side = side.factors[1] if len(side.factors) == 2 else side
             while not isinstance(side, Named) and (is_name(side) or _is_differential(side)):
@@ -161,7 +162,8 @@ def _is_differential(term: Term) -> bool:
 
 
 def names_of(term: Term) -> set[str]:
-    return {_name(node) for node in subterms(term) if isinstance(node, Named)} - {"d"}
+    nodes = subterms(with_plain_members(term))
+    return {_name(node) for node in nodes if isinstance(node, Named)} - {"d"}
 
 
 def _name(node: Named) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from stepcheck import terms
 from stepcheck.documents.following.flattening import Flat, flattened, stem_of
 from stepcheck.documents.following.question import Method, Question, as_premise, takes_any
-from stepcheck.documents.following.variation import Variation, variation_in
+from stepcheck.documents.following.variation import Variation, namesakes, variation_in
 from stepcheck.infer import Model, Outcome, OutOfReach, Premise
 from stepcheck.infer.problem import PLAIN, is_plain
 from stepcheck.infer.rough import NO_VALUE, Values, holds, measured
@@ -253,6 +253,7 @@ class Calculus(Setting):
 
     def __init__(self, question: Question, conclusion: Relation) -> None:
         super().__init__(question, conclusion)
+        self._plain = namesakes((conclusion, *self.trees.values()))
         self._models: dict[tuple[Term, ...], Model] = {}
         self._last: tuple[Term, Chosen, Posed] | None = None
 
@@ -263,7 +264,10 @@ class Calculus(Setting):
         stems = frozenset().union(*map(_stems, (conclusion, *premises)))
         context = self.question.context
         conditions = (each for each in context.stated if _stems(each) <= stems)
-        notation = replace(context.notation, functions=self._signatures((*premises, conclusion)))
+        shown = self._signatures((*premises, conclusion))
+        functions = {name: own for name, own in shown.items() if name not in self._plain}
+        plain = context.notation.plain | self._plain
+        notation = replace(context.notation, functions=functions, plain=plain)
         context = replace(context.assuming(*conditions), notation=notation)
         found = understand(conclusion, context, premises)
         if _owes_to_constants(found.claim.statement, found.premises):

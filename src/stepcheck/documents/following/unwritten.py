@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.following.equations import Equation, Mended, names_of, side_term
 from stepcheck.documents.following.question import Line
-from stepcheck.latex import Notation, to_latex
+from stepcheck.documents.following.variation import with_plain_members
+from stepcheck.latex import Notation
 from stepcheck.meaning.names import is_name
 from stepcheck.meaning.spellings import spelling_of
 from stepcheck.repairs.sites import summands, unsigned
@@ -22,7 +23,6 @@ from stepcheck.terms import (
     Derivative,
     Expectation,
     Extremum,
-    Indexed,
     Multiply,
     Span,
     Sum,
@@ -80,15 +80,17 @@ def unwritten_premises(study: Study, line: Equation) -> Iterator[Unwritten]:
 
 def _naming(line: Equation, other: Statement) -> Iterator[Unwritten]:
     last = len(other.sides) - 1
-    head, result = side_term(other, 0), side_term(other, last)
-    if not result or (head and is_name(head)) or not all(map(other.is_equation, range(last))):
+    sides = {at: term for at in range(last, -1, -1) if (term := side_term(other, at))}
+    if not sides or any(map(is_name, sides.values())):
         return
-    sizes = (sum(1 for _ in subterms(each)) for each in (result, line.terms[1]))
-    if min(sizes) >= _SMALLEST_RESULT and len(names_of(result) & line.names) > 1:
+    own = names_of(line.terms[1])
+    at = min(sides, key=lambda at: len(names_of(sides[at]) ^ own))
+    sizes = (sum(1 for _ in subterms(each)) for each in (sides[at], line.terms[1]))
+    is_alike = min(sizes) >= _SMALLEST_RESULT and len(names_of(sides[at]) & own) > 1
+    if is_alike and all(map(other.is_equation, range(last))):
         around = f"{line.statement.sides[0].text} = ", ""
-        terms = line.terms[0], result
-        notation = line.statement.notations[0]
-        yield Unwritten(other, last, last, terms, around, notation, "the value at the end of")
+        terms, notation = (line.terms[0], sides[at]), line.statement.notations[0]
+        yield Unwritten(other, at, at, terms, around, notation, "the value in")
 
 
 def _conditions(line: Equation, other: Statement) -> Iterator[tuple[float, Unwritten]]:
@@ -143,7 +145,8 @@ def _is_sum(node: Term) -> bool:
 
 
 def _letters(term: Term) -> dict[str, None]:
-    return dict.fromkeys(to_latex(n) for n in subterms(term) if isinstance(n, Symbol | Indexed))
+    nodes = subterms(with_plain_members(term))
+    return dict.fromkeys(node.name for node in nodes if isinstance(node, Symbol))
 
 
 def _stems(term: Term) -> frozenset[str]:

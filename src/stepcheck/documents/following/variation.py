@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -67,6 +67,7 @@ class Variation:
 
     arguments: tuple[tuple[str, tuple[Symbol, ...]], ...] = ()
     steady: frozenset[str] = frozenset()
+    plain: frozenset[str] = frozenset()  # constants that share their letter with a function
     counts: tuple[tuple[str, int], ...] = ()
 
     @cached_property
@@ -76,6 +77,8 @@ class Variation:
     def as_call(self, node: Symbol | Apply) -> Apply | None:
         r"""`y`, `y'`, `\dot y(0)` or `y_x` as a value of the function `y` or of a derivative."""
         given = node.arguments if isinstance(node, Apply) else None
+        if given is None and node.name in self.plain:
+            return None
         for base, slopes in (*derived_from(node.name)[::-1], (node.name, ())):
             if (own := self.own.get(base)) is None or len(given or own) != len(own):
                 continue
@@ -154,7 +157,19 @@ def variation_in(equations: Sequence[Term], random: frozenset[str]) -> Variation
     }
     steady -= random | _USUALLY_RANDOM
     leading = [node for equation in equations[: 1 + _LEADING] for node in _notable(equation)]
-    return Variation(tuple(sorted(own.items())), frozenset(steady), _counts(leading))
+    return Variation(
+        tuple(sorted(own.items())), frozenset(steady), namesakes(equations), _counts(leading)
+    )
+
+
+def namesakes(equations: Iterable[Term]) -> frozenset[str]:
+    r"""The `\sigma` on the right of `\sigma(t) = \sigma e^{-t}` is not that function."""
+    return frozenset(
+        name.name
+        for equation in equations
+        if isinstance(name := children(equation)[0], Apply) and not any(name.orders)
+        if Symbol(name.name) in free_symbols(equation) and not terms.operators(equation)
+    )
 
 
 @remembered
