@@ -16,6 +16,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
     Add,
+    Apply,
     Call,
     Declared,
     Operation,
@@ -41,9 +42,18 @@ def with_conjugates(stated: Sequence[Term], context: Context) -> tuple[list[Term
         for key, each in context.definitions.items()
         if key not in names.units
     }
-    assumptions = tuple(map(names.resolved, context.assumptions))
-    context = replace(context, assumptions=assumptions, definitions=definitions)
-    return [*map(names.resolved, stated)], context
+    parts, facts = ([*map(names.resolved, each)] for each in (stated, context.assumptions))
+    calls = {n.name: n for part in parts for n in subterms(part) if isinstance(n, Apply)}
+    # The bare letter in the declaration of a function is no use of it without its arguments.
+    assumptions = tuple(
+        replace(fact, subject=calls.get(fact.subject.name, fact.subject))
+        if isinstance(fact, Declared)
+        and fact.sort == "complex"
+        and isinstance(fact.subject, Symbol)
+        else fact
+        for fact in facts
+    )
+    return parts, replace(context, assumptions=assumptions, definitions=definitions)
 
 
 class _ComplexNames:

@@ -67,6 +67,14 @@ def lost_unit(site: Site, unit: Term) -> Edits:
         yield edit(1.5 + brackets, Slip.MISSING_FACTOR, site, parts.times(site.node, unit))
 
 
+def lost_letter(formula: EditableFormula, site: Site) -> Edits:
+    """A letter that one side lacks altogether is the likeliest factor to have been dropped."""
+    if isinstance(site.node, terms.Multiply):
+        present = terms.free_symbols(formula.sides[site.side])
+        for letter in (each for each in formula.own_symbols if each not in present):
+            yield edit(1.6, Slip.MISSING_FACTOR, site, terms.Multiply((*site.node.factors, letter)))
+
+
 def candidates(formula: EditableFormula, claims: Sequence[Claim], starred: bool) -> list[Candidate]:
     """The cheapest first. Of two equal explanations, the right side is the likelier to be wrong."""
     facts = (fact for claim in claims for fact in claim.assumptions if isinstance(fact, Declared))
@@ -74,6 +82,7 @@ def candidates(formula: EditableFormula, claims: Sequence[Claim], starred: bool)
     found: list[Candidate] = []
     for site in formula.sites:
         found += (one for make in _GENERATORS for one in make(formula, site))
+        found += lost_letter(formula, site)
         found += () if site.node in units else wrong_conjugate(site, starred)
         found += (one for unit in units for one in lost_unit(site, unit))
     found += (*doubles.repeated(found), *doubles.exchanged(formula))
