@@ -38,12 +38,21 @@ Chart: TypeAlias = dict[Symbol, Term]
 COUNT_MARK, SHARE_MARK = "#count ", "#share "  # before the names of new integers and new reals
 _UNKNOWN = Symbol("#unknown")
 _MOST_CHARTS = 8
+_CLOSED = ("<=", ">=")
 
 
 def charts(problem: Problem) -> list[Chart]:
     """None at all, if some equation could not be solved."""
     gaps = [children(f)[0] - children(f)[1] for f in problem.facts if is_equation(f)]
     return list(islice(_solved(problem, gaps, {}), _MOST_CHARTS))
+
+
+def edges(problem: Problem) -> list[Chart]:
+    """Charts on which an assumed `\\le` or `\\ge` is an equation."""
+    closed = (f for f in problem.facts if isinstance(f, terms.Relation) and f.operator in _CLOSED)
+    tight = (terms.compare(fact.left, "=", fact.right) for fact in closed)
+    found = (chart for fact in tight for chart in charts(problem.assuming(fact))[:2])
+    return list(islice(found, _MOST_CHARTS))
 
 
 def _solved(problem: Problem, gaps: Sequence[Term], chart: Chart) -> Iterator[Chart]:

@@ -138,7 +138,7 @@ class Points:
         sizes += (sign * Fraction(size) for size in _SIZES for sign in (1, -1))
         yield from (*map(as_term, dict.fromkeys(sizes)), *_ANGLES)
         if self.is_complex(letter):
-            yield from (UNIT * angle for angle in _ANGLES)
+            yield from (UNIT * PI, -(UNIT * PI), 2 * PI * UNIT)
             yield from (number(_HALF, size) for size in sizes)
             yield from (number(size, side) for size in sizes for side in (_NEAR, -_NEAR))
 

@@ -11,7 +11,7 @@ from flint import acb, ctx
 from stepcheck import terms
 from stepcheck.sorts.complex.balls import Divergent, Evaluator, Point, Truth
 from stepcheck.sorts.complex.calls import Unclear, Undefined, Unordered
-from stepcheck.sorts.complex.charts import charts
+from stepcheck.sorts.complex.charts import charts, edges
 from stepcheck.sorts.complex.formulas import exponent_of
 from stepcheck.sorts.complex.operators import Operators, is_costly
 from stepcheck.sorts.complex.points import Points, cuts_in
@@ -93,6 +93,13 @@ class Search:
                 self._try(self._unlike(chain(islice(points.generic(2), 60), *streams)), count)
             else:
                 self._try(chain(*streams), 2000)
+        for chart in () if self.failure else edges(self.problem):
+            points = Points(self.problem, chart, self.admits)
+            on_edge = chain(islice(points.generic(), 8), islice(points.simple(), 40))
+            self._try(on_edge, 1 if self.costly else 12)
+            if self.failure:
+                self.sources.insert(0, points)
+                break
         if not self.costly and not self.failure and (held := self.held):
             closer = self.test(held[0].point, _CLOSEST_BITS)
             self.failure = closer if closer.status is Status.FAILS else None
