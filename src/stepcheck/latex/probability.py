@@ -1,7 +1,8 @@
 """Expectations, and the variances, probabilities and indicators that are written with them.
 
 Where `Notation.random` names some variables or events, a condition is part of the tree:
-`E[X | Y]` is the expectation of `Operation("given", (X, Y))`. Elsewhere it is only a label.
+`E[X | Y]` is the expectation of `Operation("given", (X, Y))`. Elsewhere it is only a label, as it
+is in documents, whose lines mostly carry a condition along unchanged.
 """
 
 from collections.abc import Callable, Iterator
@@ -127,7 +128,9 @@ def _probability(cursor: Cursor, measure: str, of_names: bool) -> Term | None:
                 event = probability_events.read_event(cursor)
             names = (n.arguments[0] for n in subterms(event) if isinstance(n, Operation))
             if not any(getattr(each, "name", "").lstrip("\\").islower() for each in names):
-                return _mean(cursor, bar, given, measure, structured=True)(_indicator(event))
+                return _mean(cursor, bar, given, measure, structured=not cursor.informal)(
+                    _indicator(event)
+                )
         cursor.index = origin
     if not _holds_relation(cursor):
         return None
@@ -362,4 +365,6 @@ def _operands(cursor: Cursor, count: int, measure: str) -> tuple[tuple[Term, ...
         if count == 2 and len(parts) == 1:
             raise not_scalar("a covariance matrix", start)
         raise ReadError(f"expected {count} in this bracket, found {len(parts)} entries", start)
-    return parts, _mean(cursor, bar, given, measure, structured=bool(cursor.notation.random))
+    return parts, _mean(
+        cursor, bar, given, measure, structured=bool(cursor.notation.random) and not cursor.informal
+    )

@@ -96,7 +96,7 @@ def law_of(text: str, notation: Notation) -> Term:
     return law if isinstance(law, Operation) and law.name in LAWS else UNKNOWN_LAW
 
 
-def _independent(groups: Iterable[list[Symbol]], given: Iterable[Term] = ()) -> Declared:
+def independent(groups: Iterable[Iterable[Term]], given: Iterable[Term] = ()) -> Declared:
     parts = (Operation("jointly", tuple(group)) for group in groups)
     return Declared(Operation("independent", tuple(parts)), "random", tuple(given))
 
@@ -113,7 +113,7 @@ def _worded(context: Context, found: re.Match[str]) -> Context:
 def _sample(subjects: list[Symbol], parameters: tuple[Term, ...]) -> list[Declared]:
     facts = [Declared(subject, "random", parameters) for subject in subjects]
     if subjects[1:] and (IID in parameters or INDEPENDENT_MEMBERS in parameters):
-        facts.append(_independent([subject] for subject in subjects))
+        facts.append(independent([subject] for subject in subjects))
     return facts
 
 
@@ -179,7 +179,7 @@ def _between_events(context: Context, found: re.Match[str]) -> Context | None:
 def _perpendicular(context: Context, found: re.Match[str]) -> Context:
     text, *given = re.split(_BAR, found[0], maxsplit=1)
     groups = [_subjects(group) for group in re.split(_PERP, text)]
-    return with_random(context, [_independent(groups, _subjects(given[0]) if given else ())])
+    return with_random(context, [independent(groups, _subjects(given[0]) if given else ())])
 
 
 WORDED = (

@@ -13,6 +13,8 @@ from stepcheck.sorts.probability.problem import Problem
 from stepcheck.sorts.probability.trials import SMALL, trials
 from stepcheck.terms import Term
 
+_MOST_CONVENTIONS = 3
+
 
 def escape(problem: Problem, *, look: bool = True) -> str:
     """Why a failure is no refutation, if there is a reason. Without `look`, why it may be none."""
@@ -48,40 +50,49 @@ def _rivals(problem: Problem) -> Iterator[tuple[str, Problem, bool]]:
             replace(problem, statement=statement),
             False,
         )
-    laws = [
-        law
-        for x in sorted(variables | model.ancestors(variables), key=repr)
-        if (law := model.law(x))
-    ]
-    laws += filter(None, map(Distribution.of, terms.subterms(problem.statement)))
-    for row in dict.fromkeys(law.row for law in laws):
-        own = [law for law in laws if law.row == row]
-        if "normal" in row.name and all(_is_variance(law.parameters[1]) for law in own):
-            continue
-        for convention in row.conventions:
-            if problem.loose or not convention.excluded:
+    for number in range(_MOST_CONVENTIONS):
+        for law in _laws(problem):
+            for convention in law.row.conventions[number : number + 1]:
+                if problem.loose or not convention.excluded:
+                    when = f"in ${to_latex(law.term)}$ {convention.when}"
+                    yield when, _changed(problem, law.row, convention), independent
 
-                def changed(
-                    node: Term, row: Law = row, convention: Convention = convention
-                ) -> Term:
-                    law = Distribution.of(node)
-                    return law.under(convention).term if law and law.row == row else node
 
-                entries = {
-                    name: replace(entry, law=entry.law and Distribution.of(changed(entry.law.term)))
-                    for name, entry in model.entries.items()
-                }
-                conditions = {c for law in own for c in law.conditions}
-                facts = [fact for fact in problem.facts if fact not in conditions]
-                facts += [c for law in own for c in law.under(convention).conditions]
-                statement = terms.rewrite(problem.statement, changed)
-                rival = replace(
-                    problem,
-                    statement=statement,
-                    facts=tuple(facts),
-                    model=replace(model, entries=entries),
-                )
-                yield f"in ${to_latex(own[0].term)}$ {convention.when}", rival, independent
+def under_convention(problem: Problem, number: int) -> Problem:
+    for row in dict.fromkeys(law.row for law in _laws(problem)):
+        if row.conventions[number:]:
+            problem = _changed(problem, row, row.conventions[number])
+    return problem
+
+
+def _laws(problem: Problem) -> list[Distribution]:
+    """Those whose parameters may be meant otherwise."""
+    model = problem.model
+    variables = model.mentioned(*problem.parts)
+    declared = map(model.law, sorted(variables | model.ancestors(variables), key=repr))
+    laws = filter(None, (*declared, *map(Distribution.of, terms.subterms(problem.statement))))
+    return [x for x in laws if "normal" not in x.row.name or not _is_variance(x.parameters[1])]
+
+
+def _changed(problem: Problem, row: Law, convention: Convention) -> Problem:
+    own = [law for law in _laws(problem) if law.row == row]
+
+    def change(node: Term) -> Term:
+        law = Distribution.of(node)
+        return law.under(convention).term if law and law.row == row else node
+
+    entries = {
+        name: replace(entry, law=entry.law and Distribution.of(change(entry.law.term)))
+        for name, entry in problem.model.entries.items()
+    }
+    conditions = {each for law in own for each in law.conditions}
+    facts = [fact for fact in problem.facts if fact not in conditions]
+    facts += [each for law in own for each in law.under(convention).conditions]
+    statement, model = (
+        terms.rewrite(problem.statement, change),
+        replace(problem.model, entries=entries),
+    )
+    return replace(problem, statement=statement, facts=tuple(facts), model=model)
 
 
 def _is_variance(spread: Term) -> bool:

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 from stepcheck import terms
 from stepcheck.sorts.probability.distributions import Distribution
@@ -16,6 +17,7 @@ from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol, Term, compare
 
 _NAME = re.compile(r"(?P<letter>.+?)(?:_\{(?P<label>.*?)(?:, )?(?:(?P<count>\d+)\|\d+)?\})?")
+_DECORATION = re.compile(r"[_^].*|\\(?:tilde|hat|bar|mathbf|boldsymbol)|[{}]")
 _WHOLE_LINE = (-terms.INFINITY, terms.INFINITY)
 
 
@@ -43,7 +45,17 @@ class Densities:
     def __init__(self, letters: Collection[str]) -> None:
         self.letters = letters
         self.laws: dict[str, dict[str, Symbol]] = {}
-        self.doubt = ""
+        self.together: set[frozenset[str]] = set()
+
+    @property
+    def doubt(self) -> str:
+        r"""`u_1` and `u_2`, or `u` and `\tilde u`, may be two values of one variable."""
+        names = sorted({name for each in self.laws.values() for name in each})
+        for pair in combinations(names, 2):
+            related = len({_DECORATION.sub("", name) for name in pair}) == 1
+            if related and not any(group.issuperset(pair) for group in self.together):
+                return f"${pair[0]}$ and ${pair[1]}$ may be values of one variable"
+        return ""
 
     def written(self, term: Term) -> Term:
         if isinstance(term, terms.Integral | terms.Sum) and self._runs_over_values(term):
@@ -64,6 +76,7 @@ class Densities:
             return terms.map_children(term, self.written)
         law, values, given = found
         names = [str(getattr(each, "name", "")).replace("'", "") for each in (*values, *given)]
+        self.together.add(frozenset(names))
         if len({*names}) < len(names):
             raise OutOfReach("a density holds one letter twice")
         event, *conditions = (
@@ -94,9 +107,9 @@ class Densities:
     def _event(self, law: str, value: Term) -> Term:
         if not isinstance(value, Symbol):
             raise OutOfReach("which variable a density belongs to is not known")
+        if ":" in value.name or "<" in value.name or "dots" in value.name:
+            raise OutOfReach(f"${value.name}$ may stand for several variables")
         name = value.name.replace("'", "")
-        if "_" in name or name.startswith((r"\tilde", r"\hat", r"\bar", r"\neg")):
-            self.doubt = f"${value.name}$ may be a value of another variable"
         variables = self.laws.setdefault(law, {})
         label = f"^{{{law}}}" if len(self.laws) > 1 and law != next(iter(self.laws)) else ""
         variable = variables.setdefault(name, Symbol(rf"\mathsf{{{name}}}{label}".replace("_", "")))
