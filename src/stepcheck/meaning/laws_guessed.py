@@ -5,7 +5,7 @@ which is true under any law, and then given to the back end under each guess of 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,6 +18,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.names import names_in, unknowns
+from stepcheck.meaning.regions import Region, sign_conditions
 from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import ZERO, Apply, Declared, Expectation, Indexed, Operation, Symbol, Term
 
@@ -35,7 +36,7 @@ def has_moments(term: Term) -> bool:
     return any(map(is_moment, terms.subterms(term)))
 
 
-def _density_letters(link: Term) -> frozenset[str]:
+def density_letters(link: Term) -> frozenset[str]:
     facts = laws.with_densities(Claim(link)).assumptions
     return frozenset(getattr(terms.children(fact)[0], "name", "") for fact in facts)
 
@@ -46,7 +47,7 @@ def _noises(link: Term, context: Context) -> frozenset[str]:
 
 
 def has_chance(link: Term, context: Context) -> bool:
-    return has_moments(link) or bool(_density_letters(link) or _noises(link, context))
+    return has_moments(link) or bool(density_letters(link) or _noises(link, context))
 
 
 def is_chance(fact: Term) -> bool:
@@ -70,7 +71,9 @@ def with_known_laws(claim: Claim, context: Context, convention: int) -> Claim:
     with suppress(Meaningless):
         statement = _with_conditions(claim.statement, context)
         declared = [f for f in context.assumptions if is_chance(f) and f not in claim.assumptions]
-        facts = (*claim.assumptions, *declared, *_motions(context))
+        random = {getattr(f.subject, "name", "") for f in context.declared(*laws.CHANCE)}
+        orders = (fact for fact in context.stated if not _are_among(fact, random))
+        facts = (*claim.assumptions, *declared, *_motions(context), *orders)
         if found := settled(Claim(statement, facts), convention):
             return found
     return claim
@@ -82,7 +85,7 @@ def _motions(context: Context) -> Iterator[Declared]:
 
 def random_guesses(link: Term, context: Context) -> list[frozenset[str]]:
     """Which names may be random: those that look it, or those that never leave an expectation."""
-    if letters := _density_letters(link):
+    if letters := density_letters(link):
         return [] if has_moments(link) else [letters]
     moments = [node for node in terms.subterms(link) if is_moment(node)]
     inside = frozenset().union(*map(_letters, moments))
@@ -121,11 +124,29 @@ def with_joint_densities(link: Term, letters: frozenset[str]) -> Term:
         given = Apply(name, node.arguments[count:], node.orders[count:])
         return terms.Divide(replace(node, name=name), given, span=node.span)
 
-    return terms.rewrite(link, change)
+    return terms.rewrite(link, change) if letters else link
 
 
-def guessed(link: Term, random: frozenset[str], context: Context) -> tuple[Term, list[Term]]:
-    """The link as the back end takes it, and the declarations of a guess."""
+def guessed(
+    link: Term, accepted: Sequence[Term], random: frozenset[str], context: Context, region: Region
+) -> Claim:
+    """The claim under a guess of what is random. A bound on a random letter may be an event."""
+    link, declarations = _declared(link, random, context)
+    random |= {
+        getattr(fact.subject, "name", "") for fact in declarations if isinstance(fact, Declared)
+    }
+    conditions = (*accepted, *sign_conditions(link, region, accepted))
+    kept = (
+        each for each in conditions if isinstance(each, Declared) or not _are_among(each, random)
+    )
+    return Claim(link, tuple(dict.fromkeys((*kept, *declarations))))
+
+
+def _are_among(condition: Term, random: Collection[str]) -> bool:
+    return any(name in random or spelling_of(name).family in random for name in unknowns(condition))
+
+
+def _declared(link: Term, random: frozenset[str], context: Context) -> tuple[Term, list[Term]]:
     if not has_moments(link):
         densities = (Apply(name, (), ()) for name in sorted(random))
         return link, [Declared(each, "random", (laws.DENSITY, laws.LOOSE)) for each in densities]

@@ -15,9 +15,19 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared
 from stepcheck.meaning.definitions import unplaced
 from stepcheck.meaning.differentials import has_differentials
+from stepcheck.meaning.laws_guessed import has_moments
 from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.spellings import Named, spelling_of
-from stepcheck.terms import Declared, Differential, Operation, Sort, Symbol, Term, subterms
+from stepcheck.terms import (
+    Declared,
+    Differential,
+    Integral,
+    Operation,
+    Sort,
+    Symbol,
+    Term,
+    subterms,
+)
 
 _OLDEST_LAW = 40  # statements, after which a letter is still random but may have another law
 _LIST = r"(?:(?:,| and|, and) \$)*"
@@ -89,8 +99,8 @@ class Laws:
                 old = self.facts.latest(_key(name), here)
                 if own.parameters or not old or here.position - old[0] > 2:
                     self.facts.add(_key(name), here, (here.position, (own,)))
-        if found := [*_equation(statement)]:
-            self.facts.add("d" + _process(found[0]), here, (here.position, (*found,)))
+        for equation in _equation(statement):
+            self.facts.add("d" + _process(equation), here, (here.position, (equation,)))
         self.recent = [*self.recent[-5:], statement]
 
     def _with_parameters(self, statement: Statement) -> Iterator[Declared]:
@@ -149,12 +159,18 @@ class Laws:
             found.append(laws.independent([each] for each in dict.fromkeys(apart)))
         return list(dict.fromkeys(found))
 
-    def in_notation(
-        self, notation: Notation, imposed: Notation, text: str, here: Situation
-    ) -> Notation:
+    def bearing_on(self, link: Term, names: Iterable[str], here: Situation) -> list[Term]:
+        """Equations bear only on a link with an expectation. Inference takes them as premises."""
+        variables = (node.variable.name for node in subterms(link) if isinstance(node, Integral))
+        facts = self.about({*names, *(name for name in variables if "_" in name)}, here)
+        return [fact for fact in facts if isinstance(fact, Declared) or has_moments(link)]
+
+    def in_notations(
+        self, notations: list[Notation], imposed: Notation, text: str, here: Situation
+    ) -> list[Notation]:
         """With the grammar of probability, if the formula has its operators and random letters."""
         if not _OPERATOR.search(text):
-            return notation
+            return notations
         names = {use.name for use in uses_in(text)}
         subjects = (fact.subject for fact in self.about(names, here) if isinstance(fact, Declared))
         random = {each.name for each in subjects if isinstance(each, Named)} | imposed.random
@@ -162,7 +178,9 @@ class Laws:
         random.update(
             letter for each in used for letter in _SIGNED.findall(re.sub(r"\\[A-Za-z]+", "", each))
         )
-        return replace(notation, random=frozenset(random)) if random else notation
+        return (
+            [replace(each, random=frozenset(random)) for each in notations] if random else notations
+        )
 
 
 def _key(name: str) -> str:
