@@ -23,7 +23,7 @@ from stepcheck.terms import (
     substitute,
 )
 
-_NORMAL = ("N", r"\mathcal{N}", "normal")
+_NORMAL = ("N", r"\mathcal{N}", "normal", "normal law")
 
 
 def with_normal_laws(problem: Problem, context: Context) -> Problem:
@@ -67,9 +67,8 @@ def with_normal_laws(problem: Problem, context: Context) -> Problem:
 def _law(statement: Term) -> Mapping[Symbol, tuple[Term, Term]]:
     match statement:
         case terms.Relation(
-            "sim", Symbol() as letter, Apply(name, (mean, variance))
-        ) | terms.Declared(Symbol() as letter, "random", (Apply(name, (mean, variance)),)) if (
-            name in _NORMAL
-        ):
-            return {letter: (mean, variance)}
+            "sim", Symbol() as letter, Apply() | terms.Operation() as law
+        ) | terms.Declared(Symbol() as letter, "random", (Apply() | terms.Operation() as law, *_)):
+            if law.name in _NORMAL and len(law.arguments) == 2:
+                return {letter: (law.arguments[0], law.arguments[1])}
     return {}
