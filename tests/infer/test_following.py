@@ -10,6 +10,37 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "a slope that vanishes everywhere": (
+        "a = 1",
+        ("1", "2"),
+        "f(x) = (a - 1) x^2 + b x; f'(x) = 0",
+        "f(x) = function",
+    ),
+    "a parabola of one sign": (
+        r"b^2 \le 4 a c",
+        (r"\le", "<"),
+        r"f(x) = a x^2 + b x + c; f(x) \ge 0",
+        "f(x) = function",
+    ),
+    "a line of one sign": ("f'(x) = 0", ("0", "1"), "f''(x) = 0; f(x) > 0", "f(x) = function"),
+    "roots of a sine": (
+        r"x = \frac{\pi}{6} \lor x = \frac{5\pi}{6}",
+        (r"5\pi", r"4\pi"),
+        r"2\sin x = 1",
+        r"0 < x < \pi",
+    ),
+    "roots of a tangent": (
+        r"\sin x = \cos x",
+        (r"\sin x = \cos x", r"x = \pi/4"),
+        r"\tan x = 1",
+        "",
+    ),
+    "a law in a second letter": (
+        "f(0) = 0",
+        ("f(0)", "f(1)"),
+        "f(x + y) = f(x) + f(y)",
+        "f(x) = function",
+    ),
     "through a logarithm": (
         r"q = r - \frac{1}{T}\ln\frac{F}{S}",
         ("r -", "r +"),

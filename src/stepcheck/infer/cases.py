@@ -1,13 +1,13 @@
 """Put a problem in plain letters to the judge, one branch of its premises at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
-from stepcheck.infer.elimination import Branch, branches
+from stepcheck.infer.elimination import TURNS, Branch, around_the_circle, branches
 from stepcheck.infer.enclosure import around_root
 from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
@@ -41,13 +41,16 @@ class Answer:
         return self.judgement.verdict is Verdict.REFUTED
 
 
-def over_branches(problem: Problem, *, refuting: bool = True) -> Answer:
+def over_branches(
+    problem: Problem, among: Iterable[Branch] | None = None, *, refuting: bool = True
+) -> Answer:
     """It follows if it holds on every branch. Unless `refuting`, stop at the first that is open."""
     conclusion = problem.conclusion
     held: list[Answer] = []
     open_answer = None
     is_empty = True
-    for count, branch in enumerate(branches(problem.facts, free_symbols(conclusion))):
+    found = branches(problem.facts, free_symbols(conclusion)) if among is None else among
+    for count, branch in enumerate(found):
         claim = branch.claim(conclusion)
         if count == _MOST_BRANCHES:
             reason = Judgement.undecided(Reason.LIMIT, "the premises split into too many cases")
@@ -65,6 +68,9 @@ def over_branches(problem: Problem, *, refuting: bool = True) -> Answer:
         if judgement.verdict is Verdict.UNDECIDED:
             judgement = around_root(branch, claim) or judgement
         answer = Answer(judgement, problem, branch, problem.uses | branch.uses(conclusion))
+        if judgement.verdict is Verdict.UNDECIDED and (parts := around_the_circle(branch)):
+            solved = over_branches(problem, parts, refuting=refuting) if among is None else answer
+            answer = solved if solved.accepted or solved.refuted else answer
         if answer.refuted:
             return replace(answer, generic=bool(held))
         if answer.accepted:
@@ -128,7 +134,7 @@ def counterexample(answer: Answer) -> Judgement:
         constants |= {x: at for x, at in point.items() if x not in free_symbols(formula.left)}
         body = normalise(substitute(formula.right, constants))
         shown[to_latex(as_members(formula.left))] = to_latex(as_members(body))
-    hidden = {constant.name for constant in answer.problem.constants}
+    hidden = {constant.name for constant in (*answer.problem.constants, TURNS)}
     kept = {name: shown[name] for name in sorted(shown) if name not in hidden}
     return judgement.with_counterexample(kept, judgement.values)
 

@@ -33,10 +33,12 @@ from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import other_sorts, prepared
 from stepcheck.infer.model import Model
 from stepcheck.infer.problem import (
+    Fact,
     OutOfReach,
     Premise,
     Problem,
     Reading,
+    by_name,
     is_plain,
     symbols_of,
 )
@@ -45,7 +47,7 @@ from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Symbol, Term, free_symbols
+from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, free_symbols
 
 _FEW_PREMISES = 6
 
@@ -118,6 +120,9 @@ class _Question:
         if not answer.accepted and not is_exact:
             yield self._open(answer)
             answer = self._about_functions(stated, problem, answer)
+            if answer.accepted and (clash := self._against_unused(problem, answer)):
+                yield self._contradiction(clash)
+                return
             answer = answer if answer.accepted else self._with_constants() or answer
         if answer.accepted:
             yield self._accepted(answer)
@@ -158,6 +163,20 @@ class _Question:
                 return found
         return None
 
+    def _against_unused(self, problem: Problem, answer: Answer) -> Answer | None:
+        """The one solution may fail a further condition, which its proof did not need."""
+        unused = {premise.label for premise in self.premises} - {use.label for use in answer.uses}
+        own = symbols_of(x for fact in problem.facts for x in fact.variables)
+        variables = tuple(by_name(own & free_symbols(problem.conclusion)))
+        if not unused or not answer.uses:
+            return None
+        with suppress(OutOfReach):
+            laws = (Fact(link, variables=variables) for link in conjuncts(problem.conclusion))
+            solved = with_formulas(problem.with_facts(laws))
+            found = from_consequences(replace(solved, conclusion=compare(ZERO, "=", ZERO)))
+            return found if found.contradictory else None
+        return None
+
     def _with_constants(self) -> Answer | None:
         """Taken at its word, `a = x''(t)` holds at every `t`, and does not just name a value."""
         stated = (self.conclusion, *(premise.statement for premise in self.premises))
@@ -180,7 +199,7 @@ class _Question:
             if answer := by_argument(argument):
                 return answer
         solves, constants = self._solves(problem), self._new_constants(problem)
-        if solves and (self.solving or solutions.is_general(problem, len(constants))):
+        if solves and (self.solving or solutions.is_general(problem, constants)):
             return solves
         general = integration.general_solutions(matched(problem))
         if general and (answer := from_consequences(general)).accepted:

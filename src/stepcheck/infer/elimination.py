@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim
-from stepcheck.infer.inversion import Roots, quadratic_roots, roots, unwrapped
+from stepcheck.infer.inversion import Roots, periodic_roots, quadratic_roots, roots, unwrapped
 from stepcheck.infer.problem import Fact, OutOfReach, Uses, by_name, gap, is_equation, symbols_of
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.prove.algebra.hypotheses import negation
@@ -28,6 +28,7 @@ from stepcheck.terms import (
     subterms,
 )
 
+TURNS = Symbol(r"n_{\text{turns}}")
 _MOST_STEPS = 600
 _MOST_UNWRAPPINGS = 3
 
@@ -108,7 +109,11 @@ class Branch:
 
 def branches(facts: Iterable[Fact], kept: frozenset[Symbol] = frozenset()) -> Iterator[Branch]:
     """Letters in `kept` become pivots only if they must. Some branches may hold no point."""
-    pending, steps = [Branch().given(*facts)], 0
+    return _leaves(Branch().given(*facts), kept)
+
+
+def _leaves(first: Branch, kept: frozenset[Symbol]) -> Iterator[Branch]:
+    pending, steps = [first], 0
     while pending:
         branch = pending.pop()
         if (steps := steps + 1) > _MOST_STEPS:
@@ -117,6 +122,20 @@ def branches(facts: Iterable[Fact], kept: frozenset[Symbol] = frozenset()) -> It
             yield branch
         else:
             pending += reversed(parts)
+
+
+def around_the_circle(branch: Branch) -> list[Branch]:
+    """The branch with its last equation solved, if that takes an arc function and a period."""
+    if len(branch.equations) != 1:
+        return []
+    known = Conditions(fact.statement for fact in branch.conditions)
+    options = [
+        (equation, letter, found)
+        for equation, letter in _candidates(branch, frozenset())
+        if (found := periodic_roots(equation.zero, letter, TURNS))
+    ]
+    parts = _by_cases(branch, options, known) or []
+    return [leaf for part in parts for leaf in _leaves(part, frozenset())]
 
 
 def _distinct(conditions: Iterable[Fact]) -> tuple[Fact, ...]:

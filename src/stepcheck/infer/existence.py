@@ -69,8 +69,7 @@ _MEMBERS_TRIED = 6
 def models(problem: Problem) -> Iterator[Problem]:
     """Problems with no variables left. A counterexample to one of them is one to this."""
     problem = without_unused_names(problem)
-    if any(_has_loose_letter(fact, problem) for fact in problem.facts if fact.variables):
-        return
+    problem = replace(problem, facts=tuple(_widened(fact, problem) for fact in problem.facts))
     for special in chain((problem,), special_cases(problem)):
         with suppress(OutOfReach):
             system = matched(_in_own_arguments(with_formulas(special)), sufficient=True)
@@ -79,8 +78,10 @@ def models(problem: Problem) -> Iterator[Problem]:
                 yield from map(_with_places_apart, _at_one_place(system))
 
 
-def _has_loose_letter(law: Fact, problem: Problem) -> bool:
+def _widened(law: Fact, problem: Problem) -> Fact:
     """`f(ax) = a f(x)` may be meant for every `a`, if nothing else speaks of `a`."""
+    if not law.variables:
+        return law
     uses = applications(law.statement)
     repeated = [
         u for u in uses if any(u.name == v.name and u.arguments != v.arguments for v in uses)
@@ -89,7 +90,8 @@ def _has_loose_letter(law: Fact, problem: Problem) -> bool:
     others = (
         s for s in problem.without(law).statements if is_equation(s) or s is problem.conclusion
     )
-    return bool(symbols_of(moving) - {*law.variables} - symbols_of(others))
+    loose = by_name(symbols_of(moving) - {*law.variables} - symbols_of(others))
+    return replace(law, variables=(*law.variables, *loose))
 
 
 def without_unused_names(problem: Problem) -> Problem:

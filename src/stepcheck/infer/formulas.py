@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
-from stepcheck.infer.inversion import Roots, degree, roots
+from stepcheck.infer.inversion import Roots, degree, quadratic_parts, roots
 from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain, is_rough
@@ -21,8 +21,10 @@ from stepcheck.meaning.atoms import applications, put_function, write_out
 from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     Apply,
+    Relation,
     Symbol,
     Term,
+    all_of,
     as_term,
     compare,
     free_symbols,
@@ -148,11 +150,28 @@ def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
             move = f"for every ${variable.name}$"
             facts = [rest.moved(compare(zero, "=", 0), move) for zero in zeros]
             problem = with_formulas(problem.with_facts(facts))
+        elif fact.uses and (same := _of_one_sign(fact.statement, variable, Ranges(problem))):
+            problem = problem.with_facts((rest.moved(same, f"for every ${variable.name}$"),))
         else:
             is_shown = not fact.uses or Ranges(problem).known.show(fact.statement)
             doubt = "" if is_shown else f"a premise must hold for every ${variable.name}$"
             problem = replace(problem.with_facts((rest,)), doubt=problem.doubt or doubt)
     return problem
+
+
+def _of_one_sign(bound: Term, variable: Symbol, ranges: Ranges) -> Term | None:
+    """What an inequality of at most the second degree says, if it holds on the whole line."""
+    if not isinstance(bound, Relation) or bound.operator not in ("<", "<=", ">", ">="):
+        return None
+    excess = gap(bound) if bound.operator[0] == ">" else -gap(bound)
+    if ranges.bounds_on(variable) or degree(excess, variable) not in (1, 2):
+        return None
+    c, b, twice_a = quadratic_parts(excess, variable)
+    margin = 2 * twice_a * c - b**2
+    if "=" in bound.operator:
+        return all_of(compare(each, ">=", 0) for each in (twice_a, c, margin))
+    flat = all_of(compare(each, "=", 0) for each in (twice_a, b))
+    return all_of((compare(c, ">", 0), terms.Logic("or", (compare(margin, ">", 0), flat))))
 
 
 def _identities(problem: Problem) -> Iterator[tuple[Fact, Symbol]]:

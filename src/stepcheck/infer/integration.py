@@ -87,6 +87,8 @@ def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:
     if uses[0].arguments != (variable,) or not order or uses[0].orders[0] < order - 2:
         return
     zero, ranges = gap(law.statement), Ranges(problem)
+    if ranges.has_gap(variable):
+        return
     span = max(1, order - uses[0].orders[0])
     values = [replace(uses[0], orders=(order - span + n,)) for n in range(span + 1)]
     pairs = [linear_in(zero, value) for value in values]

@@ -7,7 +7,8 @@ from fractions import Fraction
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.region import Conditions
-from stepcheck.meaning.atoms import contains, linear_in
+from stepcheck.meaning.atoms import contains, linear_in, write_out
+from stepcheck.prove.algebra import normalise
 from stepcheck.terms import (
     ONE,
     PI,
@@ -26,6 +27,7 @@ from stepcheck.terms import (
 
 _INVERSES = {"exp": "ln", "ln": "exp", "sinh": "asinh", "asinh": "sinh", "tanh": "atanh"}
 _INVERSES |= {"atanh": "tanh", "atan": "tan", "asin": "sin", "acos": "cos"}
+_WAVES = ("sin", "cos", "tan")
 _RANGES = {"atan": (-PI / 2, "<", PI / 2), "asin": (-PI / 2, "<=", PI / 2), "acos": (0, "<=", PI)}
 
 
@@ -64,13 +66,57 @@ def roots(zero: Term, letter: Symbol) -> Roots | None:
 def quadratic_roots(zero: Term, letter: Symbol) -> Roots | None:
     if degree(zero, letter) != 2:
         return None
-    slope = differentiate(zero, letter)
-    c, b, twice_a = (
-        substitute(part, {letter: ZERO}) for part in (zero, slope, differentiate(slope, letter))
-    )
+    c, b, twice_a = quadratic_parts(zero, letter)
     root = call("sqrt", b**2 - 2 * twice_a * c)
     values = ((root - b) / twice_a, (-root - b) / twice_a)
     return Roots(values, (compare(twice_a, "!=", 0),), linear=False)
+
+
+def periodic_roots(zero: Term, letter: Symbol, turns: Symbol) -> Roots | None:
+    """Undo the one sine, cosine or tangent that holds the letter, up to a whole number of turns."""
+    waves = {
+        node
+        for node in subterms(zero)
+        if isinstance(node, terms.Call) and node.name in _WAVES and contains(node, letter)
+    }
+    if len(waves) != 1:
+        tangent = _as_tangent(zero, waves)
+        return periodic_roots(tangent, letter, turns) if tangent else None
+    (wave,), height = waves, Symbol("#height")
+    outer, inner = write_out(zero, {wave: height}), linear_in(wave.arguments[0], letter)
+    found = None if contains(outer, letter) else roots(outer, height)
+    if not found or not inner or any(contains(x, letter) for x in inner):
+        return None
+    angles: list[Term] = [call(f"a{wave.name}", value) for value in found.values]
+    if wave.name != "tan":
+        angles += [PI - angle if wave.name == "sin" else -angle for angle in angles]
+    period = PI if wave.name == "tan" else 2 * PI
+    return Roots(
+        tuple((each + period * turns - inner[1]) / inner[0] for each in angles),
+        (*found.provisos, compare(inner[0], "!=", 0)),
+        (*found.needs, terms.Member(turns, "integers")),
+        linear=False,
+    )
+
+
+def _as_tangent(zero: Term, waves: set[terms.Call]) -> Term | None:
+    """The normal form has `a sin u + b cos u` where the premise had a tangent."""
+    if {wave.name for wave in waves} != {"sin", "cos"} or len({w.arguments for w in waves}) != 1:
+        return None
+    cosine, sine = sorted(waves, key=lambda wave: wave.name)
+    above = linear_in(zero, sine)
+    below = linear_in(above[1], cosine) if above and not contains(above[0], cosine) else None
+    if not above or not below or contains(below[0], cosine) or normalise(below[1]) != ZERO:
+        return None
+    return above[0] * call("tan", *sine.arguments) + below[0]
+
+
+def quadratic_parts(term: Term, letter: Symbol) -> list[Term]:
+    """The value and the first two derivatives at 0."""
+    slope = differentiate(term, letter)
+    return [
+        substitute(each, {letter: ZERO}) for each in (term, slope, differentiate(slope, letter))
+    ]
 
 
 def degree(term: Term, letter: Term) -> int | None:

@@ -29,11 +29,7 @@ from stepcheck.terms import (
 )
 
 _MOST_EQUATIONS = 4
-
-
 _MOST_MINORS = 6
-
-
 _STAND_IN = Symbol("#leader")
 
 
@@ -59,13 +55,17 @@ def leading_minors(laws: Sequence[Fact], leaders: Sequence[Mapping[Apply, Term]]
             entries[use.name].append(product((weight, slope_by(gap(law.statement), use))))
         rows.append({name: total(parts) for name, parts in entries.items()})
     for chosen in islice(combinations(names, len(laws)), _MOST_MINORS):
-        parts = []
-        for order in permutations(range(len(laws))):
-            sign = prod(1 if a < b else -1 for a, b in combinations(order, 2))
-            entries_met = (row[chosen[at]] for row, at in zip(rows, order, strict=True))
-            parts.append(product((as_term(sign), *entries_met)))
-        if (minor := total(parts)) != ZERO:
+        if (minor := determinant([[row[name] for name in chosen] for row in rows])) != ZERO:
             yield minor
+
+
+def determinant(rows: Sequence[Sequence[Term]]) -> Term:
+    parts = []
+    for order in permutations(range(len(rows))):
+        sign = prod(1 if a < b else -1 for a, b in combinations(order, 2))
+        entries = (row[at] for row, at in zip(rows, order, strict=True))
+        parts.append(product((as_term(sign), *entries)))
+    return total(parts)
 
 
 def highest_slopes(law: Fact) -> dict[Apply, Term]:

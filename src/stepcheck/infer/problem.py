@@ -61,6 +61,7 @@ class Reading:
     )
     other_constraints: bool = False  # a partial derivative follows a constraint, a total one not
     local_slopes: bool = False  # an equation between slopes of known functions is for one point
+    stationary_points: bool = True  # so is a known function's slope of 0, if the point matters
     constant_names: bool = False  # `E = f(t)` says that f is constant, and does not just name it
 
 

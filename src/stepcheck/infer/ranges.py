@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 
 from stepcheck.infer.problem import Problem, gap, is_equation, is_plain
-from stepcheck.infer.region import Conditions
+from stepcheck.infer.region import Conditions, domain
 from stepcheck.meaning.atoms import linear_in
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.algebra.hypotheses import negation
 from stepcheck.terms import (
     Comparison,
+    Logic,
     Member,
     Relation,
     Symbol,
@@ -28,12 +29,25 @@ class Ranges:
         plain = [f for f in problem.facts if is_plain(f.statement) and not is_equation(f.statement)]
         self.bounds = [fact.statement for fact in plain if not fact.variables]
         self.known = Conditions(self.bounds)
+        self._statements = problem.statements
 
     def is_whole(self, variable: Symbol) -> bool:
         return Member(variable, "integers") in self.bounds
 
     def is_infinite(self, variable: Symbol) -> bool:
         return not self.is_whole(variable) or not self._ends(variable, -1)
+
+    def has_gap(self, variable: Symbol) -> bool:
+        """Whether the range may come in pieces, other than at a pole of the formulas."""
+        bounds = self.bounds_on(variable)
+        holes = [
+            bound
+            for bound in bounds
+            if isinstance(bound, Logic) or (isinstance(bound, Relation) and bound.operator == "!=")
+        ]
+        needs = (need for statement in self._statements for need in domain(statement))
+        others = (bound for bound in self.bounds if bound not in holes)
+        return bool(holes) and not all(map(Conditions((*others, *needs)).show, holes))
 
     def first(self, index: Symbol) -> Term | None:
         """The least index, if there is just one lower bound."""

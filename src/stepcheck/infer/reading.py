@@ -47,6 +47,7 @@ RIVALS: Mapping[Reading, str] = {
     Reading(late_definitions=True): "a letter that is defined later varies under the derivative",
     Reading(nested_definitions=False): "the other defined letters are fixed under the derivative",
     Reading(other_constraints=True): "the derivative is partial and not total, or the reverse",
+    Reading(stationary_points=False): "the derivative vanishes everywhere, not just at one point",
     Reading(constant_names=True): "a letter that is set equal to a function is a constant",
 }
 
@@ -199,12 +200,15 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
         and uses[0].arguments == problem.own.get(uses[0].name)
         and not any(uses[0].orders)
     }
+    named = (f.statement for f in problem.facts if definition(f) or is_plain(f.statement))
+    wanted = symbols_of((problem.conclusion, *filter(is_equation, named)))
     facts = []
     for fact in problem.facts:
         statement = fact.statement
         variables, found = _variables(statement, problem.own), definition(fact)
         is_name = found and found[0] not in variables and not reading.constant_names
-        at_a_point = is_name or _is_stationary(statement, closed)
+        matters = reading.stationary_points and not wanted.isdisjoint(variables)
+        at_a_point = is_name or (matters and _is_stationary(statement, closed))
         if fact.local:
             indices = {
                 x for name, own in problem.own.items() if sequences.is_sequence(name) for x in own
@@ -218,7 +222,7 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
 
 
 def _is_stationary(statement: Term, closed: set[str]) -> bool:
-    """Nobody defines a function by a formula in order to say that it is constant."""
+    """Whether it says that the slope of a function with a formula is 0."""
     uses = applications(statement)
     slopes = [use for use in uses if any(use.orders)]
     if not is_equation(statement) or len(slopes) != 1 or sum(slopes[0].orders) != 1:

@@ -1,12 +1,14 @@
 """What it takes for a formula to solve the premises, whether or not anything else does."""
 
 from dataclasses import replace
+from itertools import combinations
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.formulas import with_formula
 from stepcheck.infer.instances import canonical, offset, orders, uses_in
-from stepcheck.infer.problem import Problem, gap, is_equation, symbols_of
+from stepcheck.infer.leaders import determinant
+from stepcheck.infer.problem import Problem, by_name, gap, is_equation, symbols_of
 from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.sequences import is_sequence
 from stepcheck.meaning.atoms import applications, linear_in
@@ -17,6 +19,7 @@ from stepcheck.terms import (
     all_of,
     conjuncts,
     rational_value,
+    substitute,
 )
 
 
@@ -61,8 +64,8 @@ def first_integral(problem: Problem, constants: frozenset[Symbol]) -> Problem | 
     return replace(problem, conclusion=slope(conclusion, variable))
 
 
-def is_general(problem: Problem, constants: int) -> bool:
-    """Whether the premises set no conditions, and leave room for just this many constants."""
+def is_general(problem: Problem, constants: frozenset[Symbol]) -> bool:
+    """Whether the premises set no conditions, and the constants can meet any that might be set."""
     laws = [
         fact
         for fact in problem.facts
@@ -73,7 +76,19 @@ def is_general(problem: Problem, constants: int) -> bool:
     uses = [use for law in laws for use in applications(law.statement)]
     shifts = [offset(use.arguments[0])[1] for use in uses if is_sequence(use.name)]
     order = max(shifts) - min(shifts) if shifts else max(orders(uses).values(), default=0)
-    return constants >= order - max(orders(applications(problem.conclusion)).values(), default=0)
+    needed = int(order) - max(orders(applications(problem.conclusion)).values(), default=0)
+    if needed < 2 or not is_equation(problem.conclusion):
+        return len(constants) >= needed
+    # The Wronskian by some of the constants must not vanish.
+    (variable,), rows = laws[0].variables, [gap(problem.conclusion)]
+    while len(rows) < needed:
+        step = {variable: variable + 1}
+        rows.append(substitute(rows[-1], step) if shifts else differentiate(rows[-1], variable))
+    minors = (
+        determinant([[differentiate(row, letter) for letter in chosen] for row in rows])
+        for chosen in combinations(by_name(constants), needed)
+    )
+    return any(Ranges(problem).known.factors(minor) is not None for minor in minors)
 
 
 def has_cauchy_data(problem: Problem) -> bool:

@@ -116,7 +116,7 @@ def _invariance(
     needs = (n for n in domain(problem.conclusion) if variable not in free_symbols(n))
     problem = problem.with_facts(map(Fact, needs))
     conclusion = problem.conclusion
-    if not _is_continuous(conclusion, variable, Ranges(problem)):
+    if ranges.has_gap(variable) or not _is_continuous(conclusion, variable, Ranges(problem)):
         return
     for start in _starts(problem, variable):
         place = {variable: start}
