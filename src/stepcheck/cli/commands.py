@@ -43,11 +43,10 @@ def run_verify(arguments: Namespace) -> Report:
     from stepcheck.verification import verify
 
     record = verify(arguments.claim, arguments.assume, arguments.timeout, given=arguments.given)
-    # `repair` looks for an identity, which is not what a claim with premises is meant to be.
-    if record.verdict is Verdict.REFUTED and not arguments.given:
+    if record.verdict is Verdict.REFUTED:
         from stepcheck.repairs import repair
 
-        fixes = repair(arguments.claim, arguments.assume, arguments.timeout)
+        fixes = repair(arguments.claim, arguments.assume, arguments.timeout, given=arguments.given)
         record = replace(record, fix=fixes[0] if fixes else None)
     return Report("verify", (record,))
 

@@ -3,33 +3,44 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from stepcheck.claims import Claim
+from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.latex import Notation
-from stepcheck.meaning.posing import Posed, plain, pose
+from stepcheck.meaning.posing import Posed, plain, plain_premises, pose
 from stepcheck.repairs.differences import applied
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, ToClaims
 from stepcheck.terms import Span, Symbol, Term
-from stepcheck.workers import decide, run
+from stepcheck.workers import decide, decide_by, run
 
+_MOST_FIXES = 3
 _MOST_JUDGED = 12
 _SEARCH_SHARE = 0.5  # of the time limit
 
 
-def repair(claim: Any, assume: Iterable[Any] = (), timeout: float = 3) -> list[str]:
+def repair(
+    claim: Any, assume: Iterable[Any] = (), timeout: float = 3, *, given: Iterable[Any] = ()
+) -> list[str]:
     """The claim's own text with a small edit, best first, each one accepted by the judge.
 
-    The arguments are those of `verify`. A claim that holds or cannot be read has no fixes.
+    The arguments are those of `verify`. A claim that holds or cannot be read has no fixes. With
+    `given`, each fix follows from those premises.
     """
     try:
-        posed, spent = run(_timed, _posed, *plain(claim, assume), timeout=timeout)
+        stated, assumptions = plain(claim, assume)
+        premises, flags = plain_premises(given)
+        assumptions += (flag for flag in dict.fromkeys(flags) if flag not in assumptions)
+        posed, spent = run(_timed, _posed, stated, assumptions, premises, timeout=timeout)
     except Exception:  # a limit or an unreadable formula, which `verify` would name
         return []
-    to_claims = partial(_claims, posed)
-    fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=timeout - spent)
+    if premises:
+        fixes = _fixes_that_follow(posed, timeout - spent)
+    else:
+        to_claims = partial(_claims, posed)
+        fixes = find_fixes(posed.text, posed.notation, to_claims, timeout=timeout - spent)
     # The posed text has blanks in the place of any dollars around the claim.
     return [applied(claim, fix.changes) if isinstance(claim, str) else fix.text for fix in fixes]
 
@@ -42,7 +53,7 @@ def find_fixes(
     timeout: float,
     within: Span | None = None,
     symbols: Iterable[Symbol] = (),
-    most: int = 3,
+    most: int = _MOST_FIXES,
     dearest: float = math.inf,
     effort: float = 1.0,
 ) -> list[Fix]:
@@ -65,6 +76,33 @@ def find_fixes(
     deadline = time.monotonic() + timeout - spent
     if not waiting or _accepted(original, (deadline - time.monotonic()) / 4):
         return []
+    return _confirmed(waiting, lambda one, seconds: _accepted(one.claims, seconds), most, deadline)
+
+
+def _fixes_that_follow(posed: Posed, timeout: float) -> list[Fix]:
+    def verdict(text: str, seconds: float) -> Verdict:
+        return decide_by(_following, replace(posed, stated=text), timeout=seconds).verdict
+
+    def follows(proposal: Proposal, seconds: float) -> bool:
+        return seconds > 0 and verdict(proposal.fix.text, seconds).accepted
+
+    seconds = _SEARCH_SHARE * timeout
+    try:
+        waiting, spent = run(
+            _timed, _propose_conclusions, posed, seconds, timeout=timeout, soft_limit=seconds
+        )
+    except Exception:  # a limit, or premises of which no model is found
+        logging.getLogger(__name__).debug("no search for a fix of %s", posed.text, exc_info=True)
+        return []
+    deadline = time.monotonic() + timeout - spent
+    if not waiting or verdict(posed.text, max(timeout - spent, 0) / 4).accepted:
+        return []
+    return _confirmed(waiting, follows, _MOST_FIXES, deadline)
+
+
+def _confirmed(
+    waiting: list[Proposal], holds: Callable[[Proposal, float], bool], most: int, deadline: float
+) -> list[Fix]:
     confirmed: list[Proposal] = []
     for _ in range(_MOST_JUDGED):
         if not waiting or len(confirmed) >= most:
@@ -74,7 +112,7 @@ def find_fixes(
         proposal = next((one for one in waiting if one.sides not in heard), waiting[0])
         waiting.remove(proposal)
         share = 0.75 if waiting else 1.0
-        if _accepted(proposal.claims, share * (deadline - time.monotonic())):
+        if holds(proposal, share * (deadline - time.monotonic())):
             confirmed.append(proposal)
             waiting = [other for other in waiting if not _restates(other, proposal)]
     return sorted((proposal.fix for proposal in confirmed), key=lambda fix: fix.cost)
@@ -111,8 +149,8 @@ def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     return function(*arguments), time.monotonic() - start
 
 
-def _posed(claim: str | Term, assumptions: list[str | Term]) -> Posed:
-    posed = pose(claim, assumptions)
+def _posed(claim: str | Term, assumptions: list[str | Term], given: list[str | Term]) -> Posed:
+    posed = pose(claim, assumptions, given)
     posed.claims()  # raises for what is no claim
     return posed
 
@@ -125,3 +163,15 @@ def _propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
     from stepcheck.repairs.best_first import propose  # only the workers need NumPy and the judge
 
     return propose(request)
+
+
+def _propose_conclusions(posed: Posed, seconds: float) -> list[Proposal]:
+    from stepcheck.repairs.conclusions import propose_conclusions
+
+    return propose_conclusions(posed, seconds)
+
+
+def _following(posed: Posed) -> Iterator[Judgement]:
+    from stepcheck.repairs.conclusions import following
+
+    return following(posed)
