@@ -151,32 +151,41 @@ class Evaluator:
         raise divergences[0]
 
     def _call(self, name: str, argument: Term) -> acb:
-        if not self.analytic and (turns := self._over_pi(argument)) is not None:
-            return _OF_MULTIPLES_OF_PI[name](turns)
+        if not self.analytic and (_shows_pi(argument) or self._is_angle(argument)):
+            turns, rest = self._over_pi(argument)
+            if name == "exp" or rest.is_zero():
+                return _OF_MULTIPLES_OF_PI[name](turns) * rest.exp()
         return acb(getattr(self._finite(argument), name)())
 
-    def _over_pi(self, term: Term) -> acb | None:
-        """The term divided by pi, if each of its summands shows that factor."""
+    def _is_angle(self, term: Term) -> bool:
+        return any(_shows_pi(self.point.get(each, each)) for each in free_symbols(term))
+
+    def _over_pi(self, term: Term) -> tuple[acb, acb]:
+        """The `a` and `b` of `a pi + b`, where `a` comes from the summands that show that factor."""
         match term:
             case terms.Constant("pi"):
-                return acb(1)
-            case terms.Symbol() if self.outer:
-                return None if term == self.variable else self.outer._over_pi(term)
-            case terms.Symbol() if term in self.point:
+                return acb(1), acb(0)
+            case terms.Symbol() if self.outer and term != self.variable:
+                return self.outer._over_pi(term)
+            case terms.Symbol() if not self.outer and term in self.point:
                 return self._over_pi(self.point[term])
-            case terms.Negate(operand) if (turns := self._over_pi(operand)) is not None:
-                return -turns
-            case terms.Divide(top, bottom) if (turns := self._over_pi(top)) is not None:
-                return None if (divisor := self._finite(bottom)).is_zero() else turns / divisor
+            case terms.Negate(operand):
+                turns, rest = self._over_pi(operand)
+                return -turns, -rest
+            case terms.Divide(top, bottom) if not (divisor := self._finite(bottom)).is_zero():
+                turns, rest = self._over_pi(top)
+                return turns / divisor, rest / divisor
             case terms.Add(parts):
-                summands = [self._over_pi(each) for each in parts]
-                return None if any(each is None for each in summands) else reduce(add, summands)
+                multiples, rests = zip(*map(self._over_pi, parts), strict=True)
+                return reduce(add, multiples), reduce(add, rests)
             case terms.Multiply(factors):
                 for at, factor in enumerate(factors):
-                    if (turns := self._over_pi(factor)) is not None:
-                        others = (*factors[:at], *factors[at + 1 :])
-                        return reduce(mul, map(self._finite, others), turns)
-        return None
+                    turns, rest = self._over_pi(factor)
+                    if not turns.is_zero():
+                        others = map(self._finite, (*factors[:at], *factors[at + 1 :]))
+                        scale = reduce(mul, others, acb(1))
+                        return turns * scale, rest * scale
+        return acb(0), self._finite(term)
 
     def _power(self, term: terms.Power) -> acb:
         base, exponent = self._finite(term.base), self._finite(term.exponent)
@@ -242,6 +251,11 @@ class Evaluator:
             return Truth.TRUE if left < right else Truth.FALSE
         equal = self._equality(acb(left), acb(right))
         return Truth(-equal) if strict else equal
+
+
+@terms.remembered
+def _shows_pi(term: Term) -> bool:
+    return terms.PI in terms.subterms(term)
 
 
 def _connected(connective: terms.Connective, truths: list[Truth]) -> Truth:
