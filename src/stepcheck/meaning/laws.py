@@ -22,6 +22,7 @@ from stepcheck.terms import (
     Declared,
     Differential,
     Expectation,
+    Integral,
     Logic,
     Operation,
     Relation,
@@ -34,6 +35,17 @@ from stepcheck.terms import (
 )
 
 CHANCE: tuple[Sort, ...] = ("random", "event", "brownian")
+OF_LAWS = frozenset(
+    (
+        *LAWS,
+        "entropy",
+        "differential entropy",
+        "relative entropy",
+        "density",
+        "characteristic",
+        "multiple",
+    )
+)
 STANDARD = Operation("normal law", (ZERO, ONE))
 IID = Operation("iid", ())
 INDEPENDENT_MEMBERS = Operation("independent members", ())
@@ -224,10 +236,19 @@ def _calls(term: Term) -> list[Apply]:
     return [node for node in subterms(term) if isinstance(node, Apply)]
 
 
+def needs_laws(claim: Claim) -> bool:
+    """Whether it is one for the back end, were it only about paths."""
+    variables = (node.variable for node in subterms(claim.statement) if isinstance(node, Integral))
+    noises = {Declared(Symbol(spelling_of(each.name).family), "brownian") for each in variables}
+    return is_about_chance(claim) or not noises.isdisjoint(claim.assumptions)
+
+
 def is_about_chance(claim: Claim) -> bool:
     """Whether the back end for probability can take the claim whole, with all its equations."""
     declared = [f for f in claim.assumptions if isinstance(f, Declared) and f.sort in CHANCE]
-    kinds = {type(node) for node in subterms(claim.statement)}
-    if not declared or Differential in kinds:
+    if not declared or any(isinstance(node, Differential) for node in subterms(claim.statement)):
         return False
-    return bool(kinds & {Expectation, Operation}) or any(DENSITY in f.parameters for f in declared)
+    return any(DENSITY in fact.parameters for fact in declared) or any(
+        isinstance(node, Expectation) or (isinstance(node, Operation) and node.name in OF_LAWS)
+        for node in subterms(claim.statement)
+    )

@@ -24,12 +24,13 @@ from stepcheck.terms import ZERO, Apply, Declared, Expectation, Indexed, Operati
 
 _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(hat|tilde|(var)?epsilon|bar\{[A-Z])")
 _ONE_LAW = re.compile(r"(?:\\math\w+\{)?[PQt0*]?\}?|\\theta")
-_OF_LAWS = ("entropy", "differential entropy", "relative entropy", "density", "multiple")
 _CONDITIONAL = re.compile(r"(.+)_\{(?:(.*), )?(\d+)\|\d+\}")
 
 
 def is_moment(term: Term) -> bool:
-    return isinstance(term, Expectation) or (isinstance(term, Operation) and term.name in _OF_LAWS)
+    return isinstance(term, Expectation) or (
+        isinstance(term, Operation) and term.name in laws.OF_LAWS
+    )
 
 
 def has_moments(term: Term) -> bool:

@@ -95,10 +95,12 @@ class Laws:
             ):
                 names = [replace(spelling_of(names[-1]), subscript="i").name]
             for name in names:
-                own = Declared(Symbol(name), fact.sort, (*map(unplaced, fact.parameters), *marks))
-                old = self.facts.latest(_key(name), here)
-                if own.parameters or not old or here.position - old[0] > 2:
-                    self.facts.add(_key(name), here, (here.position, (own,)))
+                parameters = (*map(unplaced, fact.parameters), *marks * (fact.sort == "random"))
+                key = _key(name)
+                old = self.facts.latest(key, here)
+                if parameters or not old or here.position - old[0] > 2:
+                    own = Declared(Symbol(name), fact.sort, parameters)
+                    self.facts.add(key, here, (here.position, (own,)))
         for equation in _equation(statement):
             self.facts.add("d" + _process(equation), here, (here.position, (equation,)))
         self.recent = [*self.recent[-5:], statement]
@@ -131,9 +133,8 @@ class Laws:
         """The declarations of these names, and the equations that drive them."""
         found: list[Term] = []
         for name in sorted(names):
-            keys = dict.fromkeys(
-                (name, _key(name), spelling_of(name).family, "d" + spelling_of(name).family)
-            )
+            family = spelling_of(name).family
+            keys = dict.fromkeys((name, _key(name), family, f"{name}_{{i}}", f"d{family}"))
             for position, facts in filter(None, (self.facts.latest(key, here) for key in keys)):
                 fresh = here.position - position <= _OLDEST_LAW
                 found += (f for fact in facts if (f := fact if fresh else _without_law(fact)))

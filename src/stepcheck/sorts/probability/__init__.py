@@ -20,12 +20,15 @@ from stepcheck.sorts.evidence import (
     Proof,
 )
 from stepcheck.sorts.probability import vectors
-from stepcheck.sorts.probability.conventions import escape, under_convention
+from stepcheck.sorts.probability.conventions import escape
 from stepcheck.sorts.probability.expansion import OutOfReach
 from stepcheck.sorts.probability.inequalities import sufficient_claims
 from stepcheck.sorts.probability.lowering import Lowering, lowered
+from stepcheck.sorts.probability.numbers import in_numbers, settled
 from stepcheck.sorts.probability.problem import Problem, problem_of
 from stepcheck.sorts.probability.trials import ATOMS, OPEN, SMALL, Trial, trials
+
+__all__ = ["examine", "in_numbers", "settled"]
 
 _UNSETTLED = "no proof and no counterexample among small laws"
 
@@ -35,24 +38,6 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
         yield from _examined(problem_of(claim), inquiry)
     except OutOfReach as obstacle:
         yield Obstacle(Reason.CONTEXT, f"needs context: {obstacle}")
-
-
-def settled(claim: Claim, convention: int = 0) -> Claim | None:
-    """The same claim about numbers, if the laws settle it. Conventions are numbered from 1."""
-    with suppress(OutOfReach):
-        problem = problem_of(claim)
-        if convention:
-            problem = under_convention(problem, convention - 1)
-        if problem.doubt:
-            return None
-        if problem.of_vectors:
-            named = all(map(problem.model.law, problem.model.mentioned(problem.statement)))
-            alone = len(problem.model.mentioned(problem.statement)) < 2
-            parts = problem.statement, problem.facts, problem.model, problem.others
-            return vectors.lowered(*parts) if named and alone else None
-        if (found := lowered(problem)).exact:
-            return found.claim
-    return None
 
 
 def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:

@@ -205,16 +205,27 @@ def _with_bearing_facts(problem: Problem) -> Problem:
     free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
     for node in (node for part in problem.parts for node in terms.subterms(part)):
         if isinstance(node, Apply) and Symbol(node.name) in variables:
-            times = [terms.compare(node.arguments[0], ">=", 0)]
+            bounds = [terms.compare(node.arguments[0], ">=", 0)]
         elif (
             isinstance(node, terms.Integral)
             and _is_path(node.body, model)
             and node.lower
             and node.upper
         ):
-            times = [
+            bounds = [
                 terms.compare(node.lower, ">=", 0),
                 terms.compare(node.upper, ">=", node.lower),
+            ]
+        elif isinstance(node, terms.Sum | terms.Product) and _members(node, model):
+            ends = (end for end in (node.lower, node.upper) if isinstance(end, Symbol))
+            bounds = [
+                *(terms.Member(end, "integers") for end in ends),
+                terms.compare(node.upper, ">=", node.lower),
+            ]
+            bounds = [
+                each
+                for each in bounds
+                if not (model.variables(each) or terms.mentions_infinity(each))
             ]
         else:
             continue
@@ -224,7 +235,7 @@ def _with_bearing_facts(problem: Problem) -> Problem:
             for n in terms.subterms(p)
             if isinstance(n, terms.Binder)
         }
-        found += (each for each in times if terms.free_symbols(each) <= free - bound)
+        found += (each for each in bounds if terms.free_symbols(each) <= free - bound)
     if any(truth(tidy(fact)) is False for fact in found):
         raise OutOfReach("a parameter or a time is out of its range")
     found = [fact for fact in found if truth(tidy(fact)) is None]

@@ -36,6 +36,7 @@ SMALL = (
     Plan(0, 1),
 )
 OPEN = (Plan(2, 0, True, True), Plan(3, 0, True), Plan(3, 1, True), Plan(0, 0, False, True))
+RICH = (Plan(3, 1), Plan(0))
 ATOMS = OPEN[-1]
 _MOST_COUPLINGS = 3
 
@@ -76,7 +77,7 @@ def trials(
         if model.ancestors(variables) & arbitrary:
             raise OutOfReach("the law of a parameter is not given")
         if not arbitrary:
-            yield from _coupled(instance, variables, independent) if plans is SMALL else ()
+            yield from _coupled(instance, variables, independent) if plans in (SMALL, RICH) else ()
             continue
         groups, faithful = groups_of(arbitrary, model)
         if independent:
