@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.formulas import split_terms, with_formula
+from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.instances import (
     canonical,
 )
@@ -22,7 +23,6 @@ from stepcheck.infer.problem import (
     symbols_of,
 )
 from stepcheck.infer.randomness import random_letters
-from stepcheck.infer.sequences import is_sequence
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (
     Apply,

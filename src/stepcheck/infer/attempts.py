@@ -6,8 +6,8 @@ from itertools import chain, islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Verdict, weakest
-from stepcheck.infer import existence, substitution, uniqueness
-from stepcheck.infer.cases import Answer, over_branches
+from stepcheck.infer import existence, uniqueness, written_definitions
+from stepcheck.infer.branch_claims import Answer, over_branches
 from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, prepared
 from stepcheck.infer.opaque import Names, with_names
@@ -55,10 +55,10 @@ def by_argument(argument: uniqueness.Argument) -> Answer | None:
 
 
 def as_it_stands(problem: Problem) -> Answer | None:
-    problem = substitution.written_out(problem)
-    if not substitution.is_self_contained(problem):
+    problem = written_definitions.written_out(problem)
+    if not written_definitions.is_self_contained(problem):
         return None
-    claim, uses = substitution.as_claim(problem)
+    claim, uses = written_definitions.as_claim(problem)
     judgement = judge.judge(claim, deep=False)
     return None if judgement.verdict is Verdict.UNDECIDED else Answer(judgement, problem, uses=uses)
 

@@ -15,6 +15,7 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.ansatz import special_cases, with_value
 from stepcheck.infer.formulas import matched, with_formulas
+from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.instances import (
     Place,
     at_place,
@@ -40,9 +41,8 @@ from stepcheck.infer.problem import (
     is_plain,
     symbols_of,
 )
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import is_rough
-from stepcheck.infer.sequences import is_sequence
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
 from stepcheck.terms import (

@@ -11,11 +11,11 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
+from stepcheck.infer.indexed_functions import as_members, is_sequence
 from stepcheck.infer.inversion import Roots, degree, quadratic_parts, roots
 from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain, is_rough
-from stepcheck.infer.sequences import as_members, is_sequence
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, put_function, write_out
 from stepcheck.prove.algebra import normalise

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from stepcheck.infer.expectations import with_normal_laws
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.instances import instantiated
 from stepcheck.infer.ito import Dynamics, has_differentials
+from stepcheck.infer.normal_means import with_normal_laws
 from stepcheck.infer.opaque import Names, with_closed_forms, with_names
-from stepcheck.infer.operators import with_laws_inside, without_operators
+from stepcheck.infer.operator_laws import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
 from stepcheck.infer.processes import moment
 from stepcheck.infer.randomness import randomness

@@ -11,11 +11,11 @@ from itertools import combinations, combinations_with_replacement, islice
 from typing import TypeAlias
 
 from stepcheck.differentiate import differentiate
+from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import roots
 from stepcheck.infer.problem import Fact, OutOfReach, Problem, Use, gap, is_equation
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain
-from stepcheck.infer.sequences import is_sequence
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
 from stepcheck.prove.algebra import normalise

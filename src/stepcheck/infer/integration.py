@@ -8,6 +8,7 @@ from itertools import chain
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.formulas import with_formula, with_formulas
+from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.instances import offset
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.problem import (
@@ -20,9 +21,8 @@ from stepcheck.infer.problem import (
     node_types,
     symbols_of,
 )
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain
-from stepcheck.infer.sequences import is_sequence
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.calculus import closed_form

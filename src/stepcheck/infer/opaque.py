@@ -10,12 +10,12 @@ from dataclasses import replace
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
+from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.instances import canonical
 from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
 from stepcheck.infer.randomness import Randomness
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import Conditions
-from stepcheck.infer.sequences import as_members
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import (

@@ -8,8 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer import sequences
-from stepcheck.infer.derivatives import differentiated
+from stepcheck.infer import indexed_functions
 from stepcheck.infer.problem import (
     PLAIN,
     Fact,
@@ -27,6 +26,7 @@ from stepcheck.infer.problem import (
     symbols_of,
 )
 from stepcheck.infer.special_slopes import with_subscript_slopes
+from stepcheck.infer.varying_letters import differentiated
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import spelling_of
@@ -69,7 +69,7 @@ def posed(
     if all(map(is_plain, problem.statements)):
         return problem
     problem = differentiated(problem.with_facts(_counts(problem)), reading)
-    problem = _with_own_arguments(sequences.as_functions(problem, context), context)
+    problem = _with_own_arguments(indexed_functions.as_functions(problem, context), context)
     problem = replace(problem, doubt=problem.doubt or _doubtful_call(problem))
     return _quantified(_with_dependent_letters(problem, reading), reading)
 
@@ -211,7 +211,10 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
         at_a_point = is_name or (matters and _is_stationary(statement, closed))
         if fact.local:
             indices = {
-                x for name, own in problem.own.items() if sequences.is_sequence(name) for x in own
+                x
+                for name, own in problem.own.items()
+                if indexed_functions.is_sequence(name)
+                for x in own
             }
             variables = tuple(each for each in variables if each in indices)
         if reading.local_slopes and is_equation(statement):

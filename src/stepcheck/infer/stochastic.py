@@ -9,7 +9,7 @@ from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.opaque import linear_parts
 from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
 from stepcheck.infer.processes import is_brownian, moment, under_differentials, with_processes
-from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import write_out
 from stepcheck.meaning.context import Context

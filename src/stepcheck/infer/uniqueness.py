@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 from stepcheck import terms
 from stepcheck.functions import named
+from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.instances import canonical, offset, orders, uses_in
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
-from stepcheck.infer.operators import peeled
+from stepcheck.infer.operator_laws import peeled
 from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
-from stepcheck.infer.ranges import Ranges
 from stepcheck.infer.region import domain
-from stepcheck.infer.sequences import is_sequence
 from stepcheck.infer.solutions import slope
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (

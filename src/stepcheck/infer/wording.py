@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from stepcheck.infer.cases import Answer
+from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.problem import Premise, Uses, gap
 from stepcheck.infer.region import Conditions
 from stepcheck.latex import to_latex

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stepcheck.differentiate import differentiate, resolve_derivatives
-from stepcheck.infer import sequences
+from stepcheck.infer import indexed_functions
 from stepcheck.infer.inversion import roots
 from stepcheck.infer.problem import (
     Fact,
@@ -194,7 +194,9 @@ class _Taker:
         Where it cannot be solved for, the derivative itself comes second.
         """
         variable = node.variable
-        is_absent = variable not in free_symbols(body) and not sequences.has_member(body, variable)
+        is_absent = variable not in free_symbols(body) and not indexed_functions.has_member(
+            body, variable
+        )
         is_total = (is_absent or not node.partial) != self.reading.other_constraints
         for at, fact in enumerate(self.problem.facts):
             statement = fact.statement
@@ -237,7 +239,7 @@ def _written_out(
     for name in by_name(free_symbols(body) & known.keys()):
         others, inner = {n: f for n, f in known.items() if n != name}, set(known[name].uses)
         value = _written_out(known[name].body, variable, others, inner, always=False)
-        varies = variable in free_symbols(value) or sequences.has_member(value, variable)
+        varies = variable in free_symbols(value) or indexed_functions.has_member(value, variable)
         if varies or (always and name == body):
             longer = write_out(body, {name: value})
             if name == body or not _cancels(body, longer, name):

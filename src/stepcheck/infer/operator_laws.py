@@ -10,7 +10,7 @@ from stepcheck.differentiate import differentiate
 from stepcheck.infer.instances import match, offset
 from stepcheck.infer.opaque import is_opaque, linear_parts, opaque_parts
 from stepcheck.infer.problem import Fact, Problem, Use, gap, is_equation, is_plain, symbols_of
-from stepcheck.infer.ranges import Ranges
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.calculus import closed_form, prove
 from stepcheck.terms import (

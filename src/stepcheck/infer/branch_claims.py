@@ -9,9 +9,9 @@ from stepcheck import terms
 from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.infer.elimination import TURNS, Branch, around_the_circle, branches
 from stepcheck.infer.enclosure import around_root
+from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
-from stepcheck.infer.sequences import as_members
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
 from stepcheck.prove.algebra import normalise

@@ -12,12 +12,12 @@ from itertools import chain
 from stepcheck import judge
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
 from stepcheck.infer import (
-    cases,
+    branch_claims,
     integration,
     solutions,
-    substitution,
     uniqueness,
     wording,
+    written_definitions,
 )
 from stepcheck.infer.attempts import (
     as_it_stands,
@@ -28,7 +28,7 @@ from stepcheck.infer.attempts import (
     may_be_constants,
     other_reading,
 )
-from stepcheck.infer.cases import Answer
+from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import other_sorts, prepared
 from stepcheck.infer.model import Model
@@ -133,13 +133,17 @@ class _Question:
         ):
             yield self._accepted(answer := fewer)
         if answer.accepted:
-            if deep and (better := cases.deepened(answer)) is not answer:
+            if deep and (better := branch_claims.deepened(answer)) is not answer:
                 yield self._accepted(better)
         elif answer.refuted:
             yield from self._refutation(stated, answer, deep and is_exact)
         else:
             yield self._open(answer)
-            if deep and answer.generic and (condition := next(cases.conditions(answer), None)):
+            if (
+                deep
+                and answer.generic
+                and (condition := next(branch_claims.conditions(answer), None))
+            ):
                 text = f"it follows where ${to_latex(condition)}$; the other case is not settled"
                 yield Judgement.undecided(Reason.CONDITION, text)
 
@@ -285,11 +289,11 @@ class _Question:
         if rival := other_reading(stated, self.conclusion, self.premises, self.context):
             yield Judgement.needs_context(f"it fails as usually read, but may follow if {rival}")
             return
-        refuted = cases.counterexample(answer) if answer.branch else answer.judgement
+        refuted = branch_claims.counterexample(answer) if answer.branch else answer.judgement
         remarks = [s for s in wording.steps(answer.uses) if " fails at " in s]
         text = "; ".join((f"{refuted.method}, which meets every premise", *remarks))
         yield (refuted := refuted.reworded(text))
-        if deep and (condition := next(cases.conditions(answer), None)):
+        if deep and (condition := next(branch_claims.conditions(answer), None)):
             found = refuted.counterexample, refuted.values, to_latex(condition)
             yield refuted.with_counterexample(*found)
 
@@ -314,8 +318,8 @@ class _Question:
 
     def _by_substitution(self, problem: Problem, deep: bool) -> Iterator[Judgement]:
         """Matrices and complex numbers do not obey the algebra of elimination."""
-        problem = substitution.written_out(with_formulas(problem))
-        claim, uses = substitution.as_claim(problem)
+        problem = written_definitions.written_out(with_formulas(problem))
+        claim, uses = written_definitions.as_claim(problem)
         for judgement in judge.stages(claim, deep):
             if judgement.verdict.accepted:
                 yield self._accepted(Answer(judgement, problem, uses=uses))

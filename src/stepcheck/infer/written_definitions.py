@@ -3,9 +3,9 @@
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.infer.grounding import other_sorts
+from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.problem import Fact, Problem, Uses, definition, is_equation, is_plain
 from stepcheck.infer.region import domain
-from stepcheck.infer.sequences import as_members
 from stepcheck.meaning.atoms import applications, write_out
 
 
