@@ -10,6 +10,7 @@ from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (
     INFINITY,
+    ONE,
     ZERO,
     Apply,
     Expectation,
@@ -21,9 +22,26 @@ from stepcheck.terms import (
     fresh_symbol,
     rewrite,
     substitute,
+    total,
 )
 
 _NORMAL = ("N", r"\mathcal{N}", "normal", "normal law")
+
+
+def scaled(z: Symbol, variance: Term) -> Term:
+    return z if variance == ONE else call("sqrt", variance) * z
+
+
+def averaged(body: Term, z: Symbol) -> Term:
+    """The mean over a standard normal `z`."""
+    return terms.Integral(body * call("normal_pdf", z), z, -INFINITY, INFINITY)
+
+
+def normal_parameters(law: Term) -> tuple[Term, Term] | None:
+    """The mean and the variance, if the law is normal."""
+    if isinstance(law, Apply | terms.Operation) and law.name in _NORMAL and len(law.arguments) == 2:
+        return law.arguments[0], law.arguments[1]
+    return None
 
 
 def with_normal_laws(problem: Problem, context: Context) -> Problem:
@@ -48,8 +66,7 @@ def with_normal_laws(problem: Problem, context: Context) -> Problem:
         (letter,) = letters
         mean, variance = laws[letter]
         z = fresh_symbol(Symbol("z"), node, mean, variance)
-        body = substitute(node.body, {letter: terms.total((mean, call("sqrt", variance) * z))})
-        return terms.Integral(body * call("normal_pdf", z), z, -INFINITY, INFINITY)
+        return averaged(substitute(node.body, {letter: total((mean, scaled(z, variance)))}), z)
 
     uses = frozenset((Use("", "as a Gaussian integral"),)).union(*(f.uses for f in stating))
     written = problem.rewritten(lambda statement: rewrite(statement, integral), uses)
@@ -66,9 +83,8 @@ def with_normal_laws(problem: Problem, context: Context) -> Problem:
 
 def _law(statement: Term) -> Mapping[Symbol, tuple[Term, Term]]:
     match statement:
-        case terms.Relation(
-            "sim", Symbol() as letter, Apply() | terms.Operation() as law
-        ) | terms.Declared(Symbol() as letter, "random", (Apply() | terms.Operation() as law, *_)):
-            if law.name in _NORMAL and len(law.arguments) == 2:
-                return {letter: (law.arguments[0], law.arguments[1])}
+        case terms.Relation("sim", Symbol() as letter, law) | terms.Declared(
+            Symbol() as letter, "random", (law, *_)
+        ) if parameters := normal_parameters(law):
+            return {letter: parameters}
     return {}

@@ -4,7 +4,7 @@ Sums, integrals and expectations are first split by linearity. The names are ind
 which the parts need not be: what follows for them follows, but what fails may not fail.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from stepcheck import terms
@@ -12,6 +12,7 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.instances import canonical
+from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
 from stepcheck.infer.randomness import Randomness
 from stepcheck.infer.region import Conditions
@@ -29,13 +30,11 @@ from stepcheck.terms import (
     Sum,
     Symbol,
     Term,
-    as_term,
     compare,
     free_symbols,
     map_children,
     mentions_infinity,
     product,
-    rational_value,
     remembered,
     substitute,
     subterms,
@@ -44,8 +43,6 @@ from stepcheck.terms import (
 
 _OPERATORS = (terms.Binder, terms.Derivative, terms.Extremum)
 _UNKNOWN = frozenset((Apply, Expectation, terms.Differential, terms.Dots))
-_MOST_TERMS = 64
-_HIGHEST_POWER = 4
 
 
 def is_opaque(node: Term) -> bool:
@@ -225,45 +222,3 @@ def _primitive(body: Term, variable: Symbol) -> Term | None:
     if len(slots) != 1 or body.arguments[slots[0]] != variable or not body.orders[slots[0]]:
         return None
     return replace(body, orders=tuple(n - (at == slots[0]) for at, n in enumerate(body.orders)))
-
-
-def linear_parts(body: Term, varies: Callable[[Term], bool]) -> Iterator[tuple[Term, Term]]:
-    """Constant coefficients, each with a part that varies."""
-    for outer, rough in _distributed(body, varies):
-        for inner, part in _distributed(canonical(rough), varies):
-            yield product((outer, inner)), canonical(part)
-
-
-def _distributed(term: Term, varies: Callable[[Term], bool]) -> list[tuple[Term, Term]]:
-    if not varies(term):
-        return [(term, ONE)]
-    factors: list[list[tuple[Term, Term]]] = []
-    match term:
-        case terms.Add(parts):
-            return [pair for part in parts for pair in _distributed(part, varies)]
-        case Sum() | Integral() if not any(map(varies, terms.children(term)[2:])):
-            inner = term.variable
-            own = linear_parts(term.body, lambda part: inner in free_symbols(part))
-            pieces = [(c, replace(term, body=part)) for c, part in own]
-            if not any(varies(operator) for _, operator in pieces):
-                return [
-                    (a * operator, b) for c, operator in pieces for a, b in _distributed(c, varies)
-                ]
-        case terms.Negate(operand):
-            return [(-c, part) for c, part in _distributed(operand, varies)]
-        case terms.Multiply(parts):
-            factors = [_distributed(part, varies) for part in parts]
-        case terms.Divide(top, bottom):
-            below = _distributed(bottom, varies)
-            c, part = below[0] if len(below) == 1 else (ONE, bottom)
-            factors = [_distributed(top, varies), [(1 / c, ONE if part == ONE else 1 / part)]]
-        case terms.Power(base, exponent) if rational_value(exponent) in range(
-            2, _HIGHEST_POWER + 1
-        ):
-            factors = [_distributed(base, varies)] * int(rational_value(exponent) or 0)
-    found: list[tuple[Term, Term]] = [(as_term(1), ONE)]
-    for factor in factors:
-        found = [(product((a, b)), product((x, y))) for a, x in found for b, y in factor]
-        if len(found) > _MOST_TERMS:
-            return [(ONE, term)]
-    return found if factors else [(ONE, term)]

@@ -6,7 +6,7 @@ from stepcheck import terms
 from stepcheck.infer.formulas import with_formulas
 from stepcheck.infer.inversion import degree, roots
 from stepcheck.infer.ito import Dynamics, has_differentials
-from stepcheck.infer.opaque import linear_parts
+from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
 from stepcheck.infer.processes import is_brownian, moment, under_differentials, with_processes
 from stepcheck.infer.variable_ranges import Ranges

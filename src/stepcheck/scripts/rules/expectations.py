@@ -3,8 +3,8 @@
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
+from stepcheck.infer.linearity import distributed
 from stepcheck.prove.algebra import equal
-from stepcheck.scripts.linear import separated
 from stepcheck.scripts.operands import Formula, Operand
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.step_state import StepState
@@ -106,7 +106,7 @@ class _Means:
                 part = known.body
             return ONE if part == ONE else self._named(replace(mean, body=part))
 
-        return total(product((c, value(part))) for c, part in separated(mean.body, varies))
+        return total(product((c, value(part))) for c, part in distributed(mean.body, varies))
 
     def _named(self, mean: Expectation) -> Symbol:
         if known := self._find(mean, mean.body):

@@ -6,6 +6,7 @@ from functools import partial
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.ito import expansion
+from stepcheck.infer.normal_means import averaged
 from stepcheck.meaning.atoms import atoms, contains, linear_in, settle, write_out
 from stepcheck.meaning.context import differential_of
 from stepcheck.prove.algebra import equal, normalise
@@ -16,7 +17,6 @@ from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
-    INFINITY,
     ONE,
     ZERO,
     Apply,
@@ -255,6 +255,6 @@ def _require_brownian_law(work: StepState, price: Term, time: Symbol) -> None:
     z, rate = (terms.fresh_symbol(Symbol(name), price) for name in ("z", r"\lambda"))
     motion = call("sqrt", time) * z
     density = E ** (-price * motion - price**2 * time / 2)
-    body = E ** (rate * (motion + price * time)) * density * call("normal_pdf", z)
-    law = compare(terms.Integral(body, z, -INFINITY, INFINITY), "=", E ** (rate**2 * time / 2))
+    body = E ** (rate * (motion + price * time)) * density
+    law = compare(averaged(body, z), "=", E ** (rate**2 * time / 2))
     work.require(law, compare(time, ">", 0))
