@@ -206,7 +206,11 @@ def _entries(cursor: Cursor) -> Term:
 
 
 def _matrix(rows: list[list[Term]], span: Span) -> Term:
-    return Operation("matrix", tuple(Operation("row", tuple(row)) for row in rows), span=span)
+    def row_of(entries: list[Term]) -> Term:
+        first, last = entries[0].span, entries[-1].span
+        return Operation("row", tuple(entries), span=first and last and (first[0], last[1]))
+
+    return Operation("matrix", tuple(map(row_of, rows)), span=span)
 
 
 def _listed(cursor: Cursor) -> Term | None:

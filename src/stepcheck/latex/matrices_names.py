@@ -77,7 +77,7 @@ def read_named(cursor: Cursor) -> Term | None:
             cursor.index = end = raised
         with _ending_at(cursor, end):
             term = meanings.name_meaning(cursor, replace(name, start=start))
-        if raised is None or (cursor.index == raised and matrix):
+        if raised is None or (cursor.index == raised and not mark):
             return term
     if raised is None:
         return term

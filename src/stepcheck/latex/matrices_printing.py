@@ -24,6 +24,18 @@ _FORMS = {
     "definiteness": r"\lambda_{{\min}}({0})",
 }
 _INFIX = {"kronecker": r"\otimes", "hadamard": r"\odot", "dot": r"\cdot", "cross": r"\times"}
+OPERATIONS = (
+    *_MARKS,
+    *_FORMS,
+    *_INFIX,
+    "matrix",
+    "row",
+    "entry",
+    "basis",
+    "partial",
+    "norm",
+    "diagonal",
+)
 _OPEN = (*_MARKS, "entry", "gradient", "laplacian", "divergence", "curl", "advection")
 
 
@@ -38,6 +50,11 @@ def written(term: Operation, show: Show, base: Show) -> str | None:
         return f"({base(arguments[0])} {_INFIX[name]} {base(arguments[1])})"
     if name == "entry":
         return f"({show(arguments[0])})_{{{','.join(map(show, arguments[1:]))}}}"
+    if name == "basis":
+        return f"e_{{{show(arguments[0])}}}"
+    if name == "partial":
+        entry = f"{show(arguments[1])}_{{{','.join(map(show, arguments[2:]))}}}"
+        return rf"\frac{{\partial}}{{\partial {entry}}}({show(arguments[0])})"
     if name == "norm":
         label = "".join(f"_{{{show(order)}}}" for order in arguments[1:])
         return rf"\left\|{show(arguments[0])}\right\|{label}"

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex.matrices_printing import OPERATIONS
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.spellings import Named, as_member, indices_of, spelling_of
@@ -91,6 +92,19 @@ def _has_matrix(term: Term, notation: Notation) -> bool:
     )
 
 
+def has_matrices(statement: Term, facts: Sequence[Term]) -> bool:
+    """Whether it holds an operation on matrices, or a name that is declared to be one."""
+    declared = (
+        each for each in facts if isinstance(each, Declared) and each.sort in ("matrix", "field")
+    )
+    names = {getattr(each.subject, "name", "") for each in declared}
+    return any(
+        node.name in (OPERATIONS if isinstance(node, Operation) else names)
+        for node in subterms(statement)
+        if isinstance(node, Operation | Named)
+    )
+
+
 def with_entries(stated: Sequence[Term], facts: Sequence[Term]) -> tuple[list[Term], list[Term]]:
     """Statements and their assumptions, with one spelling for each thing."""
     declarations = [each for each in facts if isinstance(each, Declared)]
@@ -124,6 +138,8 @@ class _Names:
             if (member := as_member(Symbol(name))) and isinstance(member.indices[0], Symbol)
             if member.name not in self.shapes
         }
+        formulas = (part for part in parts if not isinstance(part, Declared))
+        self.stated = {n.name for part in formulas for n in subterms(part) if isinstance(n, Symbol)}
         self.added: dict[Term, None] = {}
 
     def meant(self, node: Term) -> Term:
@@ -155,6 +171,8 @@ class _Names:
             is_vector = ONE in shape or (not shape and plain.lstrip("\\")[0].islower())
             spellings = (name, plain) if is_vector else (name, plain, plain.lower())
             if family not in spellings or (family != name and family in self.shapes):
+                continue
+            if not shape and is_vector and name not in self.stated:
                 continue
             count = 1 if is_vector else 2
             indices = node.indices if isinstance(node, Indexed) else indices_of(node.name, count)

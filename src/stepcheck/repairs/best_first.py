@@ -11,6 +11,8 @@ from stepcheck.claims import Claim, Verdict
 from stepcheck.judge import judge
 from stepcheck.latex import ReadError, read
 from stepcheck.latex.tokens import tokenize
+from stepcheck.meaning.conjugates import has_complex
+from stepcheck.meaning.matrices import has_matrices
 from stepcheck.repairs import doubles, parts, reach, slips
 from stepcheck.repairs.differences import applied, changes_between
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Replacement, Request, Slip
@@ -57,6 +59,16 @@ _OTHER_SIGNS = {
 
 def propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
     """The claims as they stand, and the fixes that floating point cannot tell from right ones."""
+    tree = read(request.text, request.notation)
+    claims = tuple(request.to_claims(tree))
+    if any(has_matrices(claim.statement, claim.assumptions) for claim in claims):
+        from stepcheck.repairs import matrices  # real claims never load the matrix back end
+
+        return claims, matrices.propose(request, tree)
+    if any(map(has_complex, claims)):
+        from stepcheck.repairs import complex as complex_numbers
+
+        return claims, complex_numbers.propose(request, tree)
     with np.errstate(all="ignore"):
         search = _Search(request)
         return tuple(search.screen.claims), search.run()

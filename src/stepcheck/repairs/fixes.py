@@ -29,6 +29,8 @@ class Slip(StrEnum):
     EXTRA_TERM = "extra term"
     REACH = "reach"  # of a bracket, a root, an exponent or a fraction bar
     ORDER = "order"
+    TRANSPOSE = "transpose"
+    INVERSE = "inverse"
     OPERATOR = "operator"
     SUBTERM = "subterm"
     REPEATED = "repeated slip"

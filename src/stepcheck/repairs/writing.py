@@ -17,6 +17,8 @@ from stepcheck.terms import Add, Call, Multiply, Negate, Power, Span, Symbol, Te
 _TALL = re.compile(r"\\[dt]?(frac|binom)|\\(int|sum|prod)")
 _ONE_TOKEN = re.compile(r"[A-Za-z0-9]|\\[A-Za-z]+")
 _NAMED = re.compile(r"\\(?:operatorname|mathrm|text)\s*\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z]")
+_MARK = r"\\top|\\intercal|\\math\w+\s*\{T\}|T"
+_TRANSPOSE = re.compile(rf"\^\s*(?:\{{\s*(?:{_MARK})\s*\}}|{_MARK})|'")
 _REACHING = terms.Sum | terms.Product | terms.Limit | terms.Derivative
 _TOO_LOOSE = {
     "body": (Add,),
@@ -25,7 +27,8 @@ _TOO_LOOSE = {
     "factors": (Add, Negate),
     "denominator": (Add, Negate, Multiply, terms.Divide),
 }
-_FENCES = ("floor", "ceil", "abs")
+_FENCES = ("floor", "ceil", "abs", "norm", "frobenius", "inner", "row")
+_INFIX = ("kronecker", "hadamard", "dot", "cross")
 _SIGNS = ("-", "−", r"\pm", r"\mp")
 
 
@@ -80,6 +83,10 @@ class Writer:
         if _identity(old) == _identity(new) and _same_shape(old, new):
             yield from self._inside(old, new)
             return
+        is_marked = isinstance(new, Power | terms.Operation) and terms.children(new)[0] is old
+        if is_marked and field == "factors" and self._was_bracketed(old, field):
+            yield Replacement(self._outer(old, None), self._show(new))
+            return
         yield Replacement(self._extent(old), self._fitted(parent, field, old, new))
 
     def _fitted(self, parent: Term | None, field: str, old: Term, new: Term) -> str:
@@ -98,9 +105,11 @@ class Writer:
             or self._takes_arguments(parent)
         ):
             return shown if _ONE_TOKEN.fullmatch(shown) else f"{{{shown}}}"
-        fenced = isinstance(parent, Call) and parent.name in _FENCES
+        fenced = isinstance(parent, Call | terms.Operation) and parent.name in _FENCES
         if field == "arguments" and (fenced or "," in (before, after)):
             return shown
+        if isinstance(parent, terms.Operation) and parent.name in _INFIX:
+            return self._bracketed(shown) if isinstance(new, Add | Negate) else shown
         if field in ("arguments", "base"):
             return shown if _is_atom(new) and "^" not in shown else self._bracketed(shown)
         if isinstance(new, _TOO_LOOSE.get(field, ())):
@@ -130,6 +139,13 @@ class Writer:
                 return f"{command}{{{show(top)}}}{{{show(bottom)}}}"
             case Power():
                 return self._power(node)
+            case terms.Operation("transpose", (matrix,)):
+                own = _TRANSPOSE.search(self.text)
+                shown = show(matrix)
+                plain = _is_atom(matrix) and "^" not in shown
+                return (shown if plain else self._in_own_brackets(matrix, shown)) + (
+                    own[0] if own else "^T"
+                )
             case Call(name, arguments):
                 holders = tuple(Symbol(f"#{at}") for at in range(len(arguments)))
                 template = to_latex(Call(name, holders), self.notation)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from stepcheck.documents.context.conditions import ScopedFacts
+from stepcheck.documents.context.matrices import MatrixUses, described, with_structure
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
-from stepcheck.latex import ReadError
+from stepcheck.latex import Notation, ReadError, to_latex
 from stepcheck.meaning.chance import STANDARD
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared
@@ -50,6 +51,8 @@ _UNIT = Symbol("i")
 
 class Sorts:
     def __init__(self, prose: str) -> None:
+        self.uses = MatrixUses(prose, {})
+        self.structures: ScopedFacts[tuple[str, ...]] = ScopedFacts()
         self.facts: ScopedFacts[tuple[Declared, ...]] = ScopedFacts()
         self.complex = bool(_COMPLEX.search(prose))
         self.listed: list[Statement] = []  # the lone names just before, as in `A, B \in ...`
@@ -69,9 +72,21 @@ class Sorts:
                 if isinstance(other, Symbol):
                     shared = (Declared(other, fact.sort, fact.parameters) for fact in facts)
                     self.facts.add(other.name, situation, tuple(shared))
+        if isinstance(subject, Symbol) and (words := described(situation)):
+            self.structures.add(subject.name, situation, tuple(words))
+            if subject.name not in by_name:
+                self.facts.add(subject.name, situation, (Declared(Symbol(subject.name), "matrix"),))
         self.listed = [] if statement.chain.signs else [*self.listed[-4:], statement]
 
-    def about(self, names: Iterable[str], here: Situation) -> list[Declared]:
+    def in_notation(
+        self, notation: Notation, declared: Notation, names: Iterable[str], here: Situation
+    ) -> Notation:
+        """With the names that are matrices here."""
+        facts = (fact for fact in self.about(names, here) if isinstance(fact, Declared))
+        matrices = [to_latex(fact.subject) for fact in facts if fact.sort in ("matrix", "field")]
+        return self.uses.in_notation(notation, [*matrices, *declared.matrices], here.position)
+
+    def about(self, names: Iterable[str], here: Situation) -> list[Term]:
         """A Brownian motion goes by its stem, which covers its value at every time."""
         names = sorted(names)
         found = [fact for name in names for fact in self.facts.latest(name, here) or ()]
@@ -82,7 +97,25 @@ class Sorts:
         capitals = [name for name in names if name[0].isupper()]
         if capitals[1:] and _OF_MATRICES.search(here.sentence_before):
             found += (Declared(Symbol(name), "matrix") for name in capitals)
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys((*found, *self._matrices(names, found, here))))
+
+    def _matrices(self, names: list[str], known: list[Declared], here: Situation) -> Iterator[Term]:
+        """One matrix alone commutes with all else, and is left to be taken for a number."""
+        declared = {to_latex(fact.subject) for fact in known if fact.sort == "matrix"}
+        used = self.uses.among(names, here.position) - declared
+        for name in names:
+            family = spelling_of(name).family
+            if name not in declared and family[-1:].isupper() + family[1:2].isupper():
+                said = self.facts.latest(family, here) or ()
+                if (
+                    any(fact.sort == "matrix" for fact in said)
+                    and len(spelling_of(name).subscript) == 1
+                ):
+                    used.add(name)
+        if len(used | declared) > 1 or here.position in self.uses.marked:
+            yield from (Declared(Symbol(name), "matrix") for name in sorted(used))
+        for name in sorted(used | declared):
+            yield from with_structure(name, self.structures.latest(name, here) or ())
 
 
 def _in_formulas(statement: Statement) -> Iterator[Declared]:

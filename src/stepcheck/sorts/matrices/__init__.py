@@ -13,7 +13,8 @@ from stepcheck.evaluate.sorts import bearing
 from stepcheck.latex import to_latex
 from stepcheck.sorts.evidence import Agreement, Evidence, Inquiry, Misfit, Obstacle, Proof
 from stepcheck.sorts.matrices.expressions import Convention, ShapeError, Unsupported
-from stepcheck.sorts.matrices.problem import Problem, Reading, posed
+from stepcheck.sorts.matrices.posing import Reading, posed
+from stepcheck.sorts.matrices.problem import Problem
 from stepcheck.sorts.matrices.proving import proof
 from stepcheck.sorts.matrices.search import Search
 from stepcheck.sorts.matrices.sizes import SINGLE
@@ -70,6 +71,15 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
         yield search.agreement() if search.held else search.result()
     else:
         yield from _acceptance(search, inquiry, remark)
+
+
+def is_excused(claim: Claim) -> bool:
+    """Whether a claim that fails may hold by another convention, or for what was only guessed."""
+    attempt = _Attempt(claim)
+    others = (_Attempt(claim, Reading(frozenset((each,)))) for each in list(attempt.met))
+    if any(other.holds() for other in others):
+        return True
+    return bool(attempt.search and next(_excuses(attempt, attempt.search.problem), None))
 
 
 def _without_hypothesis(claim: Claim) -> Claim:

@@ -5,7 +5,13 @@ from functools import reduce
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.sorts.matrices.expressions import Expression, Op, Structure, Unsupported, slot
+from stepcheck.sorts.matrices.expressions import (
+    MIRRORED,
+    Expression,
+    Op,
+    Unsupported,
+    slot,
+)
 from stepcheck.sorts.matrices.problem import Problem
 from stepcheck.sorts.matrices.sizes import Size
 from stepcheck.terms import ONE, ZERO, Symbol, Term, as_term, product, rational_value, total
@@ -14,7 +20,6 @@ Table = list[list[Term]]
 
 _LARGEST = 9
 _LARGEST_DETERMINANT = 4
-_MIRRORED = {Structure.SYMMETRIC, Structure.DEFINITE, Structure.SEMIDEFINITE}
 
 
 def _tabulated(rows: int, columns: int, entry: Callable[[int, int], Term]) -> Table:
@@ -155,7 +160,7 @@ class Entries:
             return self(self.problem.definitions[name])
         if letter.complex or letter.moves:
             raise Unsupported("the entries are no real constants")
-        mirrored = not _MIRRORED.isdisjoint(letter.structure)
+        mirrored = not MIRRORED.isdisjoint(letter.structure)
 
         def entry(i: int, j: int) -> Term:
             return Symbol(f"{name} {indices} {sorted((i, j)) if mirrored else (i, j)}")

@@ -129,6 +129,9 @@ class Structure(Enum):
     DIAGONAL = auto()
 
 
+MIRRORED = frozenset((Structure.SYMMETRIC, Structure.SEMIDEFINITE, Structure.DEFINITE))
+
+
 @dataclass
 class Letter:
     """`term` is how the claim writes it. A `guessed` letter's shape was not declared."""

@@ -44,6 +44,7 @@ class Letters:
         self.shapes: dict[str, tuple[Size, Size] | None] = {}
         self.complex: set[str] = set()
         self.units: set[str] = set()
+        self.is_random = False
         self.size_letters: set[str] = set()
         for declaration in declarations:
             self._declare(declaration)
@@ -66,7 +67,8 @@ class Letters:
                 self.calls[node.name].add(node.arguments)
         # The letters that only derivatives move, and all that take more than one value.
         slopes = {node.variable for node in nodes if isinstance(node, terms.Derivative)}
-        moved = {node.variable for node in nodes if isinstance(node, terms.Binder)}
+        binders = terms.Sum | terms.Product | terms.Evaluated
+        moved = {node.variable for node in nodes if isinstance(node, binders)}
         for node in nodes:
             if isinstance(node, terms.Operation) and node.name in _MOVING:
                 moved.update(each for each in node.arguments[1:] if isinstance(each, Symbol))
@@ -77,10 +79,11 @@ class Letters:
 
     def _declare(self, declaration: Declared) -> None:
         subject, sort, parameters = declaration.subject, declaration.sort, declaration.parameters
-        if sort in _SPECIAL or not isinstance(subject, Named):
-            raise Unsupported(
-                f"${to_latex(subject)}$ is random, and random matrices are not checked"
-            )
+        if sort in _SPECIAL and isinstance(subject, Named):
+            self.is_random = True
+            return
+        if not isinstance(subject, Named):
+            raise Unsupported(f"what is declared of ${to_latex(subject)}$ is not understood")
         if sort in ("complex", "imaginary unit"):
             (self.complex if sort == "complex" else self.units).add(subject.name)
             return

@@ -135,7 +135,6 @@ def _dot(build: Builder, first: Expression, second: Expression) -> Expression:
     if build.is_row(second):
         return build.product([first, second])
     row = transposed(first)
-    build.sources[row] = build.sources.get(first, ONE)
     joined = build.product([row, second])
     return joined if build.is_number(joined) else transposed(joined)
 

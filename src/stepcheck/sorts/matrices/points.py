@@ -20,14 +20,21 @@ from stepcheck.evaluate.balls.values import NoValue, Undefined, Unknown
 from stepcheck.sorts.matrices import arithmetic as do
 from stepcheck.sorts.matrices.arithmetic import Matrix
 from stepcheck.sorts.matrices.evaluation import Evaluation, Point
-from stepcheck.sorts.matrices.expressions import DERIVATIVES, Expression, Link, Op, Structure
+from stepcheck.sorts.matrices.expressions import (
+    DERIVATIVES,
+    MIRRORED,
+    Expression,
+    Link,
+    Op,
+    Structure,
+    links_of,
+)
 from stepcheck.sorts.matrices.problem import Problem
 from stepcheck.sorts.matrices.structure import with_structure
 from stepcheck.terms import compare, free_symbols, total
 
 _LINEAR = (Op.SUM, Op.BLOCKS, Op.TRANSPOSE, Op.TRACE, Op.STACKED, Op.DIAGONAL)
 _MULTILINEAR = (Op.SCALED, Op.PRODUCT, Op.KRONECKER, Op.HADAMARD)
-_MIRRORED = {Structure.SYMMETRIC, Structure.SEMIDEFINITE, Structure.DEFINITE}
 _MOST_UNKNOWNS = 40
 _DRAWS_OF_NUMBERS = 40
 
@@ -51,6 +58,11 @@ class Sampler:
             }
             for link in self.equations
         }
+        self.zero = ""  # a letter that is to vanish
+        self.counts = (1, 4)  # the range of a whole number that is no index
+        built_in = [link.left for fact in problem.built_in for link in links_of(fact)]
+        eigenvalues = (part for part in problem.parts() if part.op is Op.LEAST_EIGENVALUE)
+        self._needs_definite = any(part not in built_in for part in eigenvalues)
         self._without: dict[str, set[Expression]] = {}
         self.unsolved = bool(self.equations)  # so far, some equation was left to chance
 
@@ -78,7 +90,8 @@ class Sampler:
     def _value(self, point: Point, name: str, style: Style) -> Matrix:
         letter, random = self.problem.letters[name], self.random
         if letter.integer:
-            return do.single(random.randint(1, point.count(letter.limit) if letter.limit else 4))
+            bounds = (1, point.count(letter.limit)) if letter.limit else self.counts
+            return do.single(random.randint(*bounds))
 
         def draw(rows: int, columns: int) -> Matrix:
             real = self._entries(rows, columns, style)
@@ -88,7 +101,12 @@ class Sampler:
             return both[0] + both[1] * acb(0, 1)
 
         shape = point.count(letter.rows), point.count(letter.columns)
-        return with_structure(letter.structure, *shape, draw, random)
+        if name == self.zero:
+            return fmpq_mat(*shape)
+        structure = letter.structure
+        if self._needs_definite and Structure.SYMMETRIC in structure and random.random() < 0.7:
+            structure = structure | {Structure.DEFINITE}
+        return with_structure(structure, *shape, draw, random)
 
     def _entries(self, rows: int, columns: int, style: Style) -> Matrix:
         random, count = self.random, rows * columns
@@ -158,7 +176,8 @@ class Sampler:
 
     def _is_pivot(self, name: str, equations: Sequence[Link]) -> bool:
         letter = self.problem.letters[name]
-        if letter.integer or letter.complex or name.endswith("_") or letter.structure - _MIRRORED:
+        is_fixed = letter.integer or letter.complex or name.endswith("_") or name == self.zero
+        if is_fixed or letter.structure - MIRRORED:
             return False
         return all(self.degrees[link].get(name, 0) <= 1 for link in equations)
 

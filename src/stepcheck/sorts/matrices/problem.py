@@ -1,43 +1,17 @@
 """A claim with its shapes settled, and its assumptions sorted by how they can be met."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from stepcheck import terms
-from stepcheck.claims import Claim
-from stepcheck.latex import to_latex
-from stepcheck.sorts.matrices.building import Builder
 from stepcheck.sorts.matrices.expressions import (
-    DERIVATIVES,
-    Convention,
     Expression,
     Formula,
     Letter,
-    Link,
     Op,
-    ShapeError,
-    Unsupported,
     parts_of,
 )
-from stepcheck.sorts.matrices.fields import with_positions
-from stepcheck.sorts.matrices.guessing import Named, is_capital
-from stepcheck.sorts.matrices.letters import Letters
-from stepcheck.sorts.matrices.shaping import Shaper
-from stepcheck.sorts.matrices.sizes import SINGLE, UNKNOWN, Size, Sizes, size_of
-from stepcheck.sorts.matrices.structure import structure_in
-from stepcheck.terms import Apply, Declared, Relation, Symbol, Term, conjuncts
-
-_USUAL_SIZES = frozenset("nmpqkdrNMDKTP")
-_UNIT = terms.Operation("unit", ())
-_COUNTING = (Op.IDENTITY, Op.ONES, Op.DETERMINANT, Op.RANK, Op.TRACE)
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The choices that a claim leaves open. `numbers` are letters that might have been matrices."""
-
-    unusual: frozenset[Convention] = frozenset()
-    numbers: frozenset[str] = frozenset()
+from stepcheck.sorts.matrices.sizes import SINGLE, Sizes
+from stepcheck.terms import Term
 
 
 @dataclass
@@ -52,6 +26,7 @@ class Problem:
     doubt: str = ""  # why a failure at a point is no counterexample
     shown: frozenset[str] = frozenset()  # surely no numbers
     transposed: frozenset[str] = frozenset()
+    restated: Callable[[Term], Formula] | None = None  # another statement in the same letters
 
     def parts(self) -> Iterator[Expression]:
         for formula in (self.statement, *self.facts):
@@ -76,200 +51,3 @@ class Problem:
         names = {part.detail for part in expression.parts() if part.op is Op.LETTER}
         defined = names & self.definitions.keys()
         return (names - defined).union(*(self.letters_in(self.definitions[n]) for n in defined))
-
-
-def posed(claim: Claim, reading: Reading, met: dict[Convention, None]) -> Problem:
-    """Raises `ShapeError` or `Unsupported`. `met` gathers the conventions that mattered.
-
-    Small letters with no declared shape are columns, unless that would make a number of a matrix.
-    """
-    try:
-        first = _Poser(claim, reading, met, columns=True).problem()
-        if not _collapsed(first):
-            return first
-    except ShapeError:
-        first = None
-    try:
-        general = _Poser(claim, reading, met, columns=False).problem()
-    except ShapeError:
-        if first is None:
-            raise
-        general = first
-    best = first if first and _collapsed(first) <= _collapsed(general) else general
-    if lost := sorted(_collapsed(best) & best.shown):
-        raise Unsupported(f"the shapes fit only if ${lost[0]}$ is a number")
-    return best
-
-
-def _collapsed(problem: Problem) -> set[str]:
-    return {
-        name
-        for name, letter in problem.letters.items()
-        if letter.guessed and problem.is_number(letter)
-        if is_capital(name) or name in problem.shown
-    }
-
-
-class _Poser:
-    def __init__(
-        self, claim: Claim, reading: Reading, met: dict[Convention, None], columns: bool
-    ) -> None:
-        every = [part for each in claim.assumptions for part in conjuncts(each)]
-        declarations = [each for each in every if isinstance(each, Declared)]
-        is_complex = any(each.sort in ("complex", "imaginary unit") for each in declarations)
-        is_complex |= any(_UNIT in terms.subterms(each) for each in (claim.statement, *every))
-        self.build = Builder(reading.unusual, is_complex)
-        self.build.met = met
-        stated = [claim.statement, *(each for each in every if not isinstance(each, Declared))]
-        declarations, stated = with_positions(self.build, declarations, stated)
-        self.statement, *self.facts = stated
-        self.letters = Letters(self.build, declarations, stated, reading.numbers, columns)
-        nodes = [node for fact in self.facts for node in terms.subterms(fact)]
-        assumed = frozenset(node.name for node in nodes if isinstance(node, Apply))
-        self.shape = Shaper(self.build, self.letters, assumed)
-        self.doubt = ""
-
-    def problem(self) -> Problem:
-        sizes, letters = self.build.sizes, self.letters
-        sizes.assuming = True
-        facts: dict[Term, Formula] = {}
-        orders: list[dict[str, int]] = []
-        for fact in _definitions_first(self.facts):
-            self.shape.orders = {}
-            try:
-                if (formula := self._fact(fact)) is not None:
-                    facts[fact] = formula
-            except Unsupported:
-                self.doubt = f"the assumption ${to_latex(fact)}$ could not be used"
-            except ShapeError as error:
-                raise _in_assumption(error, letters) from None
-            orders.append(self.shape.orders)
-        sizes.assuming, self.shape.orders = False, {}
-        statement = self.shape.statement(self.statement)
-        if not sizes.settle():
-            raise ShapeError("the shapes do not fit: the sizes of the blocks or factors differ")
-        shown = frozenset(letters.uses.shown | {*letters.shapes})
-        problem = Problem(statement, sizes, letters.known, shown=shown)
-        problem.transposed = frozenset(letters.uses.transposed)
-        for fact, formula in facts.items():
-            _file(problem, fact, formula)
-        self._settle_loose_sizes(problem)
-        problem.doubt = problem.doubt or self.doubt or self._doubt_of_functions(orders)
-        return problem
-
-    def _fact(self, fact: Term) -> Formula | None:
-        """None for an assumption that only says what a letter or a size is."""
-        letters = self.letters
-        match fact:
-            case terms.Member(Symbol(name) as symbol, domain):
-                if domain == "integers" and name not in letters.size_letters:
-                    self.shape.index(symbol)
-                return None
-            case Relation("=", left, right) if {*_names(fact)} <= letters.size_letters:
-                one, other = size_of(left), size_of(right)
-                if one and other and self.build.sizes.equate(one, other):
-                    return None
-            case Relation("=", Symbol(name), right) if letters.is_open(name) and name not in _names(
-                right
-            ):
-                value = self.shape(right)
-                if value.op is not Op.ZERO:
-                    letters.known[name] = Letter(Symbol(name), value.rows, value.columns)
-                    return Link("=", letters.value(name), value)
-        return self.shape.statement(fact)
-
-    def _settle_loose_sizes(self, problem: Problem) -> None:
-        """A size that no letter fixes, such as that of a lone `I`, is the claim's only size."""
-        sizes, own = problem.sizes, problem.letters
-        small = [each for name, each in own.items() if each.guessed and not is_capital(name)]
-        held = {n for each in own.values() for n in sizes(each.rows).letters}
-        held |= {n for e in own.values() if e not in small for n in sizes(e.columns).letters}
-        for letter in small:
-            if not sizes(letter.columns).is_stated and held.isdisjoint(
-                sizes(letter.columns).letters
-            ):
-                sizes.equate(letter.columns, SINGLE)
-        held |= {n for each in small for n in sizes(each.columns).letters}
-        counted = [part for part in problem.parts() if part.op in _COUNTING]
-        numbers = [name for name in own if name in _USUAL_SIZES and problem.is_number(own[name])]
-        numbers = [name for name in numbers if name not in problem.definitions]
-        stated = sorted(held | self.letters.size_letters) or numbers
-        loose = [name for name in problem.free_sizes() if name[0] == UNKNOWN and name not in held]
-        for name in loose:
-            if len(stated) == 1:
-                sizes.equate(Size.of(name), Size.of(stated[0]))
-            elif any(name in sizes(part.rows).letters for part in counted):
-                self.doubt = "the size of an identity matrix or a vector of ones is not given"
-        if loose and stated == numbers and len(numbers) == 1:
-            problem.definitions[numbers[0]] = Expression(Op.SIZE, detail=Size.of(numbers[0]))
-        elif numbers and counted and any(name[0] == UNKNOWN for name in held):
-            self.doubt = f"${numbers[0]}$ may be the size of a matrix"
-
-    def _doubt_of_functions(self, assumed: Sequence[Mapping[str, int]]) -> str:
-        """An assumption about a function holds everywhere, but is used at one point."""
-        for name in sorted(self.shape.assumed):
-            orders = [each[name] for each in assumed if name in each]
-            needed = max(self.shape.orders.get(name, 0), *orders, 0)
-            if len(self.letters.calls[name]) > 1 or any(order < needed for order in orders):
-                return f"what is assumed of the function ${name}$ was used at one point only"
-        return ""
-
-
-def _in_assumption(error: ShapeError, letters: Letters) -> Exception:
-    """With small letters as columns, it may be the guess that does not fit."""
-    return error if letters.columns else Unsupported(f"in an assumption, {error}")
-
-
-def _names(term: Term) -> list[str]:
-    return [node.name for node in terms.subterms(term) if isinstance(node, Named)]
-
-
-def _definitions_first(facts: Sequence[Term]) -> list[Term]:
-    """Each definition after those of the letters in it, so that its shape is known."""
-    waiting = {
-        fact: fact.left.name
-        for fact in facts
-        if isinstance(fact, Relation) and fact.operator == "=" and isinstance(fact.left, Symbol)
-    }
-    found: list[Term] = []
-    while ready := [
-        fact
-        for fact, name in waiting.items()
-        if ({*waiting.values()} - {name}).isdisjoint(_names(fact))
-    ]:
-        found += ready
-        waiting = {fact: name for fact, name in waiting.items() if fact not in ready}
-    return [*found, *(fact for fact in facts if fact not in found)]
-
-
-def _file(problem: Problem, fact: Term, formula: Formula) -> None:
-    if isinstance(formula, Link) and (found := structure_in(formula)):
-        name, structure = found
-        if name not in problem.definitions:
-            problem.letters[name].structure.add(structure)
-            problem.built_in.append(formula)
-    elif isinstance(formula, Link) and formula.operator == "=" and _define(problem, formula):
-        return
-    parts = list(parts_of(formula))
-    if formula not in problem.built_in and any(p.op is Op.LETTER and p.arguments for p in parts):
-        problem.doubt = "what is assumed of a sequence was used for one member only"
-    is_plain = not any(isinstance(node, Apply | terms.Operation) for node in terms.subterms(fact))
-    if is_plain and all(problem.is_number(p) and p.op is not Op.SIZE for p in parts):
-        problem.real_facts.append(fact)
-    problem.facts.append(formula)
-
-
-def _define(problem: Problem, link: Link) -> bool:
-    """Under a derivative, only a letter on the left varies with its formula."""
-    moves = any(part.op in DERIVATIVES for part in parts_of(problem.statement))
-    for side, value in ((link.left, link.right), (link.right, link.left))[: 2 - moves]:
-        if side.op is Op.INVERSE:
-            side, value = side.arguments[0], Expression(Op.INVERSE, (value,), side.rows, side.rows)
-        if side.op is not Op.LETTER or side.arguments or side.detail in problem.definitions:
-            continue
-        letter = problem.letters[side.detail]
-        is_free = not (letter.structure or letter.integer or letter.moves)
-        if is_free and side.detail not in problem.letters_in(value):
-            problem.definitions[side.detail] = value
-            return True
-    return False

@@ -45,18 +45,18 @@ class Search:
         self.is_costly = any(part.op in DERIVATIVES for part in parts_of(statement))
 
     def glance(self) -> None:
-        self._run(Style.GENERIC, self._unequal_sizes(), 2)
+        self._run(Style.GENERIC, self.unequal_sizes(), 2)
 
     def scrutinise(self) -> None:
         """A rational identity that fails anywhere fails at almost every point. Others need more."""
         is_plain = self.is_equation and not self._has_branches() and not self.sampler.equations
         effort = 1 if is_plain else 3 if self.is_costly else 4 if self.sampler.equations else 12
-        self._run(Style.GENERIC, self._unequal_sizes(), 4 + 2 * effort)
+        self._run(Style.GENERIC, self.unequal_sizes(), 4 + 2 * effort)
         self._run(Style.GENERIC, self._equal_sizes(2, 3, 4 if self.is_costly else 5), 3 * effort)
         self._run(Style.SPARSE, self._equal_sizes(2, 2, 2, 3), 2 if is_plain else 24 * effort)
         if not self.is_equation or self._has_branches():
             self._run(Style.EXTREME, self._equal_sizes(2, 3, 2), 12 * effort)
-            self._run(Style.SMALL, self._unequal_sizes(), 4 * effort)
+            self._run(Style.SMALL, self.unequal_sizes(), 4 * effort)
         if self.letters and not (self.is_equation or self.is_costly or self.sampler.equations):
             self._run(Style.EXTREME, self._equal_sizes(*_LARGE), 16)
 
@@ -64,7 +64,7 @@ class Search:
         """A stated size may be 1."""
         stated = [letter for letter in self.letters if letter[0] != UNKNOWN]
         for letter in stated:
-            narrow = ({**sizes, letter: 1} for sizes in self._unequal_sizes())
+            narrow = ({**sizes, letter: 1} for sizes in self.unequal_sizes())
             self._run(Style.GENERIC, narrow, 1 if self.is_equation else 6)
 
     def simplify(self) -> None:
@@ -130,9 +130,9 @@ class Search:
         equal = (dict.fromkeys(self.letters, size) for size in cycle(sizes))
         if len(self.letters) < 2:
             return equal
-        return chain.from_iterable(zip(equal, self._unequal_sizes(), strict=True))
+        return chain.from_iterable(zip(equal, self.unequal_sizes(), strict=True))
 
-    def _unequal_sizes(self) -> Iterator[dict[str, int]]:
+    def unequal_sizes(self) -> Iterator[dict[str, int]]:
         choices = [3, 4] if len(self.letters) < 2 else [2, 3, 4, 5][: 3 if self.is_costly else 4]
         for attempt in range(10**6):
             wider = [*choices, 6, 7] if attempt > 12 and attempt % 2 else choices

@@ -34,6 +34,8 @@ class Shaper:
         self.build, self.letters, self.assumed = build, letters, assumed
         self.moving: list[Symbol] = []  # the variables of the derivatives that are being read
         self.uppers: dict[str, Term] = {}  # of the sums that are being read
+        self.reusable: dict[Term, Expression] = {}  # parts of a statement that is being edited
+        self.opaque = ""  # why a part is an unknown
         self.orders: dict[str, int] = {}  # the highest derivative of each function that is needed
 
     def statement(self, term: Term) -> Formula:
@@ -51,7 +53,7 @@ class Shaper:
         return Link(term.operator, left, right)
 
     def __call__(self, term: Term) -> Expression:
-        found = self._new(term)
+        found = self.reusable.get(term) or self._new(term)
         self.build.sources.setdefault(found, term)
         return found
 
@@ -112,9 +114,22 @@ class Shaper:
         if any(isinstance(n, foreign) for n in nodes) or not all(
             map(self.build.is_number, arguments)
         ):
-            raise Unsupported(f"${to_latex(term)}$ is not checked for matrices")
+            return self._opaque(term, arguments)
         slots = {symbol: slot(at) for at, symbol in enumerate(symbols)}
         return formula(terms.substitute(term, slots), *arguments)
+
+    def _opaque(self, term: Term, letters_in_it: Sequence[Expression]) -> Expression:
+        """An expectation or an integral of matrices is an unknown, so it can refute nothing."""
+        letters, key, fresh = self.letters, to_latex(term), self.build.sizes.fresh
+        vague = terms.Dots, terms.PlusMinus
+        is_vague = any(isinstance(node, vague) for node in terms.subterms(term))
+        if is_vague or not letters.varying.isdisjoint(terms.free_symbols(term)):
+            raise Unsupported(f"${key}$ is not checked for matrices")
+        if key not in letters.known:
+            is_number = all(map(self.build.is_number, letters_in_it))
+            letters.known[key] = Letter(term) if is_number else Letter(term, fresh(), fresh())
+        self.opaque = self.opaque or f"${key}$ is not worked out for matrices"
+        return letters.value(key)
 
     def index(self, term: Term, limit: Size | None = None) -> Expression:
         found = self.number(term)
@@ -273,7 +288,6 @@ class Shaper:
             for each in map(self, position)
         ]
         jacobian = build.blocks([slopes]) if slopes[1:] else slopes[0]
-        build.sources[jacobian] = body
         if name == "jacobian":
             return jacobian
         build.fit(column.rows, jacobian.columns, column, need="a vector field is needed")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 from stepcheck import terms
@@ -31,7 +32,7 @@ class Size:
             (tuple(sorted(one + two)), a * b) for one, a in self.parts for two, b in other.parts
         )
 
-    @property
+    @cached_property
     def letters(self) -> list[str]:
         return sorted({letter for monomial, _ in self.parts for letter in monomial})
 
@@ -85,6 +86,7 @@ class Sizes:
 
     def __init__(self) -> None:
         self.bound: dict[str, Size] = {}
+        self.resolved: dict[tuple[tuple[Monomial, int], ...], Size] = {}
         self.waiting: list[Size] = []  # must vanish, but could not be solved for a letter
         self.assuming = False  # an assumption may tie stated sizes, which a claim may not
         self.unknowns: list[str] = []
@@ -95,8 +97,14 @@ class Sizes:
 
     def __call__(self, size: Size) -> Size:
         """In the letters that are still free."""
-        if not any(each in self.bound for monomial, _ in size.parts for each in monomial):
-            return size
+        known = self.resolved.get(size.parts, size)
+        if not self.bound.keys().isdisjoint(known.letters):
+            known = self.resolved[size.parts] = self._substituted(known)
+        return known
+
+    def _substituted(self, size: Size) -> Size:
+        if size.parts == (((size.letters[0],), 1),):
+            return self(self.bound[size.letters[0]])
         found = NONE
         for monomial, count in size.parts:
             summand = Size.of(count)
@@ -107,9 +115,10 @@ class Sizes:
 
     def equate(self, one: Size, other: Size) -> bool:
         """Make two sizes equal, or say that they cannot be."""
-        gap = _without_common_factor(self(one) - self(other)) if one != other else NONE
-        if gap == NONE:
+        one, other = self(one), self(other)
+        if one == other:
             return True
+        gap = _without_common_factor(one - other)
         free = [letter for letter in gap.letters if letter[0] == UNKNOWN]
         for letter in free[::-1] or (gap.letters[::-1] if self.assuming else ()):
             if (value := _solved(gap, letter)) and any(count > 0 for _, count in value.parts):

@@ -76,6 +76,8 @@ def _spelled(part: Expression) -> str:
     inner = [*map(_spelled, part.arguments)]
     if part.op in (Op.PRODUCT, Op.SUM):
         return "".join(inner) if part.op is Op.PRODUCT else "+".join(sorted(inner))
+    if part.op is Op.SCALED and inner[0] == "1":
+        return inner[1]
     if part.op is Op.POWER and inner[1] == "2":
         return inner[0] * 2
     if part.op is Op.SCALAR and isinstance(part.detail, Number):
