@@ -1,11 +1,12 @@
 """The names that a matrix lends to other things: its entries, its conjugate, its other members."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from stepcheck.latex import Notation, ReadError, read
+from stepcheck.latex.matrices_marks import letter_of
 from stepcheck.latex.matrices_printing import OPERATIONS
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
@@ -16,6 +17,7 @@ from stepcheck.terms import (
     Declared,
     Derivative,
     Indexed,
+    Multiply,
     Operation,
     Relation,
     Symbol,
@@ -116,6 +118,21 @@ def with_entries(stated: Sequence[Term], facts: Sequence[Term]) -> tuple[list[Te
     return found[: len(stated)], [*found[len(stated) :], *names.added]
 
 
+def _members_used_whole(node: Term) -> Iterator[str]:
+    """The families with a member that is transposed or measured, or ends a product of matrices."""
+    parts: Iterable[Term] = ()
+    if isinstance(node, Operation) and node.name in ("transpose", "adjoint", "norm", "inner"):
+        parts = subterms(node)
+    elif isinstance(node, Multiply) and _is_capital(node.factors[-2]):
+        parts = node.factors[-1:]
+    return (member.name for part in parts if (member := as_member(part)))
+
+
+def _is_capital(node: Term) -> bool:
+    name = node.name if isinstance(node, Symbol) else ""
+    return letter_of(name).lstrip("\\")[:1].isupper() and not spelling_of(name).subscript
+
+
 class _Names:
     def __init__(self, parts: Sequence[Term], declarations: Sequence[Declared]) -> None:
         named = [(d.subject.name, d) for d in declarations if isinstance(d.subject, Named)]
@@ -138,8 +155,7 @@ class _Names:
             if (member := as_member(Symbol(name))) and isinstance(member.indices[0], Symbol)
             if member.name not in self.shapes
         }
-        formulas = (part for part in parts if not isinstance(part, Declared))
-        self.stated = {n.name for part in formulas for n in subterms(part) if isinstance(n, Symbol)}
+        self.vectors = {family for node in nodes for family in _members_used_whole(node)}
         self.added: dict[Term, None] = {}
 
     def meant(self, node: Term) -> Term:
@@ -172,7 +188,7 @@ class _Names:
             spellings = (name, plain) if is_vector else (name, plain, plain.lower())
             if family not in spellings or (family != name and family in self.shapes):
                 continue
-            if not shape and is_vector and name not in self.stated:
+            if not shape and is_vector and family in self.vectors:
                 continue
             count = 1 if is_vector else 2
             indices = node.indices if isinstance(node, Indexed) else indices_of(node.name, count)
