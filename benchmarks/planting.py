@@ -4,8 +4,8 @@
 
 FOLDER is a copy of a repository, and each FILE a LaTeX or Markdown document in it. An equation is
 taken for derived if it is displayed, and either continues a chain or follows words such as "hence"
-or "gives". Whether it can be read or checked plays no part. A slip is a sign, a digit or a letter
-of its right side. The alarms in the unchanged text are printed, to be read and labelled.
+or "gives" and has no new name. Whether it can be checked plays no part. A slip is a sign, a digit or
+a letter of its right side. The alarms in the unchanged text are printed, to be read and labelled.
 """
 
 import argparse
@@ -21,9 +21,10 @@ from typing import NamedTuple
 from stepcheck import workers
 from stepcheck.cache import user_cache
 from stepcheck.documents import check
-from stepcheck.documents.context import Study, cues
+from stepcheck.documents.context import Statement, Study, cues
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.reading import read_documents
+from stepcheck.meaning.letters import uses_in
 from stepcheck.records import Edit, Record
 from stepcheck.settings import Limits, Settings
 
@@ -58,17 +59,25 @@ def slips_in(side: Excerpt, chance: random.Random) -> Iterator[Planted]:
             yield Planted(kind, edit)
 
 
+def derived_sides(study: Study) -> Iterator[tuple[Statement, Excerpt]]:
+    seen: set[str] = set()
+    for statement in study.statements:
+        names = [{use.name for use in uses_in(side.text)} for side in statement.sides]
+        for at in filter(statement.is_equation, statement.links):
+            follows = cues.is_derived(statement.situation) and names[at] | names[at + 1] <= seen
+            if follows or statement.is_equation(at - 1):
+                yield statement, statement.sides[at + 1]
+        seen.update(*names)
+
+
 def choose(path: Path, most: int, seed: int) -> list[Planted]:
     chance = random.Random(f"{seed} {path.name}")
     documents, _ = read_documents([path], SETTINGS)
     sides = [
-        statement.sides[at + 1]
+        side
         for document in documents
-        for statement in Study(document).statements
+        for statement, side in derived_sides(Study(document))
         if statement.chain.displayed and statement.chain.formula.file.path == str(path)
-        for at in statement.links
-        if statement.is_equation(at)
-        and (statement.is_equation(at - 1) or cues.is_derived(statement.situation))
     ]
     chance.shuffle(sides)
     chosen: list[Planted] = []

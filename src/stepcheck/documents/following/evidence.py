@@ -9,6 +9,7 @@ from stepcheck.documents.context import Study
 from stepcheck.documents.following.candidates import Candidate
 from stepcheck.documents.following.equations import Equation
 from stepcheck.documents.following.question import Line, Mending, Question
+from stepcheck.documents.following.unwritten import Unwritten
 from stepcheck.meaning.names import has_operator, is_name, unknowns
 from stepcheck.repairs import Slip
 from stepcheck.terms import Relation
@@ -29,9 +30,10 @@ def of_mending(
     mended = Line(fix.text, question.conclusion.notations).read() or printed
     before, after = unknowns(printed), unknowns(mended)
     known = frozenset().union(*(unknowns(term) for each in used for term in each.equation.terms))
-    unmatched = (before - after - known) | (after - before)
+    unmatched = (before ^ after) - known
     if not used:
         unmatched = one_sided(printed) - one_sided(mended)
+    here, uncited = statement.situation, [each for each in used if not each.cited]
     sides = equation.first, equation.last
     found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
     found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
@@ -45,10 +47,15 @@ def of_mending(
         "further premises": max(len(used) - 1, 0),
         "premise is cited": any(each.cited for each in used),
         "nearest premise": math.log2(min((each.distance for each in used), default=1)),
-        "farthest premise": math.log2(max((e.distance for e in used if not e.cited), default=1)),
-        "premise out of scope": not all(
-            e.cited or _is_in_scope(e.equation, equation) for e in used
+        "farthest premise": math.log2(max((each.distance for each in uncited), default=1)),
+        "premise out of scope": not all(here.sees(e.equation.statement.situation) for e in uncited),
+        "premise in another part": any(
+            here.is_apart_from(each.equation.statement.situation) for each in uncited
         ),
+        "unwritten premise": any(isinstance(each.equation, Unwritten) for each in used),
+        "later line needs the fix": question.only_algebra,
+        "only a later line": question.only_algebra,
+        "gains a letter": bool(used and after - before),
         "loses a letter": mending.loses_letter,
         "nothing left free": not mending.varies,
         "edit under an operator": mending.sampled,
@@ -63,8 +70,3 @@ def _is_next_row(premise: Equation, line: Equation) -> bool:
     """Whether no word stands between them."""
     between = line.statement.situation.before.rpartition("$")[2]
     return premise.position + 1 == line.position and not any(map(str.isalpha, between))
-
-
-def _is_in_scope(premise: Equation, line: Equation) -> bool:
-    there, here = premise.statement.situation, line.statement.situation
-    return here.sees(there) and not here.is_apart_from(there)
