@@ -85,6 +85,9 @@ def of_edit(
         "matches a letter": bool(unmatched),
         "matches a lone term": whole_term and not _lone_terms(printed).isdisjoint(unmatched),
         "restores a factor": bool(unmatched) and fix.kind is Slip.MISSING_FACTOR,
+        # A value is put in from left to right, and does not turn back into a letter.
+        "letter comes from nowhere": fix.kind is Slip.MISSING_FACTOR
+        and any(Counter(subterms(printed.right))[Symbol(name)] > 1 for name in unmatched),
         "look-alike": swapped and any(_looks_like(name, written) for name in unmatched),
         # No substitution would leave a letter in one place and replace it in another.
         "renames in part": bool(unmatched) and swapped and in_part,

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from stepcheck.documents.alarms.comparison import Features
 from stepcheck.documents.context import Statement, Study
 from stepcheck.latex import ReadError
+from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
 from stepcheck.meaning.decimals import decimals_in
 from stepcheck.meaning.dots import count_gaps
 from stepcheck.meaning.names import is_name, unknowns
@@ -31,7 +32,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-_COMPLEX_LETTERS = frozenset(("z", "w", r"\lambda"))
 _VECTOR_CONSTANT = re.compile(r"\\(?:boldsymbol|mathbf)\{\d\}")
 _IDENTITY = re.compile(r"I(?:_\{[a-z]\})?")
 
@@ -43,13 +43,11 @@ def of_notation(
     nodes, letters = list(subterms(line)), unknowns(line)
     abstract = study.abstract or statement.situation.abstract
     analytic = any(isinstance(node, Binder | Call | Divide) for node in nodes)
-    imaginary = study.sorts.complex and {"i", r"\bar{z}"} & letters and letters & _COMPLEX_LETTERS
     differentials = "d" in letters or any(isinstance(node, Differential) for node in nodes)
     measures = {node.measure for node in nodes if isinstance(node, Expectation)}
     return {
         "abstract algebra": bool(abstract and letters and not analytic),
         "vectors": "matrix" not in sorts and _has_vectors(study, statement, line),
-        "complex letters": "complex" not in sorts and bool(imaginary),
         "stochastic differentials": study.stochastic and differentials,
         "guessed shapes": "matrix" in sorts,
         "guessed law": "random" in sorts or "brownian" in sorts,
@@ -75,7 +73,8 @@ def _has_vectors(study: Study, statement: Statement, line: Relation) -> bool:
 
 
 def _has_operation(term: Term) -> bool:
-    return any(isinstance(node, Operation) for node in subterms(term))
+    names = {node.name for node in subterms(term) if isinstance(node, Operation)}
+    return not names <= {*COMPLEX_OPERATIONS}
 
 
 def _has_transpose(node: Term) -> bool:

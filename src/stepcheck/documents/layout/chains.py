@@ -26,7 +26,7 @@ _LEADING_OPERATOR = re.compile(rf"(?:{_SPACE}|\\left\.)*(?:{_OPERATOR}|{_COLOURE
 _TRAILING_OPERATOR = re.compile(rf"(?<![\^_])(?:{_OPERATOR}|{_COLOURED})(?:{_SPACE})*$")
 _INLINE = re.compile(r"\$([^$]+)\$|\\\((.+?)\\\)", re.DOTALL)
 _BRACE = re.compile(r"\\(under|over)brace(?![a-z])")
-_DEFINING = re.compile(r":=|=:|equiv|colon|triangleq|≡|def|\\Delta|\\triangle")
+_DEFINING = re.compile(r":&?=|=:|equiv|colon|triangleq|≡|def|\\Delta|\\triangle")
 _QUALIFYING = re.compile(r"[?!]|^\W*(\\[a-z]+\W*)?([dDpP]|law|a\.s\.|H_.*|set|want)\W*$")
 
 

@@ -12,7 +12,7 @@ Kind = Literal[
 
 PIECE = re.compile(
     r"\\(?:begin|end)\s*\{[^{}]*\}|\\\\(?:\\\\)?\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?"
-    r"|\\not\s*(?:=|\\[A-Za-z]+)|\\[A-Za-z]+|\\.|:=|=:|<=|>=|!=(?=\s)|\.\.\."
+    r"|\\not\s*(?:=|\\[A-Za-z]+)|\\[A-Za-z]+|\\.|:&?=|=:|<=|>=|!=(?=\s)|\.\.\."
     r"|(?<![\d.,])\d{1,3}(?:,\d{3})+(?![\d,])|(?<![\d.,_^])\d+(?:\.\d{3})*,\d+(?![\d,.]\d|,)|\S",
     re.DOTALL,
 )
@@ -81,7 +81,7 @@ def sign_name(raw: str) -> str | None:
     piece = vocabulary.SYNONYMS.get(raw, raw)
     if raw in ("!=", r"\not=", r"\not ="):
         return r"\ne"
-    if raw in (r"\doteq", r"\eqqcolon", r"\coloneq"):
+    if raw in (r"\doteq", r"\eqqcolon", r"\coloneq", ":&="):
         return "="
     return piece if piece in vocabulary.COMPARISONS or _OTHER_SIGNS.match(piece) else None
 
