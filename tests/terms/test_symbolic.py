@@ -59,7 +59,7 @@ def test_flags_come_back_as_assumptions():
 
 
 @pytest.mark.parametrize(
-    "expression", [sympy.I * x, sympy.nan, sympy.hankel1(0, x), sympy.Matrix([x]), "x + 1"]
+    "expression", [sympy.zoo * x, sympy.nan, sympy.hankel1(0, x), sympy.Matrix([x]), "x + 1"]
 )
 def test_what_has_no_tree_is_refused(expression):
     with pytest.raises(ConversionError):

@@ -7,12 +7,14 @@ from fractions import Fraction
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.infer.jets import with_jets
-from stepcheck.infer.pivots import Pivot, pivots
+from stepcheck.infer.pivots import Pivot, explicit, pivots
 from stepcheck.latex import is_statement
 from stepcheck.meaning.atoms import applications, put_value, settle
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.posing import Unreadable
 from stepcheck.meaning.understanding import Understanding, understand
+from stepcheck.prove.sorts import ComplexLetters
+from stepcheck.scripts.complex import admitted
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.rules.equations import using
@@ -57,7 +59,9 @@ def run_rules(setting: Setting, statement: Term | None, *, deriving: bool = Fals
     # A rule gives a random quantity its law, and the judge declines whatever is left of it.
     declared = [fact for fact in setting.assumptions if isinstance(fact, Declared)]
     handled = () if setting.names_no_rule else ("random", "brownian")
-    work.sorts = tuple(fact for fact in declared if fact.sort not in handled)
+    carried = admitted(declared, setting.rules)
+    work.sorts = tuple(f for f in declared if f.sort not in handled and f not in carried)
+    work.assumptions += carried
     work.rival = setting.rival
     for rule in setting.rules:
         if rule.announce:
@@ -152,12 +156,20 @@ def _degenerate(work: StepState, printed: Term) -> Iterator[str]:
 def specialised(claim: Claim) -> Claim:
     """Put in the values that the equations among the assumptions give."""
     statement = settle(claim.statement)
-    waiting = [settle(part) for fact in claim.assumptions for part in conjuncts(fact)]
+    sorts = tuple(fact for fact in claim.assumptions if isinstance(fact, Declared))
+    waiting = [settle(part) for f in claim.assumptions if f not in sorts for part in conjuncts(f)]
     kept: list[Term] = []
     while waiting:
         fact = waiting.pop(0)
-        others = tuple(part for part in kept + waiting if not is_equation(part))
+        others = (*sorts, *(part for part in kept + waiting if not is_equation(part)))
         pivot = next(pivots(fact, others), None) if is_equation(fact) else None
+        if (
+            pivot
+            and is_equation(fact)
+            and pivot != explicit(fact)
+            and ComplexLetters(sorts).occur_in(fact)
+        ):
+            pivot = None  # it may give a real letter a complex value
         if pivot is None or not pivot.certain or _stays(pivot, (statement, *kept, *waiting)):
             kept.append(fact)
             continue
@@ -166,7 +178,7 @@ def specialised(claim: Claim) -> Claim:
             [put_value(part, pivot.atom, pivot.value) for part in parts]
             for parts in (kept, waiting)
         )
-    return Claim(statement, tuple(dict.fromkeys(kept)))
+    return Claim(statement, (*sorts, *dict.fromkeys(kept)))
 
 
 def _stays(pivot: Pivot, parts: tuple[Term, ...]) -> bool:
@@ -187,7 +199,8 @@ def _pruned(claim: Claim) -> Claim:
     groups = [names(fact) for fact in claim.assumptions]
     while touched := [group for group in groups if group & reached and not group <= reached]:
         reached = reached.union(*touched)
-    kept = (fact for fact, group in zip(claim.assumptions, groups, strict=True) if group <= reached)
+    pairs = zip(claim.assumptions, groups, strict=True)
+    kept = (fact for fact, group in pairs if group <= reached or isinstance(fact, Declared))
     return Claim(claim.statement, tuple(kept))
 
 

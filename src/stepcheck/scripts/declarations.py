@@ -121,7 +121,8 @@ def declared(
     spellings = {canonical(one): canonical(other) for one, other in aliases.items()}
     words = {name: name for name in variables if name.isalpha() and len(name) > 1}
     bracketed = {name.partition("(")[0] for name in (*variables, *spellings) if "(" in name}
-    notation = Notation(
+    notation = replace(
+        old,
         functions={
             name: usual
             for name, usual in {**old.functions, **signatures}.items()

@@ -12,6 +12,8 @@ from stepcheck.meaning.atoms import (
 )
 from stepcheck.meaning.context import Context
 from stepcheck.prove.algebra import signs
+from stepcheck.prove.sorts import ComplexLetters
+from stepcheck.scripts.complex import require_holomorphic
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Operand, Premise
 from stepcheck.scripts.statements import equations_of, is_equation
@@ -61,7 +63,9 @@ class Ledger:
 
     def meaning(self, term: Term) -> Term:
         resolved = self.context.resolve(term)
-        over_the_reals(Claim(resolved, (*self.assumptions, *self.sorts)))
+        real = ComplexLetters(self.assumptions).facts
+        over_the_reals(Claim(resolved, (*real, *self.sorts)))
+        require_holomorphic(resolved, self.assumptions)
         self.differentiated.update(differentiated_names(resolved))
         return resolved
 

@@ -6,6 +6,7 @@ from typing import Any
 from stepcheck import terms
 from stepcheck.differentiate import resolve_derivatives
 from stepcheck.meaning.atoms import applications, atoms, contains, write_out
+from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.scripts.errors import RuleError
 from stepcheck.terms import Symbol, Term, all_of, fresh_symbol
 
@@ -16,7 +17,7 @@ def through_sympy(
     """`function(sympy, *inputs)`, with each SymPy object in its answer turned back into a tree."""
     import sympy
 
-    from stepcheck.symbolic import ConversionError, from_sympy, to_sympy
+    from stepcheck.symbolic import ConversionError, from_sympy, to_sympy, with_unit
 
     def back(answer: Any) -> Any:
         if isinstance(answer, dict):
@@ -24,7 +25,7 @@ def through_sympy(
         if isinstance(answer, list | tuple):
             return [back(item) for item in answer]
         tree = from_sympy(sympy.Integer(answer) if isinstance(answer, int) else answer)
-        return write_out(tree, originals)
+        return with_unit(write_out(tree, originals), assumptions)
 
     try:
         # SymPy reorders the arguments of a function value, which must come back as it was.
@@ -48,7 +49,7 @@ def solutions(
         hides = any(atom != unknown and contains(atom, unknown) for unknown in unknowns)
         if atom in unknowns or not (isinstance(atom, Symbol) or hides):
             masks[atom] = fresh_symbol(Symbol(f"\\omega_{{{len(masks)}}}"), whole)
-    count = len(zeros)
+    count, is_complex = len(zeros), ComplexLetters(assumptions).occur_in(whole)
 
     def solve(sympy: Any, *given: Any) -> Any:
         equations, symbols = given[:count], given[count:]
@@ -56,13 +57,14 @@ def solutions(
             line := _linear(sympy, equations, symbols)
         ):
             return line
+        if is_complex and not _is_linear(sympy, equations, symbols):
+            raise RuleError("among complex numbers, solve takes linear equations only")
         found = sympy.solve(equations, symbols, dict=True, check=False, simplify=False)
-        return [
-            one
-            for one in found
-            if not any(v.has(sympy.I, sympy.zoo, sympy.nan) for v in one.values())
-        ]
+        unwanted = sympy.zoo, sympy.nan, *[sympy.I] * (not is_complex)
+        return [one for one in found if not any(v.has(*unwanted) for v in one.values())]
 
+    if is_complex:
+        assumptions += tuple(terms.Declared(mask, "complex") for mask in masks.values())
     inputs = [write_out(term, masks) for term in (*zeros, *unknowns)]
     unmasks = {mask: atom for atom, mask in masks.items()}
     return [
@@ -70,6 +72,10 @@ def solutions(
         for found in through_sympy(solve, inputs, assumptions)
         if len(found) == len(unknowns)
     ]
+
+
+def _is_linear(sympy: Any, equations: Sequence[Any], symbols: Sequence[Any]) -> bool:
+    return all(not sympy.diff(e, s).has(*symbols) for e in equations for s in symbols)
 
 
 def _linear(sympy: Any, equations: Sequence[Any], symbols: Sequence[Any]) -> list[dict[Any, Any]]:

@@ -22,6 +22,7 @@ class Rule:
     only_facts: bool = False  # it is no rule, but the facts that stand side by side in `by`
     premises: int = 0  # how many of its first operands hold all that the step must follow from
     asks_more: bool = False  # than that the step follows: it must be the derived equation itself
+    is_algebraic: bool = False  # it needs no order, and so works on complex numbers too
     announce: Callable[..., None] | None = None  # like `action`, but before any rule has acted
     assumes: str = ""  # in words, what it takes as true besides its operands
 

@@ -13,7 +13,7 @@ from stepcheck.meaning.context import Context, differential_of
 from stepcheck.prove.algebra import equal, signs
 from stepcheck.prove.calculus import closed_form
 from stepcheck.scripts.layout import arranged, linear_combination
-from stepcheck.symbolic import ConversionError, from_sympy, to_sympy
+from stepcheck.symbolic import ConversionError, from_sympy, to_sympy, with_unit
 from stepcheck.terms import Call, Symbol, Term, compare, free_symbols, subterms
 
 _SIMPLE_RATIO = 12  # operations, up to which one normal density is written as a multiple of another
@@ -95,7 +95,9 @@ class _Simplifier:
 
     def _tree(self, form: Any) -> Term:
         parts = {mask: part for part, mask in self.masks.items()}
-        return arranged(write_out(from_sympy(form), {**parts, **self.unnamed_gap}))
+        return arranged(
+            write_out(with_unit(from_sympy(form), self.assumptions), {**parts, **self.unnamed_gap})
+        )
 
     def _one_tail(self, term: Term) -> Term:
         """Where both `N(d)` and `N(-d)` occur, keep the first."""

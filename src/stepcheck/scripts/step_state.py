@@ -24,6 +24,7 @@ from stepcheck.prove import quick_proof
 from stepcheck.prove.algebra import equal
 from stepcheck.prove.calculus import closed_form
 from stepcheck.prove.calculus.domains import granted
+from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.scripts.errors import MissingLink, RuleError
 from stepcheck.scripts.facts import forced_value, require_no_tie, slopes_holding_fixed
 from stepcheck.scripts.ledger import Ledger
@@ -224,7 +225,15 @@ class StepState(Ledger):
             self.change_all(lambda term: write_out(term, {atom: value}))
         self.facts.append(equation)
         # The fact holds only where it is defined, whether or not the step mentions its value.
-        self.assumptions += tuple(c for c in granted(value) if not is_evident(c, self.assumptions))
+        unreal = ComplexLetters(self.assumptions)
+        domain = (
+            c
+            for c in granted(value)
+            if not unreal.occur_in(c) or getattr(c, "operator", "") == "!="
+        )
+        self.assumptions += tuple(c for c in domain if not is_evident(c, self.assumptions))
+        if pivot != explicit(equation) and unreal.occur_in(value) and not unreal.occur_in(atom):
+            self.blind_spot = f"${self.context.show(atom)}$ is real, and was given a complex value"
 
     def _names_a_point(self, name: Term, value: Term) -> bool:
         """Whether `K = F` says where a partial derivative by `F` is taken, or makes `K` vary."""
@@ -274,7 +283,8 @@ class StepState(Ledger):
     def change_all(self, change: Change) -> None:
         """Like `rewrite`, and the assumptions too."""
         self.rewrite(change)
-        self.assumptions = tuple(map(change, self.assumptions))
+        facts = self.assumptions
+        self.assumptions = tuple(f if isinstance(f, terms.Declared) else change(f) for f in facts)
 
     def _match(self, printed: Relation, derived: Relation) -> None:
         if self._is_known(derived):

@@ -12,6 +12,7 @@ from stepcheck.scripts.judging import judged
 from stepcheck.scripts.lone_claims import against_rivals, as_verified
 from stepcheck.scripts.printed import Lead
 from stepcheck.scripts.setting import Setting
+from stepcheck.scripts.statements import is_equation
 from stepcheck.terms import Term
 from stepcheck.workers import LimitExceeded, decide_by, run
 
@@ -31,7 +32,10 @@ def verdict_on(
             judgement = decide_by(against_rivals, *question, timeout=timeout)
         if judgement.verdict is first.verdict and _is_worth_inferring(setting, first, argument):
             second = decide_by(as_verified, setting, tree if lead.term else stated, timeout=timeout)
-            if _is_better(second, first, applied=bool(argument) or setting.names_no_rule):
+            doubts = second.reason is Reason.CONTEXT and _assumes_equations(setting)
+            if (refuted and doubts) or _is_better(
+                second, first, applied=bool(argument) or setting.names_no_rule
+            ):
                 judgement = second
                 if argument and not first.verdict.accepted:
                     argument = replace(argument, claims=(), witnesses=())
@@ -63,11 +67,20 @@ def _by_rules(
     return judgement, argument
 
 
+def _assumes_equations(setting: Setting) -> bool:
+    """The rules take an assumed equation at one point, and `verify` for all that it says."""
+    return (
+        setting.names_no_rule
+        and not setting.premises
+        and any(map(is_equation, setting.assumptions))
+    )
+
+
 def _is_worth_inferring(setting: Setting, first: Judgement, argument: Argument | None) -> bool:
     if setting.premises is None or first.reason in (Reason.PROOF, Reason.LIMIT):
         return False
     if first.verdict is Verdict.REFUTED:
-        return bool(setting.premises)
+        return bool(setting.premises) or _assumes_equations(setting)
     if first.verdict.accepted:
         return bool(setting.premises) and setting.names_no_rule
     if first.reason is not Reason.CONTEXT and any(rule.asks_more for rule in setting.rules):

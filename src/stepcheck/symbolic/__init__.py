@@ -4,7 +4,7 @@ SymPy forgets domains as it builds, so what comes back over the bridge is only a
 """
 
 from stepcheck.symbolic.errors import ConversionError
-from stepcheck.symbolic.from_sympy import assumptions_of, from_sympy
+from stepcheck.symbolic.from_sympy import assumptions_of, from_sympy, with_unit
 from stepcheck.symbolic.to_sympy import to_sympy
 
-__all__ = ["ConversionError", "assumptions_of", "from_sympy", "to_sympy"]
+__all__ = ["ConversionError", "assumptions_of", "from_sympy", "to_sympy", "with_unit"]

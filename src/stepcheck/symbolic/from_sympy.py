@@ -1,6 +1,7 @@
 """A SymPy object as a tree, laid out as a person would write it."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +12,7 @@ from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
 from stepcheck.latex.vocabulary import GREEK
 from stepcheck.symbolic.errors import ConversionError
+from stepcheck.symbolic.to_sympy import COMPLEX_FUNCTIONS
 from stepcheck.terms import INFINITY, PI, E, Symbol, Term, as_term, call, compare, product
 
 _FUNCTION_NAMES = {row.readings.sympy_name: name for name, row in FUNCTIONS.items()}
@@ -27,6 +29,21 @@ _FLAGS: dict[str, terms.Comparison] = {
     "nonpositive": "<=",
     "nonzero": "!=",
 }
+
+
+def with_unit(term: Term, assumptions: Iterable[Term]) -> Term:
+    """SymPy's imaginary unit under the letter that is declared for it. Raises if none is."""
+    declared = (fact for fact in assumptions if isinstance(fact, terms.Declared))
+    unit = next((fact.subject for fact in declared if fact.sort == "imaginary unit"), None)
+
+    def named(node: Term) -> Term:
+        if not isinstance(node, terms.Operation):
+            return node
+        if unit is None:
+            raise ConversionError("its answer is not real")
+        return unit if node.name == "unit" else node
+
+    return terms.rewrite(term, named)
 
 
 def from_sympy(expression: Any) -> Term:
@@ -68,9 +85,14 @@ def assumptions_of(expression: Any) -> tuple[Term, ...]:
     for symbol in sorted(expression.free_symbols, key=str):
         if not isinstance(symbol, sympy.Symbol):
             continue
-        if symbol.is_real is False:
-            raise ConversionError(f"{symbol} is not real")
         name = _symbol(symbol)
+        if symbol.is_complex and not symbol.is_real:
+            facts.append(terms.Declared(name, "complex"))
+            facts += [compare(terms.Operation("real part", (name,)), "=", 0)] * bool(
+                symbol.is_imaginary
+            )
+        elif symbol.is_real is False:
+            raise ConversionError(f"{symbol} is no finite number")
         if symbol.is_integer:
             facts.append(terms.Member(name, "integers"))
         if symbol.is_even or symbol.is_odd:
@@ -104,10 +126,11 @@ def _atom(atom: Any) -> Term:
         return -size if value < 0 else size
     constants = {sympy.pi: PI, sympy.E: E, sympy.oo: INFINITY, -sympy.oo: -INFINITY}
     constants[sympy.EulerGamma] = call("euler_gamma")
+    constants[sympy.I] = terms.Operation("unit", ())
     if atom in (sympy.true, sympy.false):
         return compare(0, "=" if atom is sympy.true else "!=", 0)
     if atom not in constants:
-        raise ConversionError(f"{atom} is not a real number that stepcheck knows")
+        raise ConversionError(f"{atom} is not a number that stepcheck knows")
     return constants[atom]
 
 
@@ -143,6 +166,9 @@ def _function(expression: Any) -> Term:
     if kind == "hyper" and (row := f"hyp{len(given[0])}f{len(given[1])}") in FUNCTIONS:
         return call(row, *map(from_sympy, (*given[0], *given[1], given[2])))
     arguments = tuple(map(from_sympy, given))
+    for operation, function in COMPLEX_FUNCTIONS.items():
+        if isinstance(expression, function):
+            return terms.Operation(operation, arguments)
     if kind == "Heaviside":
         return call("heaviside", arguments[0])
     if isinstance(expression, AppliedUndef) and not expression.is_integer:

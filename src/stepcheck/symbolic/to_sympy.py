@@ -26,12 +26,18 @@ _CONNECTIVES = {
     "implies": sympy.Implies,
     "iff": sympy.Equivalent,
 }
+COMPLEX_FUNCTIONS = {
+    "conjugate": sympy.conjugate,
+    "real part": sympy.re,
+    "imaginary part": sympy.im,
+    "argument": sympy.arg,
+}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _SIGNS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
 
 
 def to_sympy(term: Term, assumptions: Iterable[Term] = ()) -> Any:
-    """Symbols are real, and carry what the assumptions say outright of their sign or kind."""
+    """Symbols are real unless declared, and carry what the assumptions say of their sign."""
     flags: dict[Symbol, dict[str, bool]] = {}
     for assumption in assumptions:
         for part in conjuncts(assumption):
@@ -46,6 +52,8 @@ def to_sympy(term: Term, assumptions: Iterable[Term] = ()) -> Any:
 def _flag(fact: Term) -> tuple[Symbol, str] | None:
     if isinstance(fact, terms.Member) and isinstance(fact.element, Symbol):
         return fact.element, "integer" if fact.domain == "integers" else "real"
+    if isinstance(fact, terms.Declared) and fact.sort in ("complex", "imaginary unit"):
+        return Symbol(getattr(fact.subject, "name", "")), fact.sort
     if not isinstance(fact, terms.Relation):
         return None
     operator: str = fact.operator
@@ -70,7 +78,10 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
         case terms.Number(value):
             return sympy.Rational(value.numerator, value.denominator)
         case terms.Symbol(name):
-            return sympy.Symbol(name, **{"real": True, **flags.get(term, {})})
+            own = flags.get(term, {})
+            if "imaginary unit" in own:
+                return sympy.I
+            return sympy.Symbol(name, **{"complex" if "complex" in own else "real": True, **own})
         case terms.Constant(name):
             return _CONSTANTS[name]
         case terms.Add(parts):
@@ -86,7 +97,9 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
         case terms.Call(name, arguments):
             return FUNCTIONS[name].sympy(sympy, *map(convert, arguments))
         case terms.Apply(name, arguments, orders):
-            return _application(name, [convert(argument) for argument in arguments], orders)
+            kind = "complex" if "complex" in flags.get(Symbol(name), ()) else "real"
+            function = sympy.Function(name, **{kind: True})
+            return _application(function, [convert(argument) for argument in arguments], orders)
         case terms.Indexed(name, indices):
             return sympy.IndexedBase(sympy.Symbol(name, real=True))[tuple(map(convert, indices))]
         case terms.Derivative(body, variable, order):
@@ -109,6 +122,10 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
             return _CONNECTIVES[connective](*map(convert, operands))
         case terms.Relation(operator):
             raise ConversionError(f"SymPy has no form for {operator}")
+        case terms.Operation("unit"):
+            return sympy.I
+        case terms.Operation(name, (operand,)) if name in COMPLEX_FUNCTIONS:
+            return COMPLEX_FUNCTIONS[name](convert(operand))
         case terms.Operation(name):
             raise ConversionError(f"the {name} is no operation on real numbers")
         case terms.Extremum() | terms.PlusMinus() | terms.Dots() | terms.Declared():
@@ -117,8 +134,7 @@ def _convert(term: Term, flags: dict[Symbol, dict[str, bool]]) -> Any:
             assert_never(term)
 
 
-def _application(name: str, arguments: list[Any], orders: tuple[int, ...]) -> Any:
-    function = sympy.Function(name, real=True)
+def _application(function: Any, arguments: list[Any], orders: tuple[int, ...]) -> Any:
     if not any(orders):
         return function(*arguments)
     if all(argument.is_Symbol for argument in arguments) and len({*arguments}) == len(arguments):

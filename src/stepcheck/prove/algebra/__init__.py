@@ -15,6 +15,7 @@ from stepcheck.prove.algebra.inequalities import Inequalities
 from stepcheck.prove.algebra.prover import Prover
 from stepcheck.prove.algebra.signsets import ANY, members
 from stepcheck.prove.algebra.translate import Translator
+from stepcheck.prove.sorts import ComplexLetters, for_real_letters
 from stepcheck.terms import Term, compare
 
 __all__ = ["equal", "normalise", "prove", "signs"]
@@ -27,9 +28,11 @@ _FAILURES = (GiveUp, Impossible, RecursionError)
 
 def prove(claim: Claim, shared_budget: Budget | None = None) -> str | None:
     """The name of an exact argument for the claim, or None if none was found."""
+    if (real := for_real_letters(claim)) is None:
+        return None
     try:
         with drawn(_PROOF_BUDGET, shared_budget) as budget:
-            method = Prover(budget).prove(claim.statement, claim.assumptions)
+            method = Prover(budget).prove(real.statement, real.assumptions)
     except _FAILURES:
         return None
     return None if method == VACUOUS else method
@@ -43,6 +46,15 @@ def signs(
     term: Term, assumptions: Iterable[Term] = (), shared_budget: Budget | None = None
 ) -> frozenset[int]:
     """Those of -1, 0 and 1 that could not be ruled out as the sign of the term."""
+
+    unreal = ComplexLetters(assumptions)
+    assumptions = unreal.facts
+    if unreal.occur_in(term):
+        factors = unreal.real_factors(term)
+        vanishes = factors is None or any(
+            0 in signs(f, assumptions, shared_budget) for f in factors
+        )
+        return frozenset((-1, 0, 1) if vanishes else (-1, 1))
 
     def find(translator: Translator, _: Hypotheses) -> int:
         return Inequalities(translator.facts).signs(translator.value(term))
@@ -63,8 +75,11 @@ def normalise(
     def rewrite(translator: Translator, _: Hypotheses) -> Term:
         return express(translator.facts, translator.value(term))
 
+    unreal = ComplexLetters(assumptions)
+    if not unreal.is_single_valued(term):
+        return term
     try:
         with drawn(_PROOF_BUDGET, shared_budget) as budget:
-            return Prover(budget).within(tuple(assumptions), rewrite)
+            return Prover(budget).within(unreal.facts, rewrite)
     except _FAILURES:
         return term

@@ -9,6 +9,7 @@ from stepcheck.prove.calculus.facts import OutOfWork, ProofState, Unproved
 from stepcheck.prove.calculus.integrals.definite import gaussian
 from stepcheck.prove.calculus.operators import Evaluation, renamed
 from stepcheck.prove.calculus.reduction import premises, prove
+from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.terms import Integral, Term
 
 __all__ = ["closed_form", "gaussian_integral", "prove"]
@@ -32,7 +33,9 @@ def gaussian_integral(integral: Integral, assumptions: Iterable[Term] = ()) -> T
 
 def closed_form(term: Term, assumptions: Iterable[Term] = ()) -> Term | None:
     """The term with every integral, sum, product, limit and derivative worked out, or None."""
-    facts = where_defined(term, premises(tuple(assumptions), ProofState()))
+    if (unreal := ComplexLetters(assumptions)).occur_in(term):
+        return None
+    facts = where_defined(term, premises(unreal.facts, ProofState()))
     try:
         value = Evaluation().side(term, facts)
     except OutOfWork:

@@ -8,7 +8,7 @@ from sympy.integrals.rationaltools import ratint
 from sympy.integrals.risch import risch_integrate
 
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved
-from stepcheck.symbolic import from_sympy, to_sympy
+from stepcheck.symbolic import from_sympy, to_sympy, with_unit
 from stepcheck.terms import Call, Symbol, Term, call, rewrite
 
 
@@ -21,7 +21,7 @@ def proposed_antiderivative(body: Term, variable: Symbol, facts: KnownFacts) -> 
             guess = risch_integrate(function, x)
         if guess.has(sympy.Integral):
             raise Unproved
-        return rewrite(from_sympy(guess), _real_logarithm)
+        return rewrite(with_unit(from_sympy(guess), ()), _real_logarithm)
     except Exception as error:  # SymPy fails in many ways, and each only means no guess
         raise Unproved from error
 

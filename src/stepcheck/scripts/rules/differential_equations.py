@@ -23,18 +23,23 @@ _NOT_UNIQUE = "the equation may have other solutions that meet the conditions"
 
 def solves(*equations: Formula) -> Rule:
     """The printed formula, `V = ...`, leaves no residual in these equations and conditions."""
-    return Rule(f"it solves {mentions(equations)}", _solves, (equations,))
+    return Rule(f"it solves {mentions(equations)}", _solves, (equations,), is_algebraic=True)
 
 
 def solve_ode(equation: Formula, *conditions: Formula, constants: Formula = ()) -> Rule:
     """Solve for the unknown function, from conditions such as `B(0) = 0` or with constants."""
     reason = f"solve {mention(equation)}" + (f" with {mentions(conditions)}" if conditions else "")
-    return Rule(reason, _solve_ode, (equation, conditions, listed(constants)))
+    return Rule(reason, _solve_ode, (equation, conditions, listed(constants)), is_algebraic=True)
 
 
 def integrate(equation: Formula, variable: Formula, *, constant: Formula) -> Rule:
     """A first integral: the printed equation, less its constant, differentiates to this one."""
-    return Rule(f"integrate {mention(equation)}", _integrate, (equation, variable, constant))
+    return Rule(
+        f"integrate {mention(equation)}",
+        _integrate,
+        (equation, variable, constant),
+        is_algebraic=True,
+    )
 
 
 def _with_solution(statement: Term, function: Apply, value: Term) -> Term:

@@ -26,13 +26,26 @@ from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substit
 def using(*facts: Formula) -> Rule:
     """The step follows from these. Naming steps or formulas in `by` is short for this rule."""
     reason = f"by {mentions(facts)}"
-    return Rule(reason, _using, (facts,), ends_with_facts=True, only_facts=True, premises=1)
+    return Rule(
+        reason,
+        _using,
+        (facts,),
+        ends_with_facts=True,
+        only_facts=True,
+        premises=1,
+        is_algebraic=True,
+    )
 
 
 def rearrange(source: Formula) -> Rule:
     """The same equation up to a factor that cannot vanish, or an equivalent inequality."""
     return Rule(
-        f"rearrange {mention(source)}", _substitute, (source, ()), premises=2, asks_more=True
+        f"rearrange {mention(source)}",
+        _substitute,
+        (source, ()),
+        premises=2,
+        asks_more=True,
+        is_algebraic=True,
     )
 
 
@@ -40,13 +53,21 @@ def substitute_into(source: Formula, *equations: Formula) -> Rule:
     """Put equations into the source, one after another."""
     reason = f"put {mentions(equations)} into {mention(source)}"
     return Rule(
-        reason, _substitute, (source, equations), ends_with_facts=True, premises=2, asks_more=True
+        reason,
+        _substitute,
+        (source, equations),
+        ends_with_facts=True,
+        premises=2,
+        asks_more=True,
+        is_algebraic=True,
     )
 
 
 def at(source: Formula, *values: Formula) -> Rule:
     """Give variables of the source new values or names, all at once: `at(price, "t = 0")`."""
-    return Rule(f"{mention(source)} at {mentions(values)}", _at, (source, values))
+    return Rule(
+        f"{mention(source)} at {mentions(values)}", _at, (source, values), is_algebraic=True
+    )
 
 
 def solve(
@@ -62,12 +83,17 @@ def solve(
         reason = f"match the coefficients of {mentions(for_all)} in {mentions(equations)}"
     operands = equations, unknowns, where, for_all
     premises = 0 if where or for_all else 1
-    return Rule(reason, _solve, tuple(map(listed, operands)), premises=premises)
+    return Rule(reason, _solve, tuple(map(listed, operands)), premises=premises, is_algebraic=True)
 
 
 def complete_square(variable: Formula) -> Rule:
     """Write the side that the step starts from, or its exponents, as a square plus a constant."""
-    return Rule(f"complete the square in {mention(variable)}", _complete_square, (variable,))
+    return Rule(
+        f"complete the square in {mention(variable)}",
+        _complete_square,
+        (variable,),
+        is_algebraic=True,
+    )
 
 
 def to_do(why: str = "no rule has been chosen yet") -> Rule:

@@ -27,7 +27,7 @@ from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols
 
 def chain_rule(*maps: Formula) -> Rule:
     """Read the step with new variables, `x = ...`, and a new function, `C = K c`, in force."""
-    return Rule("chain rule", _chain_rule, (maps,), reads_first=True)
+    return Rule("chain rule", _chain_rule, (maps,), reads_first=True, is_algebraic=True)
 
 
 def change_variables(equation: Formula, *maps: Formula) -> Rule:
@@ -36,13 +36,13 @@ def change_variables(equation: Formula, *maps: Formula) -> Rule:
     The new variables must be an invertible function of the old.
     """
     reason = f"change variables in {mention(equation)}: {mentions(maps)}"
-    return Rule(reason, _change_variables, (equation, maps))
+    return Rule(reason, _change_variables, (equation, maps), is_algebraic=True)
 
 
 def ansatz(equation: Formula, form: Formula, *maps: Formula) -> Rule:
     """Try a form of solution, such as `W = \\tau^\\alpha f(\\eta)` with `\\eta = ...`."""
     reason = f"try {mention(form)} in {mention(equation)}"
-    return Rule(reason, _change_variables, (equation, (form, *maps)))
+    return Rule(reason, _change_variables, (equation, (form, *maps)), is_algebraic=True)
 
 
 def choose(constants: Formula, equation: Formula, *, to_remove: Formula) -> Rule:
@@ -126,7 +126,10 @@ def _chain_rule(work: StepState, maps: tuple[Operand, ...]) -> None:
     for new, value in change.forward.items():
         context = context.define(compare(new, "=", value))
     work.context = context
-    work.assumptions = tuple(map(context.resolve, work.assumptions))
+    facts = work.assumptions
+    work.assumptions = tuple(
+        f if isinstance(f, terms.Declared) else context.resolve(f) for f in facts
+    )
 
 
 def _takes(body: Term, variable: Symbol, defined: Container[str]) -> bool:

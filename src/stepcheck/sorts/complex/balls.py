@@ -161,7 +161,7 @@ class Evaluator:
         return any(_shows_pi(self.point.get(each, each)) for each in free_symbols(term))
 
     def _over_pi(self, term: Term) -> tuple[acb, acb]:
-        """The `a` and `b` of `a pi + b`, where `a` comes from the summands that show that factor."""
+        """The `a` and `b` of `a pi + b`, with `a` from the summands that show that factor."""
         match term:
             case terms.Constant("pi"):
                 return acb(1), acb(0)

@@ -145,7 +145,9 @@ class Splitter:
             options = [(call("atan", y / x), x, ">")] if x != ZERO else []
             options += [(PI / 2 - steep, y, ">"), (-PI / 2 - steep, y, "<"), (PI, x, "<")]
         conditions = tuple(compare(part, sign, 0) for _, part, sign in options)  # type: ignore[arg-type]
-        for (value, _, _), condition in zip(options, conditions, strict=True):
+        # The last option is for the negative axis, and holds only once the others have failed.
+        decisive = options if y == ZERO else options[:-1]
+        for (value, _, _), condition in zip(decisive, conditions, strict=False):
             if self._proves(condition):
                 return value
         return Cases(tuple(value for value, _, _ in options), conditions)
