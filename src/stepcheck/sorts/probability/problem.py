@@ -205,7 +205,7 @@ def _with_bearing_facts(problem: Problem) -> Problem:
     free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
     for node in (node for part in problem.parts for node in terms.subterms(part)):
         if isinstance(node, Apply) and Symbol(node.name) in variables:
-            bounds = [terms.compare(node.arguments[0], ">=", 0)]
+            bounds: list[Term] = [terms.compare(node.arguments[0], ">=", 0)]
         elif (
             isinstance(node, terms.Integral)
             and _is_path(node.body, model)
