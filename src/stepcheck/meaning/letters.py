@@ -27,7 +27,7 @@ _CONSTANTS = {
         r"\\pi\s*(_|\^\{?\*)|(?m:^)\s*\\pi\s*=\s*\\(text|mathrm)",
         r"\\(sin|cos|tan|zeta|Gamma|sqrt)|\d\s*\\pi|\\pi\s*(/|\}\s*\{)\s*\d",
     ),
-    "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^|\\l(n|og)"),
+    "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^(?!\s*\{?2\b)|\\l(n|og)"),
 }
 _MOST_DOUBTS = 3
 _PRIMED = re.compile(r"(\\[A-Za-z]+|[A-Za-z])'")
