@@ -2,7 +2,7 @@
 
 import pytest
 
-from stepcheck.claims import Claim, Reason, Verdict
+from stepcheck.claims import Claim, Verdict
 from stepcheck.evaluate import admissible_points, screen
 from stepcheck.judge import judge
 from stepcheck.latex import Notation, read
@@ -23,10 +23,7 @@ def claim(statement, *assumptions, name="z", sort="complex"):
         claim("i^2 = -1", name="i", sort="imaginary unit"),
     ],
 )
-def test_a_declared_name_is_declined(declined):
-    judgement = judge(declined)
-    assert (judgement.verdict, judgement.reason) == (Verdict.UNDECIDED, Reason.SORT)
-    assert judgement.method.endswith("are not checked yet")
+def test_the_real_search_declines_a_declared_name(declined):
     assert screen(declined) is None
     assert admissible_points(declined, 2) == []
 

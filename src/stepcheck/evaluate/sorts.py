@@ -10,14 +10,19 @@ from stepcheck.evaluate.ingredients import ingredients
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Apply,
+    Call,
     Declared,
+    Extremum,
     Indexed,
     Integral,
+    Limit,
     Operation,
     Sort,
     Term,
+    compare,
     conjuncts,
     free_symbols,
+    rational_value,
     subterms,
 )
 
@@ -78,13 +83,33 @@ def foreign_parts(claim: Claim) -> list[Declared | Operation]:
 def bearing(claim: Claim) -> Claim:
     """With only the assumptions that a chain of shared names links to the statement."""
     declarations, facts = _split(claim)
-    used = _linked(_names(claim.statement), facts)
+    used = _linked(
+        _names(claim.statement) | _complex_uses(claim.statement, declarations, facts), facts
+    )
     kept = [each for each in declarations if _meet(_declared_names(each), used)]
     # The sizes of a matrix and the parameters of a law have assumptions of their own.
     used = _linked(used.union(*(_names(p) for each in kept for p in each.parameters)), facts)
     kept = [each for each in declarations if _meet(_declared_names(each), used)]
     facts = [fact for fact in facts if _meet(_names(fact), used) or not _names(fact)]
     return Claim(claim.statement, (*kept, *facts))
+
+
+def _complex_uses(statement: Term, declarations: list[Declared], facts: list[Term]) -> set[_Name]:
+    """A complex letter bears on a limit in it, and the unit on the root of a negative number."""
+    nodes = list(subterms(statement))
+    moving = {node.variable for node in nodes if isinstance(node, Limit | Extremum)}
+    radicands = [n.arguments[0] for n in nodes if isinstance(n, Call) and n.name in ("sqrt", "ln")]
+    negative = any(
+        (rational_value(each) or 0) < 0 or compare(each, "<", 0) in facts for each in radicands
+    )
+    return set[_Name]().union(
+        *(
+            _names(each.subject)
+            for each in declarations
+            if (each.sort == "complex" and each.subject in moving)
+            or (each.sort == "imaginary unit" and negative)
+        )
+    )
 
 
 def _mentions_sorts(claim: Claim) -> bool:

@@ -4,17 +4,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from stepcheck.claims import Claim
-from stepcheck.meaning import chance, conventions, decimals, dots, imaginary, regions, transforms
+from stepcheck.meaning import chance, conventions, decimals, dots, regions, transforms
+from stepcheck.meaning.conjugates import on_real_letters
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess
+from stepcheck.meaning.matrices import has_matrices
 from stepcheck.meaning.regions import Region
 from stepcheck.meaning.understanding import Understanding, understand
-from stepcheck.terms import Declared, Relation, Symbol, Term, conjuncts, free_symbols, subterms
+from stepcheck.terms import Declared, Relation, Symbol, Term, conjuncts, subterms
 
 _MOST_NODES = 1200
-_LOWERED_HERE = ("random", "brownian", "imaginary unit")
+_LOWERED_HERE = ("random", "brownian")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,11 @@ class Interpretation:
     def claim_of(self, understood: Understanding) -> Claim:
         statement = self.statement(_as_link(understood))
         accepted = self.accepted(statement, understood)
+        if has_matrices(statement, accepted):  # which of its letters have signs is not known
+            return Claim(statement, tuple(accepted))
         signs = regions.sign_conditions(statement, self.region, accepted)
+        if self.context.declared("complex", "imaginary unit"):
+            signs = on_real_letters(signs, statement, self.context, self.region >= Region.POSITIVE)
         return Claim(statement, (*accepted, *signs))
 
     def understood(self, link: Term) -> Understanding:
@@ -66,9 +72,6 @@ class Interpretation:
             return decimals.within_rounding(link)
         if link.operator == "approx":
             link = Relation("=", link.left, link.right)
-        imaginary_units = {fact.subject for fact in self.context.declared("imaginary unit")}
-        if imaginary_units & free_symbols(link) - regions.counters(link):
-            link = imaginary.in_parts(link)
         if self.up_to_constant and self.variable:
             link = conventions.up_to_constant(link, self.variable)
         return chance.over_outcomes(link, self.random) if self.random else chance.as_unknowns(link)
@@ -86,7 +89,8 @@ class Interpretation:
             )
             found += stated
             if self.region >= Region.INDICES:
-                found += regions.index_conditions(statement, stated)
+                counts = regions.index_conditions(statement, stated)
+                found += on_real_letters(counts, statement, self.context, False)
         return list(dict.fromkeys(found))
 
     @cached_property
