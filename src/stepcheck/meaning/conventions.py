@@ -9,9 +9,13 @@ from stepcheck.terms import (
     PI,
     Call,
     Derivative,
+    E,
     Evaluated,
     Integral,
+    Multiply,
+    Negate,
     Number,
+    Power,
     Relation,
     Symbol,
     Term,
@@ -61,3 +65,13 @@ def with_boundary_terms(statement: Term) -> Term:
         return node
 
     return rewrite(statement, change) if integrals else statement
+
+
+def as_exponential(node: Term) -> Term:
+    """Beside a variable `e`, `e^{-t}` and `e^{at}` are still exponentials."""
+    match node:
+        case Power(Symbol("e"), Negate() | Multiply() as exponent) if node.span and free_symbols(
+            exponent
+        ):
+            return replace(node, base=E)
+    return node

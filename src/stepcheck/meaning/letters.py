@@ -237,7 +237,7 @@ class Letters:
             return bool(overall["call"] + overall["simple"]) or not local["bare"]
         if name in self.steps or (name == "N" and self.normal):
             return True
-        return local["simple"] > local["bare"] or ("number" in seen and not local["bare"])
+        return local["simple"] >= max(local["bare"], 1) or ("number" in seen and not local["bare"])
 
 
 def with_declared(notation: Notation, declared: Notation) -> Notation:

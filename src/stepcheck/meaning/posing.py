@@ -21,15 +21,9 @@ from stepcheck.meaning.matrices import with_shown_matrices
 from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.terms import (
     Apply,
-    E,
-    Multiply,
-    Negate,
-    Power,
     Symbol,
     Term,
     conjuncts,
-    free_symbols,
-    rewrite,
     subterms,
 )
 
@@ -111,19 +105,7 @@ class Posed:
             raise Unreadable(f"{place}{error}", error.scalar) from None
         if not is_statement(tree):
             raise Unreadable(f"{complaint}: it needs a relation such as = or >")
-        return (
-            rewrite(tree, _exponential)
-            if "e" in self.notation.plain and tree is not stated
-            else tree
-        )
-
-
-def _exponential(node: Term) -> Term:
-    """Beside a variable `e`, `e^{-t}` and `e^{at}` are still exponentials."""
-    match node:
-        case Power(Symbol("e"), Negate() | Multiply() as exponent) if free_symbols(exponent):
-            return replace(node, base=E)
-    return node
+        return tree
 
 
 def listed(formulas: object) -> list[Any]:

@@ -16,7 +16,7 @@ from stepcheck.meaning.assumed import with_definitions
 from stepcheck.meaning.conjugates import with_conjugates
 from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
-from stepcheck.meaning.conventions import with_boundary_terms
+from stepcheck.meaning.conventions import as_exponential, with_boundary_terms
 from stepcheck.meaning.coordinates import in_new_variables
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.dependence import with_functions
@@ -108,6 +108,8 @@ def understand(
     facts = [part for fact in context.assumptions for part in conjuncts(fact)]
     if Declared in map(type, facts):
         stated, facts = with_entries(stated, facts)
+    if "e" in context.notation.plain:
+        stated, facts = ([rewrite(p, as_exponential) for p in parts] for parts in (stated, facts))
     if not context.definitions and all(map(_is_plain, (*stated, *facts))):
         return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
