@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterable
 from stepcheck.documents.alarms.comparison import Features
 from stepcheck.documents.alarms.measures import idle_operators, one_sided, size_of, unsigned
 from stepcheck.documents.context import Statement, Study
-from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.repairs import Fix, Slip
 from stepcheck.terms import (
     ZERO,
@@ -123,12 +123,18 @@ def _undoes_notation(
         or (before.endswith("/") and after.startswith(("(", r"\left(")))
         # What is zero may be divided by anything.
         or (fix.kind in _FACTORS and ZERO in statement.terms)
-        # It makes a special case of the line, or a sum of something constant.
+        # It makes the line a special case, a sum of something constant, or circular.
         or (unknowns(printed.left) & unknowns(printed.right)) - unknowns(mended)
         or idle_operators(mended) > idle_operators(printed)
+        or _is_circular(mended) > _is_circular(printed)
         # It puts in a premise.
         or study.are_equated({*(old - new), *(new - old)}, statement.situation)
     )
+
+
+def _is_circular(line: Relation) -> bool:
+    """Whether a name is given in terms of itself."""
+    return is_name(line.left) and line.left in subterms(line.right)
 
 
 def _applications(line: Relation) -> set[Term]:

@@ -92,7 +92,7 @@ class Mender:
             within=within,
             symbols=sorted(symbols, key=lambda symbol: symbol.name),
             most=2,
-            dearest=min(math.ceil(2 * dearest) / 2, _DEAREST),
+            dearest=min(math.floor(2 * dearest) / 2, _DEAREST),
         )
         return [fix for fix in fixes if all(excerpt.edit(*change) for change in fix.changes)]
 

@@ -12,7 +12,7 @@ from stepcheck.documents.following.question import Line, Mending, Question
 from stepcheck.documents.following.unwritten import Unwritten
 from stepcheck.meaning.names import has_operator, is_name, unknowns
 from stepcheck.repairs import Slip
-from stepcheck.terms import Relation
+from stepcheck.terms import ZERO, Relation
 
 # What the lines after it and the judge could yet add.
 BEST_CASE = {"later line needs the fix": 1}
@@ -34,6 +34,7 @@ def of_mending(
     if not used:
         unmatched = one_sided(printed) - one_sided(mended)
     here, uncited = statement.situation, [each for each in used if not each.cited]
+    lettered = before != after or fix.kind is Slip.SYMBOL
     sides = equation.first, equation.last
     found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
     found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
@@ -55,6 +56,7 @@ def of_mending(
         "unwritten premise": any(isinstance(each.equation, Unwritten) for each in used),
         "later line needs the fix": question.only_algebra,
         "only a later line": question.only_algebra,
+        "mended by a zero": lettered and any(_sets_to_zero(each.equation) for each in used),
         "gains a letter": bool(used and after - before),
         "loses a letter": mending.loses_letter,
         "nothing left free": not mending.varies,
@@ -64,6 +66,11 @@ def of_mending(
         "constant side": not used and not all(map(unknowns, equation.terms)),
         "solving words": not used and found.features.get("solving words", 0),
     }
+
+
+def _sets_to_zero(premise: Equation) -> bool:
+    """With a letter that is 0, many a line becomes `0 = 0`."""
+    return ZERO in premise.terms and any(map(is_name, premise.terms))
 
 
 def _is_next_row(premise: Equation, line: Equation) -> bool:

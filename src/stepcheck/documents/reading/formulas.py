@@ -78,11 +78,11 @@ class Collector:
                 DEFINERS[text](text, self.stream, self.macros)
             elif text in _NUMBERING and (token.frozen or not self.macros.is_own(text)):
                 self._number(token)
-            elif text[0] == "\\" and self.macros.expands(token):
-                self._expand(token)
-            elif text in (r"\begin", r"\end"):
+            elif text in (r"\begin", r"\end"):  # whatever a journal's class has made of them
                 if self._environment_ends_it(token):
                     return
+            elif text[0] == "\\" and self.macros.expands(token):
+                self._expand(token)
             elif text in DROPPED_WITH_LENGTH and self.stream.accept("="):
                 self._keep(token)
             elif text == r"\ifmmode":

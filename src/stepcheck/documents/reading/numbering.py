@@ -10,6 +10,7 @@ COUNTER_COMMANDS |= {r"\refstepcounter": 0, r"\numberwithin": 1, r"\counterwithi
 COUNTER_COMMANDS |= {r"\counterwithout": 1}
 _SECTIONS = ("chapter", "section", "subsection")
 _WITH_CHAPTERS = re.compile("book|report|memoir|thesis|scrreprt")
+_INTERNAL = re.compile(r"\\@(arabic|alph|Alph)\s*\\c@([a-z]+)")  # as classes write `\arabic{..}`
 _PART = re.compile(r"\\the([a-z]+)|\\(arabic|alph|Alph)\{([a-z]+)\}|\\[A-Za-z]+|[{}\s]")
 
 
@@ -67,7 +68,8 @@ class Numbering:
 
     def printed(self, text: str) -> str:
         r"""A tag, with `\theequation` and the like written out."""
-        own = text.replace(r"\theequation", self.style) if self.style else text
+        style = _INTERNAL.sub(r"\\\1{\2}", self.style)
+        own = text.replace(r"\theequation", style) if style else text
         return _PART.sub(self._part, own.replace(r"\star", "*").replace(r"\ast", "*")).strip("$")
 
     def _part(self, found: re.Match[str]) -> str:
