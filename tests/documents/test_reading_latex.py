@@ -199,3 +199,10 @@ def test_a_misspelt_directive_names_the_right_one(tmp_path):
         2,
         "unknown directive 'asume'; did you mean 'assume'?",
     )
+
+
+def test_a_class_cannot_take_environments_away_or_garble_numbers(checked):
+    preamble = r"\def\begin{\begin} \def\theequation{A\@arabic\c@equation}"
+    display = r"\begin{equation} \begin{split} 1 + 1 &= 2 \end{split} \end{equation}"
+    (record,) = checked(f"{preamble} {display}").records
+    assert record.verdict.accepted and record.number == "(A1)"

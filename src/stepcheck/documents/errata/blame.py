@@ -29,7 +29,7 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.names import has_operator, unknowns
 from stepcheck.meaning.regions import domain_of
 from stepcheck.records import Finding
-from stepcheck.repairs import Fix, ToClaims
+from stepcheck.repairs import TYPICAL_COST, Fix, ToClaims
 from stepcheck.terms import Span, all_of
 
 _MOST_MEANINGS = 3
@@ -37,13 +37,14 @@ _AS_GOOD = 2.0  # how far behind the best a fix may be, for the neighbours to ch
 
 
 def likeliest(suspects: Iterable[Erratum]) -> Erratum | None:
-    """The first that is a finding, after which no more are sought; or else the nearest miss."""
-    misses = []
+    """The one with the greatest lead. None is sought after a finding with an everyday fix."""
+    found = []
     for suspect in suspects:
-        if suspect.finding:
-            return suspect
-        misses.append(suspect)
-    return max(misses, key=lambda each: each.comparison.lead, default=None)
+        found.append(suspect)
+        edit = suspect.comparison.evidence.features.get("edit", 0)
+        if suspect.finding and (suspect.echo or edit <= TYPICAL_COST):
+            break
+    return max(found, key=lambda each: each.comparison.lead, default=None)
 
 
 class SlipSearch:

@@ -16,7 +16,7 @@ from stepcheck.meaning.interpretation import Interpretation
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.records import Edit, Finding
-from stepcheck.repairs import Fix, Replacement, Slip, ToClaims, find_fixes
+from stepcheck.repairs import TYPICAL_COST, Fix, Replacement, Slip, ToClaims, find_fixes
 from stepcheck.repairs.differences import changes_between
 from stepcheck.terms import (
     Call,
@@ -33,6 +33,7 @@ from stepcheck.terms import (
 PATIENCE = 4  # few links are suspects, so each may take this many time limits
 _LONGEST_MISCOPY = 8  # characters
 _CHEAPEST, _DEAREST = 1.0, 5.5  # of the edits that are searched for
+_INSERTING = 1.5  # an edit that is no everyday one writes new letters, which counts against it too
 _NEGATIVE_POWER = re.compile(r"\^\s*\{\s*-")
 
 
@@ -81,6 +82,8 @@ class Mender:
         """There is no search if no edit is as cheap as `dearest`."""
         if dearest < _CHEAPEST:
             return []
+        if dearest > TYPICAL_COST:
+            dearest = max(dearest - _INSERTING, TYPICAL_COST)
         terms = (term for term in self.links[0].statement.terms if isinstance(term, Term))
         values = (d.value for d in attempt.meaning.definitions if not d.parameters)
         symbols = frozenset[Symbol]().union(*map(free_symbols, (*terms, *values)))

@@ -35,13 +35,14 @@ def of_mending(
         unmatched = one_sided(printed) - one_sided(mended)
     here, uncited = statement.situation, [each for each in used if not each.cited]
     lettered = before != after or fix.kind is Slip.SYMBOL
+    is_next_row = any(_is_next_row(each.equation, equation) for each in used)
     sides = equation.first, equation.last
     found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
     found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
     found |= {"deriving words": 1, "supposing words": 0} if equation.is_implied else {}
     return found | {
         "has premises": bool(used),
-        "next row": any(_is_next_row(each.equation, equation) for each in used),
+        "next row": is_next_row,
         # By the ordinary rules, Itô's term looks like one too many.
         "stochastic differentials": (not used or fix.kind is Slip.EXTRA_TERM)
         and found.features.get("stochastic differentials", 0),
@@ -59,7 +60,7 @@ def of_mending(
         "mended by a zero": lettered and any(_sets_to_zero(each.equation) for each in used),
         "gains a letter": bool(used and after - before),
         "loses a letter": mending.loses_letter,
-        "nothing left free": not mending.varies,
+        "nothing left free": not (mending.varies or is_next_row),
         "edit under an operator": mending.sampled,
         "names a side": any(map(is_name, equation.terms)),
         "operator": not used and has_operator(printed),
