@@ -7,7 +7,7 @@ integrated over the linear form that it depends on, with the other atoms regress
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -135,17 +135,14 @@ class Gaussian:
         """With the value put in wherever the form stands."""
         if not self.is_random(term):
             return term
-        if form == {term: ONE}:
-            return value
-        if len(form) > 1 and not isinstance(term, terms.Logic | terms.Member):
+        if not isinstance(term, terms.Logic | terms.Member):
             linear = minus(term.left, term.right) if isinstance(term, terms.Relation) else term
-            if (found := self.form(linear)) and found[0] == form:
-                new = plus((value, found[1]))
-                return (
-                    terms.compare(new, term.operator, 0)
-                    if isinstance(term, terms.Relation)
-                    else new
-                )
+            own, constant = self.form(linear) or ({}, ZERO)
+            if own == form or (own.keys() == form.keys() and [*form.values()] == [ONE]):
+                new = plus((value if own == form else times(*own.values(), value), constant))
+                if isinstance(term, terms.Relation):
+                    return replace(term, left=new, right=ZERO)
+                return new
         if self.is_atom(term):
             return term
         return terms.map_children(term, lambda child: self.replaced(child, form, value))
