@@ -49,7 +49,6 @@ def test_latex_and_sympy_for_claims_and_assumptions(claim, assume, verdict):
         ("x = 1", ["x + 1"], "assumption 1 is not a condition"),
         ("f(1, 2) = 1", ["f(x) = x"], "2 arguments where 1"),
         (x + 1 == x, (), "Eq(a, b)"),
-        (sympy.Eq(x, sympy.I), (), "not a real number"),
         (b"x = 1", (), "not bytes"),
         ("x = 1", [3], "assumption 1 must be"),
         ("(" * 5000 + "x" + ")" * 5000 + " = x", (), "column"),

@@ -36,3 +36,5 @@ PARAMETERS = frozenset(
         r"\eta",
     )
 )
+# Those of Bernoulli, Catalan, Euler, Fibonacci and the like.
+NUMBER_FAMILIES = frozenset("ABCEFHLS")

@@ -29,10 +29,12 @@ from stepcheck.terms import (
 _CIRCULAR = named(lambda row: row.period)
 
 
-def in_degrees(term: Term) -> Term:
+def in_degrees(term: Term, least: int = 0) -> Term:
     def change(node: Term) -> Term:
         match node:
-            case Call(name, (Number() as angle,)) if name in _CIRCULAR:
+            case Call(name, (Number() as angle,)) if (
+                name in _CIRCULAR and abs(angle.value) >= least
+            ):
                 return Call(name, (angle * PI / 180,))
         return node
 

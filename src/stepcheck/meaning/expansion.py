@@ -123,7 +123,9 @@ class Expansion:
         """`v_y` beside `v = 2x`, and `a'` beside `a = 3`, are more likely names of their own."""
         letters = {*definition.parameters, *free_symbols(value)}
         if match.by_subscript:
-            stray = len(match.slopes) == 1 and match.slopes[0] not in letters
+            stray = not letters.issuperset(match.slopes) and (
+                len(match.slopes) == 1 or bool(definition.parameters)
+            )
         else:
             stray = bool(match.slopes) and not letters
         return stray and not self.guesses.takes(Guess.DERIVATIVES)

@@ -3,6 +3,7 @@ r"""`\Delta` and `\delta` before a letter: part of a name, a factor, or an opera
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from stepcheck.latex.name_parts import spelling_of
 from stepcheck.terms import (
     Divide,
     Multiply,
@@ -15,7 +16,7 @@ from stepcheck.terms import (
     subterms,
 )
 
-_DIFFERENCE, _VARIATION, _MATERIAL = Symbol(r"\Delta"), Symbol(r"\delta"), Symbol("D")
+_DIFFERENCE, _VARIATION = Symbol(r"\Delta"), Symbol(r"\delta")
 
 
 def with_named_increments(parts: Sequence[Term]) -> list[Term]:
@@ -42,9 +43,9 @@ def with_named_increments(parts: Sequence[Term]) -> list[Term]:
 def unread_increments(statement: Term, equations: Sequence[Term]) -> Iterator[str]:
     """The signs that were read as factors, but always stand as an operator would."""
     tied = frozenset[Symbol]().union(*map(free_symbols, equations))
-    for sign in sorted(
-        {_DIFFERENCE, _VARIATION, _MATERIAL} & free_symbols(statement) - tied, key=str
-    ):
+    signs = {each for each in free_symbols(statement) if spelling_of(each.name).stem == "D"}
+    signs |= {_DIFFERENCE, _VARIATION} & free_symbols(statement)
+    for sign in sorted(signs - tied, key=str):
         operands = _operands(sign, statement)
         if len(operands) < sum(node == sign for node in subterms(statement)):
             continue
@@ -53,7 +54,8 @@ def unread_increments(statement: Term, equations: Sequence[Term]) -> Iterator[st
         # The increment of a free letter is as good as a factor times that letter.
         derived = any(not isinstance(each, Symbol) or each in tied for each in operands)
         throughout = len({*operands}) > 1 and all(sign in subterms(s) for s in children(statement))
-        if is_slope or (derived and (sign == _DIFFERENCE or (sign == _VARIATION and throughout))):
+        marked = sign == _DIFFERENCE or sign.name.startswith("D_")
+        if is_slope or (derived and (marked or (sign == _VARIATION and throughout))):
             yield sign.name
 
 

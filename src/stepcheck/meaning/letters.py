@@ -165,7 +165,7 @@ class Letters:
         self.maps = {
             name for name in _BUILT_IN if re.search(rf"\{name}\s*(\\colon|:[^=])", formulas)
         }
-        self.steps = ("u", "H") if "Laplace" in prose else ()
+        self.steps: tuple[str, ...] = ("u", "H") if "Laplace" in prose else ()
 
     def note(self, scope: tuple[int, ...], uses: Sequence[Use]) -> None:
         for use in uses:
@@ -294,7 +294,11 @@ def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
         use._replace(whole=use.whole or (use.name in varying and use.shape == "number"))
         for use in uses
     ]
+    # The head of `v = at` says nothing against `v(t)`.
+    called = {use.name for use in uses if use.shape == "simple"}
+    uses = [use for use in uses if not (use.whole and use.shape == "bare" and use.name in called)]
     letters = Letters("", "")
+    letters.steps = ("u",)
     letters.note((), uses)
     choices = dict.fromkeys(frozenset(each.functions) for each in letters.notations((), uses, ""))
     return [

@@ -6,6 +6,8 @@ Each leaves two spellings independent that may be one thing, so a counterexample
 from collections.abc import Iterator, Sequence
 
 from stepcheck.latex import to_latex
+from stepcheck.latex.name_parts import spelling_of
+from stepcheck.latex.usual_letters import NUMBER_FAMILIES
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.increments import unread_increments
@@ -15,6 +17,7 @@ from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import (
     Apply,
     Differential,
+    Indexed,
     Multiply,
     Relation,
     Symbol,
@@ -31,6 +34,8 @@ def loose_ends(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
     equations = [fact for fact in facts if isinstance(fact, Relation) and fact.operator == "="]
     for name, base in _unread_derivatives(reading, facts, equations):
         yield f"${name}$ may be a derivative of ${base}$, whose arguments are not given"
+    yield from unrelated_spellings(reading, facts)
+    yield from _named_numbers(reading, facts)
     for name in _with_tied_arguments(reading, equations):
         yield f"an equation ties the variables of ${name}$, and which are its own is not given"
     for sign in unread_increments(reading.printed, equations):
@@ -43,6 +48,46 @@ def loose_ends(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
     for fact in equations if ordinary and operators(reading.printed) else ():
         if has_differentials(fact) and any(map(has_differentials, reading.claim.assumptions)):
             yield f"which letters of ${to_latex(fact)}$ are independent is not given"
+
+
+def unrelated_spellings(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
+    r"""A name that nothing is said of, beside a formula for another spelling of its letter.
+
+    Such are `x_+` beside `x_\pm`, `E_q` beside `E_p`, and `\varepsilon` beside `\epsilon`.
+    """
+    nodes = (
+        node
+        for part in (reading.claim.statement, *reading.claim.assumptions)
+        for node in subterms(part)
+    )
+    sequences = {node.name for node in nodes if isinstance(node, Indexed)}
+    spoken = frozenset[str]().union(*map(unknowns, facts), reading.context.notation.plain)
+    equations = (fact for fact in facts if isinstance(fact, Relation) and fact.operator == "=")
+    heads = (
+        node
+        for fact in equations
+        for node in subterms(fact)
+        if isinstance(node, Symbol | Apply) and node is fact.left
+    )
+    defined = [spelling_of(head.name) for head in heads]
+    printed = unknowns(reading.printed)
+    for own in map(spelling_of, sorted(unknowns(reading.claim.statement) & printed - spoken)):
+        for other in defined if own.family not in sequences and own.subscript != "0" else ():
+            numbered = own.subscript.isdigit() and other.subscript.isdigit()
+            if own.stem.replace("var", "") == other.stem.replace("var", "") and not numbered:
+                yield f"how ${own.name}$ is related to ${other.name}$ is not known"
+
+
+def _named_numbers(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
+    """`B_2` or `C(5,2)`, in a claim with no other letters, is some well-known number."""
+    names = [node for node in subterms(reading.printed) if isinstance(node, Symbol | Apply)]
+    spelled = [spelling_of(node.name) for node in names]
+    for own in (each for each in spelled if "[" in each.subscript):
+        yield f"what ${own.name}$ stands for is not known"
+    pairs = zip(names, spelled, strict=True)
+    numbered = all(own.subscript.isdigit() or len(children(node)) > 1 for node, own in pairs)
+    if names and numbered and not facts and {own.stem for own in spelled} <= NUMBER_FAMILIES:
+        yield f"${to_latex(names[0])}$ may be a well-known number"
 
 
 def forced_constants(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:

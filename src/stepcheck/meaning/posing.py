@@ -14,6 +14,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared, signature_of
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.differentials import has_differentials
+from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.laws import with_densities, with_stated_law
 from stepcheck.meaning.letters import lone_notations, uses_in
@@ -86,6 +87,8 @@ class Posed:
 
     def understood(self, unusual: frozenset[Guess] = frozenset()) -> Understanding:
         """Raises `Unreadable` or `Meaningless`."""
+        if isinstance(self.stated, str) and _has_stray_argument(self.stated, self.notation):
+            raise Meaningless("the bracket after a function may hold an argument or a factor")
         return understand(self.statement, self.context, self.premises, unusual=unusual)
 
     def claim(self, statement: Term) -> Claim:
@@ -106,6 +109,13 @@ class Posed:
         if not is_statement(tree):
             raise Unreadable(f"{complaint}: it needs a relation such as = or >")
         return tree
+
+
+def _has_stray_argument(text: str, notation: Notation) -> bool:
+    """`(f + g)(2)` or `f[2]`, which the reader takes for products."""
+    name = "|".join(re.escape(name) for name, own in notation.functions.items() if own)
+    combined = rf"\((?:(?:{name}|\\cdot)[-+/\s]*)+\)\s*\("
+    return bool(name and re.search(rf"(?<![\w}}])(?:{combined}|(?:{name})\[\w\])", text))
 
 
 def listed(formulas: object) -> list[Any]:

@@ -3,29 +3,26 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
 from typing import NamedTuple
 
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
-from stepcheck.functions import FUNCTIONS
 from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
-from stepcheck.latex.name_parts import indices_of, spelling_of
+from stepcheck.latex.name_parts import indices_of
 from stepcheck.latex.usual_letters import DEPENDENT
+from stepcheck.meaning.conventions import in_degrees
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.laws import is_about_chance, with_densities
-from stepcheck.meaning.letters import uses_in
-from stepcheck.meaning.loose_ends import forced_constants, loose_ends
+from stepcheck.meaning.loose_ends import forced_constants, loose_ends, unrelated_spellings
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.posing import Posed, Unreadable
-from stepcheck.meaning.regions import counters
-from stepcheck.meaning.spellings import is_usual_constant, letters_of
+from stepcheck.meaning.spellings import is_usual_constant
 from stepcheck.meaning.understanding import Understanding
+from stepcheck.meaning.well_known import well_known
 from stepcheck.terms import (
     ONE,
     PI,
     Apply,
     Call,
-    Declared,
     Derivative,
     E,
     Indexed,
@@ -40,9 +37,6 @@ from stepcheck.terms import (
     rewrite,
     subterms,
 )
-
-_MOST_CONVENTIONS = 8  # combinations of well-known functions
-_UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
 
 
 class Rival(NamedTuple):
@@ -90,6 +84,9 @@ def _doubt_of_refutation(
         if (rival.claim, rival.premises) in seen:
             continue
         seen.add((rival.claim, rival.premises))
+        if unknowns(rival.printed) - unknowns(usual.printed):
+            for doubt in unrelated_spellings(rival, _facts(posed)):
+                return doubt
         if (judgement := decide(rival)) and judgement.verdict is not Verdict.REFUTED:
             holds = "may hold" if judgement.reason is Reason.SORT else "holds"
             return f"it fails as usually read, but {holds} if {when}"
@@ -142,6 +139,8 @@ def rivals(posed: Posed, usual: Understanding) -> Iterator[Rival]:
 def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
     if (continuous := rewrite(posed.statement, _continuous_arccot)) != posed.statement:
         yield replace(posed, stated=continuous), r"arccot takes values from 0 to $\pi$"
+    if (angles := in_degrees(posed.statement, least=10)) != posed.statement:
+        yield replace(posed, stated=angles), "the angles are in degrees"
     for mean in _means(usual.claim):
         yield replace(posed, declared=posed.declared.assuming(mean)), f"${to_latex(mean)}$"
     if not isinstance(posed.stated, str):
@@ -153,7 +152,7 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
             if _equates_calls(readings[0][1]) and not _equates_calls(tree):
                 continue  # `u(x,t) = U(x - ct)` is no product
             yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
-    yield from _well_known(posed, usual)
+    yield from well_known(posed, usual)
     sides = {side for fact in posed.context.assumptions for side in children(fact)}
     for name in (name for constant, name in ((PI, r"\pi"), (E, "e")) if constant in sides):
         plain = replace(posed.notation, plain=posed.notation.plain | {name})
@@ -170,50 +169,6 @@ def _equates_calls(tree: Term) -> bool:
     return isinstance(tree, Relation) and all(isinstance(side, Apply) for side in children(tree))
 
 
-def _well_known(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, str]]:
-    """A special function under its usual letter, Euler's constant and the imaginary unit."""
-    notation = posed.notation
-    taken = {*notation.expectations, *notation.plain, *notation.labelled, *notation.known}
-    taken |= {*(name for name, own in notation.functions.items() if own)}
-    taken |= {"E", "H", "I", "P"} if notation.random else set()
-    assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
-    premised = frozenset[Symbol]().union(*map(free_symbols, posed.premises))
-    options: dict[str, dict[str, None]] = {}
-    for use in uses_in(posed.text):
-        letter = spelling_of(use.name).stem
-        if letter in taken or use.name in taken or Symbol(use.name) in assumed:
-            continue
-        for row in FUNCTIONS.values():
-            subscripts = row.subscripts
-            bare = subscripts == row.arity
-            fits = bare == (use.shape == "bare") and bool(subscripts) == (letter != use.name)
-            # On both sides, a letter is more likely a variable than a constant.
-            fits = fits and (row.arity != 0 or _is_on_one_side(Symbol(letter), posed.statement))
-            fits = fits and (bare or Symbol(use.name) not in premised)
-            if fits and letter in row.letters:
-                options.setdefault(letter, {})[row.name] = None
-    every = (dict(zip(options, rows, strict=True)) for rows in product(*options.values()))
-    single = ({letter: row} for letter, rows in options.items() for row in rows if len(options) > 1)
-    for known in islice((*islice(every, _MOST_CONVENTIONS), *single), 2 * _MOST_CONVENTIONS):
-        if known:
-            functions = {
-                n: own for n, own in notation.functions.items() if spelling_of(n).stem not in known
-            }
-            other = replace(notation, functions=functions, known={**notation.known, **known})
-            listed = " and ".join(f'"{letter} = {row}"' for letter, row in known.items())
-            yield posed.in_notation(other), f"you assume {listed}"
-    statement = usual.claim.statement
-    indices = (indices_of(name) or () for name in unknowns(posed.statement))
-    counting = {
-        *counters(statement),
-        *map(Symbol, letters_of([i for each in indices for i in each])),
-    }
-    for unit in map(Symbol, _UNITS):
-        if unit in free_symbols(statement) - assumed - counting:
-            context = posed.declared.assuming(Declared(unit, "imaginary unit"))
-            yield replace(posed, declared=context), f'you assume "{unit.name}^2 = -1"'
-
-
 def _means(claim: Claim) -> Iterator[Term]:
     r"""An undefined `\bar x` beside a sum over `x_i` as the mean. All such bars go together."""
     free = free_symbols(claim.statement).difference(*map(free_symbols, claim.assumptions))
@@ -226,10 +181,6 @@ def _means(claim: Claim) -> Iterator[Term]:
                 found.setdefault(bar, replace(node, body=member) / count)
     if found:
         yield all_of([Relation("=", bar, mean) for bar, mean in found.items()])
-
-
-def _is_on_one_side(letter: Symbol, statement: Term) -> bool:
-    return sum(letter in free_symbols(side) for side in children(statement)) == 1
 
 
 def _continuous_arccot(node: Term) -> Term:
