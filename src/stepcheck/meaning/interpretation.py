@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from stepcheck.claims import Claim
-from stepcheck.meaning import chance, conventions, decimals, dots, regions, transforms
+from stepcheck.meaning import conventions, decimals, dots, laws_guessed, regions, transforms
 from stepcheck.meaning.conjugates import on_real_letters
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition
@@ -16,7 +16,6 @@ from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.terms import Declared, Relation, Symbol, Term, conjuncts, subterms
 
 _MOST_NODES = 1200
-_LOWERED_HERE = ("random", "brownian")
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class Interpretation:
     degrees: bool = False
     count: int | None = None  # of the terms before dots
     random: frozenset[str] = frozenset()
+    convention: int = 0  # of the stated laws, if not the usual one
     rounded: bool = False
     unusual: frozenset[Guess] = frozenset()
 
@@ -44,6 +44,10 @@ class Interpretation:
     def claim_of(self, understood: Understanding) -> Claim:
         statement = self.statement(_as_link(understood))
         accepted = self.accepted(statement, understood)
+        if self.random:
+            return laws_guessed.guessed(
+                statement, accepted, self.random, self._defining, self.region
+            )
         if has_matrices(statement, accepted):  # which of its letters have signs is not known
             return Claim(statement, tuple(accepted))
         signs = regions.sign_conditions(statement, self.region, accepted)
@@ -57,7 +61,10 @@ class Interpretation:
         found = understand(printed, self._defining, unusual=self.unusual, variable=self.variable)
         if self.definitions and sum(1 for _ in subterms(found.claim.statement)) > _MOST_NODES:
             raise Meaningless("the definitions are too long to write out")
-        link = chance.with_known_laws(found.claim.statement, self.context)
+        found = replace(
+            found, claim=laws_guessed.with_known_laws(found.claim, self._defining, self.convention)
+        )
+        link = laws_guessed.with_joint_densities(found.claim.statement, self.random)
         if self.context.laplace:
             link = transforms.with_transforms(link, self.context.laplace)
         return replace(found, claim=replace(found.claim, statement=link))
@@ -74,12 +81,14 @@ class Interpretation:
             link = Relation("=", link.left, link.right)
         if self.up_to_constant and self.variable:
             link = conventions.up_to_constant(link, self.variable)
-        return chance.over_outcomes(link, self.random) if self.random else chance.as_unknowns(link)
+        if self.random:
+            return laws_guessed.with_joint_densities(link, self.random)
+        return laws_guessed.as_unknowns(link)
 
     def accepted(self, statement: Term, understood: Understanding) -> list[Term]:
         """The conditions that the text states or that go without saying."""
-        facts = understood.claim.assumptions
-        sorts = [f for f in facts if isinstance(f, Declared) and f.sort not in _LOWERED_HERE]
+        facts = [f for f in understood.claim.assumptions if not laws_guessed.is_chance(f)]
+        sorts = [f for f in facts if isinstance(f, Declared)]
         found = regions.relevant((f for f in facts if not isinstance(f, Declared)), statement)
         found += (*sorts, *regions.implied_conditions(statement))
         if self.region >= Region.STATED:
