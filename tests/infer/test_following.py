@@ -10,6 +10,66 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "an ansatz in plain letters": (
+        "w^2 = k/m",
+        ("w^2", "w"),
+        r"x = A\cos(w t); m\ddot x = -k x",
+        "A > 0; m > 0",
+    ),
+    "a power law": (
+        "p = 2/3",
+        ("2/3", "1/2"),
+        "a(t) = t^p; a(t) a'(t)^2 = C",
+        "a(t) = function; t > 0; C > 0",
+    ),
+    "separated variables": (
+        "T'(t) = -k^2 T(t)",
+        ("-k", "k"),
+        "u_t = u_{xx}; u(x,t) = X(x) T(t); X''(x) = -k^2 X(x)",
+        r"u(x,t) = function; X(x) = function; T(t) = function; X(x) \ne 0",
+    ),
+    "a recurrent inequality": (
+        r"e_n \le q^n",
+        ("q^n", "q^{n+1}"),
+        r"e_{n+1} \le q e_n; e_0 = 1",
+        f"e_n = sequence; {N}; q > 0",
+    ),
+    "steps of a monotone function": (
+        r"f(3) \ge f(0)",
+        (r"\ge", r"\le"),
+        r"f(x + 1) \ge f(x)",
+        "f(x) = function",
+    ),
+    "a backward recurrence": (
+        "V_n = F q^{n - M}",
+        ("n - M", "M - n"),
+        "V_{n+1} = q V_n; V_M = F",
+        rf"V_n = sequence; {N}; M \in \mathbb{{Z}}; n < M; q > 1",
+    ),
+    "an autoregression": (
+        r"x_n = q^n x_0 + \sum_{k=1}^n q^{n-k} z_k",
+        ("q^{n-k}", "q^k"),
+        "x_{n+1} = q x_n + z_{n+1}",
+        f"x_n = sequence; z_n = sequence; {N}; q > 0",
+    ),
+    "a potential": (
+        "f(x,y) = x^2 y + y",
+        ("x^2", "2 x^2"),
+        "f_x = 2 x y; f_y = x^2 + 1; f(0,0) = 0",
+        "f(x,y) = function",
+    ),
+    "a coefficient that is differentiated": (
+        "r(t) = a(t)^{-3 w}",
+        ("-3", "-2"),
+        r"r'(t) = -3 w \frac{a'(t)}{a(t)} r(t); a(0) = 1; r(0) = 1",
+        "a(t) = function; r(t) = function; a(t) > 0",
+    ),
+    "Euler's equation between two ends": (
+        "y(x) = x^2",
+        ("x^2", "3x - 2"),
+        "x^2 y''(x) = 2 y(x); y(1) = 1; y(2) = 4",
+        "y(x) = function; x > 0",
+    ),
     "a slope that vanishes everywhere": (
         "a = 1",
         ("1", "2"),

@@ -49,6 +49,9 @@ def test_what_does_not_follow_is_not_accepted(judged, claim, given, assume):
         (r"\mathbb{E}[X^2] \ge m^2", r"\mathbb{E}[X] = m", "X = random"),
         (r"\sum_{i=1}^n x_i^2 \ge n m^2", r"\sum_{i=1}^n x_i = n m", ""),
         ("x F_x + y F_y = F", "F(a x, a y) = a F(x,y)", "F(x,y) = function"),
+        (r"f(8x) \le 8 f(x)", r"f(2x) \le 2 f(x)", "f(x) = function"),
+        (r"a_n \ge a_0", r"a_{n+1} \ge a_n", r"a_n = sequence; n \ge 0"),
+        ("w^2 = 1", r"\ddot u_n = -u_n; u_n = \cos(n - w t)", "u_n = sequence"),
         ("f'(0) = 0", r"f(x) \ge 0; f(0) = 0", "f(x) = function"),
         ("y(1) > 0", "y'(t) = y(t)^2 + t; y(0) = 0", Y),
         ("y(t) > 0", "y'(t) = 1 + y(t)^2; y(0) = 0", f"{Y}; t > 0"),
@@ -79,6 +82,11 @@ def test_contradictory_premises_are_named_and_prove_nothing(judged, given, assum
     judgement = judged("w = w", given, assume)
     assert (judgement.verdict, judgement.reason) == (Verdict.UNDECIDED, Reason.NO_POINT)
     assert judgement.method.endswith(f"nothing meets {named}")
+
+
+def test_a_function_need_have_no_value_on_the_edge_of_its_range(judged):
+    judgement = judged("G(4) = 6", "G(x + 1) = x G(x); G(1) = 1", "G(x) = function; x > 0")
+    assert judgement.verdict is Verdict.PROVED
 
 
 def test_the_method_names_the_premises_that_were_needed_and_the_moves(judged):

@@ -1,12 +1,14 @@
 """Special cases of a problem, among which a model is easier to find."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, islice
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.formulas import split_terms, with_formula
+from stepcheck.infer.elimination import branches
+from stepcheck.infer.formulas import matched, split_terms, with_formula
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.instances import (
     canonical,
@@ -15,7 +17,9 @@ from stepcheck.infer.inversion import degree
 from stepcheck.infer.opaque import opaque_parts
 from stepcheck.infer.problem import (
     Fact,
+    OutOfReach,
     Problem,
+    Use,
     by_name,
     gap,
     is_equation,
@@ -23,6 +27,7 @@ from stepcheck.infer.problem import (
     symbols_of,
 )
 from stepcheck.infer.randomness import random_letters
+from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (
     Apply,
@@ -40,6 +45,7 @@ from stepcheck.terms import (
 )
 
 _MOST_COEFFICIENTS = 24
+_MOST_BRANCHES = 3
 _MOST_MODES = 5
 _DEGREES = (1, 2, 3, 4)
 
@@ -53,6 +59,11 @@ def special_cases(problem: Problem) -> Iterator[Problem]:
         if not is_sequence(use.name):
             heads[use.name] = Apply(use.name, own, (0,) * len(own))
     yield from _short_sums(problem)
+    yield from _with_necessary_values(problem)
+    # A made-up function must meet an assumption about it everywhere, as it must a premise.
+    assumed = frozenset((Use("", "as assumed"),))
+    facts = (replace(f, uses=f.uses or assumed) if f.variables else f for f in problem.facts)
+    problem = replace(problem, facts=tuple(facts))
     yield from _two_outcomes(problem)
     yield from _separated(problem, heads)
     if integrated := {use.name for part in opaque_parts(problem) for use in applications(part)}:
@@ -68,6 +79,22 @@ def special_cases(problem: Problem) -> Iterator[Problem]:
 def with_value(problem: Problem, letter: Symbol, value: Term) -> Problem:
     problem = problem.rewritten(lambda statement: substitute(statement, {letter: value}))
     return problem.with_facts((Fact(compare(letter, "=", value)),))
+
+
+def _with_necessary_values(problem: Problem) -> Iterator[Problem]:
+    """Terms such as `t^p` and `t^2` can cancel only once `p` has the value that it must have."""
+    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    if not any(is_plain(law.statement) for law in laws):
+        return
+    variables = frozenset(variable for law in laws for variable in law.variables)
+    needed = [f for f in matched(problem).facts if is_plain(f.statement) and not f.variables]
+    with suppress(OutOfReach):
+        for branch in islice(branches(needed, variables), _MOST_BRANCHES):
+            special = problem
+            for pivot in branch.pivots:
+                if variables.isdisjoint(free_symbols(pivot.letter + pivot.value)):
+                    special = with_value(special, pivot.letter, pivot.value)
+            yield from (special,) if special is not problem else ()
 
 
 def _short_sums(problem: Problem) -> Iterator[Problem]:
@@ -88,10 +115,22 @@ def _short_sums(problem: Problem) -> Iterator[Problem]:
     for size in (2, 3) if sums else ():
         special = problem
         for count in counts:
-            if any(count in fact.variables for fact in problem.facts):
+            place = {count: as_term(size)}
+            if not any(count in fact.variables for fact in problem.facts):
+                special = with_value(special, count, place[count])
+            elif _is_free_index(count, problem) and Ranges(problem).admit(place, True):
+                uses = special.uses | {Use("", f"it fails at ${count.name} = {size}$")}
+                special = replace(
+                    special, conclusion=substitute(special.conclusion, place), uses=uses
+                )
+            else:
                 return
-            special = with_value(special, count, as_term(size))
         yield special.rewritten(lambda statement: rewrite(statement, unrolled))
+
+
+def _is_free_index(index: Symbol, problem: Problem) -> bool:
+    """Whether no premise speaks of one value of it alone."""
+    return index not in symbols_of(f.statement for f in problem.facts if f.uses and not f.variables)
 
 
 def _two_outcomes(problem: Problem) -> Iterator[Problem]:

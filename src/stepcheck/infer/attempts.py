@@ -46,6 +46,14 @@ def by_argument(argument: uniqueness.Argument) -> Answer | None:
     with suppress(OutOfReach):
         for part in argument.parts:
             answers.append(from_consequences(part))
+            if (
+                not answers[-1].accepted
+                and not answers[1:]
+                and any(o[1:] for o in part.own.values())
+            ):
+                # With several variables, the start is itself integrated along the next one.
+                inner = map(by_argument, uniqueness.arguments(part))
+                answers[-1] = next(filter(None, inner), answers[-1])
             if not answers[-1].accepted:
                 return None
         judgement = weakest(answer.judgement for answer in answers).reworded(argument.name)

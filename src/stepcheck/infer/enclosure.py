@@ -16,7 +16,7 @@ from stepcheck.infer.region import Conditions, domain, is_rough
 from stepcheck.judge import judge
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.algebra.hypotheses import negation
-from stepcheck.terms import Symbol, Term, as_term, compare, free_symbols, substitute
+from stepcheck.terms import Relation, Symbol, Term, as_term, compare, free_symbols, substitute
 
 _PLACES = 10**8
 _SEEDS = 3
@@ -63,7 +63,10 @@ def around_root(branch: Branch, claim: Claim) -> Judgement | None:
 def _enclosed(zero: Term, conditions: tuple[Term, ...], claim: Claim, seed: int) -> _Root | None:
     letters = symbols_of((claim.statement, *claim.assumptions))
     points = Points()
-    rough = points.find(claim.assumptions, letters, seed)
+    against = negation(claim.statement)
+    is_bound = isinstance(against, Relation) and against.operator[0] in "<>"
+    conditions += (against,) if is_bound and seed else ()
+    rough = points.find((*claim.assumptions, *conditions), letters, seed)
     for letter in by_name(free_symbols(zero)) if rough else ():
         assert rough is not None
         values = {

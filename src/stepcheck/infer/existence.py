@@ -146,10 +146,19 @@ def _at_one_place(problem: Problem) -> Iterator[Problem]:
     ground = tuple(fact for fact in problem.facts if not fact.variables)
     if kinds == {True}:
         yield from _stretches(replace(problem, facts=(*ground, *laws)), equations)
+    elif any(map(_ties_places, laws)):
+        return
     elif not equations and not any(any(u.orders) for s in laws for u in uses_in(s.statement)):
         yield instantiated(replace(problem, facts=(*ground, *strict)), surely=False)
     elif kinds == {False}:
         yield from _taylor_coefficients(replace(problem, facts=ground), strict, equations)
+
+
+def _ties_places(law: Fact) -> bool:
+    """Whether it relates a function at two moving places, so that its instances form chains."""
+    moving = (use for use in applications(law.statement) if free_symbols(use) & {*law.variables})
+    places = {(use.name, use.arguments) for use in moving}
+    return len(places) > len(dict(places))
 
 
 def _strictly(law: Fact) -> Fact:
@@ -232,7 +241,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     laws = [fact for fact in problem.facts if fact.variables]
     members = [use for law in laws for use in applications(law.statement)]
     indices = {variable for law in laws for variable in law.variables}
-    if not equations:
+    if not equations and not any(map(_ties_places, laws)):
         yield instantiated(problem, surely=False)
         return
     if len(indices) != 1 or any(use.arguments[1:] for use in members):
@@ -241,7 +250,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     if any(offset(use.arguments[0])[0] != index for use in members):
         return
     shifts = [offset(use.arguments[0])[1] for use in members]
-    minors = [*leading_minors(equations, [*map(last_members, equations)])]
+    minors = [*leading_minors(equations, [*map(last_members, equations)])] if equations else [ONE]
     if not minors:
         return
     solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors), variables=(index,))
@@ -262,7 +271,9 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     reach, first = int(max(shifts) - min(shifts)), Ranges(problem).first(index)
     families = bases([problem.conclusion, *ground])
     # An inequality at a general index may hold because of all the members before it.
-    if families <= {ZERO} or (len(families) == 1 and is_equation(problem.conclusion)):
+    if families <= {ZERO} or (
+        len(families) == 1 and (is_equation(problem.conclusion) or not equations)
+    ):
         yield instantiated(problem, reach, surely=False)
         return
     if bases(ground) - {ZERO} or bases([problem.conclusion]) - {ZERO, index}:

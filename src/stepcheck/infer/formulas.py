@@ -150,7 +150,11 @@ def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
             move = f"for every ${variable.name}$"
             facts = [rest.moved(compare(zero, "=", 0), move) for zero in zeros]
             problem = with_formulas(problem.with_facts(facts))
-        elif fact.uses and (same := _of_one_sign(fact.statement, variable, Ranges(problem))):
+        elif (
+            fact.uses
+            and (sufficient or not Ranges(problem).bounds_on(variable))
+            and (same := _of_one_sign(fact.statement, variable))
+        ):
             problem = problem.with_facts((rest.moved(same, f"for every ${variable.name}$"),))
         else:
             is_shown = not fact.uses or Ranges(problem).known.show(fact.statement)
@@ -159,12 +163,12 @@ def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
     return problem
 
 
-def _of_one_sign(bound: Term, variable: Symbol, ranges: Ranges) -> Term | None:
+def _of_one_sign(bound: Term, variable: Symbol) -> Term | None:
     """What an inequality of at most the second degree says, if it holds on the whole line."""
     if not isinstance(bound, Relation) or bound.operator not in ("<", "<=", ">", ">="):
         return None
     excess = gap(bound) if bound.operator[0] == ">" else -gap(bound)
-    if ranges.bounds_on(variable) or degree(excess, variable) not in (1, 2):
+    if degree(excess, variable) not in (1, 2):
         return None
     c, b, twice_a = quadratic_parts(excess, variable)
     margin = 2 * twice_a * c - b**2
@@ -185,6 +189,10 @@ def _coefficients(zero: Term, variable: Symbol, ranges: Ranges, sufficient: bool
     factors = ranges.known.factors(zero)
     if factors is None:
         return []
+
+    separated = [f for f in factors if variable not in free_symbols(f) and applications(f)]
+    if sufficient and separated:
+        return [product(separated)]
 
     def may_vanish(factor: Term) -> bool:
         zeros = _expansion(factor, variable, ranges, False) if factors[1:] else ()

@@ -107,7 +107,7 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
     highest = orders(targets)
     places: list[list[Place]] = [[{}] if law in general else [] for law in laws]
     windows = _windows(targets, reach)
-    seen = {(use.name, use.arguments) for use in targets}
+    seen = {*map(_key, targets)}
     pending = [(use, 0) for use in targets]
     for target, depth in pending:
         for law, known in zip(laws, places, strict=True):
@@ -121,13 +121,21 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
                 uses = uses_in(substitute(law.statement, place))
                 if not all(_is_within(use, windows) for use in uses):
                     continue
+                # A function need have no value on the edge of its range, unless one is spoken of.
+                own = (_key(use) for use in uses if use.name == target.name)
+                if (
+                    surely
+                    and not seen.issuperset(own)
+                    and not ranges.admit(place, False, edge=False)
+                ):
+                    continue
                 known.append(place)
                 if sum(map(len, places)) > _MOST_INSTANCES:
                     raise OutOfReach("the premises are needed at too many places")
                 for use in uses:
-                    key = use.name, tuple(map(canonical, use.arguments))
-                    if key not in seen and (depth < reach or is_sequence(use.name)):
-                        seen.add(key)
+                    goes_on = depth < reach or is_sequence(use.name) or _lies_between(use, targets)
+                    if goes_on and _key(use) not in seen:
+                        seen.add(_key(use))
                         pending.append((use, depth + 1))
     for law, known in zip(laws, places, strict=True):
         lacking = (
@@ -136,6 +144,20 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
         for slope in prolonged(law, max(lacking, default=0) + reach, ranges):
             ground += [at_place(slope, place) for place in known]
     return replace(problem, facts=tuple(ground))
+
+
+def _key(use: Apply) -> tuple[str, tuple[Term, ...]]:
+    return use.name, tuple(map(canonical, use.arguments))
+
+
+def _lies_between(use: Apply, targets: Iterable[Apply]) -> bool:
+    """Whether it is a whole number of steps above one of the targets, and below another."""
+    if len(use.arguments) != 1:
+        return False
+    base, shift = offset(use.arguments[0])
+    places = (offset(other.arguments[0]) for other in targets if other.name == use.name)
+    steps = [at - shift for other, at in places if other == base and (at - shift).denominator == 1]
+    return min(steps, default=0) < 0 < max(steps, default=0)
 
 
 def orders(uses: Iterable[Apply]) -> dict[str, int]:

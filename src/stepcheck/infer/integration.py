@@ -130,7 +130,7 @@ def _second_order(
     rates: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
 ) -> tuple[Term, list[Term]] | None:
     if any(variable in free_symbols(rate) for rate in rates):
-        return None
+        return _equidimensional(rates, forcing, variable, ranges)
     middle = normalise(rates[1] / 2)
     square = normalise(middle**2 + rates[0])
     signs, decay = ranges.known.signs(square), call("exp", middle * variable)
@@ -153,6 +153,20 @@ def _second_order(
         bend = differentiate(slope, variable)
         particular = normalise((bend - rates[1] * slope - forcing) / rates[0])
     return particular, basis
+
+
+def _equidimensional(
+    rates: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+) -> tuple[Term, list[Term]] | None:
+    """Euler's equation has constant coefficients in the logarithm of its variable."""
+    scaled = (rates[0] * variable**2, rates[1] * variable + 1, forcing * variable**2)
+    *steady, force = map(normalise, scaled)
+    if variable in symbols_of((*steady, force)) or not ranges.known.show(compare(variable, ">", 0)):
+        return None
+    if (found := _second_order(steady, force, variable, ranges)) is None:
+        return None
+    back = {variable: call("ln", variable)}
+    return substitute(found[0], back), [substitute(each, back) for each in found[1]]
 
 
 def _primitive(term: Term, variable: Symbol, ranges: Ranges) -> Term | None:
@@ -194,8 +208,7 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
     if max(shifts) not in (1, 2) or index in free_symbols(total((a, b, c, rest))):
         return
     # Only a recurrence that holds at all its members' indices gives them all by one formula.
-    lowest = min(at for _, at in places)
-    if not ranges.is_infinite(index) or not all(
+    if ranges.has_gap(index) or not all(
         known.show(compare(x, "!=", 0)) for x in (c, b if a == ZERO else a)
     ):
         return
@@ -221,7 +234,10 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
         use: substitute(formula, {index: use.arguments[0]}) for use in uses
     }
     is_covered = all(
-        ranges.admit({index: use.arguments[0] - lowest}, free_symbols(use) <= free_symbols(each))
+        any(
+            ranges.admit({index: use.arguments[0] - at}, free_symbols(use) <= free_symbols(each))
+            for _, at in places
+        )
         for each in problem.statements
         for use in applications(each)
         if use.name == uses[0].name

@@ -87,7 +87,7 @@ def periodic_roots(zero: Term, letter: Symbol, turns: Symbol) -> Roots | None:
     found = None if contains(outer, letter) else roots(outer, height)
     if not found or not inner or any(contains(x, letter) for x in inner):
         return None
-    angles: list[Term] = [call(f"a{wave.name}", value) for value in found.values]
+    angles: list[Term] = [call(f"a{wave.name}", normalise(value)) for value in found.values]
     if wave.name != "tan":
         angles += [PI - angle if wave.name == "sin" else -angle for angle in angles]
     period = PI if wave.name == "tan" else 2 * PI

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.instances import canonical
+from stepcheck.infer.instances import canonical, offset
 from stepcheck.terms import ONE, Integral, Sum, Term, as_term, free_symbols, product, rational_value
 
 _MOST_TERMS = 64
@@ -42,6 +42,9 @@ def distributed(term: Term, varies: Callable[[Term], bool]) -> list[tuple[Term, 
             below = distributed(bottom, varies)
             c, part = below[0] if len(below) == 1 else (ONE, bottom)
             factors = [distributed(top, varies), [(1 / c, ONE if part == ONE else 1 / part)]]
+        case terms.Power(base, exponent) if not varies(base) and offset(exponent)[1] in range(1, 9):
+            rest, steps = offset(exponent)
+            return [(base**steps, base**rest)]
         case terms.Power(base, exponent) if rational_value(exponent) in range(
             2, _HIGHEST_POWER + 1
         ):

@@ -33,6 +33,7 @@ from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
     ZERO,
     Derivative,
+    Indexed,
     Logic,
     Symbol,
     Term,
@@ -80,7 +81,10 @@ def _loose_derivative(problem: Problem) -> str:
     for letter in by_name(x for x in letters if "dot{" in x.name or "'" in x.name):
         spelling = spelling_of(letter.name)
         has_slopes = any(any(f.orders) for s in problem.statements for f in applications(s))
-        if has_slopes and Symbol(replace(spelling, dots=0, primes=0).name) in letters:
+        bare = replace(spelling, dots=0, primes=0)
+        members = (n for s in problem.statements for n in terms.subterms(s) if type(n) is Indexed)
+        is_dotted = spelling.dots and any(member.name == bare.family for member in members)
+        if is_dotted or (has_slopes and Symbol(bare.name) in letters):
             return f"${letter.name}$ may be a derivative"
     return ""
 
@@ -205,7 +209,7 @@ def _quantified(problem: Problem, reading: Reading) -> Problem:
     facts = []
     for fact in problem.facts:
         statement = fact.statement
-        variables, found = _variables(statement, problem.own), definition(fact)
+        variables, found = _variables(statement, problem.own) or fact.variables, definition(fact)
         is_name = found and found[0] not in variables and not reading.constant_names
         matters = reading.stationary_points and not wanted.isdisjoint(variables)
         at_a_point = is_name or (matters and _is_stationary(statement, closed))

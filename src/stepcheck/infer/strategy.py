@@ -117,6 +117,7 @@ class _Question:
             yield self._contradiction(answer)
             return
         is_exact = all(map(is_plain, stated.statements)) and not answer.problem.doubt
+        is_exact = is_exact and not any(fact.variables for fact in stated.facts)
         if not answer.accepted and not is_exact:
             yield self._open(answer)
             answer = self._about_functions(stated, problem, answer)
@@ -218,6 +219,10 @@ class _Question:
         with suppress(OutOfReach):
             if (answer := from_consequences(problem, reach=1)).accepted:
                 return answer
+        # More equations have a closed form once the signs of their parameters are known.
+        narrow = None if solves else integration.general_solutions(_positive(matched(problem)))
+        if narrow and not self.solving and (found := in_a_model(narrow)):
+            return found
         if direct := as_it_stands(problem):
             return direct
         if solves:
@@ -327,6 +332,12 @@ class _Question:
                 yield self._open(Answer(judgement, problem))
             else:
                 yield judgement
+
+
+def _positive(problem: Problem) -> Problem:
+    laws = [fact for fact in problem.facts if fact.variables]
+    letters = symbols_of(f.statement for f in laws) - {x for f in laws for x in f.variables}
+    return problem.with_facts(Fact(compare(letter, ">", 0)) for letter in by_name(letters))
 
 
 def _told(judgement: Judgement, problem: Problem) -> Answer:

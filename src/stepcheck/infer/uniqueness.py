@@ -51,7 +51,8 @@ class Argument:
 
 
 def arguments(problem: Problem) -> Iterator[Argument]:
-    laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
+    general = [fact for fact in problem.facts if fact.variables]
+    laws = [fact for fact in general if is_equation(fact.statement)]
     # A variable that another premise pins down cannot be varied in the conclusion alone.
     pinned = symbols_of(
         fact.statement
@@ -59,11 +60,11 @@ def arguments(problem: Problem) -> Iterator[Argument]:
         if not fact.variables and is_equation(fact.statement)
     )
     ranges = Ranges(problem)
-    variables = {variable for law in laws for variable in law.variables}
+    variables = {variable for law in general for variable in law.variables}
     for variable in by_name((variables - pinned) & free_symbols(problem.conclusion)):
         if ranges.is_whole(variable):
-            yield from _induction(problem, laws, variable, ranges)
-        elif all(map(is_equation, conjuncts(problem.conclusion))):
+            yield from _induction(problem, general, variable, ranges)
+        elif laws and all(map(is_equation, conjuncts(problem.conclusion))):
             yield from _invariance(problem, laws, variable, ranges)
 
 
@@ -184,6 +185,12 @@ def _regularity(
         return None
     # A function that is never differentiated is a coefficient.
     highest = {name: order for name, order in orders(uses).items() if order}
+    if len(laws) < len(highest):
+        # So are those that the equations leave free, which the conclusion does not solve for.
+        solved = {link.left.name for link in links if isinstance(link.left, Apply)}
+        highest = {name: order for name, order in highest.items() if name in solved}
+        if len(highest) != len(laws):
+            return None
     unknowns = [use for use in uses if use.name in highest]
     leaders = [
         {use: ONE for use in applications(law.statement) if use.orders[0] == highest.get(use.name)}
@@ -193,11 +200,7 @@ def _regularity(
     is_linear = all(_is_linear(law, unknowns) for law in laws)
     subjects = {use.name for use in claimed if not any(use.orders)}
     # Without linearity, a function that the conclusion leaves out could feed it unseen.
-    if (
-        minor is None
-        or len(laws) < len(highest)
-        or not (is_linear or len(highest) == 1 or subjects >= highest.keys())
-    ):
+    if minor is None or not (is_linear or len(highest) == 1 or subjects >= highest.keys()):
         return None
     if not all(_is_linear(law, list(row)) for law, row in zip(laws, leaders, strict=True)):
         return None

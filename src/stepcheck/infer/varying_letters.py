@@ -92,7 +92,12 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     for place, fact in enumerate(problem.facts):
         statement, uses = taker.carried_out(fact.statement, place)
         is_local = _is_first_order_condition(fact.statement, defined)
-        facts.append(Fact(statement, fact.uses and fact.uses | uses, local=is_local))
+        throughout = _differential_equation(fact.statement, formulas, problem.conclusion)
+        for variable in throughout:
+            known, more = {f.name: f for f in formulas if f.place != place}, set(uses)
+            statement = _written_out(statement, variable, known, more, always=False)
+            uses = frozenset(more)
+        facts.append(Fact(statement, fact.uses and fact.uses | uses, throughout, is_local))
     conclusion, uses = taker.carried_out(problem.conclusion, len(facts))
     facts += map(Fact, taker.ranges)
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
@@ -226,6 +231,23 @@ def _is_first_order_condition(statement: Term, defined: set[Symbol]) -> bool:
         case Relation("=", Derivative(body, variable), right):
             return body in defined and right == ZERO and variable.name not in ("t", r"\tau")
     return False
+
+
+def _differential_equation(
+    statement: Term, formulas: list[_Formula], conclusion: Term
+) -> tuple[Symbol, ...]:
+    """The variables of an equation of motion, or of higher order, that an ansatz is put into."""
+    slopes = {node for node in subterms(statement) if isinstance(node, Derivative)}
+    bodies, variables = {*map(_innermost, slopes)}, {node.variable for node in slopes}
+    names = {f.name for f in formulas if bodies <= {f.name, f.body} and free_symbols(f.body)}
+    if not slopes or not is_equation(statement) or len(names) != 1:
+        return ()
+    is_higher = any(node.order != ONE or isinstance(node.body, Derivative) for node in slopes)
+    bare = write_out(statement, dict.fromkeys(slopes, ZERO))
+    relates_two = len(slopes) + len(names & free_symbols(bare)) > 1
+    is_law = relates_two and (is_higher or Symbol("t") in variables)
+    is_wanted = not (variables | names).isdisjoint(free_symbols(conclusion))
+    return tuple(by_name(variables)) if is_law and not is_wanted else ()
 
 
 def _innermost(node: Term) -> Term:
