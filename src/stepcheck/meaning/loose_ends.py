@@ -6,13 +6,13 @@ Each leaves two spellings independent that may be one thing, so a counterexample
 from collections.abc import Iterator, Sequence
 
 from stepcheck.latex import to_latex
-from stepcheck.latex.name_parts import spelling_of
-from stepcheck.latex.usual_letters import NUMBER_FAMILIES
+from stepcheck.latex.name_parts import indices_of, spelling_of
+from stepcheck.latex.usual_letters import INDICES, NUMBER_FAMILIES
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.increments import unread_increments
 from stepcheck.meaning.names import operator_variables, unknowns
-from stepcheck.meaning.spellings import derived_from, is_by_subscript, is_usual_constant
+from stepcheck.meaning.spellings import derived_from, is_by_subscript, is_usual_constant, letters_of
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.terms import (
     Apply,
@@ -73,7 +73,9 @@ def unrelated_spellings(reading: Understanding, facts: Sequence[Term]) -> Iterat
     printed = unknowns(reading.printed)
     for own in map(spelling_of, sorted(unknowns(reading.claim.statement) & printed - spoken)):
         for other in defined if own.family not in sequences and own.subscript != "0" else ():
+            mine, theirs = (letters_of(indices_of(each.name) or ()) for each in (own, other))
             numbered = own.subscript.isdigit() and other.subscript.isdigit()
+            numbered = numbered or (bool(mine) and mine == theirs <= INDICES)
             if own.stem.replace("var", "") == other.stem.replace("var", "") and not numbered:
                 yield f"how ${own.name}$ is related to ${other.name}$ is not known"
 
