@@ -11,6 +11,7 @@ _FORMS = {
     "conjugate": r"\overline{{{0}}}",
     "real part": r"\Re({0})",
     "imaginary part": r"\Im({0})",
+    "modulus": r"\left|{0}\right|",
     "argument": r"\arg({0})",
 }
 COMPLEX_OPERATIONS = (*_FORMS, "circle", "once round")

@@ -31,7 +31,7 @@ from stepcheck.terms import (
 )
 
 _UPRIGHT = {r"\mathrm{i}": "i", r"\mathrm{j}": "j", r"\imath": "i", r"\jmath": "j"}
-_REAL_VALUED = ("real part", "imaginary part", "argument", "abs")
+_REAL_VALUED = ("real part", "imaginary part", "argument", "modulus", "abs")
 
 
 def with_conjugates(stated: Sequence[Term], context: Context) -> tuple[list[Term], Context]:
@@ -56,6 +56,11 @@ def with_conjugates(stated: Sequence[Term], context: Context) -> tuple[list[Term
     return parts, replace(context, assumptions=assumptions, definitions=definitions)
 
 
+def complex_names(context: Context, premises: Iterable[Term]) -> frozenset[str]:
+    """Those that are declared so, and those that an equation gives a complex value."""
+    return frozenset(_ComplexNames(context, premises).names)
+
+
 class _ComplexNames:
     def __init__(self, context: Context, premises: Iterable[Term]) -> None:
         def subjects(facts: Iterable[Term]) -> set[str]:
@@ -63,6 +68,7 @@ class _ComplexNames:
 
         self.units = subjects(context.declared("imaginary unit"))
         self.matrices = subjects(context.declared("matrix"))
+        self.has_no_other_sort = not context.declared("matrix", "field", "random", "brownian")
         self.names = subjects(context.declared("complex"))
         self.own = {each.key for each in context.definitions.values()}
         pairs = [(each.name, each.value) for each in context.definitions.values()]
@@ -82,6 +88,10 @@ class _ComplexNames:
         if isinstance(term, Declared):
             return term
         term = map_children(term, self.resolved)
+        if isinstance(term, Call) and term.name == "abs" and self.has_no_other_sort:
+            # The rules for a real absolute value, such as its derivative, must pass it by.
+            is_modulus = self.is_complex(term.arguments[0])
+            return Operation("modulus", term.arguments, span=term.span) if is_modulus else term
         if not isinstance(term, Named) or term.name in self.own:
             return term
         if isinstance(term, Symbol) and _UPRIGHT.get(term.name) in self.units:

@@ -3,7 +3,7 @@
 A chart only proposes points: the search still tests each against every assumption.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import TypeAlias
 
@@ -13,7 +13,9 @@ from stepcheck.sorts.complex.formulas import (
     UNIT,
     conjugate,
     exp,
+    exponent_of,
     imaginary_part,
+    ln,
     real_part,
     whole,
 )
@@ -86,6 +88,11 @@ def _solutions(gap: Term, letter: Symbol, is_complex: bool) -> list[Term]:
         ):
             turn = exp(2 * PI * UNIT * count / node.exponent)
             return [root ** (1 / node.exponent) * turn for root in _through(node, gap, letter)]
+        if inverses := _inverses(node, count):
+            inner = children(node)[-1]
+            values = (inverse(v) for v in _through(node, gap, letter) for inverse in inverses)
+            if found := [root for value in values for root in _roots(inner - value, letter)]:
+                return found
         if isinstance(node, terms.Call) and node.name == "abs":
             for size in _through(node, gap, letter):
                 if found := _roots(node.arguments[0] - size * turned, letter):
@@ -96,6 +103,18 @@ def _solutions(gap: Term, letter: Symbol, is_complex: bool) -> list[Term]:
     found += (share + UNIT * value for value in _through(imaginary_part(letter), gap, letter))
     angles = _through(Operation("argument", (letter,)), gap, letter)
     return [*found, *(share**2 * exp(UNIT * angle) for angle in angles)]
+
+
+def _inverses(node: Term, count: Symbol) -> list[Callable[[Term], Term]]:
+    """The branches of the inverse of an exponential, a sine or a cosine, `count` turns on."""
+    turns = 2 * PI * count
+    if children(node) and exponent_of(node) is not None:
+        return [lambda v: ln(v) + UNIT * turns]
+    if isinstance(node, terms.Call) and node.name == "cos":
+        return [lambda v: turns + call("acos", v), lambda v: turns - call("acos", v)]
+    if isinstance(node, terms.Call) and node.name == "sin":
+        return [lambda v: turns + call("asin", v), lambda v: turns + PI - call("asin", v)]
+    return []
 
 
 def _through(part: Term, gap: Term, letter: Symbol) -> list[Term]:

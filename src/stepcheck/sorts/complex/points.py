@@ -128,7 +128,7 @@ class Points:
         return [each for each in values if not facts or self.admits({letter: each}, facts)]
 
     def _special(self, letter: Symbol) -> Iterator[Term]:
-        edges = sorted({edge for size in self._thresholds for edge in (size, -size)})
+        edges = sorted({edge for size in self.thresholds for edge in (size, -size)})
         if self.is_integer(letter):
             near = {int(edge) + step for edge in edges for step in (-1, 0, 1, 2)}
             yield from (as_term(each) for each in sorted(near) if as_term(each) not in _INTEGERS)
@@ -136,6 +136,7 @@ class Points:
         sizes = [*(edge + step for edge in edges for step in (0, _NEAR, -_NEAR))]
         sizes += ((one + other) / 2 for one, other in itertools.pairwise(edges))
         sizes += (sign * Fraction(size) for size in _SIZES for sign in (1, -1))
+        sizes += (2 * edges[0], 2 * edges[-1])
         yield from (*map(as_term, dict.fromkeys(sizes)), *_ANGLES)
         if self.is_complex(letter):
             yield from (UNIT * PI, -(UNIT * PI), 2 * PI * UNIT)
@@ -143,7 +144,7 @@ class Points:
             yield from (number(size, side) for size in sizes for side in (_NEAR, -_NEAR))
 
     @cached_property
-    def _thresholds(self) -> list[Fraction]:
+    def thresholds(self) -> list[Fraction]:
         """The numbers in the assumptions, and then the largest ones in the statement."""
 
         def sizes(*parts: Term) -> list[Fraction]:

@@ -5,6 +5,7 @@ each integral runs over a real variable.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -150,6 +151,13 @@ def problem_of(claim: Claim) -> Problem:
     return replace(problem, statement=statement, facts=tuple(facts))
 
 
+def written_plainly(statement: Term, units: Sequence[Term], problem: Problem) -> Term:
+    """One more statement in the problem's form, but with no definition put in."""
+    values = {unit: UNIT for unit in units if isinstance(unit, Symbol)}
+    plain = with_slopes(_unmasked(_masked(substitute(statement, values))), problem.is_complex)
+    return rewrite(plain, lambda node: _over_reals(node, problem))
+
+
 def _name(term: Term) -> str:
     return term.name if isinstance(term, Symbol) else ""
 
@@ -172,7 +180,12 @@ def _masked(term: Term) -> Term:
 def _unmasked(term: Term) -> Term:
     def unmask(node: Term) -> Term:
         if isinstance(node, Apply) and node.name.startswith(_MASK):
-            return Operation(node.name.removeprefix(_MASK), node.arguments)
+            name = node.name.removeprefix(_MASK)
+            return (
+                Call("abs", node.arguments)
+                if name == "modulus"
+                else Operation(name, node.arguments)
+            )
         return node
 
     return rewrite(term, unmask)

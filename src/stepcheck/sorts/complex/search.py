@@ -21,6 +21,7 @@ from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols, sub
 _BITS, _COSTLY_BITS, _CLOSEST_BITS = 133, 56, 1500  # to which sides must match
 _MOST_CALLS = 30_000  # of integrands and summands
 _FEWEST_POINTS = 3
+_STEPS = (0.5, 1, 3, 7)  # between classes of size, with the numbers that the claim mentions
 
 
 class Status(Enum):
@@ -223,17 +224,19 @@ class Search:
 
     def _places(self, point: Point, watched: Sequence[Term]) -> set[Hashable]:
         found: set[Hashable] = set()
+        steps = sorted({*_STEPS, *(float(each) for each in self.sources[0].thresholds if each)})
         with ctx.workprec(64), suppress(Undefined, Unclear):
             at = Evaluator(point, self.bits, self.operators)
             for term in watched:
                 value = at.value(term)
-                moderate = value.is_zero() or 0.05 < abs(value) < 21
+                moderate = value.is_zero() or steps[0] / 10 < abs(value) < 3 * steps[-1]
                 if isinstance(term, Symbol) and not moderate:
                     return set()
                 signs = tuple((part > 0) - (part < 0) for part in (value.real, value.imag))
                 found.add((term, signs))
                 size = abs(value) if isinstance(term, Symbol) else abs(value.imag)
-                found.add((term, sum(size > step for step in (0.5, 1, 3, 7))))
+                own = steps if isinstance(term, Symbol) else _STEPS
+                found.add((term, sum(size > step for step in own)))
         return found
 
 
