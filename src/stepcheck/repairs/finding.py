@@ -9,7 +9,8 @@ from functools import partial
 from typing import Any
 
 from stepcheck.claims import Claim, Judgement, Verdict
-from stepcheck.latex import Notation
+from stepcheck.latex import Notation, read
+from stepcheck.meaning.laws import needs_laws
 from stepcheck.meaning.posing import Posed, plain, plain_premises, pose
 from stepcheck.repairs.differences import applied
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, ToClaims
@@ -162,6 +163,11 @@ def _claims(posed: Posed, tree: Term) -> list[Claim]:
 def _propose(request: Request) -> tuple[tuple[Claim, ...], list[Proposal]]:
     from stepcheck.repairs.best_first import propose  # only the workers need NumPy and the judge
 
+    claims = tuple(request.to_claims(read(request.text, request.notation)))
+    if any(map(needs_laws, claims)):
+        from stepcheck.repairs import probability
+
+        return claims, probability.propose(request, claims)
     return propose(request)
 
 
