@@ -29,6 +29,7 @@ from stepcheck.infer.attempts import (
     other_reading,
 )
 from stepcheck.infer.branch_claims import Answer
+from stepcheck.infer.complex import in_real_parts, retold
 from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.grounding import other_sorts, prepared
 from stepcheck.infer.model import Model
@@ -97,7 +98,10 @@ class _Question:
     def stages(self, deep: bool) -> Iterator[Judgement]:
         stated = posed(self.conclusion, self.premises, self.context)
         if other_sorts(stated):
-            yield from self._by_substitution(stated, deep)
+            for judgement in self._by_substitution(stated, deep):
+                yield judgement
+            if judgement.verdict is Verdict.UNDECIDED and not all(map(is_plain, stated.statements)):
+                yield from self._by_parts(deep)
             return
         # Putting a long chain of definitions into each other can be far more work than the step.
         if len(self.premises) > _FEW_PREMISES and (fewer := self._from_fewer(None)):
@@ -320,6 +324,19 @@ class _Question:
             text = f"the premises are contradictory: nothing meets {labels}"
             text += " and the assumptions" if self.context.assumptions else ""
         return answer.judgement.reworded(text)
+
+    def _by_parts(self, deep: bool) -> Iterator[Judgement]:
+        """Nothing, unless the real and imaginary parts decide it."""
+        if (real := in_real_parts(self.conclusion, self.premises, self.context)) is None:
+            return
+        found = []
+        for part in real.conclusions:
+            *_, last = _stages(_Question(part, real.premises, real.context, self.solving), deep)
+            found.append(last)
+            if last.verdict is Verdict.REFUTED:
+                break
+        if (judgement := weakest(found)).verdict is not Verdict.UNDECIDED:
+            yield retold(judgement, real)
 
     def _by_substitution(self, problem: Problem, deep: bool) -> Iterator[Judgement]:
         """Matrices and complex numbers do not obey the algebra of elimination."""
