@@ -21,6 +21,7 @@ from stepcheck.latex.grouping import matching_brackets
 from stepcheck.latex.name_parts import spelling_of
 from stepcheck.latex.names import spell
 from stepcheck.latex.tokens import Token
+from stepcheck.latex.usual_letters import COUNTERS, TIMES
 from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.spellings import Named
 from stepcheck.terms import Call, Declared, Operation, Symbol, Term, children, subterms
@@ -238,6 +239,6 @@ def _guessed(parts: Sequence[Term], units: Collection[str]) -> set[str]:
     for node in nodes if is_about_them or marked & found else ():
         reflects = isinstance(node, Operation) and node.name in ("conjugate", *_PARTS)
         if (reflects or _is_modulus(node)) and unknowns(node).isdisjoint(units):
-            found |= unknowns(node)
+            found |= unknowns(node) - COUNTERS - TIMES
     reflected = marked or any(isinstance(n, Operation) or _is_modulus(n) for n in nodes)
     return {unmarked(name) or name for name in found} if reflected else set()
