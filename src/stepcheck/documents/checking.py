@@ -13,7 +13,7 @@ from stepcheck.documents.confirming import is_confirmed
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.directives import assuming
 from stepcheck.documents.errata import find_errata
-from stepcheck.documents.following.tracing import Tracer
+from stepcheck.documents.following.tracing import Trace, Tracer
 from stepcheck.documents.inheritance import with_inheritance, without_echoes
 from stepcheck.documents.links import Link, examine
 from stepcheck.documents.outcomes import CheckedStatement
@@ -109,14 +109,20 @@ def _check(tracer: Tracer, statement: Statement, timeout: float) -> CheckedState
     if study.directives.ignores(statement.chain):
         return CheckedStatement(tracer, statement, links)
     try:
-        links = [examine(study, statement, at, at + 1, timeout) for at in statement.links]
-        errata, near_misses = find_errata(study, links, timeout)
-        traces = {
-            link.first: tracer.trace(equation)
-            for link in links
-            if (equation := tracer.equations.links.get((statement, link.first)))
-            if not is_confirmed(study, link)
-        }
+        traces: dict[int, Trace] = {}
+        for at, link in enumerate(links):
+            equation = tracer.equations.links.get((statement, link.first))
+            if equation and equation.is_formal:
+                traces[link.first] = tracer.trace(equation)
+                if traces[link.first].is_confirmed:
+                    continue
+            links[at] = examine(study, statement, link.first, link.last, timeout)
+            if is_confirmed(study, links[at]):
+                traces.pop(link.first, None)
+            elif equation and link.first not in traces:
+                traces[link.first] = tracer.trace(equation)
+        is_settled = all(at in traces and traces[at].is_confirmed for at in statement.links)
+        errata, near_misses = ([], []) if is_settled else find_errata(study, links, timeout)
         traces = without_echoes(traces, errata)
         return CheckedStatement(tracer, statement, links, errata, traces, near_misses=near_misses)
     except Exception as error:  # one formula must never cost the rest of the document

@@ -10,6 +10,7 @@ from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.survey import Attempt, Question, Survey, survey
 from stepcheck.meaning.definitions import Definition
+from stepcheck.meaning.laws_guessed import density_letters
 from stepcheck.meaning.names import has_lone_name, is_name, names_in, unknowns
 from stepcheck.meaning.sequences import has_paths
 from stepcheck.meaning.transforms import TRANSFORM
@@ -89,7 +90,7 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
     whole = left + right
     choices = choosing.choices(study.glossary, left, right, statement.situation)
     lone = not choices[1:] and has_lone_name(left, right) and TRANSFORM not in unknowns(whole)
-    if lone and not has_paths(whole):
+    if lone and not has_paths(whole) and not density_letters(whole):
         return link
     # Where a definition stands stays here, so that a question is the same wherever lines move.
     origins = {_without_origin(each): each for choice in reversed(choices) for each in choice}

@@ -43,7 +43,7 @@ def _record(outcome: CheckedStatement, link: Link) -> Record:
         reason = f"it starts from the wrong line {link.statement.line(link.first)}"
         return _of(link, Judgement.undecided(Reason.CONTEXT, f"{reason}, which is reported once"))
     if trace and trace.judgement and trace.is_confirmed:
-        return _of(link, trace.judgement)
+        return _followed(link, trace.judgement)
     if trace and trace.is_slip:
         return _slip(link, trace)
     record = _unremarkable(outcome, link, trace)
@@ -87,6 +87,14 @@ def _ids(sides: Iterable[Side], citing: Record) -> tuple[str, ...]:
 
 def _extent(excerpt: Excerpt) -> tuple[str, Place, Place]:
     return excerpt.stretches()[0][0].file.path, *excerpt.extent()
+
+
+def _followed(link: Link, judgement: Judgement) -> Record:
+    """Papers seldom say that their letters are positive, so that is noted but is no finding."""
+    if not judgement.holds_if:
+        return _of(link, judgement)
+    judgement = judgement.reworded(f"{judgement.method}, for positive letters")
+    return replace(_of(link, judgement), assumptions=(judgement.holds_if or "",))
 
 
 def _slip(link: Link, trace: Trace) -> Record:
@@ -259,7 +267,7 @@ def _holding(link: Link, attempt: Attempt) -> Record:
     meaning, judgement = attempt.meaning, link.judgement
     weaker = {
         "for the printed terms only": meaning.count is not None,
-        "with expectations taken over three outcomes": bool(meaning.random),
+        "under any law": bool(meaning.random),
         "to the printed digits": meaning.rounded,
     }
     for remark in (remark for remark, applies in weaker.items() if applies):

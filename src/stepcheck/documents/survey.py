@@ -10,7 +10,6 @@ from itertools import islice
 from stepcheck.claims import Claim
 from stepcheck.evaluate import admissible_points
 from stepcheck.latex import Notation, ReadError, interpretations
-from stepcheck.meaning.chance import has_moments, random_guesses
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.decimals import decimals_in
 from stepcheck.meaning.definitions import Definition
@@ -19,6 +18,7 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.expansion import likely_variables
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.interpretation import Interpretation
+from stepcheck.meaning.laws_guessed import conventions, has_chance, random_guesses
 from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.sorts import screen
@@ -104,6 +104,8 @@ def survey(question: Question) -> Survey:
             # The letters may have no admissible values that are all positive.
             attempt = _in_region(attempt, Region.EVERYWHERE)
             outcome = screen(attempt.claim)
+        if outcome and any(_is_special_case(attempt, other) for other in failing[:1]):
+            continue
         if outcome:
             return Survey(_widest(attempt))
         (unknown if outcome is None else failing).append(attempt)
@@ -115,6 +117,16 @@ def survey(question: Question) -> Survey:
     doubts = [each for each in unknown if each.strangeness <= least and _is_live(each)]
     doubt = min(doubts, key=lambda attempt: attempt.strangeness, default=None)
     return Survey(None, tuple(failing), doubt, next(iter(obstacles), ""))
+
+
+def _is_special_case(holding: Attempt, plain: Attempt) -> bool:
+    """A doubtful value for a letter of both sides, which brings in letters of its own."""
+    letters, own = unknowns(plain.claim.statement), holding.meaning.definitions
+    is_identity = not plain.strangeness and not plain.meaning.definitions
+    return is_identity and any(
+        not each.trusted and unknowns(each.name) <= letters and unknowns(each.value) - letters
+        for each in own
+    )
 
 
 def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
@@ -190,7 +202,8 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
                     claim = meaning.claim_of(understood) if same else meaning.claim(reading[1])
                     yield Attempt(*reading, meaning, claim, reading is usual)
 
-    for meaning in (*meanings, replace(plain, degrees=True)):
+    others = (replace(plain, convention=number) for number in conventions(question.context))
+    for meaning in (*meanings, *others, replace(plain, degrees=True)):
         yield from attempts(usual, meaning)
     for meaning in guessed:
         yield from attempts(usual, meaning)
@@ -224,7 +237,7 @@ def _refinements(
         rounded = not unknowns(link) and bool(decimals_in(link))
         for count in counts_to_try(link):
             yield replace(meaning, count=count, rounded=rounded)
-    elif has_moments(link):
+    elif has_chance(link, meaning.context):
         yield meaning
         yield from (
             replace(meaning, random=guess) for guess in random_guesses(link, meaning.context)

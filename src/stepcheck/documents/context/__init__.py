@@ -8,9 +8,12 @@ from dataclasses import replace
 from stepcheck.documents.blocks import Boundary, Directive, Document, Formula, Prose
 from stepcheck.documents.context import cues, mentions
 from stepcheck.documents.context.choosing import Choice
+from stepcheck.documents.context.complex import ComplexUses
 from stepcheck.documents.context.conditions import Conditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Glossary
+from stepcheck.documents.context.laws import Laws
+from stepcheck.documents.context.matrices import MatrixUses, names_of
 from stepcheck.documents.context.situation import ABSTRACT, Situation, situate
 from stepcheck.documents.context.sorts import Sorts
 from stepcheck.documents.context.spelling import respell
@@ -43,6 +46,7 @@ class Study:
         )
         self.stochastic = cues.is_stochastic(prose)
         self.sorts = Sorts(prose)
+        self.laws = Laws(prose)
         self.abstract = len(ABSTRACT.findall(prose)) > 2 + len(situations) // _NEARBY
         self.linear = "matri" in prose
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
@@ -58,6 +62,9 @@ class Study:
         chains = {at: chain for at, chain in enumerate(elements) if isinstance(chain, Chain)}
         sides = {at: respell(chain.sides) for at, chain in chains.items()}
         uses = {at: [use for side in sides[at] for use in uses_in(side.text)] for at in chains}
+        texts = {situations[at].position: [side.text for side in sides[at]] for at in chains}
+        self.complex = ComplexUses(prose, texts)
+        self.sorts.uses = MatrixUses(prose, texts)
         for at in chains:
             self.letters.note(situations[at].scope, uses[at])
         for at, element in enumerate(elements):
@@ -70,6 +77,13 @@ class Study:
                     notations = self.letters.notations(situations[at].scope, uses[at], text)
                     declared = self.directives.context(situations[at]).notation
                     notations = [with_declared(notation, declared) for notation in notations]
+                    notations = self.complex.in_notation(notations, situations[at].position)
+                    names = names_of(uses[at], text)
+                    notations = [
+                        self.sorts.in_notation(each, declared, names, situations[at])
+                        for each in notations
+                    ]
+                    notations = self.laws.in_notations(notations, declared, text, situations[at])
                     self._learn(read_statement(element, situations[at], sides[at], notations))
 
     def _learn(self, statement: Statement) -> None:
@@ -83,6 +97,8 @@ class Study:
         self.glossary.learn(statement)
         self.conditions.learn(statement)
         self.sorts.learn(statement)
+        self.laws.learn(statement)
+        self.complex.learn(statement)
         for definition in mentions.in_words(statement, self.statements[-20:-1]):
             self.glossary.direct(definition, statement.situation)
         subject = statement.term(0)
@@ -98,6 +114,8 @@ class Study:
         values = {definition.value for choice in choices for definition in choice}
         names = sorted(unknowns(link).union(*map(unknowns, values)))
         context = self.directives.context(here).assuming(*self.sorts.about(names, here))
+        context = context.assuming(*self.complex.about((link, *values), context.assumptions, here))
+        context = context.assuming(*self.laws.bearing_on(link, names, here))
         motions = (fact.subject for fact in context.declared("brownian"))
         brownian = context.brownian | {each.name for each in motions if isinstance(each, Named)}
         if self.stochastic and has_differentials(link):

@@ -44,6 +44,7 @@ class Situation:
     part: str  # the "(b)" or "Method 2" that it stands under
     challenged: bool  # it is in a problem that asks whether something is right
     abstract: bool  # its section speaks of products that are not those of numbers
+    section: str  # the title of the last heading
     before: str  # each formula is a `$` here
     after: str
     cites: tuple[Reference, ...] = ()  # in the words that lead to it
@@ -116,14 +117,16 @@ class _Tracker:
         self.challenged = False
         self.abstract: int | None = None  # the depth of the section that has said so
         self.paragraph = 0
+        self.title = ""
 
-    def state(self) -> tuple[tuple[int, ...], int, str, str, bool, bool]:
+    def state(self) -> tuple[tuple[int, ...], int, str, str, bool, bool, str]:
         inner = [number for _, number in self.environments if number is not None]
         kinds = [self.heading, *(kind for kind, _ in self.environments if kind not in _LISTS)]
         role = "result" if kinds[-1] in _RESULTS else kinds[-1]
         scope = (*(number for _, number in self.sections), *inner)
         challenged = self.challenged and role == "problem"
-        return scope, self.paragraph, role, self.part, challenged, self.abstract is not None
+        abstract = self.abstract is not None
+        return scope, self.paragraph, role, self.part, challenged, abstract, self.title
 
     def read(self, text: str) -> None:
         self.paragraph += text.count("\n\n")
@@ -148,7 +151,7 @@ class _Tracker:
         if boundary.event == "section":
             kept = [entry for entry in self.sections if entry[0] < boundary.level]
             self.sections = [*kept, (boundary.level, self._next())]
-            self.closed, self.heading = None, ""
+            self.closed, self.heading, self.title = None, "", boundary.title
             if self.abstract is not None and self.abstract > len(kept):
                 self.abstract = None
             self._note_subject(boundary.title)

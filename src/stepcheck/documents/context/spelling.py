@@ -13,6 +13,11 @@ _TAIL = re.compile(
 )
 _ROW_JOINT = re.compile(r"\\right\s*\.\s*(?:\\q?quad\s*|\\[,;! ]\s*)*\\left\s*\.")
 _IDLE_BRACES = re.compile(r"\{\s*(\\displaystyle\s*\\int)\s*\}|(?<=\{)\{(d[a-z])\}(?=\^)")
+# A bracket around one letter is no factor, so `u^2(r)` is the square of a value.
+_POWER_BEFORE_ARGUMENT = re.compile(
+    r"(?<![A-Za-z\\_^])([abcp-z])(\^(?:[2-9]|\{[2-9]\}))"
+    rf"((?:\\!|\s)*(?:\\left)?\(\s*{_LETTER}\s*(?:\\right)?\))(?!\s*\^)"
+)
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
 _UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
 _DIFFERENTIAL = re.compile(
@@ -27,6 +32,7 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
     for side in sides:
         side = _trimmed(side).replaced(_ROW_JOINT, lambda _: " ")
         side = side.replaced(_IDLE_BRACES, partial(_unbraced, side))
+        side = side.replaced(_POWER_BEFORE_ARGUMENT, partial(_with_power_last, side))
         if one_variable:
             side = side.replaced(_EVENT, lambda _: "")
         respelled.append(_with_variables(side, variables))
@@ -38,6 +44,10 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
 def _unbraced(side: Excerpt, found: re.Match[str]) -> Excerpt:
     start, end = found.span(1 if found[1] else 2)
     return Excerpt.joined((side[start:end], " "))
+
+
+def _with_power_last(side: Excerpt, found: re.Match[str]) -> Excerpt:
+    return Excerpt.joined(side[slice(*found.span(group))] for group in (1, 3, 2))
 
 
 def _trimmed(side: Excerpt) -> Excerpt:

@@ -23,6 +23,7 @@ _JUST_BEFORE = 6  # equations
 _PER_NAME = 8
 _AHEAD = 6  # equations that may stand in a "where" clause
 _LONGEST_PROOF = 40  # equations
+_FRESH = 16  # formulas, for which a number stays the value of a letter
 _DEAREST = 9.0
 
 
@@ -137,6 +138,8 @@ class Candidates:
         there, here = premise.statement.situation, line.statement.situation
         is_value = isinstance(premise.terms[0], Symbol) and len(premise.names) == 1
         if is_value and cues.is_special_case(there) and not cues.share_a_sentence(here, there):
+            return False
+        if is_value and line.position - premise.position > _FRESH:
             return False
         return not (_is_proved_by(premise, line) or _is_explained_by(premise, line))
 

@@ -15,8 +15,10 @@ from stepcheck.meaning.names import is_name
 from stepcheck.meaning.spellings import Named, spelling_of
 from stepcheck.terms import (
     INFINITY,
+    Apply,
     Differential,
     Dots,
+    Integral,
     Multiply,
     Negate,
     Symbol,
@@ -89,6 +91,14 @@ class Equation:
         return f"({number})" if number else f"line {self.statement.line(self.last)}"
 
     @property
+    def is_formal(self) -> bool:
+        """Whether both sides integrate an unknown function, which is slow to test by numbers."""
+        return all(
+            any(isinstance(n, Apply) for part in _integrals(side) for n in subterms(part))
+            for side in self.terms
+        )
+
+    @property
     def is_implied(self) -> bool:
         """Whether an arrow leads to it."""
         for formula, start, _ in self.statement.sides[0].stretches()[:1]:
@@ -155,6 +165,10 @@ def side_term(statement: Statement, side: int) -> Term | None:
     if term is None or is_statement(term) or term in (INFINITY, Negate(INFINITY)):
         return None
     return None if any(isinstance(node, Dots) for node in subterms(term)) else term
+
+
+def _integrals(term: Term) -> Iterator[Term]:
+    return (node for node in subterms(term) if isinstance(node, Integral))
 
 
 def _is_differential(term: Term) -> bool:

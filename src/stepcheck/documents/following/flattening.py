@@ -35,6 +35,7 @@ from stepcheck.terms import (
     substitute,
 )
 
+STEPS = ("sign", "floor", "ceil", "heaviside")  # too flat to be tested at two points
 _MOST_NODES = 2500
 _LONGEST_SUM = 12
 _INFINITY = Symbol(r"\infty")
@@ -111,6 +112,9 @@ class _Flattener:
                 a, b = self.flat(one, place), self.flat(other, place)
                 gap = _KINK * call("abs", a - b)
                 return (a + b + (gap if name == "max" else -gap)) / 2
+            case Call(name, arguments) if name in STEPS:
+                inside = (Symbol(_spelled(self.flat(each, place))) for each in arguments)
+                return Symbol(to_latex(Call(name, tuple(inside))))
             case terms.Cases(values, conditions, otherwise):
                 marks = [self._opaque(each, place) for each in conditions]
                 parts = [self.flat(v, place) * mark for v, mark in zip(values, marks, strict=True)]

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from stepcheck import terms
-from stepcheck.documents.following.flattening import Flat, flattened, stem_of
+from stepcheck.documents.following.flattening import STEPS, Flat, flattened, stem_of
 from stepcheck.documents.following.question import Method, Question, as_premise, takes_any
 from stepcheck.documents.following.variation import Variation, namesakes, variation_in
 from stepcheck.infer import Model, Outcome, OutOfReach, Premise
@@ -253,6 +253,8 @@ class Calculus(Setting):
 
     def __init__(self, question: Question, conclusion: Relation) -> None:
         super().__init__(question, conclusion)
+        usable = self.trees.items() if _suits_calculus(conclusion) else ()
+        self.trees = {at: tree for at, tree in usable if _suits_calculus(tree)}
         self._plain = namesakes((conclusion, *self.trees.values()))
         self._models: dict[tuple[Term, ...], Model] = {}
         self._last: tuple[Term, Chosen, Posed] | None = None
@@ -260,6 +262,8 @@ class Calculus(Setting):
     def _posed(self, conclusion: Term, chosen: Chosen) -> Posed:
         if self._last and self._last[0] is conclusion and self._last[1] == chosen:
             return self._last[2]
+        if not self.trees.keys() >= set(chosen):
+            raise OutOfReach("a premise cannot be used")
         premises = [self.trees[at] for at in chosen]
         stems = frozenset().union(*map(_stems, (conclusion, *premises)))
         context = self.question.context
@@ -444,6 +448,13 @@ def _subjects(equation: Term) -> frozenset[str]:
     names = [left] if isinstance(left, Named) else []
     names += [node for node in subterms(equation) if isinstance(node, Apply)]
     return frozenset(stem_of(node.name) for node in names)
+
+
+@remembered
+def _suits_calculus(equation: Term) -> bool:
+    """`p(a|b)` and `p(b|a)` are two functions, and a step agrees with much by chance."""
+    calls = (node for node in subterms(equation) if isinstance(node, Apply | terms.Call))
+    return not any("|" in call.name or call.name in STEPS for call in calls)
 
 
 @remembered

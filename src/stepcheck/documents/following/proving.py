@@ -15,14 +15,14 @@ from stepcheck.documents.following.models import (
     label_of,
     needs_calculus,
 )
-from stepcheck.documents.following.question import Method, Question, Support
+from stepcheck.documents.following.question import Method, Question, Support, as_premise
 from stepcheck.infer.problem import symbols_of
 from stepcheck.infer.rough import NO_VALUE, measured
 from stepcheck.infer.wording import listed
 from stepcheck.latex import to_latex
-from stepcheck.terms import Add, Integral, Number, Power, Term, compare, subterms
+from stepcheck.terms import Add, Integral, Number, Power, Term, all_of, compare, subterms
 
-_MOST_NAMED = 6
+_LARGEST_PROVED = 130  # nodes; elimination can be slow, and a document has many lines
 
 
 def proved(question: Question, support: Support) -> Iterator[Judgement]:
@@ -31,7 +31,7 @@ def proved(question: Question, support: Support) -> Iterator[Judgement]:
     assert conclusion is not None
     chosen = tuple(sorted(support.premises, key=question.order.__getitem__))
     calculus = Calculus(question, conclusion)
-    equations = (conclusion, *(calculus.trees[at] for at in chosen))
+    equations = _equations(question, conclusion, chosen)
     is_foreign = has_other_sorts(question, equations)
     if support.method is Method.CALCULUS or is_foreign:
         yield _judged(calculus, chosen, wanted=True)
@@ -41,6 +41,8 @@ def proved(question: Question, support: Support) -> Iterator[Judgement]:
     remarks = algebra.remarks(chosen)
     best = _by_numbers(algebra, chosen).weakened(", ".join((sources, *remarks, "by numbers")))
     yield (best := replace(best, read_as=to_latex(conclusion)))
+    if best.verdict.accepted and algebra.price(chosen) > _LARGEST_PROVED:
+        return
     if not remarks:
         exact = _judged(algebra, chosen, wanted=True)
         if exact.verdict.accepted or exact.reason is Reason.CONDITION:
@@ -49,6 +51,10 @@ def proved(question: Question, support: Support) -> Iterator[Judgement]:
         exact = _judged(calculus, chosen, wanted=True)
         if exact.verdict is Verdict.PROVED:
             yield exact
+
+
+def _equations(question: Question, conclusion: Term, chosen: Iterable[int]) -> tuple[Term, ...]:
+    return conclusion, *filter(None, (as_premise(question.premises[at]) for at in chosen))
 
 
 def _by_numbers(algebra: Algebra, chosen: tuple[int, ...]) -> Judgement:
@@ -80,7 +86,7 @@ def refuted(question: Question, support: Support) -> Iterator[Judgement]:
     assert conclusion is not None
     chosen = tuple(sorted(support.premises, key=question.order.__getitem__))
     setting: Setting = Calculus(question, conclusion)
-    equations = (conclusion, *(setting.trees[at] for at in chosen))
+    equations = _equations(question, conclusion, chosen)
     if not any(map(needs_calculus, equations)) and not has_other_sorts(question, equations):
         setting = Algebra(question, conclusion)  # where a subscript is only a label
     yield _judged(setting, chosen, wanted=False)
@@ -100,7 +106,8 @@ def _judged(setting: Setting, chosen: tuple[int, ...], wanted: bool) -> Judgemen
 
     sample = setting.sample(chosen)
     equations = (conclusion, *(premise.statement for premise in model.premises))
-    letters = symbols_of(equations)
+    unreal = {fact.subject for fact in model.context.declared("complex", "imaginary unit")}
+    letters = symbols_of(equations) - unreal
     positive = [
         letter
         for letter in sorted(letters, key=str)
@@ -110,9 +117,8 @@ def _judged(setting: Setting, chosen: tuple[int, ...], wanted: bool) -> Judgemen
         return general
     judgement = asked(*(compare(x, ">", 0) for x in positive), *_positive_bases(equations, sample))
     if judgement.verdict.accepted and positive:
-        names = ", ".join(f"${letter.name}$" for letter in positive)
-        names = names if len(positive) <= _MOST_NAMED and "|" not in names else "letters"
-        return judgement.reworded(f"{judgement.method}, for positive {names}")
+        region = all_of(compare(letter, ">", 0) for letter in positive)
+        return replace(judgement, holds_if=to_latex(region))
     if wanted and judgement.verdict is Verdict.REFUTED:
         return Judgement.undecided(Reason.CONDITION, "it follows in some cases, but not in all")
     return judgement

@@ -65,6 +65,7 @@ class Question:
 class Method(Enum):
     ALGEBRA = auto()  # function values and opaque parts are only moved about
     CALCULUS = auto()  # premises about functions may be differentiated, evaluated and solved
+    MATRICES = auto()  # the premises are assumptions for the matrix back end
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from stepcheck.documents.following.models import Algebra, Calculus, Setting
 from stepcheck.documents.following.question import Lead, Question, as_premise
 from stepcheck.documents.following.supporting import Growth, grown, is_repetition
 from stepcheck.infer import OutOfReach
+from stepcheck.meaning.matrices import has_matrices
 from stepcheck.terms import Relation
 
 
@@ -20,6 +21,10 @@ def search(question: Question) -> Lead:
     conclusion = question.conclusion.read()
     if conclusion is None:
         return Lead()
+    if has_matrices(conclusion, question.context.assumptions):
+        from stepcheck.documents.following import matrices  # few documents need its back end
+
+        return matrices.search(question, conclusion)
     for at, line in enumerate(question.premises):
         if (premise := as_premise(line)) and is_repetition(conclusion, premise):
             return Lead(repeats=at)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from stepcheck import terms
 from stepcheck.documents.following.models import Algebra, Chosen, Sample, Setting
 from stepcheck.documents.following.question import Method, Support
-from stepcheck.meaning.names import is_name, unknowns
+from stepcheck.meaning.names import unknowns
 from stepcheck.repairs.sites import summands
 from stepcheck.terms import Relation, Symbol, Term, children, compare
 
@@ -78,7 +78,7 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
         return Support(setting.method, chosen) if setting.may_solve(chosen) else None
     if setting.is_degenerate(chosen, sample.points):
         return None
-    if sample.holds and _has_idle_terms(setting, chosen, conclusion or setting.conclusion):
+    if sample.holds and _has_idle_terms(setting, chosen, conclusion):
         return None
     if not chosen and (setting.method is Method.CALCULUS or _is_notation(sample)):
         return None
@@ -89,15 +89,13 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
     return Support(setting.method, chosen)
 
 
-def _has_idle_terms(setting: Setting, chosen: Chosen, conclusion: Term) -> bool:
-    """Whether it holds because its terms vanish, though no premise says that something does."""
+def _has_idle_terms(setting: Setting, chosen: Chosen, mended: Term | None) -> bool:
+    """Whether it holds only as 0 = 0. An edit is suspect if even one term vanishes."""
+    conclusion = mended or setting.conclusion
     parts = [part for side in children(conclusion) for part in summands(side) if unknowns(part)]
-    premises = (setting.trees[at] for at in chosen)
-    zeros = (children(each) for each in premises if terms.ZERO in children(each))
-    if not parts[1:] or any(is_name(side) for sides in zeros for side in sides):
-        return False
-    gauge = setting.gauge(chosen, conclusion)
-    return gauge is not None and all(gauge.admits(compare(part, "=", 0)) for part in parts)
+    gauge = setting.gauge(chosen, conclusion) if parts[1:] else None
+    vanishing = (gauge is not None and gauge.admits(compare(part, "=", 0)) for part in parts)
+    return bool(parts) and (any(vanishing) if mended else all(vanishing))
 
 
 def _is_notation(sample: Sample) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stepcheck.claims import Judgement
-from stepcheck.documents.following.question import Lead, Question, Support
+from stepcheck.documents.following.question import Lead, Method, Question, Support
 
 
 def search(question: Question) -> Lead:
@@ -13,12 +13,22 @@ def search(question: Question) -> Lead:
 
 
 def proved(question: Question, support: Support) -> Iterator[Judgement]:
+    if support.method is Method.MATRICES:
+        return _of_matrices(question, support)
     from stepcheck.documents.following.proving import proved
 
     return proved(question, support)
 
 
 def refuted(question: Question, support: Support) -> Iterator[Judgement]:
+    if support.method is Method.MATRICES:
+        return _of_matrices(question, support)
     from stepcheck.documents.following.proving import refuted
 
     return refuted(question, support)
+
+
+def _of_matrices(question: Question, support: Support) -> Iterator[Judgement]:
+    from stepcheck.documents.following.matrices import stages
+
+    return stages(question, support)

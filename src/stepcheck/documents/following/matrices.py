@@ -1,0 +1,352 @@
+"""Follow an equation about matrices. This runs in a worker.
+
+The premises are assumptions of a claim, which the matrix back end can meet. Two things that papers
+leave unsaid are supplied, and named in the verdict: a matrix that stands in `U^T P U` and is never
+transposed is symmetric, and an equation that holds for every vector has coefficients that vanish.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+
+from stepcheck import judge, terms
+from stepcheck.claims import Claim, Judgement
+from stepcheck.documents.following.question import (
+    Lead,
+    Line,
+    Mending,
+    Method,
+    Question,
+    Support,
+    as_premise,
+)
+from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
+from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.spellings import Named, spelling_of
+from stepcheck.meaning.understanding import understand
+from stepcheck.repairs import Fix
+from stepcheck.repairs.matrices import fixes, narrow
+from stepcheck.repairs.sites import EditableFormula, factors, multiplied, summands, unsigned
+from stepcheck.sorts import screen
+from stepcheck.sorts.matrices import is_excused
+from stepcheck.sorts.matrices.gauge import Gauge
+from stepcheck.terms import ZERO, Operation, Relation, Symbol, Term, children, compare, subterms
+
+Chosen = tuple[int, ...]
+
+_MOST_PREMISES = 8
+_MOST_ALONE = 4
+_MOST_EDITS = 600
+_WORK = 60_000  # edits times the size of the line
+_MOST_ADMITTED = 3
+_MOST_RIVALS = 6
+_SMALLEST = 4  # letters and numbers; any two lines that are shorter are an edit apart
+_ARITHMETIC = (
+    Relation,
+    terms.Add,
+    terms.Negate,
+    terms.Multiply,
+    terms.Divide,
+    terms.Power,
+    terms.Sum,
+    Operation,
+)
+_COVARIANCES = (r"\Sigma", r"\Omega", r"\boldsymbol{\Sigma}", r"\mathbf{\Sigma}")
+
+
+def _stem(name: str) -> str:
+    return replace(spelling_of(name), dots=0, primes=0).name
+
+
+@terms.remembered
+def _stems_in(part: Term) -> frozenset[str]:
+    return frozenset(_stem(node.name) for node in subterms(part) if isinstance(node, Named))
+
+
+def _stems(*parts: Term) -> frozenset[str]:
+    return frozenset().union(*map(_stems_in, parts))
+
+
+def _defines_function(premise: Relation, wanted: frozenset[str]) -> bool:
+    left = premise.left
+    general = isinstance(left, terms.Apply) and all(isinstance(x, Symbol) for x in left.arguments)
+    return general and not _stems(premise.right) & {left.name} and left.name in wanted  # type: ignore[attr-defined]
+
+
+def _transpose(term: Term) -> Term:
+    return Operation("transpose", (term,))
+
+
+class _Setting:
+    def __init__(self, question: Question, conclusion: Relation) -> None:
+        self.question, self.conclusion = question, conclusion
+        trees = enumerate(map(as_premise, question.premises))
+        self.trees = {at: tree for at, tree in trees if isinstance(tree, Relation)}
+        self.symmetric = _symmetric_by_custom([conclusion, *self.trees.values()])
+        self._gauges: dict[Chosen, Gauge | None] = {}
+        self.compared: set[int] = set()  # premises of which only one coefficient is taken
+        own = _stems(conclusion)
+        for at, tree in self.trees.items() if question.is_derived else ():
+            if found := _coefficients(tree, own):
+                self.trees[at] = min(found, key=lambda each: len(own ^ _stems(each)))
+                self.compared.add(at)
+
+    def claim(self, chosen: Chosen, conclusion: Term | None = None, custom: bool = True) -> Claim:
+        """Raises `Meaningless`."""
+        context = self.question.context.assuming(*(self.trees[at] for at in chosen))
+        claim = understand(conclusion or self.conclusion, context).claim
+        facts = _symmetries(claim, self.symmetric) if custom else ()
+        return Claim(claim.statement, (*facts, *claim.assumptions))
+
+    def gauge(self, chosen: Chosen) -> Gauge | None:
+        if chosen not in self._gauges:
+            self._gauges[chosen] = None
+            with suppress(Meaningless):
+                self._gauges[chosen] = Gauge(self.claim(chosen))
+        return self._gauges[chosen]
+
+    def follows(self, chosen: Chosen, conclusion: Term | None = None) -> bool:
+        with suppress(Meaningless):
+            gauge = Gauge(self.claim(chosen, conclusion)) if conclusion else self.gauge(chosen)
+            return bool(gauge and gauge.holds and screen(gauge.claim))
+        return False
+
+    def thinned(self, chosen: Chosen, conclusion: Term | None = None) -> Support:
+        for at in reversed(chosen):
+            fewer = tuple(other for other in chosen if other != at)
+            chosen = fewer if self.follows(fewer, conclusion) else chosen
+        return Support(Method.MATRICES, chosen)
+
+    def sets(self) -> Iterator[Chosen]:
+        """None, each of the likeliest alone, and then ever more of those that can hold together."""
+        yield ()
+        own = _stems(self.conclusion)
+        functions = [at for at, tree in self.trees.items() if _defines_function(tree, own)]
+        unshared = frozenset.__xor__(*map(_stems, children(self.conclusion)))
+        values = [
+            at for at, tree in self.trees.items() if getattr(tree.left, "name", "") in unshared
+        ]
+        near = [*dict.fromkeys((*functions, *[*self.trees][:1], *values, *self.trees))][
+            :_MOST_PREMISES
+        ]
+        yield from (
+            self.bearing((at,))
+            for at in near[:_MOST_ALONE]
+            if len(own & _stems(self.trees[at])) > 1
+        )
+        kept: Chosen = ()
+        for at in near:
+            subject = self.trees[at].left
+            if isinstance(subject, Named) and any(self.trees[k].left == subject for k in kept):
+                continue  # two formulas for one name agree only in special cases
+            chosen = self.bearing((*kept, at))
+            if (gauge := self.gauge(chosen)) and (gauge.holds is not None or gauge.misfits):
+                kept = (*kept, at)
+                yield chosen
+
+    def bearing(self, chosen: Chosen) -> Chosen:
+        """A premise says nothing of its other letters if a whole term is a letter of its own."""
+        for at in chosen:
+            rest = tuple(other for other in chosen if other != at)
+            others = _stems(self.conclusion, *(self.trees[other] for other in rest))
+            parts = (unsigned(part) for side in children(self.trees[at]) for part in summands(side))
+            names = [part.name for part in parts if isinstance(part, Named)]
+            if any(_stem(name) not in others for name in names) or not others & _stems(
+                self.trees[at]
+            ):
+                return self.bearing(rest)
+        return chosen
+
+    def restating(self, chosen: Chosen) -> Callable[[Term], Term]:
+        """What an edit of the conclusion means, without going through the premises again."""
+        if self.claim(chosen).statement == self.conclusion:
+            return lambda edited: edited
+        context = self.question.context
+        functions = [
+            tree for at in chosen if isinstance((tree := self.trees[at]).left, terms.Apply)
+        ]
+        found = understand(self.conclusion, context.assuming(*(self.trees[at] for at in chosen)))
+        light = replace(context, notation=found.context.notation).assuming(*functions)
+
+        @cache
+        def meant(node: Term) -> Term:
+            if isinstance(node, _ARITHMETIC):
+                return terms.map_children(node, meant)
+            return children(understand(compare(node, "=", ZERO), light).claim.statement)[0]
+
+        return meant
+
+
+def search(question: Question, conclusion: Relation) -> Lead:
+    setting = _Setting(question, conclusion)
+    for at, premise in setting.trees.items():
+        if {*children(premise)} == {*children(conclusion)}:
+            return Lead(repeats=at)
+    failing: list[Chosen] = []
+    for chosen in dict.fromkeys(setting.sets()):
+        if setting.follows(chosen):
+            return Lead(setting.thinned(chosen))
+        if (gauge := setting.gauge(chosen)) and (gauge.holds is False or gauge.misfits):
+            failing.append(chosen)
+    tried = failing[-1] if failing else ()
+    if question.mends and _size(conclusion) >= _SMALLEST and not opaque_parts(conclusion):
+        hopeful = [chosen for chosen in failing if _is_near(setting, chosen)]
+        for chosen in dict.fromkeys((*hopeful[:2], *hopeful[-1:])):
+            if mending := _mending(setting, chosen):
+                return Lead(mendings=(mending,), tried=tried)
+    return Lead(tried=tried)
+
+
+def stages(question: Question, support: Support) -> Iterator[Judgement]:
+    conclusion = question.conclusion.read()
+    assert conclusion is not None
+    setting, chosen = _Setting(question, conclusion), support.premises
+    claim = general = setting.claim(chosen, custom=False)
+    remarks = [] if setting.compared.isdisjoint(chosen) else ["comparing coefficients"]
+    if screen(general) is not True and (facts := _symmetries(general, setting.symmetric)):
+        claim = setting.claim(chosen)
+        names = ", ".join(f"${to_latex(children(fact)[0])}$" for fact in facts)
+        remarks.append(f"taking {names} to be symmetric")
+    judgement = judge.judge(claim)
+    if judgement.verdict.accepted:
+        labels = ", ".join(f"(#{at})" for at in sorted(chosen, key=question.order.__getitem__))
+        method = ", ".join((f"follows from {labels}" if chosen else "both sides agree", *remarks))
+        method = f"{method}: {judgement.method}"
+        judgement = judgement.weakened(method) if remarks else judgement.reworded(method)
+    yield replace(judgement, read_as=to_latex(conclusion))
+
+
+def _is_near(setting: _Setting, chosen: Chosen) -> bool:
+    """One edit removes one letter at most that nothing else speaks of."""
+    left, right = map(_stems, children(setting.conclusion))
+    known = _stems(*(setting.trees[at] for at in chosen))
+    unknown = (left ^ right) - known - {"I"}
+    lone = (_stem(side.name) for side in children(setting.conclusion) if isinstance(side, Named))
+    return len(unknown) <= 1 and unknown.isdisjoint(lone)
+
+
+def _mending(setting: _Setting, chosen: Chosen) -> Mending | None:
+    line, tree = setting.question.conclusion, setting.conclusion
+    letters = frozenset().union(*(terms.free_symbols(setting.trees[at]) for at in chosen))
+    formula = EditableFormula(tree, None, sorted(letters, key=str))
+    gauge, restated = setting.gauge(chosen), setting.restating(chosen)
+    assert gauge
+    narrow(formula, gauge)
+    edits = fixes(
+        line.text,
+        line.notations[0],
+        formula,
+        lambda t: gauge.admits(restated(t)),
+        _budget(gauge, tree),
+    )
+    for fix, _ in islice(edits, _MOST_ADMITTED):
+        mended = Line(fix.text, line.notations).read()
+        if mended and setting.follows(chosen, mended):
+            support = setting.thinned(chosen, mended)
+            if _holds_otherwise(setting, support.premises):
+                return None
+            return _described(setting, support, mended, fix)
+    return None
+
+
+def _budget(gauge: Gauge, tree: Term) -> int:
+    return min(_MOST_EDITS, _WORK // _size(tree)) // (1 if gauge.is_quick else 12)
+
+
+def _holds_otherwise(setting: _Setting, chosen: Chosen) -> bool:
+    """Whether the printed line is right in another reading, or for some plausible structure."""
+    question = setting.question
+    gauge = setting.gauge(chosen)
+    if gauge is None or is_excused(gauge.claim):
+        return True
+    for notation in question.conclusion.notations:
+        with suppress(ReadError):
+            for _, rival in interpretations(question.conclusion.text, notation)[:_MOST_RIVALS]:
+                if rival != setting.conclusion and setting.follows(chosen, rival):
+                    return True
+    return False
+
+
+def _described(setting: _Setting, support: Support, mended: Relation, fix: Fix) -> Mending:
+    def parts(term: Term) -> set[Term]:
+        return {node for node in subterms(term) if not isinstance(node, Relation)}
+
+    sources = [setting.trees[at] for at in support.premises]
+    pairs: list[tuple[Term, Term]] = [(mended, source) for source in sources]
+    pairs = pairs or [(mended.left, mended.right)]
+    return Mending(
+        at=None,
+        fix=fix,
+        support=support,
+        size=_size(mended),
+        work=min(len(parts(one) ^ parts(other)) for one, other in pairs),
+        loses_letter=not unknowns(setting.conclusion) <= unknowns(mended),
+        varies=True,
+        sampled=False,
+    )
+
+
+def _size(term: Term) -> int:
+    return sum(not children(node) for node in subterms(term))
+
+
+def _symmetric_by_custom(equations: Sequence[Term]) -> frozenset[str]:
+    found = {stem for stem in _stems(*equations) if spelling_of(stem).stem in _COVARIANCES}
+    for node in (node for each in equations for node in subterms(each)):
+        own = factors(node)
+        for left, middle, right in zip(own, own[1:], own[2:], strict=False):
+            middle = middle.base if isinstance(middle, terms.Power) else middle
+            if isinstance(middle, Named) and (
+                left == _transpose(right) or right == _transpose(left)
+            ):
+                found |= _stems(Symbol(middle.name))
+    marked = (n for each in equations for n in subterms(each) if isinstance(n, Operation))
+    transposed = (n.arguments[0] for n in marked if n.name in ("transpose", "adjoint"))
+    return frozenset(found) - _stems(
+        *(Symbol(each.name) for each in transposed if isinstance(each, Named))
+    )
+
+
+def _symmetries(claim: Claim, stems: frozenset[str]) -> list[Term]:
+    formulas = [
+        each
+        for each in (claim.statement, *claim.assumptions)
+        if not isinstance(each, terms.Declared)
+    ]
+    nodes = (node for each in formulas for node in subterms(each) if isinstance(node, Named))
+    own = dict.fromkeys(node for node in nodes if _stems(Symbol(node.name)) <= stems)
+    return [compare(node, "=", _transpose(node)) for node in own]
+
+
+def _coefficients(premise: Relation, kept: frozenset[str]) -> list[Relation]:
+    """`x^T [M] x + x^T [v] + c = 0` for all `x`, as equations in `M`, `v` and `c`."""
+    whole = (
+        premise.left if premise.right == ZERO else premise.right if premise.left == ZERO else ZERO
+    )
+    for letter in sorted(terms.free_symbols(whole), key=str):
+        groups = None if letter.name in kept else _by_degree(summands(whole), letter)
+        if groups and any(
+            isinstance(f, terms.Add) for g in groups[1:] for t in g for f in factors(t)
+        ):
+            constant, linear, square = map(terms.total, groups)
+            found = (constant, linear, square + _transpose(square) if groups[2] else ZERO)
+            return [compare(each, "=", ZERO) for each in found if each != ZERO]
+    return []
+
+
+def _by_degree(parts: Iterable[Term], letter: Symbol) -> list[list[Term]] | None:
+    groups: list[list[Term]] = [[], [], []]
+    sides = set()
+    for part in parts:
+        own = list(factors(unsigned(part)))
+        at = int(terms.rational_value(own[0]) is not None and len(own) > 1)
+        leads, ends = own[at] == _transpose(letter), own[-1] == letter
+        rest = multiplied([*own[:at], *own[at + leads : len(own) - ends]])
+        if letter in terms.free_symbols(rest):
+            return None
+        sides |= {leads} if leads != ends else set()
+        groups[leads + ends].append(rest if part is unsigned(part) else -rest)
+    return groups if len(sides) < 2 else None
