@@ -1,10 +1,12 @@
 r"""Named laws as they are written: after `\sim`, in a divergence, and as `\mathcal{N}(x; m, v)`."""
 
+import re
+
 from stepcheck.latex.cursor import Cursor
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.laws import LAWS, SPELLED, Law
-from stepcheck.latex.vocabulary import FONTS
-from stepcheck.terms import Operation, Relation, Term
+from stepcheck.latex.vocabulary import COMPARISONS, FONTS
+from stepcheck.terms import Call, Operation, Relation, Symbol, Term
 
 _LONGEST_NAME = 20  # tokens
 
@@ -62,8 +64,11 @@ def _parameters(cursor: Cursor) -> tuple[Term, ...]:
 def read_distributed(cursor: Cursor, left: Term, start: int) -> Term | None:
     r"""What follows the left side of `X + Y \sim \mathcal{N}(0, 2)` or of `f \propto g`."""
     if cursor.accept(r"\propto"):
+        # Each proportion has a constant of its own, named after its left side.
+        letters = re.findall(r"[A-Za-z\d]", cursor.text[start : cursor.peek(-1).start])
         right = cursor.expression()
-        multiple = Operation("multiple", (right,), span=right.span)
+        constant = Symbol(rf"\mathrm{{const{''.join(letters)}}}")
+        multiple = Operation("multiple", (right, constant), span=right.span)
         return Relation("=", left, multiple, span=cursor.span_from(start))
     if not cursor.notation.random:
         return None
@@ -72,6 +77,20 @@ def read_distributed(cursor: Cursor, left: Term, start: int) -> Term | None:
         return Relation("sim", left, law, span=cursor.span_from(start))
     cursor.index -= 1
     return None
+
+
+def read_least(cursor: Cursor, left: Term, start: int) -> Term | None:
+    r"""`s \wedge t` or `s \vee t`, unless the sign stands between two relations."""
+    before = cursor.tokens[: cursor.index]
+    after = (cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1))
+    begun = [token for token in before if token.end <= start][-1:]
+    if any(t.is_sign(*COMPARISONS) for t in after) and any(t.is_sign(*COMPARISONS) for t in begun):
+        return None
+    if not cursor.text.startswith((r"\wedge", r"\vee"), cursor.token.start):
+        return None
+    name = "min" if cursor.advance().text == r"\land" else "max"
+    with cursor.nested(inside_bars=cursor.inside_bars, listing=cursor.listing):
+        return Call(name, (left, cursor.expression()), span=cursor.span_from(start))
 
 
 def read_density(cursor: Cursor, row: Law, bar: int | None, start: int) -> Term | None:

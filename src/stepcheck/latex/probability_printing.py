@@ -13,7 +13,7 @@ _FORMS = {
     "given": r"{0} \mid {rest}",
     "relative entropy": r"D_{{\mathrm{{KL}}}}({0} \,\|\, {1})",
     "characteristic": r"\varphi_{{{0}}}({1})",
-    "multiple": r"\mathrm{{const}} \cdot \left({0}\right)",
+    "multiple": r"{1} \cdot \left({0}\right)",
 }
 
 

@@ -3,10 +3,11 @@
 import re
 
 from stepcheck import terms
-from stepcheck.repairs.fixes import Slip
+from stepcheck.repairs.fixes import Fix, Slip
 from stepcheck.repairs.sites import EditableFormula, Edits, Site, edit
 from stepcheck.terms import Apply, Differential, Multiply, Symbol, Term
 
+_HALF, _WHOLE = 1.0, 1.4  # costs: this slip is as common as a wrong sign
 _MOTION = re.compile(r"(?:\\[a-z]+\{)?[WBZ]\}?(?:_\{[tT]\}.*)?")
 
 
@@ -22,9 +23,14 @@ def lost_ito_term(formula: EditableFormula, site: Site) -> Edits:
     sizes = {x for factors in noisy for x in factors[:-1] if isinstance(x, Symbol)} - {rate}
     for size in sorted(sizes, key=lambda symbol: symbol.name):
         square = Symbol(size.name) ** 2
-        for cost, term in ((2.0, square / 2), (2.4, square)):
+        for cost, term in ((_HALF, square / 2), (_WHOLE, square)):
             for signed in (-term, term):
                 yield edit(cost, Slip.MISSING_TERM, site, terms.Add((rate, signed)))
+
+
+def restores_ito_term(fix: Fix) -> bool:
+    """No other missing term is as cheap."""
+    return fix.kind is Slip.MISSING_TERM and fix.cost <= _WHOLE
 
 
 def _name(term: Term) -> str:

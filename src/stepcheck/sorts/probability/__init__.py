@@ -26,7 +26,7 @@ from stepcheck.sorts.probability.inequalities import sufficient_claims
 from stepcheck.sorts.probability.lowering import Lowering, lowered
 from stepcheck.sorts.probability.numbers import in_numbers, settled
 from stepcheck.sorts.probability.problem import Problem, problem_of
-from stepcheck.sorts.probability.trials import ATOMS, OPEN, SMALL, Trial, trials
+from stepcheck.sorts.probability.trials import ATOMS, OPEN, SMALL, Trial, is_smooth_equation, trials
 
 __all__ = ["examine", "in_numbers", "settled"]
 
@@ -60,11 +60,9 @@ def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
                 yield found
                 return
             held += [trial] * bool(outcome)
-    is_equation = all(
-        getattr(link, "operator", "") == "=" for link in terms.conjuncts(problem.statement)
-    )
+    is_equation = is_smooth_equation(problem)
     agreed = any(trial.generic for trial in held)
-    agreement = Agreement(f"it holds under {len(held)} particular laws")
+    agreement = Agreement(f"it holds in {len(held)} particular case{'s' * (len(held) > 1)}")
     if agreed and (is_equation or inquiry.glance):
         yield agreement
         if not inquiry.deep:
@@ -132,8 +130,8 @@ def _with_open_laws(
                 yield Agreement(argument)
                 yield from [Proof(argument)] * (judgement.verdict is Verdict.PROVED)
                 return
-    if agreement and verdicts and all(verdicts):
-        yield Agreement("no law on two or three points breaks it")
+    if agreement and all(verdicts) and (verdicts or all(map(problem.model.law, variables))):
+        yield Agreement("no law on two or three points breaks it") if verdicts else agreement
     else:
         yield Obstacle(Reason.WEAK_EVIDENCE, obstacle)
 

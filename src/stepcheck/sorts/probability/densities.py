@@ -70,6 +70,8 @@ class Densities:
                     index = value
                     break
             return terms.Sum(self.written(body), index, ONE, OPEN_END)
+        if isinstance(term, Operation) and term.name == "multiple":
+            return terms.product(map(self.written, term.arguments))
         if isinstance(term, Symbol) and term.name in self.letters:
             raise OutOfReach(f"${term.name}$ stands both for a density and for a number")
         if not (found := parts_of(term, self.letters)):
@@ -141,7 +143,7 @@ def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[
     Two sides are proportional if their ratio is the same at two values of the variable.
     """
     match statement:
-        case terms.Relation("=", left, Operation("multiple", (right,))):
+        case terms.Relation("=", left, Operation("multiple", (right, _))):
             pass
         case _:
             return statement, []

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
+from stepcheck.latex.laws import LAWS
 from stepcheck.sorts.probability.expansion import OutOfReach, event_of
 from stepcheck.sorts.probability.facts import Facts
 from stepcheck.sorts.probability.information import without_laws
-from stepcheck.sorts.probability.model import Model
+from stepcheck.sorts.probability.model import OF_LAWS, Model
 from stepcheck.sorts.probability.moments import Moments, filtration_time
 from stepcheck.sorts.probability.problem import Problem
 from stepcheck.sorts.probability.processes import Solver, value_of, without_noise
 from stepcheck.terms import ZERO, Apply, Expectation, Operation, Symbol, Term, compare
+
+_OWN = (*OF_LAWS, *LAWS, "occurs", "given")
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,9 @@ def lowered(problem: Problem) -> Lowering:
     statement, *assumed = (_by_path(part, moments) for part in (statement, *assumed))
     needs = [f"${to_latex(need)}$" for need in facts.needs]
     claim = Claim(statement, tuple(dict.fromkeys((*problem.others, *assumed, *facts.needs))))
-    if any(
-        isinstance(node, Expectation)
-        for part in (statement, *assumed)
-        for node in terms.subterms(part)
-    ):
-        raise OutOfReach("an expectation in it is not known")
+    for node in (node for part in (statement, *assumed) for node in terms.subterms(part)):
+        if isinstance(node, Expectation) or (isinstance(node, Operation) and node.name in _OWN):
+            raise OutOfReach(f"${to_latex(node)}$ is not known")
     remark = "where " + ", ".join(needs) if needs else ""
     return Lowering(claim, exact and not moments.unknowns, remark, moments)
 

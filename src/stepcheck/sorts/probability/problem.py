@@ -11,7 +11,7 @@ from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.densities import Densities, proportional
 from stepcheck.sorts.probability.distributions import Distribution
-from stepcheck.sorts.probability.expansion import OutOfReach, tidy, truth, whole
+from stepcheck.sorts.probability.expansion import OutOfReach, replaced, tidy, truth, whole
 from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
 from stepcheck.sorts.probability.processes import Equation, dynamics, has_differentials, with_paths
 from stepcheck.sorts.probability.samples import OPEN_END
@@ -174,6 +174,12 @@ def _with_definitions(problem: Problem) -> Problem:
             continue
         for name, value in ((fact.left, fact.right), (fact.right, fact.left)):
             random = model.variables(value) or (_is_path(value, model) and not _has_means(value))
+            if random and isinstance(name, terms.Power) and not model.mentioned(name):
+                # `S^2 = ...` names a sample variance.
+                rest = replace(problem, facts=tuple(f for f in problem.facts if f is not fact))
+                rest = rest.rewritten(partial(replaced, values={name: value}))
+                if all(name.base not in terms.subterms(part) for part in rest.parts):
+                    return _with_definitions(rest)
             tied = any(model.place(name, each) is not None for each in model.independences)
             if (
                 isinstance(name, Symbol)

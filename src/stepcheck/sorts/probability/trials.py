@@ -39,6 +39,7 @@ OPEN = (Plan(2, 0, True, True), Plan(3, 0, True), Plan(3, 1, True), Plan(0, 0, F
 RICH = (Plan(3, 1), Plan(0))
 ATOMS = OPEN[-1]
 _MOST_COUPLINGS = 3
+_MOST_THRESHOLDS = 4
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,20 @@ class Trial:
         return {**self.point, **self.space.described(values), **found}
 
 
+def is_smooth_equation(problem: Problem) -> bool:
+    """Whether a few integers for values are as good as any, with no threshold or kink to miss."""
+    statement, model = problem.statement, problem.model
+    if any(getattr(link, "operator", "") != "=" for link in terms.conjuncts(statement)):
+        return False
+    for node in terms.subterms(statement):
+        kink = isinstance(node, terms.Call) and node.name not in ("ln", "exp", "log")
+        threshold = isinstance(node, terms.Relation) and node.operator[0] in "<>"
+        power = isinstance(node, terms.Power) and node.base != E and model.variables(node.exponent)
+        if (kink or threshold or power or isinstance(node, terms.Member)) and model.variables(node):
+            return False
+    return True
+
+
 def trials(
     problem: Problem, plans: Sequence[Plan], *, independent: bool = False
 ) -> Iterator[Trial]:
@@ -86,10 +101,29 @@ def trials(
             with suppress(NullCondition):
                 if trial := _on_a_space(instance, plan, groups, variables - arbitrary):
                     yield replace(trial, generic=trial.generic and faithful and not plan.points)
+        if plans is SMALL:
+            yield from _on_thresholds(instance, groups, variables - arbitrary)
         if plans is SMALL and not independent and is_pairwise(arbitrary, model):
             with suppress(NullCondition):
                 if trial := _on_a_space(instance, PARITY, [arbitrary], variables - arbitrary):
                     yield replace(trial, generic=False)
+
+
+def _on_thresholds(
+    problem: Problem, groups: Sequence[Variables], named: Variables
+) -> Iterator[Trial]:
+    """Laws with an outcome at which the two sides of an event `X > a` are equal."""
+    means = (node for node in terms.subterms(problem.statement) if isinstance(node, Expectation))
+    nodes = (node for mean in means for node in terms.subterms(mean))
+    events = (n for n in nodes if isinstance(n, terms.Relation) and n.operator[0] in "<>")
+    free = terms.free_symbols(problem.statement)
+    for event in islice(dict.fromkeys(events), 0 if named else _MOST_THRESHOLDS):
+        with suppress(NullCondition):
+            trial = _on_a_space(problem, Plan(2, 0, True), groups, named)
+            if trial and trial.space and terms.free_symbols(event) <= free:
+                tie = trial.space.everywhere(replace(event, operator="="))[0]
+                claim = Claim(trial.claim.statement, (*trial.claim.assumptions, tie))
+                yield replace(trial, claim=claim, generic=False)
 
 
 def _coupled(problem: Problem, variables: Variables, independent: bool) -> Iterator[Trial]:
