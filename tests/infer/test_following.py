@@ -10,6 +10,18 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "a derivative of a derivative by another variable": (
+        "C = 1/T^2",
+        ("1/T^2", "0"),
+        r"b = 1/T; Z = b^2/2; U = -\frac{\partial Z}{\partial b}; C = \frac{dU}{dT}",
+        "T > 0",
+    ),
+    "the bend of a parametric curve": (
+        r"\frac{d^2y}{dx^2} = \frac{3}{4t}",
+        ("4t", "2t"),
+        "x = t^2; y = t^3",
+        "t > 0",
+    ),
     "an ansatz in plain letters": (
         "w^2 = k/m",
         ("w^2", "w"),

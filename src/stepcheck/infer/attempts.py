@@ -83,7 +83,10 @@ def other_reading(
             if (other := posed(conclusion, premises, context, reading)) == usual:
                 continue
             problem = prepared(other, context)
-            if by_any_argument(problem) or (reading.constant_names and not in_a_model(problem)):
+            if by_any_argument(problem):
+                return text
+            is_possible = reading.constant_names and not from_consequences(problem, 1).contradictory
+            if is_possible and not in_a_model(problem):
                 return text
     return None
 

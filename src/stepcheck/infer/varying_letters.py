@@ -43,6 +43,7 @@ from stepcheck.terms import (
     Term,
     free_symbols,
     map_children,
+    rational_value,
     subterms,
 )
 
@@ -91,6 +92,7 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     facts = []
     for place, fact in enumerate(problem.facts):
         statement, uses = taker.carried_out(fact.statement, place)
+        taker.note(place, Fact(statement, fact.uses | uses))
         is_local = _is_first_order_condition(fact.statement, defined)
         throughout = _differential_equation(fact.statement, formulas, problem.conclusion)
         for variable in throughout:
@@ -148,6 +150,7 @@ class _Taker:
     ) -> None:
         self.problem, self.reading = problem, reading
         self.formulas, self.variables = formulas, variables
+        self.changed: dict[Symbol, _Formula] = {}  # variables that are given in terms of others
         self.ranges: list[Term] = []  # that each member differentiated by is among those summed
 
     def carried_out(self, statement: Term, place: int) -> tuple[Term, Uses]:
@@ -160,6 +163,14 @@ class _Taker:
             return self._slope(node, place, used) if isinstance(node, Derivative) else node
 
         return resolve_derivatives(visit(statement)), frozenset(used)
+
+    def note(self, place: int, fact: Fact) -> None:
+        """A later derivative sees a definition with its own derivatives carried out."""
+        if found := definition(fact):
+            new = _Formula(place, *found, fact.uses)
+            self.formulas = [new if old.place == place else old for old in self.formulas]
+            if found[0] in self.variables and is_plain(found[1]):
+                self.changed.setdefault(found[0], new)
 
     def _slope(self, node: Derivative, place: int, used: set[Use]) -> Term:
         variable, reading = node.variable, self.reading
@@ -179,6 +190,9 @@ class _Taker:
             known = {n: f for n, f in known.items() if f.body != variable or n not in both}
         sources: set[Use] = set()
         body = _written_out(node.body, variable, known, sources, always=True)
+        if not node.partial or variable not in free_symbols(body):
+            others = {name: each for name, each in self.changed.items() if name != variable}
+            body = _written_out(body, variable, others, sources, always=False)
         body, tangent = self._along_constraint(body, node, place, sources)
         if sources:
             used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
@@ -215,11 +229,14 @@ class _Taker:
             if found and not found.values[1:] and is_total and not is_own:
                 body, is_absent = write_out(body, {shared[0]: found.values[0]}), False
                 used |= fact.uses
-            elif is_absent and len(shared) == 1 and node.order == ONE:
-                # To first order, the letter moves along the tangent of the constraint.
+            elif is_absent and len(shared) == 1 and (order := rational_value(node.order)):
+                # The letter moves along the tangent of the constraint.
                 slopes = [differentiate(gap(statement), each) for each in (variable, shared[0])]
                 used |= fact.uses
-                return body, -differentiate(body, shared[0]) * slopes[0] / slopes[1]
+                rate, slope = -slopes[0] / slopes[1], body
+                for _ in range(int(order)):
+                    slope = differentiate(slope, variable) + differentiate(slope, shared[0]) * rate
+                return body, slope
             elif is_absent and (shared or statement.left == variable) and free_symbols(body):
                 raise OutOfReach(f"what is held fixed as ${variable.name}$ varies is not given")
         return body, None
