@@ -13,42 +13,33 @@ from stepcheck import judge
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
 from stepcheck.infer import (
     branch_claims,
-    integration,
-    solutions,
-    uniqueness,
     wording,
     written_definitions,
 )
 from stepcheck.infer.attempts import (
-    as_it_stands,
     by_any_argument,
-    by_argument,
     from_consequences,
-    in_a_model,
     may_be_constants,
     other_reading,
 )
 from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.complex import in_real_parts, retold
-from stepcheck.infer.formulas import matched, with_formulas
+from stepcheck.infer.formulas import with_formulas
+from stepcheck.infer.function_questions import FunctionQuestion, left_open
 from stepcheck.infer.grounding import other_sorts, prepared
 from stepcheck.infer.model import Model
 from stepcheck.infer.problem import (
-    Fact,
     OutOfReach,
     Premise,
     Problem,
     Reading,
-    by_name,
     is_plain,
-    symbols_of,
 )
 from stepcheck.infer.processes import with_usual_noises
 from stepcheck.infer.reading import RIVALS, posed
-from stepcheck.infer.stochastic import PathArgument, path_argument
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
-from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, free_symbols
+from stepcheck.terms import Term, free_symbols
 
 _FEW_PREMISES = 6
 
@@ -123,9 +114,10 @@ class _Question:
         is_exact = all(map(is_plain, stated.statements)) and not answer.problem.doubt
         is_exact = is_exact and not any(fact.variables for fact in stated.facts)
         if not answer.accepted and not is_exact:
-            yield self._open(answer)
-            answer = self._about_functions(stated, problem, answer)
-            if answer.accepted and (clash := self._against_unused(problem, answer)):
+            yield left_open(answer)
+            functions = FunctionQuestion(self.conclusion, self.premises, self.context, self.solving)
+            answer = functions.answer(stated, problem, answer)
+            if answer.accepted and (clash := functions.against_unused(problem, answer)):
                 yield self._contradiction(clash)
                 return
             answer = answer if answer.accepted else self._with_constants() or answer
@@ -143,7 +135,7 @@ class _Question:
         elif answer.refuted:
             yield from self._refutation(stated, answer, deep and is_exact)
         else:
-            yield self._open(answer)
+            yield left_open(answer)
             if (
                 deep
                 and answer.generic
@@ -172,20 +164,6 @@ class _Question:
                 return found
         return None
 
-    def _against_unused(self, problem: Problem, answer: Answer) -> Answer | None:
-        """The one solution may fail a further condition, which its proof did not need."""
-        unused = {premise.label for premise in self.premises} - {use.label for use in answer.uses}
-        own = symbols_of(x for fact in problem.facts for x in fact.variables)
-        variables = tuple(by_name(own & free_symbols(problem.conclusion)))
-        if not unused or not answer.uses:
-            return None
-        with suppress(OutOfReach):
-            laws = (Fact(link, variables=variables) for link in conjuncts(problem.conclusion))
-            solved = with_formulas(problem.with_facts(laws))
-            found = from_consequences(replace(solved, conclusion=compare(ZERO, "=", ZERO)))
-            return found if found.contradictory else None
-        return None
-
     def _with_constants(self) -> Answer | None:
         """Taken at its word, `a = x''(t)` holds at every `t`, and does not just name a value."""
         stated = (self.conclusion, *(premise.statement for premise in self.premises))
@@ -200,86 +178,6 @@ class _Question:
                 return replace(found, judgement=found.judgement.reworded(text))
         return None
 
-    def _about_functions(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
-        """An answer that is refuted only if it has a model."""
-        if path := path_argument(stated, self.context):
-            return self._along_path(problem, path)
-        for argument in uniqueness.arguments(matched(problem)):
-            if answer := by_argument(argument):
-                return answer
-        solves, constants = self._solves(problem), self._new_constants(problem)
-        if solves and (self.solving or solutions.is_general(problem, constants)):
-            return solves
-        general = integration.general_solutions(matched(problem))
-        if general and (answer := from_consequences(general)).accepted:
-            return answer
-        if solves and solutions.has_cauchy_data(problem):
-            return solves
-        residuals = solutions.residuals(problem)
-        systems = [residuals] if self.solving and residuals else [general, problem]
-        for system in filter(None, [] if solves and constants else systems):
-            if answer := in_a_model(system):
-                return answer
-        with suppress(OutOfReach):
-            if (answer := from_consequences(problem, reach=1)).accepted:
-                return answer
-        # More equations have a closed form once the signs of their parameters are known.
-        narrow = None if solves else integration.general_solutions(_positive(matched(problem)))
-        if narrow and not self.solving and (found := in_a_model(narrow)):
-            return found
-        if direct := as_it_stands(problem):
-            return direct
-        if solves:
-            return _withheld(solves)
-        if residuals and in_a_model(residuals):
-            text = "it does not solve the premises, but no function was found that does"
-            return replace(first, judgement=Judgement.needs_context(text))
-        return replace(first, judgement=self._open(first))
-
-    def _along_path(self, problem: Problem, path: PathArgument) -> Answer:
-        moves, begins = from_consequences(path.step), from_consequences(path.start)
-        for answer in (moves, begins):
-            if answer.refuted and not answer.problem.doubt:
-                return answer
-        if not moves.accepted:
-            return replace(moves, judgement=self._open(moves))
-        sources = wording.sources(moves.uses | begins.uses, self.premises)
-        if begins.accepted and path.unique:
-            judgement = weakest((moves.judgement, begins.judgement))
-            return _told(judgement.reworded(f"the unique solution of {sources}"), problem)
-        solves = self._as_solution(moves.judgement, sources, problem)
-        is_started = begins.accepted or self._new_constants(problem)
-        return solves if self.solving or is_started else _withheld(solves)
-
-    def _solves(self, problem: Problem) -> Answer | None:
-        with suppress(OutOfReach):
-            if (goal := solutions.residuals(problem)) and (
-                answer := from_consequences(goal)
-            ).accepted:
-                sources = wording.sources(answer.uses, self.premises)
-                return self._as_solution(answer.judgement, sources, problem)
-            if (goal := solutions.first_integral(problem, self._new_constants(problem))) and (
-                answer := from_consequences(goal)
-            ).accepted:
-                text = (
-                    f"integrating {wording.sources(answer.uses, self.premises)}, up to a constant"
-                )
-                return _told(self._as_asked(answer.judgement, text), problem)
-        return None
-
-    def _as_solution(self, judgement: Judgement, sources: str, problem: Problem) -> Answer:
-        text = f"it solves {sources}; that nothing else does is not established"
-        return _told(self._as_asked(judgement, text), problem)
-
-    def _as_asked(self, judgement: Judgement, text: str) -> Judgement:
-        return judgement.reworded(text) if self.solving else judgement.weakened(text)
-
-    def _new_constants(self, problem: Problem) -> frozenset[Symbol]:
-        """The letters that the conclusion alone has, such as constants of integration."""
-        known = symbols_of(premise.statement for premise in self.premises)
-        variables = {x for own in problem.own.values() for x in own}
-        return free_symbols(self.conclusion) - known - variables
-
     def _accepted(self, answer: Answer) -> Judgement:
         if answer.branch is None:
             text = answer.judgement.method
@@ -287,12 +185,6 @@ class _Question:
                 text = f"from {wording.sources(answer.uses, self.premises)}: {text}"
             return answer.judgement.reworded(text)
         return answer.judgement.reworded(wording.method(answer, self.premises))
-
-    def _open(self, answer: Answer) -> Judgement:
-        if answer.refuted:
-            doubt = answer.problem.doubt or "no functions were found that meet all the premises"
-            return Judgement.needs_context(f"it was not found to follow, and {doubt}")
-        return answer.judgement
 
     def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
         if rival := other_reading(stated, self.conclusion, self.premises, self.context):
@@ -346,21 +238,6 @@ class _Question:
             if judgement.verdict.accepted:
                 yield self._accepted(Answer(judgement, problem, uses=uses))
             elif judgement.verdict is Verdict.REFUTED and any(f.variables for f in problem.facts):
-                yield self._open(Answer(judgement, problem))
+                yield left_open(Answer(judgement, problem))
             else:
                 yield judgement
-
-
-def _positive(problem: Problem) -> Problem:
-    laws = [fact for fact in problem.facts if fact.variables]
-    letters = symbols_of(f.statement for f in laws) - {x for f in laws for x in f.variables}
-    return problem.with_facts(Fact(compare(letter, ">", 0)) for letter in by_name(letters))
-
-
-def _told(judgement: Judgement, problem: Problem) -> Answer:
-    """An answer whose method is already in words."""
-    return Answer(judgement, problem)
-
-
-def _withheld(solves: Answer) -> Answer:
-    return replace(solves, judgement=Judgement.undecided(Reason.CONDITION, solves.judgement.method))
