@@ -8,13 +8,10 @@ from itertools import combinations_with_replacement, islice
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.elimination import branches
-from stepcheck.infer.formulas import matched, split_terms, with_formula
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import (
-    canonical,
-)
 from stepcheck.infer.inversion import degree
-from stepcheck.infer.opaque import opaque_parts
+from stepcheck.infer.known_functions import matched, split_terms, with_formula
+from stepcheck.infer.opaque_names import opaque_parts
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
@@ -25,6 +22,9 @@ from stepcheck.infer.problem import (
     is_equation,
     is_plain,
     symbols_of,
+)
+from stepcheck.infer.prolongation import (
+    canonical,
 )
 from stepcheck.infer.randomness import random_letters
 from stepcheck.infer.variable_ranges import Ranges

@@ -6,11 +6,11 @@ from itertools import chain, islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Verdict, weakest
-from stepcheck.infer import existence, uniqueness, written_definitions
+from stepcheck.infer import existence, unique_solutions, written_definitions
 from stepcheck.infer.branch_claims import Answer, over_branches
-from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, prepared
-from stepcheck.infer.opaque import Names, with_names
+from stepcheck.infer.known_functions import matched
+from stepcheck.infer.opaque_names import Names, with_names
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
@@ -41,7 +41,7 @@ def in_a_model(problem: Problem) -> Answer | None:
     return None
 
 
-def by_argument(argument: uniqueness.Argument) -> Answer | None:
+def by_argument(argument: unique_solutions.Argument) -> Answer | None:
     answers = []
     with suppress(OutOfReach):
         for part in argument.parts:
@@ -52,7 +52,7 @@ def by_argument(argument: uniqueness.Argument) -> Answer | None:
                 and any(o[1:] for o in part.own.values())
             ):
                 # With several variables, the start is itself integrated along the next one.
-                inner = map(by_argument, uniqueness.arguments(part))
+                inner = map(by_argument, unique_solutions.arguments(part))
                 answers[-1] = next(filter(None, inner), answers[-1])
             if not answers[-1].accepted:
                 return None
@@ -93,7 +93,7 @@ def other_reading(
 
 def by_any_argument(problem: Problem) -> Answer | None:
     direct = (from_consequences(problem, reach) for reach in (0, 1))
-    argued = map(by_argument, uniqueness.arguments(matched(problem)))
+    argued = map(by_argument, unique_solutions.arguments(matched(problem)))
     return next((each for each in chain(direct, argued) if each and each.accepted), None)
 
 

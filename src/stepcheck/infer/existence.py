@@ -14,21 +14,10 @@ from itertools import chain, combinations
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.ansatz import special_cases, with_value
-from stepcheck.infer.formulas import matched, with_formulas
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import (
-    Place,
-    at_place,
-    canonical,
-    instantiated,
-    match,
-    offset,
-    orders,
-    prolonged,
-    uses_in,
-)
+from stepcheck.infer.known_functions import matched, with_formulas
 from stepcheck.infer.leaders import highest_slopes, last_members, leading_minors
-from stepcheck.infer.opaque import opaque_parts, with_closed_forms
+from stepcheck.infer.opaque_names import opaque_parts, with_closed_forms
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
@@ -40,6 +29,17 @@ from stepcheck.infer.problem import (
     is_equation,
     is_plain,
     symbols_of,
+)
+from stepcheck.infer.prolongation import (
+    Place,
+    at_place,
+    canonical,
+    instantiated,
+    match,
+    offset,
+    orders,
+    prolonged,
+    uses_in,
 )
 from stepcheck.infer.region import is_rough
 from stepcheck.infer.variable_ranges import Ranges

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 from stepcheck.claims import Judgement, Reason, weakest
 from stepcheck.infer import (
-    integration,
+    explanation,
+    linear_equations,
     solutions,
-    uniqueness,
-    wording,
+    unique_solutions,
 )
 from stepcheck.infer.attempts import (
     as_it_stands,
@@ -21,7 +21,7 @@ from stepcheck.infer.attempts import (
     in_a_model,
 )
 from stepcheck.infer.branch_claims import Answer
-from stepcheck.infer.formulas import matched, with_formulas
+from stepcheck.infer.known_functions import matched, with_formulas
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
@@ -30,7 +30,7 @@ from stepcheck.infer.problem import (
     by_name,
     symbols_of,
 )
-from stepcheck.infer.stochastic import PathArgument, path_argument
+from stepcheck.infer.sde_solutions import PathArgument, path_argument
 from stepcheck.meaning.context import Context
 from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, free_symbols
 
@@ -46,13 +46,13 @@ class FunctionQuestion:
         """An answer that is refuted only if it has a model."""
         if path := path_argument(stated, self.context):
             return self._along_path(problem, path)
-        for argument in uniqueness.arguments(matched(problem)):
+        for argument in unique_solutions.arguments(matched(problem)):
             if answer := by_argument(argument):
                 return answer
         solves, constants = self._solves(problem), self._new_constants(problem)
         if solves and (self.solving or solutions.is_general(problem, constants)):
             return solves
-        general = integration.general_solutions(matched(problem))
+        general = linear_equations.general_solutions(matched(problem))
         if general and (answer := from_consequences(general)).accepted:
             return answer
         if solves and solutions.has_cauchy_data(problem):
@@ -66,7 +66,7 @@ class FunctionQuestion:
             if (answer := from_consequences(problem, reach=1)).accepted:
                 return answer
         # More equations have a closed form once the signs of their parameters are known.
-        narrow = None if solves else integration.general_solutions(_positive(matched(problem)))
+        narrow = None if solves else linear_equations.general_solutions(_positive(matched(problem)))
         if narrow and not self.solving and (found := in_a_model(narrow)):
             return found
         if direct := as_it_stands(problem):
@@ -85,7 +85,7 @@ class FunctionQuestion:
                 return answer
         if not moves.accepted:
             return replace(moves, judgement=left_open(moves))
-        sources = wording.sources(moves.uses | begins.uses, self.premises)
+        sources = explanation.sources(moves.uses | begins.uses, self.premises)
         if begins.accepted and path.unique:
             judgement = weakest((moves.judgement, begins.judgement))
             return _told(judgement.reworded(f"the unique solution of {sources}"), problem)
@@ -98,14 +98,12 @@ class FunctionQuestion:
             if (goal := solutions.residuals(problem)) and (
                 answer := from_consequences(goal)
             ).accepted:
-                sources = wording.sources(answer.uses, self.premises)
+                sources = explanation.sources(answer.uses, self.premises)
                 return self._as_solution(answer.judgement, sources, problem)
             if (goal := solutions.first_integral(problem, self._new_constants(problem))) and (
                 answer := from_consequences(goal)
             ).accepted:
-                text = (
-                    f"integrating {wording.sources(answer.uses, self.premises)}, up to a constant"
-                )
+                text = f"integrating {explanation.sources(answer.uses, self.premises)}, up to a constant"
                 return _told(self._as_asked(answer.judgement, text), problem)
         return None
 

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from stepcheck.infer.formulas import matched, with_formulas
-from stepcheck.infer.instances import instantiated
 from stepcheck.infer.ito import Dynamics, has_differentials
+from stepcheck.infer.known_functions import matched, with_formulas
+from stepcheck.infer.noises import moment
 from stepcheck.infer.normal_means import with_normal_laws
-from stepcheck.infer.opaque import Names, with_closed_forms, with_names
+from stepcheck.infer.opaque_names import Names, with_closed_forms, with_names
 from stepcheck.infer.operator_laws import with_laws_inside, without_operators
 from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
-from stepcheck.infer.processes import moment
+from stepcheck.infer.prolongation import instantiated
 from stepcheck.infer.randomness import randomness
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context

@@ -14,6 +14,7 @@ from typing import TypeAlias
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.inversion import degree
+from stepcheck.infer.noises import has_factor_d, is_brownian, under_differentials, with_processes
 from stepcheck.infer.problem import (
     Fact,
     OutOfReach,
@@ -26,7 +27,6 @@ from stepcheck.infer.problem import (
     node_types,
     symbols_of,
 )
-from stepcheck.infer.processes import has_factor_d, is_brownian, under_differentials, with_processes
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (

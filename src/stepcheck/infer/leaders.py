@@ -5,13 +5,13 @@ from itertools import combinations, islice, permutations
 from math import prod
 
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.instances import (
-    offset,
-    orders,
-)
 from stepcheck.infer.problem import (
     Fact,
     gap,
+)
+from stepcheck.infer.prolongation import (
+    offset,
+    orders,
 )
 from stepcheck.meaning.atoms import applications, write_out
 from stepcheck.terms import (

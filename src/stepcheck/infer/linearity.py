@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.instances import canonical, offset
+from stepcheck.infer.prolongation import canonical, offset
 from stepcheck.terms import ONE, Integral, Sum, Term, as_term, free_symbols, product, rational_value
 
 _MOST_TERMS = 64

@@ -13,11 +13,12 @@ from enum import Enum, auto
 from itertools import islice
 
 from stepcheck.claims import Claim
-from stepcheck.infer import integration, solutions, uniqueness
+from stepcheck.infer import linear_equations, solutions, unique_solutions
 from stepcheck.infer.elimination import Branch, branches
-from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, other_sorts, prepared
-from stepcheck.infer.opaque import Names
+from stepcheck.infer.known_functions import matched
+from stepcheck.infer.noises import with_usual_noises
+from stepcheck.infer.opaque_names import Names
 from stepcheck.infer.points import Points
 from stepcheck.infer.problem import (
     Fact,
@@ -30,11 +31,10 @@ from stepcheck.infer.problem import (
     is_plain,
     symbols_of,
 )
-from stepcheck.infer.processes import with_usual_noises
 from stepcheck.infer.reading import posed
 from stepcheck.infer.region import domain
 from stepcheck.infer.rough import NO_VALUE, Values, holds
-from stepcheck.infer.stochastic import path_argument
+from stepcheck.infer.sde_solutions import path_argument
 from stepcheck.meaning.context import Context
 from stepcheck.terms import (
     ZERO,
@@ -168,8 +168,8 @@ class Model:
             yield (path.step,) if path.start.doubt else (path.step, path.start)
         elif any(fact.variables for fact in problem.facts):
             yield tuple(filter(None, (solutions.residuals(problem),)))
-            yield from (argument.parts for argument in uniqueness.arguments(matched(problem)))
-            if general := integration.general_solutions(matched(problem)):
+            yield from (argument.parts for argument in unique_solutions.arguments(matched(problem)))
+            if general := linear_equations.general_solutions(matched(problem)):
                 yield (general,)
 
     def _point(self, problem: Problem, seed: int, *needs: Term) -> Values | None:

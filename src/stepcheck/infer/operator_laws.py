@@ -7,10 +7,10 @@ from itertools import islice
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.instances import match, offset
 from stepcheck.infer.linearity import linear_parts
-from stepcheck.infer.opaque import is_opaque, opaque_parts
+from stepcheck.infer.opaque_names import is_opaque, opaque_parts
 from stepcheck.infer.problem import Fact, Problem, Use, gap, is_equation, is_plain, symbols_of
+from stepcheck.infer.prolongation import match, offset
 from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.calculus import closed_form, prove

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from stepcheck import terms
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import offset
 from stepcheck.infer.problem import Problem, node_types
+from stepcheck.infer.prolongation import offset
 from stepcheck.meaning.spellings import as_member, spelling_of
 from stepcheck.terms import Apply, Declared, Expectation, Relation, Symbol, Term, free_symbols
 

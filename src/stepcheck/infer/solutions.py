@@ -5,11 +5,11 @@ from itertools import combinations
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.formulas import with_formula
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import canonical, offset, orders, uses_in
+from stepcheck.infer.known_functions import with_formula
 from stepcheck.infer.leaders import determinant
 from stepcheck.infer.problem import Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (

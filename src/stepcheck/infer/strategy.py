@@ -13,7 +13,7 @@ from stepcheck import judge
 from stepcheck.claims import Judgement, Reason, Verdict, weakest
 from stepcheck.infer import (
     branch_claims,
-    wording,
+    explanation,
     written_definitions,
 )
 from stepcheck.infer.attempts import (
@@ -24,10 +24,11 @@ from stepcheck.infer.attempts import (
 )
 from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.complex import in_real_parts, retold
-from stepcheck.infer.formulas import with_formulas
 from stepcheck.infer.function_questions import FunctionQuestion, left_open
 from stepcheck.infer.grounding import other_sorts, prepared
+from stepcheck.infer.known_functions import with_formulas
 from stepcheck.infer.model import Model
+from stepcheck.infer.noises import with_usual_noises
 from stepcheck.infer.problem import (
     OutOfReach,
     Premise,
@@ -35,7 +36,6 @@ from stepcheck.infer.problem import (
     Reading,
     is_plain,
 )
-from stepcheck.infer.processes import with_usual_noises
 from stepcheck.infer.reading import RIVALS, posed
 from stepcheck.latex import to_latex
 from stepcheck.meaning.context import Context
@@ -61,7 +61,7 @@ def stages(
         if noisy is context:
             yield judgement
             continue
-        guess = f"${wording.listed(sorted(noisy.brownian))}$ is a Brownian motion"
+        guess = f"${explanation.listed(sorted(noisy.brownian))}$ is a Brownian motion"
         if judgement.verdict is Verdict.REFUTED:
             *_, ordinary = _stages(_Question(conclusion, premises, context, solving), False)
             if ordinary.verdict.accepted:
@@ -182,16 +182,16 @@ class _Question:
         if answer.branch is None:
             text = answer.judgement.method
             if answer.uses:
-                text = f"from {wording.sources(answer.uses, self.premises)}: {text}"
+                text = f"from {explanation.sources(answer.uses, self.premises)}: {text}"
             return answer.judgement.reworded(text)
-        return answer.judgement.reworded(wording.method(answer, self.premises))
+        return answer.judgement.reworded(explanation.method(answer, self.premises))
 
     def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
         if rival := other_reading(stated, self.conclusion, self.premises, self.context):
             yield Judgement.needs_context(f"it fails as usually read, but may follow if {rival}")
             return
         refuted = branch_claims.counterexample(answer) if answer.branch else answer.judgement
-        remarks = [s for s in wording.steps(answer.uses) if " fails at " in s]
+        remarks = [s for s in explanation.steps(answer.uses) if " fails at " in s]
         text = "; ".join((f"{refuted.method}, which meets every premise", *remarks))
         yield (refuted := refuted.reworded(text))
         if deep and (condition := next(branch_claims.conditions(answer), None)):
@@ -210,7 +210,7 @@ class _Question:
                     if from_consequences(prepared(stated, self.context)).contradictory
                     else kept
                 )
-        labels = wording.listed(premise.label for premise in kept)
+        labels = explanation.listed(premise.label for premise in kept)
         text = "the assumptions contradict each other"
         if kept:
             text = f"the premises are contradictory: nothing meets {labels}"

@@ -13,9 +13,9 @@ from stepcheck import infer
 from stepcheck.claims import Claim, Judgement
 from stepcheck.infer import reading
 from stepcheck.infer.elimination import Branch, branches
-from stepcheck.infer.formulas import matched
 from stepcheck.infer.grounding import grounded, prepared
-from stepcheck.infer.integration import general_solutions
+from stepcheck.infer.known_functions import matched
+from stepcheck.infer.linear_equations import general_solutions
 from stepcheck.infer.problem import by_name, is_equation, is_plain, symbols_of
 from stepcheck.latex.tokens import tokenize
 from stepcheck.meaning.posing import Posed

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from stepcheck import terms
 from stepcheck.documents.following.variation import Variation, subscript_letters, with_plain_members
 from stepcheck.infer import OutOfReach
-from stepcheck.infer.instances import canonical
 from stepcheck.infer.problem import PLAIN
+from stepcheck.infer.prolongation import canonical
 from stepcheck.latex import to_latex
 from stepcheck.meaning.definitions import unplaced
 from stepcheck.meaning.names import unknowns

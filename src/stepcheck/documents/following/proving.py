@@ -16,9 +16,9 @@ from stepcheck.documents.following.models import (
     needs_calculus,
 )
 from stepcheck.documents.following.question import Method, Question, Support, as_premise
+from stepcheck.infer.explanation import listed
 from stepcheck.infer.problem import symbols_of
 from stepcheck.infer.rough import NO_VALUE, measured
-from stepcheck.infer.wording import listed
 from stepcheck.latex import to_latex
 from stepcheck.terms import Add, Integral, Number, Power, Term, all_of, compare, subterms
 

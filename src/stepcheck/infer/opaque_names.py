@@ -11,9 +11,9 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.indexed_functions import as_members
-from stepcheck.infer.instances import canonical
 from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
+from stepcheck.infer.prolongation import canonical
 from stepcheck.infer.randomness import Randomness
 from stepcheck.infer.region import Conditions
 from stepcheck.infer.variable_ranges import Ranges

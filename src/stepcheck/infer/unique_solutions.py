@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from stepcheck import terms
 from stepcheck.functions import named
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import canonical, offset, orders, uses_in
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
 from stepcheck.infer.operator_laws import peeled
 from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.region import domain
 from stepcheck.infer.solutions import slope
 from stepcheck.infer.variable_ranges import Ranges

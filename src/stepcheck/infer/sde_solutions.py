@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 from stepcheck import terms
-from stepcheck.infer.formulas import with_formulas
 from stepcheck.infer.inversion import degree, roots
 from stepcheck.infer.ito import Dynamics, has_differentials
+from stepcheck.infer.known_functions import with_formulas
 from stepcheck.infer.linearity import linear_parts
+from stepcheck.infer.noises import is_brownian, moment, under_differentials, with_processes
 from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
-from stepcheck.infer.processes import is_brownian, moment, under_differentials, with_processes
 from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import write_out

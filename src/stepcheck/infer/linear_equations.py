@@ -7,10 +7,9 @@ from itertools import chain
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.formulas import with_formula, with_formulas
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.instances import offset
 from stepcheck.infer.inversion import degree
+from stepcheck.infer.known_functions import with_formula, with_formulas
 from stepcheck.infer.problem import (
     Fact,
     Problem,
@@ -21,6 +20,7 @@ from stepcheck.infer.problem import (
     node_types,
     symbols_of,
 )
+from stepcheck.infer.prolongation import offset
 from stepcheck.infer.region import domain
 from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
