@@ -32,6 +32,9 @@ _CONSTANTS = {
 _MOST_DOUBTS = 3
 _PRIMED = re.compile(r"(\\[A-Za-z]+|[A-Za-z])'")
 _SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln|log|exp|sqrt|erfc?|max|min|abs)\(")
+_SIZES = re.compile(r"\\(?:m?left|[bB]igg?l?)(?![A-Za-z])|\\[,;:! ]|[\s~]")
+_CALLED = re.compile(r"(\\[A-Za-z]+|[_^]\d|[^-+=(/{<>,\d])\(")  # what stands before a bracket
+_NO_LETTERS = frozenset((")", r"\cdot", *(name for name in FUNCTION_SPELLINGS if name[0] == "\\")))
 _BETA = re.compile(r"B\s*(?:\\left)?\((?:[^(),]|\([^()]*\))*,(?:[^(),]|\([^()]*\))*\)")
 _AS_VARIABLE = re.compile(
     r"(\\Gamma|\\zeta)(?![A-Za-z]|(?:\s|\\[,!;])*(?:['^_(\[{]|\\(?:m?left|[bB]ig)))"
@@ -272,7 +275,7 @@ def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
     plain = {found[1] for found in _AS_VARIABLE.finditer(whole)}
     plain |= {name for name, use in _BOUND_CONSTANTS.items() if re.search(use, whole)}
     base = replace(declared, plain=declared.plain | plain)
-    if "(" not in whole:
+    if "^{(" not in whole and _NO_LETTERS.issuperset(_CALLED.findall(_SIZES.sub("", whole))):
         return [base]
     fixed = {*declared.functions, *declared.known}
     uses = [

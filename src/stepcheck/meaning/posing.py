@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from stepcheck.claims import Claim
 from stepcheck.latex import Notation, ReadError, is_statement, read, to_latex
+from stepcheck.latex.reader import read_with_doubts
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared, signature_of
 from stepcheck.meaning.definitions import Definition
@@ -67,6 +68,11 @@ class Posed:
         return self.stated if isinstance(self.stated, str) else to_latex(self.stated)
 
     @cached_property
+    def doubted(self) -> list[str]:
+        """Those of the texts read so far whose ink has several readings."""
+        return []
+
+    @cached_property
     def statement(self) -> Term:
         return self._read(self.stated, "", "this is an expression, not a claim")
 
@@ -103,7 +109,10 @@ class Posed:
 
     def _read(self, stated: Stated, place: str, complaint: str) -> Term:
         try:
-            tree = read(stated, self.notation) if isinstance(stated, str) else stated
+            tree = stated
+            if isinstance(tree, str):
+                tree, doubts = read_with_doubts(tree, self.notation)
+                self.doubted.extend([stated] if doubts and isinstance(stated, str) else [])
         except ReadError as error:
             raise Unreadable(f"{place}{error}", error.scalar) from None
         if not is_statement(tree):

@@ -145,8 +145,7 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
         yield replace(posed, declared=posed.declared.assuming(mean)), f"${to_latex(mean)}$"
     if not isinstance(posed.stated, str):
         return
-    texts = (posed.stated, *posed.given, *(fact for _, fact in posed.conditions))
-    for text in (text for text in texts if isinstance(text, str)):
+    for text in dict.fromkeys(posed.doubted):
         readings = interpretations(text, posed.notation)
         for notation, tree in readings[1:]:
             if _equates_calls(readings[0][1]) and not _equates_calls(tree):

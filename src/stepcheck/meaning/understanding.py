@@ -35,6 +35,7 @@ from stepcheck.terms import (
     Derivative,
     Differential,
     Divide,
+    Evaluated,
     Indexed,
     Member,
     Relation,
@@ -76,6 +77,8 @@ class Understanding:
 
 def reading_of(printed: Term, meant: Term) -> str:
     """The claim in unambiguous LaTeX: with everything written out, unless that buries it."""
+    if meant is printed:
+        return to_latex(meant)
     sizes = [sum(1 for _ in subterms(term)) for term in (printed, meant)]
     return to_latex(meant if sizes[1] <= 2 * sizes[0] + _GROWTH else printed)
 
@@ -110,7 +113,9 @@ def understand(
         stated, facts = with_entries(stated, facts)
     if "e" in context.notation.plain:
         stated, facts = ([rewrite(p, as_exponential) for p in parts] for parts in (stated, facts))
-    if not context.definitions and all(map(_is_plain, (*stated, *facts))):
+    parts = [*stated, *facts]
+    tied = any(map(operators, parts)) and any(getattr(p, "operator", "") == "=" for p in parts[1:])
+    if not (context.definitions or tied) and all(map(_is_plain, parts)):
         return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
     parts = unrolled(with_one_spelling(with_named_increments([*stated, *facts])))
@@ -149,15 +154,30 @@ def understand(
 
 @remembered
 def _is_plain(term: Term) -> bool:
-    """Whether it holds nothing but unrelated letters, with at most a number for a subscript."""
+    """Whether it holds nothing but unrelated letters, with at most a number for a subscript.
+
+    An operator is plain if it shows its variable in its body.
+    """
     for node in subterms(term):
         if isinstance(node, Apply | Indexed | Differential) or _is_congruence(node):
             return False
+        if isinstance(node, Derivative | Evaluated) and node.variable not in free_symbols(
+            node.body
+        ):
+            return False
+        if isinstance(node, Evaluated) and len(free_symbols(node.body)) > 1:
+            return False
         if isinstance(node, Symbol):
             own = spelling_of(node.name)
-            if own.primes or own.dots or own.label or not (own.subscript or "0").isdigit():
+            if (
+                own.primes
+                or own.dots
+                or own.label
+                or not (own.subscript or "0").isdigit()
+                or " " in own.stem
+            ):
                 return False
-    return not operators(term)
+    return True
 
 
 def _defines(fact: Term, letters: Sequence[Term], stated: Sequence[Term]) -> bool:

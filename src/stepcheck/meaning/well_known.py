@@ -22,6 +22,7 @@ from stepcheck.terms import (
 )
 
 _MOST_CONVENTIONS = 8  # combinations of well-known functions
+_LETTERS = frozenset(letter for row in FUNCTIONS.values() for letter in row.letters)
 _UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
 # Where the pattern is found, the formula that its letter may stand for.
 _FORMULAS = (
@@ -65,7 +66,8 @@ def _special_functions(posed: Posed, usual: Understanding) -> Iterator[tuple[Pos
     assumed = frozenset[Symbol]().union(*map(free_symbols, posed.context.assumptions))
     premised = frozenset[Symbol]().union(*map(free_symbols, posed.premises))
     options: dict[str, dict[str, None]] = {}
-    for use in uses_in(posed.text):
+    stems = {spelling_of(name).stem for name in unknowns(posed.statement)}
+    for use in uses_in(posed.text) if stems & _LETTERS else ():
         letter = spelling_of(use.name).stem
         if letter in taken or use.name in taken or Symbol(use.name) in assumed:
             continue
