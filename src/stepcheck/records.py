@@ -1,7 +1,7 @@
 """The records that every command produces and every output format is written from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import chain
 
@@ -118,6 +118,7 @@ class Source:
     plots: tuple[Plot, ...] = ()
     text: str | None = None
     encoding: str = "utf-8"
+    hints: tuple[str, ...] = field(default=(), kw_only=True)  # to be said once; none is an error
     content: bytes | None = (
         None  # the file itself, where stray bytes keep `text` from giving it back
     )

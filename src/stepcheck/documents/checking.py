@@ -9,6 +9,7 @@ from os import PathLike
 
 from stepcheck import workers
 from stepcheck.claims import Judgement, Reason
+from stepcheck.documents.bracket_findings import with_unmatched_brackets
 from stepcheck.documents.confirming import is_confirmed
 from stepcheck.documents.context import Statement, Study
 from stepcheck.documents.context.directives import assuming
@@ -46,8 +47,16 @@ def check(
     studies = [Study(document, imposed) for document in documents]
     problems += [problem for study in studies for problem in study.directives.problems]
     outcomes = check_studies(studies, settings.limits.timeout, jobs, progress, found, near)
-    records = _with_distinct_ids(record for outcome in outcomes for record in records_of(outcome))
+    own: dict[Study, list[Record]] = {study: [] for study in studies}
+    for outcome in outcomes:
+        own[outcome.study] += records_of(outcome)
+    records = _with_distinct_ids(
+        record for study in studies for record in with_unmatched_brackets(study, own[study])
+    )
     sources = {file.path: file.source for document in documents for file in document.files}
+    for document in (each for each in documents if each.hints):
+        path = document.files[0].path
+        sources[path] = replace(sources[path], hints=document.hints)
     return Report("check", tuple(records), tuple(sources.values()), tuple(problems), tuple(files))
 
 

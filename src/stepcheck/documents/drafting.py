@@ -12,7 +12,7 @@ from stepcheck.documents.context import Study
 from stepcheck.documents.following.equations import Equation, Side, number_of
 from stepcheck.documents.following.tracing import Trace
 from stepcheck.documents.following.unwritten import Unwritten
-from stepcheck.documents.following.variation import namesakes
+from stepcheck.documents.following.variation import namesakes, with_plain_members
 from stepcheck.documents.links import Link
 from stepcheck.documents.outcomes import CheckedStatement
 from stepcheck.documents.reading import read_documents
@@ -84,6 +84,8 @@ class _Script:
         self.brownian: set[str] = set()
         self.moving: set[str] = set()  # the letters that have a differential
         self.ids: dict[Side, str] = {}  # of each link, by its last side
+        self.corrected: set[str] = set()
+        self.hidden: set[str] = set()
         self.taken: set[str] = set()
 
     def add(self, outcome: CheckedStatement) -> None:
@@ -94,9 +96,12 @@ class _Script:
         self.lines += [""] if statement.chain.displayed else []
         for link, record in zip_longest(outcome.links, records_of(outcome)):
             name = self._new_id(record)
+            # A script goes on from a correction, so an heir is given the formula as printed.
+            self.hidden = self.corrected if record.rests_on_failed else set()
             self.lines += self._statement(name, record, outcome, link)
             if link:
                 self.ids[statement, link.last] = name
+                self.corrected |= {name} if record.finding is Finding.ERRATUM else set()
 
     def _statement(
         self, name: str, record: Record, outcome: CheckedStatement, link: Link | None
@@ -195,11 +200,15 @@ class _Script:
     def _fact(self, premise: Equation) -> str | None:
         """An earlier step where there is one, and otherwise the formula itself."""
         is_link = not isinstance(premise, Unwritten) and premise.last == premise.first + 1
-        if is_link and premise.sides[1] in self.ids:
-            return f"d[{_quoted(self.ids[premise.sides[1]])}]"
+        if is_link and (step := self._step(premise.sides[1])):
+            return step
         line = premise.line({})
         text = (tree := line.read()) and self._spelling(" ".join(line.text.split()), tree)
         return _quoted(text) if text else None
+
+    def _step(self, side: Side) -> str | None:
+        name = self.ids.get(side)
+        return f"d[{_quoted(name)}]" if name and name not in self.hidden else None
 
     def _alone(self, outcome: CheckedStatement, attempt: Attempt | None) -> list[str] | None:
         """For a link that needs no more than definitions."""
@@ -208,16 +217,13 @@ class _Script:
         meaning = attempt.meaning
         if Interpretation(meaning.context, meaning.definitions, meaning.region) != meaning:
             return None
-        facts = []
+        facts: list[str] = []
         for definition in meaning.definitions:
             source = outcome.study.statement_at(definition.position) if definition.line else None
             written = source and (source.term(0), source.term(1))
-            if (
-                source
-                and written == (definition.name, definition.value)
-                and (source, 1) in self.ids
-            ):
-                facts.append(f"d[{_quoted(self.ids[source, 1])}]")
+            step = source and self._step((source, 1))
+            if step and written == (definition.name, definition.value):
+                facts.append(step)
             else:
                 fact = Relation("=", definition.name, definition.value)
                 text = self._spelling(to_latex(fact), fact)
@@ -243,7 +249,9 @@ class _Script:
 
     def _spelling(self, printed: str, tree: Term) -> str | None:
         """A script takes fewer liberties than a document, so some formulas must be written anew."""
-        return next((t for t in (printed, to_latex(tree)) if self._read(t) == tree), None)
+        trees = ((text, self._read(text)) for text in (printed, to_latex(tree)))
+        wanted = with_plain_members(tree)
+        return next((t for t, own in trees if own and with_plain_members(own) == wanted), None)
 
     def _read(self, text: str) -> Term | None:
         """A function without its arguments is left as a letter, as it is in a document's tree."""

@@ -173,7 +173,9 @@ def _unremarkable(outcome: CheckedStatement, link: Link, trace: Trace | None) ->
     if link.holds and link.attempt and not repeats(link, link.attempt):
         if not (doubt := doubt_of_confirmation(study, link, link.attempt)):
             return _holding(link, link.attempt)
-        if not link.names:
+        position = statement.situation.position
+        is_start = any(each.position > position for each in link.attempt.meaning.definitions)
+        if not link.names and not (is_start and _as_premise(outcome, link, trace)):
             return _of(link, Judgement.needs_context(doubt), link.attempt)
     for each in (judgement, trace and trace.judgement):
         if each and each.reason is Reason.INTERNAL_ERROR:
@@ -205,12 +207,14 @@ def _as_premise(
     if trace.repeats:
         return Role.DEFINITION, f"a definition or result that repeats {trace.repeats.label}"
     equation = trace.equation
-    is_derived = outcome.tracer.is_derived(equation)
+    tracer, situation = outcome.tracer, link.statement.situation
+    is_derived = tracer.is_derived(equation)
+    if trace.free and not (equation.is_implied or cues.is_computed(situation)):
+        is_derived = is_derived and any(each.cited for each in tracer.candidates(equation))
     if link.names or (not link.terms and equation.subject and not link.first):
-        is_new = outcome.tracer.index.has_new_name(equation)
+        is_new = tracer.index.has_new_name(equation)
         return (Role.DEFINITION, "a definition") if is_new or not is_derived else None
-    situation = link.statement.situation
-    is_stated = cues.is_supposed(situation) or (trace.free and not trace.tried)
+    is_stated = cues.is_supposed(situation) or trace.free
     if is_stated and not (is_derived or link.in_calculation) and _is_condition(link):
         return Role.ASSUMPTION, "a condition"
     return None

@@ -32,6 +32,7 @@ class Citations:
     def __init__(self, report: Report, *, anchors: bool = False) -> None:
         self._command = report.command
         self._by_id = {(each.source, each.id): each for each in reversed(report.records)}
+        self._by_path = {f"{each.source}:{each.id}": each for each in reversed(report.records)}
         # By identity, since ids may repeat.
         self._anchors = {id(each): f"L{at}" for at, each in enumerate(report.records) if anchors}
         self._with_results = {each.source for each in report.records if each.role is Role.RESULT}
@@ -39,7 +40,10 @@ class Citations:
         self._heirs: dict[tuple[str, str], list[Record]] = defaultdict(list)
         for record in report.records:
             for name in record.rests_on_failed:
-                self._heirs[record.source, name].append(record)
+                slip = self._find(record, name)
+                self._heirs[(slip.source, slip.id) if slip else (record.source, name)].append(
+                    record
+                )
 
     def anchor(self, record: Record) -> str:
         return self._anchors.get(id(record), "")
@@ -69,7 +73,7 @@ class Citations:
 
     def within(self, record: Record, text: str | None) -> tuple[Prose, Prose]:
         """The text with each premise that it cites as a link, and the premises that it omits."""
-        premises = (self._by_id.get((record.source, name)) for name in record.rests_on)
+        premises = (self._find(record, name) for name in record.rests_on)
         numbered = {number_of(each): each for each in premises if each and number_of(each)}
         pattern = "({})".format("|".join(map(re.escape, numbered)) or "(?!)")
         pieces: list[Prose] = []
@@ -82,8 +86,12 @@ class Citations:
         omitted = self._named(record, (name for name in record.rests_on if name not in cited))
         return tuple(part for piece in pieces for part in piece), omitted
 
+    def _find(self, citing: Record, name: str) -> Record | None:
+        """A line of an included file is named with its path."""
+        return self._by_id.get((citing.source, name)) or self._by_path.get(name)
+
     def _named(self, record: Record, ids: Iterable[str]) -> Prose:
-        found = ((name, self._by_id.get((record.source, name))) for name in ids)
+        found = ((name, self._find(record, name)) for name in ids)
         names = list(dict.fromkeys(self._cite(r, record) if r else (name,) for name, r in found))
         if len(names) > _MOST_LISTED:
             names[_MOST_LISTED - 1 :] = [(f"and {len(names) - _MOST_LISTED + 1} more",)]

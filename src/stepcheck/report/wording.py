@@ -159,7 +159,8 @@ def notices(report: Report) -> list[str]:
     declined = (r for r in report.records if r.ground is Reason.SORT and report.command != "verify")
     counts = Counter(found[1].strip() for r in declined if (found := _UNCHECKED.search(r.method)))
     noun = "step" if report.command == "audit" else "conclusion"
-    return [
+    hints = (f"{source.name}: {hint}." for source in report.sources for hint in source.hints)
+    return [*hints] + [
         f"{capitalised(gap)}, which leaves {counted(count, noun)} open."
         for gap, count in counts.items()
     ]

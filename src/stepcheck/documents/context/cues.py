@@ -1,6 +1,7 @@
 """What the words around a formula say of how it is meant."""
 
 import re
+from collections.abc import Collection
 
 from stepcheck.documents.context.situation import Situation
 
@@ -34,7 +35,10 @@ _SUPPOSED = _words(
     r"let|defin\w+|denot\w+|suppos\w+|assum\w+|if|when(?:ever)?|where|set|choos\w+|impos\w+"
     r"|requir\w+|demand|consider|try|guess|ansatz|instead|case|similarly|likewise|analogous\w*"
     r"|alternative\w*|otherwise|whereas|while|for example|subject to|such that"
+    r"|look for|we take|obeys?|satisf(?:y|ies)|governed"
 )
+_WEAK = ("so", "then", "we have", "says", "means", "shows", "show", "solves", "solution", "find")
+_AFTER_DISPLAY = re.compile(r"\$\s+(?=[A-Z][a-z]*,? [a-z$])")
 _SUBSTITUTION = _words(r"substitut\w+|change of variables?|(?:let|with|use|using)(?= \$*$)")
 _ITO = _words(r"It[oô]|It\\\^o|Brownian|Wiener|stochastic|martingale|SDE")
 _LONGEST_OPENING = 40  # characters after a formula, within which its "where" starts
@@ -64,8 +68,16 @@ def is_supposed(situation: Situation) -> bool:
     return _last(_SUPPOSED, situation) > _last(_DERIVED, situation)
 
 
-def _last(words: re.Pattern[str], situation: Situation) -> int:
-    return max((found.end() for found in words.finditer(situation.sentence_before)), default=-1)
+def is_computed(situation: Situation) -> bool:
+    """They name a calculation, which "so" and "we have" do not: those also lead to a model."""
+    return _last(_DERIVED, situation, _WEAK) > _last(_SUPPOSED, situation)
+
+
+def _last(words: re.Pattern[str], situation: Situation, but: Collection[str] = ()) -> int:
+    # The full stop of a display is within the formula.
+    sentence = _AFTER_DISPLAY.split(situation.sentence_before)[-1]
+    ends = (found.end() for found in words.finditer(sentence) if found[0].lower() not in but)
+    return max(ends, default=-1)
 
 
 def is_special_case(situation: Situation) -> bool:

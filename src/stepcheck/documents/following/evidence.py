@@ -12,6 +12,7 @@ from stepcheck.documents.following.question import Line, Mending, Question
 from stepcheck.documents.following.unwritten import Unwritten
 from stepcheck.meaning.names import has_operator, is_name, unknowns
 from stepcheck.repairs import Slip
+from stepcheck.repairs.ito import restores_ito_term
 from stepcheck.terms import ZERO, Relation
 
 # What the lines after it and the judge could yet add.
@@ -40,6 +41,7 @@ def of_mending(
     found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
     found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
     found |= {"deriving words": 1, "supposing words": 0} if equation.is_implied else {}
+    found |= {"inserts letters": 0, "inserts much": 0} if restores_ito_term(fix) else {}
     return found | {
         "has premises": bool(used),
         "next row": is_next_row,

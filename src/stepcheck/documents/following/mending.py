@@ -15,6 +15,7 @@ from stepcheck.latex import ReadError, interpretations
 from stepcheck.meaning.names import unknowns
 from stepcheck.repairs import Fix, Slip, slips
 from stepcheck.repairs.differences import applied, changes_between
+from stepcheck.repairs.ito import lost_ito_term
 from stepcheck.repairs.parts import times
 from stepcheck.repairs.sites import Candidate, EditableFormula, Site, edit, factors, multiplied
 from stepcheck.repairs.style import cancellations
@@ -50,6 +51,9 @@ def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
             with suppress(*NO_VALUE):
                 parts = suspect_parts(gauge.plain(tree), gauge.points)
                 hopeful = chain(_admitted(formula, parts, gauge) if parts.spans else (), hopeful)
+        if chosen and setting.method is Method.CALCULUS:
+            drifts = (each for site in formula.sites for each in lost_ito_term(formula, site))
+            hopeful = chain(hopeful, islice(drifts, _MOST_BLIND))
         if found := _cheapest(setting, chosen, formula, hopeful):
             return () if _holds_otherwise(setting, found.support) else (found,)
     return ()

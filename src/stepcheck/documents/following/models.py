@@ -12,7 +12,12 @@ from typing import NamedTuple
 from stepcheck import terms
 from stepcheck.documents.following.flattening import STEPS, Flat, flattened, stem_of
 from stepcheck.documents.following.question import Method, Question, as_premise, takes_any
-from stepcheck.documents.following.variation import Variation, namesakes, variation_in
+from stepcheck.documents.following.variation import (
+    Variation,
+    namesakes,
+    variation_in,
+    with_plain_members,
+)
 from stepcheck.infer import Model, Outcome, OutOfReach, Premise
 from stepcheck.infer.problem import PLAIN, is_plain
 from stepcheck.infer.rough import NO_VALUE, Values, holds, measured
@@ -151,6 +156,10 @@ class Setting(ABC):
     def may_solve(self, chosen: Chosen) -> bool:
         """Whether it gives a formula for something of which the premises give the change."""
         return False
+
+    def side_conditions(self, chosen: Chosen) -> Chosen:
+        """The values at single points that a solution of these premises must have too."""
+        return ()
 
     def is_degenerate(self, chosen: Chosen, points: Sequence[Values]) -> bool:
         """Whether something has but one value, other than by equations in such things alone.
@@ -351,6 +360,20 @@ class Calculus(Setting):
         statements = (self.conclusion, *(self.trees[at] for at in found))
         return found if any(map(needs_calculus, statements)) else ()
 
+    def side_conditions(self, chosen: Chosen) -> Chosen:
+        name, order = self.conclusion.left, self.question.order
+        if not chosen or not isinstance(name, Apply) or not self.may_solve(chosen):
+            return ()
+        start = min(order[at] for at in chosen)
+        found = [
+            at
+            for at, tree in self.trees.items()
+            if at < self.most and order[at] >= start and isinstance(end := children(tree)[0], Apply)
+            if stem_of(end.name) == stem_of(name.name) and end.arguments != name.arguments
+        ]
+        known = frozenset().union(*(_stems(self.trees[at]) for at in (*chosen, *found)))
+        return tuple(found) if _stems(self.conclusion) <= known else ()  # else it is general
+
     def _are_determined(self, forced: set[str], premises: Sequence[Premise]) -> bool:
         """A premise about functions may stand for several equations, so they are not counted."""
         closed = [names for each in premises if (names := _letters(each.statement)) <= forced]
@@ -459,6 +482,7 @@ def _suits_calculus(equation: Term) -> bool:
 
 @remembered
 def needs_calculus(statement: Term) -> bool:
+    statement = with_plain_members(statement)
     spellings = [spelling_of(letter.name) for letter in free_symbols(statement)]
     shifted = any("+" in each.subscript or "-" in each.subscript for each in spellings)
     return not is_plain(statement) or shifted or any(s.dots or s.primes for s in spellings)

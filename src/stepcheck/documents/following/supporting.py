@@ -55,6 +55,10 @@ class _Trials:
         price = 0 if is_cheap and setting.method is Method.ALGEBRA else setting.price(chosen)
         if price > self.budget or not setting.covers(chosen):
             return True
+        if not (conditions := {*setting.side_conditions(chosen)}) <= {*chosen}:
+            chosen = tuple(sorted({*chosen, *conditions}, key=setting.question.order.__getitem__))
+            if chosen in self.known:
+                return self.known[chosen]
         self.budget -= price
         self.known[chosen] = False
         if setting.follows(chosen):
@@ -67,8 +71,9 @@ class _Trials:
 
 def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) -> Support | None:
     """The least likely premises are dropped first. None if what is left proves it vacuously."""
+    conditions = setting.side_conditions(chosen)
     for at in sorted(chosen, reverse=True):
-        if at in chosen:
+        if at in chosen and at not in conditions:
             rest = tuple(other for other in chosen if other != at)
             fewer = (setting.bearing(rest) if conclusion is None else ()) or rest
             if setting.follows(fewer, conclusion):
