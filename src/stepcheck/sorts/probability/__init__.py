@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from stepcheck import sorts, terms
+from stepcheck import sorts
 from stepcheck.claims import Claim, Reason, Verdict
 from stepcheck.sorts.evidence import (
     Agreement,
