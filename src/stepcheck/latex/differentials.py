@@ -38,7 +38,11 @@ def read_differential(cursor: Cursor) -> Term | None:
     body: Term | None = None
     if cursor.at("(", "[") or (certain and cursor.at("{")):
         body = cursor.bracketed(cursor.expression)
-    elif certain and cursor.token.kind == "sign" and calls.function_ahead(cursor):
+    elif (
+        (certain or cursor.notation.differentials)
+        and cursor.token.kind == "sign"
+        and calls.function_ahead(cursor)
+    ):
         with cursor.nested():
             body = cursor.factor()
     elif at_name(cursor):
@@ -119,7 +123,7 @@ def find_differential(cursor: Cursor) -> int | None:
     candidates: list[int] = []
     inner = 0
     while cursor.token.kind != "end" and not cursor.at(*BRACKETS.values(), *COMPARISONS):
-        if cursor.at(r"\int"):
+        if cursor.at(r"\int", r"\oint"):
             if candidates and not inner:
                 break
             inner += 1
@@ -150,7 +154,7 @@ def find_differential(cursor: Cursor) -> int | None:
 def _enclosed_differential(cursor: Cursor, last: int) -> int | None:
     """The one in a bracket, as in `\\int u \\, (-du)`."""
     inside = range(cursor.index, last)
-    if any(cursor.tokens[at].is_sign(r"\int") for at in inside):
+    if any(cursor.tokens[at].is_sign(r"\int", r"\oint") for at in inside):
         return None
     found = [at for at in inside if _is_differential(cursor, at)]
     return found[0] if len(found) == 1 else None

@@ -156,7 +156,7 @@ def _is_plain_letter(cursor: Cursor, text: str) -> bool:
     notation, following = cursor.notation, cursor.tokens[cursor.index + 1]
     if text in _SPECIAL_LETTERS or text in notation.functions or text in notation.aliases:
         return False
-    if text in notation.known:
+    if text in notation.known or (text == "E" and notation.random) or text + following.text == "KL":
         return False
     if following.kind == "letter":
         spelled = cursor.peek(2).kind == "letter" or notation.functions or notation.aliases

@@ -8,6 +8,7 @@ from stepcheck.latex.vocabulary import ACCENTS, FONTS
 # The tokenizer puts one of these first in a bracket that holds the entries of a matrix.
 ENTRIES = (r"\matrix", r"\vmatrix")
 PRIMES = "'"  # among the names of matrices, it says that a document transposes with a prime
+CALLED = "("  # after a name among them, it says that the name is a field
 WORDS = {
     "tr": "trace",
     "trace": "trace",

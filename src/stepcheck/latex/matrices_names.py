@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from stepcheck.latex import meanings, names
 from stepcheck.latex.cursor import Cursor
-from stepcheck.latex.matrices_marks import PRIMES, is_decorated, letter_of, transposition
+from stepcheck.latex.errors import ReadError
+from stepcheck.latex.matrices_marks import CALLED, PRIMES, is_decorated, letter_of, transposition
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.tokens import Token
 from stepcheck.terms import ONE, Apply, Indexed, Negate, Operation, Power, Symbol, Term, subterms
@@ -124,12 +125,11 @@ def _ending_at(cursor: Cursor, stop: int) -> Iterator[None]:
 
 
 def _vector_name(cursor: Cursor) -> names.Name:
+    """An arrow is an accent, which may also stand on a zero."""
+    if "digit" not in (cursor.peek().kind, cursor.peek(2).kind) or cursor.peek().kind == "letter":
+        return names.read_name(cursor)
     start = cursor.advance().start
-    if cursor.at("0") or cursor.token.kind == "digit" or cursor.peek().kind == "digit":
-        inner = names.Name(names.spell(cursor.raw_argument()), start)
-    else:
-        inner = names.read_name(cursor)
-    return replace(inner, stem=rf"\vec{{{inner.stem}}}", start=start)
+    return names.Name(rf"\vec{{{names.spell(cursor.raw_argument())}}}", start)
 
 
 def _script_end(cursor: Cursor, mark: int) -> int:
@@ -206,10 +206,22 @@ def _is_called(cursor: Cursor, name: str) -> bool:
         return False
     if any(token.is_sign(",", ";") for token in outer) or cursor.notation.functions.get(name):
         return True
+    origin = cursor.index
     try:
-        inside = cursor.reread(cursor.index, lambda: cursor.bracketed(cursor.expression))
-    except ValueError:
+        inside = cursor.bracketed(cursor.expression)
+    except ReadError:
         return False
+    finally:
+        cursor.index = origin
+    if name + CALLED in cursor.notation.matrices:
+        # The bracket of `f (\nabla \cdot G)` is a factor, and that of `f(Ax)` a point.
+        parts = list(subterms(inside))
+        fields = any(
+            getattr(part, "name", "") + CALLED in cursor.notation.matrices for part in parts
+        )
+        return cursor.prefers(
+            Doubt.CALL, not (fields or any(isinstance(p, Operation) for p in parts))
+        )
     if isinstance(inside, Symbol | Indexed) and not inside.name[0].isupper():
         vector = is_matrix_name(inside.name, cursor)
         return not vector or cursor.prefers(Doubt.CALL, name in cursor.notation.functions)

@@ -73,6 +73,8 @@ def at_name(cursor: Cursor, ahead: int = 0) -> bool:
         follows_value = before.kind in ("letter", "digit") or before.is_sign(")", "}")
         remark = follows_value and " " in token.text and len(token.text.strip()) > 3
         return cursor.informal or not remark
+    if token.text == r"\vec":
+        return cursor.matrices
     return token.text in ACCENTS or token.text in FONTS or token.text == r"\Pr"
 
 
@@ -211,7 +213,7 @@ def _stem(cursor: Cursor) -> Name:
 
 def holds_one_name(cursor: Cursor) -> bool:
     outer = [cursor.tokens[at] for at in cursor.outer_tokens(cursor.index + 1)[:-1]]
-    marks = [at for at, token in enumerate(outer) if token.is_sign("_", *ACCENTS, *FONTS)]
+    marks = [at for at, token in enumerate(outer) if token.is_sign("_", r"\vec", *ACCENTS, *FONTS)]
     return len([t for t in outer if not t.is_sign("'")]) <= 1 + len(marks) + sum(
         outer[at].is_sign("_") for at in marks
     )

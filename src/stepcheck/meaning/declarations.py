@@ -44,7 +44,7 @@ def signature_of(text: str) -> tuple[str, tuple[Symbol, ...]] | None:
     return name_of(found[1]), tuple(arguments)
 
 
-def _subjects(text: str) -> list[Symbol]:
+def subjects_of(text: str) -> list[Symbol]:
     return [Symbol(name_of(name)) for name in re.split(r",(?![^{]*\})", text)]
 
 
@@ -78,7 +78,7 @@ def with_complex(context: Context, sorts: list[Declared]) -> Context:
 
 
 def _complex(context: Context, found: re.Match[str]) -> Context:
-    return with_complex(context, [Declared(each, "complex") for each in _subjects(found["name"])])
+    return with_complex(context, [Declared(each, "complex") for each in subjects_of(found["name"])])
 
 
 def _imaginary_unit(context: Context, found: re.Match[str]) -> Context:
@@ -89,7 +89,7 @@ def _shaped(context: Context, found: re.Match[str]) -> Context:
     sizes = [read(size) for size in (found["size"] or found["one"]).split(r"\times")]
     shape = (*sizes, read("1"))[:2]
     context = _complex(context, found) if found["field"] == "C" else context
-    return _matrices(context, _subjects(found["name"]), shape)
+    return _matrices(context, subjects_of(found["name"]), shape)
 
 
 def _matrices(context: Context, names: list[Symbol], shape: tuple[Term, ...] = ()) -> Context:
@@ -100,7 +100,7 @@ def _structured(context: Context, found: re.Match[str]) -> Context | None:
     r"""`A = symmetric`, `A \succ 0` or `A \in \mathbb{S}^n_{++}`."""
     parts = found.groupdict()
     try:
-        names = _subjects(found["name"])
+        names = subjects_of(found["name"])
     except ReadError:
         return None  # a condition on a formula, such as `A - B \succ 0`
     size = parts.get("size") or parts.get("one")
@@ -112,7 +112,7 @@ def _structured(context: Context, found: re.Match[str]) -> Context | None:
 
 def _field(context: Context, found: re.Match[str]) -> Context:
     sizes = tuple(read(found[part] or "1") for part in ("domain", "range"))
-    names = _subjects(found["name"])
+    names = subjects_of(found["name"])
     if sizes == (ONE, ONE):
         functions = {**{each.name: () for each in names}, **context.notation.functions}
         return replace(context, notation=replace(context.notation, functions=functions))

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from stepcheck.latex import Notation, ReadError, read
-from stepcheck.latex.matrices_marks import letter_of
+from stepcheck.latex import Notation, ReadError, opaque_parts, read
+from stepcheck.latex.matrices_marks import CALLED, letter_of
 from stepcheck.latex.matrices_printing import OPERATIONS
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.spellings import Named, as_member, indices_of, spelling_of
 from stepcheck.terms import (
     ONE,
+    Apply,
     Call,
     Declared,
     Derivative,
@@ -20,6 +21,7 @@ from stepcheck.terms import (
     Multiply,
     Operation,
     Relation,
+    Sum,
     Symbol,
     Term,
     conjuncts,
@@ -30,6 +32,7 @@ from stepcheck.terms import (
 
 _BASIS = ("e", r"\mathbf{e}", r"\boldsymbol{e}", r"\vec{e}")
 _BOLD = re.compile(r"\\(?:mathbf|boldsymbol|bm)\{(?![EPI]\})(?:[A-Za-z]|\\[A-Za-z]+)\}")
+_BUILT_IN = frozenset(("e", r"\pi", r"\Gamma", r"\zeta"))
 _FONT = re.compile(r"\\(?:mathbf|boldsymbol|vec)\{(.+)\}")
 
 
@@ -63,7 +66,15 @@ def structure(name: Term, word: str) -> list[Term]:
 def with_matrices(context: Context, declarations: Sequence[Declared]) -> Context:
     """The context in which these matrices and fields are declared, and are read as such."""
     names = {each.subject.name for each in declarations if isinstance(each.subject, Named)}
-    notation = replace(context.notation, matrices=context.notation.matrices | names)
+    called = {
+        each.subject.name + CALLED
+        for each in declarations
+        if each.sort == "field" and isinstance(each.subject, Named)
+    }
+    old = context.notation
+    notation = replace(
+        old, matrices=old.matrices | names | called, plain=old.plain | names & _BUILT_IN
+    )
     return replace(context, notation=notation).assuming(*declarations)
 
 
@@ -111,10 +122,10 @@ def with_entries(stated: Sequence[Term], facts: Sequence[Term]) -> tuple[list[Te
     """Statements and their assumptions, with one spelling for each thing."""
     declarations = [each for each in facts if isinstance(each, Declared)]
     parts = [*stated, *facts]
-    if not any(each.sort == "matrix" for each in declarations):
+    if not any(each.sort in ("matrix", "field") for each in declarations):
         return list(stated), list(facts)
     names = _Names(parts, declarations)
-    found = [each if isinstance(each, Declared) else rewrite(each, names.meant) for each in parts]
+    found = [names.called(p) if isinstance(p, Declared) else rewrite(p, names.meant) for p in parts]
     return found[: len(stated)], [*found[len(stated) :], *names.added]
 
 
@@ -140,6 +151,8 @@ class _Names:
         for name, each in named:
             if each.sort == "matrix":
                 self.shapes[name] = each.parameters or self.shapes.get(name, ())
+            elif each.sort == "field" and each.parameters[1] != ONE:
+                self.shapes[name] = each.parameters[1], ONE
         self.complex = {name for name, each in named if each.sort == "complex"}
         equations = (each for each in parts[1:] if isinstance(each, Relation))
         self.defined = {each.left.name for each in equations if isinstance(each.left, Symbol)}
@@ -155,17 +168,39 @@ class _Names:
             if (member := as_member(Symbol(name))) and isinstance(member.indices[0], Symbol)
             if member.name not in self.shapes
         }
+        used = [n for part in parts if not isinstance(part, Declared) for n in subterms(part)]
+        self.bare = {node.name for node in used if isinstance(node, Symbol)}
+        self.calls = {node.name: node for node in reversed(used) if isinstance(node, Apply)}
         self.vectors = {family for node in nodes for family in _members_used_whole(node)}
         self.added: dict[Term, None] = {}
+
+    def called(self, declaration: Declared) -> Declared:
+        """A function that is always written with its arguments is not also a bare letter."""
+        name = getattr(declaration.subject, "name", "")
+        if declaration.sort not in ("matrix", "field") or name in self.bare:
+            return declaration
+        return replace(declaration, subject=self.calls.get(name, declaration.subject))
 
     def meant(self, node: Term) -> Term:
         if isinstance(node, Derivative) and (entry := self._entry(node.variable)):
             if node.order != ONE:
                 raise Meaningless("a higher derivative by an entry is not checked")
             return Operation("partial", (node.body, *entry.arguments), span=node.span)
+        if isinstance(node, Sum) and opaque_parts(node.upper) and (size := self._extent(node)):
+            return replace(node, lower=ONE, upper=size)
         if not isinstance(node, Symbol | Indexed):
             return node
         return self._member(node) or self._entry(node) or self._related(node) or node
+
+    def _extent(self, total: Sum) -> Term | None:
+        """A sum with no limits runs over all the entries that its index picks."""
+        for node in subterms(total.body):
+            if isinstance(node, Operation) and node.name == "entry":
+                shape = self.shapes.get(getattr(node.arguments[0], "name", ""), ())
+                for index, size in zip(node.arguments[1:], shape, strict=False):
+                    if index == total.variable and size != ONE:
+                        return size
+        return None
 
     def _member(self, node: Symbol | Indexed) -> Term | None:
         member = as_member(node)

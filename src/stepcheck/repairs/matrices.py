@@ -6,7 +6,7 @@ The edits are tried from the cheapest up, at one point that meets the assumption
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, pairwise, permutations, product, takewhile
+from itertools import islice, pairwise, permutations, product
 
 from stepcheck import terms
 from stepcheck.latex import Notation, ReadError, read
@@ -174,7 +174,13 @@ def candidates(formula: EditableFormula) -> Iterator[Candidate]:
     # To put one matrix for another everywhere only makes a special case of the claim.
     alike = [each for each in found if len(each.edits) == 1 and each.kind is not Slip.SYMBOL]
     found += (*doubles.repeated(alike), *doubles.exchanged(formula))
-    found.sort(key=lambda each: (round(each.cost, 2), -each.edits[0][0].side))
+
+    def rank(candidate: Candidate) -> tuple[float, int]:
+        site, new = candidate.edits[0]
+        is_lost = new in formula.further_symbols  # a premise has it, and the line has not
+        return round(candidate.cost - 0.9 * is_lost, 2), -site.side
+
+    found.sort(key=rank)
     seen = set()
     for candidate in found:
         key = tuple((id(site), new) for site, new in candidate.edits)
@@ -194,7 +200,7 @@ def fixes(
     is_wanted: Callable[[Candidate], bool] = bool,
 ) -> Iterator[tuple[Fix, Candidate]]:
     """Among so many of the cheapest edits, those whose trees the test `admits`."""
-    for candidate in takewhile(is_wanted, islice(candidates(formula), count)):
+    for candidate in filter(is_wanted, islice(candidates(formula), count)):
         edited = formula.edited(candidate.edits)
         with suppress(Meaningless):
             if _says_nothing(edited) or not admits(edited):

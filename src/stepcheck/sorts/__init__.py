@@ -23,6 +23,7 @@ from stepcheck import evaluate
 from stepcheck.claims import Claim, Judgement, Reason
 from stepcheck.evaluate.sorts import foreign_parts
 from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
+from stepcheck.latex.matrices_printing import OPERATIONS as MATRIX_OPERATIONS
 from stepcheck.sorts.evidence import (
     Agreement,
     Counterexample,
@@ -43,15 +44,10 @@ class BackEnd(NamedTuple):
     operations: tuple[str, ...]
 
 
-_OF_MATRICES = """
-matrix row entry basis partial transpose adjoint pseudoinverse trace determinant adjugate rank
-diagonal vectorisation norm frobenius inner dot cross kronecker hadamard commutator definiteness
-gradient divergence curl laplacian advection
-"""
 _OF_CHANCE = ("occurs", "density", "relative entropy", "multiple")
 BACK_ENDS: tuple[BackEnd, ...] = (
     BackEnd("probability", ("random", "event", "brownian"), _OF_CHANCE),
-    BackEnd("matrices", ("matrix", "field"), tuple(_OF_MATRICES.split())),
+    BackEnd("matrices", ("matrix", "field"), MATRIX_OPERATIONS),
     BackEnd("complex", ("complex", "imaginary unit"), COMPLEX_OPERATIONS),
 )
 

@@ -111,7 +111,7 @@ class MatrixUses:
             shown = {name for name in uses.shown if not re.match(r"\\mathbf\{[EP01]\}", name)}
             operations = {node.name for node in subterms(term) if isinstance(node, Operation)}
             if operations - {"matrix", "row"}:
-                factors = uses.matrices((), rows=False) & {*uses.leading, *uses.trailing}
+                factors = uses.matrices((), rows=False) & uses.factors
                 shown |= {name for name in factors if is_capital(name) and uses.shown}
             if operations:
                 self.marked.add(position)

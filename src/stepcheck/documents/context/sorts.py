@@ -9,9 +9,8 @@ from stepcheck.documents.context.matrices import MatrixUses, described, with_str
 from stepcheck.documents.context.situation import Situation
 from stepcheck.documents.context.statements import Statement
 from stepcheck.latex import Notation, ReadError, to_latex
-from stepcheck.meaning.chance import STANDARD
 from stepcheck.meaning.context import Context
-from stepcheck.meaning.declarations import declared
+from stepcheck.meaning.declarations import declared, subjects_of
 from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import Apply, Declared, Indexed, Sort, Symbol, Term
 
@@ -19,9 +18,6 @@ _AND_OTHERS = r"(?:(?:,| and|, and) \$)*"
 # The nouns that give a name its sort, and the law that goes with one. The first that fits counts.
 _NOUNS: tuple[tuple[str, Sort, tuple[Term, ...]], ...] = (
     (r"matri(?:x|ces)|vectors?|(?:linear|unitary|hermitian) operators?", "matrix", ()),
-    (r"Brownian motions?|Wiener process(?:es)?", "brownian", ()),
-    (r"standard normal(?: random)?(?: variables?)?", "random", (STANDARD,)),
-    (r"random(?: variables?)?|uniform(?:ly distributed)?(?= on)|\w+ly distributed", "random", ()),
     (
         r"complex(?:[- ]valued)?(?: (?:number|variable|constant|function)s?)?(?! [a-z]{4})",
         "complex",
@@ -87,11 +83,8 @@ class Sorts:
         return self.uses.in_notation(notation, [*matrices, *declared.matrices], here.position)
 
     def about(self, names: Iterable[str], here: Situation) -> list[Term]:
-        """A Brownian motion goes by its stem, which covers its value at every time."""
         names = sorted(names)
         found = [fact for name in names for fact in self.facts.latest(name, here) or ()]
-        for stem in dict.fromkeys(spelling_of(name).family for name in names):
-            found += (f for f in self.facts.latest(stem, here) or () if f.sort == "brownian")
         if self.complex and _UNIT.name in names:
             found.append(Declared(_UNIT, "imaginary unit"))
         capitals = [name for name in names if name[0].isupper()]
@@ -123,13 +116,16 @@ def _in_formulas(statement: Statement) -> Iterator[Declared]:
     if not signs:
         return
     subject, value = statement.term(0), statement.sides[1].text
-    if signs in ([r"\in"], [r"\sim"]) and (signs == [r"\in"] or re.search(r"\\math|N\W", value)):
+    if signs == [r"\in"]:
         with suppress(ReadError):
             if context := declared(Context(), statement.stretch(0, 1).text):
                 yield from (fact for fact in context.assumptions if isinstance(fact, Declared))
                 return
     in_space = signs == [r"\in"] and _MATRIX_SPACE.match(value)
-    if isinstance(subject, Symbol) and (in_space or _MATRIX_VALUE.match(value)):
+    if in_space:
+        with suppress(ReadError):
+            yield from (Declared(each, "matrix") for each in subjects_of(statement.sides[0].text))
+    elif isinstance(subject, Symbol) and _MATRIX_VALUE.match(value):
         yield Declared(Symbol(subject.name), "matrix")
 
 
@@ -140,8 +136,6 @@ def _in_words(statement: Statement) -> Iterator[Declared]:
     before, after = situation.before[-80:], situation.after[:80]
     for leading, following, sort, parameters in _DESCRIPTIONS:
         if leading.search(before) or following.match(after):
-            if sort == "brownian":
-                yield Declared(Symbol(spelling_of(subject.name).family), sort)
-            elif isinstance(subject, Symbol) or sort == "complex":
+            if isinstance(subject, Symbol) or sort == "complex":
                 yield Declared(Symbol(subject.name), sort, parameters)
             return

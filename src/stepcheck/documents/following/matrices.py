@@ -1,11 +1,10 @@
 """Follow an equation about matrices. This runs in a worker.
 
-The premises are assumptions of a claim, which the matrix back end can meet. Two things that papers
-leave unsaid are supplied, and named in the verdict: a matrix that stands in `U^T P U` and is never
-transposed is symmetric, and an equation that holds for every vector has coefficients that vanish.
+The premises are assumptions of a claim, which the matrix back end can meet. Sets of them are tried
+at one generic point, and then edits of the equation under the sets that did not suffice.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -13,6 +12,13 @@ from itertools import islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Claim, Judgement
+from stepcheck.documents.following.matrices_unsaid import (
+    coefficients,
+    stems_of,
+    symmetric_by_custom,
+    symmetries,
+    undotted,
+)
 from stepcheck.documents.following.question import (
     Lead,
     Line,
@@ -25,11 +31,11 @@ from stepcheck.documents.following.question import (
 from stepcheck.latex import ReadError, interpretations, opaque_parts, to_latex
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.names import unknowns
-from stepcheck.meaning.spellings import Named, spelling_of
+from stepcheck.meaning.spellings import Named
 from stepcheck.meaning.understanding import understand
 from stepcheck.repairs import Fix
 from stepcheck.repairs.matrices import fixes, narrow
-from stepcheck.repairs.sites import EditableFormula, factors, multiplied, summands, unsigned
+from stepcheck.repairs.sites import EditableFormula, summands, unsigned
 from stepcheck.sorts import screen
 from stepcheck.sorts.matrices import is_excused
 from stepcheck.sorts.matrices.gauge import Gauge
@@ -42,6 +48,7 @@ _MOST_ALONE = 4
 _MOST_EDITS = 600
 _WORK = 60_000  # edits times the size of the line
 _MOST_ADMITTED = 3
+_ALIKE = 5  # letters
 _MOST_RIVALS = 6
 _SMALLEST = 4  # letters and numbers; any two lines that are shorter are an edit apart
 _ARITHMETIC = (
@@ -54,30 +61,12 @@ _ARITHMETIC = (
     terms.Sum,
     Operation,
 )
-_COVARIANCES = (r"\Sigma", r"\Omega", r"\boldsymbol{\Sigma}", r"\mathbf{\Sigma}")
-
-
-def _stem(name: str) -> str:
-    return replace(spelling_of(name), dots=0, primes=0).name
-
-
-@terms.remembered
-def _stems_in(part: Term) -> frozenset[str]:
-    return frozenset(_stem(node.name) for node in subterms(part) if isinstance(node, Named))
-
-
-def _stems(*parts: Term) -> frozenset[str]:
-    return frozenset().union(*map(_stems_in, parts))
 
 
 def _defines_function(premise: Relation, wanted: frozenset[str]) -> bool:
     left = premise.left
     general = isinstance(left, terms.Apply) and all(isinstance(x, Symbol) for x in left.arguments)
-    return general and not _stems(premise.right) & {left.name} and left.name in wanted  # type: ignore[attr-defined]
-
-
-def _transpose(term: Term) -> Term:
-    return Operation("transpose", (term,))
+    return general and not stems_of(premise.right) & {left.name} and left.name in wanted  # type: ignore[attr-defined]
 
 
 class _Setting:
@@ -85,20 +74,20 @@ class _Setting:
         self.question, self.conclusion = question, conclusion
         trees = enumerate(map(as_premise, question.premises))
         self.trees = {at: tree for at, tree in trees if isinstance(tree, Relation)}
-        self.symmetric = _symmetric_by_custom([conclusion, *self.trees.values()])
+        self.symmetric = symmetric_by_custom([conclusion, *self.trees.values()])
         self._gauges: dict[Chosen, Gauge | None] = {}
         self.compared: set[int] = set()  # premises of which only one coefficient is taken
-        own = _stems(conclusion)
+        own = stems_of(conclusion)
         for at, tree in self.trees.items() if question.is_derived else ():
-            if found := _coefficients(tree, own):
-                self.trees[at] = min(found, key=lambda each: len(own ^ _stems(each)))
+            if found := coefficients(tree, own):
+                self.trees[at] = min(found, key=lambda each: len(own ^ stems_of(each)))
                 self.compared.add(at)
 
     def claim(self, chosen: Chosen, conclusion: Term | None = None, custom: bool = True) -> Claim:
         """Raises `Meaningless`."""
         context = self.question.context.assuming(*(self.trees[at] for at in chosen))
         claim = understand(conclusion or self.conclusion, context).claim
-        facts = _symmetries(claim, self.symmetric) if custom else ()
+        facts = symmetries(claim, self.symmetric) if custom else ()
         return Claim(claim.statement, (*facts, *claim.assumptions))
 
     def gauge(self, chosen: Chosen) -> Gauge | None:
@@ -123,9 +112,9 @@ class _Setting:
     def sets(self) -> Iterator[Chosen]:
         """None, each of the likeliest alone, and then ever more of those that can hold together."""
         yield ()
-        own = _stems(self.conclusion)
+        own = stems_of(self.conclusion)
         functions = [at for at, tree in self.trees.items() if _defines_function(tree, own)]
-        unshared = frozenset.__xor__(*map(_stems, children(self.conclusion)))
+        unshared = frozenset.__xor__(*map(stems_of, children(self.conclusion)))
         values = [
             at for at, tree in self.trees.items() if getattr(tree.left, "name", "") in unshared
         ]
@@ -135,7 +124,7 @@ class _Setting:
         yield from (
             self.bearing((at,))
             for at in near[:_MOST_ALONE]
-            if len(own & _stems(self.trees[at])) > 1
+            if len(own & stems_of(self.trees[at])) > 1
         )
         kept: Chosen = ()
         for at in near:
@@ -151,12 +140,14 @@ class _Setting:
         """A premise says nothing of its other letters if a whole term is a letter of its own."""
         for at in chosen:
             rest = tuple(other for other in chosen if other != at)
-            others = _stems(self.conclusion, *(self.trees[other] for other in rest))
+            others = stems_of(self.conclusion, *(self.trees[other] for other in rest))
             parts = (unsigned(part) for side in children(self.trees[at]) for part in summands(side))
             names = [part.name for part in parts if isinstance(part, Named)]
-            if any(_stem(name) not in others for name in names) or not others & _stems(
-                self.trees[at]
-            ):
+            own, stems = stems_of(self.conclusion), stems_of(self.trees[at])
+            # In a line that is nearly the conclusion, such a letter may be the one that was lost.
+            is_like = len(own & stems) >= max(_ALIKE, 2 * len(stems - own))
+            is_idle = not is_like and any(undotted(name) not in others for name in names)
+            if is_idle or others.isdisjoint(stems):
                 return self.bearing(rest)
         return chosen
 
@@ -206,7 +197,7 @@ def stages(question: Question, support: Support) -> Iterator[Judgement]:
     setting, chosen = _Setting(question, conclusion), support.premises
     claim = general = setting.claim(chosen, custom=False)
     remarks = [] if setting.compared.isdisjoint(chosen) else ["comparing coefficients"]
-    if screen(general) is not True and (facts := _symmetries(general, setting.symmetric)):
+    if screen(general) is not True and (facts := symmetries(general, setting.symmetric)):
         claim = setting.claim(chosen)
         names = ", ".join(f"${to_latex(children(fact)[0])}$" for fact in facts)
         remarks.append(f"taking {names} to be symmetric")
@@ -221,10 +212,10 @@ def stages(question: Question, support: Support) -> Iterator[Judgement]:
 
 def _is_near(setting: _Setting, chosen: Chosen) -> bool:
     """One edit removes one letter at most that nothing else speaks of."""
-    left, right = map(_stems, children(setting.conclusion))
-    known = _stems(*(setting.trees[at] for at in chosen))
+    left, right = map(stems_of, children(setting.conclusion))
+    known = stems_of(*(setting.trees[at] for at in chosen))
     unknown = (left ^ right) - known - {"I"}
-    lone = (_stem(side.name) for side in children(setting.conclusion) if isinstance(side, Named))
+    lone = (undotted(side.name) for side in children(setting.conclusion) if isinstance(side, Named))
     return len(unknown) <= 1 and unknown.isdisjoint(lone)
 
 
@@ -291,62 +282,3 @@ def _described(setting: _Setting, support: Support, mended: Relation, fix: Fix) 
 
 def _size(term: Term) -> int:
     return sum(not children(node) for node in subterms(term))
-
-
-def _symmetric_by_custom(equations: Sequence[Term]) -> frozenset[str]:
-    found = {stem for stem in _stems(*equations) if spelling_of(stem).stem in _COVARIANCES}
-    for node in (node for each in equations for node in subterms(each)):
-        own = factors(node)
-        for left, middle, right in zip(own, own[1:], own[2:], strict=False):
-            middle = middle.base if isinstance(middle, terms.Power) else middle
-            if isinstance(middle, Named) and (
-                left == _transpose(right) or right == _transpose(left)
-            ):
-                found |= _stems(Symbol(middle.name))
-    marked = (n for each in equations for n in subterms(each) if isinstance(n, Operation))
-    transposed = (n.arguments[0] for n in marked if n.name in ("transpose", "adjoint"))
-    return frozenset(found) - _stems(
-        *(Symbol(each.name) for each in transposed if isinstance(each, Named))
-    )
-
-
-def _symmetries(claim: Claim, stems: frozenset[str]) -> list[Term]:
-    formulas = [
-        each
-        for each in (claim.statement, *claim.assumptions)
-        if not isinstance(each, terms.Declared)
-    ]
-    nodes = (node for each in formulas for node in subterms(each) if isinstance(node, Named))
-    own = dict.fromkeys(node for node in nodes if _stems(Symbol(node.name)) <= stems)
-    return [compare(node, "=", _transpose(node)) for node in own]
-
-
-def _coefficients(premise: Relation, kept: frozenset[str]) -> list[Relation]:
-    """`x^T [M] x + x^T [v] + c = 0` for all `x`, as equations in `M`, `v` and `c`."""
-    whole = (
-        premise.left if premise.right == ZERO else premise.right if premise.left == ZERO else ZERO
-    )
-    for letter in sorted(terms.free_symbols(whole), key=str):
-        groups = None if letter.name in kept else _by_degree(summands(whole), letter)
-        if groups and any(
-            isinstance(f, terms.Add) for g in groups[1:] for t in g for f in factors(t)
-        ):
-            constant, linear, square = map(terms.total, groups)
-            found = (constant, linear, square + _transpose(square) if groups[2] else ZERO)
-            return [compare(each, "=", ZERO) for each in found if each != ZERO]
-    return []
-
-
-def _by_degree(parts: Iterable[Term], letter: Symbol) -> list[list[Term]] | None:
-    groups: list[list[Term]] = [[], [], []]
-    sides = set()
-    for part in parts:
-        own = list(factors(unsigned(part)))
-        at = int(terms.rational_value(own[0]) is not None and len(own) > 1)
-        leads, ends = own[at] == _transpose(letter), own[-1] == letter
-        rest = multiplied([*own[:at], *own[at + leads : len(own) - ends]])
-        if letter in terms.free_symbols(rest):
-            return None
-        sides |= {leads} if leads != ends else set()
-        groups[leads + ends].append(rest if part is unsigned(part) else -rest)
-    return groups if len(sides) < 2 else None

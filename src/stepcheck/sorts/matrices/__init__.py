@@ -17,10 +17,11 @@ from stepcheck.sorts.matrices.posing import Reading, posed
 from stepcheck.sorts.matrices.problem import Problem
 from stepcheck.sorts.matrices.proving import proof
 from stepcheck.sorts.matrices.search import Search
-from stepcheck.sorts.matrices.sizes import SINGLE
+from stepcheck.sorts.matrices.sizes import SINGLE, UNKNOWN
 from stepcheck.sorts.matrices.witness import counterexample
 from stepcheck.terms import ZERO, Logic, Operation, Term, all_of, compare, conjuncts
 
+_LAST_RESORTS = (Convention.ROW_VECTORS, Convention.ONES_AS_IDENTITY)
 _MOST_RIVALS = 6  # of each kind
 
 
@@ -46,6 +47,15 @@ class _Attempt:
             self.search.scrutinise()
         return isinstance(self.trouble, ShapeError) or bool(self.search and self.search.failure)
 
+    def rivals(self) -> list[Convention]:
+        """Some conventions are plausible only where the usual one does not fit."""
+        return [each for each in self.met if self.trouble or each not in _LAST_RESORTS]
+
+    def ties(self) -> set[str]:
+        """The stated sizes that the assumptions force, in this reading."""
+        bound = self.search.problem.sizes.bound if self.search else ()
+        return {name for name in bound if name[0] != UNKNOWN}
+
     def holds(self) -> bool:
         return not self.fails() and bool(self.search and self.search.held)
 
@@ -54,10 +64,10 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
     claim = _without_hypothesis(bearing(claim))
     attempt, remark = _Attempt(claim), ""
     if attempt.fails(not inquiry.glance):
-        for convention in list(attempt.met):
+        for convention in attempt.rivals():
             other = _Attempt(claim, Reading(frozenset((convention,))))
             if not other.fails(not inquiry.glance) and other.search and other.search.held:
-                if not convention.is_common:
+                if not convention.is_common or other.ties() - attempt.ties():
                     yield _doubtful(convention.value)
                     return
                 attempt, remark = other, f" (if {convention.value})"
@@ -76,7 +86,7 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
 def is_excused(claim: Claim) -> bool:
     """Whether a claim that fails may hold by another convention, or for what was only guessed."""
     attempt = _Attempt(claim)
-    others = (_Attempt(claim, Reading(frozenset((each,)))) for each in list(attempt.met))
+    others = (_Attempt(claim, Reading(frozenset((each,)))) for each in attempt.rivals())
     if any(other.holds() for other in others):
         return True
     return bool(attempt.search and next(_excuses(attempt, attempt.search.problem), None))

@@ -14,6 +14,7 @@ from stepcheck.sorts.matrices.guessing import Named
 from stepcheck.terms import ONE, Apply, Declared, Derivative, Operation, Symbol, Term, as_term
 
 _NABLAS = ("gradient", "laplacian", "divergence", "curl", "advection")
+_DELTA = Symbol(r"\Delta")
 _AXES = tuple(map(Symbol, "xyz"))
 _POSITIONS = tuple(
     font % letter
@@ -26,6 +27,8 @@ _USUAL_FIELDS = (*"fghuvp", r"\phi", r"\varphi", r"\psi", r"\rho", r"\Phi", r"\P
 def with_positions(
     build: Builder, declarations: Sequence[Declared], statements: Sequence[Term]
 ) -> tuple[list[Declared], list[Term]]:
+    if any(each.sort == "field" for each in declarations):
+        statements = [terms.rewrite(each, _with_usual_signs) for each in statements]
     nodes = [node for each in statements for node in terms.subterms(each)]
     nablas = [node for node in nodes if isinstance(node, Operation) and node.name in _NABLAS]
     if not nablas:
@@ -80,6 +83,18 @@ def with_positions(
         return node
 
     return [*declarations, *added], [terms.rewrite(each, placed) for each in statements]
+
+
+def _with_usual_signs(node: Term) -> Term:
+    r"""Beside a field, `\Delta` is the Laplacian, and `\nabla f(Ax)` the gradient at `Ax`."""
+    match node:
+        case terms.Multiply(factors) if _DELTA in factors[:-1]:
+            at = factors.index(_DELTA)
+            laplacian = Operation("laplacian", (factors[at + 1],))
+            return terms.product((*factors[:at], laplacian, *factors[at + 2 :]))
+        case Operation("gradient", (Apply(name, (point,), (0,)),)) if not isinstance(point, Symbol):
+            return Apply(name, (point,), (1,))
+    return node
 
 
 def _is_pair(node: Term) -> bool:

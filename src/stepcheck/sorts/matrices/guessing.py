@@ -38,6 +38,7 @@ class Uses:
     numbers: set[str] = field(default_factory=set)  # divisors, exponents, limits, indices
     leading: set[str] = field(default_factory=set)  # before another factor
     trailing: set[str] = field(default_factory=set)  # last in a product, or a whole term
+    factors: set[str] = field(default_factory=set)  # in a product with others
     entries: set[str] = field(default_factory=set)  # in an explicit matrix
     every: set[str] = field(default_factory=set)
 
@@ -95,6 +96,7 @@ def _note(node: Term, uses: Uses) -> None:
             uses.numbers |= _plain_letters(bottom)
             uses.trailing |= _names([top])
         case terms.Multiply(factors):
+            uses.factors |= _names(factors)
             uses.leading |= _names(factors[:-1])
             uses.trailing |= _names(factors[-1:])
         case terms.Relation(operator) if operator not in ("=", "!="):

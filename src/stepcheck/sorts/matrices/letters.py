@@ -79,11 +79,10 @@ class Letters:
 
     def _declare(self, declaration: Declared) -> None:
         subject, sort, parameters = declaration.subject, declaration.sort, declaration.parameters
-        if sort in _SPECIAL and isinstance(subject, Named):
+        assert isinstance(subject, Named)
+        if sort in _SPECIAL:
             self.is_random = True
             return
-        if not isinstance(subject, Named):
-            raise Unsupported(f"what is declared of ${to_latex(subject)}$ is not understood")
         if sort in ("complex", "imaginary unit"):
             (self.complex if sort == "complex" else self.units).add(subject.name)
             return

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
+from stepcheck.sorts.matrices.assumptions import assume
 from stepcheck.sorts.matrices.building import Builder, number
 from stepcheck.sorts.matrices.expressions import (
-    DERIVATIVES,
-    MIRRORED,
     Convention,
     Expression,
     Formula,
@@ -19,8 +18,6 @@ from stepcheck.sorts.matrices.expressions import (
     Op,
     ShapeError,
     Unsupported,
-    links_of,
-    parts_of,
 )
 from stepcheck.sorts.matrices.fields import with_positions
 from stepcheck.sorts.matrices.guessing import Named, is_capital
@@ -73,7 +70,7 @@ def _collapsed(problem: Problem) -> set[str]:
         name
         for name, letter in problem.letters.items()
         if letter.guessed and problem.is_number(letter)
-        if is_capital(name) or name in problem.shown
+        if (is_capital(name) or name in problem.shown) and name not in problem.summands
     }
 
 
@@ -88,6 +85,11 @@ class _Poser:
         self.build = Builder(reading.unusual, is_complex)
         self.build.met = met
         stated = [claim.statement, *(each for each in every if not isinstance(each, Declared))]
+        # Where a formula was put for a declared letter, it must have that letter's shape.
+        self.shaped = [
+            d for d in declarations if not isinstance(d.subject, Named) and d.sort == "matrix"
+        ]
+        declarations = [each for each in declarations if isinstance(each.subject, Named)]
         declarations, stated = with_positions(self.build, declarations, stated)
         self.statement, *self.facts = stated
         self.is_rewritten = self.statement is not claim.statement
@@ -103,7 +105,7 @@ class _Poser:
         facts: dict[Term, Formula] = {}
         orders: dict[Term, dict[str, int]] = {}
         for fact in _definitions_first(self.facts):
-            self.shape.orders = {}
+            self.shape.calculus.orders = {}
             try:
                 if (formula := self._fact(fact)) is not None:
                     facts[fact] = formula
@@ -111,25 +113,39 @@ class _Poser:
                 self.doubt = f"the assumption ${to_latex(fact)}$ could not be used"
             except ShapeError as error:
                 raise _in_assumption(error, letters) from None
-            orders[fact] = self.shape.orders
-        sizes.assuming, self.shape.orders = False, {}
+            orders[fact] = self.shape.calculus.orders
+        for declaration in self.shaped:
+            with suppress(Unsupported, ShapeError):
+                value = self.shape(declaration.subject)
+                for own, stated in zip(
+                    (value.rows, value.columns), declaration.parameters, strict=False
+                ):
+                    sizes.equate(own, size_of(stated) or own)
+        sizes.assuming, self.shape.calculus.orders = False, {}
         statement = self.shape.statement(self.statement)
         if not sizes.settle():
             raise ShapeError("the shapes do not fit: the sizes of the blocks or factors differ")
         shown = frozenset(letters.uses.shown | {*letters.shapes})
         problem = Problem(statement, sizes, letters.known, shown=shown)
+        multiplied = letters.uses.factors | letters.uses.shown
+        problem.summands = frozenset(
+            key
+            for key, each in letters.known.items()
+            if getattr(each.term, "name", "") not in multiplied
+        )
         problem.transposed = frozenset(letters.uses.transposed)
         problem.restated = None if self.is_rewritten else self._restated
-        needed = dict(self.shape.orders)
+        needed = dict(self.shape.calculus.orders)
         for formula in facts.values():
             if isinstance(formula, Link) and (found := structure_in(formula)):
                 problem.letters[found[0]].structure.add(found[1])
                 problem.built_in.append(formula)
         for fact, formula in facts.items():
-            _file(problem, fact, formula)
+            assume(problem, fact, formula)
         self._differentiate(problem, orders, needed)
         self._settle_loose_sizes(problem)
         problem.doubt = problem.doubt or self.doubt or self.shape.opaque
+        problem.doubt = problem.doubt or self._doubt_of_parts(problem)
         problem.doubt = problem.doubt or self._doubt_of_functions([*orders.values()], needed)
         return problem
 
@@ -148,7 +164,9 @@ class _Poser:
     ) -> None:
         """An equation between functions is differentiated if the derivative of one is needed."""
         every = (needed, *orders.values())
-        highest = {name: max(each.get(name, 0) for each in every) for name in self.shape.assumed}
+        highest = {
+            name: max(each.get(name, 0) for each in every) for name in self.shape.calculus.assumed
+        }
         for fact, own in orders.items():
             nodes = (node for node in terms.subterms(fact) if isinstance(node, Apply))
             times = {argument for node in nodes for argument in node.arguments}
@@ -159,12 +177,15 @@ class _Poser:
                 order < highest[name] for name, order in own.items()
             ):
                 with suppress(Unsupported, ShapeError):
-                    self.shape.orders, slope = {}, Slopes(problem, time.name, number(1))
-                    sides = [self.shape.derivative(side, [time]) for side in terms.children(fact)]
+                    self.shape.calculus.orders, slope = {}, Slopes(problem, time.name, number(1))
+                    sides = [
+                        self.shape.calculus.derivative(side, [time])
+                        for side in terms.children(fact)
+                    ]
                     left, right = (slope(side.arguments[0]) for side in self.build.alike(sides))
                     if not slope.commuting:
-                        _file(problem, fact, Link("=", left, right))
-                        orders[fact] = self.shape.orders
+                        assume(problem, fact, Link("=", left, right))
+                        orders[fact] = self.shape.calculus.orders
 
     def _fact(self, fact: Term) -> Formula | None:
         """None for an assumption that only says what a letter or a size is."""
@@ -195,14 +216,14 @@ class _Poser:
         """A size that no letter fixes, such as that of a lone `I`, is the claim's only size."""
         sizes, own = problem.sizes, problem.letters
         small = [each for name, each in own.items() if each.guessed and not is_capital(name)]
-        held = {n for each in own.values() for n in sizes(each.rows).letters}
-        held |= {n for e in own.values() if e not in small for n in sizes(e.columns).letters}
+        factors = [each for name, each in own.items() if name not in problem.summands]
+        held = {n for each in factors for n in sizes(each.rows).letters}
         for letter in small:
             if not sizes(letter.columns).is_stated and held.isdisjoint(
                 sizes(letter.columns).letters
             ):
                 sizes.equate(letter.columns, SINGLE)
-        held |= {n for each in small for n in sizes(each.columns).letters}
+        held = {n for each in own.values() for n in sizes(each.rows * each.columns).letters}
         counted = [part for part in problem.parts() if part.op in _COUNTING]
         numbers = [name for name in own if name in _USUAL_SIZES and problem.is_number(own[name])]
         numbers = [name for name in numbers if name not in problem.definitions]
@@ -218,11 +239,20 @@ class _Poser:
         elif numbers and counted and any(name[0] == UNKNOWN for name in held):
             self.doubt = f"${numbers[0]}$ may be the size of a matrix"
 
+    def _doubt_of_parts(self, problem: Problem) -> str:
+        """`A_1` or `F_x` may be a column or a component of the declared `A` or `F`."""
+        shapes = self.letters.shapes
+        for name in sorted(problem.letters.keys() - shapes.keys() - problem.definitions.keys()):
+            whole = name.partition("_{")[0]
+            if whole != name and shapes.get(whole) and whole in problem.letters:
+                return f"${name}$ may be a part of ${whole}$"
+        return ""
+
     def _doubt_of_functions(
         self, assumed: Sequence[Mapping[str, int]], own: Mapping[str, int]
     ) -> str:
         """An assumption about a function holds everywhere, but is used at one point."""
-        for name in sorted(self.shape.assumed):
+        for name in sorted(self.shape.calculus.assumed):
             orders = [each[name] for each in assumed if name in each]
             needed = max(own.get(name, 0), *orders, 0)
             if len(self.letters.calls[name]) > 1 or any(order < needed for order in orders):
@@ -255,44 +285,3 @@ def _definitions_first(facts: Sequence[Term]) -> list[Term]:
         found += ready
         waiting = {fact: name for fact, name in waiting.items() if fact not in ready}
     return [*found, *(fact for fact in facts if fact not in found)]
-
-
-def _file(problem: Problem, fact: Term, formula: Formula) -> None:
-    is_equation = isinstance(formula, Link) and formula.operator == "="
-    if is_equation and formula not in problem.built_in and _define(problem, links_of(formula)[0]):
-        return
-    parts = list(parts_of(formula))
-    summed = {part.detail for part in parts if part.op in (Op.SERIES, Op.REPEATED)}
-    indices = (index for part in parts if part.op is Op.LETTER for index in part.arguments)
-    if formula not in problem.built_in and any(problem.letters_in(i) - summed for i in indices):
-        problem.doubt = "what is assumed of a sequence was used for one member only"
-    is_plain = not any(isinstance(node, Apply | terms.Operation) for node in terms.subterms(fact))
-    if is_plain and all(problem.is_number(p) and p.op is not Op.SIZE for p in parts):
-        problem.real_facts.append(fact)
-    problem.facts.append(formula)
-
-
-def _define(problem: Problem, link: Link) -> bool:
-    """Under a derivative, only a letter on the left varies with its formula."""
-    moves = any(part.op in DERIVATIVES for part in parts_of(problem.statement))
-    for side, value in ((link.left, link.right), (link.right, link.left))[: 2 - moves]:
-        if side.op is Op.INVERSE:
-            side, value = side.arguments[0], Expression(Op.INVERSE, (value,), side.rows, side.rows)
-        if side.op is not Op.LETTER or side.arguments or side.detail in problem.definitions:
-            continue
-        letter = problem.letters[side.detail]
-        others = [problem.letters[name] for name in problem.letters_in(value)]
-        # A symmetric letter may be defined by symmetric ones. Else one of the others is solved for.
-        inherits = letter.structure <= MIRRORED and all(
-            problem.is_number(each) or each.structure for each in others
-        )
-        is_free = not (letter.integer or letter.moves) and (not letter.structure or inherits)
-        if is_free and side.detail not in problem.letters_in(value):
-            problem.definitions[side.detail], letter.structure = value, set()
-            problem.built_in = [f for f in problem.built_in if side.detail not in _letters_of(f)]
-            return True
-    return False
-
-
-def _letters_of(formula: Formula) -> set[str]:
-    return {part.detail for part in parts_of(formula) if part.op is Op.LETTER}

@@ -26,6 +26,7 @@ class Problem:
     doubt: str = ""  # why a failure at a point is no counterexample
     shown: frozenset[str] = frozenset()  # surely no numbers
     transposed: frozenset[str] = frozenset()
+    summands: frozenset[str] = frozenset()  # only ever whole terms, so that they may be numbers
     restated: Callable[[Term], Formula] | None = None  # another statement in the same letters
 
     def parts(self) -> Iterator[Expression]:

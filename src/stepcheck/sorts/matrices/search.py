@@ -14,6 +14,7 @@ from stepcheck.sorts.matrices.expressions import DERIVATIVES, Joined, Op, links_
 from stepcheck.sorts.matrices.points import Sampler, Style
 from stepcheck.sorts.matrices.problem import Problem
 from stepcheck.sorts.matrices.sizes import UNKNOWN
+from stepcheck.terms import Number
 
 BITS = 320
 _FEWEST_POINTS = 4
@@ -111,6 +112,11 @@ class Search:
             isinstance(statement, Joined) and "=" in operators and statement.connective != "and"
         ):
             return "it may fail only at special matrices, which a search can miss"
+        numbers = (part.detail for part in parts_of(statement) if isinstance(part.detail, Number))
+        if self.letters and any(
+            max(abs(n.value.numerator), n.value.denominator) > 4 for n in numbers
+        ):
+            return "a constant in it may be exceeded only by large matrices"
         if any(part.op is Op.FUNCTION for part in parts_of(statement)):
             return "sample functions do not show an inequality for all functions"
         return None

@@ -1,12 +1,12 @@
 """From the tree to expressions with shapes. Here bars, powers and products get their meanings."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.latex import to_latex
 from stepcheck.sorts.matrices import building, operations
 from stepcheck.sorts.matrices.building import Builder, formula, like, negated, number, scaled
+from stepcheck.sorts.matrices.calculus import Calculus
 from stepcheck.sorts.matrices.expressions import (
     Convention,
     Expression,
@@ -19,7 +19,7 @@ from stepcheck.sorts.matrices.expressions import (
     slot,
 )
 from stepcheck.sorts.matrices.letters import Letters
-from stepcheck.sorts.matrices.sizes import SINGLE, Size, size_of
+from stepcheck.sorts.matrices.sizes import Size, size_of
 from stepcheck.terms import ZERO, Apply, Operation, Symbol, Term, rational_value
 
 _HIGHEST_ORDER = 4
@@ -28,19 +28,19 @@ _WITHOUT_VALUE = (terms.Expectation, terms.Differential, terms.Dots, terms.PlusM
 
 
 class Shaper:
-    """`assumed` are the functions that an assumption speaks of."""
-
     def __init__(self, build: Builder, letters: Letters, assumed: frozenset[str]) -> None:
-        self.build, self.letters, self.assumed = build, letters, assumed
-        self.moving: list[Symbol] = []  # the variables of the derivatives that are being read
+        self.build, self.letters = build, letters
+        self.calculus = Calculus(letters, assumed, self, self._indices)
         self.uppers: dict[str, Term] = {}  # of the sums that are being read
         self.reusable: dict[Term, Expression] = {}  # parts of a statement that is being edited
         self.opaque = ""  # why a part is an unknown
-        self.orders: dict[str, int] = {}  # the highest derivative of each function that is needed
 
     def statement(self, term: Term) -> Formula:
         if isinstance(term, terms.Logic):
             return Joined(term.connective, tuple(map(self.statement, term.operands)))
+        if isinstance(term, terms.Member) and term.domain == "reals":
+            value = self(term.element)
+            return Link("=", value, self.build.conjugate(value))
         if not isinstance(term, terms.Relation) or term.operator in ("approx", "sim"):
             raise Unsupported(f"${to_latex(term)}$ is not checked for matrices")
         left, right = self.build.alike([self(term.left), self(term.right)])
@@ -74,7 +74,7 @@ class Shaper:
                 letters.letter(Symbol(name), name, name + "_")
                 return letters.value(name + "_", *map(self.index, indices))
             case Apply():
-                return self._application(term)
+                return self.calculus.application(term)
             case terms.Add(parts):
                 return build.total([*map(self, parts)])
             case terms.Negate(operand):
@@ -97,7 +97,7 @@ class Shaper:
                 count = rational_value(order)
                 if count not in range(_HIGHEST_ORDER + 1):
                     raise Unsupported("the order of a matrix's derivative must be a small number")
-                return self.derivative(body, [variable] * int(count or 0))
+                return self.calculus.derivative(body, [variable] * int(count or 0))
             case terms.Evaluated(body, variable, None, value):
                 inner, point = self(body), build.alike([self(variable), self(value)])[1]
                 return like(inner, Op.AT, inner, point, detail=variable.name)
@@ -212,6 +212,10 @@ class Shaper:
                 return build.blocks(rows)
             case "unit":
                 return Expression(Op.UNIT)
+            case "norm" if arguments[1:] and not build.is_number(weight := self(arguments[1])):
+                vector = self(arguments[0])
+                square = build.as_number(build.product([build.adjoint(vector), weight, vector]))
+                return formula(terms.call("sqrt", slot(0)), build.real(square))
             case "norm":
                 return operations.norm(build, self(arguments[0]), (*arguments, None)[1])
             case "entry":
@@ -223,115 +227,11 @@ class Shaper:
                 size = build.sizes.fresh()
                 return building.basis(self.index(arguments[0], size), size)
             case "partial":
-                return self._partial(arguments[0], arguments[1], arguments[2:])
+                return self.calculus.partial(arguments[0], arguments[1], arguments[2:])
             case "jacobian" | "divergence" | "curl":
-                return self._of_field(name, arguments[0], arguments[1:])
+                return self.calculus.of_field(name, arguments[0], arguments[1:])
         return operations.operation(build, name, [*map(self, arguments)])
 
     def _indices(self, matrix: Expression, indices: Sequence[Term]) -> list[Expression]:
         limits = (matrix.rows, matrix.columns) if indices[1:] else (matrix.rows * matrix.columns,)
         return [*map(self.index, indices, limits)]
-
-    def _moved(self, body: Term, variables: Sequence[Term]) -> Expression:
-        if not all(isinstance(v, Symbol) and self(v).op is Op.LETTER for v in variables):
-            raise Unsupported("a matrix is differentiated by something that is no letter")
-        outer = self.moving
-        self.moving = [*outer, *(each for each in variables if isinstance(each, Symbol))]
-        found = self(body)
-        self.moving = outer
-        return found
-
-    def _partial(self, body: Term, variable: Term, indices: Sequence[Term]) -> Expression:
-        """The derivative by one entry."""
-        inner, letter = self._moved(body, [variable]), self(variable)
-        places = self._indices(letter, indices)
-        direction = building.basis(places[0], letter.rows)
-        if places[1:]:
-            column = building.basis(places[1], letter.columns)
-            direction = building.chained(direction, building.transposed(column))
-        else:
-            self.build.fit(letter.columns, SINGLE, letter, need="a column is needed")
-        return like(inner, Op.SLOPE, inner, direction, detail=letter.detail)
-
-    def derivative(self, body: Term, variables: Sequence[Symbol]) -> Expression:
-        found = self._moved(body, variables)
-        for variable in variables:
-            found = self._differentiated(found, self(variable))
-        return found
-
-    def _differentiated(self, body: Expression, letter: Expression) -> Expression:
-        build = self.build
-        if self.letters.known[letter.detail].complex:
-            raise Unsupported("a derivative by a complex letter is not checked")
-        if build.is_number(letter):
-            return like(body, Op.SLOPE, body, number(1), detail=letter.detail)
-        if build.is_vector(body) and build.is_vector(letter):
-            column, width = build.as_column(body), letter.rows * letter.columns
-            found = Expression(Op.JACOBIAN, (column,), column.rows, width, letter.detail)
-            other = body.op is not Op.GRADIENT and build.takes(Convention.DENOMINATOR_LAYOUT)
-            return building.transposed(found) if other else found
-        if not build.is_number(body) and build.sizes(body.rows * body.columns).is_stated:
-            raise Unsupported("a derivative with more than two indices is not checked")
-        found = like(letter, Op.GRADIENT, build.as_number(body), detail=letter.detail)
-        is_guessed = self.letters.known[letter.detail].guessed
-        return (
-            building.transposed(found)
-            if is_guessed and build.takes(Convention.ROW_GRADIENT)
-            else found
-        )
-
-    def _of_field(self, name: str, body: Term, position: Sequence[Term]) -> Expression:
-        """The position is one vector, or a letter for each coordinate."""
-        build, column = self.build, self.build.as_column(self._moved(body, position))
-        slopes = [
-            Expression(Op.JACOBIAN, (column,), column.rows, each.rows * each.columns, each.detail)
-            for each in map(self, position)
-        ]
-        jacobian = build.blocks([slopes]) if slopes[1:] else slopes[0]
-        if name == "jacobian":
-            return jacobian
-        build.fit(column.rows, jacobian.columns, column, need="a vector field is needed")
-        if name == "divergence":
-            return build.trace(jacobian)
-        if build.sizes(column.rows) == Size.of(2):
-            raise Unsupported("a curl in the plane is not checked")
-        build.fit(column.rows, Size.of(3), column, need="a field in space is needed")
-        return operations.axial(build, jacobian)
-
-    def _application(self, term: Apply) -> Expression:
-        """A function that is taken at one point only is a letter, and so is each derivative."""
-        letters, name = self.letters, term.name
-        model = letters.letter(Symbol(name), name)
-        arguments = [number(0) if each == ZERO else self(each) for each in term.arguments]
-        of_numbers = all(map(self.build.is_number, arguments))
-        is_path = of_numbers and len(arguments) == 1 and term.arguments[0] in letters.variables
-        is_still = letters.varying.isdisjoint(terms.free_symbols(term))
-        is_single = len(letters.calls[name]) == 1 or name in self.assumed
-        if is_single and (is_path or (is_still and (of_numbers or not any(term.orders)))):
-            return self._jet(term, self.moving.count(term.arguments[0]) if is_path else 0)  # type: ignore[arg-type]
-        if name in self.assumed:
-            raise Unsupported(f"what is assumed of the function ${name}$ cannot be used")
-        if not any(term.orders):
-            return Expression(Op.FUNCTION, tuple(arguments), model.rows, model.columns, name)
-        own = [f"{name}#{at}" for at in range(len(arguments))]
-        for key, argument in zip(own, arguments, strict=True):
-            letters.known[key] = Letter(Symbol(key), argument.rows, argument.columns)
-        found = Expression(
-            Op.FUNCTION, (*map(letters.value, own),), model.rows, model.columns, name
-        )
-        for key, order in zip(own, term.orders, strict=True):
-            for _ in range(order):
-                found = self._differentiated(found, letters.value(key))
-        for key, argument in zip(own, arguments, strict=True):
-            found = like(found, Op.AT, found, argument, detail=key)
-        return found
-
-    def _jet(self, term: Apply, further: int) -> Expression:
-        raised = (replace(term, orders=(term.orders[0] + at,)) for at in range(1, further + 1))
-        jets = [term, *raised]
-        keys = [to_latex(jet) for jet in jets]
-        found = [self.letters.letter(j, term.name, k) for j, k in zip(jets, keys, strict=True)]
-        for letter, following in zip(found, keys[1:], strict=False):
-            letter.moves = to_latex(term.arguments[0]), following
-        self.orders[term.name] = max(self.orders.get(term.name, 0), sum(jets[-1].orders))
-        return self.letters.value(keys[0])
