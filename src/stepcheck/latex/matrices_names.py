@@ -188,13 +188,22 @@ def _is_transposed(cursor: Cursor, name: names.Name) -> bool:
         return True
     if name.text == "e" or found[0] != "transpose":
         return False
-    tokens = cursor.tokens
-    plain = (
-        not (tokens[at - 1].is_sign("^") or tokens[at - 2].is_sign("^"))
-        for at, token in enumerate(tokens)
-        if token.text == "T"
+    scripts = (_script_at(cursor, at) for at in _raised_on_factors(cursor))
+    marks = sum(
+        script is not None and script[0] == "transpose" and not script[2] for script in scripts
     )
-    return not any(plain) or cursor.doubts(Doubt.LABEL)
+    letters = sum(token.kind == "letter" and token.text == "T" for token in cursor.tokens)
+    return marks >= letters or cursor.doubts(Doubt.LABEL)
+
+
+def _raised_on_factors(cursor: Cursor) -> Iterator[int]:
+    """The carets that raise something other than the limit of a sum or an integral."""
+    tokens, limits = cursor.tokens, set()
+    for at, token in enumerate(tokens):
+        if token.is_sign(r"\sum", r"\prod", r"\int"):
+            limits.add(cursor.after(at + 2) if tokens[at + 1].is_sign("_") else at + 1)
+        elif token.is_sign("^") and at not in limits:
+            yield at
 
 
 def _is_called(cursor: Cursor, name: str) -> bool:
