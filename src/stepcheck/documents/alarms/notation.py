@@ -9,6 +9,7 @@ from stepcheck.latex import ReadError
 from stepcheck.latex.complex_marks import COMPLEX_OPERATIONS
 from stepcheck.meaning.decimals import decimals_in
 from stepcheck.meaning.dots import count_gaps
+from stepcheck.meaning.laws import OF_LAWS
 from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.terms import (
     Apply,
@@ -74,7 +75,7 @@ def _has_vectors(study: Study, statement: Statement, line: Relation) -> bool:
 
 def _has_operation(term: Term) -> bool:
     names = {node.name for node in subterms(term) if isinstance(node, Operation)}
-    return not names <= {*COMPLEX_OPERATIONS}
+    return not names <= {*COMPLEX_OPERATIONS, *OF_LAWS, "occurs"}
 
 
 def _has_transpose(node: Term) -> bool:

@@ -8,9 +8,9 @@ from stepcheck.documents.context import Study, cues
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import read
-from stepcheck.meaning.chance import has_moments
 from stepcheck.meaning.decimals import Miss, decimals_in, figure_of
 from stepcheck.meaning.dots import has_omissions
+from stepcheck.meaning.laws_guessed import has_moments
 from stepcheck.meaning.names import has_lone_name, has_operator, is_name, names_in, unknowns
 from stepcheck.meaning.spellings import derived_from
 from stepcheck.meaning.understanding import vanishing_derivatives
