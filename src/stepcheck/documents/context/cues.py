@@ -27,6 +27,7 @@ _DERIVED = _words(
     r"hence|thus|therefore|so(?! that)|then|consequently|it follows|whence|indeed|finally"
     r"|giv(?:es?|ing)|gets?|obtain\w*|yield\w*|becomes?|impl(?:y|ies|ying)|leads? to|leaves?|reads"
     r"|reduces?|arrive|finds?|we (?:now |then )?have|results? in|simplif\w+|rearrang\w+|re-?writ\w+"
+    r"|by \S+ (?:lemma|formula|rule|theorem)"
     r"|solv(?:ing|es)|substitut\w+|insert\w+|plug\w*|eliminat\w+|combin\w+|differentiating"
     r"|integrat(?:ing|es)|dividing|multiplying|subtracting|adding|equivalently|means|says|shows?"
     r"|solution|in which case"
