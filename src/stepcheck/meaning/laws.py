@@ -13,6 +13,7 @@ from stepcheck.claims import Claim
 from stepcheck.latex import Notation, ReadError, read
 from stepcheck.latex.laws import LAWS
 from stepcheck.meaning.context import Context
+from stepcheck.meaning.laws_densities import density_letters, with_sums
 from stepcheck.meaning.matrices import with_matrices
 from stepcheck.meaning.spellings import spelling_of
 from stepcheck.terms import (
@@ -63,9 +64,7 @@ _IID = re.compile(r"(?:\\(?:text\w*|mathrm)\s*\{\s*)?i\.?\s?i\.?\s?d\.?(?:\s*\})
 _DOTS = re.compile(r"\\[lc]?dots\w?|\.\.\.|…")
 _SPACING = re.compile(r"\\[,;:! ]|\\q?quad|\\left|\\right")
 _LOGARITHM = re.compile(r"\s*\\l(?:n|og)(?![a-z_])")
-_CONDITIONAL = re.compile(r"(.+)_\{(?:(.*), )?(\d+)\|\d+\}")
 _COVARIANCE = re.compile(r"\\Sigma|\\mathbf|\\boldsymbol|I(?:_|$)")
-_DENSITY_LETTERS = ("p", "P", "q", "f", r"\pi", r"\mathbb{P}", r"\mathrm{Pr}", r"\mathrm{P}")
 
 
 def with_random(context: Context, facts: Iterable[Declared]) -> Context:
@@ -216,24 +215,11 @@ def with_stated_law(context: Context, premise: str) -> Context:
 
 
 def with_densities(claim: Claim) -> Claim:
-    """Declare each letter that is used as `p(x | y)`, or as both `p(x)` and `p(x, y)`."""
-    counts: dict[str, set[int]] = {}
-    parts = (claim.statement, *claim.assumptions)
-    for node in (node for part in parts for node in subterms(part) if isinstance(node, Apply)):
-        found = _CONDITIONAL.fullmatch(node.name)
-        letter = found[1] if found else spelling_of(node.name).stem
-        if letter in _DENSITY_LETTERS and not any(node.orders):
-            counts.setdefault(letter, set()).update((0, -1) if found else (len(node.arguments),))
-    sure = {letter for letter, seen in counts.items() if len(seen) > 1}
-    if not sure & {node.name.partition("_")[0] for node in _calls(claim.statement)}:
+    """With a declaration of each letter that is used as a density."""
+    if not (letters := density_letters(claim.statement, *claim.assumptions)):
         return claim
-    letters = sorted(sure | counts.keys() & {"p", "q"})
-    facts = (Declared(Apply(letter, (), ()), "random", (DENSITY,)) for letter in letters)
-    return Claim(claim.statement, tuple(dict.fromkeys((*claim.assumptions, *facts))))
-
-
-def _calls(term: Term) -> list[Apply]:
-    return [node for node in subterms(term) if isinstance(node, Apply)]
+    facts = (Declared(Apply(letter, (), ()), "random", (DENSITY,)) for letter in sorted(letters))
+    return Claim(with_sums(claim.statement), tuple(dict.fromkeys((*claim.assumptions, *facts))))
 
 
 def needs_laws(claim: Claim) -> bool:

@@ -17,6 +17,9 @@ from stepcheck.meaning import laws
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.errors import Meaningless
+from stepcheck.meaning.laws_densities import density_letters as density_letters
+from stepcheck.meaning.laws_densities import with_joint_densities as with_joint_densities
+from stepcheck.meaning.laws_densities import with_sums
 from stepcheck.meaning.names import names_in, unknowns
 from stepcheck.meaning.regions import Region, sign_conditions
 from stepcheck.meaning.spellings import spelling_of
@@ -24,7 +27,6 @@ from stepcheck.terms import ZERO, Apply, Declared, Expectation, Indexed, Operati
 
 _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(hat|tilde|(var)?epsilon|bar\{[A-Z])")
 _ONE_LAW = re.compile(r"(?:\\math\w+\{)?[PQt0*]?\}?|\\theta")
-_CONDITIONAL = re.compile(r"(.+)_\{(?:(.*), )?(\d+)\|\d+\}")
 
 
 def is_moment(term: Term) -> bool:
@@ -35,11 +37,6 @@ def is_moment(term: Term) -> bool:
 
 def has_moments(term: Term) -> bool:
     return any(map(is_moment, terms.subterms(term)))
-
-
-def density_letters(link: Term) -> frozenset[str]:
-    facts = laws.with_densities(Claim(link)).assumptions
-    return frozenset(getattr(terms.children(fact)[0], "name", "") for fact in facts)
 
 
 def _noises(link: Term, context: Context) -> frozenset[str]:
@@ -87,7 +84,7 @@ def _motions(context: Context) -> Iterator[Declared]:
 def random_guesses(link: Term, context: Context) -> list[frozenset[str]]:
     """Which names may be random: those that look it, or those that never leave an expectation."""
     if letters := density_letters(link):
-        return [] if has_moments(link) else [letters]
+        return [] if has_moments(with_sums(link)) else [letters]
     moments = [node for node in terms.subterms(link) if is_moment(node)]
     inside = frozenset().union(*map(_letters, moments))
     outside = unknowns(terms.rewrite(link, lambda node: ZERO if is_moment(node) else node))
@@ -112,20 +109,6 @@ def as_unknowns(term: Term) -> Term:
     if not letters:
         raise Meaningless("nothing in this expectation is random")
     return Apply(rf"\left[{to_latex(term)}\right]", letters, (0,) * len(letters))
-
-
-def with_joint_densities(link: Term, letters: frozenset[str]) -> Term:
-    """`p(x | y)` as `p(x, y) / p(y)`, so that one letter is one name."""
-
-    def change(node: Term) -> Term:
-        found = _CONDITIONAL.fullmatch(node.name) if isinstance(node, Apply) else None
-        if not found or found[1] not in letters or not isinstance(node, Apply):
-            return node
-        name, count = found[1] + (f"_{{{found[2]}}}" if found[2] else ""), int(found[3])
-        given = Apply(name, node.arguments[count:], node.orders[count:])
-        return terms.Divide(replace(node, name=name), given, span=node.span)
-
-    return terms.rewrite(link, change) if letters else link
 
 
 def guessed(

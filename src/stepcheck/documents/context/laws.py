@@ -17,12 +17,17 @@ from stepcheck.meaning.definitions import unplaced
 from stepcheck.meaning.differentials import has_differentials
 from stepcheck.meaning.laws_guessed import has_moments
 from stepcheck.meaning.letters import uses_in
+from stepcheck.meaning.regions import counters
 from stepcheck.meaning.spellings import Named, spelling_of
 from stepcheck.terms import (
     Declared,
     Differential,
+    E,
+    Expectation,
     Integral,
+    Multiply,
     Operation,
+    Power,
     Sort,
     Symbol,
     Term,
@@ -69,7 +74,8 @@ _ENTROPY = re.compile(
     r"(?<![A-Za-z\\])[HhI]\}?(?:\\left)?\(((?:[A-Z][,;| ]*|\\mid |\\vert )+)(?:\\right)?\)"
 )
 _EVENTS = re.compile(r"(?:P\}?|\\Pr)\s*(?:\\left)?\(([^()=<>]*(?:\\c[au]p|\^\{?c)[^()=<>]*)\)")
-_SIGNED = re.compile(r"[A-Z]")
+_UNIT = Symbol("i")
+_CAPITAL = re.compile(r"[A-Z]")
 
 
 class Laws:
@@ -164,6 +170,7 @@ class Laws:
         """Equations bear only on a link with an expectation. Inference takes them as premises."""
         variables = (node.variable.name for node in subterms(link) if isinstance(node, Integral))
         facts = self.about({*names, *(name for name in variables if "_" in name)}, here)
+        facts += [Declared(_UNIT, "imaginary unit")] * _is_characteristic(link)
         return [fact for fact in facts if isinstance(fact, Declared) or has_moments(link)]
 
     def in_notations(
@@ -177,11 +184,19 @@ class Laws:
         random = {each.name for each in subjects if isinstance(each, Named)} | imposed.random
         used = (*_EVENTS.findall(text), *(_ENTROPY.findall(text) if self.entropies else ()))
         random.update(
-            letter for each in used for letter in _SIGNED.findall(re.sub(r"\\[A-Za-z]+", "", each))
+            letter for each in used for letter in _CAPITAL.findall(re.sub(r"\\[A-Za-z]+", "", each))
         )
         return (
             [replace(each, random=frozenset(random)) for each in notations] if random else notations
         )
+
+
+def _is_characteristic(link: Term) -> bool:
+    """Whether it has `E[e^{iuX}]`, with an `i` that counts nothing."""
+    bodies = (node.body for node in subterms(link) if isinstance(node, Expectation))
+    exponents = (body.exponent for body in bodies if isinstance(body, Power) and body.base == E)
+    factors = (each.factors for each in exponents if isinstance(each, Multiply))
+    return any(own[0] == _UNIT and own[2:] for own in factors) and _UNIT not in counters(link)
 
 
 def _key(name: str) -> str:

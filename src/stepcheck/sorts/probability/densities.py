@@ -18,6 +18,7 @@ from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol
 
 _NAME = re.compile(r"(?P<letter>.+?)(?:_\{(?P<label>.*?)(?:, )?(?:(?P<count>\d+)\|\d+)?\})?")
 _DECORATION = re.compile(r"[_^].*|\\(?:tilde|hat|bar|mathbf|boldsymbol)|[{}]")
+_GREEK = re.compile(r"(?:\\\w+\{)?\\(?!math|bold)")
 _WHOLE_LINE = (-terms.INFINITY, terms.INFINITY)
 
 
@@ -42,8 +43,9 @@ def parts_of(
 
 
 class Densities:
-    def __init__(self, letters: Collection[str]) -> None:
+    def __init__(self, letters: Collection[str], statement: Term) -> None:
         self.letters = letters
+        self.calls = [f for node in terms.subterms(statement) if (f := parts_of(node, letters))]
         self.laws: dict[str, dict[str, Symbol]] = {}
         self.together: set[frozenset[str]] = set()
 
@@ -55,7 +57,19 @@ class Densities:
             related = len({_DECORATION.sub("", name) for name in pair}) == 1
             if related and not any(group.issuperset(pair) for group in self.together):
                 return f"${pair[0]}$ and ${pair[1]}$ may be values of one variable"
+        for _, values, _ in self.calls:
+            # The reader does not tell `p(x; \theta)` from `p(x, \theta)`.
+            last = values[-1]
+            alone = any(last in own[:-1] or own == (last,) for _, own, _ in self.calls)
+            if values[1:] and not alone and isinstance(last, Symbol) and _GREEK.match(last.name):
+                return f"${last.name}$ may be a parameter"
         return ""
+
+    def _law(self, name: str) -> str:
+        r"""The `p` beside `p_\theta` is the same law, but `p_r` and `p_g` are two."""
+        letter = name.partition("_")[0]
+        labelled = {law for law, _, _ in self.calls if law.startswith(f"{letter}_")}
+        return letter if len(labelled) < 2 else name
 
     def written(self, term: Term) -> Term:
         if isinstance(term, terms.Integral | terms.Sum) and self._runs_over_values(term):
@@ -76,7 +90,7 @@ class Densities:
             raise OutOfReach(f"${term.name}$ stands both for a density and for a number")
         if not (found := parts_of(term, self.letters)):
             return terms.map_children(term, self.written)
-        law, values, given = found
+        law, values, given = self._law(found[0]), found[1], found[2]
         names = [str(getattr(each, "name", "")).replace("'", "") for each in (*values, *given)]
         self.together.add(frozenset(names))
         if len({*names}) < len(names):

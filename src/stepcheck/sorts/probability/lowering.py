@@ -6,13 +6,14 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
 from stepcheck.latex.laws import LAWS
+from stepcheck.sorts.probability.equations import Solver
 from stepcheck.sorts.probability.expansion import OutOfReach, event_of
 from stepcheck.sorts.probability.facts import Facts
 from stepcheck.sorts.probability.information import without_laws
 from stepcheck.sorts.probability.model import OF_LAWS, Model
 from stepcheck.sorts.probability.moments import Moments, filtration_time
 from stepcheck.sorts.probability.problem import Problem
-from stepcheck.sorts.probability.processes import Solver, value_of, without_noise
+from stepcheck.sorts.probability.processes import value_of, without_noise
 from stepcheck.terms import ZERO, Apply, Expectation, Operation, Symbol, Term, compare
 
 _OWN = (*OF_LAWS, *LAWS, "occurs", "given")

@@ -124,6 +124,10 @@ class Model:
         named = (node for node in nodes if isinstance(node, Symbol | Indexed | Apply))
         return _NONE.union(*map(self.variables, named))
 
+    def members(self, term: Term) -> list[Indexed]:
+        """The members of a family that occur with a letter in their index."""
+        return [each for each in self.mentioned(term) if isinstance(each, Indexed)]
+
     def is_event(self, condition: Term) -> bool:
         if isinstance(condition, Operation):
             return condition.name == "occurs"

@@ -10,6 +10,7 @@ from stepcheck import terms
 from stepcheck.latex import ReadError, read, to_latex
 from stepcheck.sorts.probability import paths, samples
 from stepcheck.sorts.probability.distributions import mean_over, within_support
+from stepcheck.sorts.probability.equations import Solver
 from stepcheck.sorts.probability.expansion import (
     Monomial,
     OutOfReach,
@@ -24,7 +25,7 @@ from stepcheck.sorts.probability.expansion import (
 from stepcheck.sorts.probability.facts import Facts
 from stepcheck.sorts.probability.gaussian import Gaussian
 from stepcheck.sorts.probability.model import Model, Variables, conditioned, family_of
-from stepcheck.sorts.probability.processes import Solver, with_future
+from stepcheck.sorts.probability.processes import with_future
 from stepcheck.terms import ONE, ZERO, Apply, Expectation, Indexed, Operation, Symbol, Term
 
 _FILTRATION = re.compile(

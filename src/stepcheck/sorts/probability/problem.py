@@ -1,30 +1,26 @@
 """A claim sorted out: its model, its facts, and one spelling for everything random in it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import compress, islice, product
 
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.densities import Densities, proportional
 from stepcheck.sorts.probability.distributions import Distribution
-from stepcheck.sorts.probability.expansion import OutOfReach, replaced, tidy, truth, whole
+from stepcheck.sorts.probability.doubts import doubt_of
+from stepcheck.sorts.probability.equations import Equation, dynamics, has_differentials
+from stepcheck.sorts.probability.expansion import OutOfReach, replaced, tidy, truth
 from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
-from stepcheck.sorts.probability.processes import Equation, dynamics, has_differentials, with_paths
+from stepcheck.sorts.probability.processes import with_paths
 from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.sorts.probability.vectors import has_vectors
 from stepcheck.terms import Apply, Declared, Expectation, Indexed, Operation, Symbol, Term
 
 _ONE_MEASURE = re.compile(r"(?:\\math\w+\{)?[PQ]?\}?|\*")
 _MEAN = re.compile(r"\\bar\{(.+)\}(?:_\{([nN])\})?")
-_LOOKS_RANDOM = re.compile(r"[A-Z]|\\(?:hat|tilde|bar|(?:var)?epsilon|xi)")
-_OPERATOR = re.compile(r"[EPVDHI]|\\math\w+\{.+\}")
-_SIZES = (2, 3, 4)
-_MOST_INSTANCES = 4
-_LONGEST_SUM = 12
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,8 @@ def problem_of(claim: Claim) -> Problem:
     declarations = [f for f in stated if isinstance(f, Declared) and f.sort in CHANCE]
     others = tuple(f for f in stated if isinstance(f, Declared) and f.sort not in CHANCE)
     marks = {f: {getattr(p, "name", "") for p in f.parameters} for f in declarations}
-    densities = Densities([family_of(f.subject) for f in declarations if "densities" in marks[f]])
+    letters = [family_of(fact.subject) for fact in declarations if "densities" in marks[fact]]
+    densities = Densities(letters, claim.statement)
     if has_differentials(claim.statement):
         raise OutOfReach("a differential is not a number")
     statement, rivals = proportional(claim.statement, densities.letters)
@@ -66,6 +63,7 @@ def problem_of(claim: Claim) -> Problem:
     declarations = [f for f in declarations if marks[f].isdisjoint(("densities", "sample mean"))]
     model = model_of(densities.declarations(declarations), (statement, *facts))
     equations, correlations = dynamics(filter(has_differentials, stated), model.brownian)
+    others = tuple(fact for fact in others if fact.sort != "matrix" or not densities.laws)
     unit = next((fact.subject for fact in others if fact.sort == "imaginary unit"), None)
     model = replace(
         model,
@@ -83,8 +81,10 @@ def problem_of(claim: Claim) -> Problem:
     problem = problem.rewritten(lambda part: _respelled(part, problem.model))
     problem = problem.rewritten(lambda part: with_paths(part, model.brownian, equations))
     of_vectors = has_vectors(problem.parts, model, others)
-    problem = replace(problem, of_vectors=True) if of_vectors else _with_bearing_facts(problem)
-    return replace(problem, doubt=densities.doubt or _doubt(problem))
+    problem = replace(problem, of_vectors=True) if of_vectors else with_bearing_facts(problem)
+    return replace(
+        problem, doubt=densities.doubt or doubt_of(problem.statement, problem.facts, problem.model)
+    )
 
 
 def _as_declaration(fact: Term) -> Term:
@@ -197,7 +197,7 @@ def _has_means(term: Term) -> bool:
     return any(isinstance(node, Expectation) for node in terms.subterms(term))
 
 
-def _with_bearing_facts(problem: Problem) -> Problem:
+def with_bearing_facts(problem: Problem) -> Problem:
     """With the conditions of the laws that it uses, and the order of the times."""
     model, found = problem.model, list[Term]()
     variables = model.mentioned(*problem.parts)
@@ -222,7 +222,7 @@ def _with_bearing_facts(problem: Problem) -> Problem:
                 terms.compare(node.lower, ">=", 0),
                 terms.compare(node.upper, ">=", node.lower),
             ]
-        elif isinstance(node, terms.Sum | terms.Product) and _members(node, model):
+        elif isinstance(node, terms.Sum | terms.Product) and model.members(node):
             ends = (end for end in (node.lower, node.upper) if isinstance(end, Symbol))
             bounds = [
                 *(terms.Member(end, "integers") for end in ends),
@@ -246,154 +246,3 @@ def _with_bearing_facts(problem: Problem) -> Problem:
         raise OutOfReach("a parameter or a time is out of its range")
     found = [fact for fact in found if truth(tidy(fact)) is None]
     return replace(problem, facts=tuple(dict.fromkeys((*problem.facts, *found))))
-
-
-def _doubt(problem: Problem) -> str:
-    model, statement = problem.model, problem.statement
-    means = [
-        n for part in problem.parts for n in terms.subterms(part) if isinstance(n, Expectation)
-    ]
-    if len({mean.measure for mean in means}) > 1:
-        raise OutOfReach("it has expectations under several measures")
-    if (
-        means
-        and means[0].measure.strip("}")[-1:] not in ("", "P")
-        and (model.brownian or any(map(model.law, model.mentioned(statement))))
-    ):
-        return "under which measure the declared laws hold is not given"
-    variables = model.mentioned(statement)
-    for variable in sorted(variables, key=repr):
-        if model.has(variable, "unknown law"):
-            return f"the law of ${to_latex(variable)}$ is not among those known"
-        if isinstance(variable, Indexed) and model.has(variable, "event"):
-            return "how the events of a family are related is not given"
-    for node in terms.subterms(statement):
-        if isinstance(node, terms.Sum) and node.upper == OPEN_END and not model.mentioned(node):
-            return "the range of a sum is not given"
-    for fact in problem.facts:
-        if any(terms.children(index) for x in _members(fact, model) for index in x.indices):
-            return "a recurrence between random variables is not solved"
-    outside = terms.rewrite(statement, lambda n: terms.ZERO if isinstance(n, Expectation) else n)
-    laws = [law.term for x in variables if (law := model.law(x))]
-    inside = {
-        getattr(n, "name", "") for p in (*means, *problem.facts, *laws) for n in terms.subterms(p)
-    }
-    for node in terms.subterms(outside):
-        if isinstance(node, Symbol | Apply) and node.name not in inside and not model.entry(node):
-            # As in `\sigma_X`, `\mathrm{Skew}(X)` or `E X`.
-            named = any(map(model.mentioned, split(node.name)[1])) and not model.variables(node)
-            called = isinstance(node, Apply) and any(map(model.variables, node.arguments))
-            stray = _OPERATOR.fullmatch(node.name) and model.variables(outside)
-            if named or called or stray:
-                return f"what ${node.name}$ stands for is not given"
-    steady = {
-        n.name
-        for p in (outside, *problem.facts, *laws)
-        for n in terms.subterms(p)
-        if isinstance(n, Symbol | Indexed)
-    }
-    for mean in (node for node in terms.subterms(statement) if isinstance(node, Expectation)):
-        names = {
-            n.name
-            for n in terms.subterms(mean)
-            if isinstance(n, Symbol | Indexed) and not model.entry(n)
-        }
-        times = {
-            x.name
-            for n in terms.subterms(mean)
-            if isinstance(n, Apply) and model.variables(n)
-            for x in terms.free_symbols(n)
-        }
-        for name in sorted(names - steady - times - {OPEN_END.name}):
-            if _LOOKS_RANDOM.match(name) or not model.mentioned(mean):
-                return f"whether ${name}$ is random is not given"
-    return ""
-
-
-def instances(problem: Problem) -> Iterator[Problem]:
-    """The problem for a few small samples, with every sum over them written out."""
-    model = problem.model
-    nodes = [node for part in problem.parts for node in terms.subterms(part)]
-    sums = [n for n in nodes if isinstance(n, terms.Sum | terms.Product) and _members(n, model)]
-    ends = [end for node in sums for end in (node.lower, node.upper)]
-    ends += (
-        n.condition
-        for n in nodes
-        if isinstance(n, terms.Extremum) and n.condition and _members(n, model)
-    )
-    free = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
-    counts = sorted(free & frozenset[Symbol]().union(*map(terms.free_symbols, ends)), key=repr)
-    if any(map(model.entry, counts)):
-        return
-    indices = sorted(_indices(problem.statement, model) - {*counts}, key=repr)
-    choices = product(*[_SIZES] * len(counts), *[(1, 2)] * len(indices))
-    ranked = sorted(choices, key=lambda each: (max(each, default=0), -len({*each[len(counts) :]})))
-    found = (
-        _instance(problem, dict(zip((*counts, *indices), each, strict=True)), counts)
-        for each in ranked
-    )
-    yield from islice(filter(None, found), _MOST_INSTANCES)
-
-
-def _members(term: Term, model: Model) -> list[Indexed]:
-    return [x for x in model.mentioned(term) if isinstance(x, Indexed)]
-
-
-def _indices(term: Term, model: Model) -> frozenset[Symbol]:
-    letters = (terms.free_symbols(x) for x in _members(term, model))
-    return terms.free_symbols(term) & frozenset[Symbol]().union(*letters)
-
-
-def _instance(problem: Problem, sizes: dict[Symbol, int], counts: list[Symbol]) -> Problem | None:
-    model = problem.model
-    values: dict[Symbol, Term] = {letter: terms.as_term(size) for letter, size in sizes.items()}
-    statement = _unrolled(terms.substitute(problem.statement, values), model)
-    members = (split(x.name)[1] for x in model.mentioned(statement) if isinstance(x, Symbol))
-    numbers = sorted({*(n for each in members for i in each if (n := whole(i)) is not None), 1})
-    general = [(f, sorted(_indices(f, model) - {*counts}, key=repr)) for f in problem.facts]
-    running = {i for _, own in general for i in own}
-    facts: list[Term] = []
-    for fact, own in general:
-        if not own:
-            if not (letters := terms.free_symbols(fact)) & running - sizes.keys():
-                facts.append(_unrolled(terms.substitute(fact, values), model))
-            elif not letters <= running | {*counts}:
-                indexed = (
-                    terms.substitute(fact, dict.fromkeys(running, terms.as_term(n)))
-                    for n in numbers
-                )
-                facts += (terms.substitute(each, values) for each in indexed)
-            continue
-        # What is said of `X_i` is said of every member, and of `X_i` and `X_j`, of every two.
-        for choice in product(numbers, repeat=len(own)):
-            if len({*choice}) == len(choice):
-                chosen = {**values, **dict(zip(own, map(terms.as_term, choice), strict=True))}
-                facts.append(_unrolled(terms.substitute(fact, chosen), model))
-    if any(truth(tidy(fact)) is False for fact in facts):
-        return None
-    kept = tuple(dict.fromkeys(fact for fact in facts if truth(tidy(fact)) is None))
-    point = {letter.name: str(size) for letter, size in sizes.items()}
-    return _with_bearing_facts(replace(problem, statement=statement, facts=kept, point=point))
-
-
-def _unrolled(term: Term, model: Model) -> Term:
-    if isinstance(term, terms.Extremum) and _members(term, model):
-        points = [{term.variable: terms.as_term(at)} for at in range(-1, _LONGEST_SUM)]
-        answers = [truth(tidy(terms.substitute(term.condition or term, at))) for at in points]
-        if term.kind not in ("max", "min") or None in answers or answers[0] or answers[-1]:
-            raise OutOfReach("the range of an extreme value is not known")
-        parts = (terms.substitute(term.body, at) for at in compress(points, answers))
-        return terms.call(term.kind, *(_unrolled(part, model) for part in parts))
-    if not isinstance(term, terms.Sum | terms.Product):
-        return terms.map_children(term, lambda child: _unrolled(child, model))
-    lower, upper = whole(tidy(term.lower)), whole(tidy(term.upper))
-    if lower is None or upper is None or upper - lower > _LONGEST_SUM:
-        if _members(term, model):
-            raise OutOfReach("a sum of random terms is too long to write out")
-        return terms.map_children(term, lambda child: _unrolled(child, model))
-    parts = (
-        terms.substitute(term.body, {term.variable: terms.as_term(at)})
-        for at in range(lower, upper + 1)
-    )
-    written = [_unrolled(part, model) for part in parts]
-    return terms.total(written) if isinstance(term, terms.Sum) else terms.product(written)

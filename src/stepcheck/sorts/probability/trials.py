@@ -9,9 +9,10 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import ReadError, read, to_latex
 from stepcheck.sorts.probability.expansion import OutOfReach, plus, tidy, truth
+from stepcheck.sorts.probability.instances import instances
 from stepcheck.sorts.probability.lowering import lowered
 from stepcheck.sorts.probability.model import Model, Variables, conditioned
-from stepcheck.sorts.probability.problem import Problem, instances
+from stepcheck.sorts.probability.problem import Problem
 from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.sorts.probability.spaces import (
     PARITY,
