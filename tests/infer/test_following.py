@@ -10,6 +10,19 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "a letter that drops out in polar coordinates": (
+        r"\frac{\partial f}{\partial r} = 2r",
+        ("2r", "0"),
+        r"x = r\cos u; y = r\sin u; f = x^2 + y^2",
+        "r > 0",
+    ),
+    "a dotted letter with a formula": ("k = a", ("a", "-a"), r"x = e^{k t}; \dot x = a x", ""),
+    "induction through a divisor": (
+        "1/P_n = 1/p + n",
+        ("+ n", "+ 2n"),
+        "P_{n+1} = P_n/(1 + P_n); P_0 = p",
+        f"P_n = sequence; {N}; p > 0",
+    ),
     "a derivative of a derivative by another variable": (
         "C = 1/T^2",
         ("1/T^2", "0"),

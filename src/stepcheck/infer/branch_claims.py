@@ -61,7 +61,7 @@ def over_branches(
             if held and _is_settled(claim):
                 continue
         judgement = judge(claim, deep=False)
-        if judgement.verdict is Verdict.AGREES:
+        if judgement.verdict in (Verdict.AGREES, Verdict.UNDECIDED):
             judgement = next(_proofs_of_options(claim), judgement)
         if judgement.verdict is Verdict.AGREES and branch.equations:
             judgement = Judgement.undecided(Reason.WEAK_EVIDENCE, _unsolved(branch))
@@ -162,10 +162,15 @@ def conditions(answer: Answer) -> Iterator[Term]:
 
 
 def _proofs_of_options(claim: Claim) -> Iterator[Judgement]:
-    choice = claim.statement
-    if isinstance(choice, terms.Logic) and choice.connective == "or":
-        found = (judge(Claim(option, claim.assumptions), deep=False) for option in choice.operands)
+    if (options := _options(claim.statement))[1:]:
+        found = (judge(Claim(option, claim.assumptions), deep=False) for option in options)
         yield from (each for each in found if each.verdict is Verdict.PROVED)
+
+
+def _options(choice: Term) -> list[Term]:
+    if isinstance(choice, terms.Logic) and choice.connective == "or":
+        return [option for operand in choice.operands for option in _options(operand)]
+    return [choice]
 
 
 def _is_settled(claim: Claim) -> bool:

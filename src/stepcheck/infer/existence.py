@@ -276,7 +276,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     ):
         yield instantiated(problem, reach, surely=False)
         return
-    if bases(ground) - {ZERO} or bases([problem.conclusion]) - {ZERO, index}:
+    if bases(ground) - {ZERO} or symbols_of(bases([problem.conclusion])) - {index}:
         return
     start = rational_value(first) if first else 0
     for count in range(_MEMBERS_TRIED if start is not None else 0):

@@ -103,7 +103,8 @@ class FunctionQuestion:
             if (goal := solutions.first_integral(problem, self._new_constants(problem))) and (
                 answer := from_consequences(goal)
             ).accepted:
-                text = f"integrating {explanation.sources(answer.uses, self.premises)}, up to a constant"
+                sources = explanation.sources(answer.uses, self.premises)
+                text = f"integrating {sources}, up to a constant"
                 return _told(self._as_asked(answer.judgement, text), problem)
         return None
 

@@ -127,7 +127,7 @@ def _covers(problem: Problem, head: Apply, ranges: Ranges) -> bool:
     """Whether the formula holds at every place at which its function is used."""
     for statement in problem.statements:
         free = free_symbols(statement)
-        for use in applications(statement):
+        for use in (*applications(statement), *_at_the_ends(statement)):
             if use.name == head.name and use.arguments != head.arguments:
                 pairs = zip(head.arguments, use.arguments, strict=False)
                 place = {name: value for name, value in pairs if isinstance(name, Symbol)}
@@ -135,6 +135,14 @@ def _covers(problem: Problem, head: Apply, ranges: Ranges) -> bool:
                 if len(use.arguments) != len(head.arguments) or not ranges.admit(place, surely):
                     return False
     return True
+
+
+def _at_the_ends(statement: Term) -> Iterator[Apply]:
+    for node in terms.operators(statement):
+        if isinstance(node, terms.Integral):
+            for end in (node.lower, node.upper):
+                if end is not None and not terms.mentions_infinity(end):
+                    yield from applications(substitute(node.body, {node.variable: end}))
 
 
 def matched(problem: Problem, *, sufficient: bool = False) -> Problem:

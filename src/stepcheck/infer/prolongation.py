@@ -221,6 +221,10 @@ def _is_meant(law: Fact, place: Place, ranges: Ranges, surely: bool) -> bool:
     is_recurrence = any(map(ranges.is_whole, place))
     if not ranges.admit(place, surely and is_recurrence, edge=is_equation(law.statement)):
         return False
+    # Taking `f(x^2)` at `sqrt(y)` would pass for a premise that `y` is not negative.
+    reached = (need for value in place.values() for need in domain(value))
+    if surely and not all(map(ranges.where_defined.show, reached)):
+        return False
     needs = domain(substitute(law.statement, place))
     return not any(ranges.known.show(negation(need)) for need in needs if not applications(need))
 

@@ -8,10 +8,10 @@ from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.known_functions import with_formula
 from stepcheck.infer.leaders import determinant
-from stepcheck.infer.problem import Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.variable_ranges import Ranges
-from stepcheck.meaning.atoms import applications, linear_in
+from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.terms import (
     Apply,
     Symbol,
@@ -108,5 +108,18 @@ def has_cauchy_data(problem: Problem) -> bool:
             if {*law.variables} == {*own} - {variable}
         }
         if order and any(all((at, n) in data for n in range(order)) for at, _ in data):
-            return True
+            others = (x for x in own if x != variable and Ranges(problem).bounds_on(x))
+            return not any(_has_open_end(x, laws) for x in others)
     return False
+
+
+def _has_open_end(variable: Symbol, laws: list[Fact]) -> bool:
+    """An end of its range needs a condition, unless the coefficients vary, as in `S V_S`."""
+    for law in laws:
+        uses = applications(law.statement)
+        outside = write_out(law.statement, dict.fromkeys(uses, terms.ONE))
+        if variable not in law.variables or (
+            law.variables[1:] and variable in symbols_of([outside])
+        ):
+            return False
+    return True

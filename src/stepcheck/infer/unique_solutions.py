@@ -14,13 +14,14 @@ from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
 from stepcheck.infer.operator_laws import peeled
-from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, is_plain, symbols_of
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.region import domain
 from stepcheck.infer.solutions import slope
 from stepcheck.infer.variable_ranges import Ranges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, linear_in
+from stepcheck.prove.algebra.hypotheses import negation
 from stepcheck.terms import (
     ONE,
     ZERO,
@@ -100,13 +101,18 @@ def _induction(
         step = replace(problem.with_facts(earlier), conclusion=at(index + depth))
         if not ranges.is_infinite(index):
             step = step.with_facts(within)
-        # The step takes the earlier cases as given, so they must be defined.
-        needs = (need for count in range(depth) for need in domain(at(index + count)))
+        # The step takes the earlier cases as given, so that they are defined is proved alongside.
+        needs = domain(at(index))
         doubtful = [
-            n for n in needs if index in free_symbols(n) and not Ranges(step).known.prove(n)
+            n for n in needs if index in free_symbols(n) and not Ranges(problem).known.prove(n)
         ]
         if all(isinstance(need, Relation) for need in doubtful):
-            defined = (replace(problem, conclusion=need) for need in dict.fromkeys(doubtful))
+            places = [*((problem, first + count) for count in range(depth)), (step, index + depth)]
+            defined = (
+                replace(case, conclusion=substitute(need, {index: canonical(value)}))
+                for need in doubtful
+                for case, value in places
+            )
             yield Argument(start, (*bases, step, *defined))
 
 
@@ -127,7 +133,9 @@ def _invariance(
         begins = replace(problem, conclusion=substitute(conclusion, place))
         stays = replace(problem, conclusion=slope(conclusion, variable))
         yield Argument(f"integrating from {where}", (begins, stays))
-        if (found := _regularity(problem, laws, variable)) is None:
+        at_start = (substitute(need, place) for law in laws for need in domain(law.statement))
+        is_singular = any(ranges.known.show(negation(n)) for n in at_start if is_plain(n))
+        if is_singular or (found := _regularity(problem, laws, variable)) is None:
             continue
         order, regular = found
         slopes = [conclusion]

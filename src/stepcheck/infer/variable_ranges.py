@@ -1,6 +1,7 @@
 """The values of their variables for which the premises about functions are meant."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 from stepcheck.infer.problem import Problem, gap, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
@@ -31,6 +32,15 @@ class Ranges:
         self.known = Conditions(self.bounds)
         self._statements = problem.statements
 
+    @cached_property
+    def where_defined(self) -> Conditions:
+        """The bounds, and what it takes for every statement to have a value."""
+        return Conditions((*self.bounds, *self._needs))
+
+    @cached_property
+    def _needs(self) -> list[Term]:
+        return [need for statement in self._statements for need in domain(statement)]
+
     def is_whole(self, variable: Symbol) -> bool:
         return Member(variable, "integers") in self.bounds
 
@@ -45,9 +55,8 @@ class Ranges:
             for bound in bounds
             if isinstance(bound, Logic) or (isinstance(bound, Relation) and bound.operator == "!=")
         ]
-        needs = (need for statement in self._statements for need in domain(statement))
         others = (bound for bound in self.bounds if bound not in holes)
-        return bool(holes) and not all(map(Conditions((*others, *needs)).show, holes))
+        return bool(holes) and not all(map(Conditions((*others, *self._needs)).show, holes))
 
     def first(self, index: Symbol) -> Term | None:
         """The least index, if there is just one lower bound."""

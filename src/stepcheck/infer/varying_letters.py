@@ -29,7 +29,7 @@ from stepcheck.infer.special_slopes import (
     of_products,
     with_named_bodies,
 )
-from stepcheck.meaning.atoms import write_out
+from stepcheck.meaning.atoms import contains, linear_in, write_out
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.member_slopes import with_member_slopes
 from stepcheck.prove.algebra import normalise
@@ -223,6 +223,8 @@ class _Taker:
                 continue
             if variable not in free_symbols(statement) or used >= fact.uses > frozenset():
                 continue
+            if definition(fact) and statement.left != variable and contains(body, statement.right):
+                continue  # it was written out before
             shared = by_name(free_symbols(statement) & free_symbols(body) - self.variables)
             found = roots(gap(statement), shared[0]) if len(shared) == 1 else None
             is_own = statement.left == variable and not is_absent and at > place
@@ -263,7 +265,8 @@ def _differential_equation(
     bare = write_out(statement, dict.fromkeys(slopes, ZERO))
     relates_two = len(slopes) + len(names & free_symbols(bare)) > 1
     is_law = relates_two and (is_higher or Symbol("t") in variables)
-    is_wanted = not (variables | names).isdisjoint(free_symbols(conclusion))
+    moving = {f.name for f in formulas if not variables.isdisjoint(free_symbols(f.body))}
+    is_wanted = not (variables | moving).isdisjoint(free_symbols(conclusion))
     return tuple(by_name(variables)) if is_law and not is_wanted else ()
 
 
@@ -290,4 +293,5 @@ def _written_out(
 def _cancels(before: Term, after: Term, name: Symbol) -> bool:
     """A constraint such as `m = p x` would cancel its own term of a Lagrangian."""
     lost = free_symbols(before) - {name} - free_symbols(normalise(after))
-    return any(normalise(differentiate(before, letter)) != ZERO for letter in lost)
+    pairs = (linear_in(before, letter) for letter in lost)
+    return any(pair and normalise(pair[0]) != ZERO for pair in pairs)
