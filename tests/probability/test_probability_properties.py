@@ -61,7 +61,9 @@ def given_y(term):
 def test_a_normal_mean_is_that_of_gauss_hermite_quadrature(body):
     nodes, weights = np.polynomial.hermite_e.hermegauss(4)
     rule = list(zip(map(Fraction, nodes), weights / weights.sum(), strict=True))
-    mean = round(sum(v * w * float(at(body, 1 + 2 * x, y)) for (x, v), (y, w) in product(rule, rule)))
+    mean = round(
+        sum(v * w * float(at(body, 1 + 2 * x, y)) for (x, v), (y, w) in product(rule, rule))
+    )
     laws = (
         Declared(X, "random", (Operation("normal law", (ONE, as_term(4))),)),
         Declared(Y, "random", (Operation("normal law", (ZERO, ONE)),)),
