@@ -43,6 +43,8 @@ _LOOK_ALIKE = (
     {"u", r"\mu"},
 )
 
+_MARKS = (Slip.TRANSPOSE, Slip.INVERSE)  # a `^T` is no new letter
+
 
 def best_case(line: Relation, written: Relation, work: int) -> Features:
     """The features of the most telling edit for a line, `written` with its definitions in."""
@@ -76,7 +78,7 @@ def of_edit(
         **_credit(mended, 0 if undoes else work, undoes),
         "edit": fix.cost,
         "mended line is a copy": work == 0,
-        "inserts letters": lettered and added > 0 and not swapped,
+        "inserts letters": lettered and added > 0 and not swapped and fix.kind not in _MARKS,
         "inserts much": max(added - 6, 0) / 6,
         "changes an argument": _applications(printed) != _applications(mended),
         "changes a function": fix.kind is Slip.FUNCTION and bool(_applications(printed)),

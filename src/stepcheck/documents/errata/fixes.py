@@ -149,7 +149,7 @@ def _edits(excerpt: Excerpt, fix: Fix) -> tuple[Edit, ...]:
 def _is_foreign(fix: Fix, printed: str) -> bool:
     """Whoever writes no negative powers did not mean `\\omega^{-1}` for `\\omega`."""
     grown = fix.text.count("^") > printed.count("^") and _NEGATIVE_POWER.search(fix.text)
-    return bool(grown) and not _NEGATIVE_POWER.search(printed)
+    return bool(grown) and fix.kind is not Slip.INVERSE and not _NEGATIVE_POWER.search(printed)
 
 
 @dataclass(frozen=True)
