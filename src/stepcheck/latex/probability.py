@@ -358,9 +358,6 @@ def _operands(cursor: Cursor, count: int, measure: str) -> tuple[tuple[Term, ...
     bar = conditioning_bar(cursor, cursor.index)
     with cursor.before_bar(bar) as given:
         parts = cursor.listed()
-        if not parts[1:] and cursor.at(r"\land", r"\lor"):
-            name = "min" if cursor.advance().text == r"\land" else "max"
-            parts = (call(name, parts[0], cursor.expression()),)
     if len(parts) != count:
         if count == 2 and len(parts) == 1:
             raise not_scalar("a covariance matrix", start)

@@ -28,6 +28,7 @@ from stepcheck.latex.factors import (
 )
 from stepcheck.latex.macros.standard import expanded
 from stepcheck.latex.notation import DECISIVE, Doubt, Notation
+from stepcheck.latex.probability_laws import read_least
 from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import JOINING_WORDS
 from stepcheck.terms import (
@@ -128,6 +129,8 @@ class _Reader(Cursor):
                 terms.append(self._signed(self._product))
                 continue
             whole = Add(tuple(terms), span=self.span_from(start)) if terms[1:] else terms[0]
+            if self.notation.random and token.is_sign(r"\land", r"\lor"):
+                return read_least(self, whole, start) or whole
             if token.text != "|" or not self._at_evaluation_bar():
                 return whole
             if (bars := bars + 1) > LONGEST_RUN:

@@ -40,9 +40,6 @@ _MATRIX_SPACE = re.compile(
     r"\W*(?:math\w+\W*|operatorname\W*)?(?:M|Mat|GL|SL|S?[OU]|Sym)\}?\s*[_(]"
 )
 _OF_MATRICES = re.compile(r"\b(?:matrices|operators)\b")
-_COMPLEX = re.compile(r"\bcomplex\b|imaginary|Euler.s (?:formula|identity)", re.IGNORECASE)
-_RATE = re.compile(r"\b(?:rate|interest|current|index)(?: of| is)? $")
-_UNIT = Symbol("i")
 
 
 class Sorts:
@@ -50,13 +47,10 @@ class Sorts:
         self.uses = MatrixUses(prose, {})
         self.structures: ScopedFacts[tuple[str, ...]] = ScopedFacts()
         self.facts: ScopedFacts[tuple[Declared, ...]] = ScopedFacts()
-        self.complex = bool(_COMPLEX.search(prose))
         self.listed: list[Statement] = []  # the lone names just before, as in `A, B \in ...`
 
     def learn(self, statement: Statement) -> None:
         subject, situation = statement.term(0), statement.situation
-        if subject == _UNIT and _RATE.search(situation.before[-24:]):
-            self.complex = False
         by_name: dict[str, list[Declared]] = {}
         for fact in (*_in_formulas(statement), *_in_words(statement)):
             assert isinstance(fact.subject, Symbol)
@@ -85,8 +79,13 @@ class Sorts:
     def about(self, names: Iterable[str], here: Situation) -> list[Term]:
         names = sorted(names)
         found = [fact for name in names for fact in self.facts.latest(name, here) or ()]
+<<<<<<< ours
         if self.complex and _UNIT.name in names:
             found.append(Declared(_UNIT, "imaginary unit"))
+=======
+        for stem in dict.fromkeys(spelling_of(name).family for name in names):
+            found += (f for f in self.facts.latest(stem, here) or () if f.sort == "brownian")
+>>>>>>> theirs
         capitals = [name for name in names if name[0].isupper()]
         if capitals[1:] and _OF_MATRICES.search(here.sentence_before):
             found += (Declared(Symbol(name), "matrix") for name in capitals)
