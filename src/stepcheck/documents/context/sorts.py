@@ -79,13 +79,6 @@ class Sorts:
     def about(self, names: Iterable[str], here: Situation) -> list[Term]:
         names = sorted(names)
         found = [fact for name in names for fact in self.facts.latest(name, here) or ()]
-<<<<<<< ours
-        if self.complex and _UNIT.name in names:
-            found.append(Declared(_UNIT, "imaginary unit"))
-=======
-        for stem in dict.fromkeys(spelling_of(name).family for name in names):
-            found += (f for f in self.facts.latest(stem, here) or () if f.sort == "brownian")
->>>>>>> theirs
         capitals = [name for name in names if name[0].isupper()]
         if capitals[1:] and _OF_MATRICES.search(here.sentence_before):
             found += (Declared(Symbol(name), "matrix") for name in capitals)
