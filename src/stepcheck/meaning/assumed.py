@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from stepcheck.latex import to_latex
 from stepcheck.latex.name_parts import as_member, spelling_of
-from stepcheck.latex.usual_letters import INVARIANTS
-from stepcheck.meaning.constraints import is_constraint
+from stepcheck.latex.usual_letters import DEPENDENT, INVARIANTS, VARIABLES
+from stepcheck.meaning.constraints import Constraints, is_constraint
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import Definition, definition_in
 from stepcheck.meaning.differentials import has_differentials
@@ -16,10 +16,12 @@ from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.recurrences import stepped
 from stepcheck.meaning.spellings import Named
 from stepcheck.terms import (
+    ZERO,
     Apply,
     Binder,
     Declared,
     Derivative,
+    Evaluated,
     Indexed,
     Relation,
     Symbol,
@@ -42,8 +44,9 @@ def with_definitions(
     """
     steps, facts = stepped(stated, facts)
     found = _definitions_among(facts, stated, context, guesses)
-    context = replace(context, assumptions=()).including([*steps, *found.values()])
     kept = [fact for fact in facts if fact not in found]
+    found = {fact: _along_parameters(each, kept, guesses) for fact, each in found.items()}
+    context = replace(context, assumptions=()).including([*steps, *found.values()])
     for definition in found.values():
         _check_domain(definition, stated, kept)
     plain = [context.written_out(f, guesses, by) for f in kept if is_constraint(f)]
@@ -76,6 +79,17 @@ def with_definitions(
             kept.append(Relation("=", name, value))
             shown += [name] if definition in found.values() and type(name) is Symbol else []
     return stated, kept, shown
+
+
+def _along_parameters(function: Definition, facts: Sequence[Term], guesses: Guesses) -> Definition:
+    """With `p + q = 1`, the `q` of `H(p) = pq` varies with the argument."""
+    for own in function.parameters if isinstance(function.name, Apply) else ():
+        ties = [f for f in facts if is_constraint(f) and own not in (f.left, f.right)]
+        ties = [f for f in ties if not any(isinstance(node, Apply) for node in subterms(f))]
+        ties = [f for f in ties if free_symbols(f) & {*function.parameters} == {own}]
+        taken = Constraints(ties, guesses).along(Evaluated(function.value, own, None, ZERO))
+        function = replace(function, value=children(taken)[0])
+    return function
 
 
 def _relates_functions(fact: Term, stated: Sequence[Term]) -> bool:
@@ -113,7 +127,8 @@ def _definitions_among(
         if _leads_to(new.value, new.key, [*found.values()]):
             continue  # simultaneous equations define nothing
         on_right = children(fact)[1] == new.name
-        if on_right and new.key in INVARIANTS and any(map(has_differentials, stated)):
+        idle = not any(new.name in subterms(part) for part in stated)
+        if on_right and (idle or new.key in INVARIANTS) and any(map(has_differentials, stated)):
             continue
         others = [other for other in facts if other is not fact]
         if (tied := _operators_tied(new, stated, others)) and _is_constant(
@@ -125,6 +140,13 @@ def _definitions_among(
             found[fact] = new
         elif all(variables & free_symbols(each.value) for each in (old, new)):
             raise Meaningless(f"${new.key}$ is given as two different functions")
+    # An equation for the derivative of a defined letter is a condition on that letter's formula.
+    keys = {each.key for each in found.values()}
+    for fact, each in list(found.items()):
+        own, shown = spelling_of(each.key), any(each.name in subterms(part) for part in stated)
+        marked = own.dots or (own.primes and not shown)
+        if marked and replace(own, dots=0, primes=0).name in keys:
+            del found[fact]
     nodes = {
         node for part in (*stated, *facts) for node in subterms(part) if isinstance(node, Named)
     }
@@ -156,7 +178,8 @@ def _is_constant(
     used, stranded = new.name in free, any(node.variable not in free for node in tied)
     if (on_right and (new.key in INVARIANTS or not used)) or (used and stranded):
         return not guesses.takes(Guess.CONSTANT)
-    return guesses.takes(Guess.INVARIANT if on_right or stranded else Guess.CONSTANT)
+    idle = not used and new.key not in (*VARIABLES, *DEPENDENT)
+    return guesses.takes(Guess.INVARIANT if on_right or stranded or idle else Guess.CONSTANT)
 
 
 def _operators_tied(
@@ -172,4 +195,12 @@ def _operators_tied(
         return []
     letters = free_symbols(new.value)
     tied = (node for node in nodes if node.variable in letters)
-    return [n for n in tied if len(letters & free_symbols(n.body) - {n.variable}) == 1]
+    return [n for n in tied if len(letters & _letters_in(n.body, others) - {n.variable}) == 1]
+
+
+def _letters_in(term: Term, facts: Sequence[Term]) -> frozenset[Symbol]:
+    """Its own, and those of the formulas that the facts give for them."""
+    own = free_symbols(term)
+    giving = [fact for fact in facts if is_constraint(fact) and fact.left in own]
+    rest = [fact for fact in facts if fact not in giving]
+    return own.union(*(_letters_in(fact.right, rest) for fact in giving))

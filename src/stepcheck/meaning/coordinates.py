@@ -11,14 +11,22 @@ from stepcheck.meaning.atoms import raise_order
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.spellings import derived_from
-from stepcheck.terms import ONE, Apply, Derivative, Symbol, Term, free_symbols, rewrite, subterms
+from stepcheck.terms import (
+    ONE,
+    Apply,
+    Derivative,
+    Relation,
+    Symbol,
+    Term,
+    free_symbols,
+    rewrite,
+    subterms,
+)
 
 
-def in_new_variables(
-    stated: Sequence[Term], facts: Sequence[Term], plain: Collection[str]
-) -> list[Term]:
-    """The `stated` parts, with each such letter as a function of the new variables."""
-    equations = [fact for fact in (*stated[1:], *facts) if is_constraint(fact)]
+def in_new_variables(stated: Sequence[Term], plain: Collection[str]) -> list[Term]:
+    """A statement and what is assumed beside it, with such letters as functions."""
+    equations = [fact for fact in stated[1:] if is_constraint(fact)]
     turned = (
         (e.left, e.right) if isinstance(e.left, Symbol) else (e.right, e.left) for e in equations
     )
@@ -28,16 +36,25 @@ def in_new_variables(
     for node in (node for part in stated for node in subterms(part)) if new else ():
         for name, variables in _slopes(node):
             by[name].update(dict.fromkeys(variables))
-    parts = list(stated)
+    heads = [
+        f.left
+        for f in stated[1:]
+        if isinstance(f, Relation) and isinstance(f.left, Symbol) and f.left in tied
+    ]
+    parts, slopes = list(stated), [part for part in stated if part not in equations]
     for name, own in by.items():
-        if Symbol(name) in tied or name in plain:
+        if (
+            Symbol(name) in tied
+            or name in plain
+            or any(name in dict(_slopes(each)) for each in heads)
+        ):
             continue
         inner = [each for each in own if each in new and free_symbols(new[each]) & own.keys()]
         outer = own.keys() & frozenset().union(*(free_symbols(new[each]) for each in inner))
         if not inner:
             continue
         # A new variable counts even where the claim has dropped its term.
-        unused = (each for each in new if not any(each in free_symbols(part) for part in parts))
+        unused = (each for each in new if not any(each in free_symbols(part) for part in slopes))
         inner += (each for each in unused if each not in own and free_symbols(new[each]) & outer)
         outer -= {*inner}
         if len(inner) < len(outer):

@@ -27,11 +27,13 @@ from stepcheck.terms import (
     Divide,
     Indexed,
     Multiply,
+    Relation,
     Symbol,
     Term,
     children,
     free_symbols,
     is_antiderivative,
+    map_children,
     rewrite,
     subterms,
 )
@@ -51,6 +53,7 @@ def with_functions(
         own = {name for name, arguments in notation.functions.items() if arguments}
         others = (n for n in names if own.isdisjoint((n, *dict(derived_from(n)))))
         notation = replace(notation, plain=notation.plain.union(others))
+    parts = parts if declared_only else _with_rates(parts)
     uses = Uses(parts, notation, guesses)
     if inverted := uses.inverses():
         parts = [rewrite(part, lambda node: _by_inverse(node, inverted)) for part in parts]
@@ -143,6 +146,25 @@ def _is_explicit(uses: Uses, name: str, variable: Symbol, own: tuple[Symbol, ...
         if node.body == Symbol(name)
     )
     return partial and not any(uses.slopes.get(other.name, {}).get(variable) for other in own)
+
+
+def _with_rates(parts: Sequence[Term]) -> Sequence[Term]:
+    r"""Where `\dot x` and `\dot y` are given, `dy/dx` is their quotient."""
+    given = {fact.left for fact in parts[1:] if isinstance(fact, Relation)}
+
+    def rate(letter: Term) -> Term | None:
+        name = spelling_of(letter.name) if isinstance(letter, Symbol) else None
+        dotted = name and Symbol(replace(name, dots=1).name)
+        return dotted if dotted in given and dotted != letter else None
+
+    def change(node: Term) -> Term:
+        if isinstance(node, Derivative) and node.order == ONE and not node.partial:
+            above, below = rate(node.body), rate(node.variable)
+            if above and below:
+                return above / below
+        return map_children(node, change) if not isinstance(node, Derivative) else node
+
+    return [change(parts[0]), *parts[1:]] if given else parts
 
 
 def _along_path(

@@ -19,7 +19,6 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
-    children,
     free_symbols,
     map_children,
     operators,
@@ -96,8 +95,14 @@ def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Te
     binding = (e for e in equations if not isinstance(e.left, Symbol) or e.left in letters)
     tied = [map_children(equation, Differential) for equation in binding]
     varying = frozenset[Symbol]().union(*map(free_symbols, (*bodies, *tied)))
-    sides = {children(fact)[-1] for fact in parts[1:]} - {*bodies}
-    varying -= {side for side in sides if isinstance(side, Symbol) and side.name in INVARIANTS}
+    sides = {f.right for f in parts[1:] if is_constraint(f) and not isinstance(f.left, Symbol)} - {
+        *bodies
+    }
+    varying -= {
+        side
+        for side in sides
+        if isinstance(side, Symbol) and (side.name in INVARIANTS or side not in letters)
+    }
     if not varying.issubset(bodies) and guesses.takes(Guess.HELD):
         varying = varying.intersection(bodies)
 

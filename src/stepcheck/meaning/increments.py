@@ -43,7 +43,7 @@ def with_named_increments(parts: Sequence[Term]) -> list[Term]:
 def unread_increments(statement: Term, equations: Sequence[Term]) -> Iterator[str]:
     """The signs that were read as factors, but always stand as an operator would."""
     tied = frozenset[Symbol]().union(*map(free_symbols, equations))
-    signs = {each for each in free_symbols(statement) if spelling_of(each.name).stem == "D"}
+    signs = {each for each in free_symbols(statement) if spelling_of(each.name).stem in ("d", "D")}
     signs |= {_DIFFERENCE, _VARIATION} & free_symbols(statement)
     for sign in sorted(signs - tied, key=str):
         operands = _operands(sign, statement)

@@ -101,13 +101,14 @@ def forced_constants(reading: Understanding, facts: Sequence[Term]) -> Iterator[
         for node in subterms(part)
         if isinstance(node, Apply)
     }
+    left = frozenset[str]().union(*map(unknowns, reading.claim.assumptions))
     for letters in ({each.name for each in free_symbols(f)} for f in facts if is_constraint(f)):
         for call in (each for each in calls if any(each.orders)):
             alone = letters & functions == {call.name} and letters.isdisjoint(
                 unknowns(call) - {call.name}
             )
             others = sorted(name for name in letters - {call.name} if not is_usual_constant(name))
-            if alone and others and not any(map(derived_from, others)):
+            if alone and others and not any(map(derived_from, others)) and others[0] in left:
                 yield f"whether ${others[0]}$ varies with ${call.name}$ is not given"
 
 
@@ -139,7 +140,7 @@ def _unread_derivatives(
 
 def _with_tied_arguments(reading: Understanding, equations: Sequence[Term]) -> Iterator[str]:
     ties = [free_symbols(each) for each in equations if is_constraint(each)]
-    bare = {node.name for node in subterms(reading.printed) if isinstance(node, Symbol)}
+    bare = {each.name for part in (reading.printed, *equations) for each in free_symbols(part)}
     for node in subterms(reading.claim.statement):
         if isinstance(node, Apply) and node.name in bare:
             own = {each for each in node.arguments if isinstance(each, Symbol)}

@@ -65,6 +65,8 @@ def stepped(stated: Sequence[Term], facts: Sequence[Term]) -> Steps:
         if spelling_of(node.name).subscript and spelling_of(node.name).family in families
     }
     regular = regular and all(map(_members, own))
+    spoken = (each for fact in others if is_constraint(fact) for each in _members(fact))
+    regular = regular and all(each.letter == letter for each in spoken if each.family in families)
     given = [each for fact in others for each in _members(fact) if each.letter == letter]
     offsets = [each.offset for each in named + given if each.family in families]
     valued = any(_members(f.left) and not _members(f.right) for f in others if is_constraint(f))

@@ -119,12 +119,10 @@ def understand(
         return Understanding(statement, Claim(stated[0], tuple(facts)), tuple(stated[1:]), context)
     guesses, count = Guesses(unusual), len(stated)
     parts = unrolled(with_one_spelling(with_named_increments([*stated, *facts])))
-    stated, facts = parts[:count], as_slopes(parts[count:], parts[:count], context.brownian)
-    stated = in_new_variables(
-        list(map(with_boundary_terms, stated)),
-        facts,
-        {*context.definitions, *context.notation.plain},
-    )
+    facts = as_slopes(parts[count:], parts[:count], context.brownian)
+    parts = [*map(with_boundary_terms, parts[:count]), *facts]
+    parts = in_new_variables(parts, {*context.definitions, *context.notation.plain})
+    stated, facts = parts[:count], parts[count:]
     stated, facts, shown = with_definitions(stated, facts, context, guesses, variable)
     defined = _defined_letters(stated)
     derive = Expansion(defined, guesses, variable, context.notation, derived_only=True)

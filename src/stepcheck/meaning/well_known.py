@@ -26,8 +26,8 @@ _LETTERS = frozenset(letter for row in FUNCTIONS.values() for letter in row.lett
 _UNITS = ("i", "j", r"\mathrm{i}", r"\mathrm{j}", r"\imath", r"\jmath")
 # Where the pattern is found, the formula that its letter may stand for.
 _FORMULAS = (
-    (r"\\varphi(?![A-Za-z_(])", r"\varphi = \frac{1 + \sqrt{5}}{2}"),
-    (r"\\phi(?![A-Za-z_(])", r"\phi = \frac{1 + \sqrt{5}}{2}"),
+    (r"^[^A-Za-z]*(?:\\(?:varphi|frac|sqrt)[^A-Za-z]*)+$", r"\varphi = \frac{1 + \sqrt{5}}{2}"),
+    (r"^[^A-Za-z]*(?:\\(?:phi|frac|sqrt)[^A-Za-z]*)+$", r"\phi = \frac{1 + \sqrt{5}}{2}"),
     (r"\\hbar", r"\hbar = \frac{h}{2 \pi}"),
     (r"H_", r"H_n = \sum_{q=1}^n \frac{1}{q}"),
     (r"F_", r"F_n = \frac{(1 + \sqrt{5})^n - (1 - \sqrt{5})^n}{2^n \sqrt{5}}"),
