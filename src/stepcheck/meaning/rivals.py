@@ -71,8 +71,9 @@ def surviving(
 def _doubt_of_refutation(
     posed: Posed, usual: Understanding, decide: Callable[[Understanding], Judgement | None]
 ) -> str | None:
-    stated = (usual.claim.statement, *usual.premises, *usual.claim.assumptions)
-    by_chance = is_about_chance(with_densities(usual.claim))  # that back end knows open sums
+    claim = with_densities(usual.claim)
+    stated = (claim.statement, *usual.premises, *claim.assumptions)
+    by_chance = is_about_chance(claim)  # that back end knows open sums
     for node in (node for part in stated for node in opaque_parts(part, posed.declared.notation)):
         if by_chance and node == Symbol(r"\#"):
             continue
