@@ -10,6 +10,24 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "a quadratic in an exponential": (
+        r"x = \ln(1 + \sqrt{2})",
+        ("1 +", "2 +"),
+        "e^{2x} - 2 e^x = 1",
+        "",
+    ),
+    "a forced equation between two ends": (
+        "y(x) = e^{2x}",
+        ("2x", "2x^2"),
+        "y''(x) - y(x) = 3 e^{2x}; y(0) = 1; y(1) = e^2",
+        "y(x) = function",
+    ),
+    "a wave that may stand still": (
+        "U''(z) + c U'(z) = 0",
+        ("+ c", "- c"),
+        "u_t = u_{xx}; u(x,t) = U(x - c t)",
+        "u(x,t) = function; U(z) = function",
+    ),
     "a letter that drops out in polar coordinates": (
         r"\frac{\partial f}{\partial r} = 2r",
         ("2r", "0"),

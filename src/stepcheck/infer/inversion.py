@@ -64,6 +64,18 @@ def roots(zero: Term, letter: Symbol) -> Roots | None:
 
 
 def quadratic_roots(zero: Term, letter: Symbol) -> Roots | None:
+    """The equation may also be quadratic in the letter's exponential or logarithm."""
+    if degree(zero, letter) is None:
+        inside = {
+            n.name for n in subterms(zero) if isinstance(n, terms.Call) and contains(n, letter)
+        }
+        if inside not in ({"exp"}, {"ln"}):
+            return None
+        back = _INVERSES[inside.pop()]
+        positive = [compare(letter, ">", 0)] if back == "ln" else []
+        changed = normalise(substitute(zero, {letter: call(back, letter)}), positive)
+        found = quadratic_roots(changed, letter) if degree(changed, letter) == 2 else None
+        return found and replace(found, values=tuple(call(back, each) for each in found.values))
     if degree(zero, letter) != 2:
         return None
     c, b, twice_a = quadratic_parts(zero, letter)

@@ -147,12 +147,22 @@ def _second_order(
     # For a polynomial forcing, the series in the derivative that inverts the operator ends.
     particular: Term = ZERO
     if (count := degree(forcing, variable)) is None:
-        return None
+        return _varied_constants(basis, forcing, variable, ranges)
     for _ in range(count + 1 if forcing != ZERO else 0):
         slope = differentiate(particular, variable)
         bend = differentiate(slope, variable)
         particular = normalise((bend - rates[1] * slope - forcing) / rates[0])
     return particular, basis
+
+
+def _varied_constants(
+    basis: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+) -> tuple[Term, list[Term]] | None:
+    one, other = basis
+    wronskian = one * differentiate(other, variable) - other * differentiate(one, variable)
+    shares = (normalise(each * forcing / wronskian, ranges.bounds) for each in basis)
+    first, second = (_primitive(share, variable, ranges) for share in shares)
+    return (other * first - one * second, basis) if first and second else None
 
 
 def _equidimensional(

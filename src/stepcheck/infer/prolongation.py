@@ -80,7 +80,9 @@ def match(pattern: Apply, target: Apply, variables: Iterable[Symbol]) -> Place |
         ]
         solvable = [(name, found) for name, found in options if found]
         if solvable:
-            name, found = min(solvable, key=lambda option: not option[1].linear)
+            name, found = min(
+                solvable, key=lambda pair: (not pair[1].linear, len(domain(pair[1].values[0])))
+            )
             solved = {name: wanted if value == name else found.values[0]}
             place = {x: substitute(each, solved) for x, each in place.items()}
     back = {name: x for x, name in unknown.items()}
