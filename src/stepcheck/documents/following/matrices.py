@@ -46,9 +46,11 @@ Chosen = tuple[int, ...]
 _MOST_PREMISES = 8
 _MOST_ALONE = 4
 _MOST_EDITS = 600
-_WORK = 60_000  # edits times the size of the line
+_LONG = 25  # letters and numbers
+_WORK = 30_000  # edits times the size of the line
 _MOST_ADMITTED = 3
 _ALIKE = 5  # letters
+_OPAQUE = (terms.Integral, terms.Expectation, terms.Differential, terms.Limit, terms.Extremum)
 _MOST_RIVALS = 6
 _SMALLEST = 4  # letters and numbers; any two lines that are shorter are an edit apart
 _ARITHMETIC = (
@@ -183,9 +185,12 @@ def search(question: Question, conclusion: Relation) -> Lead:
         if (gauge := setting.gauge(chosen)) and (gauge.holds is False or gauge.misfits):
             failing.append(chosen)
     tried = failing[-1] if failing else ()
-    if question.mends and _size(conclusion) >= _SMALLEST and not opaque_parts(conclusion):
+    is_opaque = opaque_parts(conclusion) or any(
+        isinstance(n, _OPAQUE) for n in subterms(conclusion)
+    )
+    if question.mends and _size(conclusion) >= _SMALLEST and not is_opaque:
         hopeful = [chosen for chosen in failing if _is_near(setting, chosen)]
-        for chosen in dict.fromkeys((*hopeful[:2], *hopeful[-1:])):
+        for chosen in dict.fromkeys((*hopeful[: 1 + (_size(conclusion) < _LONG)], *hopeful[-1:])):
             if mending := _mending(setting, chosen):
                 return Lead(mendings=(mending,), tried=tried)
     return Lead(tried=tried)
@@ -231,7 +236,7 @@ def _mending(setting: _Setting, chosen: Chosen) -> Mending | None:
         line.notations[0],
         formula,
         lambda t: gauge.admits(restated(t)),
-        _budget(gauge, tree),
+        _budget(gauge, tree) // (1 if setting.question.is_derived or not chosen else 3),
     )
     for fix, _ in islice(edits, _MOST_ADMITTED):
         mended = Line(fix.text, line.notations).read()

@@ -56,8 +56,8 @@ class _Attempt:
         bound = self.search.problem.sizes.bound if self.search else ()
         return {name for name in bound if name[0] != UNKNOWN}
 
-    def holds(self) -> bool:
-        return not self.fails() and bool(self.search and self.search.held)
+    def holds(self, thorough: bool = False) -> bool:
+        return not self.fails(thorough) and bool(self.search and self.search.held)
 
 
 def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
@@ -137,7 +137,7 @@ def _refutation(attempt: _Attempt, inquiry: Inquiry) -> Iterator[Evidence]:
     assert search.failure
     yield (found := counterexample(search.failure))
     for condition in _symmetries(problem) if inquiry.deep else ():
-        if _Attempt(_assuming(attempt.claim, condition)).holds():
+        if _Attempt(_assuming(attempt.claim, condition)).holds(thorough=True):
             yield replace(found, holds_if=to_latex(condition))
             return
 

@@ -60,15 +60,19 @@ class Gauge:
             return bool(Gauge(Claim(statement, self.claim.assumptions)).holds)
         point, sizes = self._at.point, self._at.point.problem.sizes
         kept = dict(sizes.bound), dict(sizes.resolved), list(sizes.waiting), dict(self._at.known)
+        drawn = dict(point.values), dict(point.counts)
         try:
             with precision(BITS), suppress(ShapeError, Unsupported, NoValue, KeyError):
                 formula = restated(statement)
+                if sizes.waiting != kept[2]:
+                    return False
                 tied = (name for name in point.sizes if name in sizes.bound)
                 if all(sizes(sizes.bound[n]).value(point.sizes) == point.sizes[n] for n in tied):
                     return self._at.truth(formula) >= Truth.LIKELY
             return False
         finally:
             sizes.bound, sizes.resolved, sizes.waiting, self._at.known = kept
+            point.values, point.counts = drawn
 
 
 def _generic_point(problem: Problem) -> Evaluation | None:

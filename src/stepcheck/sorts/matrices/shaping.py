@@ -146,7 +146,8 @@ class Shaper:
         return found
 
     def _repeated(self, term: terms.Sum | terms.Product) -> Expression:
-        self.index(term.variable)
+        if self.index(term.variable).op is not Op.LETTER:
+            raise Unsupported(f"the index ${term.variable.name}$ is also a size or the unit")
         outer, self.uppers = self.uppers, {**self.uppers, term.variable.name: term.upper}
         body = self(term.body)
         self.uppers = outer
