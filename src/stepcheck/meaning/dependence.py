@@ -116,6 +116,8 @@ def _implied(
         own = (next(each for each in options if each.name not in dependent),)
     shown = {argument for call in uses.calls.get(name, ()) for argument in call.arguments}
     crossed = any(uses.slopes.get(name, {}).values()) and shown & {*uses.variables} - {*own}
+    composed = any(free_symbols(each) and not isinstance(each, Symbol) for each in shown)
+    crossed = crossed or (composed and name not in uses.slopes)
     if (
         not own
         or crossed

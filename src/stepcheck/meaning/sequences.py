@@ -131,6 +131,7 @@ def with_sequences(parts: Sequence[Term], declared: Collection[str]) -> list[Ter
     names = _names(parts)
     counts = dict.fromkeys((*declared, *_related(parts)), 0)
     counts |= {node.name: len(node.indices) for node in names if isinstance(node, Indexed)}
+    counts |= dict.fromkeys(_in_step(parts[1:], counts), 0)
     families = {node.name for node in names if spelling_of(node.name).subscript == EVERY_INDEX}
     calls = (node for node in _names(parts[1:]) if isinstance(node, Apply))
     shifted = (node for node in calls if any(map(_is_whole_shift, indices_of(node.name) or ())))
@@ -174,6 +175,18 @@ def _related(parts: Sequence[Term]) -> Iterator[str]:
             valued = is_equation and letters_of(indices) & COUNTERS & letters_of([fact])
             if len(own) > 1 and (general or valued):
                 yield family
+
+
+def _in_step(facts: Sequence[Term], sequences: Collection[str]) -> list[str]:
+    """A fact that runs through one sequence runs through each other name with the same index."""
+    found: list[str] = []
+    for fact in facts if sequences else ():
+        members = [each for each in map(as_member, _names([fact])) if each]
+        own = [index for each in members if each.name in sequences for index in each.indices]
+        running = letters_of(own) & INDICES
+        found += (each.name for each in members if letters_of(each.indices) & running)
+    new = [name for name in found if name not in sequences]
+    return [*new, *_in_step(facts, {*sequences, *new})] if new else []
 
 
 def _is_whole_shift(index: Term) -> bool:
