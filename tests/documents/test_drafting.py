@@ -24,6 +24,18 @@ def test_a_draft_runs_and_leaves_open_what_needs_a_rule(write):
     assert verdicts[7:] == ["refuted"]
 
 
+def test_a_draft_keeps_the_sections_numbers_premises_and_verdicts(write, checked):
+    text = r"""\section{Pulley}
+    \begin{equation} m g - T = m a \end{equation} \begin{equation} T R^2 = I a \end{equation}
+    Eliminating the tension gives \begin{equation} m g R^2 = (m R^2 - I) a. \end{equation}
+    Hence \begin{equation} a = \frac{m g R^2}{m R^2 - I}. \end{equation}"""
+    records = steps(write, text)
+    assert [each.verdict for each in records] == [each.verdict for each in checked(text).records]
+    assert [each.tag for each in records] == ["1", "2", "3", "4"]
+    assert records[2].verdict == "refuted" and records[2].section == "Pulley"
+    assert records[2].rests_on == (records[0].id, records[1].id)
+
+
 def test_the_text_of_a_document_stays_text(write):
     claim = r"""f(x + \text{"); raise SystemExit; ("}) + 1 = y''' \\"""
     (record,) = steps(write, f"\\[ {claim} \\]", "it's.tex")

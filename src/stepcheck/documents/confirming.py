@@ -12,6 +12,7 @@ from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.meaning.understanding import vanishing_derivatives
 from stepcheck.terms import (
+    ZERO,
     Apply,
     Binder,
     Call,
@@ -25,6 +26,8 @@ from stepcheck.terms import (
 )
 
 _NEAR = 4  # formulas
+
+_FRESH_ZERO = 4  # formulas
 
 
 def is_confirmed(study: Study, link: Link) -> bool:
@@ -64,6 +67,9 @@ def doubt_of_confirmation(study: Study, link: Link, attempt: Attempt) -> str | N
     for each in doubtful:
         if each.position > position:
             return f"it holds by {source_of(each)}, which comes later and may follow from it"
+    for each in meaning.definitions:
+        if each.value == ZERO and each.line and position - each.position > _FRESH_ZERO:
+            return f"it holds for {source_of(each)}, which is 0 and may be a special case"
     # A number from elsewhere for a letter of both sides says nothing of an identity.
     shared = unknowns(attempt.link.left) & unknowns(attempt.link.right)
     if values := [d for d in doubtful if not unknowns(d.value) and unknowns(d.name) & shared]:

@@ -26,7 +26,16 @@ from stepcheck.meaning.names import unknowns
 from stepcheck.meaning.spellings import Named, derived_from, spelling_of
 from stepcheck.records import Finding, Record, Role
 from stepcheck.settings import Settings
-from stepcheck.terms import Apply, Differential, Integral, Relation, Symbol, Term, subterms
+from stepcheck.terms import (
+    Apply,
+    Differential,
+    Integral,
+    Relation,
+    Symbol,
+    Term,
+    conjuncts,
+    subterms,
+)
 
 _WIDTH = 100
 _PLAIN_NAME = re.compile(r"(?:[A-Za-z]|\\[A-Za-z]+)(?:_\{\w+\})?(?:\^\{\*\})?")
@@ -167,6 +176,10 @@ class _Script:
         self.functions |= new
         heads = [f"{name}({','.join(each.name for each in own)})" for name, own in new.items()]
         arguments = [f"functions={_listed(map(_quoted, heads))}"] if new else []
+        letters = {node.name for node in nodes if isinstance(node, Symbol)} - functions.keys()
+        if (factors := sorted(letters & self.functions.keys())) and not self._spelling("", tree):
+            self.functions = {n: own for n, own in self.functions.items() if n not in factors}
+            arguments.append(f"symbols={_listed(map(_quoted, factors))}")
         if any(isinstance(node, Differential) for node in nodes):
             context = outcome.study.context(tree, (), outcome.statement.situation)
             if motions := sorted(context.brownian - self.brownian):
@@ -194,7 +207,9 @@ class _Script:
         names = frozenset().union(*(unknowns(term) for each in equations for term in each.terms))
         conditions = [to_latex(each) for each in context.stated if unknowns(each) <= names]
         region = trace.judgement and trace.judgement.holds_if if trace.is_confirmed else None
-        conditions += [region] if region and self._read(region) else []
+        signs = conjuncts(tree) if region and (tree := self._read(region)) else ()
+        # An assumption travels with a step, and a function may be 0 somewhere else.
+        conditions += (to_latex(s) for s in signs if unknowns(s).isdisjoint(self.functions))
         return self._support(list(map(self._fact, trace.premises)), conditions)
 
     def _fact(self, premise: Equation) -> str | None:

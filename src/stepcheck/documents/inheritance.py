@@ -98,6 +98,7 @@ class _Slips:
         self, outcome: CheckedStatement, erratum: Erratum, traces: dict[int, Trace]
     ) -> bool:
         trace = traces.get(0 if erratum.link.restates else erratum.link.first)
+        trace = None if erratum.link.concludes else trace  # how the proof starts is no excuse
         if trace and (trace.is_confirmed or (trace.is_slip and erratum.link.restates)):
             return False
         if trace and trace.repeats and any(side in self.beneath for side in trace.repeats.sides):
@@ -145,6 +146,7 @@ def without_echoes(traces: dict[int, Trace], errata: Iterable[Erratum]) -> dict[
     """A wrong side breaks the links on both sides of it, and is reported once."""
     links = [link for each in errata for link in (each.link, each.echo) if link]
     taken = {side for link in links if not link.restates for side in (link.first, link.last)}
+    taken |= {0 for link in links if link.concludes}  # the result was wrong, and not its derivation
     found = {}
     for at, trace in sorted(traces.items()):
         if trace.is_slip and {at, at + 1} & taken:

@@ -24,6 +24,9 @@ from stepcheck.meaning.regions import Region
 from stepcheck.sorts import screen
 from stepcheck.terms import (
     INFINITY,
+    Apply,
+    Expectation,
+    Extremum,
     Integral,
     Limit,
     Product,
@@ -37,7 +40,7 @@ from stepcheck.terms import (
 
 _MOST_ATTEMPTS = 60
 _MOST_WITH_OTHER_READINGS = 3
-_MOST_EXPENSIVE = 5
+_MOST_EXPENSIVE = 4
 _MOST_STRANGE = 3
 _MOST_CONDITIONS = 8
 _POINTS = 12
@@ -137,6 +140,8 @@ def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
         if attempt.claim in seen:
             continue
         seen.add(attempt.claim)
+        if _is_out_of_reach(attempt.claim):
+            continue
         at_once = number == 0 and not attempt.strangeness
         if at_once or not _is_expensive(attempt.claim) or has_lone_name(*attempt.sides):
             yield attempt
@@ -148,9 +153,16 @@ def _promising_first(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
             yield attempt
 
 
+def _is_out_of_reach(claim: Claim) -> bool:
+    """The best value of an unknown function, a mean or an integral is not to be had by numbers."""
+    extrema = (node for node in subterms(claim.statement) if isinstance(node, Extremum))
+    unknown = Apply | Expectation | Integral
+    return any(isinstance(node, unknown) for each in extrema for node in subterms(each))
+
+
 def _is_expensive(claim: Claim) -> bool:
     return any(
-        isinstance(node, Limit)
+        isinstance(node, Limit | Extremum)
         or (isinstance(node, Integral) and node.lower is not None)
         or (isinstance(node, Sum | Product) and node.upper == INFINITY)
         for node in subterms(claim.statement)

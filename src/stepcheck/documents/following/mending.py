@@ -22,7 +22,7 @@ from stepcheck.repairs.style import cancellations
 from stepcheck.terms import Apply, Number, Relation, Term, children, free_symbols, subterms
 
 _DEAREST = 3.4
-_MOST_GAUGED = 500
+_GAUGED_WORK = 8000  # letters and numbers, in all the edited forms that are tested
 _MOST_ADMITTED = 4
 _MOST_BLIND = 24  # edits of a solution, which must each be put into its equation
 _SMALLEST = 3  # letters and numbers; any two lines that are shorter are an edit apart
@@ -61,7 +61,9 @@ def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
 
 def _admitted(formula: EditableFormula, parts: Suspects, gauge: Gauge) -> Iterator[Candidate]:
     formula.own_symbols += (x for x in formula.further_symbols if x.name in parts.letters)
-    candidates = islice(_candidates(formula, parts), _MOST_GAUGED)
+    candidates = islice(
+        _candidates(formula, parts), _GAUGED_WORK // _size(gauge.plain(formula.tree))
+    )
     return islice((c for c in candidates if gauge.admits(formula.edited(c.edits))), _MOST_ADMITTED)
 
 
@@ -121,15 +123,24 @@ def _candidates(formula: EditableFormula, parts: Suspects | None) -> Iterator[Ca
     for candidate in found:
         key = tuple((id(site), new) for site, new in candidate.edits)
         wipes_out = any(new == terms.ZERO and not site.is_limit for site, new in candidate.edits)
+        wipes_out |= any(_empties_a_sum(*each) for each in candidate.edits)
         if candidate.cost <= _DEAREST and key not in seen and not wipes_out:
             seen.add(key)
             yield candidate
 
 
+def _empties_a_sum(site: Site, new: Term) -> bool:
+    """Sums are written out with a few terms only."""
+    is_start = site.field == "lower" and isinstance(site.parent, terms.Sum | terms.Product)
+    return is_start and isinstance(new, Number) and new.value > 2
+
+
 def _loss(formula: EditableFormula, candidate: Candidate) -> float:
-    """An author who writes a letter once mostly means it to be there."""
-    old = candidate.edits[0][0].node
-    return 0.7 * (isinstance(old, terms.Symbol) and formula.stands_once(old))
+    """An author who writes a letter once means it to be there, and seldom starts with a minus."""
+    site, new = candidate.edits[0]
+    is_lost = isinstance(site.node, terms.Symbol) and formula.stands_once(site.node)
+    leads = site.path[-1:] == (("terms", 0),) and isinstance(new, terms.Negate)
+    return 0.7 * is_lost + 0.2 * leads
 
 
 def _across_the_bar(site: Site) -> Iterator[Candidate]:

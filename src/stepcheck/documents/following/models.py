@@ -476,6 +476,8 @@ def _subjects(equation: Term) -> frozenset[str]:
 @remembered
 def _suits_calculus(equation: Term) -> bool:
     """`p(a|b)` and `p(b|a)` are two functions, and a step agrees with much by chance."""
+    if any(isinstance(node, terms.Cases) for node in subterms(equation)):
+        return False  # between its cases it has no value, and so cannot fail
     calls = (node for node in subterms(equation) if isinstance(node, Apply | terms.Call))
     return not any("|" in call.name or call.name in STEPS for call in calls)
 

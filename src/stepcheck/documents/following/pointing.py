@@ -100,7 +100,8 @@ class _Scan:
         parts = children(node)
         first, last = (self.values[id(parts[at])] if parts else value for at in (0, -1))
         swapped = _SWAPS.get(getattr(node, "name", ""), np.log)(first)
-        lettered = (value * letters, value / letters, value + letters, value - letters, letters)
+        instead = letters * (math.nan if parts else 1)  # only for a letter or a number
+        lettered = (value * letters, value / letters, value + letters, value - letters, instead)
         numbered = (value * _FACTORS, value**_POWERS, value + _SHIFTS, 1 - value)
         dropped = value * (id(node) not in self.summands)
         return np.hstack((*lettered, *numbered, dropped, first, last, np.log(value), swapped))
