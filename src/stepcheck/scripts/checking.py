@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import partial
 
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
+from stepcheck.evaluate.errors import UncheckedSort
 from stepcheck.latex import ReadError, is_statement
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.records import Finding, Record
@@ -200,10 +201,15 @@ def derived_statement(setting: Setting, printed: Term, timeout: float) -> Term |
 def _derived(setting: Setting, printed: Term, timeout: float) -> Term | None:
     try:
         return run(derived_form, setting, printed, timeout=timeout)
-    except (Meaningless, LimitExceeded):
+    except (Meaningless, UncheckedSort, LimitExceeded):
         return None
 
 
 def _claims(task: Task, tree: Term) -> tuple[Claim, ...]:
-    argument = argue(task.setting, task.lead.filled(tree))
+    try:
+        argument = argue(task.setting, task.lead.filled(tree))
+    except UncheckedSort:
+        if task.setting.rules:
+            raise
+        return tuple(task.setting.posed(task.lead.filled(tree)).claims())
     return argument.claims + argument.factors

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from stepcheck.claims import Verdict
+from stepcheck.evaluate.errors import UncheckedSort
 from stepcheck.latex import Notation, ReadError, is_statement, read
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.errors import Meaningless
@@ -107,7 +108,7 @@ class RecordedStep(Citable):
             if record.verdict.accepted:
                 record = replace(record, warnings=(*self._circular(), *record.warnings))
             return record
-        except (Meaningless, LimitExceeded) as error:
+        except (Meaningless, UncheckedSort, LimitExceeded) as error:
             return replace(record, method=str(error), failed=True)
         except Exception as error:  # one step must not take the others with it
             return replace(record, method=f"internal error: {error!r}", failed=True)
@@ -243,7 +244,7 @@ class RecordedStep(Citable):
             if entry.tree is not None and entry.correction is None:
                 return entry.tree
             return self._lead().read(self.latex, entry.context.notation) if self.latex else None
-        except (ReadError, Meaningless, LimitExceeded):
+        except (ReadError, Meaningless, UncheckedSort, LimitExceeded):
             return None
 
     def _subject(self) -> Term | None:

@@ -74,7 +74,7 @@ def _solved(problem: Problem, gaps: Sequence[Term], chart: Chart) -> Iterator[Ch
 
 
 def _solutions(gap: Term, letter: Symbol, is_complex: bool) -> list[Term]:
-    if found := _roots(gap, letter):
+    if found := roots(gap, letter):
         return found
     if not is_complex:
         return []
@@ -91,11 +91,11 @@ def _solutions(gap: Term, letter: Symbol, is_complex: bool) -> list[Term]:
         if inverses := _inverses(node, count):
             inner = children(node)[-1]
             values = (inverse(v) for v in _through(node, gap, letter) for inverse in inverses)
-            if found := [root for value in values for root in _roots(inner - value, letter)]:
+            if found := [root for value in values for root in roots(inner - value, letter)]:
                 return found
         if isinstance(node, terms.Call) and node.name == "abs":
             for size in _through(node, gap, letter):
-                if found := _roots(node.arguments[0] - size * turned, letter):
+                if found := roots(node.arguments[0] - size * turned, letter):
                     return found
     squares = (letter * conjugate(letter), conjugate(letter) * letter)
     found = [call("sqrt", v) * turned for each in squares for v in _through(each, gap, letter)]
@@ -124,28 +124,28 @@ def _through(part: Term, gap: Term, letter: Symbol) -> list[Term]:
         return _UNKNOWN if node == part else map_children(node, replaced)
 
     rest = replaced(gap)
-    return [] if letter in free_symbols(rest) else _roots(rest, _UNKNOWN)
+    return [] if letter in free_symbols(rest) else roots(rest, _UNKNOWN)
 
 
-def _roots(gap: Term, letter: Symbol) -> list[Term]:
+def roots(gap: Term, letter: Symbol) -> list[Term]:
     """Of a polynomial of the first or the second degree."""
-    degree = _degree(gap, letter)
-    if degree not in (1, 2):
+    order = degree(gap, letter)
+    if order not in (1, 2):
         return []
     slope = differentiate(gap, letter)
     c, b, a = (
         substitute(each, {letter: ZERO}) for each in (gap, slope, differentiate(slope, letter))
     )
-    if degree == 1:
+    if order == 1:
         return [-c / b]
     root = call("sqrt", b**2 - 2 * a * c)
     return [(root - b) / a, (-root - b) / a]
 
 
-def _degree(term: Term, letter: Symbol) -> int | None:
+def degree(term: Term, letter: Symbol) -> int | None:
     if letter not in free_symbols(term):
         return 0
-    degrees = [_degree(part, letter) for part in children(term)]
+    degrees = [degree(part, letter) for part in children(term)]
     known = [each for each in degrees if each is not None]
     if len(known) < len(degrees):
         return None

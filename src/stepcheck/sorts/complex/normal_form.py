@@ -106,6 +106,8 @@ class NormalForm:
             # Any logarithm of the base will do, so it splits freely.
             if (inner := exponent_of(base)) is not None:
                 return self.of(exp(inner * exponent), mirrored)
+            if (shift := self.field.rational(self.of(exponent))) is not None:
+                return self.field.power(self.of(base, mirrored), int(shift))
             match base:
                 case terms.Multiply() | terms.Divide():
                     return self.of(terms.map_children(base, lambda x: x**exponent), mirrored)

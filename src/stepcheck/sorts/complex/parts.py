@@ -111,6 +111,13 @@ class Splitter:
         """Whether the facts prove that a real term stands so to zero."""
         return sign in ("=", ">=", "<=") if term == ZERO else self._proves(compare(term, sign, 0))
 
+    def holds(self, statement: Term) -> bool:
+        """Whether the facts prove a statement about complex terms."""
+        try:
+            return self._proves(self.statement(statement))
+        except Unsplit:
+            return False
+
     def parts(self, term: Term) -> Parts:
         if term not in self._known:
             found = self._known[term] = self._split(term)

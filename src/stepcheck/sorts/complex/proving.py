@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from stepcheck.claims import Claim
 from stepcheck.prove import quick_proof
+from stepcheck.sorts.complex.closed_forms import ClosedForms
 from stepcheck.sorts.complex.field import GiveUp, Refine
 from stepcheck.sorts.complex.normal_form import NormalForm
 from stepcheck.sorts.complex.parts import Splitter, Unsplit
@@ -31,6 +32,11 @@ def proof(problem: Problem, deep: bool = True) -> str | None:
 def _of_link(link: Term, splitter: Splitter, deep: bool) -> str | None:
     if (gaps := gaps_of(link)) and vanishes(product(gaps), splitter):
         return _BY_FIELD
+    if gaps and deep:
+        forms = ClosedForms(splitter, lambda term: vanishes(term, splitter))
+        closed = forms.of(product(gaps))
+        if forms.used and vanishes(closed, splitter):
+            return f"{' and '.join(forms.used)}, then {_BY_FIELD}"
     with suppress(Unsplit):
         if deep and (argument := quick_proof(Claim(splitter.statement(link), (*splitter.facts,)))):
             return f"{argument}, by real and imaginary parts"
