@@ -248,7 +248,8 @@ def _goes_past_bracket(cursor: Cursor, name: str) -> bool:
     letters = {token.text for token in inside if token.kind == "letter"}
     is_sum = any(token.is_sign("+", "-") for token in inside[1:])
     multiple = is_sum and bool(letters) and letters <= _MULTIPLES - {r"\pi"}
-    if (after.kind == "letter" and after.text != "d") or (multiple and after.is_sign(r"\frac")):
+    is_factor = after.kind == "letter" and after.text not in ("d", *cursor.notation.functions)
+    if is_factor or (multiple and after.is_sign(r"\frac")):
         return cursor.prefers(Doubt.LONG_ARGUMENT, multiple)
     return False
 

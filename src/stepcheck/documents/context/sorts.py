@@ -1,7 +1,7 @@
 """The names that a document shows to be no real numbers, in formulas and in words."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 
 from stepcheck.documents.context.conditions import ScopedFacts
@@ -69,11 +69,12 @@ class Sorts:
         self.listed = [] if statement.chain.signs else [*self.listed[-4:], statement]
 
     def in_notation(
-        self, notation: Notation, declared: Notation, names: Iterable[str], here: Situation
+        self, notation: Notation, declared: Notation, names: Collection[str], here: Situation
     ) -> Notation:
         """With the names that are matrices here."""
         facts = (fact for fact in self.about(names, here) if isinstance(fact, Declared))
         matrices = [to_latex(fact.subject) for fact in facts if fact.sort in ("matrix", "field")]
+        matrices += (name for name in names if r"\vec{" in name)  # no other grammar reads an arrow
         return self.uses.in_notation(notation, [*matrices, *declared.matrices], here.position)
 
     def about(self, names: Iterable[str], here: Situation) -> list[Term]:

@@ -47,7 +47,7 @@ _MOST_PREMISES = 8
 _MOST_ALONE = 4
 _MOST_EDITS = 600
 _LONG = 25  # letters and numbers
-_WORK = 30_000  # edits times the size of the line
+_WORK = 60_000  # edits times the size of the line
 _MOST_ADMITTED = 3
 _ALIKE = 5  # letters
 _OPAQUE = (terms.Integral, terms.Expectation, terms.Differential, terms.Limit, terms.Extremum)
@@ -270,7 +270,7 @@ def _described(setting: _Setting, support: Support, mended: Relation, fix: Fix) 
     def parts(term: Term) -> set[Term]:
         return {node for node in subterms(term) if not isinstance(node, Relation)}
 
-    sources = [setting.trees[at] for at in support.premises]
+    sources = [as_premise(setting.question.premises[at]) or mended for at in support.premises]
     pairs: list[tuple[Term, Term]] = [(mended, source) for source in sources]
     pairs = pairs or [(mended.left, mended.right)]
     return Mending(
