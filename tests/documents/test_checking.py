@@ -20,7 +20,7 @@ from stepcheck.records import Finding, Role
         (r"$\sin 30 = 1/2$", "proved", "degrees"),
         (r"$e^h = 1 + h + O(h^2)$", "agrees", "printed terms"),
         (r"$1 + 2 + \dots + n = n(n+1)/2$", "agrees", "printed terms"),
-        (r"$\mathbb{E}[aX + b] = a \mathbb{E}[X] + b$", "agrees", "three outcomes"),
+        (r"$\mathbb{E}[aX + b] = a \mathbb{E}[X] + b$", "agrees", "under any law"),
         (r"$u_{xy} + u_{yx} + a = 2 u_{xy} + a$", "proved", "u_{yx}"),
         (r"Let $f(x, y) = y^2$. Then $f_x + f_y = 2y$.", "proved", "from line 1"),
         (r"$a^2 b / a \cdot b = a$", "proved", "read as"),

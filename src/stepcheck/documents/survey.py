@@ -18,7 +18,7 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.expansion import likely_variables
 from stepcheck.meaning.guesses import Guess
 from stepcheck.meaning.interpretation import Interpretation
-from stepcheck.meaning.laws_guessed import conventions, has_chance, random_guesses
+from stepcheck.meaning.laws_guessed import conventions, has_chance, is_chance, random_guesses
 from stepcheck.meaning.names import has_lone_name, has_operator, unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.sorts import screen
@@ -78,7 +78,7 @@ class Attempt:
     def unstated(self) -> list[Term]:
         """The conditions of its region that the text does not give."""
         accepted = self.meaning.accepted(self.claim.statement, self.meaning.understood(self.link))
-        return [each for each in self.claim.assumptions if each not in accepted]
+        return [f for f in self.claim.assumptions if f not in accepted and not is_chance(f)]
 
     @cached_property
     def strangeness(self) -> int:

@@ -16,7 +16,15 @@ from stepcheck.latex.laws import LAWS
 from stepcheck.latex.names import Name, at_name, read_name, spell
 from stepcheck.latex.notation import Doubt
 from stepcheck.latex.opaque import inner_product
-from stepcheck.latex.probability_events import SET_SIGNS, mentions_random
+from stepcheck.latex.probability_brackets import (
+    OPENERS,
+    entries,
+    has_sets,
+    holds_random,
+    holds_relation,
+)
+from stepcheck.latex.probability_brackets import conditioning_bar as conditioning_bar
+from stepcheck.latex.probability_events import mentions_random
 from stepcheck.latex.probability_laws import read_density
 from stepcheck.latex.tokens import Token
 from stepcheck.latex.vocabulary import COMPARISONS
@@ -35,7 +43,6 @@ from stepcheck.terms import (
     subterms,
 )
 
-_OPENERS = ("(", "[", r"\{")
 _UPRIGHT_E = (r"\mathrm{E}", r"\mathbf{E}", r"\mathsf{E}", r"\boldsymbol{E}")
 _VARIANCES = (r"\mathrm{Var}", r"\mathrm{var}", r"\mathbb{V}")
 _COVARIANCES = (r"\mathrm{Cov}", r"\mathrm{cov}")
@@ -68,7 +75,7 @@ def read_moment(cursor: Cursor, name: Name) -> Term | None:
     origin = cursor.index
     if (
         cursor.at("^")
-        and not cursor.tokens[cursor.after(origin + 1)].is_sign(*_OPENERS, "{")
+        and not cursor.tokens[cursor.after(origin + 1)].is_sign(*OPENERS, "{")
         and name.stem != r"\mathbb{E}"
     ):
         return None
@@ -85,26 +92,26 @@ def read_moment(cursor: Cursor, name: Name) -> Term | None:
 
 
 def _moment(cursor: Cursor, name: Name, measure: str) -> Term | None:
-    stem, random = name.stem, _holds_random(cursor)
+    stem, random = name.stem, holds_random(cursor)
     if _is_expectation(cursor, name) or (stem == "E" and _follows_e(cursor)):
         (body,), mean = _operands(cursor, 1, measure)
         return mean(body)
     bare = bool(cursor.notation.random) and cursor.at_factor()
     plain = random and not name.subscript and stem not in cursor.notation.random
-    if (stem in _VARIANCES and (bare or cursor.at(*_OPENERS))) or (
-        plain and stem in _PLAIN_VARIANCES + _DEVIATIONS and _entries(cursor) == 1
+    if (stem in _VARIANCES and (bare or cursor.at(*OPENERS))) or (
+        plain and stem in _PLAIN_VARIANCES + _DEVIATIONS and entries(cursor) == 1
     ):
         (body,), mean = _operands(cursor, 1, measure)
         variance = _covariance(cursor, mean, body)
         return call("sqrt", variance) if stem in _DEVIATIONS else variance
-    if cursor.at(*_OPENERS) and stem in _COVARIANCES:
-        parts, mean = _operands(cursor, 1 if random and _entries(cursor) == 1 else 2, measure)
+    if cursor.at(*OPENERS) and stem in _COVARIANCES:
+        parts, mean = _operands(cursor, 1 if random and entries(cursor) == 1 else 2, measure)
         return _covariance(cursor, mean, *parts)
-    if plain and stem in _CORRELATIONS and _entries(cursor) == 2:
+    if plain and stem in _CORRELATIONS and entries(cursor) == 2:
         parts, mean = _operands(cursor, 2, measure)
         first, second = (_covariance(cursor, mean, part) for part in parts)
         return _covariance(cursor, mean, *parts) / call("sqrt", first * second)
-    if stem in _INDICATORS and _holds_relation(cursor):
+    if stem in _INDICATORS and holds_relation(cursor):
         return _indicator(cursor.bracketed(lambda: statements.read_condition(cursor)))
     if stem in _PROBABILITIES + _SURE_PROBABILITIES and not (stem == "p" and name.subscript):
         found = _probability(cursor, measure + ("Q" if "Q" in stem else ""), stem != "p")
@@ -120,8 +127,8 @@ def _covariance(cursor: Cursor, mean: _Mean, *parts: Term) -> Term:
 def _probability(cursor: Cursor, measure: str, of_names: bool) -> Term | None:
     """`of_names` is whether a lone name in the bracket is an event, rather than a value."""
     origin = cursor.index
-    named = of_names and cursor.at(*_OPENERS) and (_holds_random(cursor) or _has_sets(cursor))
-    if named or (_holds_relation(cursor) and cursor.notation.random):
+    named = of_names and cursor.at(*OPENERS) and (holds_random(cursor) or has_sets(cursor))
+    if named or (holds_relation(cursor) and cursor.notation.random):
         with _attempt(cursor):
             bar = conditioning_bar(cursor, cursor.index)
             with cursor.before_bar(bar) as given:
@@ -132,7 +139,7 @@ def _probability(cursor: Cursor, measure: str, of_names: bool) -> Term | None:
                     _indicator(event)
                 )
         cursor.index = origin
-    if not _holds_relation(cursor):
+    if not holds_relation(cursor):
         return None
     with cursor.before_bar(conditioning_bar(cursor, cursor.index)) as given:
         event = statements.read_condition(cursor)
@@ -215,7 +222,7 @@ def indicator_length(cursor: Cursor) -> int:
         length = 4
     else:
         return 0
-    return length if cursor.peek(length).is_sign("_") or _holds_relation(cursor, length) else 0
+    return length if cursor.peek(length).is_sign("_") or holds_relation(cursor, length) else 0
 
 
 def read_indicator(cursor: Cursor) -> Term:
@@ -248,15 +255,15 @@ def read_indicator(cursor: Cursor) -> Term:
 
 def holds_event(cursor: Cursor) -> bool:
     """At a bracket that shows the name before it to be no ordinary function."""
-    if _holds_relation(cursor) or _holds_random(cursor):
+    if holds_relation(cursor) or holds_random(cursor):
         return True
-    if not cursor.at(*_OPENERS):
+    if not cursor.at(*OPENERS):
         return False
     if cursor.tokens[cursor.index - 1].text == "E" and _follows_e(cursor):
         return True
     subscript = cursor.notation.random and mentions_random(cursor, cursor.index - 2, cursor.index)
     inside = cursor.tokens[cursor.index : cursor.closing_index(cursor.index)]
-    return bool(subscript) or _has_sets(cursor) or any(t.is_sign(r"\|", "|", ";") for t in inside)
+    return bool(subscript) or has_sets(cursor) or any(t.is_sign(r"\|", "|", ";") for t in inside)
 
 
 def _follows_e(cursor: Cursor) -> bool:
@@ -265,59 +272,7 @@ def _follows_e(cursor: Cursor) -> bool:
     if not notation.random or "E" in notation.random or notation.functions.get("E"):
         return False
     first = cursor.index + cursor.at("|")
-    return cursor.at(*_OPENERS) or mentions_random(cursor, first, first + 1)
-
-
-def _holds_random(cursor: Cursor) -> bool:
-    if not cursor.notation.random or not cursor.at(*_OPENERS):
-        return False
-    return mentions_random(cursor, cursor.index, cursor.closing_index(cursor.index))
-
-
-def _has_sets(cursor: Cursor) -> bool:
-    return not cursor.informal and any(token.is_sign(*SET_SIGNS) for token in cursor.tokens)
-
-
-def _entries(cursor: Cursor) -> int:
-    bar = conditioning_bar(cursor, cursor.index) or len(cursor.tokens)
-    outer = cursor.outer_tokens(cursor.index + 1)
-    return 1 + sum(cursor.tokens[at].is_sign(",") for at in outer if at < bar)
-
-
-def _holds_relation(cursor: Cursor, ahead: int = 0) -> bool:
-    """At a bracket in which a relation stands before any conditioning bar."""
-    if not cursor.peek(ahead).is_sign(*_OPENERS):
-        return False
-    opening = cursor.index + ahead
-    bar = conditioning_bar(cursor, opening) or len(cursor.tokens)
-    outer = cursor.outer_tokens(opening + 1)
-    return any(cursor.tokens[at].is_sign(*COMPARISONS, r"\in") for at in outer if at < bar)
-
-
-def conditioning_bar(cursor: Cursor, opening: int) -> int | None:
-    """The bar in this bracket that is no side of an absolute value, and evaluates nothing."""
-    tokens = cursor.tokens
-    open_bars: list[int] = []
-    outer = cursor.outer_tokens(opening + 1)
-    for at in outer:
-        token, before = tokens[at], tokens[at - 1]
-        if (
-            token.is_sign(r"\|")
-            and at > opening + 1
-            and sum(tokens[a].text == r"\|" for a in outer) == 1
-        ):
-            return at
-        if token.is_sign("|") and (open_bars or not tokens[at + 1].is_sign("_", "^")):
-            if token.side == "middle":
-                return at
-            if open_bars and before.is_sign("|") and open_bars[-1] == at - 1 > opening + 1:
-                return at - 1
-            follows_value = before.kind != "sign" or before.is_sign(")", "]", "}", "'", "!", "|")
-            if open_bars and follows_value and token.side != "open":
-                open_bars.pop()
-            else:
-                open_bars.append(at)
-    return open_bars[0] if open_bars and open_bars[0] > opening + 1 else None
+    return cursor.at(*OPENERS) or mentions_random(cursor, first, first + 1)
 
 
 def _indicator(condition: Term) -> Term:
@@ -339,7 +294,7 @@ def _in_named_set(cursor: Cursor, start: int) -> Term:
 
 
 def _is_expectation(cursor: Cursor, name: Name) -> bool:
-    bracket = cursor.at(*_OPENERS, "{")
+    bracket = cursor.at(*OPENERS, "{")
     if name.stem == r"\mathbb{E}":
         return bracket or cursor.at_factor()
     if name.stem in cursor.notation.expectations:
@@ -353,7 +308,7 @@ def _is_expectation(cursor: Cursor, name: Name) -> bool:
 
 def _operands(cursor: Cursor, count: int, measure: str) -> tuple[tuple[Term, ...], _Mean]:
     start = cursor.token.start
-    if not cursor.at(*_OPENERS, "{"):
+    if not cursor.at(*OPENERS, "{"):
         return (cursor.operand(),), lambda body: Expectation(body, measure)
     bar = conditioning_bar(cursor, cursor.index)
     with cursor.before_bar(bar) as given:

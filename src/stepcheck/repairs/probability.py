@@ -95,6 +95,9 @@ def _edits(text: str) -> Iterator[_Edit]:
             yield 1.6, Slip.FUNCTION, (Replacement((token.end, token.end), "^c"),)
         elif tokens[at + 1].text == "^" and tokens[at + 2].text in ("2", "c"):
             yield 1.6, Slip.EXPONENT, (Replacement((token.end, tokens[at + 2].end), ""),)
+    for at, token in enumerate(tokens):
+        if token.text in ("p", "q") and tokens[at + 1].is_sign("(", "_"):
+            yield 1.6, Slip.FUNCTION, (Replacement((token.start, token.start), r"\log "),)
     conditions = set()
     for opening, closing in brackets:
         bars = [t for t in tokens[opening + 1 : closing] if t.is_sign("|", r"\|")]
