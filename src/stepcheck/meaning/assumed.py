@@ -68,8 +68,10 @@ def with_definitions(
         name, member = definition.name, as_member(definition.name)
         if definition in found.values() and isinstance(name, Named):
             closed = not any(isinstance(n, Apply | Indexed) for n in subterms(definition.value))
-            stems = {spelling_of(each).stem for each in left - unknowns(definition.value)}
-            needed = (isinstance(name, Symbol) and closed) or spelling_of(name.name).stem in stems
+            own = spelling_of(name.name)
+            inner = frozenset() if own.dots or own.primes else unknowns(definition.value)
+            stems = {spelling_of(each).stem for each in left - inner}
+            needed = (isinstance(name, Symbol) and closed) or own.stem in stems
         else:
             needed = isinstance(name, Symbol) and member is not None and member.name in summed
         if needed:

@@ -30,7 +30,10 @@ def in_new_variables(stated: Sequence[Term], plain: Collection[str]) -> list[Ter
     turned = (
         (e.left, e.right) if isinstance(e.left, Symbol) else (e.right, e.left) for e in equations
     )
-    new = {name: value for name, value in turned if isinstance(name, Symbol)}
+    direct = {name: free_symbols(value) for name, value in turned if isinstance(name, Symbol)}
+    new = direct  # each new variable, with all the letters that it comes from
+    for _ in direct:
+        new = {name: own.union(*(direct.get(s, ()) for s in own)) for name, own in new.items()}
     tied = frozenset[Symbol]().union(*map(free_symbols, equations))
     by: dict[str, dict[Symbol, None]] = defaultdict(dict)
     for node in (node for part in stated for node in subterms(part)) if new else ():
@@ -49,13 +52,19 @@ def in_new_variables(stated: Sequence[Term], plain: Collection[str]) -> list[Ter
             or any(name in dict(_slopes(each)) for each in heads)
         ):
             continue
-        inner = [each for each in own if each in new and free_symbols(new[each]) & own.keys()]
-        outer = own.keys() & frozenset().union(*(free_symbols(new[each]) for each in inner))
+        inner = [each for each in own if each in new and new[each] & own.keys()]
+        outer = own.keys() & frozenset().union(*(new[each] for each in inner))
         if not inner:
             continue
         # A new variable counts even where the claim has dropped its term.
         unused = (each for each in new if not any(each in free_symbols(part) for part in slopes))
-        inner += (each for each in unused if each not in own and free_symbols(new[each]) & outer)
+        inner += (
+            each
+            for each in unused
+            if not any(each in new[s] for s in own if s in new)
+            and each not in own
+            and new[each] & outer
+        )
         outer -= {*inner}
         if len(inner) < len(outer):
             raise Meaningless(f"which variables ${name}$ is a function of is not given")

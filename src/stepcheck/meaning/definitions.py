@@ -166,7 +166,7 @@ def definition_in(
     for name, value in ((equation.left, equation.right), (equation.right, equation.left)):
         if not isinstance(name, Named) or name in variables:
             continue
-        if isinstance(name, Symbol) and value in variables:
+        if value in variables and (isinstance(name, Symbol) or value not in children(name)):
             continue  # `K = S` may name a point at which a derivative by `S` is taken
         if (member := as_member(name)) and member.name in summed:
             name = member if letters_of(member.indices) - {"n", "N"} & COUNTERS else name

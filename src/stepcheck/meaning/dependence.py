@@ -117,10 +117,10 @@ def _implied(
     shown = {argument for call in uses.calls.get(name, ()) for argument in call.arguments}
     crossed = any(uses.slopes.get(name, {}).values()) and shown & {*uses.variables} - {*own}
     composed = any(free_symbols(each) and not isinstance(each, Symbol) for each in shown)
-    crossed = crossed or (composed and name not in uses.slopes)
+    unclear = crossed or (composed and name not in uses.slopes)
     if (
         not own
-        or crossed
+        or unclear
         or any(len(call.arguments) != len(own) for call in uses.calls.get(name, ()))
     ):
         raise Meaningless(f"${name}$ stands with arguments and without, and its own are not given")

@@ -9,6 +9,7 @@ from stepcheck.meaning.atoms import linear_in
 from stepcheck.meaning.constraints import holds_constant, is_constraint
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
+from stepcheck.meaning.names import operator_variables
 from stepcheck.terms import (
     ONE,
     Apply,
@@ -57,8 +58,10 @@ def as_slopes(facts: Sequence[Term], stated: Sequence[Term], noises: Collection[
 
 
 def _slopes(fact: Term, stated: Sequence[Term]) -> list[Term]:
-    if not isinstance(fact, Relation) or not isinstance(fact.left, Differential):
+    if not isinstance(fact, Relation):
         return [fact]
+    if not isinstance(fact.left, Differential):
+        return [_divided(fact, operator_variables(stated))]
     letter = fact.left.body
     others = list(dict.fromkeys(n for n in subterms(fact.right) if isinstance(n, Differential)))
     variables = [each.body for each in others if isinstance(each.body, Symbol)]
@@ -81,6 +84,16 @@ def _slopes(fact: Term, stated: Sequence[Term]) -> list[Term]:
     return [
         Relation("=", Derivative(letter, x, ONE, bool(variables[1:])), rate) for x, rate in pairs
     ]
+
+
+def _divided(fact: Relation, variables: Collection[Symbol]) -> Term:
+    """An equation in two differentials, divided by that of the operator's variable."""
+    bodies = {node.body for node in subterms(fact) if isinstance(node, Differential)}
+    own = [variable for variable in variables if variable in bodies]
+    if len(bodies) != 2 or len(own) != 1:
+        return fact
+    rates = {Differential(body): Derivative(body, own[0], ONE) for body in bodies - {*own}}
+    return rewrite(fact, lambda n: rates.get(n, ONE) if isinstance(n, Differential) else n)
 
 
 def with_total_differentials(parts: Sequence[Term], guesses: Guesses) -> list[Term]:

@@ -9,7 +9,7 @@ from stepcheck.latex import to_latex
 from stepcheck.latex.name_parts import indices_of, spelling_of
 from stepcheck.latex.usual_letters import INDICES, NUMBER_FAMILIES
 from stepcheck.meaning.constraints import is_constraint
-from stepcheck.meaning.differentials import has_differentials
+from stepcheck.meaning.differentials import as_slopes, has_differentials
 from stepcheck.meaning.increments import unread_increments
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.spellings import derived_from, is_by_subscript, is_usual_constant, letters_of
@@ -46,7 +46,7 @@ def loose_ends(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
         has_differentials(reading.printed) or reading.premises or reading.context.brownian
     )
     for fact in equations if ordinary and operators(reading.printed) else ():
-        if has_differentials(fact) and any(map(has_differentials, reading.claim.assumptions)):
+        if has_differentials(fact) and as_slopes([fact], [reading.printed], ()) == [fact]:
             yield f"which letters of ${to_latex(fact)}$ are independent is not given"
 
 

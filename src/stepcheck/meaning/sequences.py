@@ -70,6 +70,9 @@ def with_one_spelling(parts: Sequence[Term]) -> list[Term]:
             name = respelled(node.variable.name)
             same = name == node.variable.name
             return node if same else replace(node, variable=replace(node.variable, name=name))
+        if isinstance(node, Symbol) and (own := spelling_of(node.name)).label in ("*2", "*3"):
+            starred = Symbol(replace(own, label="*").name, span=node.span)
+            return starred ** int(own.label[1:])  # `Q^{*2}`
         if not isinstance(node, Symbol | Apply) or not (indices := indices_of(node.name)):
             return node
         if bound & letters_of(indices):
