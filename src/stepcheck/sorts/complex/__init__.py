@@ -32,7 +32,18 @@ from stepcheck.sorts.evidence import (
     Obstacle,
     Proof,
 )
-from stepcheck.terms import ZERO, Symbol, Term, as_term, children, compare, free_symbols, total
+from stepcheck.terms import (
+    ZERO,
+    Relation,
+    Symbol,
+    Term,
+    as_term,
+    children,
+    compare,
+    free_symbols,
+    operators,
+    total,
+)
 
 _BY_PARTS = "by real and imaginary parts"
 
@@ -57,6 +68,9 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
             yield _lowered(problem)
         except Unsplit as gap:
             yield Obstacle(Reason.SORT, f"an assumption speaks of a function, and {gap}")
+        return
+    if equal := _equal_somewhere(problem):
+        yield equal
         return
     searches = [(_glanced(each), samples) for each, samples in with_samples(problem)]
     search = searches[0][0]
@@ -90,6 +104,24 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
         yield from (agreement, Proof(argument))
     elif not is_smooth or doubt:
         yield from _by_the_real_judge(problem, search, agreement, doubt, inquiry)
+
+
+def _equal_somewhere(problem: Problem) -> Counterexample | None:
+    """Two sides that are said to differ are solved for a point at which they do not."""
+    link = problem.statement
+    if not isinstance(link, Relation) or link.operator != "!=" or without_guesses(problem):
+        return None
+    if unknowns_in(link) or not problem.letters or operators(link):
+        return None
+    tie = compare(link.left, "=", link.right)
+    search = Search(replace(problem.assuming(tie), statement=compare(0, "=", 1)))
+    if search.is_solved:
+        search.glance()
+    if search.failure is None:
+        return None
+    failure = search.simplest(search.failure)
+    value = search.value(failure.point, link.right)
+    return described(search, replace(failure, sides=(value, value)), {})
 
 
 def _glanced(problem: Problem) -> Search:

@@ -4,6 +4,7 @@ Generic points catch a slip. The others look for a claim that fails in a region 
 integers, the axes, the numbers that the claim itself mentions, and each side of each cut.
 """
 
+import cmath
 import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -20,9 +21,10 @@ from stepcheck.sorts.complex.calls import Unclear, Undefined
 from stepcheck.sorts.complex.charts import COUNT_MARK, Chart
 from stepcheck.sorts.complex.formulas import UNIT, conjugate, number, whole
 from stepcheck.sorts.complex.problem import Problem
-from stepcheck.terms import PI, Symbol, Term, as_term, free_symbols, subterms
+from stepcheck.terms import PI, ZERO, Symbol, Term, as_term, free_symbols, subterms
 
 _HALF, _NEAR = Fraction(1, 2), Fraction(1, 64)
+_STEPS = (0, _NEAR, -_NEAR, _NEAR**2, -(_NEAR**2))
 _INTEGERS = [*map(as_term, (1, 2, 0, -1, 3, -2, 4, 5, 6, -3, 7, 8, -4, 9, 12, -5, 15, 24))]
 _REALS = [number(Fraction(x)) for x in (1, 2, -1, 0, 0.5, -2, 3, -0.5, 4, 5, -3, 0.25, 10, -5)]
 _COMPLEX = [
@@ -35,6 +37,7 @@ _COMPLEX = [
 ]
 _ANGLES = (PI, -PI, PI / 2, -PI / 2, 2 * PI)
 _SIZES = (Fraction(1, 1024), Fraction(1, 16), 8, 20, 64, 1024)
+_MEASURES = (lambda z: z.real, lambda z: z.imag, cmath.phase)
 _MOST_THRESHOLDS = 6
 _DRAWS = 40  # for one letter, to meet the assumptions that speak of it alone
 
@@ -109,6 +112,18 @@ class Points:
                 twins = base[other], -base[other], 2 * base[other], conjugate(base[other])
                 yield from ({**base, one: v} for v in twins[: 3 + self.is_complex(other)])
 
+    def corners(self, value: Callable[[Point, Term], acb]) -> Iterator[Point]:
+        """All letters at once near the ends of their ranges, where an angle is the largest."""
+        pools = []
+        for letter in self.letters:
+            known = {each: complex(value({}, each)) for each in self.special[letter] or [ZERO]}
+            measures = _MEASURES if self.is_complex(letter) else _MEASURES[:1]
+            ends = (sorted(known, key=lambda each, m=m: m(known[each])) for m in measures)  # type: ignore[misc]
+            pools.append([each for order in ends for each in (order[0], order[-1])])
+        for _ in itertools.count():
+            values = map(self.random.choice, pools)
+            yield {**self.chart, **dict(zip(self.letters, values, strict=True))}
+
     def at_cuts(self, base: Point, value: Callable[[Point, Term], acb]) -> Iterator[Point]:
         """One secant step brings an argument onto its cut, or beside it, if it is linear."""
         for argument, targets in cuts_in(self.problem.statement):
@@ -131,9 +146,10 @@ class Points:
         edges = sorted({edge for size in self.thresholds for edge in (size, -size)})
         if self.is_integer(letter):
             near = {int(edge) + step for edge in edges for step in (-1, 0, 1, 2)}
+            near |= set() if terms.operators(self.problem.statement) else {-60, 60, 250}
             yield from (as_term(each) for each in sorted(near) if as_term(each) not in _INTEGERS)
             return
-        sizes = [*(edge + step for edge in edges for step in (0, _NEAR, -_NEAR))]
+        sizes = [*(edge + step for edge in edges for step in _STEPS)]
         sizes += ((one + other) / 2 for one, other in itertools.pairwise(edges))
         sizes += (sign * Fraction(size) for size in _SIZES for sign in (1, -1))
         sizes += (2 * edges[0], 2 * edges[-1])

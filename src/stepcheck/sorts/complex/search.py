@@ -85,6 +85,7 @@ class Search:
             share = len(self.sources)
             streams = [
                 *(islice(points.at_cuts(base, self.value), 150 // share) for base in bases),
+                islice(points.corners(self.value), (40 if branches else 4) // share),
                 islice(points.simple(), (144 if branches else 50) // share),
                 *(islice(points.around(base), 400 // share) for base in bases[: 1 + branches]),
                 *(islice(points.generic(s), (80 if branches else 8) // share) for s in (1, 3, 5)),
