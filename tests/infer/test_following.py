@@ -10,6 +10,24 @@ PRICING = r"V_t + \frac12 \sigma^2 S^2 V_{SS} + r S V_S - r V = 0"
 
 # The conclusion, the slip as (old, new), the premises and the assumptions.
 TWINS = {
+    "a system in polar coordinates": (
+        "u'(t) = -1",
+        ("-1", "1"),
+        r"a'(t) = b(t); b'(t) = -a(t); a(t) = r(t)\cos u(t); b(t) = r(t)\sin u(t)",
+        "a(t) = function; b(t) = function; r(t) = function; u(t) = function; r(t) > 0",
+    ),
+    "decay at infinity": (
+        "c(x) = e^{-k x}",
+        ("-k", "-2k"),
+        r"c''(x) = k^2 c(x); c(0) = 1; \lim_{x\to\infty} c(x) = 0",
+        "c(x) = function; k > 0",
+    ),
+    "a name of two letters": (
+        "r = 2/g",
+        ("2/g", "3/g"),
+        r"\Delta G = 3 r^2 - g r^3; \frac{d\Delta G}{dr} = 0",
+        "r > 0; g > 0",
+    ),
     "a quadratic in an exponential": (
         r"x = \ln(1 + \sqrt{2})",
         ("1 +", "2 +"),

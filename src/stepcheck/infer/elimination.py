@@ -17,6 +17,7 @@ from stepcheck.infer.problem import Fact, OutOfReach, Uses, by_name, gap, is_equ
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.prove.algebra.hypotheses import negation
 from stepcheck.terms import (
+    Call,
     Logic,
     Member,
     Symbol,
@@ -242,6 +243,9 @@ def _factored(branch: Branch, known: Conditions) -> list[Branch] | None:
             parts = [replace(equation, zero=factor, irreducible=True) for factor in factors]
             equations.append(equation if parts[1:] else parts[0])
             products += [(equation, parts)] if parts[1:] else []
+    waves = {(e.zero.name, e.zero.arguments) for e in equations if isinstance(e.zero, Call)}
+    if any(name == "sin" and ("cos", angle) in waves for name, angle in waves):
+        return []  # no angle has both a sine and a cosine of 0
     if tuple(equations) != branch.equations:
         return [replace(branch, equations=tuple(equations))]
     if not products:

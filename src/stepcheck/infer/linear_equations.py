@@ -10,6 +10,7 @@ from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.known_functions import with_formula, with_formulas
+from stepcheck.infer.operator_laws import without_operators
 from stepcheck.infer.problem import (
     Fact,
     Problem,
@@ -73,7 +74,7 @@ def general_solutions(problem: Problem) -> Problem | None:
             solved = problem = with_formula(problem, head, body, integrated.uses)
         else:
             solved = problem = with_formulas(problem.with_facts((integrated,)))
-    return solved
+    return solved and without_operators(solved)
 
 
 def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:

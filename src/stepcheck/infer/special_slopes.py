@@ -73,7 +73,7 @@ def with_named_bodies(problem: Problem, slopes: list[Derivative]) -> Problem | N
     """After `\\ln L = ...`, a derivative of `\\ln L` is that of the right side."""
     for fact in problem.facts:
         law = fact.statement
-        if is_equation(law) and len(letters := free_symbols(law.left)) == 1:
+        if is_equation(law) and (letters := free_symbols(law.left)):
             is_name = is_plain(law.left) and letters.isdisjoint(free_symbols(law.right))
             changes: dict[Term, Term] = {
                 node: replace(node, body=law.right)
