@@ -4,8 +4,8 @@
 
 FOLDER is a copy of a repository, and each FILE a LaTeX or Markdown document in it. An equation is
 taken for derived if it is displayed, and either continues a chain or follows words such as "hence"
-or "gives" and has no new name. Whether it can be checked plays no part. A slip is a sign, a digit or
-a letter of its right side. The alarms in the unchanged text are printed, to be read and labelled.
+or "gives" and has no new name. Whether it can be checked plays no part. A slip is a sign, a digit
+or a letter of its right side. Alarms in the unchanged text are printed, to be read and labelled.
 """
 
 import argparse
@@ -48,7 +48,8 @@ def slips_in(side: Excerpt, chance: random.Random) -> Iterator[Planted]:
     letters = sorted({token[0] for token in tokens if token.lastgroup in ("letter", "greek")})
     for token in tokens:
         if token["sign"]:
-            kind, new = "sign", "-" if token[0] == "+" else "+"
+            is_leading = side.text[: token.start()].rstrip()[-1:] in "{(["
+            kind, new = "sign", "-" if token[0] == "+" else " " if is_leading else "+"
         elif token["digit"]:
             kind, new = "digit", str(int(token[0]) % 9 + 1)
         elif others := [letter for letter in letters if letter != token[0]]:

@@ -9,6 +9,7 @@ from stepcheck.documents.blocks import Place
 from stepcheck.documents.confirming import doubt_of_confirmation, repeats, source_of
 from stepcheck.documents.context import cues
 from stepcheck.documents.errata import Erratum
+from stepcheck.documents.errata.fixes import Mender
 from stepcheck.documents.following.equations import Equation, Side, number_of
 from stepcheck.documents.following.tracing import Trace
 from stepcheck.documents.layout import Excerpt
@@ -45,7 +46,7 @@ def _record(outcome: CheckedStatement, link: Link) -> Record:
     if trace and trace.judgement and trace.is_confirmed:
         return _followed(link, trace.judgement)
     if trace and trace.is_slip:
-        return _slip(link, trace)
+        return _slip(outcome, link, trace)
     record = _unremarkable(outcome, link, trace)
     if trace and trace.fix and trace.evidence and trace.evidence.compare().is_worth_a_look:
         return _worth_a_look(record, trace.evidence.compare(), trace.fix.text, trace.premises)
@@ -97,7 +98,7 @@ def _followed(link: Link, judgement: Judgement) -> Record:
     return replace(_of(link, judgement), assumptions=(judgement.holds_if or "",))
 
 
-def _slip(link: Link, trace: Trace) -> Record:
+def _slip(outcome: CheckedStatement, link: Link, trace: Trace) -> Record:
     judgement, fix = trace.judgement, trace.fix
     assert judgement and fix
     sources = f" from {_listed(trace.premises)}" if trace.premises else ""
@@ -109,14 +110,15 @@ def _slip(link: Link, trace: Trace) -> Record:
         judgement = Judgement.undecided(Reason.NO_POINT, reason)
     elif sources:
         judgement = judgement.reworded(f"it does not follow{sources}: {judgement.method}")
+    is_offered = trace.evidence and "contrived edit" not in trace.evidence.features
     return replace(
         _of(link, judgement),
         finding=Finding.ERRATUM,
         failed=True,
         counterexample=judgement.counterexample,
         values=judgement.values,
-        fix=" ".join(fix.text.split()),
-        edits=tuple(edit for change in fix.changes if (edit := link.excerpt.edit(*change))),
+        fix=" ".join(fix.text.split()) if is_offered else None,
+        edits=Mender(outcome.links, outcome.tracer.timeout).edits(link, fix) if is_offered else (),
     )
 
 

@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable
 
 from stepcheck.documents.alarms.comparison import Features
 from stepcheck.documents.alarms.measures import idle_operators, one_sided, size_of, unsigned
+from stepcheck.documents.alarms.notation import is_stochastic
 from stepcheck.documents.context import Statement, Study
 from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.repairs import Fix, Slip
@@ -20,6 +21,8 @@ from stepcheck.terms import (
     Add,
     Apply,
     Indexed,
+    Negate,
+    Power,
     Relation,
     Symbol,
     Term,
@@ -43,6 +46,7 @@ _LOOK_ALIKE = (
     {"u", r"\mu"},
 )
 
+_NEGATIVE_POWER = re.compile(r"\^\s*\{\s*-")
 _MARKS = (Slip.TRANSPOSE, Slip.INVERSE)  # a `^T` is no new letter
 
 
@@ -80,6 +84,10 @@ def of_edit(
         "mended line is a copy": work == 0,
         "inserts letters": lettered and added > 0 and not swapped and fix.kind not in _MARKS,
         "inserts much": max(added - 6, 0) / 6,
+        "contrived edit": is_contrived(fix, printed),
+        # By the ordinary rules, Itô's term looks like one too many.
+        "drops a term of differentials": fix.kind is Slip.EXTRA_TERM
+        and is_stochastic(study, printed),
         "changes an argument": _applications(printed) != _applications(mended),
         "changes a function": fix.kind is Slip.FUNCTION and bool(_applications(printed)),
         "term of a sequence": whole_term and isinstance(printed.left, Indexed),
@@ -98,6 +106,13 @@ def of_edit(
             for name in unmatched
         ),
     }
+
+
+def is_contrived(fix: Fix, printed: Relation) -> bool:
+    """Whoever writes no negative powers did not mean `\\omega^{-1}` for `\\omega`."""
+    powers = (node for node in subterms(printed) if isinstance(node, Power))
+    is_usual = fix.kind is Slip.INVERSE or any(isinstance(p.exponent, Negate) for p in powers)
+    return not is_usual and any(_NEGATIVE_POWER.search(new) for _, new in fix.changes)
 
 
 def _credit(line: Relation, work: int, withheld: bool = False) -> Features:
@@ -123,8 +138,8 @@ def _undoes_notation(
         or (_BASES & {*subterms(printed)} and fix.kind in _FACTORS)
         # How far a slash reaches is the author's habit.
         or (before.endswith("/") and after.startswith(("(", r"\left(")))
-        # What is zero may be divided by anything.
-        or (fix.kind in _FACTORS and ZERO in statement.terms)
+        # What is zero may be divided by anything, and an empty sum is zero.
+        or (fix.kind in (*_FACTORS, Slip.LIMIT) and ZERO in statement.terms)
         # It makes the line a special case, a sum of something constant, or circular.
         or (unknowns(printed.left) & unknowns(printed.right)) - unknowns(mended)
         or idle_operators(mended) > idle_operators(printed)

@@ -10,6 +10,7 @@ from stepcheck.documents.alarms.words import cue_words
 from stepcheck.documents.context import Statement, Study
 from stepcheck.meaning.names import unknowns
 from stepcheck.terms import (
+    ZERO,
     Apply,
     Cases,
     Declared,
@@ -49,6 +50,8 @@ def of_line(
     form = {
         "inline": not chain.displayed,
         "in a calculation": statement.is_equation(first - 1) or statement.is_equation(last),
+        "continues a chain": statement.is_equation(first - 1),
+        "side is zero": ZERO in children(line) and not statement.is_equation(first - 1),
         "qualified sign": chain.listed or any(sign.qualified for sign in chain.signs[first:last]),
         "boundary condition": is_boundary_condition(line),
         "sum of weights": _sums_of_weights(line.left) != _sums_of_weights(line.right),

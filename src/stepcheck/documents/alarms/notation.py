@@ -44,18 +44,22 @@ def of_notation(
     nodes, letters = list(subterms(line)), unknowns(line)
     abstract = study.abstract or statement.situation.abstract
     analytic = any(isinstance(node, Binder | Call | Divide) for node in nodes)
-    differentials = "d" in letters or any(isinstance(node, Differential) for node in nodes)
     measures = {node.measure for node in nodes if isinstance(node, Expectation)}
     return {
         "abstract algebra": bool(abstract and letters and not analytic),
         "vectors": "matrix" not in sorts and _has_vectors(study, statement, line),
-        "stochastic differentials": study.stochastic and differentials,
+        "stochastic differentials": is_stochastic(study, line),
         "guessed shapes": "matrix" in sorts,
         "guessed law": "random" in sorts or "brownian" in sorts,
         "second meaning": len(measures) > 1
         or count_gaps(line) > 1  # each run of dots may start at an index of its own
         or any(_has_second_meaning(node, line) for node in nodes),
     }
+
+
+def is_stochastic(study: Study, line: Relation) -> bool:
+    differentials = any(isinstance(node, Differential) for node in subterms(line))
+    return study.stochastic and (differentials or "d" in unknowns(line))
 
 
 def _has_vectors(study: Study, statement: Statement, line: Relation) -> bool:

@@ -77,5 +77,6 @@ def cue_words(situation: Situation) -> Features:
     return found | {
         "asking words": found["asking words"] or asked,
         "deriving words": cues.is_derived(situation),
+        "calculating words": cues.is_computed(situation),
         "supposing words": cues.is_supposed(situation),
     }

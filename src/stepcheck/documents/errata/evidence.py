@@ -159,6 +159,7 @@ def _has_unmatched_function(attempt: Attempt) -> bool:
         or any(marks[0] is None or stem in letters for stem, marks in derived_from(node.name))
         for node in names_in(attempt.claim.statement)
         if isinstance(node, Symbol | Indexed | Apply) and node.name in left ^ right
+        if node.name.partition("_")[0] not in attempt.meaning.random  # any law will do
     )
 
 

@@ -1,12 +1,12 @@
 """What a fix must make true, which one the author meant, and the erratum that carries it."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim, Judgement
 from stepcheck.documents.alarms import Comparison
+from stepcheck.documents.alarms.edits import is_contrived
 from stepcheck.documents.layout import Excerpt
 from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
@@ -34,7 +34,6 @@ PATIENCE = 4  # few links are suspects, so each may take this many time limits
 _LONGEST_MISCOPY = 8  # characters
 _CHEAPEST, _DEAREST = 1.0, 5.5  # of the edits that are searched for
 _INSERTING = 1.5  # an edit that is no everyday one writes new letters, which counts against it too
-_NEGATIVE_POWER = re.compile(r"\^\s*\{\s*-")
 
 
 @dataclass(frozen=True)
@@ -114,18 +113,23 @@ class Mender:
                 return fix.cost + 0.1 + 2 * is_result - link.concludes
             return fix.cost + 0.3 * (id(right) in self.leads_to)
 
-        natural = (fix for fix in fixes if not _is_foreign(fix, excerpt.text))
+        natural = (fix for fix in fixes if not is_contrived(fix, erratum.attempt.link))
         fix = min(
             (f for f in natural if id(side_of(f)) not in self.derived), key=cost, default=None
         )
         if fix is None:
             return erratum
         erratum = erratum.with_fix(excerpt, fix)
-        if side_of(fix) is left or erratum.echo:
-            return erratum
-        start = len(excerpt.text) - len(right.text)
-        carried = self._carried_on(right, fix.text[start:])
-        return replace(erratum, edits=() if carried is None else (*erratum.edits, *carried))
+        return erratum if erratum.echo else replace(erratum, edits=self.edits(link, fix))
+
+    def edits(self, link: Link, fix: Fix) -> tuple[Edit, ...]:
+        """Those of a fix, with any that later sides need; or none, if a link would then fail."""
+        left, right = (link.statement.sides[side] for side in (link.first, link.last))
+        own = _edits(link.excerpt, fix)
+        if fix.changes[0].span[0] <= len(left.text):
+            return () if id(left) in self.derived else own
+        carried = self._carried_on(right, fix.text[len(link.excerpt.text) - len(right.text) :])
+        return () if carried is None else (*own, *carried)
 
     def _carried_on(self, side: Excerpt, mended: str) -> tuple[Edit, ...] | None:
         """The edits to the later sides that carry the slip on, or None if one cannot be mended."""
@@ -144,12 +148,6 @@ class Mender:
 
 def _edits(excerpt: Excerpt, fix: Fix) -> tuple[Edit, ...]:
     return tuple(edit for change in fix.changes if (edit := excerpt.edit(*change)))
-
-
-def _is_foreign(fix: Fix, printed: str) -> bool:
-    """Whoever writes no negative powers did not mean `\\omega^{-1}` for `\\omega`."""
-    grown = fix.text.count("^") > printed.count("^") and _NEGATIVE_POWER.search(fix.text)
-    return bool(grown) and fix.kind is not Slip.INVERSE and not _NEGATIVE_POWER.search(printed)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from stepcheck.repairs import Slip
 from stepcheck.repairs.ito import restores_ito_term
 from stepcheck.terms import ZERO, Relation
 
+_ONE_TOKEN = (Slip.SIGN, Slip.NUMBER, Slip.EXPONENT, Slip.SYMBOL)
 # What the lines after it and the judge could yet add.
 BEST_CASE = {"later line needs the fix": 1}
 
@@ -45,9 +46,11 @@ def of_mending(
     return found | {
         "has premises": bool(used),
         "next row": is_next_row,
-        # By the ordinary rules, Itô's term looks like one too many.
-        "stochastic differentials": (not used or fix.kind is Slip.EXTRA_TERM)
-        and found.features.get("stochastic differentials", 0),
+        # A new model differs from the last by a term or a factor, and a pair stands together.
+        "miscopies a premise": bool(used)
+        and not (mending.work or is_next_row)
+        and fix.kind in _ONE_TOKEN
+        and fix.cost <= 2,
         "further premises": max(len(used) - 1, 0),
         "premise is cited": any(each.cited for each in used),
         "nearest premise": math.log2(min((each.distance for each in used), default=1)),
