@@ -14,7 +14,7 @@ from stepcheck.documents.alarms.comparison import Features
 from stepcheck.documents.alarms.measures import idle_operators, one_sided, size_of, unsigned
 from stepcheck.documents.alarms.notation import is_stochastic
 from stepcheck.documents.context import Statement, Study
-from stepcheck.meaning.names import is_name, unknowns
+from stepcheck.meaning.names import has_operator, is_name, unknowns
 from stepcheck.repairs import Fix, Slip
 from stepcheck.terms import (
     ZERO,
@@ -94,6 +94,7 @@ def of_edit(
         "mends an idle operator": idle_operators(mended) < idle_operators(printed),
         "matches a letter": bool(unmatched),
         "matches a lone term": whole_term and not _lone_terms(printed).isdisjoint(unmatched),
+        "term beside an operator": bool(unmatched) and whole_term and has_operator(printed),
         "restores a factor": bool(unmatched) and fix.kind is Slip.MISSING_FACTOR,
         # A value is put in from left to right, and does not turn back into a letter.
         "letter comes from nowhere": fix.kind is Slip.MISSING_FACTOR
@@ -130,6 +131,7 @@ def _undoes_notation(
         for each in (printed, mended)
     )
     moved = fix.kind is Slip.REACH and _applications(printed) != _applications(mended)
+    is_sum = any(isinstance(side, Add) for side in (printed.left, printed.right))
     is_called = re.search(r"[A-Za-z}']$", before) and re.match(r"[-+]\s*(\\left)?\(", after)
     return bool(
         # It takes an argument from its function, or changes the base of a logarithm.
@@ -139,7 +141,7 @@ def _undoes_notation(
         # How far a slash reaches is the author's habit.
         or (before.endswith("/") and after.startswith(("(", r"\left(")))
         # What is zero may be divided by anything, and an empty sum is zero.
-        or (fix.kind in (*_FACTORS, Slip.LIMIT) and ZERO in statement.terms)
+        or (fix.kind in (*_FACTORS, Slip.LIMIT) and ZERO in statement.terms and not is_sum)
         # It makes the line a special case, a sum of something constant, or circular.
         or (unknowns(printed.left) & unknowns(printed.right)) - unknowns(mended)
         or idle_operators(mended) > idle_operators(printed)

@@ -45,6 +45,7 @@ def of_line(
     mirrored = any(isinstance(a, Negate) for n in general for a in getattr(n, "arguments", ()))
     # Some words bear only on some lines.
     words["symmetry words"] *= bool(general and unknowns(line)) and (first == 0 or mirrored)
+    words["symmetry words"] *= "matrix" not in sorts  # there, it is a matrix that is symmetric
     words["modular words"] *= not unknowns(line)
     words["solving words"] *= bool(unknowns(line))
     form = {

@@ -48,6 +48,7 @@ def of_link(study: Study, link: Link, attempt: Attempt) -> alarms.Evidence:
     return alarms.of_line(study, statement, sides, tree, attempt.claim.assumptions) | {
         "plain arithmetic": figures and any(map(children, map(unsigned, children(tree)))),
         "worked example": worked and attempt.meaning.rounded and bool(figure_of(tree.right)),
+        "value of a known function": valued and all(each.parameters for each in definitions),
         "values put in": valued and not worked and bool(_numbered_letters(attempt)),
         "values of an example": varies and bool(_numbered_letters(attempt)),
         "old definition": age > 2 * _CLOSE,
