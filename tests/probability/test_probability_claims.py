@@ -72,6 +72,7 @@ ACCEPTED = [
     r"E[X_i X_j] = m^2 ;; X_i \overset{iid}{\sim} N(m, v)<< ;; i \ne j@@>>",
     r"p(x | y, z) = p(x | z) ;; x \perp y<< \mid z@@>>",
     r"P(A \cup B) = P(A) + P(B) ;; A <<\cap B = \emptyset@@\subset B>>",
+    r"E[X] = \sum_{x \in \mathcal{X}} x<<@@^2>> P(X = x) ;; X \sim Bin(2, p)",
 ]
 UNDECIDED = [
     r"E[X] = 0 ;; X \sim Cauchy(0, 1)",

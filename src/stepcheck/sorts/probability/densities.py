@@ -13,7 +13,7 @@ from itertools import combinations
 from stepcheck import terms
 from stepcheck.sorts.probability.distributions import Distribution
 from stepcheck.sorts.probability.expansion import OutOfReach, indicator, replaced
-from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.sorts.probability.samples import OPEN_END, is_open
 from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol, Term, compare
 
 _NAME = re.compile(r"(?P<letter>.+?)(?:_\{(?P<label>.*?)(?:, )?(?:(?P<count>\d+)\|\d+)?\})?")
@@ -110,13 +110,7 @@ class Densities:
             node.variable in terms.free_symbols(x) for f in found if f for x in (*f[1], *f[2])
         ):
             return False
-        is_region = isinstance(node.lower, Symbol) and node.lower.name.startswith(r"\inf")
-        if (
-            node.lower is None
-            or is_region
-            or node.upper == OPEN_END
-            or (node.lower, node.upper) == _WHOLE_LINE
-        ):
+        if node.lower is None or is_open(node) or (node.lower, node.upper) == _WHOLE_LINE:
             return True
         raise OutOfReach("whether a sum or an integral takes in all values is not known")
 

@@ -35,20 +35,23 @@ def doubt_of(statement: Term, facts: Sequence[Term], model: Model) -> str:
             return f"the law of ${to_latex(variable)}$ is not among those known"
         if isinstance(variable, Indexed) and model.has(variable, "event"):
             return "how the events of a family are related is not given"
-    for node in terms.subterms(statement):
-        if isinstance(node, terms.Sum) and node.upper == OPEN_END and not model.mentioned(node):
-            return "the range of a sum is not given"
     for fact in facts:
         if any(terms.children(index) for x in model.members(fact) for index in x.indices):
             return "a recurrence between random variables is not solved"
+    for node in terms.subterms(statement):
+        is_value = isinstance(node, terms.Relation) and isinstance(node.right, Indexed)
+        if is_value and model.entry(terms.children(node)[0]) and not model.variables(terms.children(node)[1]):
+            return "whether a sequence lists all the values of a variable is not given"
     outside = terms.rewrite(statement, lambda n: terms.ZERO if isinstance(n, Expectation) else n)
     laws = [law.term for x in variables if (law := model.law(x))]
     inside = {getattr(n, "name", "") for p in (*means, *facts, *laws) for n in terms.subterms(p)}
     for node in terms.subterms(outside):
-        if isinstance(node, Symbol | Apply) and node.name not in inside and not model.entry(node):
+        if isinstance(node, Symbol | Apply | Indexed) and node.name not in inside and not model.entry(node):
             # As in `\sigma_X`, `\mathrm{Skew}(X)` or `E X`.
             named = any(map(model.mentioned, split(node.name)[1])) and not model.variables(node)
             called = isinstance(node, Apply) and any(map(model.variables, node.arguments))
+            # The `f(x)` or `p_i` beside an expectation may be its law.
+            called |= bool(means) and not (isinstance(node, Symbol) or model.variables(node))
             stray = _OPERATOR.fullmatch(node.name) and model.variables(outside)
             if named or called or stray:
                 return f"what ${node.name}$ stands for is not given"

@@ -21,7 +21,10 @@ def without_laws(term: Term, moments: Moments) -> Term:
     """With the operations on whole laws worked out, or named if the law is not known."""
 
     def change(node: Term) -> Term:
-        match node:
+        if isinstance(node, terms.Integral | terms.Sum):
+            with moments.facts.inside(node):
+                return terms.map_children(node, change)
+        match node := terms.map_children(node, change):
             case Operation(name, arguments) if name in ENTROPIES:
                 return _entropy(name, arguments, moments)
             case Operation("relative entropy", (first, second)):
@@ -35,7 +38,7 @@ def without_laws(term: Term, moments: Moments) -> Term:
                 return _distributed(left, _law(right, moments), moments)
         return node
 
-    return terms.rewrite(term, change)
+    return change(term)
 
 
 def _law(subject: Term, moments: Moments) -> Distribution:

@@ -15,7 +15,7 @@ from stepcheck.sorts.probability.equations import Equation, dynamics, has_differ
 from stepcheck.sorts.probability.expansion import OutOfReach, replaced, tidy, truth
 from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
 from stepcheck.sorts.probability.processes import with_paths
-from stepcheck.sorts.probability.samples import OPEN_END
+from stepcheck.sorts.probability.samples import OPEN_END, is_open
 from stepcheck.sorts.probability.vectors import has_vectors
 from stepcheck.terms import Apply, Declared, Expectation, Indexed, Operation, Symbol, Term
 
@@ -110,6 +110,8 @@ def _respelled(term: Term, model: Model) -> Term:
                 raise OutOfReach(f"how ${node.name}$ is related to ${stem}$ is not given")
             if entry.index and indices:
                 return terms.named_member(Indexed(stem, indices))
+        if isinstance(node, terms.Sum | terms.Integral) and (is_open(node) or node.upper is None):
+            return _over_the_support(node, model)
         if isinstance(node, Operation) and node.name == "given":
             body, *conditions = node.arguments
             events = (Operation("occurs", (c,)) if model.has(c, "event") else c for c in conditions)
@@ -132,6 +134,24 @@ def _respelled(term: Term, model: Model) -> Term:
         return node
 
     return terms.rewrite(term, change)
+
+
+def _over_the_support(node: terms.Sum | terms.Integral, model: Model) -> Term:
+    """A sum over an unnamed range of `x`, beside `X = x` or `f_X(x)`, is over the values of `X`."""
+    for part in terms.subterms(node.body):
+        match part:
+            case terms.Relation("=", variable, value) | Operation("density", (variable, value)) if (
+                value == node.variable
+            ):
+                law = Distribution.of(variable) or model.law(variable)
+                if law and law.row.discrete == isinstance(node, terms.Sum):
+                    return replace(node, lower=law.ends[0], upper=law.ends[1])
+                if law or not isinstance(node, terms.Sum):
+                    raise OutOfReach("the range of a sum or an integral is not given")
+                return replace(node, upper=OPEN_END)
+    if node.upper is None or (model.members(node) and node.upper == OPEN_END):
+        return node
+    raise OutOfReach("the range of a sum or an integral is not given")
 
 
 def _is_path(term: Term, model: Model) -> bool:

@@ -38,6 +38,11 @@ _MOST_FACTORS = 4
 _Item = TypeVar("_Item")
 
 
+def is_open(node: Sum | terms.Integral) -> bool:
+    """Whether it names no range, or a set of which nothing is known."""
+    return isinstance(node.upper, Symbol) and node.upper.name.startswith((OPEN_END.name, r"\sup"))
+
+
 def meet(these: Variables, those: Variables) -> bool:
     """Whether they may share a variable, as `X_i` and `X_1` do."""
     running = {x.name for x in these | those if isinstance(x, Indexed)}
