@@ -73,6 +73,8 @@ def _is_subscript_derivative(
         )
     if node in uses.variables or not {*own, *uses.variables}.issuperset(slopes):
         return False
+    if Symbol(base) in uses.variables and base not in known:
+        return False  # beside `V(S,t)`, `S_t` is a value of its argument
     partial = len(own) > 1 or any(uses.slopes.get(base, {}).values()) or len(slopes) > 1
     under = (op for op in uses.operators if isinstance(op, Derivative) and op.partial)
     if any(op.variable in slopes and Symbol(base) in free_symbols(op.body) for op in under):

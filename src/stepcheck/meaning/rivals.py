@@ -21,6 +21,7 @@ from stepcheck.meaning.well_known import well_known
 from stepcheck.terms import (
     ONE,
     PI,
+    Add,
     Apply,
     Call,
     Derivative,
@@ -151,6 +152,8 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
         for notation, tree in readings[1:]:
             if _equates_calls(readings[0][1]) and not _equates_calls(tree):
                 continue  # `u(x,t) = U(x - ct)` is no product
+            if _feeds_itself(tree) and not _feeds_itself(readings[0][1]):
+                continue  # `r N (1 - N/K)` is one
             yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
     yield from well_known(posed, usual)
     sides = {side for fact in posed.context.assumptions for side in children(fact)}
@@ -163,6 +166,13 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
             f"${n}$ is a {'function' if n in now else 'factor'}" for n in sorted({*now} ^ {*before})
         ]
         yield posed.in_notation(notation), " and ".join(changes) or "its letters are read otherwise"
+
+
+def _feeds_itself(tree: Term) -> bool:
+    """Whether a function is taken at a sum that holds the function itself."""
+    calls = [node for node in subterms(tree) if isinstance(node, Apply) and node.arguments]
+    sums = [(f.name, {*subterms(f.arguments[0])}) for f in calls if type(f.arguments[0]) is Add]
+    return any(f.name == name and f in inside for name, inside in sums for f in calls)
 
 
 def _equates_calls(tree: Term) -> bool:
