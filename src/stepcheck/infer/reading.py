@@ -77,15 +77,16 @@ def posed(
 
 def _loose_derivative(problem: Problem) -> str:
     """A dotted or primed letter beside the plain one is no number of its own."""
-    letters = problem.symbols
-    for letter in by_name(x for x in letters if "dot{" in x.name or "'" in x.name):
-        spelling = spelling_of(letter.name)
-        has_slopes = any(any(f.orders) for s in problem.statements for f in applications(s))
+    others = (statement for statement in problem.statements if not is_plain(statement))
+    nodes = [node for statement in others for node in terms.subterms(statement)]
+    members = {node.name for node in nodes if isinstance(node, Indexed)}
+    letters = {letter.name for letter in problem.symbols}
+    has_slopes = any(isinstance(node, terms.Apply) and any(node.orders) for node in nodes)
+    for name in sorted(x for x in letters | members if "dot{" in x or "'" in x):
+        spelling = spelling_of(name)
         bare = replace(spelling, dots=0, primes=0)
-        members = (n for s in problem.statements for n in terms.subterms(s) if type(n) is Indexed)
-        is_dotted = spelling.dots and any(member.name == bare.family for member in members)
-        if is_dotted or (has_slopes and Symbol(bare.name) in letters):
-            return f"${letter.name}$ may be a derivative"
+        if (spelling.dots and bare.family in members) or (has_slopes and bare.name in letters):
+            return f"${name}$ may be a derivative"
     return ""
 
 

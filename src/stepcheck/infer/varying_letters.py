@@ -223,7 +223,8 @@ class _Taker:
                 continue
             if variable not in free_symbols(statement) or used >= fact.uses > frozenset():
                 continue
-            if definition(fact) and statement.left != variable and contains(body, statement.right):
+            is_formula = variable in free_symbols(statement.right) and statement.right != variable
+            if is_formula and contains(body, statement.right):
                 continue  # it was written out before
             shared = by_name(free_symbols(statement) & free_symbols(body) - self.variables)
             found = roots(gap(statement), shared[0]) if len(shared) == 1 else None
