@@ -6,6 +6,7 @@ integers, the axes, the numbers that the claim itself mentions, and each side of
 
 import cmath
 import itertools
+import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -74,11 +75,20 @@ class Points:
             else _REALS
             for each in self.letters
         }
+        pools |= {each: [ZERO, *_INTEGERS] for each in pools if each.name.startswith(COUNT_MARK)}
         return {each: self._admitted(each, pool) for each, pool in pools.items()}
 
     @cached_property
     def special(self) -> dict[Symbol, list[Term]]:
         return {each: self._admitted(each, [*self._special(each)]) for each in self.letters}
+
+    def rounded(self, letter: Symbol, value: Term) -> list[Term]:
+        """Short decimals near a real value."""
+        exact = terms.rational_value(value)
+        if exact is None or self.is_integer(letter):
+            return []
+        ways = itertools.product((10, 100, 1000), (math.floor, math.ceil))
+        return [as_term(Fraction(way(exact * scale), scale)) for scale, way in ways]
 
     def generic(self, spread: int = 1) -> Iterator[Point]:
         """Of about `2**spread` in size at most. The first ones go through the quadrants."""

@@ -126,7 +126,8 @@ class Search:
         self.operators.most_calls = self.operators.calls + _MOST_CALLS // 6
         for _ in range(1 if self.costly else 2):
             for letter in points.letters:
-                for value in points.small[letter][: 5 if self.costly else 25]:
+                rounded = () if self.costly else points.rounded(letter, failure.point[letter])
+                for value in (*points.small[letter][: 5 if self.costly else 25], *rounded):
                     if value == failure.point[letter]:
                         break
                     trial = self.test({**failure.point, letter: value})

@@ -9,10 +9,10 @@ from flint import acb, arb, ctx
 from stepcheck.latex import to_latex
 from stepcheck.sorts.complex.balls import Point
 from stepcheck.sorts.complex.calls import Unclear, Undefined
-from stepcheck.sorts.complex.formulas import UNIT, exp
+from stepcheck.sorts.complex.formulas import UNIT
 from stepcheck.sorts.complex.search import Search, Trial
 from stepcheck.sorts.evidence import Counterexample
-from stepcheck.terms import PI, Symbol, Term, as_term, free_symbols, operators, rewrite, substitute
+from stepcheck.terms import Symbol, Term, free_symbols, operators, rewrite, substitute
 
 _DIGITS, _MOST_DIGITS = 6, 60
 _LARGEST_DENOMINATOR = 4096
@@ -36,8 +36,8 @@ def described(search: Search, failure: Trial, samples: Mapping[Term, Term]) -> C
         if not letter.name.startswith("#"):
             with suppress(Undefined, Unclear):
                 number = search.value(point, value)
-                exact = _exactly(number, unit)
-                formula = exact or written(_on_the_circle(number) or _closed(value, point))
+                exact = _exactly(number, unit) or _with_pi(number, unit)
+                formula = exact or written(_closed(value, point))
                 short = exact or len(formula) <= _LONGEST_FORMULA
                 shown[letter.name] = formula if short else _number(number, _DIGITS, unit)
     shown |= {written(head): written(body) for head, body in samples.items()}
@@ -49,10 +49,14 @@ def _closed(term: Term, point: Point) -> Term:
     return substitute(substitute(term, point), point)
 
 
-def _on_the_circle(value: acb) -> Term | None:
+def _with_pi(value: acb, unit: str) -> str | None:
+    r"""`1 + 2\pi i` and `e^{2\pi i/3}`."""
     with ctx.workprec(200):
-        turns = _rational(value.arg() / arb.pi()) if _rational(abs(value)) == 1 else None
-    return None if turns is None else exp(as_term(turns) * PI * UNIT)
+        real, turns = _rational(value.real), _rational(value.imag / arb.pi())
+        angle = _rational(value.arg() / arb.pi()) if _rational(abs(value)) == 1 else None
+    if real is not None and turns is not None:
+        return _joined(str(real), str(turns), rf"\pi {unit}")
+    return None if angle is None else "e^{" + _joined("0", str(angle), rf"\pi {unit}") + "}"
 
 
 def _sides(failure: Trial, unit: str) -> tuple[str, str] | None:
