@@ -37,6 +37,7 @@ PROVED = [
     r"E[X] = \sum_y E[X | Y = y]<< P(Y = y)@@>> ;; X, Y = random",
     r"E[X^2] = v + m^<<2@@3>> ;; X = random ;; E[X] = m ;; \mathrm{Var}(X) = v",
     r"P(X \ge a) \le E[X]/a ;; X = random ;; a > 0<< ;; X \ge 0@@>>",
+    r"E[h(X) + 1] = E[h(X)] + <<1@@2>> ;; X = random",
     r"E[XY]^2 <<\le@@\ge>> E[X^2] E[Y^2] ;; X, Y = random",
     r"E[e^X] <<\ge@@\le>> e^{E[X]} ;; X = random",
     r"P(A|B) = \frac{P(B|A) P(<<A@@A^c>>)}{P(B)} ;; A, B = event",

@@ -11,6 +11,7 @@ _ENTROPIES = ("H", "h", r"\mathrm{H}", r"\mathrm{h}", r"\mathbb{H}", r"\mathcal{
 _INFORMATIONS = ("I", r"\mathrm{I}", r"\mathbb{I}", r"\mathcal{I}")
 _DIVERGENCES = ("D", r"\mathrm{D}", r"\mathbb{D}", r"\mathcal{D}", r"\mathrm{KL}", r"\mathbb{KL}")
 _FUNCTIONS = ("f", "p", "F", "S", "M", "G", r"\varphi", r"\phi")
+_MEANS = ("E", "V", "r", "v", "Var", "Cov", "var", "cov")  # the last letter, or the word
 STEMS = (*_ENTROPIES, *_INFORMATIONS, *_DIVERGENCES, *_FUNCTIONS)
 
 
@@ -26,7 +27,7 @@ def read_information(cursor: Cursor, name: Name, bar: int | None) -> Term | None
         return None if values[1:] else _function_of(stem, Symbol(label), values[0])
     if label or not mentions_random(cursor, cursor.index, cursor.closing_index(cursor.index)):
         return None
-    if stem not in _ENTROPIES + _INFORMATIONS:
+    if stem not in _ENTROPIES + _INFORMATIONS or _is_a_function(cursor, stem):
         return None
     groups: list[list[Term]] = [[]]
     closing = cursor.closing_index(cursor.index)
@@ -49,6 +50,25 @@ def read_information(cursor: Cursor, name: Name, bar: int | None) -> Term | None
     if len(groups) != 2:
         return None
     return _entropy(groups[0], given) - _entropy(groups[0], (*groups[1], *given))
+
+
+def _is_a_function(cursor: Cursor, stem: str) -> bool:
+    """The `h` of `E[h(X)]`, or of a formula that also has `h(y)`, is no entropy."""
+    tokens = cursor.tokens
+    if cursor.notation.functions.get(stem) or (cursor.informal and stem == "h"):
+        return True
+    means = [
+        (opening, closing)
+        for opening, closing in cursor.closings.items()
+        if tokens[opening].is_sign("(", "[")
+        if any(each.text in _MEANS for each in tokens[max(opening - 3, 0) : opening])
+    ]
+    calls = (at for at in range(1, len(tokens)) if tokens[at - 1].text + tokens[at].text == f"{stem}(")
+    return any(
+        not mentions_random(cursor, at, cursor.closing_index(at))
+        or any(opening < at < closing for opening, closing in means)
+        for at in calls
+    )
 
 
 def _entropy(variables: list[Term], given: tuple[Term, ...], kind: str = "entropy") -> Term:

@@ -60,6 +60,7 @@ class Moments:
         if not isinstance(term, Expectation):
             return term
         body, conditions = conditioned(term)
+        body = terms.rewrite(body, _without_zeros)
         if term.given:
             return self._given_the_past(body, filtration_time(term))
         return self._conditional(body, conditions) if conditions else self.mean(body)
@@ -265,6 +266,13 @@ class Moments:
         found = Apply(name, tuple(letters), (0,) * len(letters)) if letters else Symbol(name)
         self.unknowns[found] = value
         return found
+
+
+def _without_zeros(node: Term) -> Term:
+    """As in a covariance of centred variables."""
+    if not isinstance(node, terms.Add):
+        return node
+    return terms.total(part for part in node.terms if part != -ZERO)
 
 
 def _is_conditional(term: Term) -> bool:
