@@ -129,6 +129,8 @@ def _definitions_among(
         if _leads_to(new.value, new.key, [*found.values()]):
             continue  # simultaneous equations define nothing
         on_right = children(fact)[1] == new.name
+        if isinstance(new.name, Indexed) and _is_unsolved(new, stated, facts):
+            raise Meaningless(f"which letter of ${to_latex(fact)}$ varies is not given")
         idle = not any(new.name in subterms(part) for part in stated)
         if on_right and (idle or new.key in INVARIANTS) and any(map(has_differentials, stated)):
             continue
@@ -158,6 +160,19 @@ def _definitions_among(
     if variables or related or any(map(has_differentials, stated)):
         return found
     return {fact: each for fact, each in found.items() if not isinstance(each.name, Symbol)}
+
+
+def _is_unsolved(new: Definition, stated: Sequence[Term], facts: Sequence[Term]) -> bool:
+    """A formula for a sequence that nothing uses may be meant to give another of its members."""
+    slopes = {
+        node.variable for part in stated for node in subterms(part) if type(node) is Derivative
+    }
+    if slopes.isdisjoint(free_symbols(new.value)):
+        return False
+    others = [*stated, *(fact for fact in facts if new.value not in children(fact))]
+    used = {spelling_of(name).family for part in others for name in unknowns(part)}
+    members = {member.name for node in subterms(new.value) if (member := as_member(node))}
+    return not used & unknowns(new.name) and not used.isdisjoint(members)
 
 
 def _leads_to(value: Term, key: str, definitions: Sequence[Definition]) -> bool:

@@ -13,6 +13,7 @@ from stepcheck.latex import Notation
 from stepcheck.latex.name_parts import spelling_of
 from stepcheck.latex.usual_letters import VARIABLES
 from stepcheck.meaning.atoms import raise_order, write_out
+from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.marks import derivative_marks
@@ -97,7 +98,11 @@ def _cofactors(uses: Uses, found: dict[str, tuple[Symbol, ...]]) -> dict[str, tu
     bodies = (node.body for node in uses.operators if isinstance(node, Derivative))
     products = (n for body in bodies for n in subterms(body) if isinstance(n, Multiply | Divide))
     names = [{each.name for each in free_symbols(product)} for product in products]
-    return {
+    # One coordinate seldom moves alone.
+    moving = sorted(name for name in "xyz" if found.get(name) == (TIME,))
+    places = (*(node.body for node in uses.operators), *filter(is_constraint, uses.parts[1:]))
+    beside = {s.name for part in places for s in free_symbols(part)} if moving else set()
+    return dict.fromkeys(sorted(beside & {*"xyz"} - taken), (TIME,)) | {
         letter: found[min(own & found.keys())]
         for own in names
         for letter in sorted(own & usual)

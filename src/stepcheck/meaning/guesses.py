@@ -20,7 +20,7 @@ class Guess(Enum):
     INVARIANT = (
         "an equation is read as a constraint, and the letter that stands alone in it as constant"
     )
-    COFACTOR = "the other factor under the derivative varies too"
+    COFACTOR = "another letter under the derivative varies too"
     POINT = "the equation for the variable is read the other way, as a point or as a dependence"
 
     @property

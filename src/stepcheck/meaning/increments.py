@@ -1,5 +1,6 @@
 r"""`\Delta` and `\delta` before a letter: part of a name, a factor, or an operator."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ from stepcheck.latex.name_parts import spelling_of
 from stepcheck.terms import (
     Divide,
     Multiply,
+    Power,
     Symbol,
     Term,
     children,
@@ -16,6 +18,7 @@ from stepcheck.terms import (
     subterms,
 )
 
+_WORD = re.compile(r"\\mathrm\{(?!const)[a-z]{2,6}\}")
 _DIFFERENCE, _VARIATION = Symbol(r"\Delta"), Symbol(r"\delta")
 
 
@@ -57,6 +60,16 @@ def unread_increments(statement: Term, equations: Sequence[Term]) -> Iterator[st
         marked = sign == _DIFFERENCE or sign.name.startswith("D_")
         if is_slope or (derived and (marked or (sign == _VARIATION and throughout))):
             yield sign.name
+
+
+def unread_functions(statement: Term) -> Iterator[str]:
+    r"""An upright word before a letter, as in `\mathrm{tg}\,x`, which was read as a factor."""
+    for node in (node for node in subterms(statement) if isinstance(node, Multiply)):
+        for before, after in pairwise(node.factors):
+            word = before.base if isinstance(before, Power) else before
+            is_unit = any(each.name.startswith(r"\mathrm") for each in free_symbols(after))
+            if isinstance(word, Symbol) and _WORD.fullmatch(word.name) and not is_unit:
+                yield word.name
 
 
 def _operands(sign: Symbol, term: Term) -> list[Term]:

@@ -10,7 +10,7 @@ from stepcheck.latex.name_parts import indices_of, spelling_of
 from stepcheck.latex.usual_letters import INDICES, NUMBER_FAMILIES
 from stepcheck.meaning.constraints import is_constraint
 from stepcheck.meaning.differentials import as_slopes, has_differentials
-from stepcheck.meaning.increments import unread_increments
+from stepcheck.meaning.increments import unread_functions, unread_increments
 from stepcheck.meaning.names import operator_variables, unknowns
 from stepcheck.meaning.spellings import derived_from, is_by_subscript, is_usual_constant, letters_of
 from stepcheck.meaning.understanding import Understanding
@@ -40,6 +40,9 @@ def loose_ends(reading: Understanding, facts: Sequence[Term]) -> Iterator[str]:
         yield f"an equation ties the variables of ${name}$, and which are its own is not given"
     for sign in unread_increments(reading.printed, equations):
         yield f"${sign}$ may be an operator, and no factor"
+    for word in unread_functions(reading.printed):
+        if not any(word in unknowns(fact) for fact in facts):
+            yield f"${word}$ may be a function, and no factor"
     if equations and all(map(_is_area_element, children(reading.printed))):
         yield "a product of differentials may be an element of area"
     ordinary = not (

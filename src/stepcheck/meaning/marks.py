@@ -88,6 +88,8 @@ def _is_second_point(uses: Uses, node: Named, base: str) -> bool:
     dependent = base in uses.slopes or base in uses.calls
     slopes = [each for each in uses.operators if isinstance(each, Derivative)]
     total = {each.variable for each in slopes if not each.partial}
+    if base in DEPENDENT and uses.has_second_derivative(base):
+        return False
     if base in DEPENDENT and total - {node, Symbol(base)} and node not in total:
         return False  # the `y'` of the Euler-Lagrange equation
     return node in places or (Symbol(base) in places and not dependent)

@@ -49,7 +49,7 @@ class Steps(NamedTuple):
 
 def stepped(stated: Sequence[Term], facts: Sequence[Term]) -> Steps:
     """The facts, with the instances of a recurrence in its place wherever those say enough."""
-    recurrences = [fact for fact in facts if _is_recurrence(fact)]
+    recurrences = [fact for fact in facts if _is_recurrence(fact) or _is_in_loop(fact, facts)]
     others = [fact for fact in facts if fact not in recurrences]
     families = {member.family for fact in recurrences for member in _members(fact)}
     named = [each for part in stated for each in _members(part)]
@@ -110,6 +110,24 @@ def _is_recurrence(fact: Term) -> bool:
     )
     shifts = len({each.offset for each in own}) > 1
     return shifts and len(letters) == 1 and None not in letters and not explicit
+
+
+def _is_in_loop(fact: Term, facts: Sequence[Term]) -> bool:
+    """As both `h_t = f(a_t)` and `a_t = w h_{t-1}` are, which make one recurrence together."""
+    links = [
+        (each, own[0].family, {member.family for member in _members(each.right)})
+        for each in facts
+        if is_constraint(each) and isinstance(each.left, Symbol)
+        if (own := _members(each.left)) and own[0].letter
+    ]
+    for _, family, sources in (link for link in links if link[0] is fact):
+        reached = sources - {family}
+        for _ in links:
+            reached = reached.union(
+                *(more for _, name, more in links if name in reached - {family})
+            )
+        return family in reached
+    return False
 
 
 def _members(term: Term) -> list[_Member]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeGuard
 from zlib import crc32
 
 from stepcheck.latex.name_parts import as_member, indices_of, spelling_of
@@ -12,6 +13,7 @@ from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.spellings import (
     EVERY_INDEX,
     Named,
+    derived_from,
     in_family,
     instantiate,
     letters_of,
@@ -213,13 +215,18 @@ def with_paths(parts: Sequence[Term], stated: int, guesses: Guesses) -> list[Ter
     taken = {node.name for node in nodes if isinstance(node, Named)}
 
     def change(node: Term) -> Term:
-        path = _as_path(node) if isinstance(node, Symbol | Apply) else None
+        named = Symbol(with_indices(node.name, node.indices)) if _is_rate(node) else node
+        path = _as_path(named) if isinstance(named, Symbol | Apply) else None
         if path is None or _family(path) not in varying:
             return node
         name = rf"{path.name}_{{{EVERY_INDEX}}}" if path.name in taken else path.name
         return replace(path, name=name, span=node.span)
 
     return [rewrite(part, change) for part in parts]
+
+
+def _is_rate(node: Term) -> TypeGuard[Indexed]:
+    return isinstance(node, Indexed) and bool(derived_from(node.name))
 
 
 def has_paths(statement: Term) -> bool:

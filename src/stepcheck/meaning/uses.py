@@ -10,7 +10,7 @@ from stepcheck.meaning.constraints import holds_constant
 from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.guesses import Guess, Guesses
 from stepcheck.meaning.names import unknowns
-from stepcheck.meaning.spellings import Named, derived_from
+from stepcheck.meaning.spellings import TIME, Named, derived_from
 from stepcheck.terms import (
     Apply,
     Binder,
@@ -63,11 +63,20 @@ class Uses:
             return None
         if letter in variables or letter.name in self.notation.plain:
             return None
+        if self.has_second_derivative(node.variable.name) and node.variable.name in dict(
+            derived_from(letter.name)
+        ):
+            return None
         above, below = body.span, node.variable.span
         in_numerator = above < below if above and below else letter is body
         if not in_numerator and not self.guesses.takes(Guess.DEPENDENT):
             return None
         return replace(spelling_of(letter.name), dots=0).name
+
+    def has_second_derivative(self, name: str) -> bool:
+        """Whether the letter has two primes or dots somewhere, which no second point has."""
+        marks = (mark for each in self.names for mark in derived_from(each.name))
+        return any(base == name and {*by} <= {None, TIME} and len(by) > 1 for base, by in marks)
 
     def _note_held_letters(self) -> None:
         r"""`(\partial P/\partial T)_V` takes `P` as a function of `T` and `V`."""

@@ -40,13 +40,21 @@ def doubt_of(statement: Term, facts: Sequence[Term], model: Model) -> str:
             return "a recurrence between random variables is not solved"
     for node in terms.subterms(statement):
         is_value = isinstance(node, terms.Relation) and isinstance(node.right, Indexed)
-        if is_value and model.entry(terms.children(node)[0]) and not model.variables(terms.children(node)[1]):
+        if (
+            is_value
+            and model.entry(terms.children(node)[0])
+            and not model.variables(terms.children(node)[1])
+        ):
             return "whether a sequence lists all the values of a variable is not given"
     outside = terms.rewrite(statement, lambda n: terms.ZERO if isinstance(n, Expectation) else n)
     laws = [law.term for x in variables if (law := model.law(x))]
     inside = {getattr(n, "name", "") for p in (*means, *facts, *laws) for n in terms.subterms(p)}
     for node in terms.subterms(outside):
-        if isinstance(node, Symbol | Apply | Indexed) and node.name not in inside and not model.entry(node):
+        if (
+            isinstance(node, Symbol | Apply | Indexed)
+            and node.name not in inside
+            and not model.entry(node)
+        ):
             # As in `\sigma_X`, `\mathrm{Skew}(X)` or `E X`.
             named = any(map(model.mentioned, split(node.name)[1])) and not model.variables(node)
             called = isinstance(node, Apply) and any(map(model.variables, node.arguments))
