@@ -63,7 +63,9 @@ def _is_a_function(cursor: Cursor, stem: str) -> bool:
         if tokens[opening].is_sign("(", "[")
         if any(each.text in _MEANS for each in tokens[max(opening - 3, 0) : opening])
     ]
-    calls = (at for at in range(1, len(tokens)) if tokens[at - 1].text + tokens[at].text == f"{stem}(")
+    calls = (
+        at for at in range(1, len(tokens)) if tokens[at - 1].text + tokens[at].text == f"{stem}("
+    )
     return any(
         not mentions_random(cursor, at, cursor.closing_index(at))
         or any(opening < at < closing for opening, closing in means)

@@ -28,18 +28,20 @@ from stepcheck.terms import (
 class Facts:
     """`needs` are the conditions under which the expectations exist, and the claim is meant."""
 
-    def __init__(self, stated: Iterable[Term]) -> None:
+    def __init__(self, stated: Iterable[Term], taken: Iterable[str] = ()) -> None:
         self.stated = tuple(stated)
         self.needs: dict[Term, None] = {}
         self.random: set[Term] = set()
         self.bound: list[Symbol] = []
         self._ranges: list[Term] = []
         self._answers: dict[Claim, bool] = {}
-        self._count = 0
+        self._taken = set(taken)
 
     def fresh(self, stem: str) -> Symbol:
-        self._count += 1
-        return Symbol(f"{stem}^{{[{self._count}]}}")
+        names = (stem, *(f"{stem}^{{[{count}]}}" for count in range(1, len(self._taken) + 2)))
+        name = next(each for each in names if each not in self._taken)
+        self._taken.add(name)
+        return Symbol(name)
 
     def _about(self, term: Term) -> tuple[Term, ...]:
         facts, letters = [*self.stated, *self.needs, *self._ranges], free_symbols(term)

@@ -34,7 +34,7 @@ def lowered(problem: Problem) -> Lowering:
     variables = sorted(model.mentioned(*problem.parts), key=repr)
     variables += model.ancestors(variables)
     supports = [c for x in variables if (law := model.law(x)) for c in law.support(x)]
-    facts = Facts([*filter(is_real, problem.facts), *supports])
+    facts = Facts([*filter(is_real, problem.facts), *supports], _names(problem))
     facts.random.update(variables)
     solver = Solver(problem.equations, model, facts, _origin(problem, facts))
     moments = Moments(model, facts, solver)
@@ -59,6 +59,18 @@ def lowered(problem: Problem) -> Lowering:
             raise OutOfReach(f"${to_latex(node)}$ is not known")
     remark = "where " + ", ".join(needs) if needs else ""
     return Lowering(claim, exact and not moments.unknowns, remark, moments)
+
+
+def _names(problem: Problem) -> set[str]:
+    model = problem.model
+    laws = (entry.law.term for entry in model.entries.values() if entry.law)
+    dynamics = (
+        t for each in problem.equations.values() for t in (each.drift, *each.noises.values())
+    )
+    parts = (*problem.parts, *laws, *dynamics, *model.covariances.values(), *problem.others)
+    nodes = (node for part in parts for node in terms.subterms(part))
+    # The rows and the equations have letters of their own.
+    return {getattr(node, "name", "") for node in nodes} | {*model.entries, *model.brownian, *"xtk"}
 
 
 def is_real(fact: Term) -> bool:
