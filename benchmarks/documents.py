@@ -2,7 +2,8 @@
 
     python benchmarks/documents.py [--links 300] [--jobs 2]
 
-The paper has definitions, algebra, calculus, sums, figures and equations that are no identities.
+The paper has definitions, algebra, calculus, sums, figures, equations that are no identities, and
+lines that follow from others.
 One section in ten holds a slip. The time is that of the whole command, start-up included.
 """
 
@@ -31,9 +32,13 @@ With $$f(x) = e^{$a x} \sin x$$ the slope is $$f'(x) = e^{$a x} ($a \sin x + \co
 For a positive integer $$n$$,
 \[ \sum_{k=1}^n ($a k + $b) = \frac{$a n (n + 1)}{2} + $b n . \]
 We solve $$x^2 - $a x + $b = 0$$, and note that $$\frac{$a}{7} \approx $figure$$ and
-$$\ln(\sigma^{$a} e^{$b}) = $a \ln \sigma + $b$$.
+$$\ln(\sigma^{$a} e^{$b}) = $a \ln \sigma + $b$$. The two balances are
+\begin{equation} m g - F_{$number} = $a m w_{$number} \end{equation}
+\begin{equation} F_{$number} R^2 = $b J w_{$number} \end{equation}
+Eliminating the force gives
+\begin{equation} w_{$number} = \frac{m g R^2}{$a m R^2 + $b J} . \end{equation}
 """)
-LINKS_A_SECTION = 13
+LINKS_A_SECTION = 16
 
 
 def paper(links: int) -> tuple[str, int]:

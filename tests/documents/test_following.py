@@ -22,6 +22,8 @@ FOLLOWS = {
     r" = \max_c \left( U(c) + b W(r (a - c)) - c «+¦-» j c \right) \]",
     "first-order condition in words": r"Profit is \[ \Pi = a q - b q^2 - c q^3 - k q. \]"
     r" The first-order condition gives \[ a - k = 2 b q + «2¦3» c q^2. \]",
+    "known at its date": r"\[ E_t \left( a w_t m_t - \frac{b}{1 - l_t} \right) = 0 \] The expected"
+    r" value is known, which gives \[ w_t m_t = \frac{b}{a (1 «+¦-» l_t)}. \]",
     "where clause": r"\[ A = (x + y)^2 - z^2 \] Hence \[ A = u^2 «+¦-» z^2, \] where $u = x + y$.",
     "solution with its condition": r"The level $y(t)$ obeys \[ y'(t) = k (m - y(t)) \] with"
     r" $y(0) = 0$. Integrating gives \[ y(t) = m (1 «+¦-» e^{-k t}). \]",

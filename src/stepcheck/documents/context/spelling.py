@@ -18,6 +18,8 @@ _POWER_BEFORE_ARGUMENT = re.compile(
     r"(?<![A-Za-z\\_^])([abcp-z])(\^(?:[2-9]|\{[2-9]\}))"
     rf"((?:\\!|\s)*(?:\\left)?\(\s*{_LETTER}\s*(?:\\right)?\))(?!\s*\^)"
 )
+# `[A]_0^{1-n}` is a power of a concentration: no upper limit of an evaluation looks like that.
+_POWER_OF_CONCENTRATION = re.compile(r"\[[A-Z]\w{0,3}\]_0(?=\^\{\d?-[a-z\d]\})")
 _EVENT = re.compile(r"(?<=[a-z]\()\s*([A-Z])\s*=(?=[^(),|=]+\))")
 _UNNAMED_LIMIT = re.compile(r"(?:\]|\||\\[r]?vert|\\rbrack|\\right\s*\))\s*(?=[_^])")
 _DIFFERENTIAL = re.compile(
@@ -33,6 +35,7 @@ def respell(sides: Sequence[Excerpt]) -> list[Excerpt]:
         side = _trimmed(side).replaced(_ROW_JOINT, lambda _: " ")
         side = side.replaced(_IDLE_BRACES, partial(_unbraced, side))
         side = side.replaced(_POWER_BEFORE_ARGUMENT, partial(_with_power_last, side))
+        side = side.replaced(_POWER_OF_CONCENTRATION, partial(_bracketed, side))
         if one_variable:
             side = side.replaced(_EVENT, lambda _: "")
         respelled.append(_with_variables(side, variables))
@@ -48,6 +51,10 @@ def _unbraced(side: Excerpt, found: re.Match[str]) -> Excerpt:
 
 def _with_power_last(side: Excerpt, found: re.Match[str]) -> Excerpt:
     return Excerpt.joined(side[slice(*found.span(group))] for group in (1, 3, 2))
+
+
+def _bracketed(side: Excerpt, found: re.Match[str]) -> Excerpt:
+    return Excerpt.joined(("{", side[slice(*found.span())], "}"))
 
 
 def _trimmed(side: Excerpt) -> Excerpt:

@@ -33,6 +33,8 @@ Mended: TypeAlias = Mapping[Side, str]
 _IMPLIES = re.compile(
     r"\\(?:[Ll]ong)?(?:[Rr]ightarrow|[Ll]eftrightarrow)|\\implies|\\iff|\\therefore|[⇒⟹⇔]"
 )
+# In a derivation, `\ln a b/c` is nearly always the logarithm of a ratio.
+_LOG_OF_RATIO = re.compile(r"\\l(?:n|og)\s+(?!\\left|\\frac)[\w\\{} ]+/(?!\s*\\l(?:n|og)|\s*\d)")
 _LONGEST_GAP = 32  # characters between an arrow and what it leads to
 _MOST_OF_CHAIN = 3
 
@@ -60,9 +62,11 @@ class Equation:
         return Excerpt.joined((sides[self.first], " = ", sides[self.last]))
 
     def line(self, mended: Mended) -> Line:
-        texts = (mended.get(side) or self.statement.sides[side[1]].text for side in self.sides)
-        notations = (replace(each, opaque=True) for each in self.statement.notations)
-        return Line(" = ".join(texts), tuple(notations))
+        text = " = ".join(mended.get(s) or self.statement.sides[s[1]].text for s in self.sides)
+        notations = [replace(each, opaque=True) for each in self.statement.notations]
+        if _LOG_OF_RATIO.search(text):
+            notations.insert(0, replace(notations[0], wide_operators=True))
+        return Line(text, tuple(notations))
 
     @cached_property
     def names(self) -> frozenset[str]:

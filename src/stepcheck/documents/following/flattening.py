@@ -6,6 +6,7 @@ linear and nothing more. So two long lines agree exactly when their changed part
 an operator. Spans are kept, for the search for a slip.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -33,9 +34,11 @@ from stepcheck.terms import (
     map_children,
     rational_value,
     substitute,
+    subterms,
 )
 
 STEPS = ("sign", "floor", "ceil", "heaviside")  # too flat to be tested at two points
+_LATER = re.compile(r"\+|^[sTu]$|\\tau")
 _MOST_NODES = 2500
 _LONGEST_SUM = 12
 _INFINITY = Symbol(r"\infty")
@@ -103,6 +106,8 @@ class _Flattener:
 
     def _flat(self, term: Term, place: _Place) -> Term:
         match term:
+            case Apply("E_{t}", (body,), (0,)):
+                return self._mean(terms.Expectation(body, given="t"), place)
             case Symbol() | Apply():
                 return self._named(term, place)
             case terms.Constant("infinity"):
@@ -213,9 +218,20 @@ class _Flattener:
         return (upper - lower - weight) * first + weight * second
 
     def _mean(self, node: terms.Expectation, place: _Place) -> Term:
-        self.remarks.add("with expectations taken over two outcomes")
+        names = unknowns(node.body)
+        dated = {name for name in names if "t" in subscript_letters(name)}
         flattener = self
-        if unknowns(node.body) <= self.variation.steady:
+        if "t" in (node.given, node.measure) and dated and names.isdisjoint(self.variation.own):
+            # In discrete time, all is known at t but what has another date, such as t + 1.
+            later = {n for n in names if _LATER.search(spelling_of(n).subscript)}
+            is_discrete = not any(isinstance(n, terms.Differential) for n in subterms(node))
+            if is_discrete and not later:
+                self.remarks.add("taking what is dated t to be known at t")
+                return self.flat(node.body, place)
+            if is_discrete:
+                flattener = _Flattener(replace(self.variation, steady=names - later))
+        self.remarks.add("with expectations taken over two outcomes")
+        if flattener is self and unknowns(node.body) <= self.variation.steady:
             flattener = _Flattener(replace(self.variation, steady=frozenset()))
         first, second = (flattener.flat(node.body, replace(place, outcome=w)) for w in "ab")
         weight = Symbol(f"P^{{{node.measure}}}_{{{node.given}}}|")
