@@ -78,6 +78,7 @@ def test_premises_define_matrices():
         (r"\det(A^2 + I) \ne 0", [SQUARE, "A = A^T"], "special matrices"),
         (r"\operatorname{tr}(A)^2 \le 20 \operatorname{tr}(A^T A)", [SQUARE], "large matrices"),
         (r"\operatorname{tr} A = A_1 + A_2", [SQUARE], "a part of"),
+        (r"I \, x^T x + I = x^T x + 1", [VECTORS], "need not be 1"),
         (r"\int_0^1 tA \, dt = A", [SQUARE], "not worked out"),
     ],
 )

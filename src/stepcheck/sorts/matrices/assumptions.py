@@ -25,6 +25,7 @@ def assume(problem: Problem, fact: Term, formula: Formula) -> None:
     if formula not in problem.built_in and any(problem.letters_in(i) - summed for i in indices):
         problem.doubt = "what is assumed of a sequence was used for one member only"
     is_plain = not any(isinstance(node, Apply | terms.Operation) for node in terms.subterms(fact))
+    is_plain &= all(each.name in problem.letters for each in terms.free_symbols(fact))
     if is_plain and all(problem.is_number(p) and p.op is not Op.SIZE for p in parts):
         problem.real_facts.append(fact)
     problem.facts.append(formula)

@@ -62,7 +62,8 @@ class Gauge:
         kept = dict(sizes.bound), dict(sizes.resolved), list(sizes.waiting), dict(self._at.known)
         drawn = dict(point.values), dict(point.counts)
         try:
-            with precision(BITS), suppress(ShapeError, Unsupported, NoValue, KeyError):
+            # An edit may bring in a size that the point lacks, or one that FLINT finds not to fit.
+            with precision(BITS), suppress(ShapeError, Unsupported, NoValue, KeyError, ValueError):
                 formula = restated(statement)
                 if sizes.waiting != kept[2]:
                     return False

@@ -92,6 +92,7 @@ class _Poser:
         declarations = [each for each in declarations if isinstance(each.subject, Named)]
         declarations, stated = with_positions(self.build, declarations, stated)
         self.statement, *self.facts = stated
+        self.is_restated = False
         self.is_rewritten = self.statement is not claim.statement
         self.letters = Letters(self.build, declarations, stated, reading.numbers, columns)
         nodes = [node for fact in self.facts for node in terms.subterms(fact)]
@@ -144,6 +145,9 @@ class _Poser:
             assume(problem, fact, formula)
         self._differentiate(problem, orders, needed)
         self._settle_loose_sizes(problem)
+        for part, source in self.build.sources.items():
+            if source == Symbol("I") and part.op is Op.IDENTITY and problem.is_number(part):
+                raise Unsupported("$I$ stands for a number here, which need not be 1")
         problem.doubt = problem.doubt or self.doubt or self.shape.opaque
         problem.doubt = problem.doubt or self._doubt_of_parts(problem)
         problem.doubt = problem.doubt or self._doubt_of_functions([*orders.values()], needed)
@@ -151,7 +155,8 @@ class _Poser:
 
     def _restated(self, statement: Term) -> Formula:
         """What it shares with the first statement keeps its expression, and so its value."""
-        if not self.shape.reusable:
+        if not self.is_restated:
+            self.is_restated = True
             self.shape.reusable = {
                 term: part
                 for part, term in self.build.sources.items()
