@@ -12,6 +12,7 @@ SLIPS = [
     r"Let $X \sim \mathrm{Exp}(\lambda)$. Then $$E[X^2] = \frac{<<2@@3>>}{\lambda^2}.$$",
     r"Let $X \sim \mathrm{Exp}(\theta)$. Then $$\mathbb{E}[X^2] = <<2@@3>>\theta^2.$$",
     r"For $X \sim N(\mu, \sigma)$, we find $$E[X^2] = \mu^2 <<+@@->> \sigma^2.$$",
+    r"Let $X \sim N(\mu, \tau)$. Then $$E[X^2] = \mu^2 <<+@@->> \frac{1}{\tau}.$$",
     r"For $X \sim N(m, s^2)$ we get $$\mathbb{E}[e^{iuX}] = e^{ium <<-@@+>> s^2 u^2/2}.$$",
     r"Suppose $X$ is normal with mean $m$ and variance $v$. Then $$E[e^X] = e^{m <<+@@->> v/2}.$$",
     r"Let $X$ and $Y$ be independent random variables. Then"
@@ -27,6 +28,8 @@ SLIPS = [
     r" $$d\ln S_t = <<(\mu - \sigma^2/2)@@\mu>>\,dt + \sigma\,dW_t.$$",
 ]
 OPEN = [
+    r"Since $Y$ is a function of $X$, the entropy is $$H(X,Y) = H(X) + H(Y|X) = H(X).$$",
+    r"Let $X \sim \mathrm{Exp}(1)$. Next, $X$ has density $2x$, so $$E[X] = \int_0^1 2x^2 dx.$$",
     r"The random $X$ and $Y$ have nothing to do with each other, so"
     r" $$\mathrm{Var}(X + Y) = \mathrm{Var}(X) + \mathrm{Var}(Y).$$",
     r"The model is a Markov chain, so $$p(x, y, z) = p(x) p(y \mid x) p(z \mid y).$$",

@@ -53,6 +53,8 @@ INDEPENDENT_MEMBERS = Operation("independent members", ())
 UNKNOWN_LAW = Operation("unknown law", ())
 # The text may leave out conventions and independence, so a refutation must not rest on them.
 LOOSE = Operation("loosely", ())
+# Words give the variables some property that was not understood.
+QUALIFIED = Declared(Symbol(r"\ldots"), "random", (Operation("qualified", ()),))
 SAMPLE_MEAN = Operation("sample mean", ())
 DENSITY = Operation("densities", ())
 

@@ -15,7 +15,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.declarations import declared
 from stepcheck.meaning.definitions import unplaced
 from stepcheck.meaning.differentials import has_differentials
-from stepcheck.meaning.laws_guessed import has_moments
+from stepcheck.meaning.laws_guessed import has_chance, has_moments
 from stepcheck.meaning.letters import uses_in
 from stepcheck.meaning.regions import counters
 from stepcheck.meaning.spellings import Named, spelling_of
@@ -66,6 +66,12 @@ _WITH_PARAMETERS = re.compile(
     r"(?P<second> and (?:variance|standard deviation) \$)?$"
 )
 _INDEPENDENT = re.compile(r"(?<!not )(?<!linearly )\bindependent\b|\bi\.? ?i\.? ?d\b|random sample")
+_PROPERTY = re.compile(
+    r"\b(?:mean[- ]zero|zero[- ]mean|cent(?:e?red|ered)|unbiased|unit variance|identically|disjoint"
+    r"|exclusive|function of|determin\w+|symmetric|flat|uniform|martingale|stationary|exchangeable"
+    r"|subset|implies|constant|null|with mean|has mean|indicator|binary|reversible)\b"
+)
+_OTHER_LAW = re.compile(r" (?:has|have|with)(?: \w+){0,2} (?:density|distribution|law|p[dm]f|mass)")
 _IDENTICAL = re.compile(r"identically|\bi\.? ?i\.? ?d\b|random sample")
 _OPERATOR = re.compile(
     r"[EPV]\}*\s*(?:[\[(_^|]|\\left|\\[bB]ig)|[Vv]ar|[Cc]o[vr]|Pr|KL|[HhI]\}?\(|\\int|[fFM]_"
@@ -171,6 +177,8 @@ class Laws:
         variables = (node.variable.name for node in subterms(link) if isinstance(node, Integral))
         facts = self.about({*names, *(name for name in variables if "_" in name)}, here)
         facts += [Declared(_UNIT, "imaginary unit")] * _is_characteristic(link)
+        if _PROPERTY.search(f"{here.before} {here.sentence_after}") and has_chance(link, Context()):
+            facts.append(laws.QUALIFIED)
         return [fact for fact in facts if isinstance(fact, Declared) or has_moments(link)]
 
     def in_notations(
@@ -236,6 +244,9 @@ def _in_words(statement: Statement) -> Iterator[Declared]:
     if not isinstance(subject, Named):
         return
     before, after = situation.before[-80:], situation.after[:80]
+    if isinstance(subject, Symbol) and _OTHER_LAW.match(after):
+        yield Declared(Symbol(subject.name), "random", (laws.UNKNOWN_LAW,))
+        return
     for leading, following, sort, parameters in _DESCRIPTIONS:
         before_it = leading.search(before) and not before.endswith(
             ("with ", "on ", "distribution ")

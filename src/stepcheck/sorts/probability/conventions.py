@@ -18,6 +18,8 @@ _MOST_CONVENTIONS = 3
 
 def escape(problem: Problem, *, look: bool = True) -> str:
     """Why a failure is no refutation, if there is a reason. Without `look`, why it may be none."""
+    if problem.loose and problem.qualified:
+        return "it may rest on a property that is stated in words"
     for when, rival, independent in _rivals(problem):
         if not look or not _fails(rival, independent):
             return f"it fails as usually read, but may hold if {when}"

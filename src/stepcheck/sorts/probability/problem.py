@@ -33,6 +33,7 @@ class Problem:
     others: tuple[Declared, ...] = ()  # of other sorts
     equations: dict[str, Equation] = field(default_factory=dict)
     loose: bool = False
+    qualified: bool = False  # by words that give its variables some further property
     of_vectors: bool = False
     doubt: str = ""
     rivals: tuple[Term, ...] = ()
@@ -60,7 +61,9 @@ def problem_of(claim: Claim) -> Problem:
     statement, rivals = proportional(claim.statement, densities.letters)
     facts = [f for f in stated if not isinstance(f, Declared) and not has_differentials(f)]
     statement, *facts = map(densities.written, (statement, *facts))
-    declarations = [f for f in declarations if marks[f].isdisjoint(("densities", "sample mean"))]
+    declarations = [
+        f for f in declarations if marks[f].isdisjoint(("densities", "sample mean", "qualified"))
+    ]
     model = model_of(densities.declarations(declarations), (statement, *facts))
     equations, correlations = dynamics(filter(has_differentials, stated), model.brownian)
     others = tuple(fact for fact in others if fact.sort != "matrix" or not densities.laws)
@@ -77,6 +80,7 @@ def problem_of(claim: Claim) -> Problem:
     problem = Problem(
         statement, tuple(facts), model, others, equations, loose, rivals=tuple(rivals)
     )
+    problem = replace(problem, qualified=any("qualified" in each for each in marks.values()))
     problem = _with_definitions(_with_sample_means(problem))
     problem = problem.rewritten(lambda part: _respelled(part, problem.model))
     problem = problem.rewritten(lambda part: with_paths(part, model.brownian, equations))
