@@ -65,7 +65,12 @@ def _on_the_text(request: Request, claims: Sequence[Claim]) -> Iterator[Proposal
             tree = read(text, request.notation)
             own = tuple(request.to_claims(tree))
             trivial = len({*sides_of(tree)}) < 2
-            if own and own != tuple(claims) and not trivial and all(map(sorts.screen, own)):
+            if (
+                own
+                and own != tuple(claims)
+                and not trivial
+                and all(sorts.screen(c) and in_numbers(c) for c in own)
+            ):
                 best, start = min(best, cost + 0.3), changes[0].span[0]
                 side = frozenset(at for at, (a, b) in enumerate(spans) if a <= start <= b)
                 yield Proposal(Fix(text, changes, kind, cost), own, side, True)
@@ -96,8 +101,9 @@ def _edits(text: str) -> Iterator[_Edit]:
         elif tokens[at + 1].text == "^" and tokens[at + 2].text in ("2", "c"):
             yield 1.6, Slip.EXPONENT, (Replacement((token.end, tokens[at + 2].end), ""),)
     for at, token in enumerate(tokens):
-        if token.text in ("p", "q") and tokens[at + 1].is_sign("(", "_"):
-            yield 1.6, Slip.FUNCTION, (Replacement((token.start, token.start), r"\log "),)
+        is_density = token.text in ("p", "q") and tokens[at + 1].is_sign("(", "_")
+        if is_density and at not in inside and any(t.is_sign(r"\log", r"\ln") for t in tokens):
+            yield 1.2, Slip.FUNCTION, (Replacement((token.start, token.start), r"\log "),)
     conditions = set()
     for opening, closing in brackets:
         bars = [t for t in tokens[opening + 1 : closing] if t.is_sign("|", r"\|")]

@@ -10,6 +10,7 @@ from stepcheck.sorts.probability.expansion import OutOfReach
 from stepcheck.sorts.probability.lowering import lowered
 from stepcheck.sorts.probability.problem import Problem, problem_of
 from stepcheck.sorts.probability.trials import RICH, trials
+from stepcheck.terms import Expectation, subterms
 
 
 def settled(claim: Claim, convention: int = 0) -> Claim | None:
@@ -31,6 +32,9 @@ def in_numbers(claim: Claim) -> list[Claim]:
     """Claims that hold if it does, and are unlikely to otherwise. None may be known."""
     with suppress(OutOfReach):
         problem = problem_of(claim)
+        means = (node for node in subterms(problem.statement) if isinstance(node, Expectation))
+        if not all(map(problem.model.mentioned, means)):
+            return []  # an edit that leaves nothing random explains nothing
         with suppress(OutOfReach):
             if found := _exact(problem):
                 return [found]

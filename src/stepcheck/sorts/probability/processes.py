@@ -125,7 +125,9 @@ def without_noise(term: Term, model: Model, facts: Facts) -> Term:
             for end in (node.upper, node.lower)
         ]
         rest = replace(node, body=tidy(terms.substitute(drift, {x: here})))
-        return minus(minus(ends[0], ends[1]), ZERO if rest.body == ZERO else rest)
+        is_steady = s not in terms.free_symbols(rest.body)
+        accrued = times(rest.body, minus(node.upper, node.lower)) if is_steady else rest
+        return minus(minus(ends[0], ends[1]), accrued)
 
     return terms.rewrite(term, change)
 

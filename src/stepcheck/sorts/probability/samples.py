@@ -60,7 +60,12 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
     repeated = [n for n in nodes if isinstance(n, Sum | Product) and model.variables(n) - given]
     if not repeated:
         return None
-    if counts := model.variables(repeated[0].upper) - given:
+    if counts := model.variables(repeated[0].upper - repeated[0].lower) - given:
+        if (
+            meet(counts, model.variables(repeated[0].body))
+            or counts == model.variables(written(monomial)) - given
+        ):
+            raise OutOfReach("a sum of random length has no closed form")
         return moments.mean(moments.mean(written(monomial), given | counts), given)
     first, (atom, power) = repeated[0], factors[0]
     if not factors[1:] and atom == first and isinstance(first, Sum) and power == ONE:
