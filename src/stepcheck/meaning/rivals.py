@@ -25,6 +25,7 @@ from stepcheck.terms import (
     Apply,
     Call,
     Derivative,
+    Differential,
     E,
     Indexed,
     Relation,
@@ -154,6 +155,8 @@ def _other_posings(posed: Posed, usual: Understanding) -> Iterator[tuple[Posed, 
                 continue  # `u(x,t) = U(x - ct)` is no product
             if _feeds_itself(tree) and not _feeds_itself(readings[0][1]):
                 continue  # `r N (1 - N/K)` is one
+            if _differentials(tree) == 1 and not _differentials(readings[0][1]):
+                continue  # `c + d p` has no other differential to balance `dp`
             yield posed.in_notation(notation), f"read as ${to_latex(tree)}$"
     yield from well_known(posed, usual)
     sides = {side for fact in posed.context.assumptions for side in children(fact)}
@@ -173,6 +176,10 @@ def _feeds_itself(tree: Term) -> bool:
     calls = [node for node in subterms(tree) if isinstance(node, Apply) and node.arguments]
     sums = [(f.name, {*subterms(f.arguments[0])}) for f in calls if type(f.arguments[0]) is Add]
     return any(f.name == name and f in inside for name, inside in sums for f in calls)
+
+
+def _differentials(tree: Term) -> int:
+    return sum(isinstance(node, Differential) for node in subterms(tree))
 
 
 def _equates_calls(tree: Term) -> bool:
