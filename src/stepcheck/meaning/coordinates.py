@@ -39,11 +39,7 @@ def in_new_variables(stated: Sequence[Term], plain: Collection[str]) -> list[Ter
     for node in (node for part in stated for node in subterms(part)) if new else ():
         for name, variables in _slopes(node):
             by[name].update(dict.fromkeys(variables))
-    heads = [
-        f.left
-        for f in stated[1:]
-        if isinstance(f, Relation) and isinstance(f.left, Symbol) and f.left in tied
-    ]
+    heads = [f.left for f in stated[1:] if isinstance(f, Relation) and isinstance(f.left, Symbol)]
     parts, slopes = list(stated), [part for part in stated if part not in equations]
     for name, own in by.items():
         if (

@@ -80,7 +80,7 @@ def along(base: Point, name: str, found: dict[Term, bool]) -> Iterator[Point]:
         zeros = [
             zero
             for edge, decisive in found.items()
-            if symbol in free_symbols(edge)
+            if symbol in free_symbols(edge) and free_symbols(edge) <= base.chart.symbols
             for zero in _zeros(edge, symbol, base, span, decisive)
         ]
     for value in _around(zeros, span):
