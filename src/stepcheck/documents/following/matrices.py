@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import islice
+from itertools import count, islice
 
 from stepcheck import judge, terms
 from stepcheck.claims import Claim, Judgement
@@ -51,6 +51,7 @@ _WORK = 60_000  # edits times the size of the line
 _MOST_ADMITTED = 3
 _ALIKE = 5  # letters
 _OPAQUE = (terms.Integral, terms.Expectation, terms.Differential, terms.Limit, terms.Extremum)
+_MOST_CALLS = 60  # edited values of functions, each of which must be understood afresh
 _MOST_RIVALS = 6
 _SMALLEST = 4  # letters and numbers; any two lines that are shorter are an edit apart
 _ARITHMETIC = (
@@ -164,10 +165,14 @@ class _Setting:
         found = understand(self.conclusion, context.assuming(*(self.trees[at] for at in chosen)))
         light = replace(context, notation=found.context.notation).assuming(*functions)
 
+        calls = count()
+
         @cache
         def meant(node: Term) -> Term:
             if isinstance(node, _ARITHMETIC):
                 return terms.map_children(node, meant)
+            if children(node) and next(calls) > _MOST_CALLS:
+                raise Meaningless("too many edits of a function's arguments")
             return children(understand(compare(node, "=", ZERO), light).claim.statement)[0]
 
         return meant
