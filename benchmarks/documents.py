@@ -63,7 +63,9 @@ def measure(links: int, jobs: int) -> float:
         path.write_text(text, encoding="utf-8")
         command = [sys.executable, "-m", "stepcheck", "check", str(path), "--format", "json"]
         start = time.perf_counter()
-        done = subprocess.run([*command, "--jobs", str(jobs)], capture_output=True, check=False)
+        done = subprocess.run(
+            [*command, "--no-cache", "--jobs", str(jobs)], capture_output=True, check=False
+        )
         seconds = time.perf_counter() - start
     steps = json.loads(done.stdout)["steps"]
     errata = sum(step["finding"] == "erratum" for step in steps)
