@@ -73,7 +73,7 @@ ACCEPTED = [
     r"E[X_i X_j] = m^2 ;; X_i \overset{iid}{\sim} N(m, v)<< ;; i \ne j@@>>",
     r"p(x | y, z) = p(x | z) ;; x \perp y<< \mid z@@>>",
     r"P(A \cup B) = P(A) + P(B) ;; A <<\cap B = \emptyset@@\subset B>>",
-    r"E[X] = \sum_{x \in \mathcal{X}} x<<@@^2>> P(X = x) ;; X \sim Bin(2, p)",
+    r"E[X] = \sum_x x<<@@^2>> P(X = x) ;; X \sim Bin(2, p)",
 ]
 UNDECIDED = [
     r"E[X] = 0 ;; X \sim Cauchy(0, 1)",
@@ -127,9 +127,10 @@ def test_an_assumed_proportion_has_a_constant_of_its_own():
         r"\mathrm{Var}(X + Y) = \mathrm{Var}(X) + \mathrm{Var}(Y) + <<2 @@>>\mathrm{Cov}(X, Y)",
         r"\mathrm{Var}(X) = E[X<<^2@@>>] - E[X]^2",
         r"H(X,Y) = H(X) + H(<<Y|X@@X|Y>>)",
+        r"E[N^2] = r^2<< + r@@>>",
         r"p(u,v|z) = p(u|v,z) p(v<<|z@@>>)",
     ],
 )
 def test_a_slip_is_mended(text):
     right, wrong = twins(text)
-    assert right in stepcheck.repair(wrong, ["X, Y = random"], timeout=60)
+    assert right in stepcheck.repair(wrong, ["X, Y = random", r"N \sim Poisson(r)"], timeout=60)

@@ -20,28 +20,42 @@ from stepcheck.repairs.differences import applied
 from stepcheck.repairs.fixes import Fix, Proposal, Replacement, Request, Slip, ToClaims
 from stepcheck.repairs.sites import sides_of
 from stepcheck.sorts.probability import in_numbers
-from stepcheck.terms import Span, Term
+from stepcheck.terms import Expectation, Integral, Operation, Span, Term, subterms
 
 _Edit = tuple[float, Slip, tuple[Replacement, ...]]
 
 _OPPOSITES = {r"\cup": r"\cap", r"\cap": r"\cup", "+": "-", "-": "+", "<": ">", ">": "<"}
 _OPPOSITES |= {r"\le": r"\ge", r"\ge": r"\le"}
-_TEXT_SHARE = 0.4  # of the time
+_TEXT_SHARE = 0.35  # of the time
 
 
 def propose(request: Request, claims: Sequence[Claim]) -> list[Proposal]:
     found = {each.fix.text: each for each in _on_the_text(request, claims)}
     cheapest = min((each.fix.cost for each in found.values()), default=request.dearest)
-    numbers = replace(
-        request,
-        to_claims=partial(_in_numbers, request.to_claims),
-        dearest=min(request.dearest, cheapest + 0.5),
-        seconds=(1 - _TEXT_SHARE) * request.seconds,
-    )
-    for each in best_first.propose(numbers)[1] if all(map(in_numbers, claims)) else ():
-        own = request.to_claims(read(each.fix.text, request.notation))
-        found[each.fix.text] = each._replace(claims=tuple(own))
+    stretches = _stretches(request) if all(map(in_numbers, claims)) else []
+    for within in stretches:
+        numbers = replace(
+            request,
+            to_claims=partial(_in_numbers, request.to_claims),
+            within=within,
+            dearest=min(request.dearest, cheapest + 0.5),
+            seconds=(1 - _TEXT_SHARE) * request.seconds / len(stretches),
+        )
+        proposals = best_first.propose(numbers)[1]
+        for each in proposals:
+            own = request.to_claims(read(each.fix.text, request.notation))
+            found[each.fix.text] = each._replace(claims=tuple(own))
+        if any(each.likely and each.fix.typical for each in proposals):
+            break
     return sorted(found.values(), key=lambda each: (not each.likely, each.fix.cost))
+
+
+def _stretches(request: Request) -> list[Span | None]:
+    """A side with no expectation or integral comes first, since its edits are quick to try."""
+    sides = sides_of(read(request.text, request.notation))
+    slow = Expectation | Integral | Operation
+    plain = [s.span for s in sides if not any(isinstance(node, slow) for node in subterms(s))]
+    return [request.within] if request.within else [*filter(None, plain[-1:]), None]
 
 
 def _in_numbers(to_claims: ToClaims, tree: Term) -> list[Claim]:
