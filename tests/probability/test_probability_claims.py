@@ -76,6 +76,7 @@ ACCEPTED = [
     r"E[X] = \sum_x x<<@@^2>> P(X = x) ;; X \sim Bin(2, p)",
 ]
 UNDECIDED = [
+    r"h(X) \ge 0 ;; X = random",
     r"E[X] = 0 ;; X \sim Cauchy(0, 1)",
     r"E[X] = (1 - p)/p ;; X \sim Geom(p)",
     r"E[X] = 1 ;; X \sim \mathrm{Unheard}(1)",

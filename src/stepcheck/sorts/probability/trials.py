@@ -212,7 +212,9 @@ def _on_a_space(
         if not (found := lowered(rest)).exact:
             return None
         claim = found.claim
-    return Trial(claim, point, simple and not named, space)
+    # A finite law stands for a density that is flat near each point, and that is far from general.
+    names = (getattr(node, "name", "") for node in terms.subterms(problem.statement))
+    return Trial(claim, point, simple and not named and "differential entropy" not in names, space)
 
 
 def _targets(problem: Problem) -> tuple[list[Term], bool]:
