@@ -6,8 +6,6 @@ from fractions import Fraction
 
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.infer.jets import with_jets
-from stepcheck.infer.pivots import Pivot, explicit, pivots
 from stepcheck.latex import is_statement
 from stepcheck.meaning.atoms import applications, put_value, settle
 from stepcheck.meaning.guesses import Guess
@@ -16,6 +14,8 @@ from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.scripts.complex import admitted
 from stepcheck.scripts.errors import RuleError
+from stepcheck.scripts.jets import with_jets
+from stepcheck.scripts.pivots import Pivot, explicit, pivots
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.rules.equations import using
 from stepcheck.scripts.setting import Setting

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from stepcheck import terms
 from stepcheck.claims import Claim
-from stepcheck.infer.pivots import explicit
 from stepcheck.meaning.atoms import applications, contains, differentiated_names
 from stepcheck.prove import quick_proof
 from stepcheck.prove.algebra import normalise
 from stepcheck.scripts.errors import MissingLink
+from stepcheck.scripts.pivots import explicit
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.terms import Derivative, Relation, Symbol, Term, compare, free_symbols, subterms
 

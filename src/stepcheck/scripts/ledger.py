@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from stepcheck.claims import Claim
 from stepcheck.evaluate.sorts import over_the_reals
-from stepcheck.infer.matching import nonzero
 from stepcheck.latex import ReadError, read
 from stepcheck.meaning.atoms import (
     differentiated_names,
@@ -16,6 +15,7 @@ from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.scripts.complex import require_holomorphic
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Operand, Premise
+from stepcheck.scripts.proportional import nonzero
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.sorts import screen
 from stepcheck.terms import Relation, Symbol, Term, compare

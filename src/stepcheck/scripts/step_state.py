@@ -6,8 +6,7 @@ from typing import TypeGuard
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.matching import match
-from stepcheck.infer.pivots import Pivot, explicit, is_evident, pivots
+from stepcheck.infer.region import Conditions
 from stepcheck.latex import is_statement
 from stepcheck.meaning.atoms import (
     applications,
@@ -30,6 +29,8 @@ from stepcheck.scripts.facts import forced_value, require_no_tie, slopes_holding
 from stepcheck.scripts.ledger import Ledger
 from stepcheck.scripts.linear import has_expectation
 from stepcheck.scripts.operands import Operand
+from stepcheck.scripts.pivots import Pivot, explicit, pivots
+from stepcheck.scripts.proportional import match
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
 
@@ -231,7 +232,10 @@ class StepState(Ledger):
             for c in granted(value)
             if not unreal.occur_in(c) or getattr(c, "operator", "") == "!="
         )
-        self.assumptions += tuple(c for c in domain if not is_evident(c, self.assumptions))
+        known = Conditions(self.assumptions)
+        self.assumptions += tuple(
+            c for c in domain if not (isinstance(c, Relation) and known.show(c))
+        )
         if pivot != explicit(equation) and unreal.occur_in(value) and not unreal.occur_in(atom):
             self.blind_spot = f"${self.context.show(atom)}$ is real, and was given a complex value"
 

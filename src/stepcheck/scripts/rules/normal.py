@@ -7,23 +7,22 @@ from itertools import pairwise
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
+from stepcheck.infer.linearity import distributed
+from stepcheck.infer.normal_means import averaged, normal_parameters, scaled
 from stepcheck.meaning.atoms import contains, linear_in, put_value
 from stepcheck.meaning.context import differential_of
 from stepcheck.prove.algebra import equal, signs
 from stepcheck.scripts.errors import RuleError
-from stepcheck.scripts.linear import separated
 from stepcheck.scripts.operands import Formula, Operand, mention
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.step_state import Change, StepState
 from stepcheck.terms import (
-    INFINITY,
     ONE,
     ZERO,
     E,
     Expectation,
     Symbol,
     Term,
-    call,
     compare,
     free_symbols,
     fresh_symbol,
@@ -33,7 +32,6 @@ from stepcheck.terms import (
     total,
 )
 
-_NORMAL_LAWS = ("N", r"\mathcal{N}", "normal law")
 _AT_A_TIME = re.compile(r"(?P<stem>.+?)_\{?(?P<time>.+?)\}?")
 
 
@@ -68,8 +66,8 @@ def _normal(work: StepState, name: Operand, mean: Operand, variance: Operand) ->
         if not contains(body, symbol):
             return body
         z = fresh_symbol(Symbol("z"), body, spread)
-        draw = total((centre, _scaled(z, spread)))
-        return _averaged(
+        draw = total((centre, scaled(z, spread)))
+        return averaged(
             put_value(body, symbol, draw if random == symbol else (draw - rest) / slope), z
         )
 
@@ -96,14 +94,6 @@ def _normal(work: StepState, name: Operand, mean: Operand, variance: Operand) ->
     work.rewrite(lambda term: rewrite(rewrite(term, _generating_function), change))
 
 
-def _scaled(z: Symbol, variance: Term) -> Term:
-    return z if variance == ONE else call("sqrt", variance) * z
-
-
-def _averaged(body: Term, z: Symbol) -> Term:
-    return terms.Integral(body * call("normal_pdf", z), z, -INFINITY, INFINITY)
-
-
 def _other_random(work: StepState, symbol: Symbol, mean: Expectation) -> set[Symbol]:
     """Beside an increment `dW`, or under a condition, the motions' present values are known."""
     increments = set(map(differential_of, work.context.brownian))
@@ -116,7 +106,7 @@ def _term_by_term(mean: Expectation, symbol: Symbol, others: set[Symbol], integr
         return not others.isdisjoint(free_symbols(term))
 
     parts = []
-    for own, other in separated(mean.body, holds_other):
+    for own, other in distributed(mean.body, holds_other):
         if other != ONE and contains(own * other, symbol):
             first = min(each.name for each in others & free_symbols(other))
             raise RuleError(
@@ -167,19 +157,16 @@ def _along_the_path(work: StepState, mean: Expectation, times: dict[Symbol, Term
         z = fresh_symbol(Symbol("z"), body, now)
         spread = now if then == ZERO else now - then
         work.require(compare(spread, ">=", 0))
-        body = _averaged(put_value(body, value, total((before, _scaled(z, spread)))), z)
+        body = averaged(put_value(body, value, total((before, scaled(z, spread)))), z)
     return body
 
 
 def _generating_function(node: Term) -> Term:
     if not isinstance(node, terms.Relation) or node.operator != "sim":
         return node
-    law = node.right
-    if not isinstance(law, terms.Apply | terms.Operation):
-        return node
-    if law.name not in _NORMAL_LAWS or len(law.arguments) != 2:
+    if not (parameters := normal_parameters(node.right)):
         return node
     rate = fresh_symbol(Symbol(r"\lambda"), node)
-    mean, variance = law.arguments
+    mean, variance = parameters
     generating = E ** (rate * mean + rate**2 * variance / 2)
     return compare(Expectation(E ** (rate * node.left)), "=", generating)

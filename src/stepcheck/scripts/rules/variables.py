@@ -7,7 +7,6 @@ from typing import Any
 
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
-from stepcheck.infer.pivots import pivots
 from stepcheck.meaning.atoms import (
     applications,
     contains,
@@ -19,6 +18,7 @@ from stepcheck.meaning.atoms import (
 from stepcheck.prove.algebra import signs
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentions
+from stepcheck.scripts.pivots import pivots
 from stepcheck.scripts.proposals import determinant, equations_from, solutions, through_sympy
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.step_state import StepState

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from stepcheck.meaning.atoms import applications, atoms, contains, is_atom, linear_in
 from stepcheck.prove.algebra import signs
-from stepcheck.prove.calculus.syntactic_signs import SIGNS_OF
 from stepcheck.terms import ONE, Binder, E, Power, Relation, Symbol, Term, compare
 
 
@@ -51,10 +50,3 @@ def pivots(equation: Relation, assumptions: tuple[Term, ...]) -> Iterator[Pivot]
         elif possible != {0}:
             doubtful.append(found)
     yield from doubtful
-
-
-def is_evident(condition: Term, assumptions: tuple[Term, ...]) -> bool:
-    """Whether a sign condition follows from the assumptions at a glance."""
-    if not isinstance(condition, Relation) or condition.operator not in SIGNS_OF:
-        return False
-    return signs(condition.left - condition.right, assumptions) <= SIGNS_OF[condition.operator]

@@ -1,9 +1,9 @@
 """Two equations match when they differ by a factor that cannot vanish."""
 
 from stepcheck.claims import Claim
-from stepcheck.infer.pivots import Pivot, explicit, pivots
 from stepcheck.meaning.atoms import contains, linear_in, settle
 from stepcheck.prove.algebra import normalise, signs
+from stepcheck.scripts.pivots import Pivot, explicit, pivots
 from stepcheck.terms import ZERO, Divide, Relation, Term, children, compare, subterms
 
 
