@@ -6,15 +6,9 @@ from dataclasses import replace
 
 from stepcheck import infer, judge
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
-from stepcheck.documents.following.models import (
-    Algebra,
-    Calculus,
-    Sample,
-    Setting,
-    has_other_sorts,
-    label_of,
-    needs_calculus,
-)
+from stepcheck.documents.following.algebra import Algebra
+from stepcheck.documents.following.calculus import Calculus, needs_calculus
+from stepcheck.documents.following.models import Sample, Setting, has_other_sorts, label_of
 from stepcheck.documents.following.question import Method, Question, Support, as_premise
 from stepcheck.infer.explanation import listed
 from stepcheck.infer.problem import symbols_of

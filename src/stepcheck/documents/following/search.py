@@ -8,8 +8,10 @@ listed: the first set that suffices is thinned until nothing more can be left ou
 from collections.abc import Iterator
 from contextlib import suppress
 
+from stepcheck.documents.following.algebra import Algebra
+from stepcheck.documents.following.calculus import Calculus
 from stepcheck.documents.following.mending import mendings
-from stepcheck.documents.following.models import Algebra, Calculus, Setting
+from stepcheck.documents.following.models import Setting
 from stepcheck.documents.following.question import Lead, Question, as_premise
 from stepcheck.documents.following.supporting import Growth, grown, is_repetition
 from stepcheck.infer import OutOfReach

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stepcheck import terms
-from stepcheck.documents.following.models import Algebra, Chosen, Sample, Setting
+from stepcheck.documents.following.algebra import Algebra
+from stepcheck.documents.following.models import Chosen, Sample, Setting
 from stepcheck.documents.following.question import Method, Support
 from stepcheck.meaning.names import unknowns
 from stepcheck.repairs.sites import summands
