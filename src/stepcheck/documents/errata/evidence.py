@@ -103,6 +103,9 @@ def of_fix(study: Study, link: Link, attempt: Attempt, fix: Fix) -> Features:
     )
     work = min(_work(link, attempt, each) for each in (printed, mended))
     found = alarms.of_edit(study, link.statement, printed, mended, fix, work, before - after)
+    # A value is put in from left to right, and does not turn back into a letter.
+    lost = unknowns(printed) - unknowns(mended)
+    found = {**found, "new letter in the later side": bool(lost - unknowns(printed.left))}
     # A letter for the number that it happens to equal, or another name, says something else.
     renamed = link.names and not {*children(printed)} & {*filter(is_name, children(mended))}
     evasive = new > old or (renamed and not any(isinstance(s, Apply) for s in children(printed)))
