@@ -1,14 +1,15 @@
 """A position in a formula's tokens, and the productions that the parts of the grammar share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import islice
 from typing import TypeVar
 
 from stepcheck.latex.complex_marks import is_about_complex_numbers
 from stepcheck.latex.errors import ReadError
-from stepcheck.latex.grouping import matching_brackets, ungrouped
+from stepcheck.latex.grouping import Ungrouped, matching_brackets, ungrouped
 from stepcheck.latex.matrices_marks import is_about_matrices
 from stepcheck.latex.notation import Doubt, Notation
 from stepcheck.latex.respelling import respelled
@@ -21,15 +22,33 @@ _LARGEST_COPY = 2000
 Read = TypeVar("Read")
 
 
+@lru_cache(maxsize=512)
+def _prepared(
+    text: str, informal: bool, unusual: frozenset[Doubt]
+) -> tuple[Ungrouped, Mapping[int, int], tuple[Doubt, ...]]:
+    """The tokens, their brackets and the doubts so far. One text is read in many notations."""
+    met: list[Doubt] = []
+
+    def prefers(doubt: Doubt, usually: bool) -> bool:
+        met.append(doubt)
+        return usually != (doubt in unusual)
+
+    ink = ungrouped(respelled(tokenize(text), prefers), informal, prefers)
+    return ink, matching_brackets(ink.tokens), tuple(met)
+
+
+def usual_tokens(text: str) -> list[Token]:
+    return list(_prepared(text, False, frozenset())[0].tokens)
+
+
 class Cursor(ABC):
     def __init__(self, text: str, notation: Notation) -> None:
         self.text = text
         self.notation = notation
         self.informal = notation.informal
-        self.met: dict[Doubt, None] = {}  # the doubts that this formula has raised, in order
-        self.ink = ungrouped(respelled(tokenize(text), self.prefers), self.informal, self.prefers)
-        self.tokens = self.ink.tokens
-        self.closings = matching_brackets(self.tokens)
+        self.ink, self.closings, met = _prepared(text, self.informal, notation.unusual)
+        self.met = dict.fromkeys(met)  # the doubts that this formula has raised, in order
+        self.tokens = list(self.ink.tokens)  # the grammar changes one for a moment
         self.matrices = is_about_matrices(self.tokens, notation.matrices)  # so their grammar is on
         self.complex = notation.complex or is_about_complex_numbers(self.tokens)
         self.open_norms = 0

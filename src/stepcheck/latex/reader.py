@@ -16,7 +16,7 @@ from stepcheck.latex import (
     statements,
 )
 from stepcheck.latex import complex as complex_numbers
-from stepcheck.latex.cursor import Cursor
+from stepcheck.latex.cursor import Cursor, usual_tokens
 from stepcheck.latex.errors import ReadError
 from stepcheck.latex.factors import (
     LONGEST_RUN,
@@ -92,7 +92,7 @@ def _reading(text: str, notation: Notation) -> Reading:
 def plain_tokens(text: str) -> list[Token]:
     """The tokens as the grammar sees them, type aside. Their places are in the expanded text."""
     source = expanded(text)
-    return _Reader(source.text if source else text, _PLAIN).tokens
+    return usual_tokens(source.text if source else text)
 
 
 def read_approach(text: str, notation: Notation) -> tuple[Symbol, Term, Side]:

@@ -57,6 +57,7 @@ class Use(NamedTuple):
 
 
 def uses_in(text: str) -> list[Use]:
+    """`whole` is for a name that is all of the text, or all of one side of an equation."""
     try:
         tokens = plain_tokens(text)
     except ReadError:
@@ -70,7 +71,10 @@ def uses_in(text: str) -> list[Use]:
             shape = _shape(tokens[after : closing + 1], primed)
             if shape == "simple" and _name_at(tokens, after + 1)[0] == name:
                 shape = "compound"  # nothing is a function of itself
-            found.append(Use(name, shape, at == 0 and closing + 2 >= len(tokens)))
+            last = closing if shape != "bare" else after - 1
+            opens = at == 0 or tokens[at - 1].is_sign("=")
+            ends = closing + 2 >= len(tokens) or tokens[last + 1].is_sign("=")
+            found.append(Use(name, shape, opens and ends))
         at = after
     return found
 
@@ -278,12 +282,7 @@ def lone_notations(texts: Sequence[str], declared: Notation) -> list[Notation]:
     if "^{(" not in whole and _NO_LETTERS.issuperset(_CALLED.findall(_SIZES.sub("", whole))):
         return [base]
     fixed = {*declared.functions, *declared.known}
-    uses = [
-        use
-        for text in texts
-        for side in _SPELLED_OUT.sub("(", text).split("=")
-        for use in uses_in(side)
-    ]
+    uses = [use for text in texts for use in uses_in(_SPELLED_OUT.sub("(", text))]
     uses = [use for use in uses if fixed.isdisjoint((use.name, use.name.partition("_")[0]))]
     known = (
         {"B": "beta"}
