@@ -196,12 +196,23 @@ def stems_in(statement: Term) -> frozenset[str]:
     return frozenset(stem_of(node.name) for node in subterms(statement) if isinstance(node, Named))
 
 
+def without_inner_products(equation: Term) -> Term:
+    """Within integrals and sums, the inner product of two named vectors is just a number."""
+
+    def as_number(node: Term) -> Term:
+        is_inner = isinstance(node, terms.Operation) and node.name == "dot"
+        is_named = is_inner and all(isinstance(each, terms.Symbol) for each in terms.children(node))
+        return terms.ONE if is_named else node
+
+    return terms.rewrite(equation, as_number) if terms.operators(equation) else equation
+
+
 def has_other_sorts(question: Question, equations: Iterable[Term]) -> bool:
     """Whether some letter may be no real number, so that flattening would lose its algebra."""
     facts = (each for each in question.context.assumptions if isinstance(each, Declared))
     subjects = [each.subject for each in facts if each.sort not in ("random", "brownian")]
     declared = frozenset().union(*map(stems_in, subjects))
-    for equation in equations:
+    for equation in map(without_inner_products, equations):
         stems = stems_in(equation)
         bold = [stem for stem in stems if stem.startswith((r"\mathbf", r"\boldsymbol", r"\bm"))]
         operations = any(isinstance(node, terms.Operation) for node in subterms(equation))

@@ -11,7 +11,7 @@ from contextlib import suppress
 from stepcheck.documents.following.algebra import Algebra
 from stepcheck.documents.following.calculus import Calculus
 from stepcheck.documents.following.mending import mendings
-from stepcheck.documents.following.models import Setting
+from stepcheck.documents.following.models import Setting, without_inner_products
 from stepcheck.documents.following.question import Lead, Question, as_premise
 from stepcheck.documents.following.supporting import Growth, grown, is_repetition
 from stepcheck.infer import OutOfReach
@@ -23,7 +23,7 @@ def search(question: Question) -> Lead:
     conclusion = question.conclusion.read()
     if conclusion is None:
         return Lead()
-    if has_matrices(conclusion, question.context.assumptions):
+    if has_matrices(without_inner_products(conclusion), question.context.assumptions):
         from stepcheck.documents.following import matrices  # few documents need its back end
 
         return matrices.search(question, conclusion)
