@@ -110,7 +110,7 @@ class Mender:
 
         def cost(fix: Fix) -> float:
             if side_of(fix) is left:
-                return fix.cost + 0.1 + 2 * is_result - link.concludes
+                return fix.cost + (0.6 if link.first else 0.1) + 2 * is_result - link.concludes
             return fix.cost + 0.3 * (id(right) in self.leads_to)
 
         natural = (fix for fix in fixes if not is_contrived(fix, erratum.attempt.link))

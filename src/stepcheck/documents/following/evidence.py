@@ -15,6 +15,7 @@ from stepcheck.repairs import Slip
 from stepcheck.repairs.ito import restores_ito_term
 from stepcheck.terms import ZERO, Relation
 
+_FRESH = 12  # formulas
 _ONE_TOKEN = (Slip.SIGN, Slip.NUMBER, Slip.EXPONENT, Slip.SYMBOL)
 # What the lines after it and the judge could yet add.
 BEST_CASE = {"later line needs the fix": 1}
@@ -38,6 +39,9 @@ def of_mending(
     here, uncited = statement.situation, [each for each in used if not each.cited]
     lettered = before != after or fix.kind is Slip.SYMBOL
     is_next_row = any(_is_next_row(each.equation, equation) for each in used)
+    since = min((equation.position - each.equation.position for each in used), default=0)
+    is_named = is_name(printed.left) and not equation.first and len(uncited) == len(used)
+    replaced = "".join(question.conclusion.text[slice(*span)] for span, _ in fix.changes)
     sides = equation.first, equation.last
     found = alarms.of_line(study, statement, sides, printed, question.context.assumptions)
     found |= alarms.of_edit(study, statement, printed, mended, fix, mending.work, unmatched)
@@ -55,6 +59,9 @@ def of_mending(
         "premise is cited": any(each.cited for each in used),
         "nearest premise": math.log2(min((each.distance for each in used), default=1)),
         "farthest premise": math.log2(max((each.distance for each in uncited), default=1)),
+        # A name may have been given to another model since.
+        "formulas since the premise": math.log2(max(since / _FRESH, 1)) if is_named else 0,
+        "moves past an operator": fix.kind is Slip.REACH and has_operator(printed),
         "premise out of scope": not all(here.sees(e.equation.statement.situation) for e in uncited),
         "premise in another part": any(
             here.is_apart_from(each.equation.statement.situation) for each in uncited
@@ -63,6 +70,8 @@ def of_mending(
         "later line needs the fix": question.only_algebra,
         "only a later line": question.only_algebra,
         "mended by a zero": lettered and any(_sets_to_zero(each.equation) for each in used),
+        # A premise may give the letter just that value.
+        "letter for a number": bool(used and after - before) and replaced.strip().isdigit(),
         "gains a letter": bool(used and after - before),
         "loses a letter": mending.loses_letter,
         "nothing left free": not (mending.varies or is_next_row),
