@@ -101,3 +101,18 @@ def test_an_unclosed_bracket_is_a_finding_but_an_interval_is_not(checked):
     (record,) = checked(r"\[ y = a (b + c (d + e) \]").records
     assert record.failed and "never closed" in record.method
     assert not any(each.failed for each in checked(r"\[ I = [0, 1) \]").records)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"Costs do not differ between firms, so that \[ m_t(f) = m_t. \]",
+        r"The index is \[ P_t = \int_0^1 P_t(h) \, dh. \] Hence"
+        r" \[ 7 = \int_0^1 \frac{7 P_t(h)^2}{P_t^2} \, dh. \]",
+        r"Let $\mathrm{a}_t(m)$ be savings. Then \[ \lim_{m \to 0} \mathrm{a}_t(m) = 0. \]",
+        r"Let $A$, $B$ and $C$ be matrices. Then \[ A B + C^T = A B, \] and so"
+        r" \[ (A B + 3 C)^T = B^T A^T - C. \]",
+    ],
+)
+def test_nothing_is_confirmed_by_a_misreading_or_a_vanishing_term(checked, text):
+    assert not checked(text).records[-1].verdict.accepted

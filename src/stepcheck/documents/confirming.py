@@ -9,7 +9,7 @@ from stepcheck.documents.links import Link
 from stepcheck.documents.survey import Attempt
 from stepcheck.latex import to_latex
 from stepcheck.meaning.definitions import Definition
-from stepcheck.meaning.names import is_name, unknowns
+from stepcheck.meaning.names import called_and_bare, is_name, unknowns
 from stepcheck.meaning.understanding import vanishing_derivatives
 from stepcheck.terms import (
     ZERO,
@@ -26,7 +26,6 @@ from stepcheck.terms import (
 )
 
 _NEAR = 4  # formulas
-
 _FRESH_ZERO = 4  # formulas
 
 
@@ -51,6 +50,8 @@ def doubt_of_confirmation(study: Study, link: Link, attempt: Attempt) -> str | N
     meaning, position = attempt.meaning, link.statement.situation.position
     for guess in meaning.unusual:
         return f"it holds only if {guess.value}"
+    for name in called_and_bare(attempt.link):
+        return f"it holds only if ${name}$ is one thing with its argument and without"
     for node in vanishing_derivatives(attempt.claim.statement):
         if node.body.span or not node.partial:
             return f"how ${to_latex(node.body)}$ depends on ${node.variable.name}$ is not given"

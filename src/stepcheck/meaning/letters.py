@@ -29,6 +29,7 @@ _CONSTANTS = {
     ),
     "e": (r"(?<![A-Za-z\\])e\s*_|(?m:^)\s*e\s*=\s*[a-z(]", r"e\}?\s*\^(?!\s*\{?2\b)|\\l(n|og)"),
 }
+_UPRIGHT_LETTER = re.compile(r"\\mathrm\{[a-cf-hk-z]\}")  # no word, constant or differential
 _MOST_DOUBTS = 3
 _PRIMED = re.compile(r"(\\[A-Za-z]+|[A-Za-z])'")
 _SPELLED_OUT = re.compile(r"(?<![\\A-Za-z])(?:sin|cos|tan|ln|log|exp|sqrt|erfc?|max|min|abs)\(")
@@ -199,7 +200,9 @@ class Letters:
         functions: dict[str, tuple[Symbol, ...]] = {}
         doubts = []
         for name, seen in shapes.items():
-            settled = name in _NEVER_FUNCTIONS or name.startswith(_READER_KNOWS)
+            settled = name in _NEVER_FUNCTIONS or (
+                name.startswith(_READER_KNOWS) and not _UPRIGHT_LETTER.match(name)
+            )
             if name in self.maps:
                 settled = False
             elif "event" in seen:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
+from stepcheck.latex import to_latex
 from stepcheck.terms import (
     Apply,
     Binder,
@@ -72,6 +73,14 @@ def has_lone_name(left: Term, right: Term) -> bool:
 def operator_variables(parts: Iterable[Term]) -> frozenset[Symbol]:
     nodes = (node for part in parts if operators(part) for node in subterms(part))
     return frozenset(node.variable for node in nodes if isinstance(node, Binder | Derivative))
+
+
+def called_and_bare(term: Term) -> list[str]:
+    """`P_t(h)` beside `P_t` is more often a part beside the whole than a second spelling."""
+    called = {node.name for node in subterms(term) if isinstance(node, Apply) and "_" in node.name}
+    members = (node for node in subterms(term) if isinstance(node, Symbol | Indexed))
+    bare = {to_latex(node) for node in members}
+    return sorted(called & bare)
 
 
 def has_operator(term: Term) -> bool:

@@ -52,6 +52,7 @@ _MOST_ADMITTED = 3
 _ALIKE = 5  # letters
 _OPAQUE = (terms.Integral, terms.Expectation, terms.Differential, terms.Limit, terms.Extremum)
 _MOST_CALLS = 60  # edited values of functions, each of which must be understood afresh
+_MOST_TWINS = 6
 _MOST_RIVALS = 6
 _SMALLEST = 4  # letters and numbers; any two lines that are shorter are an edit apart
 _ARITHMETIC = (
@@ -70,6 +71,12 @@ def _defines_function(premise: Relation, wanted: frozenset[str]) -> bool:
     left = premise.left
     general = isinstance(left, terms.Apply) and all(isinstance(x, Symbol) for x in left.arguments)
     return general and not stems_of(premise.right) & {left.name} and left.name in wanted  # type: ignore[attr-defined]
+
+
+def _with_other_sign(term: Term, part: Term) -> Term:
+    if term is part:
+        return -part
+    return terms.map_children(term, lambda child: _with_other_sign(child, part))
 
 
 class _Setting:
@@ -105,6 +112,13 @@ class _Setting:
             gauge = Gauge(self.claim(chosen, conclusion)) if conclusion else self.gauge(chosen)
             return bool(gauge and gauge.holds and screen(gauge.claim))
         return False
+
+    def is_telling(self, chosen: Chosen) -> bool:
+        """Whether a wrong sign would show. It would not if the premises make its term vanish."""
+        sums = (node for node in subterms(self.conclusion) if isinstance(node, terms.Add))
+        parts = [part for node in sums for part in node.terms][:_MOST_TWINS] if chosen else []
+        twins = (_with_other_sign(self.conclusion, part) for part in parts)
+        return not any(self.follows(chosen, twin) for twin in twins)
 
     def thinned(self, chosen: Chosen, conclusion: Term | None = None) -> Support:
         for at in reversed(chosen):
@@ -186,7 +200,9 @@ def search(question: Question, conclusion: Relation) -> Lead:
     failing: list[Chosen] = []
     for chosen in dict.fromkeys(setting.sets()):
         if setting.follows(chosen):
-            return Lead(setting.thinned(chosen))
+            if setting.is_telling((support := setting.thinned(chosen)).premises):
+                return Lead(support)
+            continue
         if (gauge := setting.gauge(chosen)) and (gauge.holds is False or gauge.misfits):
             failing.append(chosen)
     tried = failing[-1] if failing else ()

@@ -96,12 +96,16 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
 
 
 def _has_idle_terms(setting: Setting, chosen: Chosen, mended: Term | None) -> bool:
-    """Whether it holds only as 0 = 0. An edit is suspect if even one term vanishes."""
+    """Whether it holds only as 0 = 0. One vanishing term is too many for an edit, or where a
+    premise sets a letter to 0, since any slip in that term would pass.
+    """
     conclusion = mended or setting.conclusion
     parts = [part for side in children(conclusion) for part in summands(side) if unknowns(part)]
     gauge = setting.gauge(chosen, conclusion) if parts[1:] else None
     vanishing = (gauge is not None and gauge.admits(compare(part, "=", 0)) for part in parts)
-    return bool(parts) and (any(vanishing) if mended else all(vanishing))
+    sides = [children(setting.trees[at]) for at in chosen if type(setting.trees[at]) is Relation]
+    is_special = any(type(left) is Symbol and right == terms.ZERO for left, right in sides)
+    return bool(parts) and (any(vanishing) if mended or is_special else all(vanishing))
 
 
 def _is_notation(sample: Sample) -> bool:

@@ -17,7 +17,7 @@ from stepcheck.documents.following.unwritten import unwritten_premises
 from stepcheck.documents.following.worker import proved, refuted, search
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.definitions import unplaced
-from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.names import called_and_bare, unknowns
 from stepcheck.meaning.spellings import Named, spelling_of
 from stepcheck.repairs import Fix
 from stepcheck.terms import Add
@@ -99,8 +99,12 @@ class Tracer:
         return replace(found, premises=premises, shown_by=later)
 
     def _usable(self, equation: Equation, wrong: Collection[Side]) -> list[Candidate]:
-        candidates = self.candidates(equation)
-        return [each for each in candidates if not any(s in wrong for s in each.equation.sides)]
+        return [
+            each
+            for each in self.candidates(equation)
+            if not any(side in wrong for side in each.equation.sides)
+            if not called_and_bare(Add(each.equation.terms))
+        ]
 
     def _traced(
         self,
@@ -112,7 +116,7 @@ class Tracer:
         free = equation.names.difference(*(each.equation.names for each in candidates))
         stems = frozenset().union(*(each.equation.stems for each in candidates))
         trace = Trace(equation, free=tuple(sorted(free)))
-        if _can_only_define(equation, stems):
+        if _can_only_define(equation, stems) or called_and_bare(Add(equation.terms)):
             return trace
         question = replace(self._question(equation, candidates, mended), only_algebra=only_algebra)
         trace = replace(trace, context=question.context)
