@@ -15,8 +15,9 @@ from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.functions import FUNCTIONS
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
-from stepcheck.sorts.complex.balls import Evaluator
-from stepcheck.sorts.complex.calls import Unclear, Undefined
+from stepcheck.sorts.complex.balls import ComplexEvaluator
+from stepcheck.sorts.complex.calls import NoComplexValue, Unclear
+from stepcheck.sorts.complex.complex_trials import ComplexSearch
 from stepcheck.sorts.complex.formulas import (
     UNIT,
     conjugate,
@@ -30,7 +31,6 @@ from stepcheck.sorts.complex.formulas import (
 from stepcheck.sorts.complex.parts import IMAGINARY, REAL, Splitter, Unsplit
 from stepcheck.sorts.complex.problem import problem_of
 from stepcheck.sorts.complex.proving import proof
-from stepcheck.sorts.complex.search import Search
 from stepcheck.sorts.complex.slopes import with_slopes
 from stepcheck.terms import PI, Declared, Operation, Symbol, as_term, call, compare, substitute
 
@@ -102,7 +102,7 @@ def formula(draw, depth):
 
 def ball(term, point):
     with ctx.workprec(160):
-        value = Evaluator(point, 80, None).value(term)
+        value = ComplexEvaluator(point, 80, None).value(term)
     if not value.is_finite() or value.rad() > 1e-20:
         raise Unclear
     return complex(value)
@@ -138,7 +138,7 @@ def test_balls_and_parts_have_the_value_that_mpmath_gives(seed):
         term = formula(draw, 3)
         z, w = (draw.choice(AXES + QUADRANTS) for _ in range(2))
         point = {Z: number(*z), W: number(*w), X: as_term(draw.choice([-3, 3])) / 4}
-        with suppress(Undefined, Unclear, Unsplit):
+        with suppress(NoComplexValue, Unclear, Unsplit):
             value = ball(term, point)
             assert value == pytest.approx(complex(in_mpmath(term, point)), abs=1e-12), to_latex(
                 term
@@ -167,7 +167,7 @@ def test_a_function_its_formula_and_its_slope_agree_off_the_real_line(name):
             chord = (call(name, Z + step) - call(name, Z - step)) / (2 * step)
             assert ball(slope, point) == pytest.approx(ball(chord, point))
     for z in AXES + QUADRANTS if in_simpler_functions(term) else ():
-        with suppress(Undefined, Unclear):
+        with suppress(NoComplexValue, Unclear):
             point = {Z: number(*z)}
             assert ball(in_simpler_functions(term), point) == pytest.approx(ball(term, point))
 
@@ -187,7 +187,7 @@ def test_nothing_is_proved_that_fails_at_a_point(seed):
     for _ in range(15):
         claim = law(draw)
         problem = problem_of(claim)
-        search = Search(problem)
+        search = ComplexSearch(problem)
         search.glance()
         search.scrutinise()
         argument = proof(problem, deep=False)

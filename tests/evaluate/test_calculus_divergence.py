@@ -2,11 +2,11 @@
 
 import pytest
 
-from stepcheck.evaluate.calculus import Outcome, estimate
+from stepcheck.evaluate.calculus import Convergence, estimate
 from stepcheck.latex import Notation, read
 
 CASES = {
-    Outcome.POSITIVE_INFINITY: [
+    Convergence.POSITIVE_INFINITY: [
         r"\int_{-1}^1 \frac{1}{x^2} dx",
         r"\int_0^{2\pi} \frac{3}{1 + \cos x} dx",
         r"\int_0^{\infty} \frac{\sin^2 x}{x} dx",
@@ -24,12 +24,12 @@ CASES = {
         r"\lim_{n \to \infty} \sum_{k=1}^n \frac{1}{\sqrt{k}}",
         r"\lim_{x \to \infty} \int_0^{\infty} e^y e^{-(x - y)^2} dy",
     ],
-    Outcome.NEGATIVE_INFINITY: [
+    Convergence.NEGATIVE_INFINITY: [
         r"\int_1^0 \frac{1}{x} dx",
         r"\sum_{k=2}^{\infty} \frac{(-1)^k}{\sqrt{k} + (-1)^k}",
         r"\lim_{x \to 0} \ln|x|",
     ],
-    Outcome.NO_LIMIT: [
+    Convergence.NO_LIMIT: [
         r"\int_{-1}^1 \frac{1}{x} dx",
         r"\int_0^{\pi} \tan x dx",
         r"\int_{-\infty}^{\infty} \frac{x}{1 + x^2} dx",
@@ -44,14 +44,14 @@ CASES = {
         r"\lim_{x \to \infty} \sin(\pi x)",
         r"\lim_{n \to \infty} (-1)^n",
     ],
-    Outcome.UNDEFINED: [
+    Convergence.UNDEFINED: [
         r"\int_{-1}^1 \sqrt{x} dx",
         r"\int_0^2 \arcsin x dx",
         r"\int_0^2 \sqrt{(x - 1)^2 - 10^{-20}} dx",
         r"\sum_{k=0}^{\infty} \frac{1}{(k - 700)^2}",
         r"\lim_{x \to 0^-} \ln x",
     ],
-    Outcome.UNKNOWN: [
+    Convergence.UNKNOWN: [
         # Through the integers these have limits, and the letter suggests that they are meant.
         r"\lim_{n \to \infty} \sin(\pi n)",
         r"\lim_{n \to \infty} \sin^2(\pi \sqrt{n^2 + n})",
@@ -73,4 +73,4 @@ def test_outcome(text, outcome):
     found = estimate(read(text, Notation()), 40)
     assert found.outcome is outcome, found.method
     assert not found.ball.is_finite()
-    assert found.diverges == (outcome not in (Outcome.UNDEFINED, Outcome.UNKNOWN))
+    assert found.diverges == (outcome not in (Convergence.UNDEFINED, Convergence.UNKNOWN))

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from stepcheck.differentiate import differentiate
-from stepcheck.evaluate.calculus import Outcome, estimate
+from stepcheck.evaluate.calculus import Convergence, estimate
 from stepcheck.terms import INFINITY, ONE, Integral, Limit, Sum, Symbol, as_term, call, substitute
 
 X = Symbol("x")
@@ -26,9 +26,9 @@ POSITIVE = st.recursive(
 
 def check(total, antiderivative):
     found, at_infinity = estimate(total, 40), estimate(Limit(antiderivative, X, INFINITY), 40)
-    assume(Outcome.UNKNOWN not in (found.outcome, at_infinity.outcome))
+    assume(Convergence.UNKNOWN not in (found.outcome, at_infinity.outcome))
     assert found.outcome is at_infinity.outcome
-    if found.outcome is Outcome.VALUE:
+    if found.outcome is Convergence.VALUE:
         start = estimate(substitute(antiderivative, {X: ONE}), 40)
         assert found.ball.overlaps(at_infinity.ball - start.ball)
         assert found.ball.rad() < 1e-6 * (1 + abs(found.ball))

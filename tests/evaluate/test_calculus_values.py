@@ -3,7 +3,7 @@
 import pytest
 from flint import arb, ctx
 
-from stepcheck.evaluate.calculus import Outcome, estimate
+from stepcheck.evaluate.calculus import Convergence, estimate
 from stepcheck.latex import Notation, read
 
 NOTATION = Notation(known={"N": "normal_cdf"})
@@ -130,7 +130,7 @@ ZEROS = [
 
 def ball_of(text, bits):
     found = estimate(read(text, NOTATION), bits)
-    assert found.outcome is Outcome.VALUE, found.method
+    assert found.outcome is Convergence.VALUE, found.method
     return found.ball
 
 

@@ -8,7 +8,7 @@ import pytest
 from stepcheck.claims import Claim, Verdict
 from stepcheck.judge import judge
 from stepcheck.latex import Notation, read, to_latex
-from stepcheck.sorts.matrices.posing import Reading, posed
+from stepcheck.sorts.matrices.posing import MatrixReading, posed
 from stepcheck.sorts.matrices.proving import proof
 from stepcheck.terms import (
     ONE,
@@ -119,7 +119,7 @@ def test_the_verdict_on_a_changed_side_is_that_of_numpy(seed):
     verdict = judge(claim, deep=False).verdict
     assert verdict.accepted if holds else verdict is Verdict.REFUTED
     # The normal form must be sound by itself, with no numbers to stop it.
-    assert holds or proof(posed(claim, Reading(), {})) is None
+    assert holds or proof(posed(claim, MatrixReading(), {})) is None
 
 
 @pytest.mark.parametrize("seed", SEEDS)

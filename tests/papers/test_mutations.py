@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "mutations.py"
-# These changes leave a step true: an arbitrary constant doubled, and the scale of a noise of mean 0.
+# These leave a step true: an arbitrary constant doubled, and the scale of a noise of mean 0.
 STILL_TRUE = (r"f(\eta) =  2 C ", r"E[1 + r dt +    \sqrt{dt}")
 
 

@@ -8,7 +8,7 @@ from stepcheck.claims import Claim, Judgement
 from stepcheck.documents.context import Statement, Study, choosing
 from stepcheck.documents.context.conditions import conditions_of
 from stepcheck.documents.layout import Excerpt
-from stepcheck.documents.survey import Attempt, Question, Survey, survey
+from stepcheck.documents.survey import Attempt, LinkQuestion, Survey, survey
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.laws_guessed import density_letters
 from stepcheck.meaning.names import has_lone_name, is_name, names_in, unknowns
@@ -94,7 +94,7 @@ def examine(study: Study, statement: Statement, first: int, last: int, timeout: 
         return link
     # Where a definition stands stays here, so that a question is the same wherever lines move.
     origins = {_without_origin(each): each for choice in reversed(choices) for each in choice}
-    question = Question(
+    question = LinkQuestion(
         link.excerpt.text,
         statement.notations,
         [tuple(map(_without_origin, choice)) for choice in choices],

@@ -47,7 +47,7 @@ _POINTS = 12
 
 
 @dataclass(frozen=True)
-class Question:
+class LinkQuestion:
     """`variables` are those of the antiderivatives that the link comes from."""
 
     text: str
@@ -97,7 +97,7 @@ class Survey:
     obstacle: str = ""  # why the usual reading has no meaning
 
 
-def survey(question: Question) -> Survey:
+def survey(question: LinkQuestion) -> Survey:
     failing: list[Attempt] = []
     unknown: list[Attempt] = []
     obstacles: list[str] = []
@@ -185,7 +185,7 @@ def holds_somewhere(attempt: Attempt) -> bool:
     return sum(bool(screen(Claim(substitute(claim.statement, p)))) for p in distinct) >= 3
 
 
-def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
+def _attempts(question: LinkQuestion, obstacles: list[str]) -> Iterator[Attempt]:
     """Each choice of definitions in the usual reading, and the likeliest in each other one."""
     readings = _readings(question)
     if (usual := next(readings, None)) is None:
@@ -225,7 +225,7 @@ def _attempts(question: Question, obstacles: list[str]) -> Iterator[Attempt]:
             yield from attempts(reading, meaning)
 
 
-def _readings(question: Question) -> Iterator[tuple[Notation, Relation]]:
+def _readings(question: LinkQuestion) -> Iterator[tuple[Notation, Relation]]:
     for notation in question.notations:
         with suppress(ReadError):
             for variant, tree in interpretations(question.text, notation):

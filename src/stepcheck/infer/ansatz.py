@@ -14,9 +14,9 @@ from stepcheck.infer.known_functions import matched, split_terms, with_formula
 from stepcheck.infer.opaque_names import opaque_parts
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
-    Problem,
-    Use,
+    PremiseUse,
     by_name,
     gap,
     is_equation,
@@ -27,7 +27,7 @@ from stepcheck.infer.prolongation import (
     canonical,
 )
 from stepcheck.infer.randomness import random_letters
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.terms import (
     Apply,
@@ -50,7 +50,7 @@ _MOST_MODES = 5
 _DEGREES = (1, 2, 3, 4)
 
 
-def special_cases(problem: Problem) -> Iterator[Problem]:
+def special_cases(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     heads = {}
     for use in (use for statement in problem.statements for use in applications(statement)):
         own = problem.own.get(use.name, ())
@@ -61,7 +61,7 @@ def special_cases(problem: Problem) -> Iterator[Problem]:
     yield from _short_sums(problem)
     yield from _with_necessary_values(problem)
     # A made-up function must meet an assumption about it everywhere, as it must a premise.
-    assumed = frozenset((Use("", "as assumed"),))
+    assumed = frozenset((PremiseUse("", "as assumed"),))
     facts = (replace(f, uses=f.uses or assumed) if f.variables else f for f in problem.facts)
     problem = replace(problem, facts=tuple(facts))
     yield from _two_outcomes(problem)
@@ -76,12 +76,12 @@ def special_cases(problem: Problem) -> Iterator[Problem]:
         yield from _polynomials(problem, [*heads.values()], _DEGREES[2:])
 
 
-def with_value(problem: Problem, letter: Symbol, value: Term) -> Problem:
+def with_value(problem: InferenceProblem, letter: Symbol, value: Term) -> InferenceProblem:
     problem = problem.rewritten(lambda statement: substitute(statement, {letter: value}))
     return problem.with_facts((Fact(compare(letter, "=", value)),))
 
 
-def _with_necessary_values(problem: Problem) -> Iterator[Problem]:
+def _with_necessary_values(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     """Terms such as `t^p` and `t^2` can cancel only once `p` has the value that it must have."""
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
     if not any(is_plain(law.statement) for law in laws):
@@ -97,7 +97,7 @@ def _with_necessary_values(problem: Problem) -> Iterator[Problem]:
             yield from (special,) if special is not problem else ()
 
 
-def _short_sums(problem: Problem) -> Iterator[Problem]:
+def _short_sums(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     """The problem with two or three terms in each sum of unknowns."""
     sums = [n for n in opaque_parts(problem) if isinstance(n, terms.Sum | terms.Product)]
     counts = by_name(symbols_of(node.upper for node in sums) & problem.symbols)
@@ -118,8 +118,8 @@ def _short_sums(problem: Problem) -> Iterator[Problem]:
             place = {count: as_term(size)}
             if not any(count in fact.variables for fact in problem.facts):
                 special = with_value(special, count, place[count])
-            elif _is_free_index(count, problem) and Ranges(problem).admit(place, True):
-                uses = special.uses | {Use("", f"it fails at ${count.name} = {size}$")}
+            elif _is_free_index(count, problem) and VariableRanges(problem).admit(place, True):
+                uses = special.uses | {PremiseUse("", f"it fails at ${count.name} = {size}$")}
                 special = replace(
                     special, conclusion=substitute(special.conclusion, place), uses=uses
                 )
@@ -128,12 +128,12 @@ def _short_sums(problem: Problem) -> Iterator[Problem]:
         yield special.rewritten(lambda statement: rewrite(statement, unrolled))
 
 
-def _is_free_index(index: Symbol, problem: Problem) -> bool:
+def _is_free_index(index: Symbol, problem: InferenceProblem) -> bool:
     """Whether no premise speaks of one value of it alone."""
     return index not in symbols_of(f.statement for f in problem.facts if f.uses and not f.variables)
 
 
-def _two_outcomes(problem: Problem) -> Iterator[Problem]:
+def _two_outcomes(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     """Each random letter takes one value on heads and another on tails."""
     means = [node for node in opaque_parts(problem) if isinstance(node, terms.Expectation)]
     declared = [each for each in problem.statements if isinstance(each, terms.Declared)]
@@ -168,8 +168,8 @@ def _is_linear(statement: Term) -> bool:
 
 
 def _polynomials(
-    problem: Problem, heads: Sequence[Apply], degrees: Sequence[int]
-) -> Iterator[Problem]:
+    problem: InferenceProblem, heads: Sequence[Apply], degrees: Sequence[int]
+) -> Iterator[InferenceProblem]:
     for size in degrees if heads else ():
         special, count = problem, 0
         for head in heads:
@@ -186,7 +186,9 @@ def _polynomials(
             yield special
 
 
-def _in_one_variable(problem: Problem, heads: Sequence[Apply]) -> Iterator[Problem]:
+def _in_one_variable(
+    problem: InferenceProblem, heads: Sequence[Apply]
+) -> Iterator[InferenceProblem]:
     for slot in reversed(range(max((len(head.arguments) for head in heads), default=0))):
         special = problem
         for head in heads:
@@ -196,7 +198,7 @@ def _in_one_variable(problem: Problem, heads: Sequence[Apply]) -> Iterator[Probl
             yield special
 
 
-def _separated(problem: Problem, heads: Mapping[str, Apply]) -> Iterator[Problem]:
+def _separated(problem: InferenceProblem, heads: Mapping[str, Apply]) -> Iterator[InferenceProblem]:
     """Separation of variables: each term of an initial value gets a factor that depends on time."""
     for fact in problem.facts:
         data = fact.statement

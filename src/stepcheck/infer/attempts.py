@@ -13,9 +13,9 @@ from stepcheck.infer.known_functions import matched
 from stepcheck.infer.opaque_names import Names, with_names
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
     Premise,
-    Problem,
     definition,
     is_plain,
 )
@@ -27,12 +27,12 @@ from stepcheck.terms import Term, free_symbols, subterms
 _MOST_MODELS = 16
 
 
-def from_consequences(problem: Problem, reach: int = 0) -> Answer:
+def from_consequences(problem: InferenceProblem, reach: int = 0) -> Answer:
     plain = grounded(problem, reach)
     return over_branches(plain, refuting=not plain.doubt)
 
 
-def in_a_model(problem: Problem) -> Answer | None:
+def in_a_model(problem: InferenceProblem) -> Answer | None:
     for model in islice(existence.models(problem), _MOST_MODELS):
         with suppress(OutOfReach):
             named = with_names(model, Names())
@@ -41,7 +41,7 @@ def in_a_model(problem: Problem) -> Answer | None:
     return None
 
 
-def by_argument(argument: unique_solutions.Argument) -> Answer | None:
+def by_argument(argument: unique_solutions.UniquenessArgument) -> Answer | None:
     answers = []
     with suppress(OutOfReach):
         for part in argument.parts:
@@ -62,7 +62,7 @@ def by_argument(argument: unique_solutions.Argument) -> Answer | None:
     return None
 
 
-def as_it_stands(problem: Problem) -> Answer | None:
+def as_it_stands(problem: InferenceProblem) -> Answer | None:
     problem = written_definitions.written_out(problem)
     if not written_definitions.is_self_contained(problem):
         return None
@@ -72,7 +72,7 @@ def as_it_stands(problem: Problem) -> Answer | None:
 
 
 def other_reading(
-    usual: Problem, conclusion: Term, premises: Sequence[Premise], context: Context
+    usual: InferenceProblem, conclusion: Term, premises: Sequence[Premise], context: Context
 ) -> str | None:
     """Another reading of the premises, in which the conclusion follows or may follow."""
     stated = (conclusion, *(premise.statement for premise in premises))
@@ -91,7 +91,7 @@ def other_reading(
     return None
 
 
-def by_any_argument(problem: Problem) -> Answer | None:
+def by_any_argument(problem: InferenceProblem) -> Answer | None:
     direct = (from_consequences(problem, reach) for reach in (0, 1))
     argued = map(by_argument, unique_solutions.arguments(matched(problem)))
     return next((each for each in chain(direct, argued) if each and each.accepted), None)

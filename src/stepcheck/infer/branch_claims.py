@@ -10,7 +10,7 @@ from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.infer.elimination import TURNS, Branch, around_the_circle, branches
 from stepcheck.infer.enclosure import around_root
 from stepcheck.infer.indexed_functions import as_members
-from stepcheck.infer.problem import Fact, Problem, Uses, is_equation, is_plain
+from stepcheck.infer.problem import Fact, InferenceProblem, Uses, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
@@ -26,7 +26,7 @@ class Answer:
     """The judge's word on a problem, with the branch that it speaks of."""
 
     judgement: Judgement
-    problem: Problem
+    problem: InferenceProblem
     branch: Branch | None = None
     uses: Uses = frozenset()
     generic: bool = False  # it holds on another branch
@@ -42,7 +42,7 @@ class Answer:
 
 
 def over_branches(
-    problem: Problem, among: Iterable[Branch] | None = None, *, refuting: bool = True
+    problem: InferenceProblem, among: Iterable[Branch] | None = None, *, refuting: bool = True
 ) -> Answer:
     """It follows if it holds on every branch. Unless `refuting`, stop at the first that is open."""
     conclusion = problem.conclusion

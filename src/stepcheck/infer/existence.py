@@ -20,9 +20,9 @@ from stepcheck.infer.leaders import highest_slopes, last_members, leading_minors
 from stepcheck.infer.opaque_names import opaque_parts, with_closed_forms
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
-    Problem,
-    Use,
+    PremiseUse,
     by_name,
     definition,
     gap,
@@ -42,7 +42,7 @@ from stepcheck.infer.prolongation import (
     uses_in,
 )
 from stepcheck.infer.region import is_rough
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
 from stepcheck.terms import (
@@ -66,7 +66,7 @@ _TAYLOR_ORDERS = 6
 _MEMBERS_TRIED = 6
 
 
-def models(problem: Problem) -> Iterator[Problem]:
+def models(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     """Problems with no variables left. A counterexample to one of them is one to this."""
     problem = without_unused_names(problem)
     problem = replace(problem, facts=tuple(_widened(fact, problem) for fact in problem.facts))
@@ -78,7 +78,7 @@ def models(problem: Problem) -> Iterator[Problem]:
                 yield from map(_with_places_apart, _at_one_place(system))
 
 
-def _widened(law: Fact, problem: Problem) -> Fact:
+def _widened(law: Fact, problem: InferenceProblem) -> Fact:
     """`f(ax) = a f(x)` may be meant for every `a`, if nothing else speaks of `a`."""
     if not law.variables:
         return law
@@ -94,7 +94,7 @@ def _widened(law: Fact, problem: Problem) -> Fact:
     return replace(law, variables=(*law.variables, *loose))
 
 
-def without_unused_names(problem: Problem) -> Problem:
+def without_unused_names(problem: InferenceProblem) -> InferenceProblem:
     """A definition of a letter that nothing else mentions can always be met."""
     for fact in problem.facts[::-1]:
         if (found := definition(fact)) and not fact.variables and not is_plain(found[1]):
@@ -103,7 +103,7 @@ def without_unused_names(problem: Problem) -> Problem:
     return problem
 
 
-def _in_own_arguments(problem: Problem) -> Problem:
+def _in_own_arguments(problem: InferenceProblem) -> InferenceProblem:
     """A law about `U(x - ct)` is met if it holds of `U(z)` for every `z`."""
     facts = []
     for fact in problem.facts:
@@ -127,7 +127,7 @@ def _with_canonical_arguments(node: Term) -> Term:
     return node
 
 
-def _at_one_place(problem: Problem) -> Iterator[Problem]:
+def _at_one_place(problem: InferenceProblem) -> Iterator[InferenceProblem]:
     for fact in problem.facts:
         if (
             fact.variables
@@ -186,16 +186,16 @@ def _common_place(laws: Sequence[Fact], statements: Sequence[Term]) -> Place | N
 
 
 def _taylor_coefficients(
-    ground: Problem, laws: Sequence[Fact], equations: Sequence[Fact]
-) -> Iterator[Problem]:
-    ranges = Ranges(ground)
+    ground: InferenceProblem, laws: Sequence[Fact], equations: Sequence[Fact]
+) -> Iterator[InferenceProblem]:
+    ranges = VariableRanges(ground)
     patterns = {(use.name, use.arguments) for law in laws for use in applications(law.statement)}
     if len(patterns) > len(dict(patterns)):
         return
     variables = {variable for law in laws for variable in law.variables}
     anchors = [u for u in uses_in(ground.conclusion) if variables.isdisjoint(free_symbols(u))]
     if (place := _common_place(laws, ground.statements)) is not None:
-        goals: Iterator[Problem] = iter((ground,))
+        goals: Iterator[InferenceProblem] = iter((ground,))
     elif (place := _common_place(laws, (*ground.statements[1:], *anchors))) is not None:
         goals = _near(ground, place)
     else:
@@ -216,7 +216,7 @@ def _taylor_coefficients(
         yield goal.with_facts(at_place(fact, place) for fact in facts)
 
 
-def _near(problem: Problem, place: Place) -> Iterator[Problem]:
+def _near(problem: InferenceProblem, place: Place) -> Iterator[InferenceProblem]:
     """An equation that holds all around a place has Taylor coefficients that vanish there."""
     moved = [x for x, value in place.items() if value != x]
     links = [link for link in conjuncts(problem.conclusion) if is_equation(link)]
@@ -224,12 +224,14 @@ def _near(problem: Problem, place: Place) -> Iterator[Problem]:
     if len(moved) != 1 or not links or moved[0] in fixed or is_rough(problem.conclusion):
         return
     # Its bounds hold at the place, or on its edge, so that there are admissible points nearby.
-    bounds = [Fact(substitute(bound, place)) for bound in Ranges(problem).closed_bounds(moved[0])]
+    bounds = [
+        Fact(substitute(bound, place)) for bound in VariableRanges(problem).closed_bounds(moved[0])
+    ]
     where = f"${moved[0].name} = {to_latex(place[moved[0]])}$"
     for order in range(_TAYLOR_ORDERS):
         what = f"its derivative of order {order} fails" if order else "it fails"
         goal = terms.all_of(substitute(link, place) for link in links)
-        uses = problem.uses | {Use("", f"{what} at {where}")}
+        uses = problem.uses | {PremiseUse("", f"{what} at {where}")}
         yield replace(problem.with_facts(bounds), conclusion=goal, uses=uses)
         links = [
             compare(differentiate(link.left, moved[0]), "=", differentiate(link.right, moved[0]))
@@ -237,7 +239,7 @@ def _near(problem: Problem, place: Place) -> Iterator[Problem]:
         ]
 
 
-def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]:
+def _stretches(problem: InferenceProblem, equations: Sequence[Fact]) -> Iterator[InferenceProblem]:
     laws = [fact for fact in problem.facts if fact.variables]
     members = [use for law in laws for use in applications(law.statement)]
     indices = {variable for law in laws for variable in law.variables}
@@ -256,7 +258,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
     solvable = Fact(_any(compare(minor, "!=", 0) for minor in minors), variables=(index,))
     if not applications(solvable.statement):
         solvable = replace(solvable, variables=())
-        if index in free_symbols(solvable.statement) and not Ranges(problem).known.prove(
+        if index in free_symbols(solvable.statement) and not VariableRanges(problem).known.prove(
             solvable.statement
         ):
             return
@@ -268,7 +270,7 @@ def _stretches(problem: Problem, equations: Sequence[Fact]) -> Iterator[Problem]
         return {offset(use.arguments[0])[0] for use in uses}
 
     ground = [f.statement for f in problem.facts if not f.variables]
-    reach, first = int(max(shifts) - min(shifts)), Ranges(problem).first(index)
+    reach, first = int(max(shifts) - min(shifts)), VariableRanges(problem).first(index)
     families = bases([problem.conclusion, *ground])
     # An inequality at a general index may hold because of all the members before it.
     if families <= {ZERO} or (
@@ -291,7 +293,7 @@ def _any(options: Iterator[Term]) -> Term:
     return Logic("or", kept) if kept[1:] else kept[0]
 
 
-def _with_places_apart(problem: Problem) -> Problem:
+def _with_places_apart(problem: InferenceProblem) -> InferenceProblem:
     uses = (use for statement in problem.statements for use in applications(statement))
     places = dict.fromkeys((use.name, tuple(map(canonical, use.arguments))) for use in uses)
     apart = []

@@ -24,9 +24,9 @@ from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.known_functions import matched, with_formulas
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
     Premise,
-    Problem,
     by_name,
     symbols_of,
 )
@@ -42,7 +42,7 @@ class FunctionQuestion:
     context: Context
     solving: bool  # a formula is asked only to solve the premises
 
-    def answer(self, stated: Problem, problem: Problem, first: Answer) -> Answer:
+    def answer(self, stated: InferenceProblem, problem: InferenceProblem, first: Answer) -> Answer:
         """An answer that is refuted only if it has a model."""
         if path := path_argument(stated, self.context):
             return self._along_path(problem, path)
@@ -78,7 +78,7 @@ class FunctionQuestion:
             return replace(first, judgement=Judgement.needs_context(text))
         return replace(first, judgement=left_open(first))
 
-    def _along_path(self, problem: Problem, path: PathArgument) -> Answer:
+    def _along_path(self, problem: InferenceProblem, path: PathArgument) -> Answer:
         moves, begins = from_consequences(path.step), from_consequences(path.start)
         for answer in (moves, begins):
             if answer.refuted and not answer.problem.doubt:
@@ -93,7 +93,7 @@ class FunctionQuestion:
         is_started = begins.accepted or self._new_constants(problem)
         return solves if self.solving or is_started else _withheld(solves)
 
-    def _solves(self, problem: Problem) -> Answer | None:
+    def _solves(self, problem: InferenceProblem) -> Answer | None:
         with suppress(OutOfReach):
             if (goal := solutions.residuals(problem)) and (
                 answer := from_consequences(goal)
@@ -108,20 +108,20 @@ class FunctionQuestion:
                 return _told(self._as_asked(answer.judgement, text), problem)
         return None
 
-    def _as_solution(self, judgement: Judgement, sources: str, problem: Problem) -> Answer:
+    def _as_solution(self, judgement: Judgement, sources: str, problem: InferenceProblem) -> Answer:
         text = f"it solves {sources}; that nothing else does is not established"
         return _told(self._as_asked(judgement, text), problem)
 
     def _as_asked(self, judgement: Judgement, text: str) -> Judgement:
         return judgement.reworded(text) if self.solving else judgement.weakened(text)
 
-    def _new_constants(self, problem: Problem) -> frozenset[Symbol]:
+    def _new_constants(self, problem: InferenceProblem) -> frozenset[Symbol]:
         """The letters that the conclusion alone has, such as constants of integration."""
         known = symbols_of(premise.statement for premise in self.premises)
         variables = {x for own in problem.own.values() for x in own}
         return free_symbols(self.conclusion) - known - variables
 
-    def against_unused(self, problem: Problem, answer: Answer) -> Answer | None:
+    def against_unused(self, problem: InferenceProblem, answer: Answer) -> Answer | None:
         """The one solution may fail a further condition, which its proof did not need."""
         unused = {premise.label for premise in self.premises} - {use.label for use in answer.uses}
         own = symbols_of(x for fact in problem.facts for x in fact.variables)
@@ -143,13 +143,13 @@ def left_open(answer: Answer) -> Judgement:
     return answer.judgement
 
 
-def _positive(problem: Problem) -> Problem:
+def _positive(problem: InferenceProblem) -> InferenceProblem:
     laws = [fact for fact in problem.facts if fact.variables]
     letters = symbols_of(f.statement for f in laws) - {x for f in laws for x in f.variables}
     return problem.with_facts(Fact(compare(letter, ">", 0)) for letter in by_name(letters))
 
 
-def _told(judgement: Judgement, problem: Problem) -> Answer:
+def _told(judgement: Judgement, problem: InferenceProblem) -> Answer:
     """An answer whose method is already in words."""
     return Answer(judgement, problem)
 

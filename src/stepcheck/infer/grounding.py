@@ -8,7 +8,7 @@ from stepcheck.infer.noises import moment
 from stepcheck.infer.normal_means import with_normal_laws
 from stepcheck.infer.opaque_names import Names, with_closed_forms, with_names
 from stepcheck.infer.operator_laws import with_laws_inside, without_operators
-from stepcheck.infer.problem import Problem, is_plain, node_types, symbols_of
+from stepcheck.infer.problem import InferenceProblem, is_plain, node_types, symbols_of
 from stepcheck.infer.prolongation import instantiated
 from stepcheck.infer.randomness import randomness
 from stepcheck.meaning.atoms import applications
@@ -18,7 +18,7 @@ from stepcheck.terms import Declared, Differential, Term, subterms
 _NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
 
 
-def other_sorts(problem: Problem) -> bool:
+def other_sorts(problem: InferenceProblem) -> bool:
     """Whether the problem speaks of something that is no real number."""
     declared = [each for each in problem.statements if isinstance(each, Declared)]
     stems = {_stem(each.subject) for each in declared if each.sort in _NOT_NUMBERS}
@@ -26,7 +26,7 @@ def other_sorts(problem: Problem) -> bool:
     return bool(stems) and any(_stem(node) in stems for each in others for node in subterms(each))
 
 
-def prepared(problem: Problem, context: Context) -> Problem:
+def prepared(problem: InferenceProblem, context: Context) -> InferenceProblem:
     """An equivalent problem, with no differentials and with the known functions written out."""
     if all(map(is_plain, problem.statements)):
         return problem
@@ -50,7 +50,9 @@ def prepared(problem: Problem, context: Context) -> Problem:
     return replace(problem, facts=tuple(facts))
 
 
-def grounded(problem: Problem, reach: int = 0, names: Names | None = None) -> Problem:
+def grounded(
+    problem: InferenceProblem, reach: int = 0, names: Names | None = None
+) -> InferenceProblem:
     """Its `doubt` is empty only if it has no more models than the problem has."""
     if all(map(is_plain, problem.statements)) and not any(f.variables for f in problem.facts):
         return problem

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.problem import Fact, Problem, by_name, node_types, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, by_name, node_types, symbols_of
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import as_member
 from stepcheck.terms import (
@@ -22,7 +22,7 @@ def is_sequence(name: str) -> bool:
     return name.endswith(_MARK)
 
 
-def as_functions(problem: Problem, context: Context) -> Problem:
+def as_functions(problem: InferenceProblem, context: Context) -> InferenceProblem:
     holders = (statement for statement in problem.statements if Indexed in node_types(statement))
     members = [n for each in holders for n in subterms(each) if isinstance(n, Indexed)]
     if not members:
@@ -49,7 +49,7 @@ def as_functions(problem: Problem, context: Context) -> Problem:
     return problem.with_facts(map(Fact, whole))
 
 
-def _labelled(problem: Problem, members: list[Indexed]) -> set[str]:
+def _labelled(problem: InferenceProblem, members: list[Indexed]) -> set[str]:
     """`v_i` and `v_n` in one premise are two labels, unless a shift or a sum runs through them."""
     free = problem.symbols
     running = {m.name for m in members if not all(index in free for index in m.indices)}

@@ -17,9 +17,9 @@ from stepcheck.infer.inversion import degree
 from stepcheck.infer.noises import has_factor_d, is_brownian, under_differentials, with_processes
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
-    Problem,
-    Use,
+    PremiseUse,
     by_name,
     definition,
     gap,
@@ -48,8 +48,8 @@ from stepcheck.terms import (
 Form: TypeAlias = Mapping[Symbol, Term]  # the coefficient of each basic differential
 Correlation: TypeAlias = Callable[[Symbol, Symbol], Term]
 
-_ITO = Use("", "by Itô's lemma")
-_CHAIN_RULE = Use("", "taking differentials")
+_ITO = PremiseUse("", "by Itô's lemma")
+_CHAIN_RULE = PremiseUse("", "taking differentials")
 
 
 def expansion(
@@ -71,14 +71,14 @@ def expansion(
     return {basic: total(each) for basic, each in parts.items()}
 
 
-def has_differentials(problem: Problem) -> bool:
+def has_differentials(problem: InferenceProblem) -> bool:
     return any(Differential in node_types(statement) for statement in problem.statements)
 
 
 class Dynamics:
     """How each letter of a problem moves."""
 
-    def __init__(self, problem: Problem, context: Context) -> None:
+    def __init__(self, problem: InferenceProblem, context: Context) -> None:
         if any(has_factor_d(statement) for statement in problem.statements):
             raise OutOfReach("$d$ was read both as a factor and as a differential")
         self.time = Symbol(context.time)
@@ -108,14 +108,14 @@ class Dynamics:
             self.moving |= {x for x in problem.symbols if f"_{{{context.time}}}" in x.name}
             self.moving |= self.brownian
         self.unknown: set[Symbol] = set()
-        self._forms: dict[Symbol, tuple[Form, frozenset[Use]]] = {}
+        self._forms: dict[Symbol, tuple[Form, frozenset[PremiseUse]]] = {}
         self._open: list[Symbol] = []
         self._spent: list[Fact] = []
         self._correlations: dict[Symbol, None] = {}
 
-    def without_differentials(self, conclusion: Term | None = None) -> Problem:
+    def without_differentials(self, conclusion: Term | None = None) -> InferenceProblem:
         problem = self.problem
-        used: set[Use] = set(problem.uses)
+        used: set[PremiseUse] = set(problem.uses)
         conclusion = self._reduced(conclusion or problem.conclusion, used)
         facts: list[Fact] = []
         for fact in sorted(problem.facts, key=lambda fact: fact not in self.stated.values()):
@@ -151,16 +151,16 @@ class Dynamics:
         self._correlations[rho] = None
         return rho
 
-    def _form(self, letter: Symbol, used: set[Use]) -> Form:
+    def _form(self, letter: Symbol, used: set[PremiseUse]) -> Form:
         if letter not in self._forms:
-            own: set[Use] = set()
+            own: set[PremiseUse] = set()
             self._open.append(letter)
             self._forms[letter] = self._new_form(letter, own), frozenset(own)
             self._open.pop()
         used |= self._forms[letter][1]
         return self._forms[letter][0]
 
-    def _new_form(self, letter: Symbol, used: set[Use]) -> Form:
+    def _new_form(self, letter: Symbol, used: set[PremiseUse]) -> Form:
         if letter in self.noises or (letter == self.time and self.brownian):
             return {_basic(letter): ONE}
         if self._open.count(letter) > 1:
@@ -185,7 +185,7 @@ class Dynamics:
         basics = (self.step, *map(_basic, self.noises))
         return {b: Symbol(rf"[{b.name}] \, d{letter.name}") for b in basics}
 
-    def _of(self, function: Term, used: set[Use]) -> Form:
+    def _of(self, function: Term, used: set[PremiseUse]) -> Form:
         letters = (
             x for x in by_name(free_symbols(function)) if x not in self._open or x in self.moving
         )
@@ -194,7 +194,7 @@ class Dynamics:
             used.add(_ITO if self.brownian else _CHAIN_RULE)
         return expansion(function, forms, self.step, self._correlation)
 
-    def _expanded(self, term: Term, used: set[Use]) -> Term:
+    def _expanded(self, term: Term, used: set[PremiseUse]) -> Term:
         if isinstance(term, Differential):
             if under_differentials(term.body):
                 raise OutOfReach("a differential of a differential is not taken")
@@ -220,7 +220,7 @@ class Dynamics:
                 form[self.step] = total((form.get(self.step, ZERO), share))
         return _at(value, zeros), form
 
-    def _reduced(self, statement: Term, used: set[Use]) -> Term:
+    def _reduced(self, statement: Term, used: set[PremiseUse]) -> Term:
         if not isinstance(statement, Relation):
             return map_children(statement, lambda part: self._reduced(part, used))
 

@@ -13,9 +13,9 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.infer.indexed_functions import as_members, is_sequence
 from stepcheck.infer.inversion import Roots, degree, quadratic_parts, roots
-from stepcheck.infer.problem import Fact, Problem, Uses, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, Uses, gap, is_equation, symbols_of
 from stepcheck.infer.region import domain, is_rough
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, put_function, write_out
 from stepcheck.prove.algebra import normalise
@@ -37,7 +37,7 @@ _MOST_COEFFICIENTS = 5
 _STAND_IN = Symbol("#function")
 
 
-def with_formulas(problem: Problem) -> Problem:
+def with_formulas(problem: InferenceProblem) -> InferenceProblem:
     problem = _with_named_values(problem)
     while found := next(_formulas(problem), None):
         fact, head, body = found
@@ -46,7 +46,7 @@ def with_formulas(problem: Problem) -> Problem:
     return problem
 
 
-def _with_named_values(problem: Problem) -> Problem:
+def _with_named_values(problem: InferenceProblem) -> InferenceProblem:
     """`N(t) = N(0) e^{kt}` is a formula, once the value on its right has a name."""
     for fact in problem.facts:
         law = fact.statement
@@ -69,7 +69,9 @@ def _with_named_values(problem: Problem) -> Problem:
     return problem
 
 
-def with_formula(problem: Problem, head: Apply, body: Term, uses: Uses = frozenset()) -> Problem:
+def with_formula(
+    problem: InferenceProblem, head: Apply, body: Term, uses: Uses = frozenset()
+) -> InferenceProblem:
     def put(term: Term) -> Term:
         written = put_function(term, head, range(len(head.arguments)), body)
         return term if written is term else resolve_derivatives(written, under_integrals=True)
@@ -78,7 +80,7 @@ def with_formula(problem: Problem, head: Apply, body: Term, uses: Uses = frozens
     return replace(problem.rewritten(put, uses), formulas=(*known, compare(head, "=", body)))
 
 
-def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
+def _formulas(problem: InferenceProblem) -> Iterator[tuple[Fact, Apply, Term]]:
     """Those that are stated outright come first, then those that are linear in their function."""
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
     laws = [
@@ -86,7 +88,7 @@ def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
     ]
     if not laws:
         return
-    ranges, found = Ranges(problem), []
+    ranges, found = VariableRanges(problem), []
     for fact in laws:
         assert is_equation(fact.statement)
         uses = applications(fact.statement)
@@ -110,7 +112,7 @@ def _formulas(problem: Problem) -> Iterator[tuple[Fact, Apply, Term]]:
             yield fact, head, body
 
 
-def _solved(zero: Term, head: Apply, ranges: Ranges) -> Roots | None:
+def _solved(zero: Term, head: Apply, ranges: VariableRanges) -> Roots | None:
     if any(head in applications(node) for node in terms.operators(zero)):
         return None
     found = roots(write_out(zero, {head: _STAND_IN}), _STAND_IN)
@@ -123,7 +125,7 @@ def _solved(zero: Term, head: Apply, ranges: Ranges) -> Roots | None:
     return found
 
 
-def _covers(problem: Problem, head: Apply, ranges: Ranges) -> bool:
+def _covers(problem: InferenceProblem, head: Apply, ranges: VariableRanges) -> bool:
     """Whether the formula holds at every place at which its function is used."""
     for statement in problem.statements:
         free = free_symbols(statement)
@@ -145,7 +147,7 @@ def _at_the_ends(statement: Term) -> Iterator[Apply]:
                     yield from applications(substitute(node.body, {node.variable: end}))
 
 
-def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
+def matched(problem: InferenceProblem, *, sufficient: bool = False) -> InferenceProblem:
     """Remove each variable that no unknown function of its premise depends on."""
     while found := next(_identities(problem), None):
         fact, variable = found
@@ -154,18 +156,20 @@ def matched(problem: Problem, *, sufficient: bool = False) -> Problem:
         if variable not in free_symbols(fact.statement):
             problem = problem.with_facts((rest,))
         elif is_equation(fact.statement):
-            zeros = _coefficients(gap(fact.statement), variable, Ranges(problem), sufficient)
+            zeros = _coefficients(
+                gap(fact.statement), variable, VariableRanges(problem), sufficient
+            )
             move = f"for every ${variable.name}$"
             facts = [rest.moved(compare(zero, "=", 0), move) for zero in zeros]
             problem = with_formulas(problem.with_facts(facts))
         elif (
             fact.uses
-            and (sufficient or not Ranges(problem).bounds_on(variable))
+            and (sufficient or not VariableRanges(problem).bounds_on(variable))
             and (same := _of_one_sign(fact.statement, variable))
         ):
             problem = problem.with_facts((rest.moved(same, f"for every ${variable.name}$"),))
         else:
-            is_shown = not fact.uses or Ranges(problem).known.show(fact.statement)
+            is_shown = not fact.uses or VariableRanges(problem).known.show(fact.statement)
             doubt = "" if is_shown else f"a premise must hold for every ${variable.name}$"
             problem = replace(problem.with_facts((rest,)), doubt=problem.doubt or doubt)
     return problem
@@ -186,14 +190,16 @@ def _of_one_sign(bound: Term, variable: Symbol) -> Term | None:
     return all_of((compare(c, ">", 0), terms.Logic("or", (compare(margin, ">", 0), flat))))
 
 
-def _identities(problem: Problem) -> Iterator[tuple[Fact, Symbol]]:
+def _identities(problem: InferenceProblem) -> Iterator[tuple[Fact, Symbol]]:
     for fact in problem.facts:
         if fact.variables:
             arguments = symbols_of(applications(fact.statement))
             yield from ((fact, each) for each in fact.variables if each not in arguments)
 
 
-def _coefficients(zero: Term, variable: Symbol, ranges: Ranges, sufficient: bool) -> list[Term]:
+def _coefficients(
+    zero: Term, variable: Symbol, ranges: VariableRanges, sufficient: bool
+) -> list[Term]:
     factors = ranges.known.factors(zero)
     if factors is None:
         return []
@@ -212,7 +218,7 @@ def _coefficients(zero: Term, variable: Symbol, ranges: Ranges, sufficient: bool
     return _expansion(normalise(product(kept)), variable, ranges, sufficient)
 
 
-def _expansion(top: Term, variable: Symbol, ranges: Ranges, sufficient: bool) -> list[Term]:
+def _expansion(top: Term, variable: Symbol, ranges: VariableRanges, sufficient: bool) -> list[Term]:
     groups = split_terms(top, variable)
     is_polynomial = degree(top, variable) is not None and ranges.is_infinite(variable)
     if sufficient or is_polynomial or variable not in free_symbols(top):

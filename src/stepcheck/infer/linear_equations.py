@@ -13,7 +13,7 @@ from stepcheck.infer.known_functions import with_formula, with_formulas
 from stepcheck.infer.operator_laws import without_operators
 from stepcheck.infer.problem import (
     Fact,
-    Problem,
+    InferenceProblem,
     by_name,
     gap,
     is_equation,
@@ -23,7 +23,7 @@ from stepcheck.infer.problem import (
 )
 from stepcheck.infer.prolongation import offset
 from stepcheck.infer.region import domain
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.calculus import closed_form
@@ -45,7 +45,7 @@ from stepcheck.terms import (
 _MOST_INTEGRATIONS = 8
 
 
-def general_solutions(problem: Problem) -> Problem | None:
+def general_solutions(problem: InferenceProblem) -> InferenceProblem | None:
     """An equivalent problem in which linear equations have given way to constants of integration.
 
     An equation of the first order in some derivative is solved by an integrating factor, and one
@@ -77,7 +77,7 @@ def general_solutions(problem: Problem) -> Problem | None:
     return solved and without_operators(solved)
 
 
-def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:
+def _integrated(law: Fact, problem: InferenceProblem) -> Iterator[Term]:
     if len(law.variables) != 1 or not is_equation(law.statement):
         return
     (variable,) = law.variables
@@ -87,7 +87,7 @@ def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:
     order = uses[-1].orders[0]
     if uses[0].arguments != (variable,) or not order or uses[0].orders[0] < order - 2:
         return
-    zero, ranges = gap(law.statement), Ranges(problem)
+    zero, ranges = gap(law.statement), VariableRanges(problem)
     if ranges.has_gap(variable):
         return
     span = max(1, order - uses[0].orders[0])
@@ -116,7 +116,7 @@ def _integrated(law: Fact, problem: Problem) -> Iterator[Term]:
 
 
 def _first_order(
-    rates: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+    rates: list[Term], forcing: Term, variable: Symbol, ranges: VariableRanges
 ) -> tuple[Term, list[Term]] | None:
     if (growth := _primitive(rates[0], variable, ranges)) is None:
         return None
@@ -128,7 +128,7 @@ def _first_order(
 
 
 def _second_order(
-    rates: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+    rates: list[Term], forcing: Term, variable: Symbol, ranges: VariableRanges
 ) -> tuple[Term, list[Term]] | None:
     if any(variable in free_symbols(rate) for rate in rates):
         return _equidimensional(rates, forcing, variable, ranges)
@@ -157,7 +157,7 @@ def _second_order(
 
 
 def _varied_constants(
-    basis: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+    basis: list[Term], forcing: Term, variable: Symbol, ranges: VariableRanges
 ) -> tuple[Term, list[Term]] | None:
     one, other = basis
     wronskian = one * differentiate(other, variable) - other * differentiate(one, variable)
@@ -167,7 +167,7 @@ def _varied_constants(
 
 
 def _equidimensional(
-    rates: list[Term], forcing: Term, variable: Symbol, ranges: Ranges
+    rates: list[Term], forcing: Term, variable: Symbol, ranges: VariableRanges
 ) -> tuple[Term, list[Term]] | None:
     """Euler's equation has constant coefficients in the logarithm of its variable."""
     scaled = (rates[0] * variable**2, rates[1] * variable + 1, forcing * variable**2)
@@ -180,7 +180,7 @@ def _equidimensional(
     return substitute(found[0], back), [substitute(each, back) for each in found[1]]
 
 
-def _primitive(term: Term, variable: Symbol, ranges: Ranges) -> Term | None:
+def _primitive(term: Term, variable: Symbol, ranges: VariableRanges) -> Term | None:
     if variable not in free_symbols(term):
         return product((term, variable))
     running = fresh_symbol(variable, term)
@@ -192,7 +192,7 @@ def _primitive(term: Term, variable: Symbol, ranges: Ranges) -> Term | None:
     return None
 
 
-def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
+def _summed(law: Fact, problem: InferenceProblem) -> Iterator[Term]:
     """A recurrence of the first or second order with constant coefficients."""
     uses = applications(law.statement)
     if (
@@ -201,7 +201,7 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
         or len({u.name for u in uses}) != 1
     ):
         return
-    (index,), ranges = law.variables, Ranges(problem)
+    (index,), ranges = law.variables, VariableRanges(problem)
     places = [offset(use.arguments[0]) for use in uses]
     if not is_sequence(uses[0].name) or any(base != index for base, _ in places):
         return
@@ -257,7 +257,7 @@ def _summed(law: Fact, problem: Problem) -> Iterator[Term]:
         yield compare(replace(uses[0], arguments=(index,)), "=", formula)
 
 
-def _combined(particular: Term, basis: list[Term], problem: Problem) -> Term:
+def _combined(particular: Term, basis: list[Term], problem: InferenceProblem) -> Term:
     taken, parts = [*problem.statements, *problem.formulas], [particular]
     for solution in basis:
         count = sum(x.name.startswith("C_") for x in symbols_of(taken)) + 1

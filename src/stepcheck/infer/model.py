@@ -22,10 +22,10 @@ from stepcheck.infer.opaque_names import Names
 from stepcheck.infer.points import Points
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
     Premise,
-    Problem,
-    Reading,
+    PremiseReading,
     by_name,
     is_equation,
     is_plain,
@@ -53,7 +53,7 @@ from stepcheck.terms import (
 _POINTS = 2
 _POINTS_FOR_INEQUALITY = 8
 _MOST_BRANCHES = 8
-_READING = Reading(local_slopes=True)
+_READING = PremiseReading(local_slopes=True)
 _NOTHING = compare(ZERO, "=", ZERO)
 
 
@@ -157,7 +157,7 @@ class Model:
                 found.append(Claim(claim.statement, (*claim.assumptions, *signs)))
         return found
 
-    def _arguments(self, conclusion: Term) -> Iterator[Sequence[Problem]]:
+    def _arguments(self, conclusion: Term) -> Iterator[Sequence[InferenceProblem]]:
         """Lists of problems, of which any one suffices. The second is `solves`, or empty."""
         stated = posed(conclusion, self.premises, self.context, _READING)
         if other_sorts(stated):
@@ -172,7 +172,7 @@ class Model:
             if general := linear_equations.general_solutions(matched(problem)):
                 yield (general,)
 
-    def _point(self, problem: Problem, seed: int, *needs: Term) -> Values | None:
+    def _point(self, problem: InferenceProblem, seed: int, *needs: Term) -> Values | None:
         statements = [part for each in problem.statements[1:] for part in conjuncts(_first(each))]
         return self._points.find((*statements, *needs), free_symbols(problem.conclusion), seed)
 
@@ -185,7 +185,7 @@ class Model:
             return [point for point in points if point is not None]
         return []
 
-    def _outcome(self, problem: Problem) -> Outcome:
+    def _outcome(self, problem: InferenceProblem) -> Outcome:
         conclusion = problem.conclusion
         count = _POINTS if all(map(is_equation, conjuncts(conclusion))) else _POINTS_FOR_INEQUALITY
         outcome = Outcome.UNKNOWN
@@ -203,7 +203,7 @@ class Model:
         return outcome
 
 
-def _plain(problem: Problem) -> Problem:
+def _plain(problem: InferenceProblem) -> InferenceProblem:
     return grounded(problem, names=Names(closed=True))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stepcheck import terms
 from stepcheck.infer.problem import (
-    Problem,
+    InferenceProblem,
     node_types,
 )
 from stepcheck.latex import to_latex
@@ -43,7 +43,7 @@ def is_brownian(name: str, context: Context) -> bool:
     return is_now and not context.brownian.isdisjoint(names)
 
 
-def with_processes(problem: Problem, context: Context) -> Problem:
+def with_processes(problem: InferenceProblem, context: Context) -> InferenceProblem:
     """A noisy function of time, such as `S(t)`, has no derivative. It becomes a letter."""
     time = Symbol(context.time)
     letters = {
@@ -81,7 +81,9 @@ def moment(node: Term) -> tuple[str, str] | None:
     return spelling.family, spelling.subscript
 
 
-def _second_spellings(problem: Problem, moving: set[Term], time: Symbol) -> dict[Term, Term]:
+def _second_spellings(
+    problem: InferenceProblem, moving: set[Term], time: Symbol
+) -> dict[Term, Term]:
     """`S`, `S_t` and `S(t)` are one process, under the spelling that has the differential."""
     now = ("", time.name)
     chosen: dict[str, Term] = {}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.problem import Fact, Problem, Use, definition, node_types
+from stepcheck.infer.problem import Fact, InferenceProblem, PremiseUse, definition, node_types
 from stepcheck.infer.randomness import random_letters
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
@@ -44,7 +44,7 @@ def normal_parameters(law: Term) -> tuple[Term, Term] | None:
     return None
 
 
-def with_normal_laws(problem: Problem, context: Context) -> Problem:
+def with_normal_laws(problem: InferenceProblem, context: Context) -> InferenceProblem:
     if not any(Expectation in node_types(statement) for statement in problem.statements):
         return problem
     laws: dict[Symbol, tuple[Term, Term]] = {}
@@ -68,7 +68,7 @@ def with_normal_laws(problem: Problem, context: Context) -> Problem:
         z = fresh_symbol(Symbol("z"), node, mean, variance)
         return averaged(substitute(node.body, {letter: total((mean, scaled(z, variance)))}), z)
 
-    uses = frozenset((Use("", "as a Gaussian integral"),)).union(*(f.uses for f in stating))
+    uses = frozenset((PremiseUse("", "as a Gaussian integral"),)).union(*(f.uses for f in stating))
     written = problem.rewritten(lambda statement: rewrite(statement, integral), uses)
     if written == problem or any(Expectation in node_types(each) for each in written.statements):
         return written

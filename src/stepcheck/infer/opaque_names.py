@@ -12,11 +12,18 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.linearity import linear_parts
-from stepcheck.infer.problem import Fact, Problem, by_name, definition, is_plain, node_types
+from stepcheck.infer.problem import (
+    Fact,
+    InferenceProblem,
+    by_name,
+    definition,
+    is_plain,
+    node_types,
+)
 from stepcheck.infer.prolongation import canonical
 from stepcheck.infer.randomness import Randomness
 from stepcheck.infer.region import Conditions
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.prove.calculus import closed_form
 from stepcheck.terms import (
@@ -55,19 +62,19 @@ def is_opaque(node: Term) -> bool:
     return is_noisy or terms.is_antiderivative(node) or not _UNKNOWN.isdisjoint(node_types(node))
 
 
-def opaque_parts(problem: Problem) -> list[Term]:
+def opaque_parts(problem: InferenceProblem) -> list[Term]:
     others = (statement for statement in problem.statements if not is_plain(statement))
     return [node for statement in others for node in subterms(statement) if is_opaque(node)]
 
 
-def with_closed_forms(problem: Problem, *, everywhere: bool = False) -> Problem:
+def with_closed_forms(problem: InferenceProblem, *, everywhere: bool = False) -> InferenceProblem:
     """Work out the integrals and sums of known functions that premises would be solved through.
 
     A closed form is used only if the numbers bear it out.
     """
     if not any(map(terms.operators, problem.statements)):
         return problem
-    bounds = tuple(Ranges(problem).bounds)
+    bounds = tuple(VariableRanges(problem).bounds)
     values: dict[Term, Term] = {}
     statements = [fact.statement for fact in problem.facts if everywhere or not definition(fact)]
     for statement in (*statements, *([problem.conclusion] if everywhere else [])):
@@ -165,7 +172,7 @@ class Names:
         return up_to(upper) - up_to(lower)
 
 
-def with_names(problem: Problem, names: Names) -> Problem:
+def with_names(problem: InferenceProblem, names: Names) -> InferenceProblem:
     """What cannot be said of numbers is left out, and then nothing can be refuted."""
     usable = [fact for fact in problem.facts if _is_about_numbers(fact.statement)]
     facts = [replace(fact, statement=names.named(fact.statement)) for fact in usable]
@@ -180,13 +187,15 @@ def with_names(problem: Problem, names: Names) -> Problem:
     return replace(problem, conclusion=conclusion, facts=tuple(facts), doubt=doubt)
 
 
-def _signs(names: Names, problem: Problem) -> Iterator[Term]:
+def _signs(names: Names, problem: InferenceProblem) -> Iterator[Term]:
     """A product or a mean has the sign that its body has throughout."""
     signed = [part for part in names.parts if isinstance(part, terms.Product | Expectation)]
     for part in () if names.closed else signed:
         # A bound on a letter of the body is meant of every outcome, but not of every index.
         running = {part.variable} if isinstance(part, terms.Product) else set()
-        known = Conditions(b for b in Ranges(problem).bounds if running.isdisjoint(free_symbols(b)))
+        known = Conditions(
+            b for b in VariableRanges(problem).bounds if running.isdisjoint(free_symbols(b))
+        )
         if -1 not in (signs := known.signs(part.body)):
             yield compare(names.parts[part], ">=" if 0 in signs else ">", 0)
 

@@ -9,9 +9,17 @@ from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.opaque_names import is_opaque, opaque_parts
-from stepcheck.infer.problem import Fact, Problem, Use, gap, is_equation, is_plain, symbols_of
+from stepcheck.infer.problem import (
+    Fact,
+    InferenceProblem,
+    PremiseUse,
+    gap,
+    is_equation,
+    is_plain,
+    symbols_of,
+)
 from stepcheck.infer.prolongation import match, offset
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.prove.calculus import closed_form, prove
 from stepcheck.terms import (
@@ -39,7 +47,7 @@ _MOST_REWRITINGS = 6
 _MOST_TERMS = 12
 
 
-def without_operators(problem: Problem) -> Problem:
+def without_operators(problem: InferenceProblem) -> InferenceProblem:
     """An equivalent problem, in which what can be is said without an integral or a limit."""
     if not any(map(operators, problem.statements)):
         return problem
@@ -54,7 +62,7 @@ def without_operators(problem: Problem) -> Problem:
         variable = loose[0].variable
         if all(variable in free_symbols(side) for side in (goal.left, goal.right)):
             goal = map_children(goal, lambda side: differentiate(side, variable))
-            uses = problem.uses | {Use("", "up to a constant of integration")}
+            uses = problem.uses | {PremiseUse("", "up to a constant of integration")}
             return replace(problem, conclusion=goal, uses=uses)
     return problem
 
@@ -89,14 +97,14 @@ def _differential_form(law: Fact) -> Sequence[Fact]:
     return law.moved(compare(slope, "=", 0), "differentiated"), replace(start, variables=others)
 
 
-def _bounded(fact: Fact, problem: Problem) -> Sequence[Fact]:
+def _bounded(fact: Fact, problem: InferenceProblem) -> Sequence[Fact]:
     """If a limit is finite, and one of its terms alone is not, that term has no coefficient."""
     said = fact.statement
     if not is_equation(said) or not isinstance(limit := said.left, Limit) or is_opaque(limit):
         return ()
     if not is_plain(said.right) or mentions_infinity(said.right):
         return ()
-    bounds, finite, unbounded = Ranges(problem).bounds, [], []
+    bounds, finite, unbounded = VariableRanges(problem).bounds, [], []
     for size, part in linear_parts(limit.body, lambda each: limit.variable in free_symbols(each)):
         own = replace(limit, body=part)
         if value := closed_form(own, bounds):
@@ -117,13 +125,13 @@ def _bounded(fact: Fact, problem: Problem) -> Sequence[Fact]:
     return [fact.moved(part, "in the limit") for part in parts]
 
 
-def with_laws_inside(problem: Problem) -> Problem:
+def with_laws_inside(problem: InferenceProblem) -> InferenceProblem:
     """Add what each law says of the sums and integrals that run over its variable."""
     laws = [fact for fact in problem.facts if fact.variables and is_equation(fact.statement)]
     nodes = [n for n in opaque_parts(problem) if isinstance(n, Sum | Integral)] if laws else []
     if not nodes:
         return problem
-    ranges = Ranges(problem)
+    ranges = VariableRanges(problem)
     found = (
         law.moved(compare(node, "=", new), "under the sum" if type(node) is Sum else "integrated")
         for node in dict.fromkeys(nodes)
@@ -134,7 +142,7 @@ def with_laws_inside(problem: Problem) -> Problem:
     return problem.with_facts(replace(f, variables=()) for f in islice(found, _MOST_REWRITINGS))
 
 
-def _rewritten(node: Sum | Integral, law: Fact, ranges: Ranges) -> Iterator[Term]:
+def _rewritten(node: Sum | Integral, law: Fact, ranges: VariableRanges) -> Iterator[Term]:
     if (
         node.lower is None
         or node.upper is None

@@ -41,18 +41,18 @@ class Premise:
     statement: Term
 
 
-class Use(NamedTuple):
+class PremiseUse(NamedTuple):
     """A premise and what was done to it. With no label, the move is a step of the argument."""
 
     label: str
     move: str = ""
 
 
-Uses: TypeAlias = frozenset[Use]
+Uses: TypeAlias = frozenset[PremiseUse]
 
 
 @dataclass(frozen=True)
-class Reading:
+class PremiseReading:
     """The choices that the premises leave open. The defaults are the usual ones."""
 
     late_definitions: bool = False  # a derivative also sees the definitions that come after it
@@ -80,12 +80,12 @@ class Fact:
 
     def moved(self, statement: Term, move: str = "") -> Fact:
         """A consequence. The move is recorded on those premises that have none yet."""
-        uses = frozenset(Use(use.label, use.move or move) for use in self.uses)
+        uses = frozenset(PremiseUse(use.label, use.move or move) for use in self.uses)
         return Fact(statement, uses, self.variables)
 
 
 @dataclass(frozen=True)
-class Problem:
+class InferenceProblem:
     """Whether the conclusion follows from the facts.
 
     `uses` are the premises that were put into the conclusion itself. `formulas` holds the
@@ -109,7 +109,9 @@ class Problem:
     def symbols(self) -> frozenset[Symbol]:
         return symbols_of(self.statements)
 
-    def rewritten(self, change: Callable[[Term], Term], uses: Uses = frozenset()) -> Problem:
+    def rewritten(
+        self, change: Callable[[Term], Term], uses: Uses = frozenset()
+    ) -> InferenceProblem:
         """Apply a change everywhere. Whatever it alters now rests on `uses` too."""
         facts = []
         for fact in self.facts:
@@ -122,10 +124,10 @@ class Problem:
         used = self.uses if conclusion == self.conclusion else self.uses | uses
         return replace(self, conclusion=conclusion, facts=tuple(facts), uses=used)
 
-    def with_facts(self, facts: Iterable[Fact]) -> Problem:
+    def with_facts(self, facts: Iterable[Fact]) -> InferenceProblem:
         return replace(self, facts=(*self.facts, *facts))
 
-    def without(self, fact: Fact) -> Problem:
+    def without(self, fact: Fact) -> InferenceProblem:
         return replace(self, facts=tuple(other for other in self.facts if other is not fact))
 
 

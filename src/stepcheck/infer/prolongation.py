@@ -13,9 +13,9 @@ from typing import TypeAlias
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import roots
-from stepcheck.infer.problem import Fact, OutOfReach, Problem, Use, gap, is_equation
+from stepcheck.infer.problem import Fact, InferenceProblem, OutOfReach, PremiseUse, gap, is_equation
 from stepcheck.infer.region import domain
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications
 from stepcheck.prove.algebra import normalise
@@ -91,7 +91,9 @@ def match(pattern: Apply, target: Apply, variables: Iterable[Symbol]) -> Place |
     return place if [*there] == [*map(canonical, target.arguments)] else None
 
 
-def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Problem:
+def instantiated(
+    problem: InferenceProblem, reach: int = 0, *, surely: bool = True
+) -> InferenceProblem:
     """With more `reach`, premises are differentiated further and taken at more places.
 
     Unless `surely`, a recurrence is also taken where it may not be meant, as a model needs.
@@ -99,7 +101,7 @@ def instantiated(problem: Problem, reach: int = 0, *, surely: bool = True) -> Pr
     laws = [fact for fact in problem.facts if fact.variables]
     if not laws:
         return problem
-    ranges = Ranges(problem)
+    ranges = VariableRanges(problem)
     ground = [fact for fact in problem.facts if not fact.variables]
     ground += _mean_values(problem, laws) if reach and surely else ()
     # A model of a recurrence needs no instance at a general index.
@@ -169,7 +171,7 @@ def orders(uses: Iterable[Apply]) -> dict[str, int]:
     return found
 
 
-def prolonged(law: Fact, order: int, ranges: Ranges) -> Iterator[Fact]:
+def prolonged(law: Fact, order: int, ranges: VariableRanges) -> Iterator[Fact]:
     """The law and, if it is an equation, its derivatives up to this order."""
     yield law
     if not is_equation(law.statement):
@@ -197,7 +199,7 @@ def offset(index: Term) -> tuple[Term, Fraction]:
     return total(rest), sum(filter(None, numbers), Fraction(0))
 
 
-def _mean_values(problem: Problem, laws: Iterable[Fact]) -> Iterator[Fact]:
+def _mean_values(problem: InferenceProblem, laws: Iterable[Fact]) -> Iterator[Fact]:
     """The mean value theorem, for a function whose slope a premise bounds."""
     bounded = {
         use.name
@@ -214,12 +216,12 @@ def _mean_values(problem: Problem, laws: Iterable[Fact]) -> Iterator[Fact]:
         if one.name == other.name:
             (a,), (b,), between = one.arguments, other.arguments, Symbol(rf"\xi_{{{count + 1}}}'")
             slope = Apply(one.name, (between,), (1,))
-            uses = frozenset((Use("", "by the mean value theorem"),))
+            uses = frozenset((PremiseUse("", "by the mean value theorem"),))
             yield Fact(compare(one, "=", other + slope * (a - b)), uses)
             yield Fact(compare((between - a) * (between - b), "<=", 0))
 
 
-def _is_meant(law: Fact, place: Place, ranges: Ranges, surely: bool) -> bool:
+def _is_meant(law: Fact, place: Place, ranges: VariableRanges, surely: bool) -> bool:
     is_recurrence = any(map(ranges.is_whole, place))
     if not ranges.admit(place, surely and is_recurrence, edge=is_equation(law.statement)):
         return False

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from stepcheck import terms
 from stepcheck.infer.indexed_functions import is_sequence
-from stepcheck.infer.problem import Problem, node_types
+from stepcheck.infer.problem import InferenceProblem, node_types
 from stepcheck.infer.prolongation import offset
 from stepcheck.meaning.spellings import as_member, spelling_of
 from stepcheck.terms import Apply, Declared, Expectation, Relation, Symbol, Term, free_symbols
@@ -34,7 +34,7 @@ class Randomness:
         return not is_dated or bool(_date(part)) or part not in self.outside
 
 
-def randomness(problem: Problem) -> Randomness:
+def randomness(problem: InferenceProblem) -> Randomness:
     holders = (each for each in problem.statements if Expectation in node_types(each))
     return Randomness(random_letters(problem), frozenset().union(*map(_outside, holders)))
 
@@ -58,7 +58,7 @@ def _is_known(node: Term, mean: Expectation) -> bool:
     return shift <= 0 and base in (Symbol(label), Symbol(spelling_of(label).subscript))
 
 
-def random_letters(problem: Problem) -> frozenset[Symbol] | None:
+def random_letters(problem: InferenceProblem) -> frozenset[Symbol] | None:
     found = [
         statement.subject if isinstance(statement, Declared) else statement.left
         for statement in problem.statements[1:]

@@ -12,10 +12,10 @@ from stepcheck.infer import indexed_functions
 from stepcheck.infer.problem import (
     PLAIN,
     Fact,
+    InferenceProblem,
     Premise,
-    Problem,
-    Reading,
-    Use,
+    PremiseReading,
+    PremiseUse,
     Uses,
     by_name,
     definition,
@@ -44,26 +44,37 @@ from stepcheck.terms import (
     rewrite,
 )
 
-RIVALS: Mapping[Reading, str] = {
-    Reading(late_definitions=True): "a letter that is defined later varies under the derivative",
-    Reading(nested_definitions=False): "the other defined letters are fixed under the derivative",
-    Reading(other_constraints=True): "the derivative is partial and not total, or the reverse",
-    Reading(stationary_points=False): "the derivative vanishes everywhere, not just at one point",
-    Reading(constant_names=True): "a letter that is set equal to a function is a constant",
+RIVALS: Mapping[PremiseReading, str] = {
+    PremiseReading(
+        late_definitions=True
+    ): "a letter that is defined later varies under the derivative",
+    PremiseReading(
+        nested_definitions=False
+    ): "the other defined letters are fixed under the derivative",
+    PremiseReading(
+        other_constraints=True
+    ): "the derivative is partial and not total, or the reverse",
+    PremiseReading(
+        stationary_points=False
+    ): "the derivative vanishes everywhere, not just at one point",
+    PremiseReading(constant_names=True): "a letter that is set equal to a function is a constant",
 }
 
 
 def posed(
-    conclusion: Term, premises: Sequence[Premise], context: Context, reading: Reading | None = None
-) -> Problem:
-    reading = reading or Reading()
+    conclusion: Term,
+    premises: Sequence[Premise],
+    context: Context,
+    reading: PremiseReading | None = None,
+) -> InferenceProblem:
+    reading = reading or PremiseReading()
     facts = [
-        Fact(part, frozenset((Use(premise.label),)))
+        Fact(part, frozenset((PremiseUse(premise.label),)))
         for premise in premises
         for part in conjuncts(_with_choices(premise.statement))
     ]
     facts += [Fact(part) for each in context.assumptions for part in conjuncts(_with_choices(each))]
-    problem = Problem(_with_choices(conclusion), tuple(facts))
+    problem = InferenceProblem(_with_choices(conclusion), tuple(facts))
     if any(is_equation(fact.statement) and fact.statement.right == ZERO for fact in facts):
         problem = with_subscript_slopes(problem)
     problem = replace(problem, doubt=_loose_derivative(problem))
@@ -75,7 +86,7 @@ def posed(
     return _quantified(_with_dependent_letters(problem, reading), reading)
 
 
-def _loose_derivative(problem: Problem) -> str:
+def _loose_derivative(problem: InferenceProblem) -> str:
     """A dotted or primed letter beside the plain one is no number of its own."""
     others = (statement for statement in problem.statements if not is_plain(statement))
     nodes = [node for statement in others for node in terms.subterms(statement)]
@@ -90,7 +101,7 @@ def _loose_derivative(problem: Problem) -> str:
     return ""
 
 
-def _doubtful_call(problem: Problem) -> str:
+def _doubtful_call(problem: InferenceProblem) -> str:
     """With `x` a function of `t`, `x(1 - x)` is more likely a product than a value of it."""
     for use in (use for statement in problem.statements for use in applications(statement)):
         if len(use.arguments) == 1 and isinstance(inner := use.arguments[0], terms.Add):
@@ -100,7 +111,7 @@ def _doubtful_call(problem: Problem) -> str:
     return ""
 
 
-def _counts(problem: Problem) -> Iterator[Fact]:
+def _counts(problem: InferenceProblem) -> Iterator[Fact]:
     """A letter that counts terms is whole and, if nothing bounds it, leaves its sum some."""
     bounds = (
         s for s in problem.statements[1:] if isinstance(s, terms.Relation) and s.operator[0] in "<>"
@@ -124,13 +135,13 @@ def _with_choices(statement: Term) -> Term:
     return Logic("or", (upper, lower))
 
 
-def _with_own_arguments(problem: Problem, context: Context) -> Problem:
+def _with_own_arguments(problem: InferenceProblem, context: Context) -> InferenceProblem:
     own = {name: own for name, own in context.notation.functions.items() if own} | {**problem.own}
     used = {node.name for statement in problem.statements for node in applications(statement)}
     return replace(problem, own={name: own[name] for name in own if name in used})
 
 
-def _with_dependent_letters(problem: Problem, reading: Reading) -> Problem:
+def _with_dependent_letters(problem: InferenceProblem, reading: PremiseReading) -> InferenceProblem:
     """Write out a defined letter that varies with an argument, or stands within an opaque part.
 
     Where it is an argument itself, its definition is a change of variables.
@@ -157,7 +168,9 @@ def _with_dependent_letters(problem: Problem, reading: Reading) -> Problem:
     return problem
 
 
-def _put_letter(problem: Problem, at: int, uses: Uses, old: frozenset[Symbol]) -> Problem:
+def _put_letter(
+    problem: InferenceProblem, at: int, uses: Uses, old: frozenset[Symbol]
+) -> InferenceProblem:
     name, body = children(problem.facts[at].statement)
     assert isinstance(name, Symbol)
 
@@ -196,7 +209,7 @@ def _variables(statement: Term, own: Mapping[str, tuple[Symbol, ...]]) -> tuple[
     return tuple(by_name(arguments & present))
 
 
-def _quantified(problem: Problem, reading: Reading) -> Problem:
+def _quantified(problem: InferenceProblem, reading: PremiseReading) -> InferenceProblem:
     closed = {
         uses[0].name
         for statement in problem.statements[1:]

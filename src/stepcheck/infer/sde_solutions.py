@@ -8,8 +8,8 @@ from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.known_functions import with_formulas
 from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.noises import is_brownian, moment, under_differentials, with_processes
-from stepcheck.infer.problem import Fact, Problem, gap, is_equation, is_plain, node_types
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.problem import Fact, InferenceProblem, gap, is_equation, is_plain, node_types
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import write_out
 from stepcheck.meaning.context import Context
@@ -36,12 +36,12 @@ from stepcheck.terms import (
 
 @dataclass(frozen=True)
 class PathArgument:
-    step: Problem
-    start: Problem
+    step: InferenceProblem
+    start: InferenceProblem
     unique: bool  # the coefficients are smooth along the path, so nothing else meets both
 
 
-def path_argument(problem: Problem, context: Context) -> PathArgument | None:
+def path_argument(problem: InferenceProblem, context: Context) -> PathArgument | None:
     if not has_differentials(problem):
         return None
     if Differential in node_types(problem.conclusion) or not is_equation(problem.conclusion):
@@ -73,13 +73,13 @@ def path_argument(problem: Problem, context: Context) -> PathArgument | None:
     if not any(initial in subterms(each) for each in dynamics.problem.statements):
         start = replace(start, doubt="the process has no stated start")
     laws = [each for each in dynamics.problem.statements if Differential in node_types(each)]
-    is_positive = Ranges(step).known.show(compare(process, ">", 0))
+    is_positive = VariableRanges(step).known.show(compare(process, ">", 0))
     unique = all(_is_smooth(node, process, is_positive) for law in laws for node in subterms(law))
     along = step.with_facts((Fact(conclusion), Fact(compare(time, ">", 0))))
     return PathArgument(along, start, unique)
 
 
-def _ordinary(problem: Problem, context: Context) -> PathArgument | None:
+def _ordinary(problem: InferenceProblem, context: Context) -> PathArgument | None:
     """A relation between letters with differentials holds along a path, from no stated start."""
     conclusion = problem.conclusion
     moving = {body for each in problem.statements for body in under_differentials(each)}
@@ -104,7 +104,9 @@ def _at(process: Symbol, when: Term) -> Term:
     return Symbol(replace(spelling_of(name), subscript=to_latex(when)).name)
 
 
-def _up_to_the_present(problem: Problem, context: Context) -> tuple[Problem, Term]:
+def _up_to_the_present(
+    problem: InferenceProblem, context: Context
+) -> tuple[InferenceProblem, Term]:
     """Recast a formula for `S_T` from `S_t` as one for the present, from the time returned."""
     time, conclusion = Symbol(context.time), problem.conclusion
     bodies = (body for each in problem.statements for body in under_differentials(each))
@@ -129,8 +131,8 @@ def _up_to_the_present(problem: Problem, context: Context) -> tuple[Problem, Ter
 
 
 def _with_named_integrals(
-    problem: Problem, context: Context, start: Term
-) -> tuple[Problem, list[Symbol]]:
+    problem: InferenceProblem, context: Context, start: Term
+) -> tuple[InferenceProblem, list[Symbol]]:
     """Each integral from 0 to the present is a process of its own, with a known differential."""
     time, facts = Symbol(context.time), dict[Symbol, Fact]()
     present = {

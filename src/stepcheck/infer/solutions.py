@@ -8,9 +8,9 @@ from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.known_functions import with_formula
 from stepcheck.infer.leaders import determinant
-from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, by_name, gap, is_equation, symbols_of
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
 from stepcheck.terms import (
     Apply,
@@ -30,7 +30,7 @@ def slope(equation: Term, variable: Symbol) -> Term:
     return all_of(terms.map_children(link, of) for link in conjuncts(equation))
 
 
-def residuals(problem: Problem) -> Problem | None:
+def residuals(problem: InferenceProblem) -> InferenceProblem | None:
     """That the formulas of the conclusion meet every premise about their functions."""
     rest = replace(problem, uses=frozenset())
     for link in conjuncts(problem.conclusion):
@@ -49,7 +49,9 @@ def residuals(problem: Problem) -> Problem | None:
     return replace(rest, conclusion=all_of(g.statement for g in goals), facts=kept, uses=uses)
 
 
-def first_integral(problem: Problem, constants: frozenset[Symbol]) -> Problem | None:
+def first_integral(
+    problem: InferenceProblem, constants: frozenset[Symbol]
+) -> InferenceProblem | None:
     """That the conclusion holds but for one of these letters, which is only added to it."""
     conclusion = problem.conclusion
     variables = {variable for fact in problem.facts for variable in fact.variables}
@@ -58,13 +60,13 @@ def first_integral(problem: Problem, constants: frozenset[Symbol]) -> Problem | 
     (variable,) = variables
     pairs = (linear_in(gap(conclusion), letter) for letter in constants)
     is_added = any(pair and rational_value(canonical(pair[0])) for pair in pairs)
-    is_smooth = not Ranges(problem).is_whole(variable)
+    is_smooth = not VariableRanges(problem).is_whole(variable)
     if not is_added or not is_smooth or variable not in symbols_of(uses_in(conclusion)):
         return None
     return replace(problem, conclusion=slope(conclusion, variable))
 
 
-def is_general(problem: Problem, constants: frozenset[Symbol]) -> bool:
+def is_general(problem: InferenceProblem, constants: frozenset[Symbol]) -> bool:
     """Whether the premises set no conditions, and the constants can meet any that might be set."""
     laws = [
         fact
@@ -88,10 +90,10 @@ def is_general(problem: Problem, constants: frozenset[Symbol]) -> bool:
         determinant([[differentiate(row, letter) for letter in chosen] for row in rows])
         for chosen in combinations(by_name(constants), needed)
     )
-    return any(Ranges(problem).known.factors(minor) is not None for minor in minors)
+    return any(VariableRanges(problem).known.factors(minor) is not None for minor in minors)
 
 
-def has_cauchy_data(problem: Problem) -> bool:
+def has_cauchy_data(problem: InferenceProblem) -> bool:
     """Whether a partial differential equation has as many conditions, at one value of a variable,
     as its order in that variable.
     """
@@ -108,7 +110,7 @@ def has_cauchy_data(problem: Problem) -> bool:
             if {*law.variables} == {*own} - {variable}
         }
         if order and any(all((at, n) in data for n in range(order)) for at, _ in data):
-            others = (x for x in own if x != variable and Ranges(problem).bounds_on(x))
+            others = (x for x in own if x != variable and VariableRanges(problem).bounds_on(x))
             return not any(_has_open_end(x, laws) for x in others)
     return False
 

@@ -5,9 +5,9 @@ from functools import partial
 
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.infer.problem import (
+    InferenceProblem,
     OutOfReach,
-    Problem,
-    Use,
+    PremiseUse,
     by_name,
     definition,
     is_equation,
@@ -36,14 +36,14 @@ from stepcheck.terms import (
 )
 
 
-def by_function_values(problem: Problem) -> Problem:
+def by_function_values(problem: InferenceProblem) -> InferenceProblem:
     r"""Lagrange's `\partial L/\partial \dot x` varies one function value and holds the others."""
     if not any(Evaluated in node_types(statement) for statement in problem.statements):
         return problem
     formulas = {
         found[0]: (found[1], f.uses) for f in problem.facts[::-1] if (found := definition(f))
     }
-    used: set[Use] = set()
+    used: set[PremiseUse] = set()
 
     def written(body: Term, seen: frozenset[Symbol]) -> Term:
         for name in by_name(free_symbols(body) & formulas.keys() - seen):
@@ -69,7 +69,9 @@ def by_function_values(problem: Problem) -> Problem:
     return problem.rewritten(lambda statement: rewrite(statement, slope), frozenset(used))
 
 
-def with_named_bodies(problem: Problem, slopes: list[Derivative]) -> Problem | None:
+def with_named_bodies(
+    problem: InferenceProblem, slopes: list[Derivative]
+) -> InferenceProblem | None:
     """After `\\ln L = ...`, a derivative of `\\ln L` is that of the right side."""
     for fact in problem.facts:
         law = fact.statement
@@ -99,7 +101,7 @@ def of_products(body: Term, node: Derivative) -> Term | None:
     return substitute(slope, {name: factors})
 
 
-def with_subscript_slopes(problem: Problem) -> Problem:
+def with_subscript_slopes(problem: InferenceProblem) -> InferenceProblem:
     """Beside `L = ...`, the premise `L_x = 0` is about its derivative."""
     formulas = dict(filter(None, map(definition, problem.facts)))
     facts = []

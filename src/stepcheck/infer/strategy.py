@@ -30,10 +30,10 @@ from stepcheck.infer.known_functions import with_formulas
 from stepcheck.infer.model import Model
 from stepcheck.infer.noises import with_usual_noises
 from stepcheck.infer.problem import (
+    InferenceProblem,
     OutOfReach,
     Premise,
-    Problem,
-    Reading,
+    PremiseReading,
     is_plain,
 )
 from stepcheck.infer.reading import RIVALS, posed
@@ -102,7 +102,9 @@ class _Question:
         answer = from_consequences(problem)
         if answer.judgement.reason is Reason.NO_POINT:
             # `R'(q) = C'(q)` cannot hold for every q, so it is a condition on q.
-            local = posed(self.conclusion, self.premises, self.context, Reading(local_slopes=True))
+            local = posed(
+                self.conclusion, self.premises, self.context, PremiseReading(local_slopes=True)
+            )
             if local != stated and not free_symbols(self.conclusion).isdisjoint(
                 chain(*local.own.values())
             ):
@@ -171,10 +173,10 @@ class _Question:
             return None
         with suppress(OutOfReach):
             literal = posed(
-                self.conclusion, self.premises, self.context, Reading(constant_names=True)
+                self.conclusion, self.premises, self.context, PremiseReading(constant_names=True)
             )
             if found := by_any_argument(prepared(literal, self.context)):
-                text = f"{found.judgement.method}, if {RIVALS[Reading(constant_names=True)]}"
+                text = f"{found.judgement.method}, if {RIVALS[PremiseReading(constant_names=True)]}"
                 return replace(found, judgement=found.judgement.reworded(text))
         return None
 
@@ -186,7 +188,9 @@ class _Question:
             return answer.judgement.reworded(text)
         return answer.judgement.reworded(explanation.method(answer, self.premises))
 
-    def _refutation(self, stated: Problem, answer: Answer, deep: bool) -> Iterator[Judgement]:
+    def _refutation(
+        self, stated: InferenceProblem, answer: Answer, deep: bool
+    ) -> Iterator[Judgement]:
         if rival := other_reading(stated, self.conclusion, self.premises, self.context):
             yield Judgement.needs_context(f"it fails as usually read, but may follow if {rival}")
             return
@@ -230,7 +234,7 @@ class _Question:
         if (judgement := weakest(found)).verdict is not Verdict.UNDECIDED:
             yield retold(judgement, real)
 
-    def _by_substitution(self, problem: Problem, deep: bool) -> Iterator[Judgement]:
+    def _by_substitution(self, problem: InferenceProblem, deep: bool) -> Iterator[Judgement]:
         """Matrices and complex numbers do not obey the algebra of elimination."""
         problem = written_definitions.written_out(with_formulas(problem))
         claim, uses = written_definitions.as_claim(problem)

@@ -14,11 +14,19 @@ from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
 from stepcheck.infer.operator_laws import peeled
-from stepcheck.infer.problem import Fact, Problem, by_name, gap, is_equation, is_plain, symbols_of
+from stepcheck.infer.problem import (
+    Fact,
+    InferenceProblem,
+    by_name,
+    gap,
+    is_equation,
+    is_plain,
+    symbols_of,
+)
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.region import domain
 from stepcheck.infer.solutions import slope
-from stepcheck.infer.variable_ranges import Ranges
+from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import applications, linear_in
 from stepcheck.prove.algebra.hypotheses import negation
@@ -46,12 +54,12 @@ _STEPS = named(lambda row: row.may_jump)
 
 
 @dataclass(frozen=True)
-class Argument:
+class UniquenessArgument:
     name: str
-    parts: tuple[Problem, ...]
+    parts: tuple[InferenceProblem, ...]
 
 
-def arguments(problem: Problem) -> Iterator[Argument]:
+def arguments(problem: InferenceProblem) -> Iterator[UniquenessArgument]:
     general = [fact for fact in problem.facts if fact.variables]
     laws = [fact for fact in general if is_equation(fact.statement)]
     # A variable that another premise pins down cannot be varied in the conclusion alone.
@@ -60,7 +68,7 @@ def arguments(problem: Problem) -> Iterator[Argument]:
         for fact in problem.facts
         if not fact.variables and is_equation(fact.statement)
     )
-    ranges = Ranges(problem)
+    ranges = VariableRanges(problem)
     variables = {variable for law in general for variable in law.variables}
     for variable in by_name((variables - pinned) & free_symbols(problem.conclusion)):
         if ranges.is_whole(variable):
@@ -70,8 +78,8 @@ def arguments(problem: Problem) -> Iterator[Argument]:
 
 
 def _induction(
-    problem: Problem, laws: Sequence[Fact], index: Symbol, ranges: Ranges
-) -> Iterator[Argument]:
+    problem: InferenceProblem, laws: Sequence[Fact], index: Symbol, ranges: VariableRanges
+) -> Iterator[UniquenessArgument]:
     first = ranges.first(index)
     members = [use for law in laws for use in applications(law.statement) if is_sequence(use.name)]
     shifts = [at for use in members for base, at in map(offset, use.arguments) if base == index]
@@ -87,7 +95,7 @@ def _induction(
     start = f"induction on ${index.name}$ from {to_latex(first)}"
     problem = problem.with_facts((Fact(compare(index, ">=", first)),))
 
-    is_natural = Ranges(problem).known.show(compare(index, ">=", 0))
+    is_natural = VariableRanges(problem).known.show(compare(index, ">=", 0))
 
     def at(value: Term) -> Term:
         there = substitute(problem.conclusion, {index: canonical(value)})
@@ -104,7 +112,9 @@ def _induction(
         # The step takes the earlier cases as given, so that they are defined is proved alongside.
         needs = domain(at(index))
         doubtful = [
-            n for n in needs if index in free_symbols(n) and not Ranges(problem).known.prove(n)
+            n
+            for n in needs
+            if index in free_symbols(n) and not VariableRanges(problem).known.prove(n)
         ]
         if all(isinstance(need, Relation) for need in doubtful):
             places = [*((problem, first + count) for count in range(depth)), (step, index + depth)]
@@ -113,17 +123,19 @@ def _induction(
                 for need in doubtful
                 for case, value in places
             )
-            yield Argument(start, (*bases, step, *defined))
+            yield UniquenessArgument(start, (*bases, step, *defined))
 
 
 def _invariance(
-    problem: Problem, laws: Sequence[Fact], variable: Symbol, ranges: Ranges
-) -> Iterator[Argument]:
+    problem: InferenceProblem, laws: Sequence[Fact], variable: Symbol, ranges: VariableRanges
+) -> Iterator[UniquenessArgument]:
     # Where the conclusion is undefined for every value of the variable, nothing is claimed.
     needs = (n for n in domain(problem.conclusion) if variable not in free_symbols(n))
     problem = problem.with_facts(map(Fact, needs))
     conclusion = problem.conclusion
-    if ranges.has_gap(variable) or not _is_continuous(conclusion, variable, Ranges(problem)):
+    if ranges.has_gap(variable) or not _is_continuous(
+        conclusion, variable, VariableRanges(problem)
+    ):
         return
     for start in _starts(problem, variable):
         place = {variable: start}
@@ -132,7 +144,7 @@ def _invariance(
         where = f"${variable.name} = {to_latex(start)}$"
         begins = replace(problem, conclusion=substitute(conclusion, place))
         stays = replace(problem, conclusion=slope(conclusion, variable))
-        yield Argument(f"integrating from {where}", (begins, stays))
+        yield UniquenessArgument(f"integrating from {where}", (begins, stays))
         at_start = (substitute(need, place) for law in laws for need in domain(law.statement))
         is_singular = any(ranges.known.show(negation(n)) for n in at_start if is_plain(n))
         if is_singular or (found := _regularity(problem, laws, variable)) is None:
@@ -149,10 +161,10 @@ def _invariance(
             starting = problem.with_facts(Fact(each.conclusion) for each in starts)
             parts.append(replace(along, conclusion=all_of(regular)))
             parts.append(replace(starting, conclusion=substitute(all_of(regular), place)))
-        yield Argument(f"the solution through {where} is unique", tuple(parts))
+        yield UniquenessArgument(f"the solution through {where} is unique", tuple(parts))
 
 
-def _is_continuous(conclusion: Term, variable: Symbol, ranges: Ranges) -> bool:
+def _is_continuous(conclusion: Term, variable: Symbol, ranges: VariableRanges) -> bool:
     """Poles do no harm, since no solution passes one. Jumps do, as in `arctan(tan t)`."""
     for node in subterms(conclusion):
         if isinstance(node, terms.Call) and node.name not in _SMOOTH and not applications(node):
@@ -165,7 +177,7 @@ def _is_continuous(conclusion: Term, variable: Symbol, ranges: Ranges) -> bool:
     return True
 
 
-def _starts(problem: Problem, variable: Symbol) -> list[Term]:
+def _starts(problem: InferenceProblem, variable: Symbol) -> list[Term]:
     """The values of the variable at which premises or integrals give a condition."""
     found = []
     for fact in problem.facts:
@@ -183,7 +195,7 @@ def _starts(problem: Problem, variable: Symbol) -> list[Term]:
 
 
 def _regularity(
-    problem: Problem, laws: Sequence[Fact], variable: Symbol
+    problem: InferenceProblem, laws: Sequence[Fact], variable: Symbol
 ) -> tuple[int, list[Term]] | None:
     """The order of a system of ordinary equations, and what makes it explicit and smooth."""
     uses = [use for law in laws for use in applications(law.statement)]
@@ -232,7 +244,7 @@ def _regularity(
                 return None
             regular += needs
     order = max(highest.values()) if subjects >= highest.keys() else sum(highest.values())
-    known = Ranges(problem).known
+    known = VariableRanges(problem).known
     varying = (c for c in regular if variable in free_symbols(c) or not known.show(c))
     return order, [c for c in varying if isinstance(c, Relation) and not _is_constant(c)]
 

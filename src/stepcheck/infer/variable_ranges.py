@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 
-from stepcheck.infer.problem import Problem, gap, is_equation, is_plain
+from stepcheck.infer.problem import InferenceProblem, gap, is_equation, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.meaning.atoms import linear_in
 from stepcheck.prove.algebra import normalise
@@ -23,10 +23,10 @@ from stepcheck.terms import (
 _CLOSED: Mapping[Comparison, Comparison] = {"<": "<=", ">": ">="}
 
 
-class Ranges:
+class VariableRanges:
     """The assumptions bound a variable. A smooth function meets an equation on the edge too."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: InferenceProblem) -> None:
         plain = [f for f in problem.facts if is_plain(f.statement) and not is_equation(f.statement)]
         self.bounds = [fact.statement for fact in plain if not fact.variables]
         self.known = Conditions(self.bounds)

@@ -13,10 +13,10 @@ from stepcheck.infer import indexed_functions
 from stepcheck.infer.inversion import roots
 from stepcheck.infer.problem import (
     Fact,
+    InferenceProblem,
     OutOfReach,
-    Problem,
-    Reading,
-    Use,
+    PremiseReading,
+    PremiseUse,
     Uses,
     by_name,
     definition,
@@ -55,7 +55,7 @@ class _Formula(NamedTuple):
     uses: Uses
 
 
-def differentiated(problem: Problem, reading: Reading) -> Problem:
+def differentiated(problem: InferenceProblem, reading: PremiseReading) -> InferenceProblem:
     problem = by_function_values(problem)
     holders = (statement for statement in problem.statements if not is_plain(statement))
     slopes = [node for each in holders for node in subterms(each) if isinstance(node, Derivative)]
@@ -105,7 +105,9 @@ def differentiated(problem: Problem, reading: Reading) -> Problem:
     return replace(problem, conclusion=conclusion, facts=tuple(facts), uses=problem.uses | uses)
 
 
-def _simultaneous(node: Derivative, formulas: list[_Formula], problem: Problem) -> list[Symbol]:
+def _simultaneous(
+    node: Derivative, formulas: list[_Formula], problem: InferenceProblem
+) -> list[Symbol]:
     """The letters that vary together, if what is differentiated feeds back into its own formula.
 
     With `Y = C + G` and `C = c Y`, both are functions of `G`, and neither can be written out.
@@ -146,7 +148,11 @@ def _simultaneous(node: Derivative, formulas: list[_Formula], problem: Problem) 
 
 class _Taker:
     def __init__(
-        self, problem: Problem, reading: Reading, formulas: list[_Formula], variables: set[Symbol]
+        self,
+        problem: InferenceProblem,
+        reading: PremiseReading,
+        formulas: list[_Formula],
+        variables: set[Symbol],
     ) -> None:
         self.problem, self.reading = problem, reading
         self.formulas, self.variables = formulas, variables
@@ -154,7 +160,7 @@ class _Taker:
         self.ranges: list[Term] = []  # that each member differentiated by is among those summed
 
     def carried_out(self, statement: Term, place: int) -> tuple[Term, Uses]:
-        used: set[Use] = set()
+        used: set[PremiseUse] = set()
 
         def visit(node: Term) -> Term:
             if is_plain(node):
@@ -172,7 +178,7 @@ class _Taker:
             if found[0] in self.variables and is_plain(found[1]):
                 self.changed.setdefault(found[0], new)
 
-    def _slope(self, node: Derivative, place: int, used: set[Use]) -> Term:
+    def _slope(self, node: Derivative, place: int, used: set[PremiseUse]) -> Term:
         variable, reading = node.variable, self.reading
         known: dict[Symbol, _Formula] = {}
         is_nested = reading.nested_definitions or not node.partial
@@ -188,14 +194,14 @@ class _Taker:
             # `y = x` names a point of a function of both.
             both = free_symbols(own.body) if variable in free_symbols(own.body) else ()
             known = {n: f for n, f in known.items() if f.body != variable or n not in both}
-        sources: set[Use] = set()
+        sources: set[PremiseUse] = set()
         body = _written_out(node.body, variable, known, sources, always=True)
         if not node.partial or variable not in free_symbols(body):
             others = {name: each for name, each in self.changed.items() if name != variable}
             body = _written_out(body, variable, others, sources, always=False)
         body, tangent = self._along_constraint(body, node, place, sources)
         if sources:
-            used |= {*sources, Use("", f"differentiating by ${variable.name}$")}
+            used |= {*sources, PremiseUse("", f"differentiating by ${variable.name}$")}
         if tangent := tangent or of_products(body, node):
             return tangent
         try:
@@ -206,7 +212,7 @@ class _Taker:
         return resolve_derivatives(slope, under_integrals=True)
 
     def _along_constraint(
-        self, body: Term, node: Derivative, place: int, used: set[Use]
+        self, body: Term, node: Derivative, place: int, used: set[PremiseUse]
     ) -> tuple[Term, Term | None]:
         """Under a total derivative, a letter varies if an equation ties it to the variable.
 
@@ -276,7 +282,11 @@ def _innermost(node: Term) -> Term:
 
 
 def _written_out(
-    body: Term, variable: Symbol, known: Mapping[Symbol, _Formula], used: set[Use], always: bool
+    body: Term,
+    variable: Symbol,
+    known: Mapping[Symbol, _Formula],
+    used: set[PremiseUse],
+    always: bool,
 ) -> Term:
     """With `always`, a body that is one defined letter is written out even if it does not vary."""
     for name in by_name(free_symbols(body) & known.keys()):

@@ -14,7 +14,7 @@ _HALF_LINE = "0", r"\infty"
 _WHOLE = r"\in \mathbb{Z}"
 
 
-class Convention(NamedTuple):
+class LawVariant(NamedTuple):
     """Another thing that authors mean by the same name. `when` completes "it holds if".
 
     One that is `excluded` is ruled out by a declaration, and is tried only in documents.
@@ -41,7 +41,7 @@ class Law:
     discrete: bool = False
     means: tuple[tuple[str, str], ...] = ()  # of further functions of `x`
     total: tuple[str, str] | None = None  # the law of a sum of `N` independent copies
-    conventions: tuple[Convention, ...] = ()
+    conventions: tuple[LawVariant, ...] = ()
 
     @property
     def operation(self) -> str:
@@ -53,24 +53,24 @@ _ROWS = (
     Law("normal", "Normal N Gaussian Norm", "m v", "v > 0", _LINE,
         r"(2 \pi v)^{-1/2} e^{-\frac{(x - m)^2}{2v}}",
         generating=(r"e^{m t + v t^2/2}", ""), total=("normal", "N m; N v"),
-        conventions=(Convention("the second parameter is a deviation", "normal", "m; v^2", True),
-                     Convention("the second parameter is a precision", "normal", "m; 1/v", True))),
+        conventions=(LawVariant("the second parameter is a deviation", "normal", "m; v^2", True),
+                     LawVariant("the second parameter is a precision", "normal", "m; 1/v", True))),
     Law("lognormal", "LogNormal LN LogN LogNorm", "m v", "v > 0", _HALF_LINE,
         r"\frac{1}{x} (2 \pi v)^{-1/2} e^{-\frac{(\ln x - m)^2}{2v}}",
         moment=(r"e^{k m + k^2 v/2}", ""),
-        conventions=(Convention("the second parameter is a deviation", "lognormal", "m; v^2"),)),
+        conventions=(LawVariant("the second parameter is a deviation", "lognormal", "m; v^2"),)),
     Law("uniform", "Uniform U Unif", "a b", "a < b", ("a", "b"), r"\frac{1}{b - a}",
         moment=(r"\frac{b^{k+1} - a^{k+1}}{(k + 1)(b - a)}", rf"k \ge 0, k {_WHOLE}"),
         generating=(r"\frac{e^{t b} - e^{t a}}{t \cdot (b - a)}", "")),
     Law("exponential", "Exp Exponential Expo", "r", "r > 0", _HALF_LINE, "r e^{-r x}",
         moment=(r"\frac{\Gamma(k + 1)}{r^k}", "k > -1"), generating=(r"\frac{r}{r - t}", "t < r"),
         total=("gamma", "N; r"),
-        conventions=(Convention("the parameter is a mean", "exponential", "1/r", True),)),
+        conventions=(LawVariant("the parameter is a mean", "exponential", "1/r", True),)),
     Law("gamma", r"Gamma Gam Ga \Gamma Erlang", "a r", "a > 0, r > 0", _HALF_LINE,
         r"\frac{r^a}{\Gamma(a)} x^{a - 1} e^{-r x}",
         moment=(r"\frac{\Gamma(a + k)}{\Gamma(a) r^k}", "k > -a"),
         generating=("(1 - t/r)^{-a}", "t < r"), total=("gamma", "N a; r"),
-        conventions=(Convention("the second parameter is a scale", "gamma", "a; 1/r", True),)),
+        conventions=(LawVariant("the second parameter is a scale", "gamma", "a; 1/r", True),)),
     Law("inverse gamma", "InvGamma InverseGamma", "a b", "a > 0, b > 0", _HALF_LINE,
         r"\frac{b^a}{\Gamma(a)} x^{-a - 1} e^{-b/x}",
         moment=(r"\frac{b^k \Gamma(a - k)}{\Gamma(a)}", "k < a")),
@@ -95,7 +95,7 @@ _ROWS = (
         moment=("1", "k = 0")),
     Law("Laplace", "Laplace Lap", "m b", "b > 0", _LINE, r"\frac{1}{2b} e^{-\frac{|x - m|}{b}}",
         generating=(r"\frac{e^{m t}}{1 - b^2 t^2}", "-1 < b t < 1"), means=(("|x - m|", "b"),),
-        conventions=(Convention("the second parameter is a rate", "Laplace", "m; 1/b", True),)),
+        conventions=(LawVariant("the second parameter is a rate", "Laplace", "m; 1/b", True),)),
     Law("logistic", "Logistic", "m s", "s > 0", _LINE,
         r"\frac{e^{-\frac{x - m}{s}}}{s \cdot (1 + e^{-\frac{x - m}{s}})^2}",
         generating=(r"e^{m t} \Gamma(1 - s t) \Gamma(1 + s t)", "-1 < s t < 1")),
@@ -106,17 +106,17 @@ _ROWS = (
         moment=(r"s^k 2^{k/2} \Gamma(1 + k/2)", "k > -2")),
     Law("Weibull", "Weibull", "s c", "s > 0, c > 0", _HALF_LINE,
         r"\frac{c}{s^c} x^{c - 1} e^{-\frac{x^c}{s^c}}", moment=(r"s^k \Gamma(1 + k/c)", "k > -c"),
-        conventions=(Convention("the shape comes first", "Weibull", "c; s"),
-                     Convention("a shape is followed by a rate", "Weibull", "1/c; s"),
-                     Convention("the first parameter is a rate", "Weibull", "1/s; c"))),
+        conventions=(LawVariant("the shape comes first", "Weibull", "c; s"),
+                     LawVariant("a shape is followed by a rate", "Weibull", "1/c; s"),
+                     LawVariant("the first parameter is a rate", "Weibull", "1/s; c"))),
     Law("Pareto", "Pareto", "m a", "m > 0, a > 0", ("m", r"\infty"), r"\frac{a m^a}{x^{a + 1}}",
         moment=(r"\frac{a m^k}{a - k}", "k < a"),
-        conventions=(Convention("the shape comes first", "Pareto", "a; m"),
-                     Convention("the law starts at 0, and the shape comes first", "Lomax", "m; a"),
-                     Convention("the law starts at 0", "Lomax", "a; m"))),
+        conventions=(LawVariant("the shape comes first", "Pareto", "a; m"),
+                     LawVariant("the law starts at 0, and the shape comes first", "Lomax", "m; a"),
+                     LawVariant("the law starts at 0", "Lomax", "a; m"))),
     Law("Lomax", "Lomax", "a s", "a > 0, s > 0", _HALF_LINE, r"\frac{a s^a}{(x + s)^{a + 1}}",
         moment=(r"\frac{s^k \Gamma(k + 1) \Gamma(a - k)}{\Gamma(a)}", "-1 < k < a"),
-        conventions=(Convention("the scale comes first", "Lomax", "s; a"),)),
+        conventions=(LawVariant("the scale comes first", "Lomax", "s; a"),)),
     Law("Bernoulli", "Bernoulli Bern Ber", "p", r"0 \le p \le 1", ("0", "1"),
         "p^x (1 - p)^{1 - x}", generating=("1 - p + p t", ""), discrete=True,
         total=("binomial", "N; p")),
@@ -128,12 +128,12 @@ _ROWS = (
     Law("geometric", "Geometric Geom Geo", "p", "0 < p < 1", ("1", r"\infty"),
         r"p \cdot (1 - p)^{x - 1}", generating=(r"\frac{p t}{1 - (1 - p) t}", "(1 - p) |t| < 1"),
         discrete=True,
-        conventions=(Convention("the law counts failures", "negative binomial", "1; p"),)),
+        conventions=(LawVariant("the law counts failures", "negative binomial", "1; p"),)),
     Law("negative binomial", "NegBin NB NegativeBinomial NBin", "r p", "r > 0, 0 < p < 1",
         _HALF_LINE, r"\frac{\Gamma(x + r)}{x! \Gamma(r)} p^r (1 - p)^x",
         generating=(r"p^r (1 - (1 - p) t)^{-r}", "(1 - p) |t| < 1"), discrete=True,
-        conventions=(Convention("the law counts trials", "Pascal", "r; p"),
-                     Convention("the law counts successes", "negative binomial", "r; 1 - p"))),
+        conventions=(LawVariant("the law counts trials", "Pascal", "r; p"),
+                     LawVariant("the law counts successes", "negative binomial", "r; 1 - p"))),
     Law("Pascal", "Pascal", "r p", rf"r {_WHOLE}, r \ge 1, 0 < p < 1", ("r", r"\infty"),
         r"\binom{x - 1}{r - 1} p^r (1 - p)^{x - r}",
         generating=(r"p^r t^r (1 - (1 - p) t)^{-r}", "(1 - p) |t| < 1"), discrete=True),

@@ -17,7 +17,7 @@ from stepcheck.repairs import doubles, parts, reach, slips
 from stepcheck.repairs.differences import applied, changes_between
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Replacement, Request, Slip
 from stepcheck.repairs.screening import Look, Screen, spelled_out
-from stepcheck.repairs.sites import Candidate, EditableFormula, Site, size
+from stepcheck.repairs.sites import CandidateEdit, EditableFormula, Site, size
 from stepcheck.repairs.solving import Solver
 from stepcheck.repairs.style import cancellations, embeds_a_side, untidiness
 from stepcheck.repairs.writing import Writer
@@ -88,7 +88,7 @@ class _Search:
         signs = {link.operator for link in conjuncts(tree) if isinstance(link, Relation)}
         self.surcharge = _INEQUALITY if signs and not signs & {"=", "approx"} else 0.0
         self.untidiness = untidiness(tree)
-        self.tried: list[tuple[Candidate, Look]] = []
+        self.tried: list[tuple[CandidateEdit, Look]] = []
         self.limit = 0.0
         self.dearest = min(request.dearest, _DEAREST)
 
@@ -172,7 +172,7 @@ class _Search:
             return cost < min(self.best.values(), default=math.inf)
         return cost <= self.best.get(sides, math.inf) + MARGIN
 
-    def _try_all(self, candidates: Iterable[Candidate]) -> None:
+    def _try_all(self, candidates: Iterable[CandidateEdit]) -> None:
         # Of two equal explanations, the later line is the likelier to hold the slip.
         for candidate in sorted(candidates, key=lambda one: (one.cost, -one.edits[0][0].side)):
             sides = frozenset(site.side for site, _ in candidate.edits)
@@ -188,7 +188,7 @@ class _Search:
         near = math.isclose(*look.sides, rel_tol=0.1, abs_tol=1e-3)
         return near and self.doubtful < _MOST_DOUBTFUL
 
-    def _keep(self, candidate: Candidate, sides: frozenset[int]) -> None:
+    def _keep(self, candidate: CandidateEdit, sides: frozenset[int]) -> None:
         old, tree = self.formula.tree, self.formula.edited(candidate.edits)
         self.screen.floats.work += 2 * len(self.request.text)
         cost = candidate.cost + self.surcharge + max(untidiness(tree) - self.untidiness, -0.2)
@@ -239,7 +239,7 @@ class _Search:
         else:
             self.doubtful += 1
 
-    def _pairs(self) -> Iterator[Candidate]:
+    def _pairs(self) -> Iterator[CandidateEdit]:
         cheap = [(one, *look.sides) for one, look in self.tried if one.cost <= 1.8]
         return doubles.paired(cheap, *self.screen.original.sides)
 

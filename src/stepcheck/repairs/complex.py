@@ -18,10 +18,10 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.repairs import doubles, parts, reach, slips
 from stepcheck.repairs.differences import applied, changes_between
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, Slip
-from stepcheck.repairs.sites import Candidate, EditableFormula, Edits, Site, edit, sides_of
+from stepcheck.repairs.sites import CandidateEdit, EditableFormula, Edits, Site, edit, sides_of
 from stepcheck.repairs.style import cancellations, untidiness
 from stepcheck.repairs.writing import Writer
-from stepcheck.sorts.complex.gauge import Gauge
+from stepcheck.sorts.complex.gauge import ComplexGauge
 from stepcheck.terms import Apply, Declared, Indexed, Operation, Symbol, Term
 
 _MOST_EDITS = 1500
@@ -75,11 +75,13 @@ def lost_letter(formula: EditableFormula, site: Site) -> Edits:
             yield edit(1.6, Slip.MISSING_FACTOR, site, terms.Multiply((*site.node.factors, letter)))
 
 
-def candidates(formula: EditableFormula, claims: Sequence[Claim], starred: bool) -> list[Candidate]:
+def candidates(
+    formula: EditableFormula, claims: Sequence[Claim], starred: bool
+) -> list[CandidateEdit]:
     """The cheapest first. Of two equal explanations, the right side is the likelier to be wrong."""
     facts = (fact for claim in claims for fact in claim.assumptions if isinstance(fact, Declared))
     units = {fact.subject for fact in facts if fact.sort == "imaginary unit"}
-    found: list[Candidate] = []
+    found: list[CandidateEdit] = []
     for site in formula.sites:
         found += (one for make in _GENERATORS for one in make(formula, site))
         found += lost_letter(formula, site)
@@ -90,13 +92,13 @@ def candidates(formula: EditableFormula, claims: Sequence[Claim], starred: bool)
     return [each for each in found if each.cost <= _DEAREST and not _wipes_out(each)]
 
 
-def _wipes_out(candidate: Candidate) -> bool:
+def _wipes_out(candidate: CandidateEdit) -> bool:
     return any(new == terms.ZERO and not site.is_limit for site, new in candidate.edits)
 
 
 def propose(request: Request, tree: Term) -> list[Proposal]:
     claims = request.to_claims(tree)
-    gauges = [Gauge(claim) for claim in claims]
+    gauges = [ComplexGauge(claim) for claim in claims]
     if not any(gauge.fails for gauge in gauges):
         return []
     formula = EditableFormula(tree, request.within, request.symbols)
@@ -116,7 +118,7 @@ def propose(request: Request, tree: Term) -> list[Proposal]:
 
 
 def _written(
-    request: Request, formula: EditableFormula, candidate: Candidate
+    request: Request, formula: EditableFormula, candidate: CandidateEdit
 ) -> Iterator[Proposal]:
     """What counts is the text, so it is read again and screened at more points."""
     old, new = formula.tree, formula.edited(candidate.edits)

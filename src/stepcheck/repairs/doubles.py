@@ -9,7 +9,7 @@ import numpy as np
 from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.schemes import Values
-from stepcheck.repairs.sites import Candidate, EditableFormula, Site, size
+from stepcheck.repairs.sites import CandidateEdit, EditableFormula, Site, size
 from stepcheck.terms import Term
 
 _MOST_EXCHANGED = 24
@@ -17,9 +17,9 @@ _MOST_PAIRED = 400
 _MOST_PAIRS = 40
 
 
-def repeated(singles: Sequence[Candidate]) -> Iterator[Candidate]:
+def repeated(singles: Sequence[CandidateEdit]) -> Iterator[CandidateEdit]:
     """The same edit at every place where it applies, on one side or on all."""
-    groups: dict[tuple[int | None, Term, Term], list[Candidate]] = defaultdict(list)
+    groups: dict[tuple[int | None, Term, Term], list[CandidateEdit]] = defaultdict(list)
     for single in singles:
         ((site, new),) = single.edits
         if single.cost <= 2.0 and size(site.node) <= 4:
@@ -29,10 +29,10 @@ def repeated(singles: Sequence[Candidate]) -> Iterator[Candidate]:
         edits = tuple(dict(single.edits[0] for single in group).items())
         if len(edits) > 1 and (side is not None or len({site.side for site, _ in edits}) > 1):
             cost = min(single.cost for single in group) + (0.7 if side is not None else 1.6)
-            yield Candidate(cost, Slip.REPEATED, edits)
+            yield CandidateEdit(cost, Slip.REPEATED, edits)
 
 
-def exchanged(formula: EditableFormula) -> Iterator[Candidate]:
+def exchanged(formula: EditableFormula) -> Iterator[CandidateEdit]:
     """Two different symbols or numbers of one side, each in the other's place."""
     leaves: dict[tuple[int, type], list[Site]] = defaultdict(list)
     for site in formula.sites:
@@ -41,12 +41,12 @@ def exchanged(formula: EditableFormula) -> Iterator[Candidate]:
     for group in leaves.values():
         for one, other in combinations(group[:_MOST_EXCHANGED], 2):
             if one.node != other.node and _are_alike(one, other):
-                yield Candidate(2.7, Slip.ORDER, ((one, other.node), (other, one.node)))
+                yield CandidateEdit(2.7, Slip.ORDER, ((one, other.node), (other, one.node)))
 
 
 def paired(
-    tried: Sequence[tuple[Candidate, float, float]], left: float, right: float
-) -> Iterator[Candidate]:
+    tried: Sequence[tuple[CandidateEdit, float, float]], left: float, right: float
+) -> Iterator[CandidateEdit]:
     """Two edits whose effects on the sides, added up or multiplied, would close the gap.
 
     `tried` has each single edit with the two sides that it gave at one point.
@@ -61,7 +61,7 @@ def paired(
         one, other = tried[first][0], tried[second][0]
         if not any(a.overlaps(b) for a, _ in one.edits for b, _ in other.edits):
             cost = one.cost + other.cost + 0.8
-            found.append(Candidate(cost, Slip.DOUBLE, one.edits + other.edits))
+            found.append(CandidateEdit(cost, Slip.DOUBLE, one.edits + other.edits))
     yield from sorted(found, key=lambda candidate: candidate.cost)[:_MOST_PAIRS]
 
 

@@ -16,7 +16,7 @@ from stepcheck.repairs import doubles, parts, slips
 from stepcheck.repairs.differences import applied, changes_between
 from stepcheck.repairs.fixes import MARGIN, Fix, Proposal, Request, Slip
 from stepcheck.repairs.sites import (
-    Candidate,
+    CandidateEdit,
     EditableFormula,
     Edits,
     Site,
@@ -27,7 +27,7 @@ from stepcheck.repairs.sites import (
 )
 from stepcheck.repairs.style import cancellations
 from stepcheck.repairs.writing import Writer
-from stepcheck.sorts.matrices.gauge import Gauge
+from stepcheck.sorts.matrices.gauge import MatrixGauge
 from stepcheck.terms import ONE, Multiply, Negate, Operation, Power, Symbol, Term
 
 _MOST_EDITS = 1500
@@ -103,8 +103,8 @@ def wrong_order(formula: EditableFormula, site: Site) -> Edits:
         yield edit(1.8, Slip.ORDER, site, Multiply(own[::-1]))
 
 
-def _exchange(cost: float, one: Site, other: Site) -> Candidate:
-    return Candidate(cost, Slip.ORDER, ((one, other.node), (other, one.node)))
+def _exchange(cost: float, one: Site, other: Site) -> CandidateEdit:
+    return CandidateEdit(cost, Slip.ORDER, ((one, other.node), (other, one.node)))
 
 
 def wrong_invariant(_: EditableFormula, site: Site) -> Edits:
@@ -141,7 +141,7 @@ _GENERATORS = (
 )
 
 
-def narrow(formula: EditableFormula, gauge: Gauge) -> None:
+def narrow(formula: EditableFormula, gauge: MatrixGauge) -> None:
     """In a long formula, keep the sites in the terms that have every one of the culprits."""
     if len(formula.sites) < _LONG:
         return
@@ -168,14 +168,14 @@ def _stems(nodes: Iterable[Term]) -> frozenset[str]:
     return frozenset().union(*map(_stems_in, nodes))
 
 
-def candidates(formula: EditableFormula) -> Iterator[Candidate]:
+def candidates(formula: EditableFormula) -> Iterator[CandidateEdit]:
     """The cheapest first. Of two equal explanations, the right side is the likelier to be wrong."""
     found = [one for site in formula.sites for make in _GENERATORS for one in make(formula, site)]
     # To put one matrix for another everywhere only makes a special case of the claim.
     alike = [each for each in found if len(each.edits) == 1 and each.kind is not Slip.SYMBOL]
     found += (*doubles.repeated(alike), *doubles.exchanged(formula))
 
-    def rank(candidate: Candidate) -> tuple[float, int]:
+    def rank(candidate: CandidateEdit) -> tuple[float, int]:
         site, new = candidate.edits[0]
         is_lost = new in formula.further_symbols  # a premise has it, and the line has not
         return round(candidate.cost - 0.9 * is_lost, 2), -site.side
@@ -197,8 +197,8 @@ def fixes(
     formula: EditableFormula,
     admits: Callable[[Term], bool],
     count: int,
-    is_wanted: Callable[[Candidate], bool] = bool,
-) -> Iterator[tuple[Fix, Candidate]]:
+    is_wanted: Callable[[CandidateEdit], bool] = bool,
+) -> Iterator[tuple[Fix, CandidateEdit]]:
     """Among so many of the cheapest edits, those whose trees the test `admits`."""
     for candidate in filter(is_wanted, islice(candidates(formula), count)):
         edited = formula.edited(candidate.edits)
@@ -220,7 +220,7 @@ def propose(request: Request, tree: Term) -> list[Proposal]:
     deadline = time.monotonic() + request.seconds
     found: dict[str, Proposal] = {}
 
-    def is_wanted(candidate: Candidate) -> bool:
+    def is_wanted(candidate: CandidateEdit) -> bool:
         best = min((each.fix.cost for each in found.values()), default=request.dearest)
         return candidate.cost <= min(best + MARGIN, request.dearest) and time.monotonic() < deadline
 
@@ -228,7 +228,7 @@ def propose(request: Request, tree: Term) -> list[Proposal]:
         pairs = zip(gauges, request.to_claims(edited), strict=False)
         return all(gauge.admits(claim.statement) for gauge, claim in pairs)
 
-    gauges = [Gauge(claim) for claim in request.to_claims(tree)]
+    gauges = [MatrixGauge(claim) for claim in request.to_claims(tree)]
     if len(gauges) == 1:
         narrow(formula, gauges[0])
     count = _MOST_EDITS if all(gauge.is_quick for gauge in gauges) else _MOST_SLOW_EDITS
@@ -238,7 +238,7 @@ def propose(request: Request, tree: Term) -> list[Proposal]:
         with suppress(ReadError, Meaningless):
             claims = tuple(request.to_claims(read(fix.text, notation)))
             is_allowed = all(formula.may_change(change.span) for change in fix.changes)
-            if claims and is_allowed and all(Gauge(claim).holds for claim in claims):
+            if claims and is_allowed and all(MatrixGauge(claim).holds for claim in claims):
                 sides = frozenset(site.side for site, _ in candidate.edits)
                 found.setdefault(fix.text, Proposal(fix, claims, sides, True))
     return list(found.values())

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from stepcheck import terms
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
-    Candidate,
+    CandidateEdit,
     EditableFormula,
     Path,
     Site,
@@ -23,7 +23,7 @@ _COST = 1.7
 _DEEPEST = 4
 
 
-def wrong_reach(_: EditableFormula, site: Site) -> Iterator[Candidate]:
+def wrong_reach(_: EditableFormula, site: Site) -> Iterator[CandidateEdit]:
     for cost, new in (*_widened(site.node), *_narrowed(site), *_across_bar(site.node)):
         yield edit(cost, Slip.REACH, site, new)
 

@@ -76,17 +76,17 @@ class Site:
         return self.side == other.side and self.path[:shared] == other.path[:shared]
 
 
-class Candidate(NamedTuple):
+class CandidateEdit(NamedTuple):
     cost: float
     kind: Slip
     edits: tuple[tuple[Site, Term], ...]
 
 
-Edits = Iterator[Candidate]
+Edits = Iterator[CandidateEdit]
 
 
-def edit(cost: float, kind: Slip, site: Site, new: Term) -> Candidate:
-    return Candidate(cost, kind, ((site, new),))
+def edit(cost: float, kind: Slip, site: Site, new: Term) -> CandidateEdit:
+    return CandidateEdit(cost, kind, ((site, new),))
 
 
 class EditableFormula:

@@ -7,7 +7,7 @@ from stepcheck import terms
 from stepcheck.functions import family_of
 from stepcheck.repairs.fixes import Slip
 from stepcheck.repairs.sites import (
-    Candidate,
+    CandidateEdit,
     EditableFormula,
     Edits,
     Site,
@@ -123,7 +123,7 @@ def wrong_number(_: EditableFormula, site: Site) -> Edits:
             yield edit(2.4, site.kind(Slip.NUMBER), site, constant)
 
 
-def renumbered(site: Site, new: Number) -> Candidate:
+def renumbered(site: Site, new: Number) -> CandidateEdit:
     old = site.node
     assert isinstance(old, Number)
     scale = 10 ** (old.places or 0)

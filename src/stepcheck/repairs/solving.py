@@ -15,7 +15,7 @@ from stepcheck.repairs.roots import find_roots
 from stepcheck.repairs.schemes import Values
 from stepcheck.repairs.screening import Screen
 from stepcheck.repairs.sites import (
-    Candidate,
+    CandidateEdit,
     EditableFormula,
     Site,
     edit,
@@ -40,7 +40,7 @@ class Solver:
         self.screen = screen
         self.recogniser = Recogniser(formula, screen)
 
-    def numbers(self, site: Site) -> Iterator[Candidate]:
+    def numbers(self, site: Site) -> Iterator[CandidateEdit]:
         """Another number, or something else, in the place of a number."""
         old = site.node
         if not isinstance(old, Number):
@@ -59,17 +59,17 @@ class Solver:
             if not isinstance(unsigned(term), Number):
                 yield _with_term(site, term)
 
-    def factors(self, site: Site) -> Iterator[Candidate]:
+    def factors(self, site: Site) -> Iterator[CandidateEdit]:
         if site.is_whole_product and not isinstance(site.node, Number):
             for factor in self._named(self._solve(site, site.node * HOLE)):
                 yield _with_factor(site, factor)
 
-    def summands(self, site: Site) -> Iterator[Candidate]:
+    def summands(self, site: Site) -> Iterator[CandidateEdit]:
         if site.takes_terms and not isinstance(site.node, Number):
             for term in self._named(self._solve(site, site.node + HOLE)):
                 yield _with_term(site, term)
 
-    def subterms(self, site: Site) -> Iterator[Candidate]:
+    def subterms(self, site: Site) -> Iterator[CandidateEdit]:
         """Something else altogether, though never the other side in the place of this one."""
         node = site.node
         if isinstance(node, Number | Negate) or size(node) > 8:
@@ -83,12 +83,12 @@ class Solver:
             if site.path or new not in others:
                 yield edit(2.2 + 0.35 * size(node) + price(new), Slip.SUBTERM, site, new)
 
-    def exponents(self, site: Site) -> Iterator[Candidate]:
+    def exponents(self, site: Site) -> Iterator[CandidateEdit]:
         if site.field != "base" and isinstance(site.node, Symbol | terms.Constant | terms.Call):
             for new in self._named(self._solve(site, site.node**HOLE)):
                 yield edit(2.0 + price(new), Slip.EXPONENT, site, site.node**new)
 
-    def siblings(self, site: Site) -> Iterator[Candidate]:
+    def siblings(self, site: Site) -> Iterator[CandidateEdit]:
         """One more term like its neighbours, but for one number."""
         if not site.is_whole_sum:
             return
@@ -135,7 +135,7 @@ class Solver:
                 found += [variable * part for part in parts[1:12]]
         return sorted(dict.fromkeys(found), key=size)[:_MOST_SHAPES]
 
-    def shaped(self, site: Site, shape: Term) -> Iterator[Candidate]:
+    def shaped(self, site: Site, shape: Term) -> Iterator[CandidateEdit]:
         if site.takes_terms:
             solved = self._named(self._solve(site, site.node + HOLE * shape))
             for factor in dict.fromkeys((*solved, *(_COMMONEST if size(shape) <= 2 else ()))):
@@ -144,7 +144,7 @@ class Solver:
             yield _with_factor(site, shape)
             yield _with_factor(site, ONE / shape)
 
-    def recomputed(self) -> Iterator[Candidate]:
+    def recomputed(self) -> Iterator[CandidateEdit]:
         """A side that is one figure, with more digits than a float can solve for."""
         link = self.screen.statements[self.screen.focus]
         for site in self.formula.sites:
@@ -198,13 +198,13 @@ def _without_coefficient(term: Term) -> Term:
     return term
 
 
-def _with_term(site: Site, term: Term) -> Candidate:
+def _with_term(site: Site, term: Term) -> CandidateEdit:
     # A short term may be lost together with its brackets, but hardly a long one.
     cost = 2.0 + price(term) if site.is_whole_sum else 2.5 + 1.3 * price(term)
     return edit(cost, Slip.MISSING_TERM, site, plus(site.node, term))
 
 
-def _with_factor(site: Site, factor: Term) -> Candidate:
+def _with_factor(site: Site, factor: Term) -> CandidateEdit:
     return edit(
         1.8 + price(factor) + 0.6 * (site.field == "base"),
         Slip.MISSING_FACTOR,
@@ -224,7 +224,7 @@ def _scaled(node: Term, factor: Term) -> Term:
     return times(node, top) / bottom if size(node) < 8 else times(node, factor)
 
 
-def _rounded(site: Site, old: Number, needed: Fraction) -> Iterator[Candidate]:
+def _rounded(site: Site, old: Number, needed: Fraction) -> Iterator[CandidateEdit]:
     """A printed figure, at its own number of places."""
     scale = 10 ** (old.places or 0)
     for step in (0, -1, 1):

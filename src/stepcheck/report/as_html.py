@@ -11,7 +11,7 @@ from stepcheck.report import markup, outline, wording
 from stepcheck.report.chains import aligned, reason_line
 from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.prose import Prose, prose
-from stepcheck.report.outline import Block, Chapter, Entries
+from stepcheck.report.outline import Block, Chapter, ErrataEntries
 from stepcheck.report.steps import ShownStep
 from stepcheck.report.terminal import Terminal
 
@@ -129,7 +129,7 @@ class _Writer:
             if chapter.sections:
                 yield from self._chapter(chapter)
 
-    def _entries(self, entries: Entries) -> Iterator[str]:
+    def _entries(self, entries: ErrataEntries) -> Iterator[str]:
         command = self.report.command
         if command != "verify":
             meaning = wording.MEANINGS[entries.finding] if entries.finding else ""

@@ -6,12 +6,12 @@ from importlib.resources import files
 
 from stepcheck.records import Plot, Report, Role
 from stepcheck.report import outline, typesetting, wording
-from stepcheck.report.chains import Line, aligned, reason_line
+from stepcheck.report.chains import ChainLine, aligned, reason_line
 from stepcheck.report.citations import Citations, number_of
 from stepcheck.report.formulas.measure import width
 from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import escape
-from stepcheck.report.outline import Block, Chapter, Entries
+from stepcheck.report.outline import Block, Chapter, ErrataEntries
 from stepcheck.report.steps import ShownStep
 from stepcheck.report.terminal import Terminal
 from stepcheck.report.typesetting import NEW, OLD, wrapped
@@ -103,7 +103,7 @@ class _Writer:
             for entries in chapter.errata:
                 yield from self._entries(entries)
 
-    def _entries(self, entries: Entries) -> Iterator[str]:
+    def _entries(self, entries: ErrataEntries) -> Iterator[str]:
         meaning = wording.MEANINGS[entries.finding] if entries.finding else ""
         yield "\n" + _command("stepgroup", entries.title, meaning)
         if entries.is_table:
@@ -216,7 +216,7 @@ class _Writer:
         for step in steps:
             yield from self._notes(step.under())
 
-    def _line(self, line: Line, room: float) -> str:
+    def _line(self, line: ChainLine, room: float) -> str:
         style = r"\displaystyle"
         left = typesetting.fitted(line.left, self.page, "", style)
         gap = r"\qquad {}" if line.indented else ""

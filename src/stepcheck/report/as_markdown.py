@@ -10,7 +10,7 @@ from stepcheck.report.citations import Citations
 from stepcheck.report.formulas.layout import Atom, Row, parts
 from stepcheck.report.formulas.prose import InlineFormula, Prose, listed, prose
 from stepcheck.report.formulas.tex import to_tex
-from stepcheck.report.outline import Block, Chapter, Entries
+from stepcheck.report.outline import Block, Chapter, ErrataEntries
 from stepcheck.report.safety import printable
 from stepcheck.report.steps import ShownStep
 
@@ -114,7 +114,7 @@ def _numbers(steps: Sequence[ShownStep], *, on_sheet: bool = False) -> str:
     return _table(outline.FIGURE_HEADS, rows)
 
 
-def _entries(entries: Entries, command: str, citations: Citations) -> Iterator[str]:
+def _entries(entries: ErrataEntries, command: str, citations: Citations) -> Iterator[str]:
     yield f"### {entries.title}"
     if entries.finding:
         yield wording.capitalised(wording.MEANINGS[entries.finding]) + "."

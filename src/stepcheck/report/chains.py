@@ -15,7 +15,7 @@ from stepcheck.report.formulas.measure import width
 _LEFT_SHARE = 0.4  # a wider left side gets a line of its own
 
 
-class Line(NamedTuple):
+class ChainLine(NamedTuple):
     """The relation signs line up after `left`. A line with no sign is indented unless first."""
 
     left: Row
@@ -24,7 +24,7 @@ class Line(NamedTuple):
     wide: bool  # it leaves no room for a reason beside it
 
 
-def aligned(rows: Sequence[Row], room: float, most: float) -> list[list[Line]]:
+def aligned(rows: Sequence[Row], room: float, most: float) -> list[list[ChainLine]]:
     """For each row of a chain, its lines. Past `room` they run into the column of reasons."""
     left, right = split_at_relation(*rows[:2])
     below = [list(_lines(row, room, most)) for row in rows]
@@ -39,12 +39,12 @@ def aligned(rows: Sequence[Row], room: float, most: float) -> list[list[Line]]:
     return below
 
 
-def reason_line(lines: Sequence[Line]) -> int | None:
+def reason_line(lines: Sequence[ChainLine]) -> int | None:
     """The first line with room beside it."""
     return next((number for number, line in enumerate(lines) if not line.wide), None)
 
 
-def _lines(row: Row, room: float, most: float) -> Iterator[Line]:
+def _lines(row: Row, room: float, most: float) -> Iterator[ChainLine]:
     for number, line in enumerate(break_lines(row, room, max(room, most))):
         indented = number > 0 and not begins_with_relation(line)
-        yield Line((), line, indented, wide=width(line) + INDENT * indented > room)
+        yield ChainLine((), line, indented, wide=width(line) + INDENT * indented > room)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from stepcheck.records import Plot
 from stepcheck.report import wording
-from stepcheck.report.chains import Line
+from stepcheck.report.chains import ChainLine
 from stepcheck.report.citations import Citation
 from stepcheck.report.formulas.breaking import break_lines
 from stepcheck.report.formulas.mathml import to_mathml
@@ -73,7 +73,7 @@ def paragraph(kind: str, content: Prose) -> str:
     return f'<p class="{kind}">{text(content)}</p>' if content else ""
 
 
-def chain_line(line: Line) -> str:
+def chain_line(line: ChainLine) -> str:
     left = to_mathml(line.left, display=True) if line.left else ""
     right = to_mathml(line.right, display=True, continues=line.indented)
     classes = "right" + " indented" * line.indented + " wide" * line.wide

@@ -38,7 +38,7 @@ class Result(NamedTuple):
     details: list[wording.Detail]  # the formula, and what it rests on
 
 
-class Entries(NamedTuple):
+class ErrataEntries(NamedTuple):
     """The part of a chapter's errata sheet that holds one kind of finding."""
 
     finding: Finding | None
@@ -54,7 +54,7 @@ class Entries(NamedTuple):
 class Chapter:
     source: Source
     records: list[Record]
-    errata: list[Entries]
+    errata: list[ErrataEntries]
     sections: list[Section]
     results: list[Result]
 
@@ -120,7 +120,9 @@ def outline(report: Report, citations: Citations) -> list[Chapter]:
             for each in records
         }
         errata = [
-            Entries(finding, _group_title(finding, report), [steps[id(each)] for each in group])
+            ErrataEntries(
+                finding, _group_title(finding, report), [steps[id(each)] for each in group]
+            )
             for finding, group in groups
         ]
         shown = [steps[id(record)] for record in records] if report.command != "verify" else []

@@ -12,7 +12,7 @@ from stepcheck.records import Finding, Record
 from stepcheck.repairs import find_fixes
 from stepcheck.scripts.argument import argue
 from stepcheck.scripts.figures import as_decimals, figure_value, printed_figure, rounded
-from stepcheck.scripts.printed import Lead
+from stepcheck.scripts.printed import LineOpening
 from stepcheck.scripts.second_opinion import SecondOpinion, second_opinion
 from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.tidy import derived_form
@@ -33,7 +33,7 @@ class Options:
 @dataclass(frozen=True)
 class Task:
     setting: Setting
-    lead: Lead
+    lead: LineOpening
     tree: Term | None
     finding: Finding | None
     correction: str | None

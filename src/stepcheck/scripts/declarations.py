@@ -10,7 +10,7 @@ from stepcheck.meaning.context import Context
 from stepcheck.meaning.letters import lone_notations
 from stepcheck.meaning.posing import with_defined_functions
 from stepcheck.scripts.errors import ScriptError
-from stepcheck.scripts.operands import Formula, Premise, operand_of
+from stepcheck.scripts.operands import CitedStep, Formula, operand_of
 from stepcheck.terms import Symbol, Term
 
 
@@ -53,7 +53,7 @@ def with_function_of(definition: str, context: Context) -> Context:
 
 def tree_of(formula: Formula, context: Context) -> Term:
     operand = operand_of(formula)
-    if isinstance(operand, Premise):
+    if isinstance(operand, CitedStep):
         if operand.statement is None:
             raise ScriptError(f"the step {operand.step} has no formula")
         return operand.statement

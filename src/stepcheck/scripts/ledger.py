@@ -14,7 +14,7 @@ from stepcheck.prove.algebra import signs
 from stepcheck.prove.sorts import ComplexLetters
 from stepcheck.scripts.complex import require_holomorphic
 from stepcheck.scripts.errors import RuleError
-from stepcheck.scripts.operands import Operand, Premise
+from stepcheck.scripts.operands import CitedStep, Operand
 from stepcheck.scripts.proportional import nonzero
 from stepcheck.scripts.statements import equations_of, is_equation
 from stepcheck.sorts import screen
@@ -47,7 +47,7 @@ class Ledger:
         self.averaged: set[Symbol] = set()  # all that stood inside the means that rules removed
 
     def parse(self, operand: Operand) -> Term:
-        if isinstance(operand, Premise):
+        if isinstance(operand, CitedStep):
             if operand.statement is None:
                 raise RuleError(f"the step {operand.step} has no formula to go on from")
             return operand.statement

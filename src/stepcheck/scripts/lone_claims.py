@@ -13,8 +13,8 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.meaning.posing import Stated, Unreadable
 from stepcheck.meaning.understanding import Understanding
 from stepcheck.scripts.argument import argue
-from stepcheck.scripts.operands import Premise, mention
-from stepcheck.scripts.printed import Lead
+from stepcheck.scripts.operands import CitedStep, mention
+from stepcheck.scripts.printed import LineOpening
 from stepcheck.scripts.setting import Setting
 from stepcheck.terms import Declared
 
@@ -31,7 +31,7 @@ def as_verified(setting: Setting, stated: Stated) -> Iterator[Judgement]:
         if not found[1] or not 0 < int(found[1]) <= len(premises):
             return found[0]
         premise = premises[int(found[1]) - 1]
-        return premise.mention if isinstance(premise, Premise) else mention(premise)
+        return premise.mention if isinstance(premise, CitedStep) else mention(premise)
 
     try:
         for judgement in decided(posed, posed.understood()):
@@ -41,7 +41,7 @@ def as_verified(setting: Setting, stated: Stated) -> Iterator[Judgement]:
 
 
 def against_rivals(
-    judgement: Judgement, setting: Setting, lead: Lead, stated: Stated
+    judgement: Judgement, setting: Setting, lead: LineOpening, stated: Stated
 ) -> Iterator[Judgement]:
     """The judgement, unless another reading of the step overturns it."""
     from stepcheck.deciding import second_look

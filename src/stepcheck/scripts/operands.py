@@ -19,7 +19,7 @@ Formula: TypeAlias = Any  # str, int, Fraction, a SymPy object or a Step
 
 
 @dataclass(frozen=True)
-class Premise:
+class CitedStep:
     """An earlier step as a rule sees it. With no statement, it could not be read or derived."""
 
     step: str
@@ -36,16 +36,16 @@ class Citable(ABC):
     def _key(self) -> str: ...
 
     @abstractmethod
-    def _premise(self) -> Premise: ...
+    def _premise(self) -> CitedStep: ...
 
 
-Operand: TypeAlias = str | Term | Premise
+Operand: TypeAlias = str | Term | CitedStep
 
 
 def operand_of(formula: Formula) -> Operand:
     if isinstance(formula, str):
         return checked_text(formula)
-    if isinstance(formula, Term | Premise):
+    if isinstance(formula, Term | CitedStep):
         return formula
     if isinstance(formula, Citable):
         return formula._premise()

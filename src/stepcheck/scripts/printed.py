@@ -13,7 +13,7 @@ _ARROWS = (r"\Leftrightarrow", r"\Rightarrow")
 
 
 @dataclass(frozen=True)
-class Lead:
+class LineOpening:
     """What stands before the printed text: the end of the last line, or the value of a figure."""
 
     prefix: str = ""
@@ -59,14 +59,16 @@ def opening_sign(text: str) -> str | None:
     return first.text if first.is_sign(*COMPARISONS, *_ARROWS) else None
 
 
-def after_line(previous: Term, sign: str) -> Lead | None:
+def after_line(previous: Term, sign: str) -> LineOpening | None:
     last = conjuncts(previous)[-1]
     if sign not in _ARROWS:
-        return Lead(f"{_STAND_IN} ", last.right, True) if isinstance(last, Relation) else None
+        return (
+            LineOpening(f"{_STAND_IN} ", last.right, True) if isinstance(last, Relation) else None
+        )
     if isinstance(last, Logic) and last.connective in ("iff", "implies"):
         last = last.operands[-1]
-    return Lead(f"{_STAND_IN} = 0 ", last, True)
+    return LineOpening(f"{_STAND_IN} = 0 ", last, True)
 
 
-def before_figure(value: Term) -> Lead:
-    return Lead(rf"{_STAND_IN} \approx ", value)
+def before_figure(value: Term) -> LineOpening:
+    return LineOpening(rf"{_STAND_IN} \approx ", value)

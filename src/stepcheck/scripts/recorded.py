@@ -17,8 +17,8 @@ from stepcheck.scripts.argument import run_rules
 from stepcheck.scripts.checking import Options, Task, check
 from stepcheck.scripts.errors import RuleError, ScriptError
 from stepcheck.scripts.facts import says_the_same
-from stepcheck.scripts.operands import Citable, Formula, Premise, mention, operand_of
-from stepcheck.scripts.printed import Lead, after_line, before_figure, opening_sign
+from stepcheck.scripts.operands import Citable, CitedStep, Formula, mention, operand_of
+from stepcheck.scripts.printed import LineOpening, after_line, before_figure, opening_sign
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.statements import is_equation
@@ -217,13 +217,13 @@ class RecordedStep(Citable):
         rules = tuple(rule.prepared() for rule in entry.rules)
         return Setting(entry.context, rules, self._stated_assumptions(), notations=entry.notations)
 
-    def _lead(self) -> Lead:
+    def _lead(self) -> LineOpening:
         entry = self._entry
         if entry.figure_of is not None:
             return before_figure(entry.figure_of)
         sign = opening_sign(entry.record.claim)
         if entry.previous is None or sign is None:
-            return Lead()
+            return LineOpening()
         before = entry.previous._tree
         if before is None or (lead := after_line(before, sign)) is None:
             raise RuleError(f"the line before, {entry.previous.id}, has no formula to go on from")
@@ -266,11 +266,11 @@ class RecordedStep(Citable):
         own = (name for name, found in context.definitions.items() if found.step == self.id)
         return context.without(*map(Symbol, own))
 
-    def _premise(self) -> Premise:
+    def _premise(self) -> CitedStep:
         return self._as_premise
 
     @cached_property
-    def _as_premise(self) -> Premise:
+    def _as_premise(self) -> CitedStep:
         entry, tree = self._entry, self._tree
         try:
             statement = tree and self._own_context().resolve(tree)
@@ -283,5 +283,5 @@ class RecordedStep(Citable):
                 statement = compare(left, "=", last.right)
             conditions = tuple(map(entry.context.resolve, self._conditions()))
         except Meaningless:
-            return Premise(self.id, None, ())
-        return Premise(self.id, statement, conditions, mention(self))
+            return CitedStep(self.id, None, ())
+        return CitedStep(self.id, statement, conditions, mention(self))

@@ -6,7 +6,7 @@ from stepcheck.latex import Notation
 from stepcheck.meaning.context import Context, differential_of
 from stepcheck.meaning.posing import Posed, Stated
 from stepcheck.scripts.errors import RuleError
-from stepcheck.scripts.operands import Operand, Premise, listed
+from stepcheck.scripts.operands import CitedStep, Operand, listed
 from stepcheck.scripts.rule import Rule
 from stepcheck.terms import Differential, Symbol, Term, conjuncts, substitute
 
@@ -42,7 +42,7 @@ class Setting:
 
     def _stated(self, premise: Operand) -> Stated:
         """An earlier step comes with a symbol for each differential, which is undone here."""
-        if not isinstance(premise, Premise):
+        if not isinstance(premise, CitedStep):
             return premise
         if premise.statement is None:
             raise RuleError(f"the step {premise.step} has no formula to go on from")

@@ -10,7 +10,7 @@ from stepcheck.scripts.argument import Argument, argue
 from stepcheck.scripts.errors import MissingLink
 from stepcheck.scripts.judging import judged
 from stepcheck.scripts.lone_claims import against_rivals, as_verified
-from stepcheck.scripts.printed import Lead
+from stepcheck.scripts.printed import LineOpening
 from stepcheck.scripts.setting import Setting
 from stepcheck.scripts.statements import is_equation
 from stepcheck.terms import Term
@@ -18,7 +18,7 @@ from stepcheck.workers import LimitExceeded, decide_by, run
 
 
 def verdict_on(
-    formula: str | Term, lead: Lead, setting: Setting, timeout: float, *, doubted: bool
+    formula: str | Term, lead: LineOpening, setting: Setting, timeout: float, *, doubted: bool
 ) -> tuple[Judgement, Argument | None]:
     """Raises `ReadError`. A `doubted` formula has a recorded finding, which settles its reading."""
     notation, is_text = setting.context.notation, isinstance(formula, str)
@@ -28,7 +28,7 @@ def verdict_on(
     judgement, refuted = first, first.verdict is Verdict.REFUTED
     if not (refuted and doubted):
         if argument and (refuted or argument.guessed):
-            question = first, setting, lead if is_text else Lead(), stated
+            question = first, setting, lead if is_text else LineOpening(), stated
             judgement = decide_by(against_rivals, *question, timeout=timeout)
         if judgement.verdict is first.verdict and _is_worth_inferring(setting, first, argument):
             second = decide_by(as_verified, setting, tree if lead.term else stated, timeout=timeout)

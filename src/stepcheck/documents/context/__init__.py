@@ -9,7 +9,7 @@ from stepcheck.documents.blocks import Boundary, Directive, Document, Formula, P
 from stepcheck.documents.context import cues, mentions
 from stepcheck.documents.context.choosing import Choice
 from stepcheck.documents.context.complex import ComplexUses
-from stepcheck.documents.context.conditions import Conditions
+from stepcheck.documents.context.conditions import StatedConditions
 from stepcheck.documents.context.directives import Directives
 from stepcheck.documents.context.glossary import Glossary
 from stepcheck.documents.context.laws import Laws
@@ -52,7 +52,7 @@ class Study:
         self.laplace = Laplace(Symbol("t"), Symbol("s")) if "Laplace" in prose else None
         self.imposed = imposed or Context()
         self.glossary = Glossary(mentions.customary(prose))
-        self.conditions = Conditions()
+        self.conditions = StatedConditions()
         formulas = (block.text for block in document.blocks if isinstance(block, Formula))
         self.letters = Letters(prose, "\n".join(formulas))
         self.directives = Directives(self.glossary, self.imposed)

@@ -50,7 +50,7 @@ _PARTS = ("real part", "imaginary part", "argument")
 _NEARBY = 40  # statements
 
 
-class Use(Enum):
+class UnitUse(Enum):
     UNIT = auto()
     INDEX = auto()  # and free, so that other formulas may mean the same
     BOUND = auto()
@@ -62,7 +62,7 @@ class ComplexUses:
         self.is_complex = bool(_COMPLEX_WORDS.search(prose))
         self.has_waves = self.is_complex or bool(_WAVE_WORDS.search(prose))
         self.plain = frozenset([r"\mathrm{Re}"] if "Reynolds" in prose else [])
-        self.uses: dict[str, dict[int, Use]] = {}
+        self.uses: dict[str, dict[int, UnitUse]] = {}
         self.spectra: dict[int, set[str]] = {}  # the `H` of `H(j \omega)`
         self.shown: dict[str, list[int]] = {}  # where a letter stands as only a complex one does
         for position, sides in formulas.items():
@@ -70,9 +70,9 @@ class ComplexUses:
                 with suppress(ReadError):
                     self._read(position, plain_tokens(text))
         self.places = {
-            unit: [at for at, use in uses.items() if use is not Use.BOUND]
+            unit: [at for at, use in uses.items() if use is not UnitUse.BOUND]
             for unit, uses in self.uses.items()
-            if Use.UNIT in uses.values()
+            if UnitUse.UNIT in uses.values()
         }
         self.is_complex |= bool(self.places)
 
@@ -109,7 +109,7 @@ class ComplexUses:
         for unit, places in self.places.items():
             uses, at = self.uses[unit], bisect_left(places, position)
             near = sorted(places[max(at - 1, 0) : at + 1], key=lambda each: abs(each - position))
-            if near and uses.get(position, uses[near[0]]) is Use.UNIT:
+            if near and uses.get(position, uses[near[0]]) is UnitUse.UNIT:
                 found.append(unit)
         return found
 
@@ -155,12 +155,12 @@ class ComplexUses:
             own = [at for at, text in enumerate(texts) if text == unit]
             free = [at for at in own if at not in lowered and texts[at + 1] not in ("_", "'")]
             if ranges.intersection(own):
-                use = Use.BOUND
+                use = UnitUse.BOUND
             elif any(self._is_unit(texts, at, raised.get(at)) for at in free):
-                use = Use.UNIT
+                use = UnitUse.UNIT
                 self.spectra.setdefault(position, set()).update(_spectra(texts, closings, unit))
             elif len(free) < len(own) or any(_counts(texts, at) for at in free):
-                use = Use.INDEX
+                use = UnitUse.INDEX
             else:
                 continue
             self.uses.setdefault(unit, {})[position] = use

@@ -62,7 +62,7 @@ class ScopedFacts(Generic[Fact]):
         return found[0][1] if found else None
 
 
-class Conditions:
+class StatedConditions:
     def __init__(self) -> None:
         self.bounds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()
         self.kinds: ScopedFacts[tuple[Term, ...]] = ScopedFacts()

@@ -11,8 +11,8 @@ from stepcheck.documents.following.models import (
     UNUSABLE,
     Chosen,
     Gauge,
-    Posed,
-    Setting,
+    ModelledLine,
+    PremiseSetting,
     connected,
     label_of,
     letters_in,
@@ -35,7 +35,7 @@ from stepcheck.terms import (
 )
 
 
-class Algebra(Setting):
+class Algebra(PremiseSetting):
     """Each equation is flattened by itself, so one that is hard to read spoils no other."""
 
     method, most, allowance = Method.ALGEBRA, 14, 500
@@ -61,13 +61,13 @@ class Algebra(Setting):
     def remarks(self, chosen: Chosen) -> list[str]:
         return sorted(self.flat.remarks.union(*(self.flats[at].remarks for at in chosen)))
 
-    def _posed(self, conclusion: Term, chosen: Chosen) -> Posed:
+    def _posed(self, conclusion: Term, chosen: Chosen) -> ModelledLine:
         is_own = conclusion is self.conclusion
         flat = self.flat if is_own else flattened(conclusion, self.variation, self.larger)
         if not self.flats.keys() >= set(chosen):
             raise OutOfReach("a premise cannot be used")
         premises = [Premise(label_of(at), self.flats[at].equation) for at in chosen]
-        return Posed(flat.equation, self.model.among(premises))
+        return ModelledLine(flat.equation, self.model.among(premises))
 
     def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None:
         sample = self.sample(chosen, conclusion)

@@ -10,8 +10,8 @@ from stepcheck.documents.following.flattening import STEPS, stem_of
 from stepcheck.documents.following.models import (
     Chosen,
     Gauge,
-    Posed,
-    Setting,
+    ModelledLine,
+    PremiseSetting,
     connected,
     label_of,
     letters_in,
@@ -43,7 +43,7 @@ from stepcheck.terms import (
 _MOST_LONE = 2  # letters of a premise that may vanish when it is differentiated or evaluated
 
 
-class Calculus(Setting):
+class Calculus(PremiseSetting):
     """The equations are understood together, with their functions, sequences and processes."""
 
     method, most, allowance = Method.CALCULUS, 9, 160
@@ -54,9 +54,9 @@ class Calculus(Setting):
         self.trees = {at: tree for at, tree in usable if _suits_calculus(tree)}
         self._plain = namesakes((conclusion, *self.trees.values()))
         self._models: dict[tuple[Term, ...], Model] = {}
-        self._last: tuple[Term, Chosen, Posed] | None = None
+        self._last: tuple[Term, Chosen, ModelledLine] | None = None
 
-    def _posed(self, conclusion: Term, chosen: Chosen) -> Posed:
+    def _posed(self, conclusion: Term, chosen: Chosen) -> ModelledLine:
         if self._last and self._last[0] is conclusion and self._last[1] == chosen:
             return self._last[2]
         if not self.trees.keys() >= set(chosen):
@@ -77,7 +77,7 @@ class Calculus(Setting):
         if key not in self._models or self._models[key].context != found.context:
             labelled = map(Premise, map(label_of, chosen), found.premises)
             self._models[key] = Model(found.context, list(labelled))
-        self._last = conclusion, chosen, Posed(found.claim.statement, self._models[key])
+        self._last = conclusion, chosen, ModelledLine(found.claim.statement, self._models[key])
         return self._last[2]
 
     def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None:

@@ -38,7 +38,7 @@ from stepcheck.repairs.matrices import fixes, narrow
 from stepcheck.repairs.sites import EditableFormula, summands, unsigned
 from stepcheck.sorts import screen
 from stepcheck.sorts.matrices import is_excused
-from stepcheck.sorts.matrices.gauge import Gauge
+from stepcheck.sorts.matrices.gauge import MatrixGauge
 from stepcheck.terms import ZERO, Operation, Relation, Symbol, Term, children, compare, subterms
 
 Chosen = tuple[int, ...]
@@ -85,7 +85,7 @@ class _Setting:
         trees = enumerate(map(as_premise, question.premises))
         self.trees = {at: tree for at, tree in trees if isinstance(tree, Relation)}
         self.symmetric = symmetric_by_custom([conclusion, *self.trees.values()])
-        self._gauges: dict[Chosen, Gauge | None] = {}
+        self._gauges: dict[Chosen, MatrixGauge | None] = {}
         self.compared: set[int] = set()  # premises of which only one coefficient is taken
         own = stems_of(conclusion)
         for at, tree in self.trees.items() if question.is_derived else ():
@@ -100,16 +100,18 @@ class _Setting:
         facts = symmetries(claim, self.symmetric) if custom else ()
         return Claim(claim.statement, (*facts, *claim.assumptions))
 
-    def gauge(self, chosen: Chosen) -> Gauge | None:
+    def gauge(self, chosen: Chosen) -> MatrixGauge | None:
         if chosen not in self._gauges:
             self._gauges[chosen] = None
             with suppress(Meaningless):
-                self._gauges[chosen] = Gauge(self.claim(chosen))
+                self._gauges[chosen] = MatrixGauge(self.claim(chosen))
         return self._gauges[chosen]
 
     def follows(self, chosen: Chosen, conclusion: Term | None = None) -> bool:
         with suppress(Meaningless):
-            gauge = Gauge(self.claim(chosen, conclusion)) if conclusion else self.gauge(chosen)
+            gauge = (
+                MatrixGauge(self.claim(chosen, conclusion)) if conclusion else self.gauge(chosen)
+            )
             return bool(gauge and gauge.holds and screen(gauge.claim))
         return False
 
@@ -269,7 +271,7 @@ def _mending(setting: _Setting, chosen: Chosen) -> Mending | None:
     return None
 
 
-def _budget(gauge: Gauge, tree: Term) -> int:
+def _budget(gauge: MatrixGauge, tree: Term) -> int:
     return min(_MOST_EDITS, _WORK // _size(tree)) // (1 if gauge.is_quick else 12)
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from stepcheck import terms
-from stepcheck.documents.following.models import Chosen, Gauge, Setting
+from stepcheck.documents.following.models import Chosen, Gauge, PremiseSetting
 from stepcheck.documents.following.question import Line, Mending, Method, Support, Suspects
-from stepcheck.documents.following.supporting import Growth, shape_of, thinned
+from stepcheck.documents.following.supporting import GrownPremises, shape_of, thinned
 from stepcheck.infer.problem import is_plain
 from stepcheck.infer.rough import NO_VALUE
 from stepcheck.latex import ReadError, interpretations
@@ -17,7 +17,7 @@ from stepcheck.repairs import Fix, Slip, slips
 from stepcheck.repairs.differences import applied, changes_between
 from stepcheck.repairs.ito import lost_ito_term
 from stepcheck.repairs.parts import times
-from stepcheck.repairs.sites import Candidate, EditableFormula, Site, edit, factors, multiplied
+from stepcheck.repairs.sites import CandidateEdit, EditableFormula, Site, edit, factors, multiplied
 from stepcheck.repairs.style import cancellations
 from stepcheck.terms import Apply, Number, Relation, Term, children, free_symbols, subterms
 
@@ -30,7 +30,7 @@ _MOST_SITES = 300
 _MOST_RIVALS = 12
 
 
-def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
+def mendings(setting: PremiseSetting, growth: GrownPremises) -> tuple[Mending, ...]:
     """At most one edit, of the conclusion."""
     from stepcheck.documents.following.pointing import suspect_parts  # NumPy is slow to import
 
@@ -44,7 +44,7 @@ def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
             continue
         letters = frozenset().union(*(free_symbols(setting.trees[at]) for at in chosen))
         formula = EditableFormula(tree, None, sorted(letters, key=str))
-        hopeful: Iterable[Candidate] = ()
+        hopeful: Iterable[CandidateEdit] = ()
         if setting.question.is_derived and chosen == growth.sets[-1] and setting.may_solve(chosen):
             hopeful = islice(_candidates(formula, None), _MOST_BLIND)
         if gauge := setting.gauge(chosen):
@@ -59,7 +59,7 @@ def mendings(setting: Setting, growth: Growth) -> tuple[Mending, ...]:
     return ()
 
 
-def _admitted(formula: EditableFormula, parts: Suspects, gauge: Gauge) -> Iterator[Candidate]:
+def _admitted(formula: EditableFormula, parts: Suspects, gauge: Gauge) -> Iterator[CandidateEdit]:
     formula.own_symbols += (x for x in formula.further_symbols if x.name in parts.letters)
     candidates = islice(
         _candidates(formula, parts), _GAUGED_WORK // _size(gauge.plain(formula.tree))
@@ -68,7 +68,10 @@ def _admitted(formula: EditableFormula, parts: Suspects, gauge: Gauge) -> Iterat
 
 
 def _cheapest(
-    setting: Setting, chosen: Chosen, formula: EditableFormula, hopeful: Iterable[Candidate]
+    setting: PremiseSetting,
+    chosen: Chosen,
+    formula: EditableFormula,
+    hopeful: Iterable[CandidateEdit],
 ) -> Mending | None:
     from stepcheck.repairs.writing import Writer
 
@@ -90,7 +93,7 @@ def _cheapest(
     return None
 
 
-def _candidates(formula: EditableFormula, parts: Suspects | None) -> Iterator[Candidate]:
+def _candidates(formula: EditableFormula, parts: Suspects | None) -> Iterator[CandidateEdit]:
     """The edits of the repair search that touch a suspect part, cheapest first."""
     from stepcheck.repairs.best_first import _GENERATORS
 
@@ -135,7 +138,7 @@ def _empties_a_sum(site: Site, new: Term) -> bool:
     return is_start and isinstance(new, Number) and new.value > 2
 
 
-def _loss(formula: EditableFormula, candidate: Candidate) -> float:
+def _loss(formula: EditableFormula, candidate: CandidateEdit) -> float:
     """An author who writes a letter once means it to be there, and seldom starts with a minus."""
     site, new = candidate.edits[0]
     is_lost = isinstance(site.node, terms.Symbol) and formula.stands_once(site.node)
@@ -143,7 +146,7 @@ def _loss(formula: EditableFormula, candidate: Candidate) -> float:
     return 0.7 * is_lost + 0.2 * leads
 
 
-def _across_the_bar(site: Site) -> Iterator[Candidate]:
+def _across_the_bar(site: Site) -> Iterator[CandidateEdit]:
     """In solving for a letter, a factor may land on the wrong side of the fraction bar."""
     if isinstance(node := site.node, terms.Divide):
         above, below = factors(node.numerator), factors(node.denominator)
@@ -159,7 +162,7 @@ def _is_arithmetic(node: Term) -> bool:
     return not isinstance(node, Apply | terms.Indexed | terms.Derivative | terms.Differential)
 
 
-def _holds_otherwise(setting: Setting, support: Support) -> bool:
+def _holds_otherwise(setting: PremiseSetting, support: Support) -> bool:
     """Whether the printed line is right in another reading, or is another root of a premise."""
     question, chosen = setting.question, support.premises
     for at in (None, *chosen):
@@ -185,7 +188,7 @@ def _rivals(line: Line) -> Iterator[Line]:
 
 
 def _described(
-    setting: Setting, support: Support, mended: Relation, fix: Fix, site: Site
+    setting: PremiseSetting, support: Support, mended: Relation, fix: Fix, site: Site
 ) -> Mending:
     sources = [setting.trees[at] for at in support.premises]
     if sources:

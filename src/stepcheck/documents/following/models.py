@@ -30,7 +30,7 @@ Chosen = tuple[int, ...]  # premises, by their places in the question
 UNUSABLE = (OutOfReach, Meaningless, RecursionError)
 
 
-class Posed(NamedTuple):
+class ModelledLine(NamedTuple):
     conclusion: Term
     model: Model
 
@@ -71,7 +71,7 @@ def label_of(at: int) -> str:
     return f"(#{at})"
 
 
-class Setting(ABC):
+class PremiseSetting(ABC):
     """A question, as one method takes it."""
 
     method: Method
@@ -86,7 +86,7 @@ class Setting(ABC):
         self._samples: dict[Chosen, Sample | None] = {}
 
     @abstractmethod
-    def _posed(self, conclusion: Term, chosen: Chosen) -> Posed: ...
+    def _posed(self, conclusion: Term, chosen: Chosen) -> ModelledLine: ...
 
     @abstractmethod
     def covers(self, chosen: Chosen) -> bool:
@@ -108,7 +108,7 @@ class Setting(ABC):
     @abstractmethod
     def gauge(self, chosen: Chosen, conclusion: Term | None = None) -> Gauge | None: ...
 
-    def posed(self, chosen: Chosen, conclusion: Term | None = None) -> Posed | None:
+    def posed(self, chosen: Chosen, conclusion: Term | None = None) -> ModelledLine | None:
         with suppress(*UNUSABLE):
             return self._posed(conclusion or self.conclusion, chosen)
         return None

@@ -8,7 +8,7 @@ from stepcheck import infer, judge
 from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.documents.following.algebra import Algebra
 from stepcheck.documents.following.calculus import Calculus, needs_calculus
-from stepcheck.documents.following.models import Sample, Setting, has_other_sorts, label_of
+from stepcheck.documents.following.models import PremiseSetting, Sample, has_other_sorts, label_of
 from stepcheck.documents.following.question import Method, Question, Support, as_premise
 from stepcheck.infer.explanation import listed
 from stepcheck.infer.problem import symbols_of
@@ -79,14 +79,14 @@ def refuted(question: Question, support: Support) -> Iterator[Judgement]:
     conclusion = question.conclusion.read()
     assert conclusion is not None
     chosen = tuple(sorted(support.premises, key=question.order.__getitem__))
-    setting: Setting = Calculus(question, conclusion)
+    setting: PremiseSetting = Calculus(question, conclusion)
     equations = _equations(question, conclusion, chosen)
     if not any(map(needs_calculus, equations)) and not has_other_sorts(question, equations):
         setting = Algebra(question, conclusion)  # where a subscript is only a label
     yield _judged(setting, chosen, wanted=False)
 
 
-def _judged(setting: Setting, chosen: tuple[int, ...], wanted: bool) -> Judgement:
+def _judged(setting: PremiseSetting, chosen: tuple[int, ...], wanted: bool) -> Judgement:
     """Papers seldom say that their letters are positive. Where that matters, it is assumed."""
     posed = setting.posed(chosen)
     if posed is None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stepcheck import terms
 from stepcheck.documents.following.algebra import Algebra
-from stepcheck.documents.following.models import Chosen, Sample, Setting
+from stepcheck.documents.following.models import Chosen, PremiseSetting, Sample
 from stepcheck.documents.following.question import Method, Support
 from stepcheck.meaning.names import unknowns
 from stepcheck.repairs.sites import summands
@@ -14,14 +14,14 @@ from stepcheck.terms import Relation, Symbol, Term, children, compare
 _MOST_ALONE = 6
 
 
-class Growth(NamedTuple):
+class GrownPremises(NamedTuple):
     """Premises that suffice; or else the sound sets under which it fails, the largest last."""
 
     support: Support | None = None
     sets: tuple[Chosen, ...] = ()
 
 
-def grown(setting: Setting) -> Growth:
+def grown(setting: PremiseSetting) -> GrownPremises:
     trials = _Trials(setting)
     kept: list[int] = []
     passed_over: list[int] = []
@@ -37,11 +37,11 @@ def grown(setting: Setting) -> Growth:
     for first in candidates[:_MOST_ALONE]:
         trials.is_sound([first], is_cheap=True)
     others = sorted((each for each in trials.sound if each != largest), key=len)
-    return Growth(trials.support, (*others, largest) if trials.sound else ())
+    return GrownPremises(trials.support, (*others, largest) if trials.sound else ())
 
 
 class _Trials:
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: PremiseSetting) -> None:
         self.setting = setting
         self.budget = setting.budget
         self.known: dict[Chosen, bool] = {} if setting.method is Method.ALGEBRA else {(): True}
@@ -70,7 +70,9 @@ class _Trials:
         return self.known[chosen]
 
 
-def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) -> Support | None:
+def thinned(
+    setting: PremiseSetting, chosen: Chosen, conclusion: Term | None = None
+) -> Support | None:
     """The least likely premises are dropped first. None if what is left proves it vacuously."""
     conditions = setting.side_conditions(chosen)
     for at in sorted(chosen, reverse=True):
@@ -95,7 +97,7 @@ def thinned(setting: Setting, chosen: Chosen, conclusion: Term | None = None) ->
     return Support(setting.method, chosen)
 
 
-def _has_idle_terms(setting: Setting, chosen: Chosen, mended: Term | None) -> bool:
+def _has_idle_terms(setting: PremiseSetting, chosen: Chosen, mended: Term | None) -> bool:
     """Whether it holds only as 0 = 0. One vanishing term is too many for an edit, or where a
     premise sets a letter to 0, since any slip in that term would pass.
     """

@@ -7,7 +7,7 @@ from stepcheck.documents.following.question import Lead, Method, Question, Suppo
 
 
 def search(question: Question) -> Lead:
-    from stepcheck.documents.following.search import search
+    from stepcheck.documents.following.premise_search import search
 
     return search(question)
 

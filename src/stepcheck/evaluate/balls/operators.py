@@ -23,7 +23,7 @@ from stepcheck.evaluate.balls.values import (
     ball,
     sign,
 )
-from stepcheck.evaluate.calculus import Estimate, Outcome, estimate
+from stepcheck.evaluate.calculus import Convergence, Estimate, estimate
 from stepcheck.evaluate.ingredients import polynomial_degree
 from stepcheck.functions.exact import exact_bits
 from stepcheck.terms import (
@@ -41,7 +41,11 @@ if TYPE_CHECKING:
 
 TOO_MANY_TERMS = "a sum or product has too many terms"
 _HIGHEST_DEGREE = 200
-_DIRECTIONS = {Outcome.POSITIVE_INFINITY: 1, Outcome.NEGATIVE_INFINITY: -1, Outcome.NO_LIMIT: 0}
+_DIRECTIONS = {
+    Convergence.POSITIVE_INFINITY: 1,
+    Convergence.NEGATIVE_INFINITY: -1,
+    Convergence.NO_LIMIT: 0,
+}
 
 
 def is_expensive(term: Term) -> bool:
@@ -120,13 +124,13 @@ def estimated(evaluator: Evaluator, term: Term) -> Value:
     concrete = evaluator.instances.put_into(term)
     known = {symbol: as_number(value) for symbol, value in values.items()}
     found = _remembered_estimate(evaluator, substitute(resolve_derivatives(concrete), known))
-    if found.outcome is Outcome.UNKNOWN:
+    if found.outcome is Convergence.UNKNOWN:
         raise Unknown(found.method)
     evaluator.estimated |= not found.rigorous
-    if found.outcome is Outcome.VALUE:
+    if found.outcome is Convergence.VALUE:
         return found.ball
     # A claim about unknown functions is meant for those that make it converge.
-    if found.outcome is Outcome.UNDEFINED or concrete is not term:
+    if found.outcome is Convergence.UNDEFINED or concrete is not term:
         raise Undefined
     raise Unbounded(_DIRECTIONS[found.outcome])
 
@@ -177,7 +181,7 @@ def _remembered_estimate(evaluator: Evaluator, term: Term) -> Estimate:
         bits, found = evaluator.estimates[term]
         # A method that fell far short of the bits asked will do no better when asked for more.
         is_spent = not found.rigorous and 0 < found.ball.rel_accuracy_bits() < bits - 40
-        is_enough = found.outcome is Outcome.VALUE and (bits > evaluator.bits or is_spent)
+        is_enough = found.outcome is Convergence.VALUE and (bits > evaluator.bits or is_spent)
         if bits == evaluator.bits or is_enough:
             return found
     found = estimate(term, evaluator.bits)

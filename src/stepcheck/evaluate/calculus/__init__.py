@@ -13,8 +13,8 @@ from stepcheck.evaluate.calculus.extrema import extremum
 from stepcheck.evaluate.calculus.integrals import integral
 from stepcheck.evaluate.calculus.limits import bracket, limit
 from stepcheck.evaluate.calculus.outcome import (
+    Convergence,
     Estimate,
-    Outcome,
     UndefinedError,
     UnknownError,
     combined,
@@ -24,7 +24,7 @@ from stepcheck.evaluate.calculus.prepare import extremity, prepared
 from stepcheck.evaluate.calculus.sums import product, summation
 from stepcheck.terms import Term, map_children
 
-__all__ = ["Estimate", "Outcome", "estimate"]
+__all__ = ["Convergence", "Estimate", "estimate"]
 
 _FEWEST_BITS = 30
 _FINEST_BITS = 500
@@ -56,9 +56,9 @@ def _attempt(term: Term, work: Effort) -> Estimate:
     try:
         return _solve(term, work)
     except UndefinedError as error:
-        return Estimate(Outcome.UNDEFINED, str(error))
+        return Estimate(Convergence.UNDEFINED, str(error))
     except UnknownError as error:
-        return Estimate(Outcome.UNKNOWN, str(error))
+        return Estimate(Convergence.UNKNOWN, str(error))
 
 
 def _solve(term: Term, work: Effort) -> Estimate:

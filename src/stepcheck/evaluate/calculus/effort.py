@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import arb, ctx
 
-from stepcheck.evaluate.calculus.outcome import Estimate, Outcome, UnknownError
+from stepcheck.evaluate.calculus.outcome import Convergence, Estimate, UnknownError
 from stepcheck.terms import Number, Term
 
 # Special points and expansions are always computed to this many bits, whatever is asked.
@@ -61,7 +61,7 @@ class Effort:
             self.budget.spend(1000)
             self.inner[term] = self.solve(term, self.at(self.bits + 8))
         found = self.inner[term]
-        if found.outcome is not Outcome.VALUE:
+        if found.outcome is not Convergence.VALUE:
             raise UnknownError("an inner integral, sum or limit diverges")
         return found.ball
 

@@ -20,8 +20,8 @@ from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort, integer_below
 from stepcheck.evaluate.calculus.limits import can_jump, towards
 from stepcheck.evaluate.calculus.outcome import (
+    Convergence,
     Estimate,
-    Outcome,
     UndefinedError,
     UnknownError,
     infinite,
@@ -205,7 +205,10 @@ def _without_switch(curve: Univariate, node: Term, x: arb) -> Univariate:
 
 def _limit(curve: Univariate, end: End) -> arb:
     found = towards(curve, end)
-    ends = {Outcome.POSITIVE_INFINITY: arb.pos_inf(), Outcome.NEGATIVE_INFINITY: arb.neg_inf()}
+    ends = {
+        Convergence.POSITIVE_INFINITY: arb.pos_inf(),
+        Convergence.NEGATIVE_INFINITY: arb.neg_inf(),
+    }
     return ends.get(found.outcome, found.ball)
 
 

@@ -12,8 +12,8 @@ from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import FINE_BITS, Effort
 from stepcheck.evaluate.calculus.monomials import CONSTANT, VARIABLE
 from stepcheck.evaluate.calculus.outcome import (
+    Convergence,
     Estimate,
-    Outcome,
     UndefinedError,
     UnknownError,
     combined,
@@ -69,7 +69,7 @@ def limit(term: terms.Limit, work: Effort) -> Estimate:
         raise UndefinedError("the function is not real near the point")
     first, last = sides[0], sides[-1]
     if _differ(first, last):
-        return Estimate(Outcome.NO_LIMIT, "the two sides differ")
+        return Estimate(Convergence.NO_LIMIT, "the two sides differ")
     return replace(first, ball=first.ball.union(last.ball)) if not first.diverges else first
 
 
@@ -144,8 +144,8 @@ def _at_infinity(term: terms.Limit, curve: Univariate, sign: int) -> Estimate:
         if variable.name not in _INDEX_LETTERS:
             raise
         return towards(curve, counted)
-    ambiguous = found.outcome is Outcome.NO_LIMIT and variable.name in _INDEX_LETTERS
-    if ambiguous and towards(curve, counted).outcome is not Outcome.NO_LIMIT:
+    ambiguous = found.outcome is Convergence.NO_LIMIT and variable.name in _INDEX_LETTERS
+    if ambiguous and towards(curve, counted).outcome is not Convergence.NO_LIMIT:
         raise UnknownError("it has a limit through the integers, but not through the reals")
     return found
 
@@ -190,7 +190,7 @@ def _by_subsequences(curve: Univariate, end: End) -> Estimate | None:
                 sequence = curve.like(substitute(curve.term, {variable: x}))
                 found.append(_leading(sequence, End(arb(1), integers=True)))
             if _differ(*found):
-                return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")
+                return Estimate(Convergence.NO_LIMIT, "it oscillates for ever")
     return None
 
 
@@ -220,4 +220,4 @@ def _leading(curve: Univariate, end: End) -> Estimate:
     linear = all(inner.size <= VARIABLE.size for m, _ in waves for inner, _ in m.phase)
     if (grows and not steady.is_zero()) or (end.integers and not linear):
         raise UnknownError("it oscillates, but may still have a limit")
-    return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")
+    return Estimate(Convergence.NO_LIMIT, "it oscillates for ever")

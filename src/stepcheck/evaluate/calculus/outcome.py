@@ -7,7 +7,7 @@ from enum import Enum
 from flint import arb
 
 
-class Outcome(Enum):
+class Convergence(Enum):
     VALUE = "a number"
     POSITIVE_INFINITY = "+infinity"
     NEGATIVE_INFINITY = "-infinity"
@@ -25,7 +25,7 @@ class Estimate:
     or the verdict rests on an asymptotic expansion. `method` names the method or the obstacle.
     """
 
-    outcome: Outcome
+    outcome: Convergence
     method: str
     ball: arb = field(default_factory=arb.nan)
     rigorous: bool = False
@@ -34,9 +34,9 @@ class Estimate:
     @property
     def diverges(self) -> bool:
         return self.outcome in (
-            Outcome.POSITIVE_INFINITY,
-            Outcome.NEGATIVE_INFINITY,
-            Outcome.NO_LIMIT,
+            Convergence.POSITIVE_INFINITY,
+            Convergence.NEGATIVE_INFINITY,
+            Convergence.NO_LIMIT,
         )
 
 
@@ -55,19 +55,21 @@ class NoExpansionError(UnknownError):
 def value(ball: arb, method: str, *, rigorous: bool = False) -> Estimate:
     if not ball.is_finite():
         raise UnknownError(f"{method} gave no finite ball")
-    return Estimate(Outcome.VALUE, method, ball, rigorous)
+    return Estimate(Convergence.VALUE, method, ball, rigorous)
 
 
 def infinite(sign: arb, method: str) -> Estimate:
     if sign.contains(0):
         raise UnknownError("the sign of a divergence is not known")
-    return Estimate(Outcome.POSITIVE_INFINITY if sign > 0 else Outcome.NEGATIVE_INFINITY, method)
+    return Estimate(
+        Convergence.POSITIVE_INFINITY if sign > 0 else Convergence.NEGATIVE_INFINITY, method
+    )
 
 
 def negated(estimate: Estimate) -> Estimate:
     opposite = {
-        Outcome.POSITIVE_INFINITY: Outcome.NEGATIVE_INFINITY,
-        Outcome.NEGATIVE_INFINITY: Outcome.POSITIVE_INFINITY,
+        Convergence.POSITIVE_INFINITY: Convergence.NEGATIVE_INFINITY,
+        Convergence.NEGATIVE_INFINITY: Convergence.POSITIVE_INFINITY,
     }
     outcome = opposite.get(estimate.outcome, estimate.outcome)
     return replace(estimate, outcome=outcome, ball=-estimate.ball)
@@ -78,7 +80,7 @@ def combined(parts: Sequence[Estimate]) -> Estimate:
     if divergent := [part for part in parts if part.diverges]:
         if len({part.outcome for part in divergent}) == 1:
             return divergent[0]
-        return Estimate(Outcome.NO_LIMIT, "its parts diverge in different ways")
+        return Estimate(Convergence.NO_LIMIT, "its parts diverge in different ways")
     methods = dict.fromkeys(name for part in parts for name in part.method.split(", "))
     ball = sum((part.ball for part in parts), arb(0))
     return value(ball, ", ".join(methods), rigorous=all(part.rigorous for part in parts))

@@ -14,9 +14,9 @@ from stepcheck.evaluate.calculus.curve import Univariate, constant
 from stepcheck.evaluate.calculus.effort import Effort, integer_below
 from stepcheck.evaluate.calculus.monomials import CONSTANT
 from stepcheck.evaluate.calculus.outcome import (
+    Convergence,
     Estimate,
     NoExpansionError,
-    Outcome,
     UnknownError,
     combined,
     infinite,
@@ -114,11 +114,11 @@ def product(term: terms.Product, work: Effort) -> Estimate:
         call("ln", term.body), term.variable, Number(Fraction(start)), term.upper
     )
     tail = summation(logarithms, work)
-    if tail.outcome is Outcome.VALUE:
+    if tail.outcome is Convergence.VALUE:
         return value(head * tail.ball.exp(), tail.method)
-    if tail.outcome is Outcome.NEGATIVE_INFINITY:
+    if tail.outcome is Convergence.NEGATIVE_INFINITY:
         return value(head * 0, "its logarithm diverges")
-    if tail.outcome is Outcome.POSITIVE_INFINITY:
+    if tail.outcome is Convergence.POSITIVE_INFINITY:
         return infinite(head, tail.method)
     raise UnknownError("its logarithm oscillates")
 

@@ -20,8 +20,8 @@ from stepcheck.evaluate.calculus.monomials import (
     unfixed,
 )
 from stepcheck.evaluate.calculus.outcome import (
+    Convergence,
     Estimate,
-    Outcome,
     UnknownError,
     error_ball,
     infinite,
@@ -62,12 +62,12 @@ def divergence(expansion: AsymptoticExpansion) -> Estimate | None:
     if mean.is_below(BORDERLINE):
         if swing < CONSTANT.size:
             return None
-        return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")
+        return Estimate(Convergence.NO_LIMIT, "it oscillates for ever")
     dominant = mean.dominant()
     lead = dominant[0][0].magnitude()
     steady = sum((c.real for m, c in dominant if not m.phase), arb(0))
     if steady.is_zero() and lead.size >= RECIPROCAL.size and not swings:
-        return Estimate(Outcome.NO_LIMIT, "it oscillates for ever")
+        return Estimate(Convergence.NO_LIMIT, "it oscillates for ever")
     rivals = [c for m, c in series.parts if m.phase and m.size == lead.size]
     one_sign = series.parts[0][0].size == lead.size and abs(steady) > sum(map(abs, rivals))
     outgrown = swing < CONSTANT.size or (not lead.growth and swing < (lead * VARIABLE).size)

@@ -4,7 +4,7 @@ Importing this imports SymPy.
 """
 
 from stepcheck.evaluate.lambdified.callables import lambdified, quadrature
-from stepcheck.evaluate.lambdified.comparison import Comparison, compare
+from stepcheck.evaluate.lambdified.comparison import MpmathComparison, compare
 from stepcheck.evaluate.lambdified.precision import NoValueError
 
-__all__ = ["Comparison", "NoValueError", "compare", "lambdified", "quadrature"]
+__all__ = ["MpmathComparison", "NoValueError", "compare", "lambdified", "quadrature"]

@@ -8,7 +8,7 @@ from stepcheck.evaluate.lambdified.features import FAILURES, bell_of
 from stepcheck.evaluate.lambdified.gauss import integrate, on_log_scale
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 from stepcheck.evaluate.lambdified.program import Compiler
-from stepcheck.evaluate.lambdified.translation import Names
+from stepcheck.evaluate.lambdified.translation import SafeNames
 from stepcheck.terms import Integral, Limit, Symbol, Term, free_symbols, subterms
 
 
@@ -20,7 +20,7 @@ def lambdified(term: Term, symbols: Sequence[Symbol], digits: int = 50) -> Calla
     """
     if missing := free_symbols(term) - {*symbols}:
         raise NoValueError(f"no value is given for {', '.join(sorted(s.name for s in missing))}")
-    precision, names = Precision(digits), Names()
+    precision, names = Precision(digits), SafeNames()
     arguments = [names.symbol(symbol) for symbol in symbols]
     program = Compiler(precision).program([names.expression(term)], arguments)
     controls_its_error = any(isinstance(node, Integral | Limit) for node in subterms(term))

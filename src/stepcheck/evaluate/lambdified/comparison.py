@@ -14,7 +14,7 @@ from stepcheck.evaluate.balls.instances import SHAPE_COUNT, Instances, generic_i
 from stepcheck.evaluate.lambdified.features import FAILURES
 from stepcheck.evaluate.lambdified.precision import NoValueError, Precision, Real
 from stepcheck.evaluate.lambdified.program import Compiler
-from stepcheck.evaluate.lambdified.translation import Names
+from stepcheck.evaluate.lambdified.translation import SafeNames
 from stepcheck.evaluate.unknowns import Unknowns, with_unknowns
 from stepcheck.latex import to_latex
 from stepcheck.terms import (
@@ -42,7 +42,7 @@ Point = Mapping[Symbol, Term]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class MpmathComparison:
     """`agrees` is False for a contradiction that survives doubling the digits, and None when
     nothing could be compared.
     """
@@ -51,14 +51,14 @@ class Comparison:
     detail: str
 
 
-_NO_POINT = Comparison(None, "no admissible point was found")
+_NO_POINT = MpmathComparison(None, "no admissible point was found")
 
 
-def compare(claim: Claim, digits: int = 50) -> Comparison:
+def compare(claim: Claim, digits: int = 50) -> MpmathComparison:
     try:
         unknowns = with_unknowns(assertion_of(claim).claim)
     except NeedsContext as error:
-        return Comparison(None, str(error))
+        return MpmathComparison(None, str(error))
     if not unknowns.signatures:
         return _compared(unknowns, Instances(), digits)
     expensive = _has_integral(unknowns.claim.statement)
@@ -78,7 +78,7 @@ def _has_integral(term: Term) -> bool:
     return any(isinstance(node, terms.Integral) for node in subterms(term))
 
 
-def _compared(unknowns: Unknowns, instances: Instances, digits: int) -> Comparison:
+def _compared(unknowns: Unknowns, instances: Instances, digits: int) -> MpmathComparison:
     claim = unknowns.claim
     facts = tuple(map(instances.put_into, claim.assumptions))
     if not (points := _points(Claim(instances.put_into(claim.statement), facts))):
@@ -91,14 +91,16 @@ def _compared(unknowns: Unknowns, instances: Instances, digits: int) -> Comparis
                 agreed += 1
             elif unknowns.refutable:
                 comparer.require_domain(statement, point)
-                return Comparison(False, comparer.contradiction(point))
+                return MpmathComparison(False, comparer.contradiction(point))
             else:
                 reason = "no function is at hand that meets the assumptions"
         except NoValueError as error:
             reason = str(error)
     if not agreed:
-        return Comparison(None, reason)
-    return Comparison(True, f"{digits} digits at {agreed} point{'s' * (agreed > 1)} in mpmath")
+        return MpmathComparison(None, reason)
+    return MpmathComparison(
+        True, f"{digits} digits at {agreed} point{'s' * (agreed > 1)} in mpmath"
+    )
 
 
 def _points(claim: Claim) -> list[dict[Symbol, Term]]:
@@ -140,7 +142,7 @@ class _Comparer:
         self.digits = digits
         self.precision = Precision(digits)
         self.compiler = Compiler(self.precision)
-        self.names = Names()
+        self.names = SafeNames()
         self.symbols = sorted(free_symbols(statement), key=lambda symbol: symbol.name)
         self.programs: dict[Term, Callable[..., list[Any]]] = {}
         self.sides: tuple[Real, Real] | None = None  # of the relation that failed last

@@ -90,7 +90,7 @@ def _is_opaque(name: str) -> bool:
     return not kinds <= {*_PLAIN, *_COSTLY, *_OWN}
 
 
-class Names:
+class SafeNames:
     """Stands a made-up name in for each symbol, because `lambdify` executes what it prints."""
 
     def __init__(self) -> None:

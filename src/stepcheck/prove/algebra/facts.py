@@ -57,7 +57,7 @@ Question: TypeAlias = Value | Callable[[], list[Term]]
 
 
 @dataclass
-class Fact:
+class SignFact:
     """The signs that a primitive polynomial can take."""
 
     polynomial: Polynomial
@@ -87,7 +87,7 @@ class Facts:
     def _forget(self) -> None:
         self._revision, self._filed = self.ring.revision, 0
         self._seen: set[tuple[str, str, int]] = set()
-        self._table: dict[str, Fact] = {}
+        self._table: dict[str, SignFact] = {}
         self._products: list[tuple[Factors, int]] = []
         self._found: dict[str, int] = {}
         self._ranges: Ranges | None = None
@@ -98,7 +98,7 @@ class Facts:
         elif not sign_of(number) & signs:
             raise Impossible
 
-    def known(self) -> list[Fact]:
+    def known(self) -> list[SignFact]:
         self._file()
         return list(self._table.values())
 
@@ -207,7 +207,7 @@ class Facts:
             raise Impossible
         if signs == ANY:
             return
-        fact = self._table.setdefault(str(polynomial), Fact(polynomial, ANY))
+        fact = self._table.setdefault(str(polynomial), SignFact(polynomial, ANY))
         if fact.signs & signs == fact.signs:
             return
         fact.signs &= signs
@@ -317,7 +317,7 @@ class Facts:
         return rows
 
 
-def _bound(ring: Ring, fact: Fact) -> tuple[int, Interval] | None:
+def _bound(ring: Ring, fact: SignFact) -> tuple[int, Interval] | None:
     """The bound on a generator in a fact that is that generator plus a constant."""
     varying = [
         one for one in ring.occurring(fact.polynomial) if not is_constant(ring, one.value.top)

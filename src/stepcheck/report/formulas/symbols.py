@@ -130,25 +130,25 @@ TAKES_LIMITS = frozenset(
 )
 
 
-class Accent(NamedTuple):
+class AccentGlyph(NamedTuple):
     combining: str
     spacing: str
     wide: bool = False
 
 
-ACCENTS: Mapping[str, Accent] = MappingProxyType(
+ACCENTS: Mapping[str, AccentGlyph] = MappingProxyType(
     {
-        r"\tilde": Accent("\u0303", "˜"),
-        r"\hat": Accent("\u0302", "ˆ"),
-        r"\bar": Accent("\u0304", "¯"),
-        r"\dot": Accent("\u0307", "˙"),
-        r"\ddot": Accent("\u0308", "¨"),
-        r"\check": Accent("\u030c", "ˇ"),
-        r"\breve": Accent("\u0306", "˘"),
-        r"\vec": Accent("\u20d7", "→"),
-        r"\widetilde": Accent("\u0303", "˜", wide=True),
-        r"\widehat": Accent("\u0302", "ˆ", wide=True),
-        r"\overline": Accent("\u0304", "‾", wide=True),
+        r"\tilde": AccentGlyph("\u0303", "˜"),
+        r"\hat": AccentGlyph("\u0302", "ˆ"),
+        r"\bar": AccentGlyph("\u0304", "¯"),
+        r"\dot": AccentGlyph("\u0307", "˙"),
+        r"\ddot": AccentGlyph("\u0308", "¨"),
+        r"\check": AccentGlyph("\u030c", "ˇ"),
+        r"\breve": AccentGlyph("\u0306", "˘"),
+        r"\vec": AccentGlyph("\u20d7", "→"),
+        r"\widetilde": AccentGlyph("\u0303", "˜", wide=True),
+        r"\widehat": AccentGlyph("\u0302", "ˆ", wide=True),
+        r"\overline": AccentGlyph("\u0304", "‾", wide=True),
     }
 )
 

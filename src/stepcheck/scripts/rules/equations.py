@@ -9,7 +9,7 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.facts import in_order_of_use
 from stepcheck.scripts.layout import linear_combination
 from stepcheck.scripts.linear import with_sums_split
-from stepcheck.scripts.operands import Formula, Operand, Premise, listed, mention, mentions
+from stepcheck.scripts.operands import CitedStep, Formula, Operand, listed, mention, mentions
 from stepcheck.scripts.proposals import (
     coefficients,
     equations_from,
@@ -143,7 +143,7 @@ def _at(work: StepState, source: Operand, values: tuple[Operand, ...]) -> None:
     if len(moved) != len(pairs):
         raise RuleError("at takes equations with a variable on the left, each variable once")
     _doubt_a_slope_at_a_point(work, pairs)
-    for condition in source.assumptions if isinstance(source, Premise) else ():
+    for condition in source.assumptions if isinstance(source, CitedStep) else ():
         if any(contains(condition, symbol) for symbol in moved):
             work.require(substitute(condition, moved))
     work.infer(substitute(settle(equations_of(work.read(source))[0]), moved))

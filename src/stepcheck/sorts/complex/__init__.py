@@ -15,13 +15,13 @@ from stepcheck.claims import Claim, Judgement, Reason, Verdict
 from stepcheck.evaluate.errors import NeedsContext
 from stepcheck.latex import ReadError, read
 from stepcheck.sorts.complex.balls import Point
+from stepcheck.sorts.complex.complex_trials import ComplexSearch, ComplexStatus
 from stepcheck.sorts.complex.conditions import mending_condition, without_guesses
 from stepcheck.sorts.complex.formulas import UNIT
 from stepcheck.sorts.complex.parts import IMAGINARY, REAL, Splitter, Unsplit, real_claim
-from stepcheck.sorts.complex.problem import Problem, problem_of
+from stepcheck.sorts.complex.problem import ComplexProblem, problem_of
 from stepcheck.sorts.complex.proving import proof
 from stepcheck.sorts.complex.samples import unknowns_in, with_samples
-from stepcheck.sorts.complex.search import Search, Status
 from stepcheck.sorts.complex.witness import described
 from stepcheck.sorts.evidence import (
     Agreement,
@@ -61,7 +61,7 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
         yield Proof(piece.argument + remark) if isinstance(piece, Proof) else piece
 
 
-def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+def _evidence(problem: ComplexProblem, inquiry: Inquiry) -> Iterator[Evidence]:
     if unknowns_in(*problem.facts):
         # Samples would meet such an assumption at one point, where it may be meant at all.
         try:
@@ -106,7 +106,7 @@ def _evidence(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
         yield from _by_the_real_judge(problem, search, agreement, doubt, inquiry)
 
 
-def _equal_somewhere(problem: Problem) -> Counterexample | None:
+def _equal_somewhere(problem: ComplexProblem) -> Counterexample | None:
     """Two sides that are said to differ are solved for a point at which they do not."""
     link = problem.statement
     if not isinstance(link, Relation) or link.operator != "!=" or without_guesses(problem):
@@ -114,7 +114,7 @@ def _equal_somewhere(problem: Problem) -> Counterexample | None:
     if unknowns_in(link) or not problem.letters or operators(link):
         return None
     tie = compare(link.left, "=", link.right)
-    search = Search(replace(problem.assuming(tie), statement=compare(0, "=", 1)))
+    search = ComplexSearch(replace(problem.assuming(tie), statement=compare(0, "=", 1)))
     if search.is_solved:
         search.glance()
     if search.failure is None:
@@ -124,16 +124,16 @@ def _equal_somewhere(problem: Problem) -> Counterexample | None:
     return described(search, replace(failure, sides=(value, value)), {})
 
 
-def _glanced(problem: Problem) -> Search:
-    search = Search(problem)
+def _glanced(problem: ComplexProblem) -> ComplexSearch:
+    search = ComplexSearch(problem)
     search.glance()
     if not search.failure and not (search.is_solved and search.held):
-        search = Search(problem, _seeds(problem))
+        search = ComplexSearch(problem, _seeds(problem))
         search.glance()
     return search
 
 
-def _seeds(problem: Problem) -> list[Point]:
+def _seeds(problem: ComplexProblem) -> list[Point]:
     """Points that meet the real and imaginary parts of the assumptions."""
     splitter = Splitter(problem)
     letters = total(part for letter in problem.letters for part in splitter.parts(letter))
@@ -141,7 +141,7 @@ def _seeds(problem: Problem) -> list[Point]:
     return [_joined(problem, point) for point in evaluate.admissible_points(claim, 6)]
 
 
-def _joined(problem: Problem, parts: Mapping[Symbol, Term]) -> Point:
+def _joined(problem: ComplexProblem, parts: Mapping[Symbol, Term]) -> Point:
     def part(name: str) -> Term:
         return parts.get(Symbol(name), ZERO)
 
@@ -153,21 +153,23 @@ def _joined(problem: Problem, parts: Mapping[Symbol, Term]) -> Point:
     }
 
 
-def _obstacle(search: Search) -> Obstacle | None:
+def _obstacle(search: ComplexSearch) -> Obstacle | None:
     statuses = {trial.status: trial for trial in reversed(search.trials.values())}
-    if Status.UNORDERED in statuses:
+    if ComplexStatus.UNORDERED in statuses:
         why = "a number that is not real stands where a real one must, as in an inequality"
         return Obstacle(Reason.CONTEXT, f"needs context: {why}")
-    if Status.HOLDS in statuses:
+    if ComplexStatus.HOLDS in statuses:
         return None
-    if Status.UNCLEAR in statuses:
-        return Obstacle(Reason.NO_VALUE, f"no numeric value: {statuses[Status.UNCLEAR].obstacle}")
+    if ComplexStatus.UNCLEAR in statuses:
+        return Obstacle(
+            Reason.NO_VALUE, f"no numeric value: {statuses[ComplexStatus.UNCLEAR].obstacle}"
+        )
     why = "none was found that meets the assumptions"
-    why = "a side is undefined at every point tried" if Status.UNDEFINED in statuses else why
+    why = "a side is undefined at every point tried" if ComplexStatus.UNDEFINED in statuses else why
     return Obstacle(Reason.NO_POINT, f"no admissible point: {why}")
 
 
-def _doubt(problem: Problem, search: Search) -> str | None:
+def _doubt(problem: ComplexProblem, search: ComplexSearch) -> str | None:
     """Why the points tried cannot stand for all, if they cannot."""
     unknowns = unknowns_in(problem.statement)
     if any(problem.holds_complex(part) for use in unknowns for part in children(use)):
@@ -180,7 +182,11 @@ def _doubt(problem: Problem, search: Search) -> str | None:
 
 
 def _by_the_real_judge(
-    problem: Problem, search: Search, agreement: Agreement, doubt: str | None, inquiry: Inquiry
+    problem: ComplexProblem,
+    search: ComplexSearch,
+    agreement: Agreement,
+    doubt: str | None,
+    inquiry: Inquiry,
 ) -> Iterator[Evidence]:
     """Its search goes downhill and along kinks, and its provers take cases and inequalities."""
     unsettled = Obstacle(Reason.WEAK_EVIDENCE, f"no proof and no counterexample; {doubt}")
@@ -195,14 +201,14 @@ def _by_the_real_judge(
     if found.verdict is Verdict.REFUTED:
         point = None if unknowns_in(problem.statement) else _point_of(problem, found)
         trial = search.test(point) if point else None
-        if trial and trial.status is Status.FAILS:
+        if trial and trial.status is ComplexStatus.FAILS:
             search.failure = trial
             yield from _refutation(problem, search, {}, inquiry)
         elif narrowed := without_guesses(problem):
             yield Obstacle(Reason.CONTEXT, f"needs context: {narrowed[1]}")
-        elif trial is None or trial.status is Status.UNCLEAR:
+        elif trial is None or trial.status is ComplexStatus.UNCLEAR:
             yield Counterexample(f"{found.method} ({_BY_PARTS})", found.counterexample or {})
-        elif trial.status is Status.HOLDS:
+        elif trial.status is ComplexStatus.HOLDS:
             yield Obstacle(Reason.CONFLICT, "it holds at a point where its real form fails")
     elif found.verdict.accepted:
         yield Agreement(found.method) if doubt else agreement
@@ -212,7 +218,7 @@ def _by_the_real_judge(
         yield unsettled if doubt else Obstacle(found.reason, found.method)
 
 
-def _point_of(problem: Problem, refuted: Judgement) -> Point | None:
+def _point_of(problem: ComplexProblem, refuted: Judgement) -> Point | None:
     values: dict[Symbol, Term] = {}
     for name, text in (refuted.counterexample or {}).items():
         try:
@@ -225,7 +231,7 @@ def _point_of(problem: Problem, refuted: Judgement) -> Point | None:
     return _joined(problem, values)
 
 
-def _lowered(problem: Problem) -> Lowered:
+def _lowered(problem: ComplexProblem) -> Lowered:
     """Raises `Unsplit`."""
     is_sure = without_guesses(problem) is None
     return Lowered((real_claim(problem),), _BY_PARTS, necessary=is_sure, retell=_without_values)
@@ -237,7 +243,7 @@ def _without_values(refuted: Judgement) -> Judgement:
 
 
 def _refutation(
-    problem: Problem, search: Search, samples: Mapping[Term, Term], inquiry: Inquiry
+    problem: ComplexProblem, search: ComplexSearch, samples: Mapping[Term, Term], inquiry: Inquiry
 ) -> Iterator[Evidence]:
     if narrowed := without_guesses(problem):
         searches = ((_glanced(each), shown) for each, shown in with_samples(narrowed[0]))

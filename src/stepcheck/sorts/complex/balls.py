@@ -14,7 +14,7 @@ from typing import TypeAlias
 from flint import acb, arb, fmpq
 
 from stepcheck import terms
-from stepcheck.sorts.complex.calls import Unclear, Undefined, as_real, known_function
+from stepcheck.sorts.complex.calls import NoComplexValue, Unclear, as_real, known_function
 from stepcheck.terms import Symbol, Term, free_symbols
 
 Point: TypeAlias = Mapping[Symbol, Term]
@@ -31,7 +31,7 @@ class Divergent(Unclear):
     """An integral, a series or a limit certainly has no finite value, and nor has the term."""
 
 
-class Truth(IntEnum):
+class ComplexTruth(IntEnum):
     """The nearly true and the nearly false rest on values that match to all the digits asked."""
 
     FALSE = -2
@@ -41,7 +41,7 @@ class Truth(IntEnum):
     TRUE = 2
 
 
-class Evaluator:
+class ComplexEvaluator:
     """`operator` evaluates sums, integrals and limits. Values should match to `bits` bits.
 
     One made by `within` has a value for a bound variable too. If it is `analytic`, that value lies
@@ -49,23 +49,23 @@ class Evaluator:
     """
 
     def __init__(
-        self, point: Point, bits: int, operator: "Callable[[terms.Binder, Evaluator], acb]"
+        self, point: Point, bits: int, operator: "Callable[[terms.Binder, ComplexEvaluator], acb]"
     ) -> None:
         self.point, self.bits, self.operator = point, bits, operator
         self.known: dict[Term, acb] = {}
-        self.outer: Evaluator | None = None
+        self.outer: ComplexEvaluator | None = None
         self.variable: Symbol | None = None
         self.analytic = False
-        self._mirror: Evaluator | None = None
+        self._mirror: ComplexEvaluator | None = None
 
-    def within(self, variable: Symbol, value: acb, analytic: bool = False) -> "Evaluator":
-        inner = Evaluator(self.point, self.bits, self.operator)
+    def within(self, variable: Symbol, value: acb, analytic: bool = False) -> "ComplexEvaluator":
+        inner = ComplexEvaluator(self.point, self.bits, self.operator)
         inner.outer, inner.variable, inner.analytic = self, variable, analytic or self.analytic
         inner.known[variable] = value
         return inner
 
     def value(self, term: Term) -> acb:
-        """Raises `Undefined` or `Unclear`."""
+        """Raises `NoComplexValue` or `Unclear`."""
         found = self.known.get(term)
         if found is None:
             if self.outer and self.variable not in free_symbols(term):
@@ -73,11 +73,11 @@ class Evaluator:
             found = self.known[term] = self._computed(term)
         return found
 
-    def truth(self, statement: Term) -> Truth:
+    def truth(self, statement: Term) -> ComplexTruth:
         match statement:
             case terms.Relation("=" | "!=" as sign, left, right):
                 equal = self._equality(self.value(left), self.value(right))
-                return equal if sign == "=" else Truth(-equal)
+                return equal if sign == "=" else ComplexTruth(-equal)
             case terms.Relation("<" | "<=" as sign, low, high):
                 return self._order(low, high, sign == "<")
             case terms.Relation(">" | ">=" as sign, high, low):
@@ -103,7 +103,7 @@ class Evaluator:
                 return -self.value(operand)
             case terms.Divide(top, bottom):
                 if (divisor := self._finite(bottom)).is_zero():
-                    raise Undefined
+                    raise NoComplexValue
                 return self.value(top) / divisor
             case terms.Number(value):
                 return acb(fmpq(value.numerator, value.denominator))
@@ -123,7 +123,7 @@ class Evaluator:
             case terms.Cases(values, conditions, otherwise):
                 chosen = (v for v, c in zip(values, conditions, strict=True) if self._is_true(c))
                 if (branch := next(chosen, otherwise)) is None:
-                    raise Undefined
+                    raise NoComplexValue
                 return self.value(branch)
         if isinstance(term, terms.Binder):
             return self.operator(term, self)
@@ -191,12 +191,12 @@ class Evaluator:
         base, exponent = self._finite(term.base), self._finite(term.exponent)
         if exponent.is_exact() and exponent.imag.is_zero() and exponent.real.is_integer():
             if base.is_zero() and exponent.real < 0:
-                raise Undefined
+                raise NoComplexValue
             return base * base if exponent == 2 else base**exponent
         if base.is_zero():
             if exponent.imag.is_zero() and exponent.real > 0:
                 return base
-            raise Undefined
+            raise NoComplexValue
         return base.pow(exponent, analytic=self.analytic)
 
     def _reflected(self, name: str, operand: Term) -> acb:
@@ -204,7 +204,7 @@ class Evaluator:
         value = self.value(operand) if name == "conjugate" else self._finite(operand)
         if not self.analytic:
             if name == "argument" and value.is_zero():
-                raise Undefined
+                raise NoComplexValue
             return acb(_PLAIN[name](value))
         mirrored = self._mirrored().value(operand).conjugate()
         match name:
@@ -218,7 +218,7 @@ class Evaluator:
                 return (value * mirrored).sqrt(analytic=True)
         return (value.log(analytic=True) - mirrored.log(analytic=True)) / (2 * _I)
 
-    def _mirrored(self) -> "Evaluator":
+    def _mirrored(self) -> "ComplexEvaluator":
         if not (self.analytic and self.outer and self.variable):
             return self
         if self._mirror is None:
@@ -227,30 +227,30 @@ class Evaluator:
         return self._mirror
 
     def _is_true(self, condition: Term) -> bool:
-        if abs(truth := self.truth(condition)) != Truth.TRUE:
+        if abs(truth := self.truth(condition)) != ComplexTruth.TRUE:
             raise Unclear("a condition is too close to call")
-        return truth is Truth.TRUE
+        return truth is ComplexTruth.TRUE
 
-    def _equality(self, left: acb, right: acb) -> Truth:
+    def _equality(self, left: acb, right: acb) -> ComplexTruth:
         gap = left - right
         if gap.is_zero():
-            return Truth.TRUE
+            return ComplexTruth.TRUE
         if not gap.is_finite():
-            return Truth.OPEN
+            return ComplexTruth.OPEN
         if not gap.contains(0):
-            return Truth.FALSE
+            return ComplexTruth.FALSE
         size = min(left.abs_lower(), right.abs_lower())
         close = gap.abs_upper() * 2**self.bits < (size if size > 0 else 1)
-        return Truth.NEARLY_TRUE if close else Truth.OPEN
+        return ComplexTruth.NEARLY_TRUE if close else ComplexTruth.OPEN
 
-    def _order(self, low: Term, high: Term, strict: bool) -> Truth:
+    def _order(self, low: Term, high: Term, strict: bool) -> ComplexTruth:
         """Only real numbers have an order."""
         sides = [self._finite(low), self._finite(high)]
         left, right = (each.real if self.analytic else as_real(each) for each in sides)
         if left < right or left > right:
-            return Truth.TRUE if left < right else Truth.FALSE
+            return ComplexTruth.TRUE if left < right else ComplexTruth.FALSE
         equal = self._equality(acb(left), acb(right))
-        return Truth(-equal) if strict else equal
+        return ComplexTruth(-equal) if strict else equal
 
 
 @terms.remembered
@@ -258,16 +258,16 @@ def _shows_pi(term: Term) -> bool:
     return terms.PI in terms.subterms(term)
 
 
-def _connected(connective: terms.Connective, truths: list[Truth]) -> Truth:
+def _connected(connective: terms.Connective, truths: list[ComplexTruth]) -> ComplexTruth:
     match connective:
         case "and":
-            return min(truths, default=Truth.TRUE)
+            return min(truths, default=ComplexTruth.TRUE)
         case "or":
             return max(truths)
         case "not":
-            return Truth(-truths[0])
+            return ComplexTruth(-truths[0])
     first, second = truths
-    forward, back = max(Truth(-first), second), max(first, Truth(-second))
+    forward, back = max(ComplexTruth(-first), second), max(first, ComplexTruth(-second))
     return forward if connective == "implies" else min(forward, back)
 
 

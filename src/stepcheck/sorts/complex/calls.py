@@ -11,11 +11,11 @@ from stepcheck.terms import Call, Term, call
 NAN = acb(arb.nan(), arb.nan())
 
 
-class Undefined(ArithmeticError):
+class NoComplexValue(ArithmeticError):
     """The term certainly has no value."""
 
 
-class Unordered(Undefined):
+class Unordered(NoComplexValue):
     """A number that is not real stands where a real one must."""
 
 
@@ -43,7 +43,7 @@ def known_function(
     row, name = FUNCTIONS[term.name], term.name
     if name in ("sqrt", "ln"):
         if name == "ln" and values[0].is_zero():
-            raise Undefined
+            raise NoComplexValue
         return (acb.sqrt if name == "sqrt" else acb.log)(values[0], analytic=analytic)
     if row.cuts is not None and row.readings.complex_ball:
         is_whole = values[0].imag.is_zero() and values[0].real.is_integer()
@@ -64,7 +64,7 @@ def known_function(
         return _continued(term, values)
     reals = [as_real(each) for each in values]
     if not all(map(is_true, row.domain(*term.arguments))):
-        raise Undefined
+        raise NoComplexValue
     if all(each.is_exact() and each.is_finite() for each in reals):
         exact = row.exact(*(each.fmpq() for each in reals))
         if exact is not None:

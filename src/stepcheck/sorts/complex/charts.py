@@ -19,7 +19,7 @@ from stepcheck.sorts.complex.formulas import (
     real_part,
     whole,
 )
-from stepcheck.sorts.complex.problem import Problem, is_equation
+from stepcheck.sorts.complex.problem import ComplexProblem, is_equation
 from stepcheck.terms import (
     PI,
     ZERO,
@@ -43,13 +43,13 @@ _MOST_CHARTS = 8
 _CLOSED = ("<=", ">=")
 
 
-def charts(problem: Problem) -> list[Chart]:
+def charts(problem: ComplexProblem) -> list[Chart]:
     """None at all, if some equation could not be solved."""
     gaps = [children(f)[0] - children(f)[1] for f in problem.facts if is_equation(f)]
     return list(islice(_solved(problem, gaps, {}), _MOST_CHARTS))
 
 
-def edges(problem: Problem) -> list[Chart]:
+def edges(problem: ComplexProblem) -> list[Chart]:
     """Charts on which an assumed `\\le` or `\\ge` is an equation."""
     closed = (f for f in problem.facts if isinstance(f, terms.Relation) and f.operator in _CLOSED)
     tight = (terms.compare(fact.left, "=", fact.right) for fact in closed)
@@ -57,7 +57,7 @@ def edges(problem: Problem) -> list[Chart]:
     return list(islice(found, _MOST_CHARTS))
 
 
-def _solved(problem: Problem, gaps: Sequence[Term], chart: Chart) -> Iterator[Chart]:
+def _solved(problem: ComplexProblem, gaps: Sequence[Term], chart: Chart) -> Iterator[Chart]:
     if not gaps:
         yield chart
         return

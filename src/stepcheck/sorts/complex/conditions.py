@@ -6,17 +6,17 @@ from itertools import islice
 
 from stepcheck.latex import to_latex
 from stepcheck.latex.complex_names import unmarked
+from stepcheck.sorts.complex.complex_trials import ComplexSearch, ComplexTrial
 from stepcheck.sorts.complex.formulas import imaginary_part, real_part
 from stepcheck.sorts.complex.points import cuts_in
-from stepcheck.sorts.complex.problem import Problem, is_equation
+from stepcheck.sorts.complex.problem import ComplexProblem, is_equation
 from stepcheck.sorts.complex.samples import unknowns_in
-from stepcheck.sorts.complex.search import Search, Trial
 from stepcheck.terms import Symbol, Term, all_of, call, compare, conjuncts, free_symbols
 
 _MOST_CONDITIONS, _MOST_COSTLY_CONDITIONS = 16, 4
 
 
-def without_guesses(problem: Problem) -> tuple[Problem, str] | None:
+def without_guesses(problem: ComplexProblem) -> tuple[ComplexProblem, str] | None:
     r"""The part of it that every reading shares, and what is in doubt. None if nothing is.
 
     A letter that is guessed to be complex is positive there, and `\bar w` equals an undeclared `w`.
@@ -39,7 +39,7 @@ def without_guesses(problem: Problem) -> tuple[Problem, str] | None:
     return sure.assuming(*facts), why
 
 
-def mending_condition(search: Search, failure: Trial) -> str | None:
+def mending_condition(search: ComplexSearch, failure: ComplexTrial) -> str | None:
     """A half plane, a disc or a sign that keeps an equation off a cut or a divergence."""
     problem = search.problem
     has_cut = bool(cuts_in(problem.statement, kinks=False))
@@ -50,7 +50,7 @@ def mending_condition(search: Search, failure: Trial) -> str | None:
     for condition in islice(
         excluding, _MOST_COSTLY_CONDITIONS if search.costly else _MOST_CONDITIONS
     ):
-        narrowed = Search(problem.assuming(*conjuncts(condition)))
+        narrowed = ComplexSearch(problem.assuming(*conjuncts(condition)))
         narrowed.glance()
         if not narrowed.failure and narrowed.held:
             narrowed.scrutinise()
@@ -59,7 +59,7 @@ def mending_condition(search: Search, failure: Trial) -> str | None:
     return None
 
 
-def _conditions(problem: Problem) -> Iterator[Term]:
+def _conditions(problem: ComplexProblem) -> Iterator[Term]:
     tied = frozenset[Symbol]().union(*map(free_symbols, filter(is_equation, problem.facts)))
     letters = [each for each in problem.letters if each in free_symbols(problem.statement) - tied]
     unreal = [each for each in letters if problem.is_complex(each)]

@@ -30,7 +30,7 @@ _HIGHEST_POWER = 200
 _BASIS_LIMITS = (30, 300, 200)  # of a Groebner basis: polynomials, their terms, bits
 
 
-class GiveUp(ArithmeticError):
+class FormTooLarge(ArithmeticError):
     """The form has grown too large, or cannot hold a term."""
 
 
@@ -42,7 +42,7 @@ class Refine(Exception):
     degree: int
 
 
-class Quotient(NamedTuple):
+class ComplexQuotient(NamedTuple):
     top: fmpq_mpoly
     bottom: fmpq_mpoly
 
@@ -50,9 +50,9 @@ class Quotient(NamedTuple):
 class _Direction(NamedTuple):
     """`generator` is the exponential of `exponent / scale`."""
 
-    exponent: Quotient
+    exponent: ComplexQuotient
     scale: int
-    generator: Quotient
+    generator: ComplexQuotient
 
 
 class Field:
@@ -63,11 +63,11 @@ class Field:
         # Later generators are the greater, so that each relation leads with its own.
         self._unused = list(self.ring.gens())
         self._scales, self._products = scales, 0
-        self._atoms: dict[Hashable, list[tuple[Sequence[Quotient], Quotient]]] = {}
+        self._atoms: dict[Hashable, list[tuple[Sequence[ComplexQuotient], ComplexQuotient]]] = {}
         self.one = self.number(1)
         scale, root = 2 * scales.get(0, 1), self._generator()
         if scale > _FINEST_SCALE:
-            raise GiveUp
+            raise FormTooLarge
         cyclotomic = fmpz_poly.cyclotomic(2 * scale).coeffs()
         powers = (each * root.top**at for at, each in enumerate(cyclotomic))
         self._relations = [sum(powers, self.ring.constant(0))]
@@ -75,35 +75,35 @@ class Field:
         self.half_turn = self.times(self.unit, self.pi)
         self._basis = [_Direction(self.half_turn, scale, root)]
 
-    def number(self, value: Fraction | int) -> Quotient:
+    def number(self, value: Fraction | int) -> ComplexQuotient:
         constant = self.ring.constant
-        return Quotient(constant(fmpq(value.numerator, value.denominator)), constant(1))
+        return ComplexQuotient(constant(fmpq(value.numerator, value.denominator)), constant(1))
 
-    def rational(self, value: Quotient) -> Fraction | None:
+    def rational(self, value: ComplexQuotient) -> Fraction | None:
         if not (value.top.is_constant() and value.bottom.is_constant()):
             return None
         ratio = fmpq(0) if value.top.is_zero() else value.top.coeffs()[0] / value.bottom.coeffs()[0]
         return Fraction(int(ratio.p), int(ratio.q))
 
-    def plus(self, one: Quotient, other: Quotient) -> Quotient:
+    def plus(self, one: ComplexQuotient, other: ComplexQuotient) -> ComplexQuotient:
         shared = one.bottom.gcd(other.bottom)
         first, second = other.bottom / shared, one.bottom / shared
         top = self._product(one.top, first) + self._product(other.top, second)
         return self._lowest(top, self._product(one.bottom, first))
 
-    def minus(self, one: Quotient, other: Quotient) -> Quotient:
-        return self.plus(one, Quotient(-other.top, other.bottom))
+    def minus(self, one: ComplexQuotient, other: ComplexQuotient) -> ComplexQuotient:
+        return self.plus(one, ComplexQuotient(-other.top, other.bottom))
 
-    def times(self, one: Quotient, other: Quotient) -> Quotient:
+    def times(self, one: ComplexQuotient, other: ComplexQuotient) -> ComplexQuotient:
         top = self._product(one.top, other.top)
         return self._lowest(top, self._product(one.bottom, other.bottom))
 
-    def over(self, one: Quotient, other: Quotient) -> Quotient:
-        return self.times(one, Quotient(other.bottom, other.top))
+    def over(self, one: ComplexQuotient, other: ComplexQuotient) -> ComplexQuotient:
+        return self.times(one, ComplexQuotient(other.bottom, other.top))
 
-    def power(self, base: Quotient, times: int) -> Quotient:
+    def power(self, base: ComplexQuotient, times: int) -> ComplexQuotient:
         if abs(times) > _HIGHEST_POWER:
-            raise GiveUp
+            raise FormTooLarge
         if times < 0:
             return self.over(self.one, self.power(base, -times))
         if times <= 1:
@@ -111,32 +111,32 @@ class Field:
         half = self.power(base, times // 2)
         return self.times(self.times(half, half), self.power(base, times % 2))
 
-    def known(self, name: Hashable) -> list[tuple[Sequence[Quotient], Quotient]]:
+    def known(self, name: Hashable) -> list[tuple[Sequence[ComplexQuotient], ComplexQuotient]]:
         """The arguments and the value of each atom of this name."""
         return self._atoms.setdefault(name, [])
 
-    def found(self, name: Hashable, *arguments: Quotient) -> Quotient | None:
+    def found(self, name: Hashable, *arguments: ComplexQuotient) -> ComplexQuotient | None:
         for old, value in self.known(name):
             if all(self.minus(a, b).top.is_zero() for a, b in zip(old, arguments, strict=True)):
                 return value
         return None
 
-    def atom(self, name: Hashable, *arguments: Quotient) -> Quotient:
+    def atom(self, name: Hashable, *arguments: ComplexQuotient) -> ComplexQuotient:
         """A value of which nothing is known, but that equal arguments give equal values."""
         if (value := self.found(name, *arguments)) is None:
             self.known(name).append((arguments, value := self._generator()))
         return value
 
-    def logarithm(self, argument: Quotient) -> Quotient:
+    def logarithm(self, argument: ComplexQuotient) -> ComplexQuotient:
         if (value := self.found("ln", argument)) is None:
             self._extend(value := self.atom("ln", argument), argument)
         return value
 
-    def whole_turns(self, count: Quotient) -> None:
+    def whole_turns(self, count: ComplexQuotient) -> None:
         """Take note that `count` is an integer."""
         self._extend(self.times(self.times(self.number(2), self.half_turn), count), self.one)
 
-    def exponential(self, exponent: Quotient) -> Quotient:
+    def exponential(self, exponent: ComplexQuotient) -> ComplexQuotient:
         if (coordinates := self._coordinates(exponent)) is None:
             return self.power(self._extend(exponent, None), self._basis[-1].scale)
         result = self.one
@@ -147,7 +147,7 @@ class Field:
             result = self.times(result, self.power(direction.generator, count))
         return result
 
-    def vanishes(self, value: Quotient, zeros: Iterable[Quotient]) -> bool:
+    def vanishes(self, value: ComplexQuotient, zeros: Iterable[ComplexQuotient]) -> bool:
         """Whether it is in the ideal of the `zeros`, as far as Buchberger's algorithm is taken."""
         known = [each.top for each in zeros if not each.top.is_zero()]
         if value.top.is_zero() or not known:
@@ -163,25 +163,29 @@ class Field:
         rest = cleared(value.top).reduction_primitive_part(basis)  # type: ignore[attr-defined]
         return bool(rest.is_zero())
 
-    def _generator(self) -> Quotient:
+    def _generator(self) -> ComplexQuotient:
         if not self._unused:
-            raise GiveUp
-        return Quotient(self._unused.pop(), self.ring.constant(1))
+            raise FormTooLarge
+        return ComplexQuotient(self._unused.pop(), self.ring.constant(1))
 
-    def _extend(self, exponent: Quotient, exponential: Quotient | None) -> Quotient:
+    def _extend(
+        self, exponent: ComplexQuotient, exponential: ComplexQuotient | None
+    ) -> ComplexQuotient:
         scale = self._scales.get(len(self._basis), 1)
         if scale > _FINEST_SCALE:
-            raise GiveUp
+            raise FormTooLarge
         generator = exponential if exponential and scale == 1 else self._generator()
         if exponential and scale > 1:
             top, bottom = exponential
-            rest = self._product(top, self.power(Quotient(bottom, self.one.top), scale - 1).top)
+            rest = self._product(
+                top, self.power(ComplexQuotient(bottom, self.one.top), scale - 1).top
+            )
             self._relations.append(generator.top**scale - rest)
-            generator = Quotient(generator.top, bottom)
+            generator = ComplexQuotient(generator.top, bottom)
         self._basis.append(_Direction(exponent, scale, generator))
         return generator
 
-    def _coordinates(self, exponent: Quotient) -> list[fmpq] | None:
+    def _coordinates(self, exponent: ComplexQuotient) -> list[fmpq] | None:
         """By elimination on the coefficients, over a common denominator."""
         values = [*(direction.exponent for direction in self._basis), exponent]
         common = self.one.top
@@ -200,7 +204,7 @@ class Field:
     def _product(self, one: fmpq_mpoly, other: fmpq_mpoly) -> fmpq_mpoly:
         self._products += 1 + len(one) * len(other)
         if self._products > _MOST_PRODUCTS:
-            raise GiveUp
+            raise FormTooLarge
         return one * other
 
     def _reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -208,9 +212,9 @@ class Field:
             polynomial %= relation
         return polynomial
 
-    def _lowest(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Quotient:
+    def _lowest(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> ComplexQuotient:
         top, bottom = self._reduced(top), self._reduced(bottom)
         if bottom.is_zero():
-            raise GiveUp
+            raise FormTooLarge
         shared = top.gcd(bottom) * bottom.leading_coefficient()
-        return Quotient(top / shared, bottom / shared)
+        return ComplexQuotient(top / shared, bottom / shared)

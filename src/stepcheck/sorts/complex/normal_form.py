@@ -14,7 +14,7 @@ from flint import fmpz
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
-from stepcheck.sorts.complex.field import Field, GiveUp, Quotient
+from stepcheck.sorts.complex.field import ComplexQuotient, Field, FormTooLarge
 from stepcheck.sorts.complex.formulas import (
     HALF,
     UNIT,
@@ -36,23 +36,23 @@ _LONGEST_SHIFT = 8
 _NO_BOUND = 3  # quarter turns, more than any principal argument
 
 
-class NormalForm:
+class ComplexNormalForm:
     """`splitter` holds the assumptions, and settles signs."""
 
     def __init__(self, splitter: Splitter, scales: dict[int, int]) -> None:
         self.splitter, self.problem, self.field = splitter, splitter.problem, Field(scales)
-        self._known: dict[tuple[Term, bool], Quotient] = {}
+        self._known: dict[tuple[Term, bool], ComplexQuotient] = {}
         counts = sorted(splitter.integers, key=lambda each: each.name)[:_MOST_INTEGERS]
         for count in (*counts, *(a * b for a, b in combinations(counts, 2))):
             self.field.whole_turns(self.of(count))
 
-    def of(self, term: Term, mirrored: bool = False) -> Quotient:
-        """With `mirrored`, the form of its conjugate. Raises `GiveUp` or `Refine`."""
+    def of(self, term: Term, mirrored: bool = False) -> ComplexQuotient:
+        """With `mirrored`, the form of its conjugate. Raises `FormTooLarge` or `Refine`."""
         if (term, mirrored) not in self._known:
             self._known[term, mirrored] = self._form(term, mirrored)
         return self._known[term, mirrored]
 
-    def _form(self, term: Term, mirrored: bool) -> Quotient:
+    def _form(self, term: Term, mirrored: bool) -> ComplexQuotient:
         field = self.field
         if (exponent := exponent_of(term)) is not None:
             return field.exponential(self.of(exponent, mirrored))
@@ -94,12 +94,12 @@ class NormalForm:
                 )
                 return field.atom((name, mirrored and not is_real), *map(self.of, children(term)))
             case terms.Constant():
-                raise GiveUp
+                raise FormTooLarge
         if terms.is_antiderivative(term):
-            raise GiveUp
+            raise FormTooLarge
         return field.atom((term, mirrored and not self._is_real(term)))
 
-    def _power(self, base: Term, exponent: Term, mirrored: bool) -> Quotient:
+    def _power(self, base: Term, exponent: Term, mirrored: bool) -> ComplexQuotient:
         if (times := whole(exponent)) is not None:
             return self.field.power(self.of(base, mirrored), times)
         if is_integer(exponent, self.splitter.integers):
@@ -119,7 +119,7 @@ class NormalForm:
             return self.field.exponential(self.field.times(self.of(exponent), logarithm))
         return self.of(exp(exponent * ln(base)), mirrored)
 
-    def _call(self, term: Call, mirrored: bool) -> Quotient:
+    def _call(self, term: Call, mirrored: bool) -> ComplexQuotient:
         row, field = FUNCTIONS[term.name], self.field
         match term.name, term.arguments:
             case "sqrt", (z,):
@@ -146,7 +146,7 @@ class NormalForm:
         name = term.name, len(term.arguments), mirrored and not self._is_real(term)
         return field.atom(name, *map(self.of, term.arguments))
 
-    def _gamma(self, z: Term) -> Quotient:
+    def _gamma(self, z: Term) -> ComplexQuotient:
         """By the recurrence and the reflection formula, from a value that was met before."""
         field, own = self.field, self.of(z)
         for (old,), value in [*field.known("gamma")]:
@@ -160,7 +160,7 @@ class NormalForm:
                 )
         return field.atom("gamma", own)
 
-    def _rising(self, start: Quotient, count: int) -> Quotient:
+    def _rising(self, start: ComplexQuotient, count: int) -> ComplexQuotient:
         field = self.field
         steps = (field.plus(start, field.number(k)) for k in range(min(count, 0), max(count, 0)))
         return field.power(reduce(field.times, steps, field.one), -1 if count < 0 else 1)
@@ -179,7 +179,7 @@ class NormalForm:
                 return self._modulus(base) ** exponent
         return term if self._spread(term) == 0 else exp(_norm_logarithm(term) / 2)
 
-    def _logarithm(self, term: Term, mirrored: bool) -> Quotient:
+    def _logarithm(self, term: Term, mirrored: bool) -> ComplexQuotient:
         field = self.field
         if isinstance(term, terms.Multiply) and term.factors[1:] == (conjugate(term.factors[0]),):
             if self._spread(term.factors[0]) == 0:
@@ -203,7 +203,7 @@ class NormalForm:
             return field.minus(self.of(_norm_logarithm(term)), twin)
         return self._logarithm_of(value)
 
-    def _logarithm_of(self, value: Quotient) -> Quotient:
+    def _logarithm_of(self, value: ComplexQuotient) -> ComplexQuotient:
         """That of a rational, or of a rational times i, is a sum over primes and a quarter turn."""
         field = self.field
         for turned, angle in ((value, 0), (field.over(value, field.unit), 1)):

@@ -15,12 +15,12 @@ from typing import TypeAlias
 from flint import acb, arb
 
 from stepcheck import terms
-from stepcheck.evaluate.calculus import Outcome, estimate
-from stepcheck.sorts.complex.balls import Divergent, Evaluator
-from stepcheck.sorts.complex.calls import NAN, Unclear, Undefined, as_real
+from stepcheck.evaluate.calculus import Convergence, estimate
+from stepcheck.sorts.complex.balls import ComplexEvaluator, Divergent
+from stepcheck.sorts.complex.calls import NAN, NoComplexValue, Unclear, as_real
 from stepcheck.sorts.complex.formulas import UNIT, number
 from stepcheck.sorts.complex.parts import Splitter, Unsplit
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import INFINITY, ZERO, Symbol, Term, as_term, free_symbols, substitute
 
 Integrand: TypeAlias = Callable[[acb, bool], acb]
@@ -37,12 +37,12 @@ _DIRECTIONS = (number(1), number(-1), UNIT, -UNIT, number(1, 2), number(-2, 1))
 class Operators:
     """`calls` counts the work done, and `estimated` says that some error was not bounded."""
 
-    def __init__(self, problem: Problem, most_calls: int) -> None:
+    def __init__(self, problem: ComplexProblem, most_calls: int) -> None:
         self.problem, self.most_calls = problem, most_calls
         self.calls = 0
         self.estimated = False
 
-    def __call__(self, term: terms.Binder, at: Evaluator) -> acb:
+    def __call__(self, term: terms.Binder, at: ComplexEvaluator) -> acb:
         if isinstance(term, terms.Sum | terms.Product) and not is_costly(term):
             return self._finite(term, at)
         if at.analytic:
@@ -58,7 +58,7 @@ class Operators:
             return self._limit(term, at)
         return self._by_parts(term, at)
 
-    def _finite(self, term: terms.Sum | terms.Product, at: Evaluator) -> acb:
+    def _finite(self, term: terms.Sum | terms.Product, at: ComplexEvaluator) -> acb:
         first, last = _count(at.value(term.lower)), _count(at.value(term.upper))
         if last - first > _MOST_TERMS or self.calls > self.most_calls:
             raise Unclear("a sum has too many terms")
@@ -70,7 +70,7 @@ class Operators:
             else reduce(mul, items, acb(1))
         )
 
-    def _series(self, term: terms.Sum | terms.Product, at: Evaluator) -> acb | None:
+    def _series(self, term: terms.Sum | terms.Product, at: ComplexEvaluator) -> acb | None:
         """Term by term, if the terms die away within reach and stay so far beyond."""
         is_sum = isinstance(term, terms.Sum)
         if term.lower == -INFINITY and term.upper == INFINITY:
@@ -101,7 +101,7 @@ class Operators:
         self.estimated = True
         return found + _error(rest * (1 if is_sum else 2 * found.abs_upper()))
 
-    def _integral(self, term: terms.Integral, at: Evaluator) -> acb:
+    def _integral(self, term: terms.Integral, at: ComplexEvaluator) -> acb:
         if term.lower is None or term.upper is None:
             raise Unclear("an antiderivative has no one value")
         low, high = _end(term.lower, at), _end(term.upper, at)
@@ -110,7 +110,7 @@ class Operators:
             self.calls += 1
             try:
                 return at.within(term.variable, x, analytic).value(term.body)
-            except (Undefined, Unclear):
+            except (NoComplexValue, Unclear):
                 return NAN
 
         sign, (low, high) = (-1, (high, low)) if low > high else (1, (low, high))
@@ -169,7 +169,7 @@ class Operators:
         finite = term.side == "both" and not terms.mentions_infinity(term.target)
         return finite and self.problem.holds_complex(term.variable + term.target)
 
-    def _limit(self, term: terms.Limit, at: Evaluator) -> acb:
+    def _limit(self, term: terms.Limit, at: ComplexEvaluator) -> acb:
         """Along rays from several directions, which must all lead to one value."""
         step = terms.fresh_symbol(Symbol("#h"), term)
         bodies = (
@@ -180,7 +180,7 @@ class Operators:
             raise Divergent("the limit depends on the direction")
         return first
 
-    def _by_parts(self, term: terms.Binder, at: Evaluator) -> acb:
+    def _by_parts(self, term: terms.Binder, at: ComplexEvaluator) -> acb:
         closed: Term = term
         while at.outer and at.variable:
             if at.variable in free_symbols(closed):
@@ -196,10 +196,10 @@ class Operators:
         except Unsplit as error:
             raise Unclear(str(error)) from None
         found = [estimate(part, at.bits + _SPARE_BITS) for part in parts]
-        if any(each.outcome is Outcome.UNDEFINED for each in found):
+        if any(each.outcome is Convergence.UNDEFINED for each in found):
             raise Unclear("a part of it is undefined")
         for each in sorted(found, key=lambda each: not each.diverges):
-            if each.outcome is not Outcome.VALUE:
+            if each.outcome is not Convergence.VALUE:
                 raise (Divergent if each.diverges else Unclear)(each.method)
             self.estimated |= not each.rigorous
         return acb(*(each.ball for each in found))
@@ -217,7 +217,7 @@ def _count(value: acb) -> int:
     return int(real.fmpz())
 
 
-def _end(limit: Term, at: Evaluator) -> arb:
+def _end(limit: Term, at: ComplexEvaluator) -> arb:
     if limit in (INFINITY, -INFINITY):
         return arb.pos_inf() if limit == INFINITY else arb.neg_inf()
     if not (end := as_real(at.value(limit))).is_finite():

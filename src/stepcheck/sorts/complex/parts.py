@@ -21,7 +21,7 @@ from stepcheck.sorts.complex.formulas import (
     ln,
     whole,
 )
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import (
     ONE,
     PI,
@@ -59,7 +59,7 @@ class Parts(NamedTuple):
     imaginary: Term = ZERO
 
 
-def real_claim(problem: Problem) -> Claim:
+def real_claim(problem: ComplexProblem) -> Claim:
     """A claim about real numbers that says the same. Raises `Unsplit`."""
     splitter = Splitter(problem)
     if not splitter.knows_all:
@@ -70,7 +70,7 @@ def real_claim(problem: Problem) -> Claim:
 class Splitter:
     """`facts` are the problem's own in real terms, and `knows_all` says that none was left out."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ComplexProblem) -> None:
         self.problem, self.integers = problem, problem.integers
         self.facts: list[Term] = []
         self.knows_all = True

@@ -18,10 +18,10 @@ from flint import acb
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS
 from stepcheck.sorts.complex.balls import Point
-from stepcheck.sorts.complex.calls import Unclear, Undefined
+from stepcheck.sorts.complex.calls import NoComplexValue, Unclear
 from stepcheck.sorts.complex.charts import COUNT_MARK, Chart
 from stepcheck.sorts.complex.formulas import UNIT, conjugate, number, whole
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import PI, ZERO, Symbol, Term, as_term, free_symbols, subterms
 
 _HALF, _NEAR = Fraction(1, 2), Fraction(1, 64)
@@ -43,11 +43,11 @@ _MOST_THRESHOLDS = 6
 _DRAWS = 40  # for one letter, to meet the assumptions that speak of it alone
 
 
-class Points:
+class ComplexPoints:
     """`admits` tests some of the assumptions at a point that may lack the other letters."""
 
     def __init__(
-        self, problem: Problem, chart: Chart, admits: Callable[[Point, Sequence[Term]], bool]
+        self, problem: ComplexProblem, chart: Chart, admits: Callable[[Point, Sequence[Term]], bool]
     ) -> None:
         self.problem, self.chart, self.admits = problem, chart, admits
         new = frozenset[Symbol]().union(*map(free_symbols, chart.values()))
@@ -138,7 +138,7 @@ class Points:
         """One secant step brings an argument onto its cut, or beside it, if it is linear."""
         for argument, targets in cuts_in(self.problem.statement):
             for letter in (each for each in self.letters if each in free_symbols(argument)):
-                with suppress(Undefined, Unclear):
+                with suppress(NoComplexValue, Unclear):
                     first, second = (value({**base, letter: as_term(x)}, argument) for x in (1, 2))
                     for target in () if self.is_integer(letter) else targets:
                         miss, slope = target - first, second - first

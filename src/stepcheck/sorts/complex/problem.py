@@ -51,7 +51,7 @@ _MOST_NODES = 20_000
 
 
 @dataclass(frozen=True)
-class Problem:
+class ComplexProblem:
     """`definitions` have been put into the statement and the facts, and are kept to be shown."""
 
     statement: Term
@@ -96,7 +96,7 @@ class Problem:
             return True
         return any(map(self.holds_complex, children(term)))
 
-    def assuming(self, *facts: Term) -> "Problem":
+    def assuming(self, *facts: Term) -> "ComplexProblem":
         return replace(self, facts=(*self.facts, *facts))
 
     def _is_piecewise(self, node: Term) -> bool:
@@ -120,7 +120,7 @@ def gaps_of(link: Term) -> list[Term]:
     return [children(each)[0] - children(each)[1] for each in options]
 
 
-def problem_of(claim: Claim) -> Problem:
+def problem_of(claim: Claim) -> ComplexProblem:
     """Raises `NeedsContext`."""
     sorts = [fact for fact in claim.assumptions if isinstance(fact, Declared)]
     claim = bearing(claim)
@@ -136,7 +136,7 @@ def problem_of(claim: Claim) -> Problem:
     statement, *facts = map(_unmasked, (meant.claim.statement, *meant.claim.assumptions))
     names -= {_name(f.element) for f in facts if isinstance(f, Member) and f.domain == "reals"}
     unit = units[0].name if units else "i"
-    problem = Problem(statement, tuple(facts), frozenset(names), (), unit, meant.remark)
+    problem = ComplexProblem(statement, tuple(facts), frozenset(names), (), unit, meant.remark)
     sure = {getattr(fact.subject, "name", "") for fact in sorts if PERHAPS not in fact.parameters}
     problem = replace(problem, guessed=frozenset(names - sure))
     values = dict(_with_definitions(problem).definitions)
@@ -151,7 +151,7 @@ def problem_of(claim: Claim) -> Problem:
     return replace(problem, statement=statement, facts=tuple(facts))
 
 
-def written_plainly(statement: Term, units: Sequence[Term], problem: Problem) -> Term:
+def written_plainly(statement: Term, units: Sequence[Term], problem: ComplexProblem) -> Term:
     """One more statement in the problem's form, but with no definition put in."""
     values = {unit: UNIT for unit in units if isinstance(unit, Symbol)}
     plain = with_slopes(_unmasked(_masked(substitute(statement, values))), problem.is_complex)
@@ -191,7 +191,7 @@ def _unmasked(term: Term) -> Term:
     return rewrite(term, unmask)
 
 
-def _with_definitions(problem: Problem) -> Problem:
+def _with_definitions(problem: ComplexProblem) -> ComplexProblem:
     """Each equation with a letter alone on one side defines it, those with it on the left first."""
     statement, facts = problem.statement, list(problem.facts)
     values: dict[Symbol, Term] = {}
@@ -217,7 +217,7 @@ def _has_unknowns(term: Term) -> bool:
     return any(isinstance(node, Apply | Indexed) for node in subterms(term))
 
 
-def _is_member(letter: Symbol, problem: Problem) -> bool:
+def _is_member(letter: Symbol, problem: ComplexProblem) -> bool:
     stem = _MARKS.sub("", letter.name)
     nodes = subterms(problem.statement)
     return any(isinstance(node, Indexed) and node.name == stem for node in nodes)
@@ -227,7 +227,7 @@ def _is_too_long(term: Term) -> bool:
     return any(count > _MOST_NODES for count, _ in enumerate(subterms(term)))
 
 
-def _over_reals(node: Term, problem: Problem) -> Term:
+def _over_reals(node: Term, problem: ComplexProblem) -> Term:
     """A short sum or product written out, and any other, or an integral, over a real letter."""
     if not isinstance(node, terms.Sum | terms.Product | Integral) or node.lower is None:
         return node

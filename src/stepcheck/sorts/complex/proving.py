@@ -5,17 +5,17 @@ from contextlib import suppress
 from stepcheck.claims import Claim
 from stepcheck.prove import quick_proof
 from stepcheck.sorts.complex.closed_forms import ClosedForms
-from stepcheck.sorts.complex.field import GiveUp, Refine
-from stepcheck.sorts.complex.normal_form import NormalForm
+from stepcheck.sorts.complex.field import FormTooLarge, Refine
+from stepcheck.sorts.complex.normal_form import ComplexNormalForm
 from stepcheck.sorts.complex.parts import Splitter, Unsplit
-from stepcheck.sorts.complex.problem import Problem, gaps_of
+from stepcheck.sorts.complex.problem import ComplexProblem, gaps_of
 from stepcheck.terms import Relation, Term, conjuncts, product
 
 _MOST_REFINEMENTS = 16
 _BY_FIELD = "field identities with i^2 = -1"
 
 
-def proof(problem: Problem, deep: bool = True) -> str | None:
+def proof(problem: ComplexProblem, deep: bool = True) -> str | None:
     """The name of an argument, found within a fixed amount of work.
 
     Without `deep`, the field identities alone are tried.
@@ -51,7 +51,7 @@ def vanishes(term: Term, splitter: Splitter) -> bool:
     scales: dict[int, int] = {}
     for _ in range(_MOST_REFINEMENTS):
         try:
-            form = NormalForm(splitter, scales)
+            form = ComplexNormalForm(splitter, scales)
             if form.of(term).top.is_zero() or not zeros:
                 return bool(form.of(term).top.is_zero())
             known = [form.of(zero, mirrored) for zero in zeros for mirrored in (False, True)]
@@ -59,6 +59,6 @@ def vanishes(term: Term, splitter: Splitter) -> bool:
             return form.field.vanishes(cleared, known)
         except Refine as finer:
             scales[finer.place] = scales.get(finer.place, 1) * finer.degree
-        except (GiveUp, RecursionError):
+        except (FormTooLarge, RecursionError):
             break
     return False

@@ -7,7 +7,7 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.evaluate.members import member_of, sequences_in
 from stepcheck.sorts.complex.formulas import exp, number
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import Apply, Indexed, Symbol, Term, children, rewrite, substitute, subterms
 
 _SAMPLES = 3
@@ -17,7 +17,7 @@ def unknowns_in(*parts: Term) -> list[Apply | Indexed]:
     return [n for part in parts for n in subterms(part) if isinstance(n, Apply | Indexed)]
 
 
-def with_samples(problem: Problem) -> Iterator[tuple[Problem, dict[Term, Term]]]:
+def with_samples(problem: ComplexProblem) -> Iterator[tuple[ComplexProblem, dict[Term, Term]]]:
     """The problem with samples put in, the simplest first, and what each unknown became."""
     sequences = sequences_in((problem.statement, *problem.facts))
     parts = [

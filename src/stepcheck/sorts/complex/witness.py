@@ -8,9 +8,9 @@ from flint import acb, arb, ctx
 
 from stepcheck.latex import to_latex
 from stepcheck.sorts.complex.balls import Point
-from stepcheck.sorts.complex.calls import Unclear, Undefined
+from stepcheck.sorts.complex.calls import NoComplexValue, Unclear
+from stepcheck.sorts.complex.complex_trials import ComplexSearch, ComplexTrial
 from stepcheck.sorts.complex.formulas import UNIT
-from stepcheck.sorts.complex.search import Search, Trial
 from stepcheck.sorts.evidence import Counterexample
 from stepcheck.terms import Symbol, Term, free_symbols, operators, rewrite, substitute
 
@@ -19,7 +19,9 @@ _LARGEST_DENOMINATOR = 4096
 _LONGEST_FORMULA = 60
 
 
-def described(search: Search, failure: Trial, samples: Mapping[Term, Term]) -> Counterexample:
+def described(
+    search: ComplexSearch, failure: ComplexTrial, samples: Mapping[Term, Term]
+) -> Counterexample:
     problem, point = search.problem, failure.point
     unit = problem.unit
 
@@ -34,7 +36,7 @@ def described(search: Search, failure: Trial, samples: Mapping[Term, Term]) -> C
     ]
     for letter, value in sorted((*point.items(), *defined), key=lambda pair: pair[0].name):
         if not letter.name.startswith("#"):
-            with suppress(Undefined, Unclear):
+            with suppress(NoComplexValue, Unclear):
                 number = search.value(point, value)
                 exact = _exactly(number, unit) or _with_pi(number, unit)
                 formula = exact or written(_closed(value, point))
@@ -59,7 +61,7 @@ def _with_pi(value: acb, unit: str) -> str | None:
     return None if angle is None else "e^{" + _joined("0", str(angle), rf"\pi {unit}") + "}"
 
 
-def _sides(failure: Trial, unit: str) -> tuple[str, str] | None:
+def _sides(failure: ComplexTrial, unit: str) -> tuple[str, str] | None:
     if failure.sides is None:
         return None
     left, right = failure.sides

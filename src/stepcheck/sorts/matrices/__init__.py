@@ -13,10 +13,10 @@ from stepcheck.evaluate.sorts import bearing
 from stepcheck.latex import to_latex
 from stepcheck.sorts.evidence import Agreement, Evidence, Inquiry, Misfit, Obstacle, Proof
 from stepcheck.sorts.matrices.expressions import Convention, ShapeError, Unsupported
-from stepcheck.sorts.matrices.posing import Reading, posed
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.matrix_trials import MatrixSearch
+from stepcheck.sorts.matrices.posing import MatrixReading, posed
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.proving import proof
-from stepcheck.sorts.matrices.search import Search
 from stepcheck.sorts.matrices.sizes import SINGLE, UNKNOWN
 from stepcheck.sorts.matrices.witness import counterexample
 from stepcheck.terms import ZERO, Logic, Operation, Term, all_of, compare, conjuncts
@@ -30,14 +30,14 @@ class _Attempt:
     """One reading of a claim, and what a first look at it found."""
 
     claim: Claim
-    reading: Reading = field(default_factory=Reading)
-    search: Search | None = None
+    reading: MatrixReading = field(default_factory=MatrixReading)
+    search: MatrixSearch | None = None
     trouble: ShapeError | Unsupported | None = None
     met: dict[Convention, None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         try:
-            self.search = Search(posed(self.claim, self.reading, self.met))
+            self.search = MatrixSearch(posed(self.claim, self.reading, self.met))
             self.search.glance()
         except (ShapeError, Unsupported) as trouble:
             self.trouble = trouble
@@ -65,7 +65,7 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
     attempt, remark = _Attempt(claim), ""
     if attempt.fails(not inquiry.glance):
         for convention in attempt.rivals():
-            other = _Attempt(claim, Reading(frozenset((convention,))))
+            other = _Attempt(claim, MatrixReading(frozenset((convention,))))
             if not other.fails(not inquiry.glance) and other.search and other.search.held:
                 if not convention.is_common or other.ties() - attempt.ties():
                     yield _doubtful(convention.value)
@@ -86,7 +86,7 @@ def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
 def is_excused(claim: Claim) -> bool:
     """Whether a claim that fails may hold by another convention, or for what was only guessed."""
     attempt = _Attempt(claim)
-    others = (_Attempt(claim, Reading(frozenset((each,)))) for each in attempt.rivals())
+    others = (_Attempt(claim, MatrixReading(frozenset((each,)))) for each in attempt.rivals())
     if any(other.holds() for other in others):
         return True
     return bool(attempt.search and next(_excuses(attempt, attempt.search.problem), None))
@@ -104,7 +104,7 @@ def _doubtful(when: str) -> Obstacle:
     return Obstacle(Reason.CONTEXT, f"needs context: it fails as usually read, but holds if {when}")
 
 
-def _acceptance(search: Search, inquiry: Inquiry, remark: str) -> Iterator[Evidence]:
+def _acceptance(search: MatrixSearch, inquiry: Inquiry, remark: str) -> Iterator[Evidence]:
     search.try_single_rows()
     if search.failure and not search.problem.doubt:
         narrow = next(name for name, size in search.failure.sizes.items() if size == 1)
@@ -146,7 +146,7 @@ def _assuming(claim: Claim, condition: Term) -> Claim:
     return Claim(claim.statement, (*claim.assumptions, *conjuncts(condition)))
 
 
-def _excuses(attempt: _Attempt, problem: Problem) -> Iterator[str]:
+def _excuses(attempt: _Attempt, problem: MatrixProblem) -> Iterator[str]:
     """The plausible choices for guessed letters under which the claim holds.
 
     A letter that nothing shows to be a matrix may be a number. One that is never transposed may
@@ -157,7 +157,7 @@ def _excuses(attempt: _Attempt, problem: Problem) -> Iterator[str]:
     unsure = [name for name in guessed if name not in problem.shown]
     choices = [[name] for name in unsure[:_MOST_RIVALS]] + [unsure] * (len(unsure) > 1)
     for names in choices:
-        if _Attempt(attempt.claim, Reading(numbers=frozenset(names))).holds():
+        if _Attempt(attempt.claim, MatrixReading(numbers=frozenset(names))).holds():
             yield " and ".join(f"${name}$ is a number" for name in names)
     wide = [
         letter.term
@@ -170,7 +170,7 @@ def _excuses(attempt: _Attempt, problem: Problem) -> Iterator[str]:
         yield "its matrices are symmetric and positive definite"
 
 
-def _symmetries(problem: Problem) -> Iterator[Term]:
+def _symmetries(problem: MatrixProblem) -> Iterator[Term]:
     """That one matrix is symmetric, and then that all are."""
     conditions = [
         compare(each.term, "=", Operation("adjoint" if each.complex else "transpose", (each.term,)))

@@ -6,17 +6,17 @@ from stepcheck.sorts.matrices.expressions import (
     MIRRORED,
     Expression,
     Formula,
-    Link,
+    MatrixRelation,
     Op,
     links_of,
     parts_of,
 )
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.terms import Apply, Term
 
 
-def assume(problem: Problem, fact: Term, formula: Formula) -> None:
-    is_equation = isinstance(formula, Link) and formula.operator == "="
+def assume(problem: MatrixProblem, fact: Term, formula: Formula) -> None:
+    is_equation = isinstance(formula, MatrixRelation) and formula.operator == "="
     if is_equation and formula not in problem.built_in and _define(problem, links_of(formula)[0]):
         return
     parts = list(parts_of(formula))
@@ -31,7 +31,7 @@ def assume(problem: Problem, fact: Term, formula: Formula) -> None:
     problem.facts.append(formula)
 
 
-def _define(problem: Problem, link: Link) -> bool:
+def _define(problem: MatrixProblem, link: MatrixRelation) -> bool:
     """Under a derivative, only a letter on the left varies with its formula."""
     moves = any(part.op in DERIVATIVES for part in parts_of(problem.statement))
     for side, value in ((link.left, link.right), (link.right, link.left))[: 2 - moves]:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from functools import reduce
 from itertools import product
 
-from stepcheck.sorts.matrices.coefficients import Ratio, generators_in
+from stepcheck.sorts.matrices.coefficients import SizeRatio, generators_in
 from stepcheck.sorts.matrices.expressions import Unsupported
 from stepcheck.sorts.matrices.sizes import NONE, SINGLE, Size
 from stepcheck.sorts.matrices.words import (
@@ -30,7 +30,7 @@ class Atoms:
     def __init__(self) -> None:
         self.words = Words()
         self.named: dict[Hashable, int] = {}
-        self.indices: dict[Hashable, list[Ratio]] = {}  # of each member of a sequence
+        self.indices: dict[Hashable, list[SizeRatio]] = {}  # of each member of a sequence
         self.definite: dict[int, bool] = {}  # the semidefinite atoms, and whether they are definite
         self.inverses: dict[int, Polynomial] = {}  # each atom that is an inverse, and of what
         self.roots: dict[int, Polynomial] = {}
@@ -58,7 +58,7 @@ class Atoms:
             self.words.declare((atom + 1, atom), {(): self.words.size(size)})
         return found
 
-    def basis(self, index: Ratio, size: Size) -> Polynomial:
+    def basis(self, index: SizeRatio, size: Size) -> Polynomial:
         key = ("basis", size, index.key)
         self.indices[key] = [index]
         if size == SINGLE:
@@ -211,10 +211,12 @@ class Atoms:
     def _commute(self, one: Polynomial, other: Polynomial) -> bool:
         return not difference(self.words.product(one, other), self.words.product(other, one))
 
-    def determinant(self, matrix: Polynomial, size: Size) -> Ratio:
+    def determinant(self, matrix: Polynomial, size: Size) -> SizeRatio:
         words = self.words
         if len(matrix) == 1 and self._is_square(word := next(iter(matrix))):
-            return reduce(Ratio.__mul__, map(self._of_atom, word), self._power(matrix[word], size))
+            return reduce(
+                SizeRatio.__mul__, map(self._of_atom, word), self._power(matrix[word], size)
+            )
         if len(matrix) == 2 and () in matrix and matrix[()].value == 1:
             # Sylvester: det(I + AB) = det(I + BA).
             word = max(matrix)
@@ -231,9 +233,9 @@ class Atoms:
                         return self.determinant(known, size) * self.determinant(inner, size)
         return self._opaque_determinant(matrix, size)
 
-    def _opaque_determinant(self, matrix: Polynomial, size: Size) -> Ratio:
+    def _opaque_determinant(self, matrix: Polynomial, size: Size) -> SizeRatio:
         if not any(matrix):
-            return self._power(matrix.get((), Ratio.of(0)), size)
+            return self._power(matrix.get((), SizeRatio.of(0)), size)
         forms = matrix, self.words.transposed(matrix)
         for at, (known, own) in enumerate(self.determinants):
             if own == size and any(
@@ -243,7 +245,7 @@ class Atoms:
         self.determinants.append((matrix, size))
         return self.words.numbers(("determinant", len(self.determinants) - 1))
 
-    def _of_atom(self, atom: int) -> Ratio:
+    def _of_atom(self, atom: int) -> SizeRatio:
         words, size = self.words, self.words.atoms[atom].rows
         if atom in self.inverses:
             return self.determinant(self.inverses[atom], size).reciprocal()
@@ -254,14 +256,16 @@ class Atoms:
             return self._power(self._of_atom(self.factors[atom][0]), self.factors[atom][1])
         return self._opaque_determinant(_alone(atom), size)
 
-    def _power(self, number: Ratio, size: Size) -> Ratio:
+    def _power(self, number: SizeRatio, size: Size) -> SizeRatio:
         if not size.letters or number.value in (0, 1):
-            return reduce(Ratio.__mul__, [number] * (1 if size.letters else size.value({})))
+            return reduce(SizeRatio.__mul__, [number] * (1 if size.letters else size.value({})))
         numbers = self.words.numbers
         real = numbers.as_term(number) ** numbers.as_term(self.words.size(size))
         return numbers(real, real)
 
-    def summed(self, body: Polynomial, index: Ratio, lower: Ratio, upper: Ratio) -> Polynomial:
+    def summed(
+        self, body: Polynomial, index: SizeRatio, lower: SizeRatio, upper: SizeRatio
+    ) -> Polynomial:
         """Over a whole basis, (u' e_k)(e_k' v) sums to u' v, and e_k' A e_k to a trace."""
         words = self.words
         running = [key for key, own in self.indices.items() if any(i.key == index.key for i in own)]
@@ -280,10 +284,10 @@ class Atoms:
         is_plain = all((at in cycles and at not in held) or self._is_letter(at) for at in others)
         if upper + -words.size(size) or not is_plain:
             raise Unsupported("this sum has no normal form")
-        found, bottom = Ratio.of(0), Ratio(UNITY.top, number.bottom)
+        found, bottom = SizeRatio.of(0), SizeRatio(UNITY.top, number.bottom)
         for powers, factor in number.top.terms():
             rest = [0 if at in held else power for at, power in enumerate(powers)]
-            outer = Ratio(number.top.context().term(factor, rest), UNITY.top) * bottom
+            outer = SizeRatio(number.top.context().term(factor, rest), UNITY.top) * bottom
             parts = [word for at, word in held.items() for _ in range(powers[at])]
             found += outer * self._contracted(parts, atom, size)
         return {(): found} if found else {}
@@ -294,7 +298,7 @@ class Atoms:
             isinstance(key, tuple) and key[0] == "size"
         )
 
-    def _contracted(self, parts: list[Word], atom: int, size: Size) -> Ratio:
+    def _contracted(self, parts: list[Word], atom: int, size: Size) -> SizeRatio:
         words = self.words
         if not parts:
             return words.size(size)
@@ -304,4 +308,4 @@ class Atoms:
         if not parts[1:]:
             return words.trace(words.reduced({first[1:-1]: UNITY}), size)
         second = next(turn for turn in words.turns(parts[1]) if turn[0] == atom + 1)
-        return words.reduced({first[:-1] + second[1:]: UNITY}).get((), Ratio.of(0))
+        return words.reduced({first[:-1] + second[1:]: UNITY}).get((), SizeRatio.of(0))

@@ -14,12 +14,12 @@ from stepcheck.sorts.matrices.expressions import (
     Op,
     Unsupported,
 )
-from stepcheck.sorts.matrices.letters import Letters
+from stepcheck.sorts.matrices.letters import MatrixLetters
 from stepcheck.sorts.matrices.sizes import SINGLE, Size
 from stepcheck.terms import ZERO, Apply, Symbol, Term
 
 
-class Calculus:
+class MatrixCalculus:
     """`shape` gives the expression of a term, and `indices` those of an entry's indices.
 
     `assumed` are the functions that an assumption speaks of.
@@ -27,7 +27,7 @@ class Calculus:
 
     def __init__(
         self,
-        letters: Letters,
+        letters: MatrixLetters,
         assumed: frozenset[str],
         shape: Callable[[Term], Expression],
         indices: Callable[[Expression, Sequence[Term]], list[Expression]],

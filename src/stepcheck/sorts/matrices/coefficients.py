@@ -17,38 +17,38 @@ _RING: Any = fmpq_mpoly_ctx.get(("g", _MOST_GENERATORS), "lex")
 
 
 @dataclass(frozen=True, eq=False)
-class Ratio:
+class SizeRatio:
     """In lowest terms, with a monic denominator."""
 
     top: Any
     bottom: Any
 
     @staticmethod
-    def of(value: int | Fraction) -> "Ratio":
-        return Ratio(_RING.constant(fmpq(*value.as_integer_ratio())), _RING.constant(1))
+    def of(value: int | Fraction) -> "SizeRatio":
+        return SizeRatio(_RING.constant(fmpq(*value.as_integer_ratio())), _RING.constant(1))
 
-    def __add__(self, other: "Ratio") -> "Ratio":
+    def __add__(self, other: "SizeRatio") -> "SizeRatio":
         if self.bottom == other.bottom:
             return _reduced(self.top + other.top, self.bottom)
         return _reduced(
             self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom
         )
 
-    def __neg__(self) -> "Ratio":
-        return Ratio(-self.top, self.bottom)
+    def __neg__(self) -> "SizeRatio":
+        return SizeRatio(-self.top, self.bottom)
 
-    def __mul__(self, other: "Ratio") -> "Ratio":
+    def __mul__(self, other: "SizeRatio") -> "SizeRatio":
         return _reduced(self.top * other.top, self.bottom * other.bottom)
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
-    def reciprocal(self) -> "Ratio":
+    def reciprocal(self) -> "SizeRatio":
         if not self:
             raise Unsupported("a division by zero")
         return _reduced(self.bottom, self.top)
 
-    def slope(self, generator: int) -> "Ratio":
+    def slope(self, generator: int) -> "SizeRatio":
         """By a generator that the denominator lacks."""
         return _reduced(self.top.derivative(generator), self.bottom)
 
@@ -67,15 +67,15 @@ def _fraction(value: Any) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def _reduced(top: Any, bottom: Any) -> Ratio:
+def _reduced(top: Any, bottom: Any) -> SizeRatio:
     if len(top) + len(bottom) > _MOST_MONOMIALS:
         raise Unsupported("the coefficients are too long")
     if bottom.is_one():
-        return Ratio(top, bottom)
+        return SizeRatio(top, bottom)
     common = top.gcd(bottom)
     top, bottom = top / common, bottom / common
     lead = bottom.leading_coefficient()
-    return Ratio(top / lead, bottom / lead)
+    return SizeRatio(top / lead, bottom / lead)
 
 
 def generators_in(polynomial: Any) -> list[int]:
@@ -91,25 +91,25 @@ class Generators:
         self.generic: set[int] = set()  # free letters, so that no polynomial in them is always 0
         self.nonzero: list[Any] = []  # irreducible polynomials by which the claim divides
 
-    def __call__(self, key: Hashable, term: Term | None = None) -> Ratio:
+    def __call__(self, key: Hashable, term: Term | None = None) -> SizeRatio:
         if key not in self.keys:
             if len(self.keys) == _MOST_GENERATORS:
                 raise Unsupported("there are too many numbers")
             self.terms.append(term or Symbol(rf"\xi_{{{len(self.keys)}}}"))
             self.keys.append(key)
-        return Ratio(_RING.gen(self.keys.index(key)), _RING.constant(1))
+        return SizeRatio(_RING.gen(self.keys.index(key)), _RING.constant(1))
 
-    def note_divisor(self, divisor: Ratio) -> None:
+    def note_divisor(self, divisor: SizeRatio) -> None:
         self.nonzero += (factor for factor, _ in divisor.top.factor()[1])
 
-    def may_divide(self, divisor: Ratio) -> bool:
+    def may_divide(self, divisor: SizeRatio) -> bool:
         """Where a polynomial in generic letters vanishes, an identity holds by continuity."""
         return divisor.top.is_constant() or all(
             factor in self.nonzero or self.generic.issuperset(generators_in(factor))
             for factor, _ in divisor.top.factor()[1]
         )
 
-    def as_term(self, ratio: Ratio) -> Term:
+    def as_term(self, ratio: SizeRatio) -> Term:
         top = self.polynomial(ratio.top)
         return top if ratio.bottom.is_one() else top / self.polynomial(ratio.bottom)
 

@@ -12,7 +12,7 @@ from stepcheck.sorts.matrices.expressions import (
     Unsupported,
     slot,
 )
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.sizes import Size
 from stepcheck.terms import ONE, ZERO, Symbol, Term, as_term, product, rational_value, total
 
@@ -52,7 +52,7 @@ def _inverse(table: Table) -> Table:
 
 
 class Entries:
-    def __init__(self, problem: Problem, bound: Mapping[str, Table] | None = None) -> None:
+    def __init__(self, problem: MatrixProblem, bound: Mapping[str, Table] | None = None) -> None:
         self.problem, self.bound = problem, bound or {}
         self._known: dict[Expression, Table] = {}
 

@@ -14,8 +14,8 @@ from stepcheck.evaluate.balls.truth import Truth, compare_values
 from stepcheck.evaluate.balls.values import Undefined, Unknown, rational
 from stepcheck.sorts.matrices import arithmetic as do
 from stepcheck.sorts.matrices.arithmetic import Dual, Matrix
-from stepcheck.sorts.matrices.expressions import Expression, Formula, Link, Op, slot
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.expressions import Expression, Formula, MatrixRelation, Op, slot
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.sizes import Size
 from stepcheck.terms import Number, Term
 
@@ -46,10 +46,10 @@ Member = tuple[str, tuple[int, ...]]
 
 
 @dataclass
-class Point:
+class MatrixPoint:
     """A letter gets its value from `draw` when it is first asked for."""
 
-    problem: Problem
+    problem: MatrixProblem
     sizes: Mapping[str, int]
     draw: Callable[[str], Matrix]
     seed: int = 0  # of the functions that stand in for unknown ones
@@ -69,10 +69,10 @@ class Point:
         return self.values[name, indices]
 
 
-class Evaluation:
+class MatrixEvaluation:
     """`bound` holds the letters that a sum, a derivative or a trial has given other values."""
 
-    def __init__(self, point: Point, bound: Mapping[str, Matrix] | None = None) -> None:
+    def __init__(self, point: MatrixPoint, bound: Mapping[str, Matrix] | None = None) -> None:
         self.point, self.bound = point, bound or {}
         self.known: dict[Expression, Matrix] = {}
 
@@ -82,7 +82,7 @@ class Evaluation:
         return self.known[part]
 
     def truth(self, formula: Formula) -> Truth:
-        if isinstance(formula, Link):
+        if isinstance(formula, MatrixRelation):
             return _compared(self(formula.left), formula.operator, self(formula.right))
         truths = [*map(self.truth, formula.operands)]
         match formula.connective:
@@ -113,8 +113,8 @@ class Evaluation:
             )
         return self.point.member(name, indices)
 
-    def _with(self, name: str, value: Matrix) -> "Evaluation":
-        return Evaluation(self.point, {**self.bound, name: value})
+    def _with(self, name: str, value: Matrix) -> "MatrixEvaluation":
+        return MatrixEvaluation(self.point, {**self.bound, name: value})
 
     def _new(self, part: Expression) -> Matrix:
         op, arguments, count = part.op, part.arguments, self.point.count

@@ -83,7 +83,7 @@ def slot(at: int) -> Symbol:
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class MatrixRelation:
     """A relation between two matrices of one shape, entry by entry."""
 
     operator: Comparison
@@ -97,11 +97,11 @@ class Joined:
     operands: tuple["Formula", ...]
 
 
-Formula: TypeAlias = Link | Joined
+Formula: TypeAlias = MatrixRelation | Joined
 
 
-def links_of(formula: Formula) -> list[Link]:
-    if isinstance(formula, Link):
+def links_of(formula: Formula) -> list[MatrixRelation]:
+    if isinstance(formula, MatrixRelation):
         return [formula]
     return [link for operand in formula.operands for link in links_of(operand)]
 

@@ -5,28 +5,28 @@ from contextlib import suppress
 from stepcheck.claims import Claim
 from stepcheck.evaluate.balls.truth import Truth
 from stepcheck.evaluate.balls.values import NoValue, precision
-from stepcheck.sorts.matrices.evaluation import Evaluation
+from stepcheck.sorts.matrices.evaluation import MatrixEvaluation
 from stepcheck.sorts.matrices.expressions import ShapeError, Unsupported
+from stepcheck.sorts.matrices.matrix_trials import BITS, MatrixSearch
 from stepcheck.sorts.matrices.points import Sampler, Style
-from stepcheck.sorts.matrices.posing import Reading, posed
-from stepcheck.sorts.matrices.problem import Problem
-from stepcheck.sorts.matrices.search import BITS, Search
+from stepcheck.sorts.matrices.posing import MatrixReading, posed
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.terms import Term
 
 _COUNTS = (2, 2)  # the range of the number of terms in a sum
 _SIZES = (2, 3, 2, None, None)  # of all matrices at each attempt, or None for unequal ones
 
 
-class Gauge:
+class MatrixGauge:
     """It guides a search, and decides nothing. `holds` is None if no generic point was found."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         self.holds: bool | None = None
         self.misfits = False
-        self._at: Evaluation | None = None
+        self._at: MatrixEvaluation | None = None
         try:
-            problem = posed(claim, Reading(), {})
+            problem = posed(claim, MatrixReading(), {})
         except (ShapeError, Unsupported) as trouble:
             self.misfits = isinstance(trouble, ShapeError)
             return
@@ -49,7 +49,7 @@ class Gauge:
         for name in sorted({name for name, _ in point.values} - hidden):
             letter, sampler.zero = problem.letters[name], name
             with precision(BITS), suppress(NoValue):
-                at = Evaluation(sampler.point(point.sizes, Style.GENERIC))
+                at = MatrixEvaluation(sampler.point(point.sizes, Style.GENERIC))
                 if not letter.integer and at.truth(problem.statement) >= Truth.LIKELY:
                     found.add(getattr(letter.term, "name", name))
         return found
@@ -57,7 +57,7 @@ class Gauge:
     def admits(self, statement: Term) -> bool:
         """Whether another statement holds under the same assumptions."""
         if self._at is None or (restated := self._at.point.problem.restated) is None:
-            return bool(Gauge(Claim(statement, self.claim.assumptions)).holds)
+            return bool(MatrixGauge(Claim(statement, self.claim.assumptions)).holds)
         point, sizes = self._at.point, self._at.point.problem.sizes
         kept = dict(sizes.bound), dict(sizes.resolved), list(sizes.waiting), dict(self._at.known)
         drawn = dict(point.values), dict(point.counts)
@@ -76,9 +76,9 @@ class Gauge:
             point.values, point.counts = drawn
 
 
-def _generic_point(problem: Problem) -> Evaluation | None:
+def _generic_point(problem: MatrixProblem) -> MatrixEvaluation | None:
     """Equal sizes come first, since most edits then fit. No letter may be forced to vanish."""
-    search = Search(problem)
+    search = MatrixSearch(problem)
     sampler = search.sampler
     sampler.counts = _COUNTS
     unequal = search.unequal_sizes()
@@ -86,7 +86,7 @@ def _generic_point(problem: Problem) -> Evaluation | None:
         sizes = dict.fromkeys(search.letters, size) if size else next(unequal)
         with suppress(NoValue):
             point = sampler.point(sizes, Style.GENERIC)
-            at = Evaluation(point)
+            at = MatrixEvaluation(point)
             at.truth(problem.statement)
             if all(any(entry != 0 for entry in each.entries()) for each in point.values.values()):
                 return at

@@ -30,7 +30,7 @@ def is_capital(name: str) -> bool:
 
 
 @dataclass
-class Uses:
+class MatrixUses:
     """The names that stand in each kind of place."""
 
     shown: set[str] = field(default_factory=set)  # bold, transposed, or under a trace or the like
@@ -53,8 +53,8 @@ class Uses:
         return self.shown | likely - self.numbers - (self.entries - blocks)
 
 
-def uses_in(statements: Iterable[Term]) -> Uses:
-    uses = Uses()
+def uses_in(statements: Iterable[Term]) -> MatrixUses:
+    uses = MatrixUses()
     for statement in statements:
         for node in terms.subterms(statement):
             _note(node, uses)
@@ -75,7 +75,7 @@ def _small(names: set[str]) -> set[str]:
     return {name for name in names if not is_capital(name)}
 
 
-def _note(node: Term, uses: Uses) -> None:
+def _note(node: Term, uses: MatrixUses) -> None:
     match node:
         case Symbol(name) | Indexed(name) | Apply(name):
             uses.every.add(name)
@@ -112,7 +112,7 @@ def _note(node: Term, uses: Uses) -> None:
             uses.numbers |= _plain_letters(element)
 
 
-def _note_operation(node: Operation, uses: Uses) -> None:
+def _note_operation(node: Operation, uses: MatrixUses) -> None:
     operands = node.arguments[:1] if node.name in ("entry", "norm") else node.arguments
     if node.name == "row":
         uses.entries |= _names(part for each in operands for part in terms.subterms(each))

@@ -28,7 +28,7 @@ def family(name: str) -> str:
     return _SUBSCRIPT.sub("", name)
 
 
-class Letters:
+class MatrixLetters:
     """`numbers` are taken for numbers whatever their use. `columns` makes small letters columns."""
 
     def __init__(

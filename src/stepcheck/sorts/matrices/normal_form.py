@@ -7,9 +7,9 @@ from functools import reduce
 from stepcheck import terms
 from stepcheck.sorts.matrices.atoms import Atoms
 from stepcheck.sorts.matrices.building import like
-from stepcheck.sorts.matrices.coefficients import Ratio, generators_in
+from stepcheck.sorts.matrices.coefficients import SizeRatio, generators_in
 from stepcheck.sorts.matrices.expressions import Expression, Op, Structure, Unsupported, slot
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.sizes import SINGLE
 from stepcheck.sorts.matrices.slopes import Slopes
 from stepcheck.sorts.matrices.words import UNITY, Polynomial, Word, combined, difference, scaled
@@ -19,22 +19,22 @@ _HIGHEST_POWER = 12
 _MIRRORED = {Structure.DEFINITE, Structure.SEMIDEFINITE, Structure.HERMITIAN}
 
 
-def as_number(polynomial: Polynomial) -> Ratio:
+def as_number(polynomial: Polynomial) -> SizeRatio:
     if any(polynomial):
         raise Unsupported("a matrix stands where a number should")
-    return polynomial.get((), Ratio.of(0))
+    return polynomial.get((), SizeRatio.of(0))
 
 
-def constant(number: Ratio) -> Polynomial:
+def constant(number: SizeRatio) -> Polynomial:
     return {(): number} if number else {}
 
 
-class NormalForm:
+class MatrixNormalForm:
     """`bound` gives some letters other values. With `conjugated`, it is the conjugate's form."""
 
     def __init__(
         self,
-        problem: Problem,
+        problem: MatrixProblem,
         atoms: Atoms,
         bound: Mapping[str, Polynomial] | None = None,
         conjugated: bool = False,
@@ -81,10 +81,12 @@ class NormalForm:
             case Op.TRANSPOSE:
                 return words.transposed(self(arguments[0]))
             case Op.CONJUGATE if not self.bound:
-                return NormalForm(self.problem, atoms, None, not self.conjugated)(arguments[0])
+                return MatrixNormalForm(self.problem, atoms, None, not self.conjugated)(
+                    arguments[0]
+                )
             case Op.REAL:
                 both = like(part, Op.SUM, arguments[0], like(part, Op.CONJUGATE, arguments[0]))
-                return scaled(Ratio.of(Fraction(1, 2)), self(both))
+                return scaled(SizeRatio.of(Fraction(1, 2)), self(both))
             case Op.INVERSE:
                 return atoms.inverse(self(arguments[0]), size(part.rows))
             case Op.POWER:
@@ -100,7 +102,7 @@ class NormalForm:
                 return constant(atoms.determinant(self(arguments[0]), size(arguments[0].rows)))
             case Op.AT if not self.conjugated:
                 bound = {**self.bound, part.detail: self(arguments[1])}
-                return NormalForm(self.problem, atoms, bound)(arguments[0])
+                return MatrixNormalForm(self.problem, atoms, bound)(arguments[0])
             case Op.SERIES:
                 return self._series(part)
             case Op.SLOPE:
@@ -132,20 +134,20 @@ class NormalForm:
             self.atoms.note_definite(found, Structure.DEFINITE in letter.structure)
         return self.words.transposed(found) if conjugated and is_hermitian else found
 
-    def _formula(self, term: Term, arguments: Sequence[Ratio]) -> Ratio:
+    def _formula(self, term: Term, arguments: Sequence[SizeRatio]) -> SizeRatio:
         """Arithmetic is carried out, and each other function is a generator."""
         numbers = self.words.numbers
         match term:
             case Number(value):
-                return Ratio.of(value)
+                return SizeRatio.of(value)
             case Symbol(name):
                 return arguments[int(name[1:])]
             case terms.Negate(operand):
                 return -self._formula(operand, arguments)
             case terms.Add(parts):
-                return sum((self._formula(each, arguments) for each in parts), Ratio.of(0))
+                return sum((self._formula(each, arguments) for each in parts), SizeRatio.of(0))
             case terms.Multiply(parts):
-                return reduce(Ratio.__mul__, (self._formula(each, arguments) for each in parts))
+                return reduce(SizeRatio.__mul__, (self._formula(each, arguments) for each in parts))
             case terms.Divide(top, bottom):
                 return self._formula(top, arguments) * self._formula(bottom, arguments).reciprocal()
         values = {slot(at): numbers.as_term(each) for at, each in enumerate(arguments)}
@@ -163,13 +165,13 @@ class NormalForm:
         body, *limits = part.arguments
         lower, upper = (as_number(self(limit)) for limit in limits)
 
-        def at(index: Ratio) -> Polynomial:
+        def at(index: SizeRatio) -> Polynomial:
             bound = {**self.bound, part.detail: constant(index)}
-            return NormalForm(self.problem, self.atoms, bound, self.conjugated)(body)
+            return MatrixNormalForm(self.problem, self.atoms, bound, self.conjugated)(body)
 
         if lower.value is not None and upper.value is not None:
             counts = range(int(lower.value), int(upper.value) + 1)
-            return combined(item for count in counts for item in at(Ratio.of(count)).items())
+            return combined(item for count in counts for item in at(SizeRatio.of(count)).items())
         index = self.words.numbers(("index", part, len(self.words.numbers.keys)))
         return self.atoms.summed(at(index), index, lower, upper)
 
@@ -194,7 +196,7 @@ class NormalForm:
             return self._gradient(as_number(slope), atom)
         if self.problem.sizes(letter.columns) != SINGLE:
             raise Unsupported("a Jacobian by a row has no normal form")
-        found: list[tuple[Word, Ratio]] = []
+        found: list[tuple[Word, SizeRatio]] = []
         for word, factor in slope.items():
             if word[-1:] == (atom,):
                 found.append((word[:-1], factor))
@@ -203,7 +205,7 @@ class NormalForm:
                 found += words.product({word: UNITY}, row).items()
         return combined(found)
 
-    def _gradient(self, slope: Ratio, atom: int) -> Polynomial:
+    def _gradient(self, slope: SizeRatio, atom: int) -> Polynomial:
         """The G for which the slope is tr(G H'), with H the atom."""
         words, found = self.words, []
         mirror, rest = words.atoms[atom].transpose, slope

@@ -19,17 +19,17 @@ from stepcheck.evaluate.balls.truth import Truth
 from stepcheck.evaluate.balls.values import NoValue, Undefined, Unknown
 from stepcheck.sorts.matrices import arithmetic as do
 from stepcheck.sorts.matrices.arithmetic import Matrix
-from stepcheck.sorts.matrices.evaluation import Evaluation, Point
+from stepcheck.sorts.matrices.evaluation import MatrixEvaluation, MatrixPoint
 from stepcheck.sorts.matrices.expressions import (
     DERIVATIVES,
     MIRRORED,
     Expression,
-    Link,
+    MatrixRelation,
     Op,
     Structure,
     links_of,
 )
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.structure import with_structure
 from stepcheck.terms import compare, free_symbols, total
 
@@ -47,9 +47,9 @@ class Style(Enum):
 
 
 class Sampler:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MatrixProblem) -> None:
         self.problem, self.random = problem, Random(0)
-        links = (each for each in problem.facts if isinstance(each, Link))
+        links = (each for each in problem.facts if isinstance(each, MatrixRelation))
         self.equations = [e for e in links if e.operator == "=" and e not in problem.built_in]
         self.degrees = {
             link: {
@@ -66,9 +66,9 @@ class Sampler:
         self._without: dict[str, set[Expression]] = {}
         self.unsolved = bool(self.equations)  # so far, some equation was left to chance
 
-    def point(self, sizes: Mapping[str, int], style: Style) -> Point:
+    def point(self, sizes: Mapping[str, int], style: Style) -> MatrixPoint:
         """Raises `NoValue` unless the point meets every assumption."""
-        point = Point(self.problem, sizes, lambda name: self._value(point, name, style))
+        point = MatrixPoint(self.problem, sizes, lambda name: self._value(point, name, style))
         point.seed = self.random.getrandbits(30)
         if any(self.problem.sizes(gap).value(sizes) for gap in self.problem.sizes.waiting):
             raise Undefined
@@ -76,18 +76,20 @@ class Sampler:
         plan, rest = self._plan()
         for name, equations in plan:
             self._solve(point, name, equations)
-        evaluation = Evaluation(point)
+        evaluation = MatrixEvaluation(point)
         for fact in self.problem.facts:
             # Equations that hold by construction are only LIKELY in balls.
             is_equation = (
-                isinstance(fact, Link) and fact.operator in ("=", ">=") and fact not in rest
+                isinstance(fact, MatrixRelation)
+                and fact.operator in ("=", ">=")
+                and fact not in rest
             )
             if evaluation.truth(fact) < (Truth.LIKELY if is_equation else Truth.TRUE):
                 raise Undefined
         self.unsolved &= bool(rest)
         return point
 
-    def _value(self, point: Point, name: str, style: Style) -> Matrix:
+    def _value(self, point: MatrixPoint, name: str, style: Style) -> Matrix:
         letter, random = self.problem.letters[name], self.random
         if letter.integer:
             bounds = (1, point.count(letter.limit)) if letter.limit else self.counts
@@ -127,7 +129,7 @@ class Sampler:
         base = random.choice((eye, -eye, ones, outer, generic)) + generic / random.choice((9, 999))
         return base * fmpq(random.choice((2, 10))) ** random.randint(-2, 2)
 
-    def _draw_numbers(self, point: Point, style: Style) -> None:
+    def _draw_numbers(self, point: MatrixPoint, style: Style) -> None:
         """Conditions on plain numbers are met first, since that is cheap."""
         facts = self.problem.real_facts
         names = sorted({symbol.name for fact in facts for symbol in free_symbols(fact)})
@@ -153,7 +155,7 @@ class Sampler:
             for found in admissible_points(Claim(compare(letters, "=", letters), facts), 8)
         ]
 
-    def _plan(self) -> tuple[list[tuple[str, list[Link]]], list[Link]]:
+    def _plan(self) -> tuple[list[tuple[str, list[MatrixRelation]]], list[MatrixRelation]]:
         """Pivots with their equations, and the equations with none.
 
         The last pivot must be affine in every equation that it is in, the one before it in every
@@ -174,7 +176,7 @@ class Sampler:
             waiting = [link for link in waiting if link not in plan[-1][1]]
         return plan[::-1], waiting
 
-    def _is_pivot(self, name: str, equations: Sequence[Link]) -> bool:
+    def _is_pivot(self, name: str, equations: Sequence[MatrixRelation]) -> bool:
         letter = self.problem.letters[name]
         is_fixed = letter.integer or letter.complex or name.endswith("_") or name == self.zero
         if is_fixed or letter.structure - MIRRORED:
@@ -192,7 +194,7 @@ class Sampler:
             }
         return self._without[pivot]
 
-    def _solve(self, point: Point, name: str, equations: Sequence[Link]) -> None:
+    def _solve(self, point: MatrixPoint, name: str, equations: Sequence[MatrixRelation]) -> None:
         """Move as few entries of the drawn value as the equations need."""
         start = point.member(name)
         rows, columns = do.shape(start)
@@ -204,7 +206,7 @@ class Sampler:
             raise Undefined
         self.random.shuffle(steps)
 
-        at, steady = Evaluation(point), self._steady(name)
+        at, steady = MatrixEvaluation(point), self._steady(name)
 
         def residual(value: Matrix) -> list[fmpq]:
             point.values[name, ()] = value
@@ -227,7 +229,7 @@ class Sampler:
         point.values[name, ()] = start
 
 
-def _degree(problem: Problem, part: Expression, name: str) -> int:
+def _degree(problem: MatrixProblem, part: Expression, name: str) -> int:
     """0 or 1, or 2 for anything but an affine dependence on the letter."""
     if part.op is Op.LETTER:
         defined = problem.definitions.get(part.detail)

@@ -14,15 +14,15 @@ from stepcheck.sorts.matrices.expressions import (
     Expression,
     Formula,
     Letter,
-    Link,
+    MatrixRelation,
     Op,
     ShapeError,
     Unsupported,
 )
 from stepcheck.sorts.matrices.fields import with_positions
 from stepcheck.sorts.matrices.guessing import Named, is_capital
-from stepcheck.sorts.matrices.letters import Letters
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.letters import MatrixLetters
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.shaping import Shaper
 from stepcheck.sorts.matrices.sizes import SINGLE, UNKNOWN, Size, size_of
 from stepcheck.sorts.matrices.slopes import Slopes
@@ -35,14 +35,14 @@ _COUNTING = (Op.IDENTITY, Op.ONES, Op.DETERMINANT, Op.RANK, Op.TRACE)
 
 
 @dataclass(frozen=True)
-class Reading:
+class MatrixReading:
     """The choices that a claim leaves open. `numbers` are letters that might have been matrices."""
 
     unusual: frozenset[Convention] = frozenset()
     numbers: frozenset[str] = frozenset()
 
 
-def posed(claim: Claim, reading: Reading, met: dict[Convention, None]) -> Problem:
+def posed(claim: Claim, reading: MatrixReading, met: dict[Convention, None]) -> MatrixProblem:
     """Raises `ShapeError` or `Unsupported`. `met` gathers the conventions that mattered.
 
     Small letters with no declared shape are columns, unless that would make a number of a matrix.
@@ -65,7 +65,7 @@ def posed(claim: Claim, reading: Reading, met: dict[Convention, None]) -> Proble
     return best
 
 
-def _collapsed(problem: Problem) -> set[str]:
+def _collapsed(problem: MatrixProblem) -> set[str]:
     return {
         name
         for name, letter in problem.letters.items()
@@ -76,7 +76,7 @@ def _collapsed(problem: Problem) -> set[str]:
 
 class _Poser:
     def __init__(
-        self, claim: Claim, reading: Reading, met: dict[Convention, None], columns: bool
+        self, claim: Claim, reading: MatrixReading, met: dict[Convention, None], columns: bool
     ) -> None:
         every = [part for each in claim.assumptions for part in conjuncts(each)]
         declarations = [each for each in every if isinstance(each, Declared)]
@@ -94,13 +94,13 @@ class _Poser:
         self.statement, *self.facts = stated
         self.is_restated = False
         self.is_rewritten = self.statement is not claim.statement
-        self.letters = Letters(self.build, declarations, stated, reading.numbers, columns)
+        self.letters = MatrixLetters(self.build, declarations, stated, reading.numbers, columns)
         nodes = [node for fact in self.facts for node in terms.subterms(fact)]
         assumed = frozenset(node.name for node in nodes if isinstance(node, Apply))
         self.shape = Shaper(self.build, self.letters, assumed)
         self.doubt = "the laws of random letters are not used" if self.letters.is_random else ""
 
-    def problem(self) -> Problem:
+    def problem(self) -> MatrixProblem:
         sizes, letters = self.build.sizes, self.letters
         sizes.assuming = True
         facts: dict[Term, Formula] = {}
@@ -127,7 +127,7 @@ class _Poser:
         if not sizes.settle():
             raise ShapeError("the shapes do not fit: the sizes of the blocks or factors differ")
         shown = frozenset(letters.uses.shown | {*letters.shapes})
-        problem = Problem(statement, sizes, letters.known, shown=shown)
+        problem = MatrixProblem(statement, sizes, letters.known, shown=shown)
         multiplied = letters.uses.factors | letters.uses.shown
         problem.summands = frozenset(
             key
@@ -138,7 +138,7 @@ class _Poser:
         problem.restated = None if self.is_rewritten else self._restated
         needed = dict(self.shape.calculus.orders)
         for formula in facts.values():
-            if isinstance(formula, Link) and (found := structure_in(formula)):
+            if isinstance(formula, MatrixRelation) and (found := structure_in(formula)):
                 problem.letters[found[0]].structure.add(found[1])
                 problem.built_in.append(formula)
         for fact, formula in facts.items():
@@ -165,7 +165,7 @@ class _Poser:
         return self.shape.statement(statement)
 
     def _differentiate(
-        self, problem: Problem, orders: dict[Term, dict[str, int]], needed: Mapping[str, int]
+        self, problem: MatrixProblem, orders: dict[Term, dict[str, int]], needed: Mapping[str, int]
     ) -> None:
         """An equation between functions is differentiated if the derivative of one is needed."""
         every = (needed, *orders.values())
@@ -189,7 +189,7 @@ class _Poser:
                     ]
                     left, right = (slope(side.arguments[0]) for side in self.build.alike(sides))
                     if not slope.commuting:
-                        assume(problem, fact, Link("=", left, right))
+                        assume(problem, fact, MatrixRelation("=", left, right))
                         orders[fact] = self.shape.calculus.orders
 
     def _fact(self, fact: Term) -> Formula | None:
@@ -210,14 +210,14 @@ class _Poser:
                 value = self.shape(right)
                 if value.op is not Op.ZERO:
                     letters.known[name] = Letter(Symbol(name), value.rows, value.columns)
-                    return Link("=", letters.value(name), value)
+                    return MatrixRelation("=", letters.value(name), value)
             case Relation(">" | ">=" as sign, Symbol(name) as matrix, terms.ZERO) if (
                 name in letters.shapes and not letters.shapes[name] and is_capital(name)
             ):
                 fact = Relation(sign, terms.Operation("definiteness", (matrix,)), terms.ZERO)
         return self.shape.statement(fact)
 
-    def _settle_loose_sizes(self, problem: Problem) -> None:
+    def _settle_loose_sizes(self, problem: MatrixProblem) -> None:
         """A size that no letter fixes, such as that of a lone `I`, is the claim's only size."""
         sizes, own = problem.sizes, problem.letters
         small = [each for name, each in own.items() if each.guessed and not is_capital(name)]
@@ -244,7 +244,7 @@ class _Poser:
         elif numbers and counted and any(name[0] == UNKNOWN for name in held):
             self.doubt = f"${numbers[0]}$ may be the size of a matrix"
 
-    def _doubt_of_parts(self, problem: Problem) -> str:
+    def _doubt_of_parts(self, problem: MatrixProblem) -> str:
         """`A_1` or `F_x` may be a column or a component of the declared `A` or `F`."""
         shapes = self.letters.shapes
         for name in sorted(problem.letters.keys() - shapes.keys() - problem.definitions.keys()):
@@ -265,7 +265,7 @@ class _Poser:
         return ""
 
 
-def _in_assumption(error: ShapeError, letters: Letters) -> Exception:
+def _in_assumption(error: ShapeError, letters: MatrixLetters) -> Exception:
     """With small letters as columns, it may be the guess that does not fit."""
     return error if letters.columns else Unsupported(f"in an assumption, {error}")
 

@@ -15,7 +15,7 @@ from stepcheck.terms import Term
 
 
 @dataclass
-class Problem:
+class MatrixProblem:
     statement: Formula
     sizes: Sizes
     letters: dict[str, Letter]

@@ -11,19 +11,19 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.prove import quick_proof
 from stepcheck.sorts.matrices.atoms import Atoms
-from stepcheck.sorts.matrices.coefficients import Ratio
+from stepcheck.sorts.matrices.coefficients import SizeRatio
 from stepcheck.sorts.matrices.entries import Entries
 from stepcheck.sorts.matrices.expressions import (
     Formula,
     Joined,
-    Link,
+    MatrixRelation,
     Op,
     Unsupported,
     links_of,
     parts_of,
 )
-from stepcheck.sorts.matrices.normal_form import NormalForm, as_number
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.normal_form import MatrixNormalForm, as_number
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.sizes import Size
 from stepcheck.sorts.matrices.words import UNITY, Polynomial, Word, difference
 from stepcheck.terms import ZERO, Term, compare
@@ -32,7 +32,7 @@ _ROUNDS = (0, 12, 40, 120)  # overlaps of rules that are resolved before each at
 _CONTINUOUS = frozenset(("sqrt", "exp", "ln", "sin", "cos", "abs"))
 
 
-def proof(problem: Problem) -> str | None:
+def proof(problem: MatrixProblem) -> str | None:
     statement = problem.statement
     links = links_of(statement)
     if isinstance(statement, Joined) and (statement.connective, [*statement.operands]) != (
@@ -50,30 +50,32 @@ def proof(problem: Problem) -> str | None:
     return None
 
 
-def _in_entries(problem: Problem, links: list[Link]) -> Iterator[Claim]:
+def _in_entries(problem: MatrixProblem, links: list[MatrixRelation]) -> Iterator[Claim]:
     entries = Entries(problem)
 
-    def relations(link: Link) -> list[Term]:
+    def relations(link: MatrixRelation) -> list[Term]:
         rows = zip(entries(link.left), entries(link.right), strict=True)
         return [compare(a, link.operator, b) for pair in rows for a, b in zip(*pair, strict=True)]
 
     facts: list[Term] = []
     for fact in problem.facts:
         with suppress(Unsupported):
-            if isinstance(fact, Link) and (fact.operator != "!=" or problem.is_number(fact.left)):
+            if isinstance(fact, MatrixRelation) and (
+                fact.operator != "!=" or problem.is_number(fact.left)
+            ):
                 facts += (each for each in relations(fact) if len({*terms.children(each)}) > 1)
     for link in links:
         yield from (Claim(each, tuple(facts)) for each in relations(link))
 
 
 class _Argument:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MatrixProblem) -> None:
         self.problem, self.atoms = problem, Atoms()
         self.words = self.atoms.words
         self.is_real = not any(each.complex for each in problem.letters.values())
         self.facts: list[Term] = []
 
-    def shows(self, link: Link) -> bool:
+    def shows(self, link: MatrixRelation) -> bool:
         self._note_generic(link)
         for fact in self.problem.facts:
             with suppress(Unsupported):
@@ -81,7 +83,7 @@ class _Argument:
         for count in _ROUNDS:
             is_unfinished = self.words.complete(count)
             # Numbers that were formed under fewer rules may have a simpler form now.
-            form = NormalForm(self.problem, self.atoms)
+            form = MatrixNormalForm(self.problem, self.atoms)
             gap = difference(form(link.left), self.words.reduced(form(link.right)))
             gap = self.words.reduced(gap)
             if link.operator != "=":
@@ -93,7 +95,7 @@ class _Argument:
                 break
         return False
 
-    def _note_generic(self, link: Link) -> None:
+    def _note_generic(self, link: MatrixRelation) -> None:
         problem, numbers = self.problem, self.words.numbers
         formulas = (part.detail for part in problem.parts() if part.op is Op.SCALAR)
         calls = (
@@ -107,7 +109,7 @@ class _Argument:
         closed = (
             f
             for f in problem.facts
-            if not isinstance(f, Link) or f.operator not in ("<", ">", "!=")
+            if not isinstance(f, MatrixRelation) or f.operator not in ("<", ">", "!=")
         )
         tied = {
             name for fact in closed for part in parts_of(fact) for name in problem.letters_in(part)
@@ -120,10 +122,10 @@ class _Argument:
                 numbers.generic.add(numbers.keys.index((name, False)))
 
     def _assume(self, fact: Formula) -> None:
-        if not isinstance(fact, Link):
+        if not isinstance(fact, MatrixRelation):
             return
         for conjugated in (False, True)[: 2 - self.is_real]:
-            form = NormalForm(self.problem, self.atoms, None, conjugated)
+            form = MatrixNormalForm(self.problem, self.atoms, None, conjugated)
             gap = difference(form(fact.left), form(fact.right))
             if fact.operator == "=":
                 self.words.relate(gap)
@@ -134,7 +136,7 @@ class _Argument:
                     self.words.numbers.note_divisor(number)
         self._note_two_sided(fact)
 
-    def _note_two_sided(self, fact: Link) -> None:
+    def _note_two_sided(self, fact: MatrixRelation) -> None:
         """If AB = I for square matrices, then BA = I."""
         for side, other in ((fact.left, fact.right), (fact.right, fact.left)):
             is_pair = side.op is Op.PRODUCT and len(side.arguments) == 2 and fact.operator == "="
@@ -144,11 +146,11 @@ class _Argument:
                 and all(map(self.problem.is_square, side.arguments))
             ):
                 for conjugated in (False, True)[: 2 - self.is_real]:
-                    form = NormalForm(self.problem, self.atoms, None, conjugated)
+                    form = MatrixNormalForm(self.problem, self.atoms, None, conjugated)
                     turned = self.words.product(*map(form, side.arguments[::-1]))
                     self.words.relate(difference(turned, {(): UNITY}))
 
-    def _cleared(self, gap: Polynomial, link: Link) -> Iterator[Polynomial]:
+    def _cleared(self, gap: Polynomial, link: MatrixRelation) -> Iterator[Polynomial]:
         """The gap, and its products with matrices that have inverses: if one is zero, all are."""
         yield gap
         words, sizes = self.words, self.problem.sizes
@@ -164,9 +166,9 @@ class _Argument:
                     yield words.product(words.product(left, gap), right)
 
     def _vanishes(self, gap: Polynomial) -> bool:
-        return all(self._holds(Ratio(each.top, UNITY.top), "=") for each in gap.values())
+        return all(self._holds(SizeRatio(each.top, UNITY.top), "=") for each in gap.values())
 
-    def _holds(self, number: Ratio, operator: terms.Comparison) -> bool:
+    def _holds(self, number: SizeRatio, operator: terms.Comparison) -> bool:
         numbers = self.words.numbers
         if not number and operator in ("=", "<=", ">="):
             return True

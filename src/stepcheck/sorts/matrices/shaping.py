@@ -6,19 +6,19 @@ from stepcheck import terms
 from stepcheck.latex import to_latex
 from stepcheck.sorts.matrices import building, operations
 from stepcheck.sorts.matrices.building import Builder, formula, like, negated, number, scaled
-from stepcheck.sorts.matrices.calculus import Calculus
+from stepcheck.sorts.matrices.calculus import MatrixCalculus
 from stepcheck.sorts.matrices.expressions import (
     Convention,
     Expression,
     Formula,
     Joined,
     Letter,
-    Link,
+    MatrixRelation,
     Op,
     Unsupported,
     slot,
 )
-from stepcheck.sorts.matrices.letters import Letters
+from stepcheck.sorts.matrices.letters import MatrixLetters
 from stepcheck.sorts.matrices.sizes import Size, size_of
 from stepcheck.terms import ZERO, Apply, Operation, Symbol, Term, rational_value
 
@@ -28,9 +28,9 @@ _WITHOUT_VALUE = (terms.Expectation, terms.Differential, terms.Dots, terms.PlusM
 
 
 class Shaper:
-    def __init__(self, build: Builder, letters: Letters, assumed: frozenset[str]) -> None:
+    def __init__(self, build: Builder, letters: MatrixLetters, assumed: frozenset[str]) -> None:
         self.build, self.letters = build, letters
-        self.calculus = Calculus(letters, assumed, self, self._indices)
+        self.calculus = MatrixCalculus(letters, assumed, self, self._indices)
         self.uppers: dict[str, Term] = {}  # of the sums that are being read
         self.reusable: dict[Term, Expression] = {}  # parts of a statement that is being edited
         self.opaque = ""  # why a part is an unknown
@@ -40,7 +40,7 @@ class Shaper:
             return Joined(term.connective, tuple(map(self.statement, term.operands)))
         if isinstance(term, terms.Member) and term.domain == "reals":
             value = self(term.element)
-            return Link("=", value, self.build.conjugate(value))
+            return MatrixRelation("=", value, self.build.conjugate(value))
         if not isinstance(term, terms.Relation) or term.operator in ("approx", "sim"):
             raise Unsupported(f"${to_latex(term)}$ is not checked for matrices")
         left, right = self.build.alike([self(term.left), self(term.right)])
@@ -50,7 +50,7 @@ class Shaper:
             ):
                 raise Unsupported("an inequality of matrices may be about entries or eigenvalues")
             self.build.as_number(left)
-        return Link(term.operator, left, right)
+        return MatrixRelation(term.operator, left, right)
 
     def __call__(self, term: Term) -> Expression:
         found = self.reusable.get(term) or self._new(term)

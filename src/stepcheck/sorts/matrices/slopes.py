@@ -5,7 +5,7 @@ from dataclasses import replace
 from stepcheck.differentiate import differentiate
 from stepcheck.sorts.matrices.building import chained, like, negated, number, scaled
 from stepcheck.sorts.matrices.expressions import DERIVATIVES, Expression, Op, Unsupported, slot
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.terms import Number
 
 _LINEAR = (Op.TRANSPOSE, Op.TRACE, Op.CONJUGATE, Op.REAL, Op.STACKED, Op.DIAGONAL)
@@ -15,7 +15,7 @@ _MULTILINEAR = (Op.SCALED, Op.PRODUCT, Op.KRONECKER, Op.HADAMARD)
 class Slopes:
     """`commuting` gathers the pairs that must commute for the result to be right."""
 
-    def __init__(self, problem: Problem, variable: str, direction: Expression) -> None:
+    def __init__(self, problem: MatrixProblem, variable: str, direction: Expression) -> None:
         self.problem, self.variable, self.direction = problem, variable, direction
         self.commuting: list[tuple[Expression, Expression]] = []
         self._known: dict[Expression, Expression | None] = {}

@@ -7,7 +7,7 @@ from flint import acb, acb_mat, fmpq, fmpq_mat
 
 from stepcheck.sorts.matrices import arithmetic
 from stepcheck.sorts.matrices.arithmetic import Matrix, adjoint, identity, inverse, times
-from stepcheck.sorts.matrices.expressions import Expression, Link, Op, Structure
+from stepcheck.sorts.matrices.expressions import Expression, MatrixRelation, Op, Structure
 from stepcheck.terms import Call, Number
 
 # With `A` for the letter, `'` for a transpose and `*` for a conjugate.
@@ -56,7 +56,7 @@ _SPELLINGS = {
 }
 
 
-def structure_in(link: Link) -> tuple[str, Structure] | None:
+def structure_in(link: MatrixRelation) -> tuple[str, Structure] | None:
     """A guide to drawing values only: every assumption is still tested at the point."""
     parts = [part for side in (link.left, link.right) for part in side.parts()]
     names = {part.detail for part in parts if part.op is Op.LETTER and _is_no_index(part, parts)}

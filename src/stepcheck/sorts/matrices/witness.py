@@ -9,18 +9,18 @@ from stepcheck.evaluate.balls.values import precision
 from stepcheck.latex import to_latex
 from stepcheck.sorts.evidence import Counterexample
 from stepcheck.sorts.matrices.arithmetic import Matrix, shape
-from stepcheck.sorts.matrices.evaluation import Evaluation, Point
+from stepcheck.sorts.matrices.evaluation import MatrixEvaluation, MatrixPoint
 from stepcheck.sorts.matrices.expressions import Op, links_of, parts_of
-from stepcheck.sorts.matrices.search import BITS
+from stepcheck.sorts.matrices.matrix_trials import BITS
 from stepcheck.sorts.matrices.sizes import UNKNOWN
 
 _LONGEST_RATIONAL = 14
 
 
-def counterexample(point: Point) -> Counterexample:
+def counterexample(point: MatrixPoint) -> Counterexample:
     problem = point.problem
     with precision(BITS):
-        at = Evaluation(point)
+        at = MatrixEvaluation(point)
         link = min(links_of(problem.statement), key=at.truth)
         sides = (_written(at(link.left)), _written(at(link.right)))
         values = {(name, ()): at.letter(name) for name in _defined(point)} | point.values
@@ -36,7 +36,7 @@ def counterexample(point: Point) -> Counterexample:
     return Counterexample(method, shown, sides if is_link else None)
 
 
-def _defined(point: Point) -> list[str]:
+def _defined(point: MatrixPoint) -> list[str]:
     used = {part.detail for part in parts_of(point.problem.statement) if part.op is Op.LETTER}
     return [name for name in point.problem.definitions if name in used]
 

@@ -9,36 +9,36 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 
-from stepcheck.sorts.matrices.coefficients import Generators, Ratio
+from stepcheck.sorts.matrices.coefficients import Generators, SizeRatio
 from stepcheck.sorts.matrices.expressions import Unsupported
 from stepcheck.sorts.matrices.sizes import SINGLE, Size
 from stepcheck.terms import Symbol
 
 Word = tuple[int, ...]
-Polynomial = dict[Word, Ratio]
+Polynomial = dict[Word, SizeRatio]
 
-UNITY = Ratio.of(1)
+UNITY = SizeRatio.of(1)
 _MOST_STEPS = 40_000
 _MOST_RULES = 150
 _LONGEST_OVERLAP = 9
 
 
 @dataclass
-class Atom:
+class MatrixAtom:
     rows: Size
     columns: Size
     weight: int
     transpose: int
 
 
-def combined(parts: Iterable[tuple[Word, Ratio]]) -> Polynomial:
+def combined(parts: Iterable[tuple[Word, SizeRatio]]) -> Polynomial:
     found: Polynomial = {}
     for word, factor in parts:
         found[word] = found[word] + factor if word in found else factor
     return {word: factor for word, factor in found.items() if factor}
 
 
-def scaled(factor: Ratio, polynomial: Polynomial) -> Polynomial:
+def scaled(factor: SizeRatio, polynomial: Polynomial) -> Polynomial:
     return combined((word, factor * own) for word, own in polynomial.items())
 
 
@@ -48,10 +48,10 @@ def difference(one: Polynomial, other: Polynomial) -> Polynomial:
 
 class Words:
     def __init__(self) -> None:
-        self.atoms: list[Atom] = []
+        self.atoms: list[MatrixAtom] = []
         self.numbers = Generators()
         self.rules: dict[Word, Polynomial] = {}
-        self.vanishing: list[Ratio] = []  # the numbers that the relations make zero
+        self.vanishing: list[SizeRatio] = []  # the numbers that the relations make zero
         self._overlaps: list[tuple[int, Word, Word, int]] = []
         self._normal: dict[Word, Polynomial] = {}
         self._steps = 0
@@ -59,9 +59,9 @@ class Words:
     def atom(self, rows: Size, columns: Size, weight: int = 1, *, symmetric: bool = False) -> int:
         """A new atom. Unless it is symmetric, the next one is its transpose."""
         at = len(self.atoms)
-        self.atoms.append(Atom(rows, columns, weight, at + (not symmetric)))
+        self.atoms.append(MatrixAtom(rows, columns, weight, at + (not symmetric)))
         if not symmetric:
-            self.atoms.append(Atom(columns, rows, weight, at))
+            self.atoms.append(MatrixAtom(columns, rows, weight, at))
         return at
 
     def rank(self, word: Word) -> tuple[int, int, Word]:
@@ -99,7 +99,7 @@ class Words:
             for start in range(end):
                 if (rule := self.rules.get(word[start:end])) is not None:
                     found = {word[:start] + each + word[end:]: own for each, own in rule.items()}
-                    return self.reduced(found) or {(): Ratio.of(0)}
+                    return self.reduced(found) or {(): SizeRatio.of(0)}
         return None
 
     def _without_numbers(self, word: Word) -> Polynomial:
@@ -111,25 +111,25 @@ class Words:
                 return scaled(number, self._word(word[:start] + word[at + 1 :]))
         return {word: UNITY}
 
-    def size(self, size: Size) -> Ratio:
-        found = Ratio.of(0)
+    def size(self, size: Size) -> SizeRatio:
+        found = SizeRatio.of(0)
         for monomial, count in size.parts:
-            summand = Ratio.of(count)
+            summand = SizeRatio.of(count)
             for letter in monomial:
                 summand *= self.numbers(("size", letter), Symbol(f"n_{{{letter}}}"))
                 self.numbers.note_divisor(self.numbers(("size", letter)))
             found += summand
         return found
 
-    def trace(self, polynomial: Polynomial, size: Size) -> Ratio:
+    def trace(self, polynomial: Polynomial, size: Size) -> SizeRatio:
         parts = (factor * self._cycle(word, size) for word, factor in polynomial.items())
-        return sum(parts, Ratio.of(0))
+        return sum(parts, SizeRatio.of(0))
 
     def turns(self, word: Word) -> Iterator[Word]:
         for each in (word, self.mirrored(word)):
             yield from (each[at:] + each[:at] for at in range(len(each)))
 
-    def _cycle(self, word: Word, size: Size) -> Ratio:
+    def _cycle(self, word: Word, size: Size) -> SizeRatio:
         """A trace goes by the least of its word's rotations and mirror images, once reduced."""
         if not word:
             return self.size(size)
@@ -137,13 +137,13 @@ class Words:
         numbers = [turn for turn in turns if self.atoms[turn[0]].rows == SINGLE]
         least = min(numbers or turns, key=self.rank)
         if sum(self.atoms[each].rows == SINGLE for each in word) > 1:
-            return self._word(least).get((), Ratio.of(0))
+            return self._word(least).get((), SizeRatio.of(0))
         for turn in turns:
             # A rule that only reorders atoms may lead back to a rotation of the word.
             rewritten = self._step(turn)
             first = next(iter(rewritten)) if rewritten and len(rewritten) == 1 else None
             if rewritten and first in turns and rewritten[first].value == -1:
-                return Ratio.of(0)  # as for the trace of a skew matrix
+                return SizeRatio.of(0)  # as for the trace of a skew matrix
             if rewritten is not None and all(self._least(w) < self._least(word) for w in rewritten):
                 return self.trace(rewritten, self.atoms[turn[0]].rows)
         return self.numbers(("trace", least))

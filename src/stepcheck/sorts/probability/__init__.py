@@ -21,12 +21,19 @@ from stepcheck.sorts.evidence import (
 )
 from stepcheck.sorts.probability import vectors
 from stepcheck.sorts.probability.conventions import escape
-from stepcheck.sorts.probability.expansion import OutOfReach
+from stepcheck.sorts.probability.expansion import NoExpansion
 from stepcheck.sorts.probability.inequalities import sufficient_claims
 from stepcheck.sorts.probability.lowering import Lowering, lowered
 from stepcheck.sorts.probability.numbers import in_numbers, settled
-from stepcheck.sorts.probability.problem import Problem, problem_of
-from stepcheck.sorts.probability.trials import ATOMS, OPEN, SMALL, Trial, is_smooth_equation, trials
+from stepcheck.sorts.probability.problem import RandomProblem, problem_of
+from stepcheck.sorts.probability.trials import (
+    ATOMS,
+    OPEN,
+    SMALL,
+    RandomTrial,
+    is_smooth_equation,
+    trials,
+)
 
 __all__ = ["examine", "in_numbers", "settled"]
 
@@ -36,24 +43,24 @@ _UNSETTLED = "no proof and no counterexample among small laws"
 def examine(claim: Claim, inquiry: Inquiry) -> Iterator[Evidence]:
     try:
         yield from _examined(problem_of(claim), inquiry)
-    except OutOfReach as obstacle:
+    except NoExpansion as obstacle:
         yield Obstacle(Reason.CONTEXT, f"needs context: {obstacle}")
 
 
-def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+def _examined(problem: RandomProblem, inquiry: Inquiry) -> Iterator[Evidence]:
     if problem.of_vectors:
         yield from _of_vectors(problem, inquiry)
         return
     general, obstacle = None, _UNSETTLED
     try:
         general = lowered(problem)
-    except OutOfReach as gap:
+    except NoExpansion as gap:
         obstacle = str(gap)
     if general and general.exact:
         yield _by_the_laws(problem, general)
         return
-    held: list[Trial] = []
-    with suppress(OutOfReach):
+    held: list[RandomTrial] = []
+    with suppress(NoExpansion):
         for trial in trials(problem, SMALL):
             outcome = sorts.screen(trial.claim)
             if outcome is False and (found := _refutation(problem, trial, inquiry)):
@@ -82,7 +89,7 @@ def _examined(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
         yield from _with_open_laws(problem, inquiry, agreement if agreed else None, obstacle)
 
 
-def _of_vectors(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
+def _of_vectors(problem: RandomProblem, inquiry: Inquiry) -> Iterator[Evidence]:
     claim = vectors.lowered(problem.statement, problem.facts, problem.model, problem.others)
     several = problem.loose and len(problem.model.mentioned(problem.statement)) > 1
     doubt = problem.doubt or "its vectors may be independent" * several
@@ -91,11 +98,11 @@ def _of_vectors(problem: Problem, inquiry: Inquiry) -> Iterator[Evidence]:
         if not doubt and inquiry.ask(claim).reason is Reason.MISFIT:
             doubt = "the shapes in it are not clear"
         if doubt:
-            raise OutOfReach(doubt)
+            raise NoExpansion(doubt)
     yield Lowered((claim,), "by the moments of its vectors", necessary=not doubt)
 
 
-def _by_the_laws(problem: Problem, general: Lowering) -> Evidence:
+def _by_the_laws(problem: RandomProblem, general: Lowering) -> Evidence:
     outcome = sorts.screen(general.claim) if problem.doubt or escape(problem, look=False) else None
     doubt = "" if outcome else problem.doubt or escape(problem)
     if doubt and outcome is False:
@@ -104,13 +111,13 @@ def _by_the_laws(problem: Problem, general: Lowering) -> Evidence:
 
 
 def _with_open_laws(
-    problem: Problem, inquiry: Inquiry, agreement: Agreement | None, obstacle: str
+    problem: RandomProblem, inquiry: Inquiry, agreement: Agreement | None, obstacle: str
 ) -> Iterator[Evidence]:
     """Laws with letters for their values or weights, among which the judge searches."""
     variables = problem.model.mentioned(*problem.parts)
     events = all(problem.model.has(x, "event") for x in variables)
     verdicts = []
-    with suppress(OutOfReach):
+    with suppress(NoExpansion):
         for trial in trials(problem, (ATOMS,) if events else OPEN[: 2 if agreement else None]):
             if inquiry.glance:
                 outcome = sorts.screen(trial.claim)
@@ -136,7 +143,7 @@ def _with_open_laws(
         yield Obstacle(Reason.WEAK_EVIDENCE, obstacle)
 
 
-def _refutation(problem: Problem, trial: Trial, inquiry: Inquiry) -> Evidence | None:
+def _refutation(problem: RandomProblem, trial: RandomTrial, inquiry: Inquiry) -> Evidence | None:
     if doubt := problem.doubt or escape(problem):
         return Obstacle(Reason.CONTEXT, f"needs context: {doubt}")
     if inquiry.glance:
@@ -149,9 +156,9 @@ def _refutation(problem: Problem, trial: Trial, inquiry: Inquiry) -> Evidence | 
     return Counterexample(judgement.method, point, judgement.values, holds_if)
 
 
-def _needs_independence(problem: Problem) -> bool:
+def _needs_independence(problem: RandomProblem) -> bool:
     variables = problem.model.mentioned(problem.statement)
-    with suppress(OutOfReach):
+    with suppress(NoExpansion):
         found = lowered(replace(problem, model=replace(problem.model, separate=True)))
         return len(variables) > 1 and bool(sorts.screen(found.claim))
     return False

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from stepcheck import sorts, terms
 from stepcheck.latex import to_latex
-from stepcheck.latex.laws import Convention, Law
+from stepcheck.latex.laws import Law, LawVariant
 from stepcheck.sorts.probability.distributions import Distribution
-from stepcheck.sorts.probability.expansion import OutOfReach
+from stepcheck.sorts.probability.expansion import NoExpansion
 from stepcheck.sorts.probability.lowering import lowered
-from stepcheck.sorts.probability.problem import Problem
+from stepcheck.sorts.probability.problem import RandomProblem
 from stepcheck.sorts.probability.trials import SMALL, trials
 from stepcheck.terms import Term
 
 _MOST_CONVENTIONS = 3
 
 
-def escape(problem: Problem, *, look: bool = True) -> str:
+def escape(problem: RandomProblem, *, look: bool = True) -> str:
     """Why a failure is no refutation, if there is a reason. Without `look`, why it may be none."""
     if problem.loose and problem.qualified:
         return "it may rest on a property that is stated in words"
@@ -26,21 +26,21 @@ def escape(problem: Problem, *, look: bool = True) -> str:
     return ""
 
 
-def _fails(problem: Problem, independent: bool) -> bool:
+def _fails(problem: RandomProblem, independent: bool) -> bool:
     try:
         found = lowered(replace(problem, model=replace(problem.model, separate=independent)))
         if found.exact:
             return sorts.screen(found.claim) is False
-    except OutOfReach:
+    except NoExpansion:
         pass
     try:
         tried = trials(problem, SMALL, independent=independent)
         return any(sorts.screen(trial.claim) is False for trial in tried)
-    except OutOfReach:
+    except NoExpansion:
         return False
 
 
-def _rivals(problem: Problem) -> Iterator[tuple[str, Problem, bool]]:
+def _rivals(problem: RandomProblem) -> Iterator[tuple[str, RandomProblem, bool]]:
     model = problem.model
     variables = model.mentioned(*problem.parts)
     independent = problem.loose and len(variables) + any(map(terms.free_symbols, variables)) > 1
@@ -60,14 +60,14 @@ def _rivals(problem: Problem) -> Iterator[tuple[str, Problem, bool]]:
                     yield when, _changed(problem, law.row, convention), independent
 
 
-def under_convention(problem: Problem, number: int) -> Problem:
+def under_convention(problem: RandomProblem, number: int) -> RandomProblem:
     for row in dict.fromkeys(law.row for law in _laws(problem)):
         if row.conventions[number:]:
             problem = _changed(problem, row, row.conventions[number])
     return problem
 
 
-def _laws(problem: Problem) -> list[Distribution]:
+def _laws(problem: RandomProblem) -> list[Distribution]:
     """Those whose parameters may be meant otherwise."""
     model = problem.model
     variables = model.mentioned(*problem.parts)
@@ -76,7 +76,7 @@ def _laws(problem: Problem) -> list[Distribution]:
     return [x for x in laws if "normal" not in x.row.name or not _is_variance(x.parameters[1])]
 
 
-def _changed(problem: Problem, row: Law, convention: Convention) -> Problem:
+def _changed(problem: RandomProblem, row: Law, convention: LawVariant) -> RandomProblem:
     own = [law for law in _laws(problem) if law.row == row]
 
     def change(node: Term) -> Term:

@@ -12,7 +12,7 @@ from itertools import combinations
 
 from stepcheck import terms
 from stepcheck.sorts.probability.distributions import Distribution
-from stepcheck.sorts.probability.expansion import OutOfReach, indicator, replaced
+from stepcheck.sorts.probability.expansion import NoExpansion, indicator, replaced
 from stepcheck.sorts.probability.samples import OPEN_END, is_open
 from stepcheck.terms import ONE, Apply, Declared, Expectation, Operation, Symbol, Term, compare
 
@@ -30,7 +30,7 @@ def parts_of(
     if not found or found["letter"] not in letters or not isinstance(node, Apply):
         return None
     if any(node.orders):
-        raise OutOfReach("the derivative of a density is not known")
+        raise NoExpansion("the derivative of a density is not known")
     count = int(found["count"] or len(node.arguments))
     label = found["label"] or ""
     # The subscript of `p_{X|Y}` only repeats the arguments.
@@ -80,21 +80,21 @@ class Densities:
                     value = Symbol(node.name)
                     body = replaced(body, {node: value})
                     if index in terms.free_symbols(body):
-                        raise OutOfReach("a sum over densities is not known")
+                        raise NoExpansion("a sum over densities is not known")
                     index = value
                     break
             return terms.Sum(self.written(body), index, ONE, OPEN_END)
         if isinstance(term, Operation) and term.name == "multiple":
             return terms.product(map(self.written, term.arguments))
         if isinstance(term, Symbol) and term.name in self.letters:
-            raise OutOfReach(f"${term.name}$ stands both for a density and for a number")
+            raise NoExpansion(f"${term.name}$ stands both for a density and for a number")
         if not (found := parts_of(term, self.letters)):
             return terms.map_children(term, self.written)
         law, values, given = self._law(found[0]), found[1], found[2]
         names = [str(getattr(each, "name", "")).replace("'", "") for each in (*values, *given)]
         self.together.add(frozenset(names))
         if len({*names}) < len(names):
-            raise OutOfReach("a density holds one letter twice")
+            raise NoExpansion("a density holds one letter twice")
         event, *conditions = (
             terms.all_of(self._event(law, each) for each in part)
             for part in (values, given)
@@ -112,13 +112,13 @@ class Densities:
             return False
         if node.lower is None or is_open(node) or (node.lower, node.upper) == _WHOLE_LINE:
             return True
-        raise OutOfReach("whether a sum or an integral takes in all values is not known")
+        raise NoExpansion("whether a sum or an integral takes in all values is not known")
 
     def _event(self, law: str, value: Term) -> Term:
         if not isinstance(value, Symbol):
-            raise OutOfReach("which variable a density belongs to is not known")
+            raise NoExpansion("which variable a density belongs to is not known")
         if ":" in value.name or "<" in value.name or "dots" in value.name:
-            raise OutOfReach(f"${value.name}$ may stand for several variables")
+            raise NoExpansion(f"${value.name}$ may stand for several variables")
         name = value.name.replace("'", "")
         variables = self.laws.setdefault(law, {})
         label = f"^{{{law}}}" if len(self.laws) > 1 and law != next(iter(self.laws)) else ""
@@ -139,7 +139,7 @@ class Densities:
                 moved = replaced(fact, variables)
                 found += [moved] if isinstance(moved, Declared) else []
             if fact.subject in variables and any(map(Distribution.of, fact.parameters)):
-                raise OutOfReach("a density with a named law is written as in $f_X(x)$")
+                raise NoExpansion("a density with a named law is written as in $f_X(x)$")
             if values.isdisjoint(terms.subterms(fact.subject)):
                 found.append(fact)
         return found
@@ -167,7 +167,7 @@ def proportional(statement: Term, letters: Collection[str]) -> tuple[Term, list[
         key=lambda x: (-uses[x], usual.index(x.name) if x.name in usual else len(usual), x.name),
     )
     if not (variables or ranked):
-        raise OutOfReach("in which variable the sides are proportional is not known")
+        raise NoExpansion("in which variable the sides are proportional is not known")
 
     def in_variables(chosen: Sequence[Symbol]) -> Term:
         moved = {x: terms.fresh_symbol(x, statement) for x in chosen}

@@ -6,11 +6,11 @@ from functools import cache
 from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.latex import read
-from stepcheck.latex.laws import LAWS, Convention, Law
+from stepcheck.latex.laws import LAWS, Law, LawVariant
 from stepcheck.sorts.probability.expansion import (
     CONSTANT,
     Monomial,
-    OutOfReach,
+    NoExpansion,
     event_of,
     expanded,
     minus,
@@ -21,7 +21,7 @@ from stepcheck.sorts.probability.expansion import (
     whole,
     written,
 )
-from stepcheck.sorts.probability.facts import Facts
+from stepcheck.sorts.probability.facts import RandomFacts
 from stepcheck.terms import ONE, ZERO, E, Operation, Relation, Symbol, Term, call, compare
 
 _K, _T, _X = Symbol("k"), Symbol("t"), Symbol("x")
@@ -53,7 +53,7 @@ class Distribution:
         tree = _formula(formula) if isinstance(formula, str) else formula
         return terms.substitute(tree, {Symbol(name): value for name, value in names.items()})
 
-    def under(self, convention: Convention) -> "Distribution":
+    def under(self, convention: LawVariant) -> "Distribution":
         parameters = tuple(map(self.filled, convention.parameters.split(";")))
         return Distribution(LAWS[f"{convention.law} law"], parameters)
 
@@ -95,7 +95,7 @@ def _logarithm(term: Term) -> Term:
 
 
 def mean_over(
-    term: Term, variable: Term, law: Distribution, facts: Facts, unit: Term | None
+    term: Term, variable: Term, law: Distribution, facts: RandomFacts, unit: Term | None
 ) -> Term:
     """Every other letter is held constant. `unit` is the letter for the imaginary unit, if any."""
     x = facts.fresh("x")
@@ -115,7 +115,7 @@ def mean_over(
 
 
 def _from_row(
-    monomial: Monomial, x: Symbol, law: Distribution, facts: Facts, unit: Term | None
+    monomial: Monomial, x: Symbol, law: Distribution, facts: RandomFacts, unit: Term | None
 ) -> Term | None:
     if not monomial:
         return ONE
@@ -155,11 +155,11 @@ def _from_row(
 def _real_part(rate: Term, unit: Term | None) -> Term:
     parts = expanded(rate, lambda node: not {unit, _UNIT}.isdisjoint(terms.subterms(node)))
     if any(written(monomial) not in (ONE, unit, _UNIT) for monomial in parts):
-        raise OutOfReach("where a generating function exists is not known for this argument")
+        raise NoExpansion("where a generating function exists is not known for this argument")
     return parts.get(CONSTANT, ZERO)
 
 
-def _summed(monomial: Monomial, x: Symbol, law: Distribution, facts: Facts) -> Term:
+def _summed(monomial: Monomial, x: Symbol, law: Distribution, facts: RandomFacts) -> Term:
     """The integral or sum against the density. Events that bound the variable become limits."""
     (lower, upper), discrete = law.ends, law.row.discrete
     rest: list[tuple[Term, Term]] = []
@@ -186,13 +186,13 @@ def _summed(monomial: Monomial, x: Symbol, law: Distribution, facts: Facts) -> T
     return terms.Integral(body, x, lower, facts.greatest(lower, upper))
 
 
-def _at_point(term: Term, x: Symbol, point: Term, law: Distribution, facts: Facts) -> Term:
+def _at_point(term: Term, x: Symbol, point: Term, law: Distribution, facts: RandomFacts) -> Term:
     if not law.row.discrete:
         return ZERO
     return times(terms.substitute(term, {x: point}), within_support(law, point, facts))
 
 
-def within_support(law: Distribution, point: Term, facts: Facts) -> Term:
+def within_support(law: Distribution, point: Term, facts: RandomFacts) -> Term:
     """The density at any point. A letter of which nothing is said is taken from the support."""
     doubtful = [each for each in law.support(point) if not facts.holds(each)]
     if isinstance(point, Symbol) and point not in facts.bound and facts.is_open(point):
@@ -203,7 +203,7 @@ def within_support(law: Distribution, point: Term, facts: Facts) -> Term:
     return terms.Cases((value,), (terms.all_of(doubtful),), ZERO) if doubtful else value
 
 
-def _next_integer(bound: Term, sign: str, facts: Facts) -> Term:
+def _next_integer(bound: Term, sign: str, facts: RandomFacts) -> Term:
     if isinstance(bound, Symbol) and bound not in facts.bound and bound.name in "ijklmn":
         facts.need(terms.Member(bound, "integers"))
     if not facts.holds(terms.Member(bound, "integers")):
@@ -211,7 +211,7 @@ def _next_integer(bound: Term, sign: str, facts: Facts) -> Term:
     return plus((bound, terms.as_term({">": 1, "<": -1}.get(sign, 0))))
 
 
-def _solved(event: Term, x: Symbol, facts: Facts) -> tuple[str, Term] | None:
+def _solved(event: Term, x: Symbol, facts: RandomFacts) -> tuple[str, Term] | None:
     """A linear relation as `x sign bound`."""
     if not isinstance(event, Relation) or event.operator not in ("=", "<", "<=", ">", ">="):
         return None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from stepcheck import terms
 from stepcheck.latex import to_latex
-from stepcheck.sorts.probability.expansion import OutOfReach
-from stepcheck.sorts.probability.model import Model, split
+from stepcheck.sorts.probability.expansion import NoExpansion
+from stepcheck.sorts.probability.model import RandomModel, split
 from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.terms import Apply, Expectation, Indexed, Symbol, Term
 
@@ -14,7 +14,7 @@ _LOOKS_RANDOM = re.compile(r"[A-Z]|\\(?:hat|tilde|bar|(?:var)?epsilon|xi)")
 _OPERATOR = re.compile(r"[EPVDHI]|\\math\w+\{.+\}")
 
 
-def doubt_of(statement: Term, facts: Sequence[Term], model: Model) -> str:
+def doubt_of(statement: Term, facts: Sequence[Term], model: RandomModel) -> str:
     means = [
         n
         for part in (statement, *facts)
@@ -22,7 +22,7 @@ def doubt_of(statement: Term, facts: Sequence[Term], model: Model) -> str:
         if isinstance(n, Expectation)
     ]
     if len({mean.measure for mean in means}) > 1:
-        raise OutOfReach("it has expectations under several measures")
+        raise NoExpansion("it has expectations under several measures")
     if (
         means
         and means[0].measure.strip("}")[-1:] not in ("", "P")

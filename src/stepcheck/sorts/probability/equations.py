@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from stepcheck import terms
 from stepcheck.sorts.probability.expansion import (
-    OutOfReach,
+    NoExpansion,
     expanded,
     minus,
     plus,
@@ -19,8 +19,8 @@ from stepcheck.sorts.probability.expansion import (
     whole,
     written,
 )
-from stepcheck.sorts.probability.facts import Facts
-from stepcheck.sorts.probability.model import Model, Variables, split
+from stepcheck.sorts.probability.facts import RandomFacts
+from stepcheck.sorts.probability.model import RandomModel, Variables, split
 from stepcheck.sorts.probability.processes import TIME, path, value_at, value_of
 from stepcheck.terms import ONE, ZERO, Apply, Differential, E, Integral, Symbol, Term, as_term
 
@@ -29,33 +29,33 @@ _HALF = tidy(ONE / 2)
 
 
 @dataclass(frozen=True)
-class Equation:
+class StochasticEquation:
     """`dX = drift dt + sum of noises[W] dW`, in the time and a letter for the state."""
 
     drift: Term
     noises: Mapping[str, Term]
 
-    def variance(self, model: Model) -> Term:
+    def variance(self, model: RandomModel) -> Term:
         parts = []
         for one, x in self.noises.items():
             for other, y in self.noises.items():
                 rate = ONE if one == other else model.covariance(Symbol(one), Symbol(other))
                 if rate is None:
-                    raise OutOfReach(f"the correlation of ${one}$ and ${other}$ is not given")
+                    raise NoExpansion(f"the correlation of ${one}$ and ${other}$ is not given")
                 parts.append(times(rate, x, y))
         return plus(parts)
 
 
 def dynamics(
     facts: Iterable[Term], motions: frozenset[str]
-) -> tuple[dict[str, Equation], dict[Variables, Term]]:
+) -> tuple[dict[str, StochasticEquation], dict[Variables, Term]]:
     """The equation of each process, and the stated correlations of the motions."""
-    equations: dict[str, Equation] = {}
+    equations: dict[str, StochasticEquation] = {}
     correlations: dict[Variables, Term] = {}
     step = Differential(TIME)
     for fact in facts:
         if not isinstance(fact, terms.Relation) or fact.operator != "=":
-            raise OutOfReach("an assumption on differentials is no equation")
+            raise NoExpansion("an assumption on differentials is no equation")
         parts = expanded(minus(fact.left, fact.right), has_differentials)
         drift = parts.pop(frozenset(((step, ONE),)), ZERO)
         bodies = {m: [terms.children(a)[0] for a, _ in m if type(a) is Differential] for m in parts}
@@ -70,7 +70,7 @@ def dynamics(
             or len(own) != 1
             or not isinstance(state := bodies[own[0]][0], Symbol | Apply)
         ):
-            raise OutOfReach("an equation in differentials does not give one process its dynamics")
+            raise NoExpansion("an equation in differentials does not give one process its dynamics")
         name, lead = split(state.name)[0], parts.pop(own[0])
 
         def coefficient(term: Term, name: str = name, lead: Term = lead) -> Term:
@@ -80,7 +80,7 @@ def dynamics(
             )
 
         sizes = {noises[monomial][0]: coefficient(size) for monomial, size in parts.items()}
-        equations[name] = Equation(coefficient(drift), sizes)
+        equations[name] = StochasticEquation(coefficient(drift), sizes)
     return equations, correlations
 
 
@@ -93,7 +93,7 @@ def _by_degree(term: Term, names: Iterable[str]) -> dict[int, Term]:
     for node in terms.subterms(term):
         timed = isinstance(node, Symbol) and split(node.name)[1] == (TIME,)
         if timed or value_at(node, names):
-            raise OutOfReach("an equation has coefficients that may be random")
+            raise NoExpansion("an equation has coefficients that may be random")
     parts = expanded(term, lambda node: _STATE in terms.free_symbols(node))
     degrees = {
         m: whole(dict(m).get(_STATE, ZERO)) if dict(m).keys() <= {_STATE} else None for m in parts
@@ -101,10 +101,16 @@ def _by_degree(term: Term, names: Iterable[str]) -> dict[int, Term]:
     return {-1 if degrees[m] is None else degrees[m] or 0: c for m, c in parts.items()}
 
 
-class Solver:
+class LinearSdeSolver:
     """Solutions from the time `origin`, at which the value of a process is a plain letter."""
 
-    def __init__(self, equations: Mapping[str, Equation], model: Model, facts: Facts, origin: Term):
+    def __init__(
+        self,
+        equations: Mapping[str, StochasticEquation],
+        model: RandomModel,
+        facts: RandomFacts,
+        origin: Term,
+    ):
         self.equations, self.model, self.facts, self.origin = equations, model, facts, origin
         self.names = {*equations, *model.brownian}
 
@@ -149,7 +155,7 @@ class Solver:
         drift = _by_degree(equation.drift, self.names)
         spread = _by_degree(equation.variance(self.model), self.names)
         if not (drift.keys() <= {0, 1} and spread.keys() <= {0, 1, 2}):
-            raise OutOfReach(f"the equation of ${value.name}$ is not linear")
+            raise NoExpansion(f"the equation of ${value.name}$ is not linear")
         moments = {-1: ZERO, 0: ONE}
         for k in range(1, order + 1):
             pairs = as_term(k * (k - 1) // 2)

@@ -22,7 +22,7 @@ _HIGHEST_POWER = 12
 _MINUS = as_term(-1)
 
 
-class OutOfReach(Exception):
+class NoExpansion(Exception):
     """The message says what could not be worked out."""
 
 
@@ -151,7 +151,7 @@ def _sum(parts: Iterable[Polynomial]) -> Polynomial:
         for monomial, coefficient in part.items():
             gathered.setdefault(monomial, []).append(coefficient)
     if len(gathered) > _MOST_TERMS:
-        raise OutOfReach("an expectation has too many terms to expand")
+        raise NoExpansion("an expectation has too many terms to expand")
     sums = ((monomial, plus(each)) for monomial, each in gathered.items())
     return {monomial: coefficient for monomial, coefficient in sums if coefficient != ZERO}
 

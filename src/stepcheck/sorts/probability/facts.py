@@ -7,7 +7,7 @@ from stepcheck import evaluate
 from stepcheck.claims import Claim
 from stepcheck.prove import quick_proof
 from stepcheck.prove.calculus import closed_form
-from stepcheck.sorts.probability.expansion import OutOfReach, tidy, truth
+from stepcheck.sorts.probability.expansion import NoExpansion, tidy, truth
 from stepcheck.terms import (
     INFINITY,
     Comparison,
@@ -25,7 +25,7 @@ from stepcheck.terms import (
 )
 
 
-class Facts:
+class RandomFacts:
     """`needs` are the conditions under which the expectations exist, and the claim is meant."""
 
     def __init__(self, stated: Iterable[Term], taken: Iterable[str] = ()) -> None:
@@ -72,11 +72,11 @@ class Facts:
     def need(self, condition: Term) -> None:
         for part in conjuncts(tidy(condition)):
             if truth(part) is False:
-                raise OutOfReach("an expectation in it does not exist")
+                raise NoExpansion("an expectation in it does not exist")
             if truth(part) or self.holds(part):
                 continue
             if not free_symbols(part).isdisjoint((*self.bound, *self.random)):
-                raise OutOfReach("an expectation within it may not exist")
+                raise NoExpansion("an expectation within it may not exist")
             self.needs[part] = None
 
     def least(self, one: Term, other: Term) -> Term:

@@ -15,7 +15,7 @@ from stepcheck import terms
 from stepcheck.sorts.probability.expansion import (
     CONSTANT,
     Monomial,
-    OutOfReach,
+    NoExpansion,
     expanded,
     exponent_of,
     minus,
@@ -27,8 +27,8 @@ from stepcheck.sorts.probability.expansion import (
     whole,
     written,
 )
-from stepcheck.sorts.probability.facts import Facts
-from stepcheck.sorts.probability.model import FUTURE, Model, Variables
+from stepcheck.sorts.probability.facts import RandomFacts
+from stepcheck.sorts.probability.model import FUTURE, RandomModel, Variables
 from stepcheck.terms import INFINITY, ONE, ZERO, Apply, E, Integral, Term, as_term, call
 
 Form = dict[Term, Term]  # the coefficient of each atom
@@ -77,7 +77,9 @@ class _Piece(NamedTuple):
 class Gaussian:
     """`block` holds the variables to integrate out. Future increments start at `now`."""
 
-    def __init__(self, model: Model, facts: Facts, block: Variables, now: Term = ZERO) -> None:
+    def __init__(
+        self, model: RandomModel, facts: RandomFacts, block: Variables, now: Term = ZERO
+    ) -> None:
         self.model, self.facts, self.block, self.now = model, facts, block, now
         self.joint = Joint(self._mean, cache(self._covariance))
 
@@ -126,7 +128,7 @@ class Gaussian:
         if not isinstance(linear, terms.Logic | terms.Member) and (found := self.form(linear)):
             yield found[0] if len(found[0]) > 1 else dict.fromkeys(found[0], ONE)
         elif isinstance(term, terms.Binder):
-            raise OutOfReach("the law of a nonlinear function of a whole path is not known")
+            raise NoExpansion("the law of a nonlinear function of a whole path is not known")
         else:
             for child in terms.children(term):
                 yield from self._forms(child)
@@ -149,7 +151,7 @@ class Gaussian:
 
     def _along(self, form: Form, term: Term, joint: Joint, depth: int) -> Term:
         if depth >= _MOST_INTEGRALS:
-            raise OutOfReach("an expectation needs too many integrals")
+            raise NoExpansion("an expectation needs too many integrals")
         z, variance = self.facts.fresh("z"), joint.between(form, form)
         is_square = isinstance(variance, terms.Power) and variance.exponent == as_term(2)
         deviation = terms.children(variance)[0] if is_square else call("sqrt", variance)

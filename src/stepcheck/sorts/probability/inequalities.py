@@ -13,7 +13,7 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
 from stepcheck.sorts.probability.expansion import (
-    OutOfReach,
+    NoExpansion,
     expanded,
     minus,
     plus,
@@ -24,14 +24,14 @@ from stepcheck.sorts.probability.expansion import (
 from stepcheck.sorts.probability.information import without_laws
 from stepcheck.sorts.probability.lowering import Lowering, lowered
 from stepcheck.sorts.probability.model import ENTROPIES, conditioned
-from stepcheck.sorts.probability.problem import Problem
+from stepcheck.sorts.probability.problem import RandomProblem
 from stepcheck.terms import ZERO, Expectation, Operation, Relation, Symbol, Term, compare
 
 _GENERAL = "linearity, independence and the tower rule"
 _MOST_VARIABLES = 3
 
 
-def sufficient_claims(problem: Problem, general: Lowering) -> Iterator[tuple[str, Claim]]:
+def sufficient_claims(problem: RandomProblem, general: Lowering) -> Iterator[tuple[str, Claim]]:
     """Each with the name of its argument."""
     statement, claim = problem.statement, general.claim
     yield _GENERAL, claim
@@ -42,10 +42,10 @@ def sufficient_claims(problem: Problem, general: Lowering) -> Iterator[tuple[str
             ("an expectation keeps order", False),
             ("Jensen's inequality", True),
         ):
-            with suppress(OutOfReach):
+            with suppress(NoExpansion):
                 if found := _at_each_outcome(problem, statement, tangents):
                     yield argument, found
-    with suppress(OutOfReach):
+    with suppress(NoExpansion):
         for argument, bounds in (
             ("Cauchy and Schwarz", _squares),
             ("Shannon's inequalities", _shannon),
@@ -54,7 +54,7 @@ def sufficient_claims(problem: Problem, general: Lowering) -> Iterator[tuple[str
                 yield argument, Claim(claim.statement, (*claim.assumptions, *facts))
 
 
-def _at_each_outcome(problem: Problem, link: Relation, tangents: bool) -> Claim | None:
+def _at_each_outcome(problem: RandomProblem, link: Relation, tangents: bool) -> Claim | None:
     """`E[f] >= 0` if `f >= 0`. With `tangents`, the tangent of `f` at the mean is taken off."""
     model, larger = problem.model, link.operator == ">="
     gap = minus(link.left, link.right) if larger else minus(link.right, link.left)
@@ -106,7 +106,7 @@ def _at_each_outcome(problem: Problem, link: Relation, tangents: bool) -> Claim 
     return lowered(replace(problem, statement=compare(value, ">=", 0), facts=tuple(facts))).claim
 
 
-def _squares(problem: Problem, general: Lowering) -> Iterator[Term]:
+def _squares(problem: RandomProblem, general: Lowering) -> Iterator[Term]:
     moments = general.moments
     variables = sorted(problem.model.mentioned(problem.statement), key=repr)
     known = set(moments.unknowns)
@@ -126,7 +126,7 @@ def _squares(problem: Problem, general: Lowering) -> Iterator[Term]:
     yield from (fact for fact in facts if new.isdisjoint(terms.subterms(fact)))
 
 
-def _shannon(problem: Problem, general: Lowering) -> Iterator[Term]:
+def _shannon(problem: RandomProblem, general: Lowering) -> Iterator[Term]:
     nodes = terms.subterms(problem.statement)
     entropies = [n for n in nodes if isinstance(n, Operation) and n.name in ENTROPIES]
     parts = sorted({part for each in entropies for part in each.arguments}, key=repr)

@@ -4,7 +4,7 @@ from stepcheck import terms
 from stepcheck.sorts.probability.distributions import Distribution, within_support
 from stepcheck.sorts.probability.expansion import (
     CONSTANT,
-    OutOfReach,
+    NoExpansion,
     expanded,
     indicator,
     plus,
@@ -12,7 +12,7 @@ from stepcheck.sorts.probability.expansion import (
     written,
 )
 from stepcheck.sorts.probability.gaussian import Gaussian
-from stepcheck.sorts.probability.model import ENTROPIES, Entry, Model
+from stepcheck.sorts.probability.model import ENTROPIES, RandomModel, RandomName
 from stepcheck.sorts.probability.moments import Moments
 from stepcheck.terms import ONE, PI, ZERO, E, Expectation, Operation, Symbol, Term, call, compare
 
@@ -44,7 +44,7 @@ def without_laws(term: Term, moments: Moments) -> Term:
 def _law(subject: Term, moments: Moments) -> Distribution:
     law = Distribution.of(subject) or moments.model.law(subject)
     if law is None or moments.model.parents(subject):
-        raise OutOfReach("a law that it needs is not given")
+        raise NoExpansion("a law that it needs is not given")
     for condition in law.conditions:
         if not moments.model.variables(condition):
             moments.facts.need(condition)
@@ -54,16 +54,16 @@ def _law(subject: Term, moments: Moments) -> Distribution:
 def _alone(law: Distribution, moments: Moments) -> tuple[Symbol, Moments]:
     """A new variable with this law."""
     x = moments.facts.fresh("X")
-    return x, Moments(Model({x.name: Entry(law)}), moments.facts)
+    return x, Moments(RandomModel({x.name: RandomName(law)}), moments.facts)
 
 
 def _divergence(first: Distribution, second: Distribution, moments: Moments) -> Term:
     if first.row.discrete != second.row.discrete:
-        raise OutOfReach("the divergence between these laws is infinite")
+        raise NoExpansion("the divergence between these laws is infinite")
     for own, sign, other in zip(first.ends, (">=", "<="), second.ends, strict=True):
         if own != other and not terms.mentions_infinity(other):
             if terms.mentions_infinity(own):
-                raise OutOfReach("the divergence between these laws is infinite")
+                raise NoExpansion("the divergence between these laws is infinite")
             moments.facts.need(compare(own, ">=" if sign == ">=" else "<=", other))
     x, alone = _alone(first, moments)
     return alone.mean(first.log_density(x) - second.log_density(x))
@@ -109,7 +109,7 @@ def _normal_entropy(parts: list[Term], gaussian: Gaussian) -> Term:
     joint, found = gaussian.joint, []
     for part in parts:
         if not (linear := gaussian.form(part)):
-            raise OutOfReach("the entropy of a nonlinear function is not known")
+            raise NoExpansion("the entropy of a nonlinear function is not known")
         found.append(call("ln", times(2 * PI * E, joint.between(linear[0], linear[0]))) / 2)
         joint = joint.given(linear[0], ZERO)
     return plus(found)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import compress, islice, product
 
 from stepcheck import terms
-from stepcheck.sorts.probability.expansion import OutOfReach, tidy, truth, whole
-from stepcheck.sorts.probability.model import Model, split
-from stepcheck.sorts.probability.problem import Problem, with_bearing_facts
+from stepcheck.sorts.probability.expansion import NoExpansion, tidy, truth, whole
+from stepcheck.sorts.probability.model import RandomModel, split
+from stepcheck.sorts.probability.problem import RandomProblem, with_bearing_facts
 from stepcheck.terms import Symbol, Term
 
 _SIZES = (2, 3, 4)
@@ -15,7 +15,7 @@ _MOST_INSTANCES = 4
 _LONGEST_SUM = 12
 
 
-def instances(problem: Problem) -> Iterator[Problem]:
+def instances(problem: RandomProblem) -> Iterator[RandomProblem]:
     """The problem for a few small samples, with every sum over them written out."""
     model = problem.model
     nodes = [node for part in problem.parts for node in terms.subterms(part)]
@@ -40,12 +40,14 @@ def instances(problem: Problem) -> Iterator[Problem]:
     yield from islice(filter(None, found), _MOST_INSTANCES)
 
 
-def _indices(term: Term, model: Model) -> frozenset[Symbol]:
+def _indices(term: Term, model: RandomModel) -> frozenset[Symbol]:
     letters = (terms.free_symbols(x) for x in model.members(term))
     return terms.free_symbols(term) & frozenset[Symbol]().union(*letters)
 
 
-def _instance(problem: Problem, sizes: dict[Symbol, int], counts: list[Symbol]) -> Problem | None:
+def _instance(
+    problem: RandomProblem, sizes: dict[Symbol, int], counts: list[Symbol]
+) -> RandomProblem | None:
     model = problem.model
     values: dict[Symbol, Term] = {letter: terms.as_term(size) for letter, size in sizes.items()}
     statement = _unrolled(terms.substitute(problem.statement, values), model)
@@ -77,12 +79,12 @@ def _instance(problem: Problem, sizes: dict[Symbol, int], counts: list[Symbol]) 
     return with_bearing_facts(replace(problem, statement=statement, facts=kept, point=point))
 
 
-def _unrolled(term: Term, model: Model) -> Term:
+def _unrolled(term: Term, model: RandomModel) -> Term:
     if isinstance(term, terms.Extremum) and model.members(term):
         points = [{term.variable: terms.as_term(at)} for at in range(-1, _LONGEST_SUM)]
         answers = [truth(tidy(terms.substitute(term.condition or term, at))) for at in points]
         if term.kind not in ("max", "min") or None in answers or answers[0] or answers[-1]:
-            raise OutOfReach("the range of an extreme value is not known")
+            raise NoExpansion("the range of an extreme value is not known")
         parts = (terms.substitute(term.body, at) for at in compress(points, answers))
         return terms.call(term.kind, *(_unrolled(part, model) for part in parts))
     if not isinstance(term, terms.Sum | terms.Product):
@@ -90,7 +92,7 @@ def _unrolled(term: Term, model: Model) -> Term:
     lower, upper = whole(tidy(term.lower)), whole(tidy(term.upper))
     if lower is None or upper is None or upper - lower > _LONGEST_SUM:
         if model.members(term):
-            raise OutOfReach("a sum of random terms is too long to write out")
+            raise NoExpansion("a sum of random terms is too long to write out")
         return terms.map_children(term, lambda child: _unrolled(child, model))
     parts = (
         terms.substitute(term.body, {term.variable: terms.as_term(at)})

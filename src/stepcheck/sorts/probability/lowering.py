@@ -6,13 +6,13 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
 from stepcheck.latex.laws import LAWS
-from stepcheck.sorts.probability.equations import Solver
-from stepcheck.sorts.probability.expansion import OutOfReach, event_of
-from stepcheck.sorts.probability.facts import Facts
+from stepcheck.sorts.probability.equations import LinearSdeSolver
+from stepcheck.sorts.probability.expansion import NoExpansion, event_of
+from stepcheck.sorts.probability.facts import RandomFacts
 from stepcheck.sorts.probability.information import without_laws
-from stepcheck.sorts.probability.model import OF_LAWS, Model
+from stepcheck.sorts.probability.model import OF_LAWS, RandomModel
 from stepcheck.sorts.probability.moments import Moments, filtration_time
-from stepcheck.sorts.probability.problem import Problem
+from stepcheck.sorts.probability.problem import RandomProblem
 from stepcheck.sorts.probability.processes import value_of, without_noise
 from stepcheck.terms import ZERO, Apply, Expectation, Operation, Symbol, Term, compare
 
@@ -29,20 +29,20 @@ class Lowering:
     moments: Moments
 
 
-def lowered(problem: Problem) -> Lowering:
+def lowered(problem: RandomProblem) -> Lowering:
     model = problem.model
     variables = sorted(model.mentioned(*problem.parts), key=repr)
     variables += model.ancestors(variables)
     supports = [c for x in variables if (law := model.law(x)) for c in law.support(x)]
-    facts = Facts([*filter(is_real, problem.facts), *supports], _names(problem))
+    facts = RandomFacts([*filter(is_real, problem.facts), *supports], _names(problem))
     facts.random.update(variables)
-    solver = Solver(problem.equations, model, facts, _origin(problem, facts))
+    solver = LinearSdeSolver(problem.equations, model, facts, _origin(problem, facts))
     moments = Moments(model, facts, solver)
     parts = (_oriented(solver.solved(part), model) for part in problem.parts)
     statement, *assumed = (moments.resolved(without_laws(part, moments)) for part in parts)
     # A fact about the outcome changes the laws, unless the support implies it.
     outcomes = [fact for fact in assumed if model.variables(fact)]
-    exact = all(Facts(supports).holds(fact) for fact in outcomes)
+    exact = all(RandomFacts(supports).holds(fact) for fact in outcomes)
     left = model.variables(statement)
     assumed = [fact for fact in assumed if fact not in outcomes or left & model.variables(fact)]
     assumed += [c for c in supports if left & model.variables(c)]
@@ -56,12 +56,12 @@ def lowered(problem: Problem) -> Lowering:
     claim = Claim(statement, tuple(dict.fromkeys((*problem.others, *assumed, *facts.needs))))
     for node in (node for part in (statement, *assumed) for node in terms.subterms(part)):
         if isinstance(node, Expectation) or (isinstance(node, Operation) and node.name in _OWN):
-            raise OutOfReach(f"${to_latex(node)}$ is not known")
+            raise NoExpansion(f"${to_latex(node)}$ is not known")
     remark = "where " + ", ".join(needs) if needs else ""
     return Lowering(claim, exact and not moments.unknowns, remark, moments)
 
 
-def _names(problem: Problem) -> set[str]:
+def _names(problem: RandomProblem) -> set[str]:
     model = problem.model
     laws = (entry.law.term for entry in model.entries.values() if entry.law)
     dynamics = (
@@ -79,7 +79,7 @@ def is_real(fact: Term) -> bool:
     )
 
 
-def _origin(problem: Problem, facts: Facts) -> Term:
+def _origin(problem: RandomProblem, facts: RandomFacts) -> Term:
     """Equations are solved from the time that all expectations are conditional on, or from 0."""
     nodes = [*terms.subterms(problem.statement)]
     times = {filtration_time(node) for node in nodes if isinstance(node, Expectation)}
@@ -92,7 +92,7 @@ def _origin(problem: Problem, facts: Facts) -> Term:
     return ZERO if any(facts.are(n.arguments[0], "<", now) for n in values) else now
 
 
-def _oriented(term: Term, model: Model) -> Term:
+def _oriented(term: Term, model: RandomModel) -> Term:
     """`X > a` as the complement of `X <= a` where no law is known, to share an unknown."""
 
     def change(node: Term) -> Term:

@@ -39,7 +39,7 @@ def family_of(variable: Term) -> str:
 
 
 @dataclass(frozen=True)
-class Entry:
+class RandomName:
     """What is declared of a name. One with an `index` stands for all the members of its family."""
 
     law: Distribution | None = None
@@ -57,13 +57,13 @@ class Independence(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class RandomModel:
     """With `separate`, variables are independent unless they are the `coupled` pair.
 
     That is one joint law among those that the declarations allow, so it can only refute.
     """
 
-    entries: Mapping[str, Entry]
+    entries: Mapping[str, RandomName]
     brownian: frozenset[str] = frozenset()
     independences: tuple[Independence, ...] = ()
     covariances: Mapping[Variables, Term] = field(
@@ -75,7 +75,7 @@ class Model:
     coupled: tuple[Term, Term] | None = None
     _found: dict[Term, Variables] = field(default_factory=dict, init=False, compare=False)
 
-    def entry(self, node: Term) -> Entry | None:
+    def entry(self, node: Term) -> RandomName | None:
         if not isinstance(node, Symbol | Indexed):
             return None
         return self.entries.get(node.name) or self.entries.get(family_of(node))
@@ -229,9 +229,9 @@ def conditioned(mean: Expectation) -> tuple[Term, tuple[Term, ...]]:
     return mean.body, ()
 
 
-def model_of(declarations: Iterable[Declared], parts: Iterable[Term]) -> Model:
+def model_of(declarations: Iterable[Declared], parts: Iterable[Term]) -> RandomModel:
     """`parts` are the formulas, in which a name may be used as an event."""
-    entries: dict[str, Entry] = {}
+    entries: dict[str, RandomName] = {}
     brownian: set[str] = set()
     independences: list[Independence] = []
     covariances: dict[Variables, Term] = {}
@@ -241,8 +241,8 @@ def model_of(declarations: Iterable[Declared], parts: Iterable[Term]) -> Model:
         name, index = str(getattr(subject, "name", "")), None
         if isinstance(subject, Indexed) and isinstance(subject.indices[0], Symbol):
             index = subject.indices[0]
-        old = entries.get(name, Entry())
-        entries[name] = Entry(law or old.law, index or old.index, old.marks.union(marks))
+        old = entries.get(name, RandomName())
+        entries[name] = RandomName(law or old.law, index or old.index, old.marks.union(marks))
 
     def as_member(subject: Term) -> Term:
         if not isinstance(subject, Symbol):
@@ -272,9 +272,9 @@ def model_of(declarations: Iterable[Declared], parts: Iterable[Term]) -> Model:
     for node in (node for part in parts for node in terms.subterms(part)):
         if isinstance(node, Operation) and node.name == "occurs":
             (event,) = node.arguments
-            if not Model(entries).entry(event):
+            if not RandomModel(entries).entry(event):
                 note(event, marks=("event",))
-    model = Model(entries, frozenset(brownian))
+    model = RandomModel(entries, frozenset(brownian))
     for member in (
         x for fact in independences for group in (*fact.groups, fact.given) for x in group
     ):
@@ -282,7 +282,7 @@ def model_of(declarations: Iterable[Declared], parts: Iterable[Term]) -> Model:
             note(member)
     for stem in brownian:
         entries.pop(stem, None)
-    return Model(entries, frozenset(brownian), tuple(independences), covariances)
+    return RandomModel(entries, frozenset(brownian), tuple(independences), covariances)
 
 
 def _marginals(

@@ -10,10 +10,10 @@ from stepcheck import terms
 from stepcheck.latex import ReadError, read, to_latex
 from stepcheck.sorts.probability import paths, samples
 from stepcheck.sorts.probability.distributions import mean_over, within_support
-from stepcheck.sorts.probability.equations import Solver
+from stepcheck.sorts.probability.equations import LinearSdeSolver
 from stepcheck.sorts.probability.expansion import (
     Monomial,
-    OutOfReach,
+    NoExpansion,
     expanded,
     indicator,
     ordered,
@@ -22,9 +22,9 @@ from stepcheck.sorts.probability.expansion import (
     whole,
     written,
 )
-from stepcheck.sorts.probability.facts import Facts
+from stepcheck.sorts.probability.facts import RandomFacts
 from stepcheck.sorts.probability.gaussian import Gaussian
-from stepcheck.sorts.probability.model import Model, Variables, conditioned, family_of
+from stepcheck.sorts.probability.model import RandomModel, Variables, conditioned, family_of
 from stepcheck.sorts.probability.processes import with_future
 from stepcheck.terms import ONE, ZERO, Apply, Expectation, Indexed, Operation, Symbol, Term
 
@@ -45,7 +45,9 @@ def filtration_time(mean: Expectation) -> Term | None:
 class Moments:
     """`unknowns` are the expectations that the model leaves open, each with its name."""
 
-    def __init__(self, model: Model, facts: Facts, solver: Solver | None = None) -> None:
+    def __init__(
+        self, model: RandomModel, facts: RandomFacts, solver: LinearSdeSolver | None = None
+    ) -> None:
         self.model, self.facts, self.solver = model, facts, solver
         self.unknowns: dict[Term, Term] = {}
         self.now: Term = ZERO
@@ -73,11 +75,11 @@ class Moments:
         model = self.model
         present = frozenset(map(Symbol, model.brownian))
         if now is None or not present:
-            raise OutOfReach("what an expectation is conditional on is not known")
+            raise NoExpansion("what an expectation is conditional on is not known")
         if self.solver and self.solver.origin == now and model.variables(body) - present:
             return self.mean(body)
         if model.variables(body) - present:
-            raise OutOfReach("how a random variable depends on the past is not given")
+            raise NoExpansion("how a random variable depends on the past is not given")
         self.facts.need(terms.compare(now, ">=", 0))
         earlier, self.now = self.now, now
         found = self.mean(with_future(body, now, model, self.facts), present)
@@ -125,7 +127,7 @@ class Moments:
             joint, forms = gaussian.joint, [gaussian.form(key) for key in values]
             for key, linear in zip(values, forms, strict=True):
                 if not linear or not linear[0]:
-                    raise OutOfReach("a condition is not linear in the normal variables")
+                    raise NoExpansion("a condition is not linear in the normal variables")
                 joint = joint.given(linear[0], marks[key] - linear[1])
                 body = gaussian.replaced(body, linear[0], marks[key] - linear[1])
             self.facts.random.update(marks.values())
@@ -133,25 +135,25 @@ class Moments:
                 gaussian.mean(body, joint), {marks[k]: v for k, v in values.items()}
             )
         if not all(map(model.entry, values)):
-            raise OutOfReach("a condition is neither an event nor a random variable")
+            raise NoExpansion("a condition is neither an event nor a random variable")
         given = frozenset(values)
         observed = [x for x in values if model.parents(x) - given]
         if not observed:
             found = self.mean(body, given)
             if values.keys() != {*values.values()} and _conditionals(found):
-                raise OutOfReach("a conditional law is not known")
+                raise NoExpansion("a conditional law is not known")
             return terms.rewrite(found, lambda node: values.get(node, node))
         # Bayes' rule: the density of what was observed weights the law of its parents.
         hidden = model.ancestors(observed) - given
         if not all(self._stands_apart(frozenset((x,)), given | hidden) for x in observed):
-            raise OutOfReach("the joint law of the conditions is not known")
+            raise NoExpansion("the joint law of the conditions is not known")
         laws = ((x, model.law(x)) for x in observed)
         weight = times(*(within_support(law, values[x], self.facts) for x, law in laws if law))
         inner = terms.rewrite(
             self.mean(body, given | hidden), lambda n: values[n] if n in observed else n
         )
         if any(values[x] == x for x in observed) or given - {*observed}:
-            raise OutOfReach("a posterior law needs the observed values")
+            raise NoExpansion("a posterior law needs the observed values")
         return self.mean(times(inner, weight)) / self.mean(weight)
 
     def _mean(self, monomial: Monomial, given: Variables) -> Term:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from stepcheck import terms
 from stepcheck.sorts.probability.expansion import (
     Monomial,
-    OutOfReach,
+    NoExpansion,
     minus,
     ordered,
     times,
@@ -33,11 +33,11 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
             return None
         (atom, power), *others = factors
         if others or not isinstance(atom, Apply) or (whole(power) or 0) < 1 or given:
-            raise OutOfReach("only the moments of this process at one time are known")
+            raise NoExpansion("only the moments of this process at one time are known")
         assert moments.solver
         return moments.solver.moment(atom, whole(power) or 0)
     if any((whole(power) or 0) < 1 for _, power in rough):
-        raise OutOfReach("the law of a nonlinear function of a whole path is not known")
+        raise NoExpansion("the law of a nonlinear function of a whole path is not known")
     for atom, power in rough:
         if not ito_parts(atom, model):
             rest = monomial - {(atom, power)} | {(atom, minus(power, ONE))}
@@ -54,7 +54,7 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
 def _by_fubini(integral: Integral, rest: Term, given: Variables, moments: "Moments") -> Term:
     s, scale = moments.facts.fresh("s"), ONE
     if integral.lower is None:
-        raise OutOfReach("an integral along a path has no limits")
+        raise NoExpansion("an integral along a path has no limits")
     if rest == integral:
         rest, scale = replace(integral, upper=s), as_term(2)
     outer = replace(integral, body=substitute(integral.body, {integral.variable: s}), variable=s)
@@ -75,7 +75,7 @@ def _as_ito(atom: Term, moments: "Moments") -> tuple[Integral, str] | None:
         is_value = isinstance(node, Apply) and moments.model.variables(node)
         with moments.facts.inside(atom):
             if is_value and not moments.facts.are(terms.children(node)[0], "<=", atom.variable):
-                raise OutOfReach("the integrand of an Itô integral may look ahead")
+                raise NoExpansion("the integrand of an Itô integral may look ahead")
     return replace(atom, body=found[0]), found[1].name
 
 
@@ -86,7 +86,7 @@ def _by_isometry(
     motions = Symbol(one[1]), Symbol(other[1])
     rate = ONE if one[1] == other[1] else model.covariance(*motions)
     if rate is None and not (model.separate and not model.coupled):
-        raise OutOfReach("the correlation of two Brownian motions is not given")
+        raise NoExpansion("the correlation of two Brownian motions is not given")
     assert f.lower and f.upper and g.lower and g.upper
     s, lower = facts.fresh("s"), facts.greatest(f.lower, g.lower)
     body = times(*(substitute(each.body, {each.variable: s}) for each in (f, g)))
@@ -94,5 +94,5 @@ def _by_isometry(
     with facts.inside(integral):
         inner = facts.closed(moments.mean(body, given))
     if terms.operators(inner):
-        raise OutOfReach("the integrand of an Itô integral may have no finite variance")
+        raise NoExpansion("the integrand of an Itô integral may have no finite variance")
     return times(rate or ZERO, replace(integral, body=inner))

@@ -11,9 +11,9 @@ from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.densities import Densities, proportional
 from stepcheck.sorts.probability.distributions import Distribution
 from stepcheck.sorts.probability.doubts import doubt_of
-from stepcheck.sorts.probability.equations import Equation, dynamics, has_differentials
-from stepcheck.sorts.probability.expansion import OutOfReach, replaced, tidy, truth
-from stepcheck.sorts.probability.model import CHANCE, Model, family_of, model_of, split
+from stepcheck.sorts.probability.equations import StochasticEquation, dynamics, has_differentials
+from stepcheck.sorts.probability.expansion import NoExpansion, replaced, tidy, truth
+from stepcheck.sorts.probability.model import CHANCE, RandomModel, family_of, model_of, split
 from stepcheck.sorts.probability.processes import with_paths
 from stepcheck.sorts.probability.samples import OPEN_END, is_open
 from stepcheck.sorts.probability.vectors import has_vectors
@@ -24,14 +24,14 @@ _MEAN = re.compile(r"\\bar\{(.+)\}(?:_\{([nN])\})?")
 
 
 @dataclass(frozen=True)
-class Problem:
+class RandomProblem:
     """`doubt` says why a failure would not refute the claim. `rivals` are its other readings."""
 
     statement: Term
     facts: tuple[Term, ...]
-    model: Model
+    model: RandomModel
     others: tuple[Declared, ...] = ()  # of other sorts
-    equations: dict[str, Equation] = field(default_factory=dict)
+    equations: dict[str, StochasticEquation] = field(default_factory=dict)
     loose: bool = False
     qualified: bool = False  # by words that give its variables some further property
     of_vectors: bool = False
@@ -43,12 +43,12 @@ class Problem:
     def parts(self) -> tuple[Term, ...]:
         return self.statement, *self.facts
 
-    def rewritten(self, change: Callable[[Term], Term]) -> "Problem":
+    def rewritten(self, change: Callable[[Term], Term]) -> "RandomProblem":
         statement, *facts = map(change, self.parts)
         return replace(self, statement=statement, facts=tuple(facts))
 
 
-def problem_of(claim: Claim) -> Problem:
+def problem_of(claim: Claim) -> RandomProblem:
     stated = [part for fact in claim.assumptions for part in terms.conjuncts(fact)]
     stated = [_as_declaration(fact) for fact in stated]
     declarations = [f for f in stated if isinstance(f, Declared) and f.sort in CHANCE]
@@ -57,7 +57,7 @@ def problem_of(claim: Claim) -> Problem:
     letters = [family_of(fact.subject) for fact in declarations if "densities" in marks[fact]]
     densities = Densities(letters, claim.statement)
     if has_differentials(claim.statement):
-        raise OutOfReach("a differential is not a number")
+        raise NoExpansion("a differential is not a number")
     statement, rivals = proportional(claim.statement, densities.letters)
     facts = [f for f in stated if not isinstance(f, Declared) and not has_differentials(f)]
     statement, *facts = map(densities.written, (statement, *facts))
@@ -77,7 +77,7 @@ def problem_of(claim: Claim) -> Problem:
     )
     facts += [terms.compare(rho**2, "<=", 1) for rho in correlations.values()]
     loose = any("loosely" in each for each in marks.values())
-    problem = Problem(
+    problem = RandomProblem(
         statement, tuple(facts), model, others, equations, loose, rivals=tuple(rivals)
     )
     problem = replace(problem, qualified=any("qualified" in each for each in marks.values()))
@@ -98,12 +98,12 @@ def _as_declaration(fact: Term) -> Term:
     return fact
 
 
-def _respelled(term: Term, model: Model) -> Term:
+def _respelled(term: Term, model: RandomModel) -> Term:
     def change(node: Term) -> Term:
         if isinstance(node, Apply) and (
             node.name in model.entries or family_of(node) in model.entries
         ):
-            raise OutOfReach(f"the law of the process ${node.name}$ is not given")
+            raise NoExpansion(f"the law of the process ${node.name}$ is not given")
         if (
             isinstance(node, Symbol)
             and node.name not in model.entries
@@ -111,7 +111,7 @@ def _respelled(term: Term, model: Model) -> Term:
         ):
             stem, indices = split(node.name)
             if entry.law and not entry.index:
-                raise OutOfReach(f"how ${node.name}$ is related to ${stem}$ is not given")
+                raise NoExpansion(f"how ${node.name}$ is related to ${stem}$ is not given")
             if entry.index and indices:
                 return terms.named_member(Indexed(stem, indices))
         if isinstance(node, terms.Sum | terms.Integral) and (is_open(node) or node.upper is None):
@@ -123,24 +123,24 @@ def _respelled(term: Term, model: Model) -> Term:
                 c for c in events if model.mentioned(c) or model.is_event(c) or _is_path(c, model)
             ]
             if len(kept) < len(conditions):
-                raise OutOfReach("what an expectation is conditional on is not known to be random")
+                raise NoExpansion("what an expectation is conditional on is not known to be random")
             return replace(node, arguments=(body, *kept))
         if (
             isinstance(node, Operation)
             and node.name == "occurs"
             and not model.has(node.arguments[0], "event")
         ):
-            raise OutOfReach(f"${to_latex(node.arguments[0])}$ is not known to be an event")
+            raise NoExpansion(f"${to_latex(node.arguments[0])}$ is not known to be an event")
         if isinstance(node, Expectation) and not _ONE_MEASURE.fullmatch(node.measure):
             if model.mentioned(node.body) != {Symbol(node.measure)}:
-                raise OutOfReach(f"which law ${node.measure}$ stands for is not known")
+                raise NoExpansion(f"which law ${node.measure}$ stands for is not known")
             return replace(node, measure="")
         return node
 
     return terms.rewrite(term, change)
 
 
-def _over_the_support(node: terms.Sum | terms.Integral, model: Model) -> Term:
+def _over_the_support(node: terms.Sum | terms.Integral, model: RandomModel) -> Term:
     """A sum over an unnamed range of `x`, beside `X = x` or `f_X(x)`, is over the values of `X`."""
     for part in terms.subterms(node.body):
         match part:
@@ -151,20 +151,20 @@ def _over_the_support(node: terms.Sum | terms.Integral, model: Model) -> Term:
                 if law and law.row.discrete == isinstance(node, terms.Sum):
                     return replace(node, lower=law.ends[0], upper=law.ends[1])
                 if law or not isinstance(node, terms.Sum):
-                    raise OutOfReach("the range of a sum or an integral is not given")
+                    raise NoExpansion("the range of a sum or an integral is not given")
                 return replace(node, upper=OPEN_END)
     if node.upper is None or (model.members(node) and node.upper == OPEN_END):
         return node
-    raise OutOfReach("the range of a sum or an integral is not given")
+    raise NoExpansion("the range of a sum or an integral is not given")
 
 
-def _is_path(term: Term, model: Model) -> bool:
+def _is_path(term: Term, model: RandomModel) -> bool:
     return any(
         family_of(node) in (*model.brownian, *model.processes) for node in terms.subterms(term)
     )
 
 
-def _with_sample_means(problem: Problem) -> Problem:
+def _with_sample_means(problem: RandomProblem) -> RandomProblem:
     r"""`\bar X` is the mean of the sample `X_i`, and a sum with no limits runs to `n`."""
     letters = frozenset[Symbol]().union(*map(terms.free_symbols, problem.parts))
     sums = [n for part in problem.parts for n in terms.subterms(part) if isinstance(n, terms.Sum)]
@@ -190,7 +190,7 @@ def _with_sample_means(problem: Problem) -> Problem:
     return problem.rewritten(lambda part: terms.rewrite(part, change))
 
 
-def _with_definitions(problem: Problem) -> Problem:
+def _with_definitions(problem: RandomProblem) -> RandomProblem:
     """A letter with no law of its own that equals something random is written out."""
     model = problem.model
     for fact in problem.facts:
@@ -221,7 +221,7 @@ def _has_means(term: Term) -> bool:
     return any(isinstance(node, Expectation) for node in terms.subterms(term))
 
 
-def with_bearing_facts(problem: Problem) -> Problem:
+def with_bearing_facts(problem: RandomProblem) -> RandomProblem:
     """With the conditions of the laws that it uses, and the order of the times."""
     model, found = problem.model, list[Term]()
     variables = model.mentioned(*problem.parts)
@@ -267,6 +267,6 @@ def with_bearing_facts(problem: Problem) -> Problem:
         }
         found += (each for each in bounds if terms.free_symbols(each) <= free - bound)
     if any(truth(tidy(fact)) is False for fact in found):
-        raise OutOfReach("a parameter or a time is out of its range")
+        raise NoExpansion("a parameter or a time is out of its range")
     found = [fact for fact in found if truth(tidy(fact)) is None]
     return replace(problem, facts=tuple(dict.fromkeys((*problem.facts, *found))))

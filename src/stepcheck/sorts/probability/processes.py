@@ -10,15 +10,15 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate
 from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.expansion import (
-    OutOfReach,
+    NoExpansion,
     minus,
     plus,
     tidy,
     times,
     whole,
 )
-from stepcheck.sorts.probability.facts import Facts
-from stepcheck.sorts.probability.model import FUTURE, Model, split
+from stepcheck.sorts.probability.facts import RandomFacts
+from stepcheck.sorts.probability.model import FUTURE, RandomModel, split
 from stepcheck.terms import ONE, ZERO, Apply, Integral, Symbol, Term
 
 TIME = Symbol("t")
@@ -59,12 +59,12 @@ def with_paths(term: Term, motions: frozenset[str], processes: Iterable[str] = (
         and not term.partial
         and any(value_at(node, motions) for node in terms.subterms(term.body))
     ):
-        raise OutOfReach("a Brownian path has no derivative")
+        raise NoExpansion("a Brownian path has no derivative")
     if isinstance(term, Apply) and any(term.orders) and term.name in motions:
-        raise OutOfReach("a Brownian path has no derivative")
+        raise NoExpansion("a Brownian path has no derivative")
     noise = _noise_in(term, motions)
     if noise is None and isinstance(term, Integral) and value_at(term.variable, processes):
-        raise OutOfReach("an integral against a process other than a Brownian motion is not taken")
+        raise NoExpansion("an integral against a process other than a Brownian motion is not taken")
     term = terms.map_children(
         noise[0] if noise else term, lambda c: with_paths(c, motions, processes)
     )
@@ -79,7 +79,7 @@ def _noise_in(term: Term, motions: frozenset[str]) -> tuple[Integral, str] | Non
         return None
     if found := value_at(term.variable, motions):
         if not isinstance(found[1], Symbol) or term.lower is None:
-            raise OutOfReach("the times of a stochastic integral are not given")
+            raise NoExpansion("the times of a stochastic integral are not given")
         return replace(term, variable=found[1]), found[0]
     match term.body:
         case terms.Multiply((body, terms.Derivative(inner))) if found := value_at(inner, motions):
@@ -89,7 +89,7 @@ def _noise_in(term: Term, motions: frozenset[str]) -> tuple[Integral, str] | Non
     return None
 
 
-def ito_parts(integral: Integral, model: Model) -> tuple[Term, Apply] | None:
+def ito_parts(integral: Integral, model: RandomModel) -> tuple[Term, Apply] | None:
     """The integrand and the noise."""
     factors = (
         integral.body.factors if isinstance(integral.body, terms.Multiply) else (integral.body,)
@@ -100,7 +100,7 @@ def ito_parts(integral: Integral, model: Model) -> tuple[Term, Apply] | None:
     return None
 
 
-def without_noise(term: Term, model: Model, facts: Facts) -> Term:
+def without_noise(term: Term, model: RandomModel, facts: RandomFacts) -> Term:
     """Each Itô integral of a function of `s` and `W(s)`, by Itô's formula for its primitive."""
 
     def change(node: Term) -> Term:
@@ -118,7 +118,7 @@ def without_noise(term: Term, model: Model, facts: Facts) -> Term:
             or terms.operators(primitive)
             or not (node.lower and node.upper)
         ):
-            raise OutOfReach("a stochastic integral has no form without noise")
+            raise NoExpansion("a stochastic integral has no form without noise")
         drift = plus((differentiate(primitive, s), times(_HALF, differentiate(integrand, x))))
         ends = [
             terms.substitute(primitive, {s: end, x: path(noise.name, end)})
@@ -132,7 +132,7 @@ def without_noise(term: Term, model: Model, facts: Facts) -> Term:
     return terms.rewrite(term, change)
 
 
-def with_future(term: Term, now: Term, model: Model, facts: Facts) -> Term:
+def with_future(term: Term, now: Term, model: RandomModel, facts: RandomFacts) -> Term:
     """Each later value of a motion as its value now, plus an independent increment."""
     if isinstance(term, Apply) and model.is_motion(term):
         (time,) = term.arguments

@@ -13,7 +13,7 @@ from stepcheck.latex.laws import LAWS
 from stepcheck.sorts.probability.distributions import Distribution
 from stepcheck.sorts.probability.expansion import (
     Monomial,
-    OutOfReach,
+    NoExpansion,
     event_of,
     expanded,
     exponent_of,
@@ -27,7 +27,7 @@ from stepcheck.sorts.probability.expansion import (
     whole,
     written,
 )
-from stepcheck.sorts.probability.model import Entry, Model, Variables, family_of
+from stepcheck.sorts.probability.model import RandomModel, RandomName, Variables, family_of
 from stepcheck.terms import ONE, E, Indexed, Product, Sum, Symbol, Term, as_term, free_symbols
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
     for node in nodes:
         is_other = isinstance(node, terms.Binder) and not isinstance(node, Sum | Product)
         if is_other and model.variables(node) and not isinstance(node, terms.Integral):
-            raise OutOfReach("an extreme value or a limit of random terms has no known law")
+            raise NoExpansion("an extreme value or a limit of random terms has no known law")
     repeated = [n for n in nodes if isinstance(n, Sum | Product) and model.variables(n) - given]
     if not repeated:
         return None
@@ -65,7 +65,7 @@ def mean(monomial: Monomial, given: Variables, moments: "Moments") -> Term | Non
             meet(counts, model.variables(repeated[0].body))
             or counts == model.variables(written(monomial)) - given
         ):
-            raise OutOfReach("a sum of random length has no closed form")
+            raise NoExpansion("a sum of random length has no closed form")
         return moments.mean(moments.mean(written(monomial), given | counts), given)
     first, (atom, power) = repeated[0], factors[0]
     if not factors[1:] and atom == first and isinstance(first, Sum) and power == ONE:
@@ -112,12 +112,12 @@ def _by_the_total(
     term = replaced(term, {first: total})
     is_plain = isinstance(first, Sum) and law and first.variable not in free_symbols(law.term)
     if not (is_plain and law and law.row.total) or moments.model.variables(term) - given:
-        raise OutOfReach("an expectation over a sample of any size has no closed form")
+        raise NoExpansion("an expectation over a sample of any size has no closed form")
     moments.facts.need(terms.compare(_count(first), ">=", 1))
     name, parameters = law.row.total
     values = tuple(tidy(law.filled(each, N=_count(first))) for each in parameters.split(";"))
-    entries = {total.name: Entry(Distribution(LAWS[f"{name} law"], values))}
-    return type(moments)(Model(entries, unit=moments.model.unit), moments.facts).mean(term)
+    entries = {total.name: RandomName(Distribution(LAWS[f"{name} law"], values))}
+    return type(moments)(RandomModel(entries, unit=moments.model.unit), moments.facts).mean(term)
 
 
 def _outside_kept(term: Term) -> Iterator[Term]:
@@ -141,7 +141,7 @@ def _require_independence(
         and all(model.independent(frozenset((x,)), frozenset(families - {x})) for x in families)
         and model.independent(frozenset(families), given - model.ancestors(families))
     ):
-        raise OutOfReach("the terms of a sum are not known to be independent")
+        raise NoExpansion("the terms of a sum are not known to be independent")
 
 
 def _count(node: Sum | Product) -> Term:

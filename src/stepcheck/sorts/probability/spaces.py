@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 from stepcheck import terms
 from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.expansion import (
-    OutOfReach,
+    NoExpansion,
     folded,
     indicator,
     plus,
@@ -23,7 +23,13 @@ from stepcheck.sorts.probability.expansion import (
     times,
     truth,
 )
-from stepcheck.sorts.probability.model import ENTROPIES, Model, Variables, conditioned, family_of
+from stepcheck.sorts.probability.model import (
+    ENTROPIES,
+    RandomModel,
+    Variables,
+    conditioned,
+    family_of,
+)
 from stepcheck.terms import ONE, ZERO, Expectation, Operation, Symbol, Term, as_term, compare
 
 Outcome: TypeAlias = Mapping[Term, Term]
@@ -51,7 +57,7 @@ class Plan(NamedTuple):
 PARITY = Plan(2, -1)  # three fair coins with an even sum, of which any two are independent
 
 
-def is_pairwise(variables: Variables, model: Model) -> bool:
+def is_pairwise(variables: Variables, model: RandomModel) -> bool:
     """Whether there are three variables, and no statement of independence is about all three."""
     facts = model.independences
     pairs = (
@@ -66,7 +72,7 @@ def is_pairwise(variables: Variables, model: Model) -> bool:
     )
 
 
-def groups_of(variables: Variables, model: Model) -> tuple[list[Variables], bool]:
+def groups_of(variables: Variables, model: RandomModel) -> tuple[list[Variables], bool]:
     """The groups, and whether they make no more independent than is stated."""
     groups, needed = [variables], []
     for fact in model.independences:
@@ -95,7 +101,7 @@ def groups_of(variables: Variables, model: Model) -> tuple[list[Variables], bool
 
 @dataclass
 class Space:
-    model: Model
+    model: RandomModel
     tables: list[Table]
     conditions: list[Term]  # on the letters for its values and weights
     _means: dict[tuple[Term, tuple[Term, ...]], Term] = field(default_factory=dict)
@@ -114,7 +120,7 @@ class Space:
                 if all(one.get(x, value) == value for x, value in other.items())
             ]
             if len(found) > _MOST_OUTCOMES:
-                raise OutOfReach("it has too many random variables")
+                raise NoExpansion("it has too many random variables")
         return found
 
     def everywhere(self, statement: Term) -> list[Term]:
@@ -144,7 +150,7 @@ class Space:
         if mean.given or any(
             model.law(x) or model.is_motion(x) for x in model.mentioned(*conditions)
         ):
-            raise OutOfReach("what an expectation is conditional on is not known")
+            raise NoExpansion("what an expectation is conditional on is not known")
         if any(terms.children(each) for each in key):
             raise NullCondition
         if (mean, key) not in self._means:
@@ -170,7 +176,7 @@ class Space:
         if not plain or any(
             terms.children(x) or self.model.variables(x) for key in chances for x in key
         ):
-            raise OutOfReach("an entropy in it is not known")
+            raise NoExpansion("an entropy in it is not known")
         return plus(times(as_term(-1), p, terms.call("ln", p)) for p in chances.values())
 
     def law(self, parts: Sequence[Term]) -> dict[tuple[Term, ...], Term]:
@@ -220,7 +226,7 @@ def _is_total(term: Term) -> bool:
 def built(
     plan: Plan,
     groups: Sequence[Variables],
-    model: Model,
+    model: RandomModel,
     facts: Sequence[Term],
     pool: Sequence[Term],
 ) -> Space | None:
@@ -259,13 +265,18 @@ def built(
     return space
 
 
-def _law_name(variable: Term, model: Model) -> str:
+def _law_name(variable: Term, model: RandomModel) -> str:
     """The same for the members of an iid sample."""
     return family_of(variable) if model.has(variable, "iid") else to_latex(variable)
 
 
 def _values(
-    x: Term, plan: Plan, levels: int, model: Model, facts: Sequence[Term], pool: Sequence[Term]
+    x: Term,
+    plan: Plan,
+    levels: int,
+    model: RandomModel,
+    facts: Sequence[Term],
+    pool: Sequence[Term],
 ) -> list[Term]:
     name = _law_name(x, model)
     if model.has(x, "event"):

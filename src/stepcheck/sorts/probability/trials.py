@@ -8,11 +8,11 @@ from itertools import islice
 from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import ReadError, read, to_latex
-from stepcheck.sorts.probability.expansion import OutOfReach, plus, tidy, truth
+from stepcheck.sorts.probability.expansion import NoExpansion, plus, tidy, truth
 from stepcheck.sorts.probability.instances import instances
 from stepcheck.sorts.probability.lowering import lowered
-from stepcheck.sorts.probability.model import Model, Variables, conditioned
-from stepcheck.sorts.probability.problem import Problem
+from stepcheck.sorts.probability.model import RandomModel, Variables, conditioned
+from stepcheck.sorts.probability.problem import RandomProblem
 from stepcheck.sorts.probability.samples import OPEN_END
 from stepcheck.sorts.probability.spaces import (
     PARITY,
@@ -44,7 +44,7 @@ _MOST_THRESHOLDS = 4
 
 
 @dataclass(frozen=True)
-class Trial:
+class RandomTrial:
     """It is `generic` if it makes nothing true that the declarations leave open."""
 
     claim: Claim
@@ -67,7 +67,7 @@ class Trial:
         return {**self.point, **self.space.described(values), **found}
 
 
-def is_smooth_equation(problem: Problem) -> bool:
+def is_smooth_equation(problem: RandomProblem) -> bool:
     """Whether a few integers for values are as good as any, with no threshold or kink to miss."""
     statement, model = problem.statement, problem.model
     if any(getattr(link, "operator", "") != "=" for link in terms.conjuncts(statement)):
@@ -82,8 +82,8 @@ def is_smooth_equation(problem: Problem) -> bool:
 
 
 def trials(
-    problem: Problem, plans: Sequence[Plan], *, independent: bool = False
-) -> Iterator[Trial]:
+    problem: RandomProblem, plans: Sequence[Plan], *, independent: bool = False
+) -> Iterator[RandomTrial]:
     """With `independent`, all variables are taken to be so."""
     for instance in instances(problem):
         model = instance.model
@@ -91,7 +91,7 @@ def trials(
         variables |= model.ancestors(variables)
         arbitrary = frozenset(x for x in variables if model.entry(x) and not model.law(x))
         if model.ancestors(variables) & arbitrary:
-            raise OutOfReach("the law of a parameter is not given")
+            raise NoExpansion("the law of a parameter is not given")
         if not arbitrary:
             yield from _coupled(instance, variables, independent) if plans in (SMALL, RICH) else ()
             continue
@@ -111,8 +111,8 @@ def trials(
 
 
 def _on_thresholds(
-    problem: Problem, groups: Sequence[Variables], named: Variables
-) -> Iterator[Trial]:
+    problem: RandomProblem, groups: Sequence[Variables], named: Variables
+) -> Iterator[RandomTrial]:
     """Laws with an outcome at which the two sides of an event `X > a` are equal."""
     means = (node for node in terms.subterms(problem.statement) if isinstance(node, Expectation))
     nodes = (node for mean in means for node in terms.subterms(mean))
@@ -127,7 +127,9 @@ def _on_thresholds(
                 yield replace(trial, claim=claim, generic=False)
 
 
-def _coupled(problem: Problem, variables: Variables, independent: bool) -> Iterator[Trial]:
+def _coupled(
+    problem: RandomProblem, variables: Variables, independent: bool
+) -> Iterator[RandomTrial]:
     """Named laws, first independent and then with one pair made to depend on each other."""
     model = problem.model
     pairs = [] if independent else [*model.unrelated(variables)]
@@ -137,10 +139,10 @@ def _coupled(problem: Problem, variables: Variables, independent: bool) -> Itera
         note = {
             rf"\operatorname{{Corr}}({', '.join(map(to_latex, pair))})": "0" for pair in pairs[:1]
         }
-        yield Trial(found.claim, {**problem.point, **note}, joined)
+        yield RandomTrial(found.claim, {**problem.point, **note}, joined)
     for pair in islice(pairs, 0 if model.covariances else _MOST_COUPLINGS):
         names = ", ".join(map(to_latex, pair))
-        with suppress(OutOfReach):
+        with suppress(NoExpansion):
             if all(map(model.is_gaussian, pair)) and len({*map(model.is_motion, pair)}) == 1:
                 found = lowered(replace(problem, model=replace(model, separate=True, coupled=pair)))
                 note = {rf"\operatorname{{Corr}}({names})": "1/2"}
@@ -151,15 +153,15 @@ def _coupled(problem: Problem, variables: Variables, independent: bool) -> Itera
                     rf"\frac{{f({names})}}{{f({names.replace(', ', ') f(')})}}": to_latex(weight)
                 }
             if found.exact:
-                yield Trial(found.claim, {**problem.point, **note}, False)
+                yield RandomTrial(found.claim, {**problem.point, **note}, False)
 
 
-def _coupling(pair: tuple[Term, Term], model: Model) -> Term:
+def _coupling(pair: tuple[Term, Term], model: RandomModel) -> Term:
     """Sarmanov's factor, which changes the joint density and leaves both marginals as they are."""
     factors = []
     for x in pair:
         if (law := model.law(x)) is None:
-            raise OutOfReach("no coupling is known")
+            raise NoExpansion("no coupling is known")
         bounded = E ** (-x if law.ends[0] in (ZERO, terms.ONE) else -(x**2))
         factors.append(bounded - Expectation(bounded))
     return 1 + terms.product(factors)
@@ -168,15 +170,15 @@ def _coupling(pair: tuple[Term, Term], model: Model) -> Term:
 def _weighted(term: Term, weight: Term) -> Term:
     def change(node: Term) -> Term:
         if isinstance(node, terms.Operation) or (isinstance(node, Expectation) and node.given):
-            raise OutOfReach("no coupling is known")
+            raise NoExpansion("no coupling is known")
         return replace(node, body=node.body * weight) if isinstance(node, Expectation) else node
 
     return terms.rewrite(term, change)
 
 
 def _on_a_space(
-    problem: Problem, plan: Plan, groups: Sequence[Variables], named: Variables
-) -> Trial | None:
+    problem: RandomProblem, plan: Plan, groups: Sequence[Variables], named: Variables
+) -> RandomTrial | None:
     model = problem.model
     targets, simple = _targets(problem)
     numbers = [*dict.fromkeys(each for each in targets if isinstance(each, terms.Number))]
@@ -214,10 +216,12 @@ def _on_a_space(
         claim = found.claim
     # A finite law stands for a density that is flat near each point, and that is far from general.
     names = (getattr(node, "name", "") for node in terms.subterms(problem.statement))
-    return Trial(claim, point, simple and not named and "differential entropy" not in names, space)
+    return RandomTrial(
+        claim, point, simple and not named and "differential entropy" not in names, space
+    )
 
 
-def _targets(problem: Problem) -> tuple[list[Term], bool]:
+def _targets(problem: RandomProblem) -> tuple[list[Term], bool]:
     """The values `x` of events `X = x`, and whether all equations in events are such."""
     model, found, simple = problem.model, [], True
     means = (
@@ -242,12 +246,12 @@ def _over(term: Term, targets: Sequence[Term], pool: Sequence[Term], space: Spac
     if not isinstance(term, terms.Sum | terms.Integral) or term.variable not in targets:
         return term
     if term.upper != OPEN_END:
-        raise OutOfReach("whether a sum takes in all values of a variable is not known")
+        raise NoExpansion("whether a sum takes in all values of a variable is not known")
     taken = {value for table in space.tables for cell, _ in table for value in cell.values()}
     return plus(terms.substitute(term.body, {term.variable: v}) for v in pool if v in taken)
 
 
-def _distinct(problem: Problem, space: Space) -> Iterator[Term]:
+def _distinct(problem: RandomProblem, space: Space) -> Iterator[Term]:
     """Letters for values differ, where a condition or an entropy tells them apart."""
     for node in (node for part in problem.parts for node in terms.subterms(part)):
         told = conditioned(node)[1] if isinstance(node, Expectation) else ()

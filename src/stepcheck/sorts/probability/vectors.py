@@ -12,8 +12,8 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.latex import to_latex
 from stepcheck.sorts.probability.distributions import Distribution
-from stepcheck.sorts.probability.expansion import OutOfReach, replaced, whole
-from stepcheck.sorts.probability.model import ENTROPIES, Model, conditioned
+from stepcheck.sorts.probability.expansion import NoExpansion, replaced, whole
+from stepcheck.sorts.probability.model import ENTROPIES, RandomModel, conditioned
 from stepcheck.terms import ONE, PI, ZERO, Declared, E, Expectation, Operation, Symbol, Term, call
 
 _OF_MATRICES = ("transpose", "trace", "determinant", "norm", "inner", "dot")
@@ -28,7 +28,7 @@ class _Centred(NamedTuple):
 _Word: TypeAlias = tuple[Term | _Centred, ...]
 
 
-def has_vectors(parts: Iterable[Term], model: Model, others: Sequence[Declared]) -> bool:
+def has_vectors(parts: Iterable[Term], model: RandomModel, others: Sequence[Declared]) -> bool:
     parts = [*parts]
     laws = [law.term for x in model.mentioned(*parts) if (law := model.law(x))]
     nodes = {node for part in (*parts, *laws) for node in terms.subterms(part)}
@@ -37,7 +37,7 @@ def has_vectors(parts: Iterable[Term], model: Model, others: Sequence[Declared])
 
 
 def lowered(
-    statement: Term, facts: Sequence[Term], model: Model, others: Sequence[Declared]
+    statement: Term, facts: Sequence[Term], model: RandomModel, others: Sequence[Declared]
 ) -> Claim:
     vectors = _Vectors(model, others)
     statement, *assumed = (
@@ -46,9 +46,9 @@ def lowered(
     if any(map(model.variables, assumed)) or (
         any(map(model.law, model.variables(statement))) and not _is_equation(statement)
     ):
-        raise OutOfReach("a condition on the outcome of a random vector is not checked")
+        raise NoExpansion("a condition on the outcome of a random vector is not checked")
     if vectors.unknowns and not _is_equation(statement):
-        raise OutOfReach("an inequality between moments of random vectors is not checked")
+        raise NoExpansion("an inequality between moments of random vectors is not checked")
     for at in range(len(assumed)):
         match assumed[at]:
             case terms.Relation("=", left, right) if left in vectors.unknowns:
@@ -94,7 +94,7 @@ def _outer(term: Term) -> Term:
 
 
 class _Vectors:
-    def __init__(self, model: Model, others: Sequence[Declared]) -> None:
+    def __init__(self, model: RandomModel, others: Sequence[Declared]) -> None:
         self.model = model
         self.shapes = {
             f.subject: f.parameters for f in others if f.sort == "matrix" and f.parameters
@@ -106,7 +106,7 @@ class _Vectors:
         match node:
             case Expectation():
                 if node.given or conditioned(node)[1]:
-                    raise OutOfReach("a conditional expectation of vectors is not checked")
+                    raise NoExpansion("a conditional expectation of vectors is not checked")
                 return self._mean(node.body)
             case Operation(name, (vector,)) if name in ENTROPIES:
                 spread = self._normal(vector)[1]
@@ -133,7 +133,7 @@ class _Vectors:
         variables = self.model.variables(subject)
         linear = all(sum(isinstance(x, _Centred) for x in w) <= 1 for w in self._words(subject))
         if not (variables and linear and self._are_normal(variables)):
-            raise OutOfReach(f"the law of ${to_latex(subject)}$ is not known")
+            raise NoExpansion(f"the law of ${to_latex(subject)}$ is not known")
         mean = self._mean(subject)
         return mean, self._mean((subject - mean) * _transpose(subject - mean))
 
@@ -144,11 +144,11 @@ class _Vectors:
 
     def _parameters(self, law: Distribution, subject: Term) -> tuple[Term, Term]:
         if law.row.name != "normal" or self.model.variables(law.term):
-            raise OutOfReach("among laws of vectors only the normal one is known")
+            raise NoExpansion("among laws of vectors only the normal one is known")
         mean, spread = law.parameters
         size = self._size(subject, mean, spread)
         if not any(n in self.shapes or _looks_like_a_matrix(n) for n in terms.subterms(spread)):
-            raise OutOfReach(f"${to_latex(spread)}$ is not known to be a covariance matrix")
+            raise NoExpansion(f"${to_latex(spread)}$ is not known to be a covariance matrix")
         for part, columns in ((subject, ONE), (mean, ONE), (spread, size)):
             self._shaped(part, size, columns)
         if isinstance(spread, Symbol) and spread.name not in ("I", r"\mathbf{I}"):
@@ -176,7 +176,7 @@ class _Vectors:
         if law := self.model.law(x):
             return self._parameters(law, x)[0]
         if not isinstance(x, Symbol) or self.shapes.get(x, (ONE, ZERO))[1] != ONE:
-            raise OutOfReach(f"${to_latex(x)}$ is not known to be a vector")
+            raise NoExpansion(f"${to_latex(x)}$ is not known to be a vector")
         return self._unknown(rf"\mathbb{{E}}[{x.name}]", self._size(x), ONE)
 
     def _covariance(self, x: Term, y: Term) -> Term:
@@ -236,10 +236,10 @@ class _Vectors:
                 for words in map(self._words, factors):
                     found = [(*one, *other) for one in found for other in words]
                     if len(found) > _MOST_WORDS:
-                        raise OutOfReach("an expectation has too many terms to expand")
+                        raise NoExpansion("an expectation has too many terms to expand")
                 return found
         if not self.model.entry(term):
-            raise OutOfReach(f"the expectation of ${to_latex(term)}$ is not known")
+            raise NoExpansion(f"the expectation of ${to_latex(term)}$ is not known")
         return [*self._words(self._centre(term)), (_Centred(term),)]
 
     def _contracted(self, word: _Word) -> Term:
@@ -267,7 +267,7 @@ class _Vectors:
                 turned = _transpose(middle)
                 inner = turned * shared if turns[0] else shared * turned
             else:
-                raise OutOfReach("the order of a product of vectors is not clear")
+                raise NoExpansion("the order of a product of vectors is not clear")
             return terms.product((before, inner, between[1]))
         if normal and turns == [True, False] * 2 and len({x.vector for x in centred}) == 1:
             spread, (a, scale, b, after) = self._covariance(*[centred[0].vector] * 2), between
@@ -275,7 +275,7 @@ class _Vectors:
             return terms.product(
                 (before, scale, _trace(a, spread) * _trace(b, spread) + crossed, after)
             )
-        raise OutOfReach("a higher moment of random vectors is not known")
+        raise NoExpansion("a higher moment of random vectors is not known")
 
 
 def _flipped(factor: Term | _Centred) -> Term | _Centred:

@@ -9,10 +9,10 @@ from stepcheck.claims import Reason
 from stepcheck.evaluate.balls.truth import Truth
 from stepcheck.evaluate.balls.values import NoValue, Unknown, precision
 from stepcheck.sorts.evidence import Agreement, Obstacle
-from stepcheck.sorts.matrices.evaluation import Evaluation, Point
+from stepcheck.sorts.matrices.evaluation import MatrixEvaluation, MatrixPoint
 from stepcheck.sorts.matrices.expressions import DERIVATIVES, Joined, Op, links_of, parts_of
 from stepcheck.sorts.matrices.points import Sampler, Style
-from stepcheck.sorts.matrices.problem import Problem
+from stepcheck.sorts.matrices.problem import MatrixProblem
 from stepcheck.sorts.matrices.sizes import UNKNOWN
 from stepcheck.terms import Number
 
@@ -26,9 +26,9 @@ _SMOOTH = ("exp", "sin", "cos", "sinh", "cosh", "tanh", "sigmoid", "ln")
 
 
 @dataclass
-class Search:
-    problem: Problem
-    failure: Point | None = None
+class MatrixSearch:
+    problem: MatrixProblem
+    failure: MatrixPoint | None = None
     held: int = 0
     generic: int = 0  # of those, at dense matrices of more than two rows
     obstacle: str = ""
@@ -153,11 +153,11 @@ class Search:
                 return
             self.failure = self._failing(each, style)
 
-    def _failing(self, sizes: dict[str, int], style: Style) -> Point | None:
+    def _failing(self, sizes: dict[str, int], style: Style) -> MatrixPoint | None:
         try:
             with precision(BITS):
                 point = self.sampler.point(sizes, style)
-                truth = Evaluation(point).truth(self.problem.statement)
+                truth = MatrixEvaluation(point).truth(self.problem.statement)
         except NoValue as obstacle:
             self.obstacle = str(obstacle) if isinstance(obstacle, Unknown) else self.obstacle
             return None
@@ -167,7 +167,7 @@ class Search:
         return point if truth is Truth.FALSE else None
 
 
-def _height(point: Point) -> int:
+def _height(point: MatrixPoint) -> int:
     return sum(
         len(str(entry)) + (entry != 0) for m in point.values.values() for entry in m.entries()
     )

@@ -11,9 +11,9 @@ from contextlib import suppress
 from stepcheck.documents.following.algebra import Algebra
 from stepcheck.documents.following.calculus import Calculus
 from stepcheck.documents.following.mending import mendings
-from stepcheck.documents.following.models import Setting, without_inner_products
+from stepcheck.documents.following.models import PremiseSetting, without_inner_products
 from stepcheck.documents.following.question import Lead, Question, as_premise
-from stepcheck.documents.following.supporting import Growth, grown, is_repetition
+from stepcheck.documents.following.supporting import GrownPremises, grown, is_repetition
 from stepcheck.infer import OutOfReach
 from stepcheck.meaning.matrices import has_matrices
 from stepcheck.terms import Relation
@@ -30,7 +30,7 @@ def search(question: Question) -> Lead:
     for at, line in enumerate(question.premises):
         if (premise := as_premise(line)) and is_repetition(conclusion, premise):
             return Lead(repeats=at)
-    failures: list[tuple[Setting, Growth]] = []
+    failures: list[tuple[PremiseSetting, GrownPremises]] = []
     for setting in _settings(question, conclusion):
         with suppress(OutOfReach):
             growth = grown(setting)
@@ -44,7 +44,7 @@ def search(question: Question) -> Lead:
     return Lead(tried=tried)
 
 
-def _settings(question: Question, conclusion: Relation) -> Iterator[Setting]:
+def _settings(question: Question, conclusion: Relation) -> Iterator[PremiseSetting]:
     yield Algebra(question, conclusion)
     if not question.only_algebra:
         yield Calculus(question, conclusion)

@@ -9,13 +9,13 @@ from itertools import chain, islice
 from flint import acb, ctx
 
 from stepcheck import terms
-from stepcheck.sorts.complex.balls import Divergent, Evaluator, Point, Truth
-from stepcheck.sorts.complex.calls import Unclear, Undefined, Unordered
+from stepcheck.sorts.complex.balls import ComplexEvaluator, ComplexTruth, Divergent, Point
+from stepcheck.sorts.complex.calls import NoComplexValue, Unclear, Unordered
 from stepcheck.sorts.complex.charts import charts, edges
 from stepcheck.sorts.complex.formulas import exponent_of
 from stepcheck.sorts.complex.operators import Operators, is_costly
-from stepcheck.sorts.complex.points import Points, cuts_in
-from stepcheck.sorts.complex.problem import Problem
+from stepcheck.sorts.complex.points import ComplexPoints, cuts_in
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import Relation, Symbol, Term, conjuncts, free_symbols, subterms
 
 _BITS, _COSTLY_BITS, _CLOSEST_BITS = 133, 56, 1500  # to which sides must match
@@ -24,7 +24,7 @@ _FEWEST_POINTS = 3
 _STEPS = (0.5, 1, 3, 7)  # between classes of size, with the numbers that the claim mentions
 
 
-class Status(Enum):
+class ComplexStatus(Enum):
     EXCLUDED = auto()
     UNDEFINED = auto()
     UNORDERED = auto()
@@ -34,34 +34,34 @@ class Status(Enum):
 
 
 @dataclass(frozen=True)
-class Trial:
+class ComplexTrial:
     """`sides` are those of the link that fails, with None for one that diverges."""
 
     point: Point
-    status: Status
+    status: ComplexStatus
     obstacle: str = ""
     sides: tuple[acb | None, acb | None] | None = None
     estimated: bool = False
 
 
-class Search:
+class ComplexSearch:
     """`seeds` are points to try first, for assumptions that are hard to meet by chance."""
 
-    def __init__(self, problem: Problem, seeds: Sequence[Point] = ()) -> None:
+    def __init__(self, problem: ComplexProblem, seeds: Sequence[Point] = ()) -> None:
         self.problem, self.seeds = problem, seeds
         self.costly = any(map(is_costly, subterms(problem.statement)))
         self.bits = _COSTLY_BITS if self.costly else _BITS
         self.operators = Operators(problem, _MOST_CALLS)
         solved = charts(problem)
         self.is_solved = bool(solved)
-        self.sources = [Points(problem, chart, self.admits) for chart in solved or [{}]]
-        self.trials: dict[Hashable, Trial] = {}
-        self.typical: list[Trial] = []
-        self.failure: Trial | None = None
+        self.sources = [ComplexPoints(problem, chart, self.admits) for chart in solved or [{}]]
+        self.trials: dict[Hashable, ComplexTrial] = {}
+        self.typical: list[ComplexTrial] = []
+        self.failure: ComplexTrial | None = None
 
     @property
-    def held(self) -> list[Trial]:
-        return [trial for trial in self.trials.values() if trial.status is Status.HOLDS]
+    def held(self) -> list[ComplexTrial]:
+        return [trial for trial in self.trials.values() if trial.status is ComplexStatus.HOLDS]
 
     def glance(self) -> None:
         count = 2 if self.costly else 6
@@ -96,7 +96,7 @@ class Search:
             else:
                 self._try(chain(*streams), 2000)
         for chart in () if self.failure else edges(self.problem):
-            points = Points(self.problem, chart, self.admits)
+            points = ComplexPoints(self.problem, chart, self.admits)
             on_edge = chain(islice(points.generic(), 8), islice(points.simple(), 40))
             self._try(on_edge, 1 if self.costly else 12)
             if self.failure:
@@ -104,11 +104,11 @@ class Search:
                 break
         if not self.costly and not self.failure and (held := self.held):
             closer = self.test(held[0].point, _CLOSEST_BITS)
-            self.failure = closer if closer.status is Status.FAILS else None
+            self.failure = closer if closer.status is ComplexStatus.FAILS else None
 
     def weakness(self) -> str | None:
         """Why the points at which the claim held are too few to agree with it, if they are."""
-        unclear = [trial for trial in self.typical if trial.status is Status.UNCLEAR]
+        unclear = [trial for trial in self.typical if trial.status is ComplexStatus.UNCLEAR]
         if 2 * len(unclear) >= len(self.typical) and unclear:
             return f"no numeric value at some points: {unclear[0].obstacle}"
         if not self.is_solved:
@@ -118,7 +118,7 @@ class Search:
             return "too few admissible points were found"
         return None
 
-    def simplest(self, failure: Trial) -> Trial:
+    def simplest(self, failure: ComplexTrial) -> ComplexTrial:
         """Each letter in turn takes the smallest value with which the claim still fails."""
         own = (each for each in self.sources if each.chart.items() <= failure.point.items())
         if (points := next(own, None)) is None:
@@ -131,56 +131,56 @@ class Search:
                     if value == failure.point[letter]:
                         break
                     trial = self.test({**failure.point, letter: value})
-                    if trial.status is Status.FAILS:
+                    if trial.status is ComplexStatus.FAILS:
                         failure = trial
                         break
         return failure
 
     def value(self, point: Point, term: Term) -> acb:
         with ctx.workprec(2 * self.bits):
-            return Evaluator(point, self.bits, self.operators).value(term)
+            return ComplexEvaluator(point, self.bits, self.operators).value(term)
 
-    def test(self, point: Point, bits: int | None = None) -> Trial:
+    def test(self, point: Point, bits: int | None = None) -> ComplexTrial:
         bits = bits or self.bits
         for precision in (2 * bits,) if self.costly else (2 * bits, 6 * bits):
             with ctx.workprec(precision):
-                trial = self._trial(Evaluator(point, bits, self.operators))
-            if trial.status is not Status.UNCLEAR:
+                trial = self._trial(ComplexEvaluator(point, bits, self.operators))
+            if trial.status is not ComplexStatus.UNCLEAR:
                 break
         return trial
 
-    def _try(self, points: Iterable[Point], count: int) -> list[Trial]:
+    def _try(self, points: Iterable[Point], count: int) -> list[ComplexTrial]:
         """The trials at up to `count` new points where the claim is defined."""
-        found: list[Trial] = []
+        found: list[ComplexTrial] = []
         for point in points:
             if self.failure or len(found) >= count or self.operators.calls > _MOST_CALLS:
                 break
             if (key := tuple(point.items())) not in self.trials:
                 trial = self.trials[key] = self.test(point)
-                if trial.status is Status.FAILS:
+                if trial.status is ComplexStatus.FAILS:
                     self.failure = trial
-                if trial.status not in (Status.EXCLUDED, Status.UNDEFINED):
+                if trial.status not in (ComplexStatus.EXCLUDED, ComplexStatus.UNDEFINED):
                     found.append(trial)
         return found
 
     def admits(self, point: Point, facts: Sequence[Term]) -> bool:
         with ctx.workprec(2 * self.bits):
-            return _meets(Evaluator(point, self.bits, self.operators), facts)
+            return _meets(ComplexEvaluator(point, self.bits, self.operators), facts)
 
-    def _surely_meets(self, at: Evaluator) -> bool:
+    def _surely_meets(self, at: ComplexEvaluator) -> bool:
         """A tie on which a counterexample rests is looked at to thousands of digits."""
-        ties = [fact for fact in self.problem.facts if at.truth(fact) is not Truth.TRUE]
+        ties = [fact for fact in self.problem.facts if at.truth(fact) is not ComplexTruth.TRUE]
         if any(map(terms.operators, ties)):
             return True
         with ctx.workprec(8 * _CLOSEST_BITS):
-            return _meets(Evaluator(at.point, 4 * _CLOSEST_BITS, self.operators), ties)
+            return _meets(ComplexEvaluator(at.point, 4 * _CLOSEST_BITS, self.operators), ties)
 
-    def _trial(self, at: Evaluator) -> Trial:
+    def _trial(self, at: ComplexEvaluator) -> ComplexTrial:
         point, problem = at.point, self.problem
         solved = (each for each, value in point.items() if not isinstance(value, terms.Number))
         reals = [terms.Member(each, "reals") for each in solved if not problem.is_complex(each)]
         if not _meets(at, problem.facts) or not _meets(at, reals):
-            return Trial(point, Status.EXCLUDED)
+            return ComplexTrial(point, ComplexStatus.EXCLUDED)
         self.operators.estimated = False
         try:
             for _, value in () if self.costly else problem.definitions:
@@ -188,19 +188,21 @@ class Search:
                     at.value(value)
             verdicts = [_link(link, at) for link in conjuncts(problem.statement)]
         except Unordered:
-            return Trial(point, Status.UNORDERED)
-        except Undefined:
-            return Trial(point, Status.UNDEFINED)
+            return ComplexTrial(point, ComplexStatus.UNORDERED)
+        except NoComplexValue:
+            return ComplexTrial(point, ComplexStatus.UNDEFINED)
         except Unclear as error:
-            return Trial(point, Status.UNCLEAR, str(error))
+            return ComplexTrial(point, ComplexStatus.UNCLEAR, str(error))
         truth, sides = min(verdicts, key=lambda verdict: verdict[0])
-        if truth is Truth.FALSE and not self._surely_meets(at):
-            return Trial(point, Status.EXCLUDED)
-        if truth is Truth.FALSE:
-            return Trial(point, Status.FAILS, "", sides, self.operators.estimated)
-        if truth > Truth.OPEN:
-            return Trial(point, Status.HOLDS)
-        return Trial(point, Status.UNCLEAR, "the sides could not be computed closely enough")
+        if truth is ComplexTruth.FALSE and not self._surely_meets(at):
+            return ComplexTrial(point, ComplexStatus.EXCLUDED)
+        if truth is ComplexTruth.FALSE:
+            return ComplexTrial(point, ComplexStatus.FAILS, "", sides, self.operators.estimated)
+        if truth > ComplexTruth.OPEN:
+            return ComplexTrial(point, ComplexStatus.HOLDS)
+        return ComplexTrial(
+            point, ComplexStatus.UNCLEAR, "the sides could not be computed closely enough"
+        )
 
     def _unlike(self, points: Iterable[Point]) -> Iterator[Point]:
         """Those that put a letter, an exponent or the argument of a branch somewhere new.
@@ -227,8 +229,8 @@ class Search:
     def _places(self, point: Point, watched: Sequence[Term]) -> set[Hashable]:
         found: set[Hashable] = set()
         steps = sorted({*_STEPS, *(float(each) for each in self.sources[0].thresholds if each)})
-        with ctx.workprec(64), suppress(Undefined, Unclear):
-            at = Evaluator(point, self.bits, self.operators)
+        with ctx.workprec(64), suppress(NoComplexValue, Unclear):
+            at = ComplexEvaluator(point, self.bits, self.operators)
             for term in watched:
                 value = at.value(term)
                 moderate = value.is_zero() or steps[0] / 10 < abs(value) < 3 * steps[-1]
@@ -242,15 +244,17 @@ class Search:
         return found
 
 
-def _meets(at: Evaluator, facts: Iterable[Term]) -> bool:
+def _meets(at: ComplexEvaluator, facts: Iterable[Term]) -> bool:
     """Balls cannot show a tie, so sides that match to all the digits count as equal."""
     try:
-        return all(at.truth(fact) > Truth.OPEN for fact in facts)
-    except (Undefined, Unclear):
+        return all(at.truth(fact) > ComplexTruth.OPEN for fact in facts)
+    except (NoComplexValue, Unclear):
         return False
 
 
-def _link(link: Term, at: Evaluator) -> tuple[Truth, tuple[acb | None, acb | None] | None]:
+def _link(
+    link: Term, at: ComplexEvaluator
+) -> tuple[ComplexTruth, tuple[acb | None, acb | None] | None]:
     if not isinstance(link, Relation):
         return at.truth(link), None
     sides: list[acb | None] = []
@@ -264,5 +268,5 @@ def _link(link: Term, at: Evaluator) -> tuple[Truth, tuple[acb | None, acb | Non
     left, right = sides
     if left is None or right is None:
         finite = all(each is None or each.is_finite() for each in sides)
-        return Truth.FALSE if finite else Truth.OPEN, (left, right)
+        return ComplexTruth.FALSE if finite else ComplexTruth.OPEN, (left, right)
     return at.truth(link), (left, right)
