@@ -36,8 +36,8 @@ from stepcheck.settings import Settings
 CASES = Path(__file__).with_suffix(".toml")
 MEASURED = Path(__file__).with_suffix(".jsonl")
 CHOICE = re.compile("«(.*?)¦(.*?)»", re.DOTALL)
-FALSE_ALARM = 3.0  # how many missed slips one is as bad as
-RIDGE = 1.0
+FALSE_ALARM = 2.0  # how many missed slips one is as bad as
+RIDGE = 0.5
 SHARPNESS = 3.0  # of the smooth minimum and maximum
 FAR = 12.0  # lines that miss the margin by this much are still measured
 

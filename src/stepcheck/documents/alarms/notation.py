@@ -12,6 +12,7 @@ from stepcheck.meaning.dots import count_gaps
 from stepcheck.meaning.laws import OF_LAWS
 from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.terms import (
+    Add,
     Apply,
     Binder,
     Call,
@@ -23,6 +24,7 @@ from stepcheck.terms import (
     Indexed,
     Integral,
     Multiply,
+    Number,
     Operation,
     PlusMinus,
     Power,
@@ -34,6 +36,7 @@ from stepcheck.terms import (
 )
 
 _VECTOR_CONSTANT = re.compile(r"\\(?:boldsymbol|mathbf)\{\d\}")
+_LOG_OF_RATIO = re.compile(r"\\(?:log|ln)\s*[A-Za-z](?:_\w|_\{\w*\})?\s*/\s*[A-Za-z]")
 _IDENTITY = re.compile(r"I(?:_\{[a-z]\})?")
 
 
@@ -44,11 +47,13 @@ def of_notation(
     nodes, letters = list(subterms(line)), unknowns(line)
     abstract = study.abstract or statement.situation.abstract
     analytic = any(isinstance(node, Binder | Call | Divide) for node in nodes)
+    by_entry = any({*map(type, n.terms)} == {Symbol, Number} for n in nodes if isinstance(n, Add))
     measures = {node.measure for node in nodes if isinstance(node, Expectation)}
     return {
         "abstract algebra": bool(abstract and letters and not analytic),
-        "vectors": "matrix" not in sorts and _has_vectors(study, statement, line),
+        "vectors": ("matrix" not in sorts or by_entry) and _has_vectors(study, statement, line),
         "stochastic differentials": is_stochastic(study, line),
+        "logarithm before a slash": any(_LOG_OF_RATIO.search(s.text) for s in statement.sides),
         "guessed shapes": "matrix" in sorts,
         "guessed law": "random" in sorts or "brownian" in sorts,
         "second meaning": len(measures) > 1

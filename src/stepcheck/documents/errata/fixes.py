@@ -13,7 +13,7 @@ from stepcheck.documents.survey import Attempt
 from stepcheck.meaning.decimals import Miss
 from stepcheck.meaning.definitions import Definition
 from stepcheck.meaning.interpretation import Interpretation
-from stepcheck.meaning.names import unknowns
+from stepcheck.meaning.names import is_name, unknowns
 from stepcheck.meaning.regions import Region
 from stepcheck.records import Edit, Finding
 from stepcheck.repairs import TYPICAL_COST, Fix, Replacement, Slip, ToClaims, find_fixes
@@ -113,7 +113,13 @@ class Mender:
                 return fix.cost + (0.6 if link.first else 0.1) + 2 * is_result - link.concludes
             return fix.cost + 0.3 * (id(right) in self.leads_to)
 
-        natural = (fix for fix in fixes if not is_contrived(fix, erratum.attempt.link))
+        def is_natural(fix: Fix) -> bool:
+            # Whoever writes `f''(x) = ...` did not mean `\sigma f''(x) = ...`.
+            scales_name = side_of(fix) is left and fix.kind is Slip.MISSING_FACTOR and is_name(name)
+            return not (scales_name or is_contrived(fix, erratum.attempt.link))
+
+        name = erratum.attempt.link.left
+        natural = filter(is_natural, fixes)
         fix = min(
             (f for f in natural if id(side_of(f)) not in self.derived), key=cost, default=None
         )
