@@ -21,6 +21,7 @@ from stepcheck.terms import (
     free_symbols,
     mentions_infinity,
     negation,
+    negative,
     product,
     rational_value,
     rewrite,
@@ -72,10 +73,6 @@ def _keeps_variable(node: terms.Evaluated) -> bool:
     )
 
 
-def _negated(term: Term) -> Term:
-    return ZERO if term == ZERO else -term
-
-
 class _Slopes:
     def __init__(self, variable: Symbol, under_integrals: bool) -> None:
         self.variable = variable
@@ -97,7 +94,7 @@ class _Slopes:
             case terms.Add(parts):
                 return total(map(self.of, parts))
             case terms.Negate(operand):
-                return _negated(self.of(operand))
+                return negative(self.of(operand))
             case terms.Multiply(factors):
                 return total(
                     product((*factors[:at], self.of(factor), *factors[at + 1 :]))
@@ -200,7 +197,7 @@ class _Slopes:
             product((substitute(term.body, {term.variable: limit}), self.of(limit)))
             for limit in (term.upper, term.lower)
         )
-        return total((inside, upper, _negated(lower)))
+        return total((inside, upper, negative(lower)))
 
 
 def _raised(orders: tuple[int, ...], at: int) -> tuple[int, ...]:

@@ -12,17 +12,7 @@ from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.known_functions import matched, split_terms, with_formula
 from stepcheck.infer.opaque_names import opaque_parts
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    OutOfReach,
-    PremiseUse,
-    by_name,
-    gap,
-    is_equation,
-    is_plain,
-    symbols_of,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, OutOfReach, PremiseUse, gap, is_plain
 from stepcheck.infer.prolongation import (
     canonical,
 )
@@ -34,13 +24,16 @@ from stepcheck.terms import (
     Symbol,
     Term,
     as_term,
+    by_name,
     compare,
     free_symbols,
     fresh_symbol,
+    is_equation,
     product,
     rational_value,
     rewrite,
     substitute,
+    symbols_of,
     total,
 )
 

@@ -10,13 +10,13 @@ from stepcheck.claims import Claim, Judgement, Reason, Verdict, weakest
 from stepcheck.infer.elimination import TURNS, Branch, around_the_circle, branches
 from stepcheck.infer.enclosure import around_root
 from stepcheck.infer.indexed_functions import as_members
-from stepcheck.infer.problem import Fact, InferenceProblem, Uses, is_equation, is_plain
+from stepcheck.infer.problem import Fact, InferenceProblem, Uses, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.judge import judge
 from stepcheck.latex import to_latex
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.algebra.hypotheses import negation
-from stepcheck.terms import Symbol, Term, as_term, compare, free_symbols, substitute
+from stepcheck.terms import Symbol, Term, as_term, compare, free_symbols, is_equation, substitute
 
 _MOST_BRANCHES = 48
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 from stepcheck.claims import Claim
 from stepcheck.infer.inversion import Roots, periodic_roots, quadratic_roots, roots, unwrapped
-from stepcheck.infer.problem import Fact, OutOfReach, Uses, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, OutOfReach, Uses, gap
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.prove.algebra.hypotheses import negation
 from stepcheck.terms import (
@@ -22,11 +22,14 @@ from stepcheck.terms import (
     Member,
     Symbol,
     Term,
+    by_name,
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
     substitute,
     subterms,
+    symbols_of,
 )
 
 TURNS = Symbol(r"n_{\text{turns}}")

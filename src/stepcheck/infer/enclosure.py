@@ -11,12 +11,23 @@ from fractions import Fraction
 from stepcheck.claims import Claim, Judgement, Verdict
 from stepcheck.infer.elimination import Branch
 from stepcheck.infer.points import Points
-from stepcheck.infer.problem import by_name, gap, is_equation, is_plain, symbols_of
+from stepcheck.infer.problem import gap, is_plain
 from stepcheck.infer.region import Conditions, domain, is_rough
 from stepcheck.judge import judge
 from stepcheck.prove.algebra import normalise
 from stepcheck.prove.algebra.hypotheses import negation
-from stepcheck.terms import Relation, Symbol, Term, as_term, compare, free_symbols, substitute
+from stepcheck.terms import (
+    Relation,
+    Symbol,
+    Term,
+    as_term,
+    by_name,
+    compare,
+    free_symbols,
+    is_equation,
+    substitute,
+    symbols_of,
+)
 
 _PLACES = 10**8
 _SEEDS = 3

@@ -23,12 +23,9 @@ from stepcheck.infer.problem import (
     InferenceProblem,
     OutOfReach,
     PremiseUse,
-    by_name,
     definition,
     gap,
-    is_equation,
     is_plain,
-    symbols_of,
 )
 from stepcheck.infer.prolongation import (
     Place,
@@ -54,12 +51,15 @@ from stepcheck.terms import (
     Symbol,
     Term,
     as_term,
+    by_name,
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
     rational_value,
     rewrite,
     substitute,
+    symbols_of,
 )
 
 _TAYLOR_ORDERS = 6

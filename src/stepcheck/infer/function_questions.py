@@ -22,17 +22,19 @@ from stepcheck.infer.attempts import (
 )
 from stepcheck.infer.branch_claims import Answer
 from stepcheck.infer.known_functions import matched, with_formulas
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    OutOfReach,
-    Premise,
-    by_name,
-    symbols_of,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, OutOfReach, Premise
 from stepcheck.infer.sde_solutions import PathArgument, path_argument
 from stepcheck.meaning.context import Context
-from stepcheck.terms import ZERO, Symbol, Term, compare, conjuncts, free_symbols
+from stepcheck.terms import (
+    ZERO,
+    Symbol,
+    Term,
+    by_name,
+    compare,
+    conjuncts,
+    free_symbols,
+    symbols_of,
+)
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from stepcheck.infer.noises import moment
 from stepcheck.infer.normal_means import with_normal_laws
 from stepcheck.infer.opaque_names import Names, with_closed_forms, with_names
 from stepcheck.infer.operator_laws import with_laws_inside, without_operators
-from stepcheck.infer.problem import InferenceProblem, is_plain, node_types, symbols_of
+from stepcheck.infer.problem import InferenceProblem, is_plain, node_types
 from stepcheck.infer.prolongation import instantiated
 from stepcheck.infer.randomness import randomness
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
-from stepcheck.terms import Declared, Differential, Term, subterms
+from stepcheck.terms import Declared, Differential, Term, subterms, symbols_of
 
 _NOT_NUMBERS = ("complex", "imaginary unit", "matrix", "field", "event")
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from stepcheck import terms
-from stepcheck.infer.problem import Fact, InferenceProblem, by_name, node_types, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, node_types
 from stepcheck.meaning.context import Context
 from stepcheck.meaning.spellings import as_member
 from stepcheck.terms import (
@@ -11,8 +11,10 @@ from stepcheck.terms import (
     Indexed,
     Symbol,
     Term,
+    by_name,
     rewrite,
     subterms,
+    symbols_of,
 )
 
 _MARK = "[]"

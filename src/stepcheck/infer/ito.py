@@ -20,12 +20,9 @@ from stepcheck.infer.problem import (
     InferenceProblem,
     OutOfReach,
     PremiseUse,
-    by_name,
     definition,
     gap,
-    is_equation,
     node_types,
-    symbols_of,
 )
 from stepcheck.meaning.atoms import applications
 from stepcheck.meaning.context import Context
@@ -36,12 +33,15 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
+    by_name,
     children,
     compare,
     free_symbols,
+    is_equation,
     map_children,
     product,
     substitute,
+    symbols_of,
     total,
 )
 

@@ -13,7 +13,7 @@ from stepcheck import terms
 from stepcheck.differentiate import differentiate, resolve_derivatives
 from stepcheck.infer.indexed_functions import as_members, is_sequence
 from stepcheck.infer.inversion import Roots, degree, quadratic_parts, roots
-from stepcheck.infer.problem import Fact, InferenceProblem, Uses, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, Uses, gap
 from stepcheck.infer.region import domain, is_rough
 from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
@@ -28,8 +28,10 @@ from stepcheck.terms import (
     as_term,
     compare,
     free_symbols,
+    is_equation,
     product,
     substitute,
+    symbols_of,
     total,
 )
 

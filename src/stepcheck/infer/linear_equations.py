@@ -11,16 +11,7 @@ from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.known_functions import with_formula, with_formulas
 from stepcheck.infer.operator_laws import without_operators
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    by_name,
-    gap,
-    is_equation,
-    is_plain,
-    node_types,
-    symbols_of,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, gap, is_plain, node_types
 from stepcheck.infer.prolongation import offset
 from stepcheck.infer.region import domain
 from stepcheck.infer.variable_ranges import VariableRanges
@@ -33,12 +24,15 @@ from stepcheck.terms import (
     Apply,
     Symbol,
     Term,
+    by_name,
     call,
     compare,
     free_symbols,
     fresh_symbol,
+    is_equation,
     product,
     substitute,
+    symbols_of,
     total,
 )
 

@@ -26,10 +26,7 @@ from stepcheck.infer.problem import (
     OutOfReach,
     Premise,
     PremiseReading,
-    by_name,
-    is_equation,
     is_plain,
-    symbols_of,
 )
 from stepcheck.infer.reading import posed
 from stepcheck.infer.region import domain
@@ -44,10 +41,13 @@ from stepcheck.terms import (
     Member,
     Symbol,
     Term,
+    by_name,
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
     subterms,
+    symbols_of,
 )
 
 _POINTS = 2

@@ -12,14 +12,7 @@ from stepcheck.claims import Claim
 from stepcheck.evaluate import screen
 from stepcheck.infer.indexed_functions import as_members
 from stepcheck.infer.linearity import linear_parts
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    by_name,
-    definition,
-    is_plain,
-    node_types,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, definition, is_plain, node_types
 from stepcheck.infer.prolongation import canonical
 from stepcheck.infer.randomness import Randomness
 from stepcheck.infer.region import Conditions
@@ -37,6 +30,7 @@ from stepcheck.terms import (
     Sum,
     Symbol,
     Term,
+    by_name,
     compare,
     free_symbols,
     map_children,

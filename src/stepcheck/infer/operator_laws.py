@@ -9,15 +9,7 @@ from stepcheck.claims import Claim
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.opaque_names import is_opaque, opaque_parts
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    PremiseUse,
-    gap,
-    is_equation,
-    is_plain,
-    symbols_of,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, PremiseUse, gap, is_plain
 from stepcheck.infer.prolongation import match, offset
 from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
@@ -33,6 +25,7 @@ from stepcheck.terms import (
     compare,
     free_symbols,
     is_antiderivative,
+    is_equation,
     map_children,
     mentions_infinity,
     operators,
@@ -40,6 +33,7 @@ from stepcheck.terms import (
     rewrite,
     substitute,
     subterms,
+    symbols_of,
     total,
 )
 

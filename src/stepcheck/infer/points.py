@@ -13,9 +13,19 @@ from contextlib import suppress
 from functools import lru_cache
 
 from stepcheck.infer.inversion import roots
-from stepcheck.infer.problem import by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import gap
 from stepcheck.infer.rough import NO_VALUE, Values, holds, measured
-from stepcheck.terms import Member, Relation, Symbol, Term, free_symbols, remembered
+from stepcheck.terms import (
+    Member,
+    Relation,
+    Symbol,
+    Term,
+    by_name,
+    free_symbols,
+    is_equation,
+    remembered,
+    symbols_of,
+)
 
 _STARTS = 12
 _POSITIVE_STARTS = 3

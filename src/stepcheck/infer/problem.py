@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeAlias, TypeGuard
+from typing import NamedTuple, TypeAlias
 
 from stepcheck import terms
 from stepcheck.terms import (
@@ -14,7 +14,9 @@ from stepcheck.terms import (
     Term,
     children,
     free_symbols,
+    is_equation,
     remembered,
+    symbols_of,
 )
 
 PLAIN = frozenset(
@@ -131,10 +133,6 @@ class InferenceProblem:
         return replace(self, facts=tuple(other for other in self.facts if other is not fact))
 
 
-def is_equation(statement: Term) -> TypeGuard[Relation]:
-    return isinstance(statement, Relation) and statement.operator == "="
-
-
 def is_plain(statement: Term) -> bool:
     """Whether it holds only letters, numbers and known functions."""
     return node_types(statement) <= PLAIN
@@ -149,15 +147,6 @@ def definition(fact: Fact) -> tuple[Symbol, Term] | None:
 
 def gap(relation: Relation) -> Term:
     return relation.left if relation.right == ZERO else relation.left - relation.right
-
-
-def symbols_of(parts: Iterable[Term]) -> frozenset[Symbol]:
-    return frozenset().union(*map(free_symbols, parts))
-
-
-def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
-    """Sets of strings come in another order in each process, and results must not."""
-    return sorted(symbols, key=lambda symbol: symbol.name)
 
 
 @remembered

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import roots
-from stepcheck.infer.problem import Fact, InferenceProblem, OutOfReach, PremiseUse, gap, is_equation
+from stepcheck.infer.problem import Fact, InferenceProblem, OutOfReach, PremiseUse, gap
 from stepcheck.infer.region import domain
 from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
@@ -30,6 +30,7 @@ from stepcheck.terms import (
     Term,
     compare,
     free_symbols,
+    is_equation,
     rational_value,
     remembered,
     rewrite,

@@ -17,13 +17,10 @@ from stepcheck.infer.problem import (
     PremiseReading,
     PremiseUse,
     Uses,
-    by_name,
     definition,
     gap,
-    is_equation,
     is_plain,
     node_types,
-    symbols_of,
 )
 from stepcheck.infer.special_slopes import with_subscript_slopes
 from stepcheck.infer.varying_letters import differentiated
@@ -37,11 +34,14 @@ from stepcheck.terms import (
     Logic,
     Symbol,
     Term,
+    by_name,
     children,
     conjuncts,
     free_symbols,
+    is_equation,
     map_children,
     rewrite,
+    symbols_of,
 )
 
 RIVALS: Mapping[PremiseReading, str] = {

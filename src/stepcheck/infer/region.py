@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from stepcheck import terms
 from stepcheck.functions import FUNCTIONS, named
-from stepcheck.infer.problem import gap, symbols_of
+from stepcheck.infer.problem import gap
 from stepcheck.prove.algebra import signs
 from stepcheck.prove.algebra.budget import VACUOUS, Budget, GiveUp, Impossible
 from stepcheck.prove.algebra.express import express
@@ -26,6 +26,7 @@ from stepcheck.terms import (
     free_symbols,
     rational_value,
     remembered,
+    symbols_of,
 )
 
 _BUDGET = 10_000

@@ -8,7 +8,7 @@ from stepcheck.infer.ito import Dynamics, has_differentials
 from stepcheck.infer.known_functions import with_formulas
 from stepcheck.infer.linearity import linear_parts
 from stepcheck.infer.noises import is_brownian, moment, under_differentials, with_processes
-from stepcheck.infer.problem import Fact, InferenceProblem, gap, is_equation, is_plain, node_types
+from stepcheck.infer.problem import Fact, InferenceProblem, gap, is_plain, node_types
 from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.latex import to_latex
 from stepcheck.meaning.atoms import write_out
@@ -24,6 +24,7 @@ from stepcheck.terms import (
     Term,
     compare,
     free_symbols,
+    is_equation,
     map_children,
     operators,
     product,

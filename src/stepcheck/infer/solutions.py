@@ -8,7 +8,7 @@ from stepcheck.differentiate import differentiate
 from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.known_functions import with_formula
 from stepcheck.infer.leaders import determinant
-from stepcheck.infer.problem import Fact, InferenceProblem, by_name, gap, is_equation, symbols_of
+from stepcheck.infer.problem import Fact, InferenceProblem, gap
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.variable_ranges import VariableRanges
 from stepcheck.meaning.atoms import applications, linear_in, write_out
@@ -17,9 +17,12 @@ from stepcheck.terms import (
     Symbol,
     Term,
     all_of,
+    by_name,
     conjuncts,
+    is_equation,
     rational_value,
     substitute,
+    symbols_of,
 )
 
 

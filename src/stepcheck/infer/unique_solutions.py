@@ -14,15 +14,7 @@ from stepcheck.infer.indexed_functions import is_sequence
 from stepcheck.infer.inversion import degree
 from stepcheck.infer.leaders import leading_minors, slope_by
 from stepcheck.infer.operator_laws import peeled
-from stepcheck.infer.problem import (
-    Fact,
-    InferenceProblem,
-    by_name,
-    gap,
-    is_equation,
-    is_plain,
-    symbols_of,
-)
+from stepcheck.infer.problem import Fact, InferenceProblem, gap, is_plain
 from stepcheck.infer.prolongation import canonical, offset, orders, uses_in
 from stepcheck.infer.region import domain
 from stepcheck.infer.solutions import slope
@@ -38,12 +30,15 @@ from stepcheck.terms import (
     Symbol,
     Term,
     all_of,
+    by_name,
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
     rational_value,
     substitute,
     subterms,
+    symbols_of,
 )
 
 _SMOOTH = named(lambda row: row.is_analytic and row.cuts == () and not row.domain(*row.slots)) | {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 
-from stepcheck.infer.problem import InferenceProblem, gap, is_equation, is_plain
+from stepcheck.infer.problem import InferenceProblem, gap, is_plain
 from stepcheck.infer.region import Conditions, domain
 from stepcheck.meaning.atoms import linear_in
 from stepcheck.prove.algebra import normalise
@@ -17,6 +17,7 @@ from stepcheck.terms import (
     Term,
     compare,
     free_symbols,
+    is_equation,
     substitute,
 )
 

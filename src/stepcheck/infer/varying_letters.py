@@ -18,10 +18,8 @@ from stepcheck.infer.problem import (
     PremiseReading,
     PremiseUse,
     Uses,
-    by_name,
     definition,
     gap,
-    is_equation,
     is_plain,
 )
 from stepcheck.infer.special_slopes import (
@@ -41,7 +39,9 @@ from stepcheck.terms import (
     Relation,
     Symbol,
     Term,
+    by_name,
     free_symbols,
+    is_equation,
     map_children,
     rational_value,
     subterms,

@@ -4,9 +4,10 @@ from stepcheck import terms
 from stepcheck.claims import Claim
 from stepcheck.infer.grounding import other_sorts
 from stepcheck.infer.indexed_functions import as_members
-from stepcheck.infer.problem import Fact, InferenceProblem, Uses, definition, is_equation, is_plain
+from stepcheck.infer.problem import Fact, InferenceProblem, Uses, definition, is_plain
 from stepcheck.infer.region import domain
 from stepcheck.meaning.atoms import applications, write_out
+from stepcheck.terms import is_equation
 
 
 def written_out(problem: InferenceProblem) -> InferenceProblem:

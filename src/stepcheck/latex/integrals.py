@@ -27,7 +27,7 @@ from stepcheck.terms import (
     conjuncts,
     free_symbols,
     fresh_symbol,
-    map_children,
+    replaced,
 )
 
 _PROCESS = re.compile(r"(?:\\[a-z]+\{)?([A-Z])\}?_\{(?:[stu]|\\tau)\}.*")
@@ -137,7 +137,7 @@ def _in_one_letter(
     letter = named or next(iter(free))
     if named is None and ends[0] is not None and not isinstance(integrator, Apply):
         whole = fresh_symbol(Symbol(r"\xi"), body)
-        rewritten = _replaced(body, integrator, whole)
+        rewritten = replaced(body, integrator, whole)
         cosine = isinstance(integrator, Call) and integrator.name == "cos"
         usual = cosine and {*ends} <= {ONE, Negate(ONE), ZERO}
         if letter not in free_symbols(rewritten):
@@ -147,10 +147,6 @@ def _in_one_letter(
         elif usual:
             raise ReadError("the variable of this integral is not clear", start)
     return body * Derivative(integrator, letter, ONE), letter
-
-
-def _replaced(term: Term, old: Term, new: Term) -> Term:
-    return new if term == old else map_children(term, lambda child: _replaced(child, old, new))
 
 
 def _over_region(cursor: Cursor, count: int, start: int) -> Term:

@@ -17,10 +17,12 @@ from stepcheck.terms import (
     Sum,
     Symbol,
     Term,
+    by_name,
     compare,
     free_symbols,
     mentions_infinity,
     subterms,
+    symbols_of,
 )
 
 _INDEX_LETTERS = COUNTERS - {"i"} | {"M"}
@@ -36,10 +38,6 @@ class Region(IntEnum):
     SMALL = 4
     LARGE = 5
     NEGATIVE = 6
-
-
-def _ordered(symbols: Iterable[Symbol]) -> list[Symbol]:
-    return sorted(symbols, key=lambda symbol: symbol.name)
 
 
 @lru_cache(maxsize=256)
@@ -62,7 +60,7 @@ def counters(term: Term) -> frozenset[Symbol]:
 def implied_conditions(term: Term) -> list[Term]:
     """Counters are integers, and no sum is empty."""
     free = free_symbols(term)
-    found: list[Term] = [Member(symbol, "integers") for symbol in _ordered(counters(term))]
+    found: list[Term] = [Member(symbol, "integers") for symbol in by_name(counters(term))]
     for node in subterms(term):
         if isinstance(node, Sum | Product) and not mentions_infinity(node.upper - node.lower):
             letters = free_symbols(node.upper - node.lower)
@@ -89,10 +87,10 @@ def relevant(conditions: Iterable[Term], term: Term) -> list[Term]:
 
 def index_conditions(term: Term, stated: Sequence[Term]) -> list[Term]:
     """An index letter is a positive integer, as far as the text's own bounds allow."""
-    bounded, counting = _mentioned(stated), counters(term)
+    bounded, counting = symbols_of(stated), counters(term)
     letters = {symbol for symbol in free_symbols(term) if symbol.name in _INDEX_LETTERS}
     found: list[Term] = []
-    for symbol in _ordered(letters | counting):
+    for symbol in by_name(letters | counting):
         if not {compare(symbol, "<", 1), compare(1, ">", symbol)} & {*stated}:
             found.append(Member(symbol, "integers"))
         if symbol in counting or symbol not in bounded:
@@ -104,17 +102,13 @@ def sign_conditions(term: Term, region: Region, stated: Iterable[Term]) -> list[
     """For the letters that neither count nor have a stated sign."""
     if region < Region.POSITIVE:
         return []
-    signed = _mentioned(
+    signed = symbols_of(
         c for c in stated if len(free_symbols(c)) == 1 and not isinstance(c, Member)
     )
-    letters = _ordered(free_symbols(term) - counters(term) - signed)
+    letters = by_name(free_symbols(term) - counters(term) - signed)
     if region is Region.LARGE:
         return [compare(symbol, ">", 1) for symbol in letters]
     if region is Region.NEGATIVE:
         return [compare(symbol, "<", 0) for symbol in letters if symbol.name not in _INDEX_LETTERS]
     small = [s for s in letters if region is Region.SMALL and s.name not in _INDEX_LETTERS]
     return [*(compare(s, ">", 0) for s in letters), *(compare(s, "<", 1) for s in small)]
-
-
-def _mentioned(conditions: Iterable[Term]) -> frozenset[Symbol]:
-    return frozenset().union(*map(free_symbols, conditions))

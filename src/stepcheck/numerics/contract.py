@@ -15,11 +15,11 @@ from stepcheck.meaning.errors import Meaningless
 from stepcheck.numerics.values import Point, Values, point_of
 from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.operands import Formula, operand_of
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
 from stepcheck.scripts.step import Step
 from stepcheck.scripts.step_state import StepState
 from stepcheck.symbolic import to_sympy
-from stepcheck.terms import Symbol, Term, as_term, free_symbols, substitute
+from stepcheck.terms import Symbol, Term, as_term, free_symbols, is_equation, substitute
 
 Array = NDArray[np.float64]
 FLOAT_DIGITS = 20

@@ -15,9 +15,8 @@ from stepcheck.numerics.values import Point, Values, point_of, scientific
 from stepcheck.records import Curve
 from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.measurement import Measurement
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step import Step
-from stepcheck.terms import ZERO, Symbol, Term
+from stepcheck.terms import ZERO, Symbol, Term, is_equation
 
 _REACH = 7  # standard deviations from the spot to each edge, whose effect is then below 1e-10
 _SAMPLES_IN_A_CELL = 1024

@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 from stepcheck.latex import ReadError, read
 from stepcheck.scripts.declarations import canonical
 from stepcheck.scripts.errors import ScriptError
-from stepcheck.scripts.statements import is_equation
-from stepcheck.terms import Symbol, conjuncts, rational_value
+from stepcheck.terms import Symbol, conjuncts, is_equation, rational_value
 
 Values: TypeAlias = str | Mapping[str, Any]
 Point: TypeAlias = dict[Symbol, Fraction]

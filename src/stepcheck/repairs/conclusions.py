@@ -16,14 +16,23 @@ from stepcheck.infer.elimination import Branch, branches
 from stepcheck.infer.grounding import grounded, prepared
 from stepcheck.infer.known_functions import matched
 from stepcheck.infer.linear_equations import general_solutions
-from stepcheck.infer.problem import by_name, is_equation, is_plain, symbols_of
+from stepcheck.infer.problem import is_plain
 from stepcheck.latex.tokens import tokenize
 from stepcheck.meaning.posing import Posed
 from stepcheck.meaning.understanding import Understanding, understand
 from stepcheck.repairs.best_first import propose
 from stepcheck.repairs.differences import applied
 from stepcheck.repairs.fixes import Fix, Proposal, Replacement, Request, Slip
-from stepcheck.terms import Add, Relation, Term, compare, free_symbols
+from stepcheck.terms import (
+    Add,
+    Relation,
+    Term,
+    by_name,
+    compare,
+    free_symbols,
+    is_equation,
+    symbols_of,
+)
 
 _LOST_ROOT = 1.2  # a little dearer than a wrong sign
 

@@ -19,7 +19,6 @@ from stepcheck.scripts.pivots import Pivot, explicit, pivots
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.rules.equations import using
 from stepcheck.scripts.setting import Setting
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     Declared,
@@ -32,6 +31,7 @@ from stepcheck.terms import (
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
 )
 
 

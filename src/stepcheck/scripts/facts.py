@@ -9,8 +9,17 @@ from stepcheck.prove import quick_proof
 from stepcheck.prove.algebra import normalise
 from stepcheck.scripts.errors import MissingLink
 from stepcheck.scripts.pivots import explicit
-from stepcheck.scripts.statements import equations_of, is_equation
-from stepcheck.terms import Derivative, Relation, Symbol, Term, compare, free_symbols, subterms
+from stepcheck.scripts.statements import equations_of
+from stepcheck.terms import (
+    Derivative,
+    Relation,
+    Symbol,
+    Term,
+    compare,
+    free_symbols,
+    is_equation,
+    subterms,
+)
 
 
 def in_order_of_use(facts: Sequence[Term], statement: Term | None) -> list[Term]:

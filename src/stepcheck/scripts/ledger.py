@@ -16,9 +16,9 @@ from stepcheck.scripts.complex import require_holomorphic
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import CitedStep, Operand
 from stepcheck.scripts.proportional import nonzero
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
 from stepcheck.sorts import screen
-from stepcheck.terms import Relation, Symbol, Term, compare
+from stepcheck.terms import Relation, Symbol, Term, compare, is_equation
 
 
 class Ledger:

@@ -21,9 +21,8 @@ from stepcheck.scripts.operands import Citable, CitedStep, Formula, mention, ope
 from stepcheck.scripts.printed import LineOpening, after_line, before_figure, opening_sign
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.setting import Setting
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.tidy import work_out
-from stepcheck.terms import Symbol, Term, compare, conjuncts
+from stepcheck.terms import Symbol, Term, compare, conjuncts, is_equation
 from stepcheck.workers import LimitExceeded, run
 
 _Result = TypeVar("_Result")

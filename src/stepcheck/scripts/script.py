@@ -31,9 +31,9 @@ from stepcheck.scripts.reporting import report_on
 from stepcheck.scripts.rule import Rule
 from stepcheck.scripts.rules.equations import using
 from stepcheck.scripts.rules.limits import asymptotically
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
 from stepcheck.scripts.step import Step
-from stepcheck.terms import Apply, Symbol, Term, compare, conjuncts
+from stepcheck.terms import Apply, Symbol, Term, compare, conjuncts, is_equation
 
 
 class Description(TypedDict, total=False):

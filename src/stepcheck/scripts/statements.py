@@ -1,13 +1,8 @@
 """Equations and chains of them."""
 
 from itertools import pairwise
-from typing import TypeGuard
 
-from stepcheck.terms import Relation, Term, compare, conjuncts
-
-
-def is_equation(term: Term | None) -> TypeGuard[Relation]:
-    return isinstance(term, Relation) and term.operator == "="
+from stepcheck.terms import Term, compare, conjuncts, is_equation
 
 
 def equations_of(statement: Term) -> list[Term]:

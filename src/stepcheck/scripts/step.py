@@ -13,7 +13,8 @@ from stepcheck.scripts.errors import ScriptError
 from stepcheck.scripts.operands import with_citations
 from stepcheck.scripts.recorded import RecordedStep
 from stepcheck.scripts.slips import final_record
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
+from stepcheck.terms import is_equation
 
 
 class Step(RecordedStep):

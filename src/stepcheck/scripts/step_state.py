@@ -31,8 +31,8 @@ from stepcheck.scripts.linear import has_expectation
 from stepcheck.scripts.operands import Operand
 from stepcheck.scripts.pivots import Pivot, explicit, pivots
 from stepcheck.scripts.proportional import match
-from stepcheck.scripts.statements import equations_of, is_equation
-from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts
+from stepcheck.scripts.statements import equations_of
+from stepcheck.terms import Apply, Relation, Symbol, Term, all_of, compare, conjuncts, is_equation
 
 Change = Callable[[Term], Term]
 

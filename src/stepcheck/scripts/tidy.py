@@ -7,9 +7,8 @@ from stepcheck.prove.calculus import closed_form
 from stepcheck.scripts.argument import run_rules, specialised
 from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.setting import Setting
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
-from stepcheck.terms import Term, compare, conjuncts
+from stepcheck.terms import Term, compare, conjuncts, is_equation
 
 
 def work_out(setting: Setting, start: Term | None) -> Term:

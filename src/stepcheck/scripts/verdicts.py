@@ -12,8 +12,7 @@ from stepcheck.scripts.judging import judged
 from stepcheck.scripts.lone_claims import against_rivals, as_verified
 from stepcheck.scripts.printed import LineOpening
 from stepcheck.scripts.setting import Setting
-from stepcheck.scripts.statements import is_equation
-from stepcheck.terms import Term
+from stepcheck.terms import Term, is_equation
 from stepcheck.workers import LimitExceeded, decide_by, run
 
 

@@ -1,6 +1,16 @@
 """The tree that formulas are read into, and the plain operations on it."""
 
-from stepcheck.terms.build import all_of, call, compare, conjuncts, negation, product, total
+from stepcheck.terms.build import (
+    all_of,
+    call,
+    compare,
+    conjuncts,
+    is_equation,
+    negation,
+    negative,
+    product,
+    total,
+)
 from stepcheck.terms.kinds import Binder, Node, as_node, by_kind
 from stepcheck.terms.nodes import (
     INFINITY,
@@ -48,19 +58,23 @@ from stepcheck.terms.statements import (
     Sort,
 )
 from stepcheck.terms.walk import (
+    by_name,
     children,
     free_symbols,
     fresh_symbol,
     is_antiderivative,
+    leaf_count,
     map_children,
     mentions_infinity,
     named_member,
     operators,
     rational_value,
     remembered,
+    replaced,
     rewrite,
     substitute,
     subterms,
+    symbols_of,
 )
 
 __all__ = [
@@ -110,6 +124,7 @@ __all__ = [
     "as_node",
     "as_term",
     "by_kind",
+    "by_name",
     "call",
     "children",
     "compare",
@@ -117,16 +132,21 @@ __all__ = [
     "free_symbols",
     "fresh_symbol",
     "is_antiderivative",
+    "is_equation",
+    "leaf_count",
     "map_children",
     "mentions_infinity",
     "named_member",
     "negation",
+    "negative",
     "operators",
     "product",
     "rational_value",
     "remembered",
+    "replaced",
     "rewrite",
     "substitute",
     "subterms",
+    "symbols_of",
     "total",
 ]

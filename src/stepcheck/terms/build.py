@@ -1,6 +1,7 @@
 """Constructors that leave out zeros and ones, for terms that are computed rather than read."""
 
 from collections.abc import Iterable, Mapping
+from typing import TypeGuard
 
 from stepcheck.terms.nodes import (
     ONE,
@@ -37,6 +38,10 @@ def product(factors: Iterable[Term]) -> Term:
     return Multiply(kept) if len(kept) > 1 else kept[0] if kept else ONE
 
 
+def negative(term: Term) -> Term:
+    return ZERO if term == ZERO else -term
+
+
 def call(name: str, *arguments: Operand) -> Term:
     return Call(name, tuple(map(as_term, arguments)))
 
@@ -54,6 +59,10 @@ def negation(statement: Term) -> Term:
     if isinstance(statement, Relation) and statement.operator in _OPPOSITES:
         return Relation(_OPPOSITES[statement.operator], statement.left, statement.right)
     return Logic("not", (statement,))
+
+
+def is_equation(term: Term | None) -> TypeGuard[Relation]:
+    return isinstance(term, Relation) and term.operator == "="
 
 
 def conjuncts(statement: Term) -> list[Term]:

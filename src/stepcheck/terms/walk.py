@@ -1,7 +1,7 @@
 """Traversal and substitution."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import wraps
@@ -191,6 +191,24 @@ def operators(term: Term) -> tuple[Binder | Derivative, ...]:
         for inner in operators(child)
     ]
     return tuple(dict.fromkeys(found) if found[1:] else found)
+
+
+def symbols_of(parts: Iterable[Term]) -> frozenset[Symbol]:
+    return frozenset().union(*map(free_symbols, parts))
+
+
+def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
+    """Sets of strings come in another order in each process, and results must not."""
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def leaf_count(term: Term) -> int:
+    return sum(not children(node) for node in subterms(term))
+
+
+def replaced(term: Term, old: Term, new: Term) -> Term:
+    """Every occurrence of a part, with no regard to what an operator binds."""
+    return new if term == old else map_children(term, lambda child: replaced(child, old, new))
 
 
 def mentions_infinity(term: Term) -> bool:

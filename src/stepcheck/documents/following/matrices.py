@@ -39,7 +39,17 @@ from stepcheck.repairs.sites import EditableFormula, summands, unsigned
 from stepcheck.sorts import screen
 from stepcheck.sorts.matrices import is_excused
 from stepcheck.sorts.matrices.gauge import MatrixGauge
-from stepcheck.terms import ZERO, Operation, Relation, Symbol, Term, children, compare, subterms
+from stepcheck.terms import (
+    ZERO,
+    Operation,
+    Relation,
+    Symbol,
+    Term,
+    children,
+    compare,
+    leaf_count,
+    subterms,
+)
 
 Chosen = tuple[int, ...]
 
@@ -211,9 +221,11 @@ def search(question: Question, conclusion: Relation) -> Lead:
     is_opaque = opaque_parts(conclusion) or any(
         isinstance(n, _OPAQUE) for n in subterms(conclusion)
     )
-    if question.mends and _size(conclusion) >= _SMALLEST and not is_opaque:
+    if question.mends and leaf_count(conclusion) >= _SMALLEST and not is_opaque:
         hopeful = [chosen for chosen in failing if _is_near(setting, chosen)]
-        for chosen in dict.fromkeys((*hopeful[: 1 + (_size(conclusion) < _LONG)], *hopeful[-1:])):
+        for chosen in dict.fromkeys(
+            (*hopeful[: 1 + (leaf_count(conclusion) < _LONG)], *hopeful[-1:])
+        ):
             if mending := _mending(setting, chosen):
                 return Lead(mendings=(mending,), tried=tried)
     return Lead(tried=tried)
@@ -272,7 +284,7 @@ def _mending(setting: _Setting, chosen: Chosen) -> Mending | None:
 
 
 def _budget(gauge: MatrixGauge, tree: Term) -> int:
-    return min(_MOST_EDITS, _WORK // _size(tree)) // (1 if gauge.is_quick else 12)
+    return min(_MOST_EDITS, _WORK // leaf_count(tree)) // (1 if gauge.is_quick else 12)
 
 
 def _holds_otherwise(setting: _Setting, chosen: Chosen) -> bool:
@@ -300,13 +312,9 @@ def _described(setting: _Setting, support: Support, mended: Relation, fix: Fix) 
         at=None,
         fix=fix,
         support=support,
-        size=_size(mended),
+        size=leaf_count(mended),
         work=min(len(parts(one) ^ parts(other)) for one, other in pairs),
         loses_letter=not unknowns(setting.conclusion) <= unknowns(mended),
         varies=True,
         sampled=False,
     )
-
-
-def _size(term: Term) -> int:
-    return sum(not children(node) for node in subterms(term))

@@ -19,7 +19,16 @@ from stepcheck.repairs.ito import lost_ito_term
 from stepcheck.repairs.parts import times
 from stepcheck.repairs.sites import CandidateEdit, EditableFormula, Site, edit, factors, multiplied
 from stepcheck.repairs.style import cancellations
-from stepcheck.terms import Apply, Number, Relation, Term, children, free_symbols, subterms
+from stepcheck.terms import (
+    Apply,
+    Number,
+    Relation,
+    Term,
+    children,
+    free_symbols,
+    leaf_count,
+    subterms,
+)
 
 _DEAREST = 3.4
 _GAUGED_WORK = 8000  # letters and numbers, in all the edited forms that are tested
@@ -38,7 +47,7 @@ def mendings(setting: PremiseSetting, growth: GrownPremises) -> tuple[Mending, .
     earlier = growth.sets[:-1][: 4 if setting.method is Method.ALGEBRA else 1]
     for chosen in (*growth.sets[-1:], *earlier):
         # A plain link that needs no premise has been through the full repair search.
-        if _size(tree) < (_SMALLEST if chosen else 2 * _SMALLEST) or (
+        if leaf_count(tree) < (_SMALLEST if chosen else 2 * _SMALLEST) or (
             not chosen and is_plain(tree)
         ):
             continue
@@ -62,7 +71,7 @@ def mendings(setting: PremiseSetting, growth: GrownPremises) -> tuple[Mending, .
 def _admitted(formula: EditableFormula, parts: Suspects, gauge: Gauge) -> Iterator[CandidateEdit]:
     formula.own_symbols += (x for x in formula.further_symbols if x.name in parts.letters)
     candidates = islice(
-        _candidates(formula, parts), _GAUGED_WORK // _size(gauge.plain(formula.tree))
+        _candidates(formula, parts), _GAUGED_WORK // leaf_count(gauge.plain(formula.tree))
     )
     return islice((c for c in candidates if gauge.admits(formula.edited(c.edits))), _MOST_ADMITTED)
 
@@ -201,16 +210,12 @@ def _described(
         at=None,
         fix=fix,
         support=support,
-        size=_size(mended),
+        size=leaf_count(mended),
         work=work,
         loses_letter=not unknowns(setting.conclusion) <= unknowns(mended),
         varies=sample is None or sample.varies or setting.method is Method.CALCULUS,
         sampled=any(isinstance(up.node, operators) for up in site.ancestors),
     )
-
-
-def _size(term: Term) -> int:
-    return sum(not children(node) for node in subterms(term))
 
 
 def _shapes(term: Term) -> set[object]:

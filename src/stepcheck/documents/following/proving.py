@@ -11,10 +11,19 @@ from stepcheck.documents.following.calculus import Calculus, needs_calculus
 from stepcheck.documents.following.models import PremiseSetting, Sample, has_other_sorts, label_of
 from stepcheck.documents.following.question import Method, Question, Support, as_premise
 from stepcheck.infer.explanation import listed
-from stepcheck.infer.problem import symbols_of
 from stepcheck.infer.rough import NO_VALUE, measured
 from stepcheck.latex import to_latex
-from stepcheck.terms import Add, Integral, Number, Power, Term, all_of, compare, subterms
+from stepcheck.terms import (
+    Add,
+    Integral,
+    Number,
+    Power,
+    Term,
+    all_of,
+    compare,
+    subterms,
+    symbols_of,
+)
 
 _LARGEST_PROVED = 130  # nodes; elimination can be slow, and a document has many lines
 

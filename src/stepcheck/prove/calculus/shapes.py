@@ -32,7 +32,6 @@ from stepcheck.terms import (
     Power,
     Symbol,
     Term,
-    map_children,
     subterms,
 )
 
@@ -139,10 +138,6 @@ def common_measure(parts: list[Term], facts: KnownFacts) -> Term:
         raise Unproved
     unit = Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))
     return multiply(unit, parts[0])
-
-
-def replaced(term: Term, old: Term, new: Term) -> Term:
-    return new if term == old else map_children(term, lambda child: replaced(child, old, new))
 
 
 def calls(term: Term, variable: Symbol, *names: str) -> list[Call]:

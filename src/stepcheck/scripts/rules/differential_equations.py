@@ -13,10 +13,10 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, listed, mention, mentions
 from stepcheck.scripts.proposals import determinant, through_sympy
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
 from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import smooth_where
-from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols
+from stepcheck.terms import Apply, Relation, Symbol, Term, compare, free_symbols, is_equation
 
 _NOT_UNIQUE = "the equation may have other solutions that meet the conditions"
 

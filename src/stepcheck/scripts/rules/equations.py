@@ -17,10 +17,20 @@ from stepcheck.scripts.proposals import (
     through_sympy,
 )
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.statements import equations_of, is_equation
+from stepcheck.scripts.statements import equations_of
 from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import require_no_other_root
-from stepcheck.terms import ONE, ZERO, Symbol, Term, compare, conjuncts, substitute, total
+from stepcheck.terms import (
+    ONE,
+    ZERO,
+    Symbol,
+    Term,
+    compare,
+    conjuncts,
+    is_equation,
+    substitute,
+    total,
+)
 
 
 def using(*facts: Formula) -> Rule:

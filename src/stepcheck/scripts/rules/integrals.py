@@ -16,7 +16,6 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, mention
 from stepcheck.scripts.proposals import solutions, through_sympy
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import smooth_where
 from stepcheck.terms import (
@@ -31,6 +30,7 @@ from stepcheck.terms import (
     call,
     compare,
     fresh_symbol,
+    is_equation,
     mentions_infinity,
     rewrite,
     substitute,

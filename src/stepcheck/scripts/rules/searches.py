@@ -11,7 +11,6 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand
 from stepcheck.scripts.proposals import through_sympy
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.scripts.uniqueness import smooth_where
 from stepcheck.terms import (
@@ -22,6 +21,7 @@ from stepcheck.terms import (
     compare,
     conjuncts,
     free_symbols,
+    is_equation,
     substitute,
 )
 

@@ -14,7 +14,6 @@ from stepcheck.scripts.errors import RuleError
 from stepcheck.scripts.operands import Formula, Operand, listed, mention
 from stepcheck.scripts.proposals import solutions, through_sympy
 from stepcheck.scripts.rule import Rule
-from stepcheck.scripts.statements import is_equation
 from stepcheck.scripts.step_state import StepState
 from stepcheck.terms import (
     ONE,
@@ -26,6 +25,7 @@ from stepcheck.terms import (
     call,
     compare,
     free_symbols,
+    is_equation,
     product,
     substitute,
     total,

@@ -19,7 +19,7 @@ from stepcheck.sorts.complex.formulas import (
     real_part,
     whole,
 )
-from stepcheck.sorts.complex.problem import ComplexProblem, is_equation
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.terms import (
     PI,
     ZERO,
@@ -30,6 +30,7 @@ from stepcheck.terms import (
     call,
     children,
     free_symbols,
+    is_equation,
     map_children,
     substitute,
 )

@@ -9,9 +9,18 @@ from stepcheck.latex.complex_names import unmarked
 from stepcheck.sorts.complex.complex_trials import ComplexSearch, ComplexTrial
 from stepcheck.sorts.complex.formulas import imaginary_part, real_part
 from stepcheck.sorts.complex.points import cuts_in
-from stepcheck.sorts.complex.problem import ComplexProblem, is_equation
+from stepcheck.sorts.complex.problem import ComplexProblem
 from stepcheck.sorts.complex.samples import unknowns_in
-from stepcheck.terms import Symbol, Term, all_of, call, compare, conjuncts, free_symbols
+from stepcheck.terms import (
+    Symbol,
+    Term,
+    all_of,
+    call,
+    compare,
+    conjuncts,
+    free_symbols,
+    is_equation,
+)
 
 _MOST_CONDITIONS, _MOST_COSTLY_CONDITIONS = 16, 4
 

@@ -39,6 +39,7 @@ from stepcheck.terms import (
     compare,
     conjuncts,
     free_symbols,
+    negative,
     product,
     subterms,
     total,
@@ -175,7 +176,7 @@ class Splitter:
             case terms.Add(summands):
                 return Parts(*map(total, zip(*map(self.parts, summands), strict=True)))
             case terms.Negate(operand):
-                return Parts(*map(_negated, self.parts(operand)))
+                return Parts(*map(negative, self.parts(operand)))
             case terms.Multiply(factors):
                 return reduce(_times, map(self.parts, factors))
             case terms.Divide(top, bottom):
@@ -213,7 +214,7 @@ class Splitter:
                 return Parts(ZERO, ONE)
             case "conjugate", (operand,):
                 real, imaginary = self.parts(operand)
-                return Parts(real, _negated(imaginary))
+                return Parts(real, negative(imaginary))
             case "real part" | "imaginary part", (operand,):
                 return Parts(self.parts(operand)[term.name != "real part"])
         return Parts(self.argument(*term.arguments))
@@ -223,7 +224,7 @@ class Splitter:
             return _times(top, self.parts(exp(-exponent)))
         real, imaginary = self.parts(bottom)
         if real == ZERO:
-            top, real = Parts(top.imaginary, _negated(top.real)), imaginary
+            top, real = Parts(top.imaginary, negative(top.real)), imaginary
         elif imaginary != ZERO:
             top, real = _times(top, Parts(real, -imaginary)), real**2 + imaginary**2
         return Parts(*(ZERO if part == ZERO else part / real for part in top))
@@ -335,13 +336,9 @@ def _vanishing(*parts: Term) -> list[Term]:
     return [compare(part, "=", 0) for part in parts if part != ZERO]
 
 
-def _negated(term: Term) -> Term:
-    return ZERO if term == ZERO else -term
-
-
 def _times(one: Parts, other: Parts) -> Parts:
     (a, b), (c, d) = one, other
-    real = total((product((a, c)), _negated(product((b, d)))))
+    real = total((product((a, c)), negative(product((b, d)))))
     return Parts(real, total((product((a, d)), product((b, c)))))
 
 

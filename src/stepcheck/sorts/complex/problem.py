@@ -30,7 +30,6 @@ from stepcheck.terms import (
     Integral,
     Member,
     Operation,
-    Relation,
     Symbol,
     Term,
     as_term,
@@ -38,6 +37,7 @@ from stepcheck.terms import (
     conjuncts,
     free_symbols,
     fresh_symbol,
+    is_equation,
     mentions_infinity,
     rewrite,
     substitute,
@@ -105,10 +105,6 @@ class ComplexProblem:
         if isinstance(node, Call):
             return FUNCTIONS[node.name].cuts != ()
         return isinstance(node, terms.Cases) or getattr(node, "name", "") == "argument"
-
-
-def is_equation(statement: Term) -> bool:
-    return isinstance(statement, Relation) and statement.operator == "="
 
 
 def gaps_of(link: Term) -> list[Term]:

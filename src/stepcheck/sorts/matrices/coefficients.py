@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from stepcheck import terms
+from stepcheck.evaluate.balls.values import fraction
 from stepcheck.sorts.matrices.expressions import Unsupported
 from stepcheck.terms import Symbol, Term
 
@@ -60,11 +61,7 @@ class SizeRatio:
     def value(self) -> Fraction | None:
         if not (self.top.is_constant() and self.bottom.is_constant()):
             return None
-        return _fraction(self.top.leading_coefficient()) if self else Fraction(0)
-
-
-def _fraction(value: Any) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+        return fraction(self.top.leading_coefficient()) if self else Fraction(0)
 
 
 def _reduced(top: Any, bottom: Any) -> SizeRatio:
@@ -117,6 +114,6 @@ class Generators:
         def monomial(powers: tuple[int, ...], factor: Any) -> Term:
             pairs = ((self.terms[at], int(power)) for at, power in enumerate(powers) if power)
             parts = (term if power == 1 else term**power for term, power in pairs)
-            return terms.product((terms.as_term(_fraction(factor)), *parts))
+            return terms.product((terms.as_term(fraction(factor)), *parts))
 
         return terms.total(monomial(*pair) for pair in polynomial.terms())

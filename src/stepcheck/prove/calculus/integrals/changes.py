@@ -32,7 +32,6 @@ from stepcheck.prove.calculus.shapes import (
     from_coefficients,
     linear,
     polynomial,
-    replaced,
 )
 from stepcheck.terms import (
     ONE,
@@ -46,6 +45,7 @@ from stepcheck.terms import (
     Symbol,
     Term,
     call,
+    replaced,
     rewrite,
     subterms,
 )

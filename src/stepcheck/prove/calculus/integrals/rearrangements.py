@@ -22,7 +22,7 @@ from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.changes import denested
 from stepcheck.prove.calculus.open_intervals import Interval
 from stepcheck.prove.calculus.quotients import Quotient
-from stepcheck.prove.calculus.shapes import calls, factorise, polynomial, replaced
+from stepcheck.prove.calculus.shapes import calls, factorise, polynomial
 from stepcheck.terms import (
     INFINITY,
     ONE,
@@ -35,6 +35,7 @@ from stepcheck.terms import (
     Term,
     call,
     compare,
+    replaced,
     rewrite,
     subterms,
 )

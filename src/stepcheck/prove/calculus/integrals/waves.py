@@ -13,15 +13,8 @@ from stepcheck.prove.calculus.arithmetic import (
     whole,
 )
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved
-from stepcheck.prove.calculus.shapes import (
-    PowerProduct,
-    calls,
-    common_measure,
-    linear,
-    replaced,
-    summands,
-)
-from stepcheck.terms import ONE, ZERO, Call, Number, Symbol, Term, call
+from stepcheck.prove.calculus.shapes import PowerProduct, calls, common_measure, linear, summands
+from stepcheck.terms import ONE, ZERO, Call, Number, Symbol, Term, call, replaced
 
 _HIGHEST_MULTIPLE = 12
 _MOST_WAVES = 8

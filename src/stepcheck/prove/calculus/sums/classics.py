@@ -19,10 +19,10 @@ from stepcheck.prove.calculus.constants import bernoulli
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved, depends
 from stepcheck.prove.calculus.integrals.waves import is_wave
 from stepcheck.prove.calculus.quotients import Quotient, exact_root
-from stepcheck.prove.calculus.shapes import PowerProduct, calls, linear, replaced
+from stepcheck.prove.calculus.shapes import PowerProduct, calls, linear
 from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.telescoping import at_indices
-from stepcheck.terms import ONE, PI, ZERO, Call, Product, Symbol, Term, call, compare
+from stepcheck.terms import ONE, PI, ZERO, Call, Product, Symbol, Term, call, compare, replaced
 
 _GAUSS = "Gauss's multiplication formula"
 _UNITY = "roots of unity"

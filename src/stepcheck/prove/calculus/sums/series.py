@@ -15,13 +15,13 @@ from stepcheck.prove.calculus.domains import defined
 from stepcheck.prove.calculus.facts import KnownFacts, Unproved
 from stepcheck.prove.calculus.integrals.waves import linearised
 from stepcheck.prove.calculus.limits import finite_limit
-from stepcheck.prove.calculus.shapes import calls, replaced, summands
+from stepcheck.prove.calculus.shapes import calls, summands
 from stepcheck.prove.calculus.sums.classics import trigonometric_series
 from stepcheck.prove.calculus.sums.convergence import without_powers
 from stepcheck.prove.calculus.sums.power_series import power_series
 from stepcheck.prove.calculus.sums.rational import rational_series
 from stepcheck.prove.calculus.sums.telescoping import over_range, partial_sum
-from stepcheck.terms import INFINITY, ZERO, Sum, Symbol, Term
+from stepcheck.terms import INFINITY, ZERO, Sum, Symbol, Term, replaced
 
 _PERIODIC = ("sin", "cos", "floor", "ceil")
 
